@@ -1,0 +1,114 @@
+use crate::ledger::Ledger;
+use crate::{Action, Date, Formation, Hedge, Position, Side, Signal, Text, Value};
+
+/// All that an actor may know besides its events, and all that it may do.
+///
+/// Each stage has its own verbs: [`set_hedge`](Self::set_hedge) for the estimator,
+/// [`enter`](Self::enter) and [`exit`](Self::exit) for the signal, `exit` and
+/// [`refuse`](Self::refuse) for a guard, [`order`](Self::order) and `refuse` for the sizer. Using
+/// another stage's verb stops the run with an error. Any actor may [`publish`](Self::publish).
+#[derive(Debug)]
+pub struct Context {
+    pub(crate) date: Date,
+    pub(crate) warming_up: bool,
+    pub(crate) formation: Option<Formation>,
+    pub(crate) hedge: Option<Hedge>,
+    pub(crate) ledger: Ledger,
+    pub(crate) outbox: Vec<Output>,
+}
+
+/// What an actor asked for. Bars and fills are absent, so none can be forged.
+#[derive(Debug)]
+pub(crate) enum Output {
+    Hedge(Hedge),
+    Signal(Signal),
+    Refuse(Text),
+    Order(f64),
+    Value(Value),
+}
+
+impl Context {
+    pub(crate) fn new(capital: f64, formation: Option<Formation>) -> Self {
+        Self {
+            date: Date::MIN,
+            warming_up: true,
+            formation,
+            hedge: None,
+            ledger: Ledger::new(capital),
+            outbox: Vec::new(),
+        }
+    }
+
+    /// Today.
+    pub fn date(&self) -> Date {
+        self.date
+    }
+
+    /// Whether today precedes trading. Entries are refused on such days.
+    pub fn is_warming_up(&self) -> bool {
+        self.warming_up
+    }
+
+    /// The fit made before trading, if the pipeline was given one.
+    pub fn formation(&self) -> Option<&Formation> {
+        self.formation.as_ref()
+    }
+
+    /// Today's hedge, once the estimator has published it.
+    pub fn hedge(&self) -> Option<Hedge> {
+        self.hedge
+    }
+
+    /// The open position, valued at the latest prices released.
+    pub fn position(&self) -> Option<&Position> {
+        self.ledger.position.as_ref()
+    }
+
+    /// Cash plus both legs, at the latest prices released.
+    pub fn equity(&self) -> f64 {
+        self.ledger.equity()
+    }
+
+    /// Publishes today's hedge, in answer to [`Event::DayStart`](crate::Event::DayStart).
+    pub fn set_hedge(&mut self, hedge: Hedge) {
+        self.outbox.push(Output::Hedge(hedge));
+    }
+
+    /// Asks to open a position, in answer to a bar or a spread.
+    pub fn enter(&mut self, side: Side) {
+        self.enter_because(side, "signal");
+    }
+
+    /// Like [`enter`](Self::enter), with a reason for the log.
+    pub fn enter_because(&mut self, side: Side, reason: impl Into<Text>) {
+        let signal = Signal { action: Action::Enter(side), reason: reason.into() };
+        self.outbox.push(Output::Signal(signal));
+    }
+
+    /// Asks to close the position, in answer to a bar or a spread. The trade records `reason`.
+    ///
+    /// A guard's exit is a stop: entries are then refused until a day on which the signal asks
+    /// for none, that is, until z has come back inside the entry band.
+    pub fn exit(&mut self, reason: impl Into<Text>) {
+        self.outbox.push(Output::Signal(Signal { action: Action::Exit, reason: reason.into() }));
+    }
+
+    /// Turns down the entry in the [`Event::Signal`](crate::Event::Signal) being handled.
+    pub fn refuse(&mut self, reason: impl Into<Text>) {
+        self.outbox.push(Output::Refuse(reason.into()));
+    }
+
+    /// Sizes the entry being handled at `notional` dollars of Y, against β times as many of X.
+    pub fn order(&mut self, notional: f64) {
+        self.outbox.push(Output::Order(notional));
+    }
+
+    /// Records a named value for today, which becomes a column of `daily.csv` and a chart.
+    /// A value that is not finite counts as undefined, and leaves its cell empty.
+    #[inline]
+    pub fn publish(&mut self, name: impl Into<Text>, value: f64) {
+        if value.is_finite() {
+            self.outbox.push(Output::Value(Value { name: name.into(), value }));
+        }
+    }
+}

@@ -1,0 +1,93 @@
+use crate::{Bar, Date, Stage};
+
+/// Any error that an actor or a feed may return. `"text".into()` and `?` both make one.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
+
+/// Why a pipeline could not be built, or stopped.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its fields")]
+pub enum Error {
+    /// A required stage has no actor.
+    #[error("the pipeline has no {0}; add one with the builder's `{0}` method")]
+    MissingStage(Stage),
+    /// An actor or the broker rejected its own settings.
+    #[error("{owner}: {invalid}")]
+    Setting { owner: &'static str, invalid: InvalidSetting },
+    /// An actor returned an error, panicked or broke a rule of its stage.
+    #[error("the {stage} `{actor}` failed on {date}: {cause}")]
+    Actor { stage: Stage, actor: &'static str, date: Date, cause: BoxError },
+    /// The feed returned an error.
+    #[error("{0}")]
+    Feed(BoxError),
+    /// A bar holds something that is not a price.
+    #[error(
+        "the bar of {} (closes {} and {}) has a price that is not a positive number; correct or drop that day",
+        .0.date, .0.close.y, .0.close.x
+    )]
+    BadPrice(Bar),
+    /// A bar repeats or precedes the one before it.
+    #[error("the bar of {date} came after that of {previous}; send each day once, oldest first")]
+    OutOfOrder { date: Date, previous: Date },
+    /// A trading day lies inside the formation window.
+    #[error(
+        "trading on {date} with a hedge fitted through {through} would be look-ahead; start trading after {through}"
+    )]
+    LookAhead { date: Date, through: Date },
+    /// Too few days precede the first trading day.
+    #[error(
+        "the warm-up needs {needed} days of prices before trading starts, and there are {found}: {} are missing; supply earlier prices, start later or shorten the windows",
+        .needed - .found
+    )]
+    ShortHistory { needed: usize, found: usize },
+    /// No bar fell in the trading window.
+    #[error("the prices have no day in the trading window; supply later prices or move the window")]
+    NoTradingDays,
+    /// An order was due at an open that the bar lacks.
+    #[error(
+        "an order is due at the open of {0}, and the prices have no open for both legs that day; supply opens, or set broker.fill to \"next-close\""
+    )]
+    NoOpen(Date),
+    /// The account's value left the range of floating-point numbers.
+    #[error("equity overflowed on {0}; check that day's prices and the position size")]
+    Overflow(Date),
+    /// The pipeline was used after a day that failed half-way.
+    #[error("the pipeline stopped on an earlier error; build a new one")]
+    Stopped,
+}
+
+/// A setting with an impossible value.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("`{key}` {problem}")]
+#[non_exhaustive]
+pub struct InvalidSetting {
+    /// The setting's name.
+    pub key: String,
+    /// What is wrong and what would be right, worded to follow the name: "must be above 0".
+    pub problem: String,
+}
+
+impl InvalidSetting {
+    /// Describes a problem with the setting `key`.
+    pub fn new(key: impl Into<String>, problem: impl Into<String>) -> Self {
+        Self { key: key.into(), problem: problem.into() }
+    }
+
+    /// Checks one number against a rule, which `expected` puts in words.
+    ///
+    /// ```
+    /// # use spreadline_engine::InvalidSetting;
+    /// let risk = -1.0;
+    /// let error = InvalidSetting::unless(risk > 0.0, "risk", risk, "above 0").unwrap_err();
+    /// assert_eq!(error.to_string(), "`risk` must be above 0, not -1");
+    /// ```
+    ///
+    /// # Errors
+    /// If the rule does not hold, or `value` is not finite.
+    pub fn unless(holds: bool, key: &str, value: f64, expected: &str) -> Result<(), Self> {
+        if holds && value.is_finite() {
+            return Ok(());
+        }
+        Err(Self::new(key, format!("must be {expected}, not {value}")))
+    }
+}

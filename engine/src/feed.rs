@@ -1,0 +1,74 @@
+//! Where bars come from.
+
+use async_trait::async_trait;
+use tokio_stream::{Stream, StreamExt};
+
+use crate::{Bar, BoxError};
+
+/// A source of finished daily bars, oldest first, each day once.
+///
+/// ```
+/// use async_trait::async_trait;
+/// use spreadline_engine::{Bar, BoxError, Date, Feed};
+///
+/// struct Flat(Date);
+///
+/// #[async_trait]
+/// impl Feed for Flat {
+///     async fn next_bar(&mut self) -> Result<Option<Bar>, BoxError> {
+///         self.0 = self.0.succ_opt().ok_or("the calendar has ended")?;
+///         Ok(Some(Bar::new(self.0, 100.0, 50.0)))
+///     }
+/// }
+/// ```
+#[async_trait]
+pub trait Feed: Send {
+    /// Waits for the next bar. `None` ends the feed.
+    async fn next_bar(&mut self) -> Result<Option<Bar>, BoxError>;
+}
+
+#[async_trait]
+impl Feed for Box<dyn Feed + '_> {
+    async fn next_bar(&mut self) -> Result<Option<Bar>, BoxError> {
+        (**self).next_bar().await
+    }
+}
+
+/// A feed of bars that are already in memory.
+#[derive(Debug, Clone)]
+pub struct Replay(std::vec::IntoIter<Bar>);
+
+impl Replay {
+    /// Feeds `bars` in the order given.
+    pub fn new(bars: impl Into<Vec<Bar>>) -> Self {
+        Self(bars.into().into_iter())
+    }
+}
+
+#[async_trait]
+impl Feed for Replay {
+    async fn next_bar(&mut self) -> Result<Option<Bar>, BoxError> {
+        Ok(self.0.next())
+    }
+}
+
+/// Makes a feed of a stream, such as the receiving end of a channel.
+pub fn from_stream(stream: impl Stream<Item = Result<Bar, BoxError>> + Send) -> impl Feed {
+    StreamFeed(Box::pin(stream))
+}
+
+/// Makes a stream of a feed. It ends after the feed's first error.
+pub fn into_stream(feed: impl Feed) -> impl Stream<Item = Result<Bar, BoxError>> + Send {
+    futures_util::stream::try_unfold(feed, |mut feed| async move {
+        Ok(feed.next_bar().await?.map(|bar| (bar, feed)))
+    })
+}
+
+struct StreamFeed<S>(S);
+
+#[async_trait]
+impl<S: Stream<Item = Result<Bar, BoxError>> + Send + Unpin> Feed for StreamFeed<S> {
+    async fn next_bar(&mut self) -> Result<Option<Bar>, BoxError> {
+        self.0.next().await.transpose()
+    }
+}

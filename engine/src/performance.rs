@@ -1,0 +1,110 @@
+//! The figures that sum up an equity curve.
+
+use std::ops::{Add, AddAssign};
+
+use serde::Serialize;
+
+use crate::Costs;
+
+/// The trading days in a year, unless a scenario says otherwise.
+pub const DAYS_PER_YEAR: f64 = 252.0;
+
+/// How a run did.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Performance {
+    /// The annualised Sharpe ratio, undefined when the returns don't vary.
+    pub sharpe: Option<f64>,
+    /// The change in equity.
+    pub net_pnl: f64,
+    /// The number of closed trades.
+    pub trade_count: usize,
+    /// The deepest fall from a peak, as a positive fraction.
+    pub max_drawdown: f64,
+    /// The change in equity over the starting capital.
+    pub total_return: f64,
+    /// The equity at the last close.
+    pub final_equity: f64,
+    /// The fraction of closes with a position open.
+    pub time_in_market: f64,
+    /// The number of trading days.
+    pub days: usize,
+    /// All costs paid, by kind.
+    pub costs: Costs,
+}
+
+/// A day's return. An insolvent account has nothing left to earn a return on.
+#[inline]
+pub fn daily_return(previous_equity: f64, equity: f64) -> f64 {
+    if previous_equity > 0.0 { equity / previous_equity - 1.0 } else { 0.0 }
+}
+
+/// Each day's fall from the highest equity so far, with `capital` as the first peak.
+pub fn drawdowns(capital: f64, equity: impl IntoIterator<Item = f64>) -> impl Iterator<Item = f64> {
+    equity.into_iter().scan(capital, |peak, equity| {
+        *peak = peak.max(equity);
+        Some(1.0 - equity / *peak)
+    })
+}
+
+/// All that a Sharpe ratio needs to know of some daily returns. Periods join with `+`.
+///
+/// ```
+/// # use spreadline_engine::performance::ReturnSums;
+/// assert_eq!(ReturnSums::of([0.001; 250]).sharpe(252.0), None);
+/// let sharpe = ReturnSums::of([0.01, 0.02, 0.03]).sharpe(1.0).unwrap();
+/// assert!((sharpe - 2.0).abs() < 1e-12);
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct ReturnSums {
+    days: f64,
+    sum: f64,
+    squares: f64,
+}
+
+impl ReturnSums {
+    /// Sums up `returns`.
+    pub fn of(returns: impl IntoIterator<Item = f64>) -> Self {
+        returns.into_iter().fold(Self::default(), Self::with)
+    }
+
+    /// Adds one day.
+    #[inline]
+    pub fn with(self, daily_return: f64) -> Self {
+        self + Self { days: 1.0, sum: daily_return, squares: daily_return * daily_return }
+    }
+
+    /// Adds days of no return, until there are `days` in all.
+    #[inline]
+    pub fn padded_to(self, days: usize) -> Self {
+        Self { days: self.days.max(days as f64), ..self }
+    }
+
+    /// Mean over standard deviation, times √`days_per_year`. Undefined when the returns don't vary.
+    #[inline]
+    pub fn sharpe(&self, days_per_year: f64) -> Option<f64> {
+        // Equal returns leave rounding error behind, which grows with their size and number.
+        const NOISE: f64 = 1e-10;
+        let mean = self.sum / self.days;
+        let deviations = self.squares - self.sum * mean;
+        (self.days > 1.0 && deviations > NOISE * self.squares)
+            .then(|| mean * (days_per_year * (self.days - 1.0) / deviations).sqrt())
+    }
+}
+
+impl Add for ReturnSums {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        let (days, sum) = (self.days + other.days, self.sum + other.sum);
+        Self { days, sum, squares: self.squares + other.squares }
+    }
+}
+
+impl AddAssign for ReturnSums {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}

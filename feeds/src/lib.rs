@@ -1,0 +1,7 @@
+//! Where Spreadline's prices come from: files, providers, and the joining of two legs by date.
+
+mod align;
+mod series;
+
+pub use align::{Aligned, align};
+pub use series::PriceSeries;
