@@ -1,0 +1,65 @@
+use serde::Serialize;
+
+use crate::adf::dickey_fuller;
+use crate::error::{Error, check};
+use crate::mackinnon::{CriticalValues, TWO_SERIES};
+use crate::regression::{centred, dot};
+use crate::{MIN_OBSERVATIONS, ols, reversion};
+
+/// The R² from which two series count as collinear: statsmodels' 1 − 100·√ε.
+pub const COLLINEAR_R_SQUARED: f64 = 1.0 - 100.0 / (1 << 26) as f64;
+
+/// A pair's hedge, the Engle–Granger test of its spread, and how that spread reverts.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct EngleGranger {
+    /// The intercept of y on x.
+    pub alpha: f64,
+    /// The slope of y on x.
+    pub beta: f64,
+    /// The spread's AR(1) coefficient.
+    pub rho: f64,
+    /// The level to which the spread returns.
+    pub equilibrium: f64,
+    /// The spread's standard deviation.
+    pub sigma: f64,
+    /// The days in which a deviation halves, if the spread reverts at all.
+    pub half_life: Option<f64>,
+    /// The spread's Dickey–Fuller statistic.
+    pub statistic: f64,
+    /// The chance of a statistic this low from two unrelated random walks.
+    pub p_value: f64,
+    /// The number of lagged changes that AIC chose.
+    pub lags: usize,
+    /// The statistics that would show cointegration.
+    #[serde(flatten)]
+    pub critical: CriticalValues,
+}
+
+/// Tests whether `y` and `x`, the logs of two prices on the same days, are cointegrated.
+///
+/// # Errors
+/// If the series are too short, differ in length, are constant or collinear, or are not finite.
+pub fn engle_granger(y: &[f64], x: &[f64]) -> Result<EngleGranger, Error> {
+    check(y, MIN_OBSERVATIONS)?;
+    let line = ols(y, x)?;
+    let spread = line.residuals(y, x);
+    let (unexplained, deviations) = (dot(&spread, &spread), centred(y));
+    if 1.0 - unexplained / dot(&deviations, &deviations) >= COLLINEAR_R_SQUARED {
+        return Err(Error::Collinear);
+    }
+    let (statistic, lags) = dickey_fuller(&spread, false)?;
+    let reversion = reversion(&spread)?;
+    Ok(EngleGranger {
+        alpha: line.alpha,
+        beta: line.beta,
+        rho: reversion.rho,
+        equilibrium: reversion.equilibrium,
+        sigma: (unexplained / (y.len() - 1) as f64).sqrt(),
+        half_life: reversion.half_life,
+        statistic,
+        p_value: TWO_SERIES.p_value(statistic),
+        lags,
+        critical: TWO_SERIES.critical_values(y.len() - 1),
+    })
+}

@@ -1,0 +1,84 @@
+use std::cmp::Ordering;
+
+use serde::Serialize;
+
+/// The days are cut into twice this many blocks, the 16 that the method's authors suggest.
+const HALF: usize = 8;
+
+/// How often the policy that wins on half of the days does badly on the other half.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Overfitting {
+    /// The share of splits in which the winner ranks below the median on the days held out.
+    /// About 0.5 means that choosing the best policy is no better than choosing at random.
+    pub probability: f64,
+    /// The number of splits that had a winner.
+    pub splits: usize,
+    /// The number of policies compared.
+    pub policies: usize,
+}
+
+/// The probability of backtest overfitting, by Bailey, Borwein, López de Prado and Zhu's
+/// combinatorially symmetric cross-validation. `returns` holds each policy's daily returns.
+///
+/// A winner that ties with the median counts as half a failure, and a policy that does not trade
+/// has a Sharpe ratio of zero when held out but never wins. There is no answer for fewer than two
+/// policies or 32 days, for series of unequal length, or if no policy trades.
+pub fn overfitting(returns: &[Vec<f64>]) -> Option<Overfitting> {
+    let days = returns.first()?.len();
+    if returns.len() < 2 || days < 4 * HALF || returns.iter().any(|policy| policy.len() != days) {
+        return None;
+    }
+    let (early, late) = (subset_sums(returns, 0), subset_sums(returns, HALF));
+    let scores = |blocks: u16| -> Vec<f64> {
+        let [low, high] = blocks.to_le_bytes().map(usize::from);
+        // Over the same days, sum·|sum| / squares orders policies as the Sharpe ratio does.
+        let score = |(a, b): (&Sums, &Sums)| (a.0 + b.0) * (a.0 + b.0).abs() / (a.1 + b.1);
+        early[low].iter().zip(&late[high]).map(score).collect()
+    };
+    let (mut failures, mut splits) = (0.0, 0);
+    // Each set of blocks that leaves out the last one, and its complement, take both roles.
+    for blocks in (0..1_u16 << (2 * HALF - 1)).filter(|set| set.count_ones() as usize == HALF) {
+        let (one, other) = (scores(blocks), scores(!blocks));
+        for failure in [failure(&one, &other), failure(&other, &one)].into_iter().flatten() {
+            failures += failure;
+            splits += 1;
+        }
+    }
+    let probability = failures / splits as f64;
+    (splits > 0).then_some(Overfitting { probability, splits, policies: returns.len() })
+}
+
+/// The sum of some returns, and of their squares.
+type Sums = (f64, f64);
+
+/// Every policy's sums over each subset of the `HALF` blocks from `first_block` on.
+fn subset_sums(returns: &[Vec<f64>], first_block: usize) -> Vec<Vec<Sums>> {
+    let edge = |block: usize| block * returns[0].len() / (2 * HALF);
+    let mut subsets = vec![vec![(0.0, 0.0); returns.len()]];
+    for block in first_block..first_block + HALF {
+        let days = returns.iter().map(|policy| &policy[edge(block)..edge(block + 1)]);
+        let sums: Vec<Sums> =
+            days.map(|days| (days.iter().sum(), days.iter().map(|r| r * r).sum())).collect();
+        for without in 0..subsets.len() {
+            let with = subsets[without].iter().zip(&sums).map(|(a, b)| (a.0 + b.0, a.1 + b.1));
+            subsets.push(with.collect());
+        }
+    }
+    subsets
+}
+
+/// 1 if the winner of `train` is below the median of `test`, 0 if above. NaN means no trades.
+fn failure(train: &[f64], test: &[f64]) -> Option<f64> {
+    let best = train.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let winner = train.iter().position(|score| *score == best)?;
+    let or_zero = |score: f64| if score.is_nan() { 0.0 } else { score };
+    let held_out = or_zero(test[winner]);
+    let above = test.iter().filter(|score| or_zero(**score) > held_out).count();
+    let below = test.iter().filter(|score| or_zero(**score) < held_out).count();
+    Some(match above.cmp(&below) {
+        Ordering::Greater => 1.0,
+        Ordering::Equal => 0.5,
+        Ordering::Less => 0.0,
+    })
+}
