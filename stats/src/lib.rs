@@ -4,8 +4,10 @@
 //! `coint`, and return an [`Error`] that names the cause where those would return nonsense.
 
 mod adf;
+pub mod batch;
 mod bootstrap;
 mod cointegration;
+mod discovery;
 mod error;
 pub mod mackinnon;
 mod moments;
@@ -18,6 +20,7 @@ mod sharpe;
 pub use adf::{Adf, MIN_OBSERVATIONS, adf, max_lag};
 pub use bootstrap::{Interval, stationary_bootstrap};
 pub use cointegration::{COLLINEAR_R_SQUARED, EngleGranger, engle_granger};
+pub use discovery::benjamini_hochberg;
 pub use error::Error;
 pub use moments::{Comoments, Moments};
 pub use overfitting::{Overfitting, overfitting};
