@@ -1,0 +1,174 @@
+//! Finds the table among a file's titles and footers, and what kind of thing each column holds.
+
+use super::error::{ReadError, Result, printable};
+use super::number;
+use super::stamp::{self, Stamp};
+use super::table::Table;
+use super::words::{self, Role};
+
+/// How many rows are looked at to tell what the columns hold.
+const SAMPLE: usize = 32;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Date,
+    Time,
+    Number,
+    Text,
+    /// Nothing in the sample; a symbol may still have prices elsewhere.
+    Empty,
+}
+
+/// Where a table's rows are. They run to the end of the file, footers and all.
+pub(super) struct Frame {
+    pub first_row: usize,
+    /// A column that holds dates, by which the rows were found.
+    pub anchor: usize,
+    pub kinds: Vec<Kind>,
+    /// Some rows of prices: the first ones, then others spread over the file.
+    pub sample: Vec<usize>,
+}
+
+fn is_date(cell: &str) -> bool {
+    match stamp::parse(cell) {
+        Some(Stamp::Number(number)) => stamp::could_be_date(number),
+        written => written.is_some(),
+    }
+}
+
+/// Whether the cells hold a date and, in another cell, a number.
+pub(super) fn is_price_row<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+    let Some(date) = cells.clone().position(is_date) else { return false };
+    cells.enumerate().any(|(column, cell)| column != date && number::is_number(cell))
+}
+
+fn price_rows(table: &Table) -> impl Iterator<Item = usize> {
+    (0..table.len()).filter(|row| is_price_row(table.row(*row)))
+}
+
+pub(super) fn has_prices(table: &Table) -> bool {
+    price_rows(table).next().is_some()
+}
+
+impl Frame {
+    pub fn find(table: &Table) -> Result<Self> {
+        let rows: Vec<usize> = price_rows(table).take(SAMPLE).collect();
+        let anchor = anchor(table, &rows).ok_or_else(|| no_table(table))?;
+        let written = rows.iter().any(|row| stamp::is_written_date(table.cell(*row, anchor)));
+        let is_dated = |row: &usize| {
+            let cell = table.cell(*row, anchor);
+            is_date(cell) || !written && number::is_number(cell)
+        };
+        let first_row = first_row(table, anchor, rows.iter().copied().find(is_dated).unwrap_or(0));
+        let step = (table.len() - first_row).div_ceil(SAMPLE / 2);
+        let spread = (first_row + SAMPLE / 2..table.len()).step_by(step);
+        let candidates = (first_row..table.len()).take(SAMPLE / 2).chain(spread).chain(rows);
+        let mut sample: Vec<usize> = candidates.filter(|row| *row >= first_row).collect();
+        sample.sort_unstable();
+        sample.dedup();
+        sample.retain(is_dated);
+        let width = sample.iter().map(|row| table.width(*row)).max().unwrap_or(0);
+        let kind = |column| kind(sample.iter().map(|row| table.cell(*row, column)));
+        Ok(Self { first_row, anchor, kinds: (0..width).map(kind).collect(), sample })
+    }
+
+    pub fn kind(&self, column: usize) -> Kind {
+        self.kinds.get(column).copied().unwrap_or(Kind::Empty)
+    }
+
+    pub fn cells<'a>(
+        &'a self,
+        table: &'a Table,
+        column: usize,
+    ) -> impl Iterator<Item = &'a str> + Clone {
+        self.sample.iter().map(move |row| table.cell(*row, column))
+    }
+
+    /// Whether the column is of numbers that may all be dates.
+    pub fn may_be_dates(&self, table: &Table, column: usize) -> bool {
+        let dates = self.cells(table, column).filter(|cell| is_date(cell)).count();
+        dates * 2 > self.sample.len()
+    }
+}
+
+/// The first column in which most of `rows` have a written date, or else a numeric one.
+fn anchor(table: &Table, rows: &[usize]) -> Option<usize> {
+    let width = rows.iter().map(|row| table.width(*row)).max()?;
+    [stamp::is_written_date, is_date].into_iter().find_map(|test| {
+        let votes = |column: usize| rows.iter().filter(|r| test(table.cell(**r, column))).count();
+        (0..width).find(|column| votes(*column) * 2 >= rows.len())
+    })
+}
+
+/// The table's first row, given the first that has a date and a number.
+fn first_row(table: &Table, anchor: usize, mut first: usize) -> usize {
+    let is_header = |row: usize| words::role(table.cell(row, anchor)) == Some(Role::Date);
+    // A title may quote a date and a price of its own.
+    if !(0..first).any(is_header)
+        && let Some(header) = (first..table.len() - 1).take(6).find(|row| is_header(*row))
+        && header - first <= 3
+    {
+        return (header + 1..table.len())
+            .find(|row| is_date(table.cell(*row, anchor)))
+            .unwrap_or(first);
+    }
+    // Rows above with no price, a bad price or a bad date are the table's too, to be reported.
+    let belongs = |row: usize| {
+        let date = table.cell(row, anchor);
+        let has_number = || table.row(row).skip(anchor + 1).any(number::is_number);
+        let under_header = || row > 0 && is_header(row - 1);
+        let near_date = date.starts_with(|c: char| c.is_ascii_digit()) && date.len() > 5;
+        stamp::is_written_date(date)
+            || !is_header(row) && (near_date || under_header()) && has_number()
+            || is_date(date) && table.row(row).skip(anchor + 1).all(number::is_missing)
+    };
+    while first > 0 && belongs(first - 1) {
+        first -= 1;
+    }
+    first
+}
+
+fn kind<'a>(cells: impl Iterator<Item = &'a str>) -> Kind {
+    let (mut numbers, mut dates, mut times, mut texts) = (0, 0, 0, 0);
+    for cell in cells {
+        if number::is_number(cell) {
+            numbers += 1;
+        } else if stamp::is_written_date(cell) {
+            dates += 1;
+        } else if cell.contains(':') && stamp::time_of_day(cell).is_some() {
+            times += 1;
+        } else if !number::is_missing(cell) {
+            texts += 1;
+        }
+    }
+    match () {
+        () if dates > 0 && dates >= numbers + texts => Kind::Date,
+        () if times > numbers + texts => Kind::Time,
+        () if numbers > 0 => Kind::Number,
+        () if texts > 0 => Kind::Text,
+        () => Kind::Empty,
+    }
+}
+
+fn no_table(table: &Table) -> ReadError {
+    if table.len() == 0 {
+        return ReadError::no_table("the file is empty; download it again");
+    }
+    let start = table.whole(0).trim_start();
+    let lower = printable(start).to_lowercase();
+    ReadError::no_table(if lower.starts_with("<!doctype") || lower.starts_with("<html") {
+        "this is a web page, not a table of prices; the download may have failed".to_owned()
+    } else if start.starts_with(['{', '[']) {
+        format!(
+            "this is JSON, which is not read; save the prices as CSV. It begins {}",
+            printable(start)
+        )
+    } else if start.contains('\0') {
+        "this is not text, gzip, xlsx or Parquet; save the prices as CSV".to_owned()
+    } else {
+        format!(
+            "no row has both a date and a price; a price file needs a column of each. It begins \"{}\"",
+            printable(start)
+        )
+    })
+}

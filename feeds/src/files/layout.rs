@@ -1,0 +1,319 @@
+//! Gives the columns their roles: which hold dates, symbols and each symbol's prices.
+
+use std::collections::{HashMap, HashSet};
+
+use super::error::{ReadError, Result, list, option};
+use super::frame::{Frame, Kind};
+use super::header::{self, Label};
+use super::table::Table;
+use super::words::{self, Role};
+use super::{number, stamp, unlabelled};
+
+/// The columns of one series, or of all of them where a column names each row's symbol.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Columns {
+    pub symbol: Option<String>,
+    pub date: usize,
+    pub price: usize,
+    /// What to call the column of prices.
+    pub heading: String,
+    /// Whether the user named that column.
+    pub chosen: bool,
+    /// Another column with an equal claim, which must agree with it.
+    pub twin: Option<usize>,
+    /// The close on the scale of `open`, `high` and `low`.
+    pub close: Option<usize>,
+    pub open: Option<usize>,
+    /// The open on the scale of `price`.
+    pub adjusted_open: Option<usize>,
+    pub high: Option<usize>,
+    pub low: Option<usize>,
+}
+
+pub(super) struct Layout {
+    pub series: Vec<Columns>,
+    pub symbol_column: Option<usize>,
+    pub time_column: Option<usize>,
+    pub header_row: Option<usize>,
+    /// The cells that a row should have.
+    pub width: usize,
+}
+
+/// A table with its labels. Without a header, they are all blank.
+struct Labelled<'a> {
+    table: &'a Table,
+    frame: &'a Frame,
+    labels: Vec<Label>,
+}
+
+impl Layout {
+    pub fn find(table: &Table, frame: &Frame, price_column: Option<&str>) -> Result<Self> {
+        let header = header::read(table, frame);
+        let header_row = header.as_ref().map(|header| header.row);
+        let mut widths: Vec<usize> = frame.sample.iter().map(|row| table.width(*row)).collect();
+        widths.sort_unstable();
+        let usual = widths.get(widths.len().saturating_sub(1) / 2).copied().unwrap_or(0);
+        let mut labels = header.map_or_else(|| vec![Label::default(); usual], |h| h.labels);
+        let width = labels.len();
+        labels.resize(width.max(frame.kinds.len()), Label::default());
+        let mut labelled = Labelled { table, frame, labels };
+        let date = labelled.date_column()?;
+        let symbol_column = labelled.symbol_column(date);
+        let time_column = labelled.time_column(date);
+        let taken = [Some(date), symbol_column, time_column];
+        let values: Vec<usize> = (0..width)
+            .filter(|c| {
+                !taken.contains(&Some(*c)) && !matches!(frame.kind(*c), Kind::Date | Kind::Time)
+            })
+            .collect();
+        // pandas numbers the columns that have no names.
+        let numbered = |c: &usize| labelled.labels[*c].text.parse().is_ok_and(|n: usize| n <= *c);
+        let guessed = header_row.is_none() || values.iter().all(numbered);
+        if guessed {
+            unlabelled::label(table, frame, date, &values, &mut labelled.labels);
+        }
+        let mut series = match labelled.has_fields(&values) || price_column.is_some() || guessed {
+            true => labelled.by_field(&values, price_column)?,
+            false => labelled.by_symbol(&values),
+        };
+        if series.is_empty() || series.len() > 1 && symbol_column.is_some() {
+            return Err(
+                labelled.which_column("no column is known to hold the closing prices", &values)
+            );
+        }
+        let side_by_side = series.len() > 1;
+        for columns in &mut series {
+            columns.date =
+                if side_by_side { labelled.date_beside(date, columns.price) } else { date };
+        }
+        Ok(Self { series, symbol_column, time_column, header_row, width })
+    }
+}
+
+impl Labelled<'_> {
+    /// The column among `columns` with the best claim to `role`.
+    fn best(&self, role: Role, columns: impl IntoIterator<Item = usize>) -> Option<usize> {
+        let claims = columns.into_iter().filter(|c| self.labels[*c].role() == Some(role));
+        claims.min_by_key(|column| self.labels[*column].meaning.map(|(_, rank)| rank))
+    }
+
+    fn date_column(&self) -> Result<usize> {
+        let Self { table, frame, labels } = self;
+        let written = (0..labels.len()).filter(|c| frame.kind(*c) == Kind::Date);
+        // DAY and DATA are symbols too, and a price of 45,000 is also a serial.
+        let numeric = (0..labels.len()).filter(|c| {
+            let named = matches!(labels[*c].role(), Some(Role::Date | Role::Time));
+            let is_symbol =
+                frame.kind(frame.anchor) == Kind::Date && words::is_ticker(&labels[*c].text);
+            named && !is_symbol && (*c == frame.anchor || frame.may_be_dates(table, *c))
+        });
+        let anchor = &labels[frame.anchor];
+        let leads = (0..frame.anchor).filter(|c| frame.kind(*c) == Kind::Number).count() <= 1;
+        let unnamed = anchor.role().is_none()
+            && (frame.anchor == 0 || anchor.text.is_empty() && leads)
+            || words::among("index unnamed0 indexlevel0", &words::squeezed(&anchor.text));
+        self.best(Role::Date, written.clone())
+            .or_else(|| self.best(Role::Date, numeric.clone()))
+            .or_else(|| written.clone().next())
+            .or_else(|| self.best(Role::Time, numeric))
+            .or(unnamed.then_some(frame.anchor))
+            .ok_or_else(|| {
+                ReadError::no_table(
+                    "no column holds dates; a price file needs one, best headed Date",
+                )
+            })
+    }
+
+    /// The dates of the block that `price` is in, where each symbol has dates of its own.
+    fn date_beside(&self, first: usize, price: usize) -> usize {
+        let starts_block = |column: &usize| {
+            let dated = |column: usize| self.frame.kind(column) == Kind::Date;
+            let repeats = self.labels[*column].role() == Some(Role::Date)
+                && self.labels[*column].meaning == self.labels[first].meaning;
+            (dated(*column) || repeats) && !dated(column - 1)
+        };
+        (first + 1..price).rev().find(starts_block).unwrap_or(first)
+    }
+
+    fn time_column(&self, date: usize) -> Option<usize> {
+        (0..self.labels.len()).filter(|column| *column != date).find(|column| {
+            let named = self.labels[*column].role() == Some(Role::Time);
+            let mut cells = self.frame.cells(self.table, *column);
+            self.frame.kind(*column) == Kind::Time && (named || *column == date + 1)
+                || named
+                    && cells.all(|cell| !cell.contains('.') && stamp::time_of_day(cell).is_some())
+        })
+    }
+
+    fn symbol_column(&self, date: usize) -> Option<usize> {
+        let Self { table, frame, labels } = self;
+        let has_price = labels.iter().any(Label::is_price);
+        // SYM and TIC are symbols too.
+        let columns = (0..labels.len()).filter(|c| {
+            *c != date
+                && (frame.kind(*c) == Kind::Text || has_price && frame.kind(*c) == Kind::Number)
+        });
+        if let Some(column) = self.best(Role::Symbol, columns.clone()) {
+            return Some(column);
+        }
+        let mut candidates: Vec<usize> = columns
+            .filter(|c| match labels[*c].role() {
+                None => frame.kind(*c) == Kind::Text,
+                role => {
+                    role == Some(Role::Name) && (frame.kind(*c) == Kind::Text || labels.len() < 40)
+                }
+            })
+            .take(8)
+            .collect();
+        let tickers = |column: usize| {
+            frame
+                .cells(table, column)
+                .all(|cell| words::is_ticker(cell) && !words::is_currency(cell))
+        };
+        candidates.sort_by_key(|c| {
+            (labels[*c].meaning.is_none(), !tickers(*c), labels[*c].meaning.map(|m| m.1))
+        });
+        let rows = frame.first_row..table.len();
+        let distinct = |columns: [usize; 2]| {
+            let cells = rows.clone().map(|row| columns.map(|column| table.cell(row, column)));
+            cells.collect::<HashSet<_>>().len()
+        };
+        let days = candidates.first().map(|_| distinct([date, date]))?;
+        candidates.into_iter().find(|column| {
+            let (label, names) = (&labels[*column], distinct([*column; 2]));
+            let named = label.meaning.is_some() && frame.kind(*column) == Kind::Text;
+            // Rows that share a date must be told apart, by more than a row number or a stray note.
+            let tells_apart =
+                || (names < rows.len() || named) && distinct([date, *column]) * 10 > days * 11;
+            tells_apart()
+                || tickers(*column)
+                    && (named
+                        || label.text.is_empty()
+                            && *column < date
+                            && frame.kind(*column) == Kind::Text)
+        })
+    }
+
+    /// Whether the headings are fields of a symbol, and not symbols. NAV, LOW and OPEN are both.
+    fn has_fields(&self, values: &[usize]) -> bool {
+        let labels = || values.iter().map(|column| &self.labels[*column]);
+        let has = |role| labels().any(|label| label.role() == Some(role));
+        let is_short = |label: &Label| label.text.len() <= 4 && label.symbol.is_none();
+        let symbols = values.iter().filter(|c| {
+            let label = &self.labels[**c];
+            let plain = label.meaning.is_none() && words::is_ticker(&label.text.to_uppercase());
+            plain && label.text.len() <= 5 && self.frame.kind(**c) == Kind::Number
+        });
+        let symbols = symbols.count();
+        let ranged = has(Role::High) && has(Role::Low) && symbols * 2 < values.len();
+        ranged || labels().any(|label| label.is_price() && (!is_short(label) || symbols == 0))
+    }
+
+    /// A series for each column that is headed by a symbol.
+    fn by_symbol(&self, values: &[usize]) -> Vec<Columns> {
+        let is_lower = |text: &str| !text.contains(char::is_uppercase);
+        let mut labels = values.iter().map(|column| &self.labels[*column]);
+        let lower = labels.any(|l| l.meaning.is_none() && !l.text.is_empty() && is_lower(&l.text));
+        let is_symbol = |column: &usize| {
+            let Label { text, meaning, .. } = &self.labels[*column];
+            let as_symbol =
+                words::is_ticker(text) || lower && is_lower(text) && *column > self.frame.anchor;
+            let short = text.len() <= 4 || text.contains(['.', '-']) && words::is_ticker(text);
+            !text.is_empty()
+                && self.frame.kind(*column) != Kind::Text
+                && (meaning.is_none() || as_symbol && short)
+        };
+        let mut named: Vec<usize> = values.iter().copied().filter(is_symbol).collect();
+        let numbers: Vec<usize> =
+            values.iter().copied().filter(|c| self.frame.kind(*c) == Kind::Number).collect();
+        if named.is_empty() && numbers.len() == 1 && self.labels[numbers[0]].text.is_empty() {
+            named = numbers;
+        }
+        let columns = named.into_iter().map(|price| {
+            let heading = self.heading(price);
+            let symbol = Some(self.labels[price].text.clone()).filter(|text| !text.is_empty());
+            Columns { symbol, price, heading, ..Columns::default() }
+        });
+        columns.collect()
+    }
+
+    /// A series for each symbol that the header names, or one if it names none.
+    fn by_field(&self, values: &[usize], choice: Option<&str>) -> Result<Vec<Columns>> {
+        let mut groups: Vec<(Option<&String>, Vec<usize>)> = Vec::new();
+        let mut places = HashMap::new();
+        for column in values {
+            let symbol = self.labels[*column].symbol.as_ref();
+            let place = *places.entry(symbol).or_insert(groups.len());
+            if place == groups.len() {
+                groups.push((symbol, Vec::new()));
+            }
+            groups[place].1.push(*column);
+        }
+        let series = groups.iter().filter_map(|(symbol, group)| {
+            let filled = group.iter().copied().filter(|column| self.is_filled(*column));
+            let best = |role| self.best(role, filled.clone());
+            let (adjusted, close) = (best(Role::Adjusted), best(Role::Close));
+            let price = match choice {
+                Some(choice) => self.chosen(choice, group)?,
+                None => adjusted.or(close)?,
+            };
+            let is_twin =
+                |c: &usize| *c != price && self.labels[*c].meaning == self.labels[price].meaning;
+            Some(Columns {
+                symbol: symbol.cloned(),
+                date: 0,
+                price,
+                heading: self.heading(price),
+                chosen: choice.is_some(),
+                twin: filled.clone().find(is_twin).filter(|_| choice.is_none()),
+                close: close.filter(|_| [close, adjusted].contains(&Some(price))),
+                open: best(Role::Open),
+                adjusted_open: best(Role::AdjustedOpen).filter(|_| Some(price) == adjusted),
+                high: best(Role::High),
+                low: best(Role::Low),
+            })
+        });
+        match (series.collect::<Vec<_>>(), choice) {
+            (series, Some(choice)) if series.is_empty() => {
+                Err(self
+                    .which_column(&format!("no column of prices is called \"{choice}\""), values))
+            }
+            (series, _) => Ok(series),
+        }
+    }
+
+    fn is_filled(&self, column: usize) -> bool {
+        let mut rows = self.frame.first_row..self.table.len();
+        self.frame.kind(column) != Kind::Empty
+            || rows.any(|row| number::is_number(self.table.cell(row, column)))
+    }
+
+    /// The column that the user means: by its heading, its number, or a heading of the same role.
+    fn chosen(&self, choice: &str, group: &[usize]) -> Option<usize> {
+        let find =
+            |test: &dyn Fn(usize) -> bool| group.iter().copied().find(|column| test(*column));
+        let (spelling, meaning) = (words::squeezed(choice), words::meaning(choice));
+        let role = meaning.map(|(role, _)| role).filter(|role| *role != Role::Other);
+        find(&|column| self.labels[column].text == choice)
+            .or_else(|| find(&|column| choice.trim_start_matches('#').parse() == Ok(column + 1)))
+            .or_else(|| find(&|column| words::squeezed(&self.labels[column].text) == spelling))
+            .or_else(|| find(&|column| meaning.is_some() && self.labels[column].meaning == meaning))
+            .or_else(|| {
+                let general = meaning.is_some_and(|(_, rank)| rank == 0);
+                self.best(role.filter(|_| general)?, group.iter().copied())
+            })
+    }
+
+    fn heading(&self, column: usize) -> String {
+        match self.labels[column].text.as_str() {
+            "" => format!("#{}", column + 1),
+            text => text.to_owned(),
+        }
+    }
+
+    fn which_column(&self, problem: &str, values: &[usize]) -> ReadError {
+        let numbers = values.iter().filter(|column| self.frame.kind(**column) == Kind::Number);
+        let headings = list(numbers.map(|column| self.heading(*column)), 20);
+        ReadError::new(format!("{problem}; name one of {headings} with {}", option("price_column")))
+    }
+}

@@ -1,0 +1,147 @@
+//! Reads numbers as people and programs write them.
+
+use super::words;
+
+/// The decimal mark. The other of the two groups thousands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mark {
+    Point,
+    Comma,
+}
+
+/// A column's mark is settled once this many cells have shown one.
+const DECIDING_CELLS: usize = 15;
+
+/// Whether the cell says that there is no value.
+pub(super) fn is_missing(cell: &str) -> bool {
+    const WORDS: [&str; 24] = [
+        "null", "nan", "-nan", "na", "n/a", "n.a.", "none", "nil", "nd", "n.d.", "n/d", "n.v.",
+        "k.a.", "<na>", "\\n", "missing", "#n/a", "#n/a n/a", "#na", "#nv", "#n/d", "#n/b", "#n/v",
+        "#Н/Д",
+    ];
+    cell.chars().all(|c| matches!(c, '-' | '–' | '—' | '.' | ' ' | '$' | '€' | '£'))
+        || WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// Whether the cell is a number under either mark.
+pub(super) fn is_number(cell: &str) -> bool {
+    either(cell).is_some()
+}
+
+/// The cell's value under the first mark that fits: good enough to tell what a column is.
+pub(super) fn either(cell: &str) -> Option<f64> {
+    parse(cell, Mark::Point).or_else(|| parse(cell, Mark::Comma))
+}
+
+/// The cell's value, which is finite.
+#[inline]
+pub(super) fn parse(cell: &str, mark: Mark) -> Option<f64> {
+    let plain = if mark == Mark::Point { cell.parse().ok() } else { None };
+    plain.or_else(|| dressed(cell, mark)).filter(|value| value.is_finite())
+}
+
+/// A number with a currency, grouped digits or an accountant's minus.
+fn dressed(cell: &str, mark: Mark) -> Option<f64> {
+    let (point, group) = if mark == Mark::Point { ('.', ',') } else { (',', '.') };
+    let mut first = cell.find(|c: char| c.is_ascii_digit())?;
+    let last = cell.rfind(|c: char| c.is_ascii_digit())?;
+    // The point of ".5" is a decimal mark; that of "Rs.5" is not.
+    if cell[..first].strip_suffix(point).is_some_and(|rest| !rest.ends_with(char::is_alphabetic)) {
+        first -= 1;
+    }
+    let mut negative = false;
+    let after = &cell[last + 1..];
+    // "12,-" is a whole amount.
+    let after = after.strip_prefix(point).map_or(after, |rest| rest.trim_start_matches('-'));
+    for affix in [&cell[..first], after] {
+        negative |= affix.contains(['-', '−', '–', '(']);
+        let unit = affix.trim_matches(|c: char| c.is_whitespace() || "+-−–()".contains(c));
+        if !unit.is_empty() && !words::is_currency(unit) {
+            return None;
+        }
+    }
+    let body = &cell[first..=last];
+    let (whole, fraction) = body.split_at(body.find([point, 'e', 'E']).unwrap_or(body.len()));
+    let mut plain = ungrouped(whole, group)?;
+    plain.extend(fraction.chars().map(|c| if c == point { '.' } else { c }));
+    let value: f64 = plain.parse().ok().filter(|_| !fraction.contains(group))?;
+    Some(if negative { -value } else { value })
+}
+
+/// The digits of `whole`, if they are grouped in threes or in the Indian way (12,34,567).
+fn ungrouped(whole: &str, group: char) -> Option<String> {
+    let is_gap = |c: char| c == group || c.is_whitespace() || matches!(c, '\'' | '’' | '_');
+    let groups: Vec<&str> = whole.split(is_gap).collect();
+    let regular = match groups.as_slice() {
+        [first, middle @ .., last] => {
+            let all = |size| middle.iter().all(|group| group.len() == size);
+            let leads = (1..=3).contains(&first.len()) && !first.starts_with('0');
+            leads && last.len() == 3 && (all(3) || all(2) && group == ',')
+        }
+        _ => true,
+    };
+    regular.then(|| groups.concat())
+}
+
+/// The mark that most of the cells which fit only one mark have.
+pub(super) fn shown_mark<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Mark> {
+    let marks = cells.filter_map(|cell| {
+        // Volumes and changes show the mark as well as prices do: "3,31B", "0,24%".
+        let cell = cell.trim_end_matches(['%', 'K', 'M', 'B', ' ']);
+        match (parse(cell, Mark::Point), parse(cell, Mark::Comma)) {
+            (Some(_), None) => Some(1),
+            (None, Some(_)) => Some(-1),
+            _ => None,
+        }
+    });
+    let mut marks = marks.take(DECIDING_CELLS).peekable();
+    marks.peek()?;
+    Some(if marks.sum::<i32>() >= 0 { Mark::Point } else { Mark::Comma })
+}
+
+/// The cell's values under a point and under a comma, if it has both and they differ: "1.234".
+pub(super) fn both_ways(cell: &str) -> Option<(f64, f64)> {
+    parse(cell, Mark::Point).zip(parse(cell, Mark::Comma)).filter(|(point, comma)| point != comma)
+}
+
+/// The mark under which a two-way cell lies near a plain one: "1.002" after "998" is 1002.
+pub(super) fn continuous_mark<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<Mark> {
+    cells.clone().zip(cells.skip(1)).flat_map(|(a, b)| [(a, b), (b, a)]).find_map(|(a, b)| {
+        let (point, comma) = both_ways(a)?;
+        let plain = either(b).filter(|_| both_ways(b).is_none())?;
+        let near = |value: f64| (0.5..2.0).contains(&(value / plain));
+        near(point).then_some(Mark::Point).or(near(comma).then_some(Mark::Comma))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dressed_numbers_are_read() {
+        for (cell, mark, value) in [
+            ("$1,234.50", Mark::Point, 1234.5),
+            ("1.234,50 €", Mark::Comma, 1234.5),
+            ("1\u{202f}234,5", Mark::Comma, 1234.5),
+            ("CHF 1'234.5", Mark::Point, 1234.5),
+            ("Rs.12,34,567.5", Mark::Point, 1234567.5),
+            ("R$ 12,-", Mark::Comma, 12.0),
+            ("1,5E-05", Mark::Comma, 1.5e-5),
+            ("$.5", Mark::Point, 0.5),
+            ("($0.77)", Mark::Point, -0.77),
+            ("−0.77", Mark::Point, -0.77),
+        ] {
+            assert_eq!(parse(cell, mark), Some(value), "{cell}");
+        }
+    }
+
+    #[test]
+    fn near_numbers_are_not() {
+        for cell in ["1,23", "0,123", "1,2345", "1.2.3", "12%", "9.9M", "inf", "1e999", "4 5", "1O"]
+        {
+            assert_eq!(parse(cell, Mark::Point), None, "{cell}");
+        }
+        assert_eq!(parse("59.42", Mark::Comma), None);
+    }
+}

@@ -1,0 +1,127 @@
+//! Works out the columns of a table that has no header, from how their numbers behave.
+
+use super::frame::{Frame, Kind};
+use super::header::Label;
+use super::stamp::{self, Order, Stamp};
+use super::table::Table;
+use super::words::Role;
+use super::{number, ranges};
+
+/// How many rows are studied.
+const ROWS: usize = 250;
+
+/// A column's index, and its numbers in the rows studied.
+type Column = (usize, Vec<f64>);
+
+/// Labels the columns whose roles the numbers show. If they show no close, none is labelled.
+pub(super) fn label(
+    table: &Table,
+    frame: &Frame,
+    date: usize,
+    values: &[usize],
+    labels: &mut [Label],
+) {
+    labels.fill(Label::default());
+    let columns = numbers(table, frame, date, values);
+    let mut name = |column: &Column, role, name| {
+        let text = format!("#{} ({name})", column.0 + 1);
+        labels[column.0] = Label { text, meaning: Some((role, 0)), symbol: None };
+    };
+    if let Some([open, high, low, close]) = columns.get(..4).and_then(bar) {
+        name(open, Role::Open, "open");
+        name(high, Role::High, "high");
+        name(low, Role::Low, "low");
+        name(close, Role::Close, "close");
+        if let Some(adjusted) = columns[4..].iter().find(|column| tracks(&column.1, &close.1)) {
+            name(adjusted, Role::Adjusted, "adjusted close");
+        }
+    } else if let [close, rest @ ..] = &columns[..]
+        && (rest.is_empty() || rest.len() == 1 && is_volume(&rest[0].1) && !is_volume(&close.1))
+    {
+        name(close, Role::Close, "close");
+    }
+}
+
+/// The columns of numbers, over the first rows that have them all, oldest first.
+fn numbers(table: &Table, frame: &Frame, date: usize, values: &[usize]) -> Vec<Column> {
+    let counts_rows = |column: usize| {
+        let mut cells = frame.cells(table, column);
+        column < date && cells.all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    let columns =
+        values.iter().copied().filter(|c| frame.kind(*c) == Kind::Number && !counts_rows(*c));
+    let columns: Vec<usize> = columns.take(16).collect();
+    let complete = (frame.first_row..table.len()).filter_map(|row| {
+        let when = match stamp::parse(table.cell(row, date))? {
+            Stamp::Number(number) => (number, 0),
+            Stamp::Written(written) => {
+                // Only the direction of time matters here, and any order that fits shows it.
+                let orders = [Order::DayFirst, Order::MonthFirst];
+                let day = orders.into_iter().find_map(|order| written.date(order, 50))?;
+                (f64::from(chrono::Datelike::num_days_from_ce(&day)), written.time)
+            }
+        };
+        let cells = columns.iter().map(|column| number::either(table.cell(row, *column)));
+        Some((when, cells.collect::<Option<Vec<f64>>>()?))
+    });
+    let mut rows: Vec<_> = complete.take(ROWS).collect();
+    let rising = rows.windows(2).filter(|pair| pair[0].0 < pair[1].0).count();
+    if rising * 2 < rows.len().saturating_sub(1) {
+        rows.reverse();
+    }
+    let column =
+        |(at, column): (usize, &usize)| (*column, rows.iter().map(|row| row.1[at]).collect());
+    columns.iter().enumerate().map(column).collect()
+}
+
+/// Four columns as open, high, low and close, if one is always the highest and one the lowest.
+fn bar(four: &[Column]) -> Option<[&Column; 4]> {
+    let rows = four[0].1.len();
+    let bounds = |column: usize, holds: fn(&f64, &f64) -> bool| {
+        let bounded =
+            |row: &usize| four.iter().all(|other| holds(&four[column].1[*row], &other.1[*row]));
+        (0..rows).filter(bounded).count() * 10 >= rows * 9
+    };
+    // The orders in use: the usual one, Coinbase's, and open-close-high-low.
+    let orders = [[0, 1, 2, 3], [2, 1, 0, 3], [0, 2, 3, 1]];
+    let order = orders
+        .into_iter()
+        .find(|[_, high, low, _]| bounds(*high, f64::ge) && bounds(*low, f64::le))?;
+    let [open, high, low, close] = order.map(|column| &four[column]);
+    // Four symbols may keep their ranks too, but not within a day's range of each other.
+    let overlaps = |row: &usize| low.1[*row] <= high.1[row - 1] && high.1[*row] >= low.1[row - 1];
+    let range = median((0..rows).map(|row| high.1[row] / low.1[row]))?;
+    let moves = median(close.1.windows(2).map(|pair| (pair[1] / pair[0]).ln().abs()));
+    let narrow = range < 1.08 || moves.is_some_and(|moves| range.ln() < 8.0 * moves);
+    if !narrow || rows > 10 && (1..rows).filter(overlaps).count() == 0 && range > 1.08 {
+        return None;
+    }
+    match ranges::open_follows_close(&open.1, &close.1) {
+        Some(false) => Some([close, high, low, open]),
+        Some(true) => Some([open, high, low, close]),
+        None => (order == orders[0]).then_some([open, high, low, close]),
+    }
+}
+
+/// Whether `column` is `close` times a factor that seldom changes.
+fn tracks(column: &[f64], close: &[f64]) -> bool {
+    let step = |series: &[f64], row: usize| (series[row] / series[row - 1]).ln();
+    let moves = median((1..close.len()).map(|row| step(close, row).abs()));
+    let slips = median((1..close.len()).map(|row| (step(column, row) - step(close, row)).abs()));
+    column.iter().all(|value| *value > 0.0)
+        && slips.zip(moves).is_some_and(|(slip, moves)| slip < moves / 8.0)
+}
+
+/// Whole numbers that leap about from day to day.
+fn is_volume(column: &[f64]) -> bool {
+    let leaps = median(column.windows(2).map(|pair| (pair[1] / pair[0]).ln().abs()));
+    let large = column.iter().any(|value| *value >= 1e5);
+    column.iter().all(|value| value.fract() == 0.0)
+        && (large || leaps.is_some_and(|leap| leap > 0.08))
+}
+
+fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}
