@@ -86,7 +86,7 @@ impl Calendar {
                     option("time_zone")
                 );
                 // A stamp that states its offset keeps its own day.
-                if !numbers.is_empty() {
+                if !numbers.is_empty() || table.typed {
                     return Err(refuse((index, problem)));
                 }
                 warning = Some(refuse((index, problem)).to_string());

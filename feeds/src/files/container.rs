@@ -8,7 +8,7 @@ use flate2::bufread::MultiGzDecoder;
 use super::error::{ReadError, Result};
 use super::options::Settings;
 use super::table::Table;
-use super::{decode, limits, split};
+use super::{decode, limits, reshape, split};
 
 const GZIP: &[u8] = b"\x1f\x8b";
 
@@ -30,7 +30,7 @@ pub(super) fn open(mut bytes: Cow<'_, [u8]>, settings: &Settings) -> Result<Vec<
     let unread = |format: &str, advice: &str| {
         Err(ReadError::new(format!("this is {format}, which is not read; {advice}")))
     };
-    match *bytes {
+    let tables = match *bytes {
         [b'P', b'K', 3, 4, ..] => workbook(&bytes, settings),
         [b'P', b'A', b'R', b'1', 0..0x20, ..] => parquet(bytes.into_owned()),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => unread(
@@ -44,7 +44,8 @@ pub(super) fn open(mut bytes: Cow<'_, [u8]>, settings: &Settings) -> Result<Vec<
             unread("a zstd, xz, 7z or bzip2 archive", "unpack it first")
         }
         _ => Ok(vec![split::split(decode::into_text(bytes))?]),
-    }
+    };
+    tables?.into_iter().map(reshape::reshape).collect()
 }
 
 /// Reads a stream of unknown length, refusing it as soon as it passes a limit.
@@ -75,14 +76,39 @@ pub(super) fn read_bounded(
     }
 }
 
-fn workbook(_: &[u8], _: &Settings) -> Result<Vec<Table>> {
-    Err(switched_off("an Excel workbook", "xlsx"))
+#[cfg(feature = "xlsx")]
+fn workbook(bytes: &[u8], settings: &Settings) -> Result<Vec<Table>> {
+    contained(|| match super::workbook::unzip(bytes)? {
+        Some(text) => Ok(vec![split::split(decode::into_text(text.into()))?]),
+        None => super::workbook::sheets(bytes, settings.sheet.as_deref()),
+    })
 }
 
+#[cfg(feature = "parquet")]
+fn parquet(bytes: Vec<u8>) -> Result<Vec<Table>> {
+    contained(|| Ok(vec![super::parquet::table(bytes)?]))
+}
+
+/// The workbook and Parquet libraries panic on some damaged files.
+#[cfg(any(feature = "parquet", feature = "xlsx"))]
+fn contained(
+    read: impl FnOnce() -> Result<Vec<Table>> + std::panic::UnwindSafe,
+) -> Result<Vec<Table>> {
+    let damaged = |_| Err(ReadError::new("the file is damaged; save it again, or as CSV"));
+    std::panic::catch_unwind(read).unwrap_or_else(damaged)
+}
+
+#[cfg(not(feature = "xlsx"))]
+fn workbook(_: &[u8], _: &Settings) -> Result<Vec<Table>> {
+    Err(switched_off("an Excel workbook or a zip archive", "xlsx"))
+}
+
+#[cfg(not(feature = "parquet"))]
 fn parquet(_: Vec<u8>) -> Result<Vec<Table>> {
     Err(switched_off("a Parquet file", "parquet"))
 }
 
+#[cfg(not(all(feature = "parquet", feature = "xlsx")))]
 fn switched_off(format: &str, feature: &str) -> ReadError {
     ReadError::new(format!(
         "this is {format}, and this build has no `{feature}` feature; build with `--features {feature}`, or save the file as CSV"

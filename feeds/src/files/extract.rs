@@ -11,7 +11,7 @@ use super::layout::{Columns, Layout};
 use super::notes::{Note, Topic};
 use super::number::{self, Mark};
 use super::options::Settings;
-use super::ranges::{self, Ranges};
+use super::ranges::Ranges;
 use super::table::Table;
 use super::{rows, words};
 use crate::PriceSeries;
@@ -142,23 +142,23 @@ impl<'a> Sheet<'a> {
             if let Some(twin) = columns.twin.filter(|twin| positive(row, *twin) != Some(price)) {
                 return Err(self.twins(row, columns, twin));
             }
-            let close = match columns.close {
-                Some(close) if close != columns.price => positive(row, close),
-                _ => Some(price),
-            };
-            if let Some((low, high)) = columns.low.zip(columns.high)
-                && let (Some(close), Some(low), Some(high)) =
-                    (close, positive(row, low), positive(row, high))
-            {
-                ranges.add(row, close, low, high);
-            }
+            let close = columns
+                .close
+                .and_then(|c| if c == columns.price { Some(price) } else { positive(row, c) });
+            let range = columns
+                .low
+                .zip(columns.high)
+                .and_then(|(l, h)| positive(row, l).zip(positive(row, h)));
+            ranges.add(
+                row,
+                price,
+                close,
+                range.filter(|_| close.is_some() == columns.close.is_some()),
+            );
             let mut open = None;
             if let Some(column) = columns.adjusted_open.or(columns.open) {
-                let scale = if columns.adjusted_open.is_some() {
-                    Some(1.0)
-                } else {
-                    close.map(|c| price / c)
-                };
+                let as_it_is = columns.adjusted_open.is_some() || columns.close.is_none();
+                let scale = if as_it_is { Some(1.0) } else { close.map(|close| price / close) };
                 match positive(row, column) {
                     Some(raw) => {
                         open = scale.map(|scale| raw * scale).filter(|open| open.is_normal())
@@ -174,7 +174,9 @@ impl<'a> Sheet<'a> {
             quotes.iter_mut().for_each(|quote| quote.open = None);
         }
         let mut found = days::settle(series, quotes, blank)?;
-        self.check_labels(columns, &ranges, &mut found)?;
+        if !columns.chosen {
+            ranges.check(table, columns, &mut found)?;
+        }
         if !bad_opens.is_empty() {
             let count = counted(bad_opens.len(), "open");
             let text = format!(
@@ -213,35 +215,6 @@ impl<'a> Sheet<'a> {
             option("price_column")
         );
         ReadError::at(self.table.line(row), problem)
-    }
-
-    /// Uses the highs, lows and opens to catch a column that is not what its heading says.
-    fn check_labels(&self, columns: &Columns, ranges: &Ranges, found: &mut Found) -> Result<()> {
-        let Some(close) = columns.close.filter(|_| !columns.chosen) else { return Ok(()) };
-        if let Some(row) = ranges.first_outside.filter(|_| ranges.mostly_outside()) {
-            let [close, low, high] = [Some(close), columns.low, columns.high]
-                .map(|column| printable(column.map_or("", |column| self.table.cell(row, column))));
-            let problem = format!(
-                "the close {close} is not between the low {low} and the high {high}, as on {}, so a column is mislabelled; correct the header, or name the column of closes with {}",
-                ranges.share(),
-                option("price_column")
-            );
-            return Err(ReadError::at(self.table.line(row), problem));
-        }
-        if !ranges.far_outside.is_empty() {
-            let lines = list(ranges.far_outside.iter().map(|row| self.table.line(*row)), 3);
-            let text =
-                format!("the close is far outside the day's low and high (line {lines}); check it");
-            found.notes.push(Note::new(Topic::OutOfRange, text));
-        }
-        let days = found.series.opens.iter().zip(&found.series.closes);
-        let (opens, closes): (Vec<f64>, Vec<f64>) =
-            days.filter_map(|(open, close)| Some(((*open)?, *close))).take(250).unzip();
-        if ranges::open_follows_close(&opens, &closes) == Some(false) {
-            let text = "each close lies nearer the open before it than each open does the close before it; check that the two columns are not swapped";
-            found.notes.push(Note::new(Topic::OutOfRange, text));
-        }
-        Ok(())
     }
 
     /// Settles the decimal mark: by the option, by the prices, then by the rest of the table.

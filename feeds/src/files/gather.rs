@@ -149,7 +149,10 @@ impl<'a> Haul<'a> {
             let fits = |name: &&String| {
                 let is_wanted = wanted.iter().any(|other| symbol_key(other) == symbol_key(name));
                 !is_wanted
-                    && (extends(name, &key) || in_own_file && name.contains(char::is_lowercase))
+                    && (extends(name, &key)
+                        || in_own_file
+                            && (name.contains(char::is_lowercase)
+                                || name.split('.').next() == Some(&key)))
             };
             names.iter().filter(fits).map(|name| (*input, name.clone())).collect::<Vec<_>>()
         });

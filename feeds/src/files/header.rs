@@ -59,7 +59,7 @@ pub(super) fn read(table: &Table, frame: &Frame) -> Option<Header> {
         let symbol = symbols.as_ref().map(|symbols| symbols[column]).filter(|s| !s.is_empty());
         let text = printable(text.trim_start_matches(['#', ' ']));
         labels.push(match labels.last() {
-            // A merged cell leaves its heading in the first of its columns only.
+            // Under a merged heading, each column has a symbol of its own.
             Some(last)
                 if text.is_empty() && symbol.is_some() && last.symbol.as_deref() != symbol =>
             {
@@ -85,36 +85,53 @@ fn fitness(table: &Table, frame: &Frame, values: &[usize], row: usize) -> (bool,
     let shift = shift(table, frame, row);
     let cells =
         values.iter().filter_map(|column| Some(table.cell(row, column.checked_sub(shift)?)));
-    let names: HashSet<&str> = cells.filter(|cell| !cell.is_empty()).collect();
+    let cells = cells.filter(|cell| !cell.is_empty());
+    let (filled, names) = (cells.clone().count(), cells.collect::<HashSet<&str>>());
     let corner = table.cell(row, frame.anchor);
     let of_symbols = words::role(corner) == Some(Role::Symbol);
+    let marked = of_symbols || is_date_heading(corner);
+    // A note such as "Field,Close" names a price too, but neither heads the dates nor spans the table.
+    let heads_dates =
+        marked || corner.is_empty() || words::among("price attributes", &words::fold(corner));
     let is_price = |name: &&str| matches!(words::role(name), Some(Role::Close | Role::Adjusted));
-    let is_units = names.len() == 1 && names.iter().all(|name| words::is_currency(name));
-    let marked = (of_symbols || is_date_heading(corner)) && names.len() * 2 >= values.len().max(1);
+    let names_field = !of_symbols
+        && (heads_dates || filled * 4 >= values.len() * 3)
+        && names.iter().any(is_price);
+    let is_units = !marked && names.iter().all(|name| words::is_currency(name));
     (
-        !of_symbols && names.iter().any(is_price),
-        marked,
-        names.len() * usize::from(marked || !is_units),
+        names_field,
+        marked && filled * 2 >= values.len().max(1),
+        if is_units { 0 } else { names.len() },
     )
 }
 
 /// 1 if the header leaves out the first column, as R's `write.table` and pandas' printing do.
 fn shift(table: &Table, frame: &Frame, row: usize) -> usize {
-    let one_short = frame.sample.iter().all(|sampled| {
-        let width = table.width(row);
+    let (first, width) = (table.cell(row, 0), table.width(row));
+    let lowest = (row + 1..frame.first_row).all(|below| table.width(below) == 1);
+    let is_longer = |sampled: &usize| {
         table.width(*sampled) == width + 1 && !table.cell(*sampled, width).is_empty()
-    });
-    let lines_up = match frame.anchor {
-        0 => !table.cell(row, 0).is_empty() && !is_date_heading(table.cell(row, 0)),
+    };
+    let lines_up = || match frame.anchor {
+        // Under "Foo,Close", a row of three cells more likely has a comma inside its price.
+        0 if is_date_heading(first) => false,
+        0 => {
+            words::role(first).is_some()
+                || words::is_ticker(first)
+                || words::symbol_and_field(first).is_some()
+        }
         anchor => is_date_heading(table.cell(row, anchor - 1)),
     };
-    // Under "Foo,Close", a row of three cells more likely has a comma inside its price.
-    let first = table.cell(row, 0);
-    let names_values = frame.anchor > 0
-        || words::role(first).is_some()
-        || words::is_ticker(first)
-        || words::symbol_and_field(first).is_some();
-    usize::from(!table.typed && one_short && lines_up && names_values)
+    usize::from(!table.typed && lowest && frame.sample.iter().all(is_longer) && lines_up())
+}
+
+/// A merged cell leaves its text in the first of its columns only.
+fn spread<'a>(cells: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let fill = |last: &mut &'a str, cell: &'a str| {
+        *last = if cell.is_empty() { last } else { cell };
+        Some(*last)
+    };
+    cells.scan("", fill).collect()
 }
 
 /// Each column's symbol, if a row above or below the fields gives them, as yfinance's does.
@@ -125,27 +142,28 @@ fn symbol_row<'a>(
     fields: &[&str],
     rows: impl Iterator<Item = usize>,
 ) -> Option<Vec<&'a str>> {
-    let distinct: HashSet<&str> = values.iter().filter_map(|c| fields.get(*c).copied()).collect();
-    let fields_repeat = distinct.len() < values.len();
+    let fields = spread(fields.iter().copied());
+    let is_field = |c: &usize| {
+        fields
+            .get(*c)
+            .is_some_and(|field| words::role(field).is_some_and(|role| role != Role::Other))
+    };
+    let values: Vec<usize> = values.iter().copied().filter(|c| *c > 0).filter(is_field).collect();
+    let distinct: HashSet<&str> = values.iter().map(|column| fields[*column]).collect();
     let candidates = rows.filter_map(|row| {
         let corner = table.cell(row, frame.anchor);
         let labelled = words::role(corner) == Some(Role::Symbol);
-        let mut last = "";
-        let fill = |column: usize| {
-            let cell = table.cell(row, column);
-            if !cell.is_empty() && !(labelled && column == frame.anchor) {
-                last = cell;
-            }
-            last
-        };
-        let symbols: Vec<&str> = (0..fields.len()).map(fill).collect();
-        let names: HashSet<&str> = values.iter().filter_map(|c| symbols.get(*c).copied()).collect();
-        let pairs: HashSet<_> = values.iter().map(|c| (symbols.get(*c), fields.get(*c))).collect();
+        let is_label = labelled || is_date_heading(corner);
+        let cell =
+            |column| if is_label && column == frame.anchor { "" } else { table.cell(row, column) };
+        let symbols = spread((0..fields.len()).map(cell));
+        let names: HashSet<&str> = values.iter().map(|column| symbols[*column]).collect();
+        let pairs: HashSet<_> = values.iter().map(|c| (symbols[*c], fields[*c])).collect();
         let tickers = names.iter().all(|name| words::is_ticker(name) && !words::is_currency(name));
         let fits = match names.len() {
             _ if names.contains("") => false,
-            1 => labelled || corner.is_empty() && tickers,
-            _ => fields_repeat && pairs.len() > distinct.len(),
+            1 => labelled || (corner.is_empty() || is_label) && tickers,
+            _ => pairs.len() > distinct.len(),
         };
         fits.then_some(((labelled, tickers, names.len()), symbols))
     });
@@ -167,10 +185,8 @@ fn spell_out_initials(labels: &mut [Label]) {
 /// Parts headings such as `KO.Close`, unless a plain heading already names the price.
 fn part_joined(labels: &mut [Label]) {
     if labels.iter().any(Label::is_price) {
-        // "Adj Close (splits and dividends)" beside "Close" is still the adjusted close.
         for label in labels.iter_mut().filter(|label| label.meaning.is_none()) {
-            let before_note = label.text.split_once(['(', '[']).map(|(heading, _)| heading);
-            label.meaning = before_note.and_then(words::meaning).map(|(role, n)| (role, n + 200));
+            label.meaning = words::loosely_adjusted(&label.text);
         }
         return;
     }

@@ -198,7 +198,10 @@ impl Labelled<'_> {
     fn has_fields(&self, values: &[usize]) -> bool {
         let labels = || values.iter().map(|column| &self.labels[*column]);
         let has = |role| labels().any(|label| label.role() == Some(role));
-        let is_short = |label: &Label| label.text.len() <= 4 && label.symbol.is_none();
+        let is_weak = |label: &Label| {
+            let vague = words::among("value level", &words::fold(&label.text));
+            label.symbol.is_none() && (label.text.len() <= 4 || vague)
+        };
         let symbols = values.iter().filter(|c| {
             let label = &self.labels[**c];
             let plain = label.meaning.is_none() && words::is_ticker(&label.text.to_uppercase());
@@ -206,7 +209,7 @@ impl Labelled<'_> {
         });
         let symbols = symbols.count();
         let ranged = has(Role::High) && has(Role::Low) && symbols * 2 < values.len();
-        ranged || labels().any(|label| label.is_price() && (!is_short(label) || symbols == 0))
+        ranged || labels().any(|label| label.is_price() && (!is_weak(label) || symbols == 0))
     }
 
     /// A series for each column that is headed by a symbol.

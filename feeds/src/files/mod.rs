@@ -13,8 +13,8 @@
 //!
 //! | step | modules |
 //! |---|---|
-//! | unpack, decode and cut into cells | `container`, `decode`, `split`, `table` |
-//! | find the table among titles and footers | `frame` |
+//! | unpack, decode and cut into cells | `container`, `workbook`, `parquet`, `decode`, `split`, `table` |
+//! | find the table among titles and footers | `reshape`, `frame` |
 //! | give the columns their roles | `words`, `header`, `layout`, `unlabelled` |
 //! | settle each column's date and number format | `stamp`, `calendar`, `order`, `number` |
 //! | read and validate each series | `extract`, `rows`, `ranges`, `days`, `notes` |
@@ -36,7 +36,10 @@ mod notes;
 mod number;
 mod options;
 mod order;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod ranges;
+mod reshape;
 mod rows;
 mod source;
 mod split;
@@ -44,6 +47,8 @@ mod stamp;
 mod table;
 mod unlabelled;
 mod words;
+#[cfg(feature = "xlsx")]
+mod workbook;
 
 pub use decode::decode_text;
 pub use error::ReadError;

@@ -12,8 +12,10 @@ use crate::PriceSeries;
 const LONG_GAP: i32 = 12;
 /// Equal closes in a row.
 const FROZEN_DAYS: usize = 10;
-/// How many symbols get a warning of their own on one topic, before the rest share one.
-const SPELLED_OUT: usize = 10;
+/// A 2-for-1 split, on a day when the price also moves by 8%.
+const JUMP: f64 = 1.85;
+/// If more symbols than this share a topic, two get a warning each and the rest share one.
+const CROWD: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Topic {
@@ -64,37 +66,33 @@ pub(super) fn inspect(series: &PriceSeries) -> impl Iterator<Item = Note> + use<
 
 /// The notes of all series as sentences, kept few enough to be read.
 pub(super) fn warnings(found: &[Found]) -> Vec<String> {
-    let mut warnings = Vec::new();
-    let mut symbols: BTreeMap<Topic, Vec<&str>> = BTreeMap::new();
+    let mut topics: BTreeMap<Topic, Vec<(&PriceSeries, &str)>> = BTreeMap::new();
     for Found { series, notes } in found {
         for note in notes {
-            let symbols = symbols.entry(note.topic).or_default();
-            symbols.push(&series.symbol);
-            if symbols.len() <= SPELLED_OUT {
-                warnings.push(format!("{} in {}: {}", series.symbol, series.source, note.text));
-            }
+            topics.entry(note.topic).or_default().push((series, &note.text));
         }
     }
-    for (topic, symbols) in symbols.iter().filter(|(_, symbols)| symbols.len() > SPELLED_OUT) {
-        let rest = &symbols[SPELLED_OUT..];
-        warnings.push(format!("{} more {}: {}", rest.len(), topic.summary(), list(rest, 30)));
+    let mut warnings = Vec::new();
+    for (topic, notes) in topics {
+        let (spelled, rest) = notes.split_at(if notes.len() > CROWD { 2 } else { notes.len() });
+        warnings.extend(
+            spelled.iter().map(|(s, text)| format!("{} in {}: {text}", s.symbol, s.source)),
+        );
+        if !rest.is_empty() {
+            let symbols = list(rest.iter().map(|(series, _)| &series.symbol), 30);
+            warnings.push(format!("{} more {}: {symbols}", rest.len(), topic.summary()));
+        }
     }
     warnings
 }
 
-/// Whether a rise by `factor` is near a split's 2 for 1, or larger than markets make in a day.
-fn is_split_like(factor: f64) -> bool {
-    (1.85..=2.16).contains(&factor) || factor >= 2.35
-}
-
 fn jumps(series: &PriceSeries) -> Option<Note> {
     let days = series.closes.windows(2).zip(series.dates.iter().skip(1));
-    let large = days.filter(|(pair, _)| pair[1] > 1.8 * pair[0] || pair[0] > 1.8 * pair[1]);
-    let jumps: Vec<String> = large
-        .filter_map(|(pair, date)| {
-            let ratio = pair[1] / pair[0];
-            let (sign, factor) = if ratio > 1.0 { ('×', ratio) } else { ('÷', 1.0 / ratio) };
-            is_split_like(factor).then(|| format!("{sign}{factor:.2} on {date}"))
+    let jumps: Vec<String> = days
+        .filter(|(pair, _)| pair[1] > JUMP * pair[0] || pair[0] > JUMP * pair[1])
+        .map(|(pair, date)| match pair[1] / pair[0] {
+            ratio @ 1.0.. => format!("×{ratio:.2} on {date}"),
+            ratio => format!("÷{:.2} on {date}", ratio.recip()),
         })
         .collect();
     (!jumps.is_empty()).then(|| {

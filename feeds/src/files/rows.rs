@@ -16,6 +16,14 @@ pub(super) fn is_footer(table: &Table, calendar: &Calendar, row: usize, date: us
     row > calendar.last_row && (digits == 0 || letters > digits && stamp::parse(cell).is_none())
 }
 
+/// Whether the row is commented out. A spreadsheet's `####` and `#REF!` are failed dates instead.
+fn is_comment(table: &Table, row: usize) -> bool {
+    let rest = table.whole(row).strip_prefix('#');
+    rest.is_some_and(|rest| {
+        rest.starts_with(|c: char| c == ' ' || c.is_ascii_digit() || c.is_lowercase())
+    })
+}
+
 /// Refuses a row that has a price and no date, unless it is a footer.
 pub(super) fn check_undated(
     table: &Table,
@@ -24,12 +32,9 @@ pub(super) fn check_undated(
     columns: &Columns,
 ) -> Result<()> {
     let (date, price) = (table.cell(row, columns.date), table.cell(row, columns.price));
-    let is_comment = table.whole(row).starts_with('#')
-        && !date.starts_with("##")
-        && !number::is_missing(date)
-        && !date.ends_with('!');
+
     if !number::is_number(price)
-        || is_comment
+        || is_comment(table, row)
         || is_footer(table, calendar, row, columns.date)
         || words::role(date) == Some(Role::Date)
     {
@@ -93,7 +98,18 @@ pub(super) fn survey(
         if calendar.at(row).is_some() {
             let cut =
                 !table.typed && table.width(row) < layout.width && full * 2 >= frame.sample.len();
-            if cut && has_price(row) {
+            if let [columns] = &layout.series[..]
+                && cut
+                && columns.price + 1 == table.width(row)
+                && layout.symbol_column.is_none()
+                && has_price(row)
+            {
+                let problem = format!(
+                    "the row \"{}\" stops at its price, which may be cut short or in the wrong column; complete or remove it",
+                    printable(table.whole(row))
+                );
+                return Err(ReadError::at(table.line(row), problem));
+            } else if cut && has_price(row) {
                 short.push(table.line(row));
             }
         } else if own_dates {
@@ -105,7 +121,7 @@ pub(super) fn survey(
         } else if stray(row)
             || table.width(row) < layout.width && split::holds_prices(table.whole(row))
         {
-            if row < calendar.last_row && !table.whole(row).starts_with('#') {
+            if row < calendar.last_row && !is_comment(table, row) {
                 let row_text = printable(table.whole(row));
                 let problem = format!(
                     "the row \"{row_text}\" is not laid out like the others; correct or remove it"

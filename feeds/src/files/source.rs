@@ -11,8 +11,10 @@ use super::error::{ReadError, Result};
 use super::limits;
 
 /// The endings of the files that are read in a folder. A file named outright may have any.
-const EXTENSIONS: [&str; 13] =
-    ["csv", "tsv", "txt", "tab", "psv", "dat", "prn", "gz", "xlsx", "xlsm", "xls", "parquet", "pq"];
+const EXTENSIONS: [&str; 14] = [
+    "csv", "tsv", "txt", "tab", "psv", "dat", "prn", "gz", "zip", "xlsx", "xlsm", "xls", "parquet",
+    "pq",
+];
 
 /// A file, a folder of files, or standard input.
 ///

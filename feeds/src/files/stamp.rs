@@ -103,7 +103,13 @@ fn written(cell: &str) -> Option<Written> {
         let parts = [date / 10_000, date / 100 % 100, date % 100].map(|part| part as u16);
         return Some(Written { time, offset, ..Written::new(parts, Some(Order::YearFirst)) });
     }
-    let Some(colon) = cell.find(':') else { return calendar_part(cell) };
+    let Some(colon) = cell.find(':') else {
+        // Nordic and Italian times have dots: `2.1.2024 16.00.00`.
+        let (date, time) = cell.rsplit_once(' ').unwrap_or((cell, ""));
+        let time = time.contains('.').then(|| time_of_day(&time.replace('.', ":"))).flatten();
+        return calendar_part(cell)
+            .or_else(|| Some(Written { time: time?, ..calendar_part(date)? }));
+    };
     let hour_digits = cell[..colon].bytes().rev().take_while(u8::is_ascii_digit).count();
     let (date, rest) = cell.split_at(colon - hour_digits);
     let (time, offset, year) = clock(rest)?;

@@ -31,6 +31,11 @@ impl Table {
         Self { text, separator: Some(separator), ..Self::default() }
     }
 
+    #[cfg(any(feature = "parquet", feature = "xlsx"))]
+    pub fn typed(sheet: Option<String>) -> Self {
+        Self { typed: true, sheet, ..Self::default() }
+    }
+
     /// Adds a row that lies in `text` from `start`, with cells that end at `ends` from there.
     pub fn mark_row(&mut self, line: usize, start: usize, ends: &[u32]) -> Result<()> {
         limits::check_columns(line, ends.len())?;
@@ -104,6 +109,13 @@ impl Table {
     }
 }
 
+/// A stored number as a cell. 1.234 becomes 1.2340, which cannot be taken for thousands.
+#[cfg(any(feature = "parquet", feature = "xlsx"))]
+pub(super) fn number_cell(number: impl ToString) -> String {
+    let text = number.to_string();
+    if text.find('.').is_some_and(|point| point + 4 == text.len()) { text + "0" } else { text }
+}
+
 /// Strips padding and quotes, and the `="…"` or leading `'` that keeps a spreadsheet's cell text.
 #[inline]
 pub(super) fn tidy(cell: &str) -> &str {
@@ -117,7 +129,8 @@ fn unwrap(cell: &str) -> &str {
     // Joined files leave byte-order marks inside, and DOS ends a file with Ctrl-Z.
     let padding =
         |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\x1a');
-    let cell = cell.trim_matches(padding);
+    // A spreadsheet that expects semicolons pads each line of a comma-separated file with them.
+    let cell = cell.trim_matches(padding).trim_end_matches(';');
     let quoted = cell.strip_prefix('=').unwrap_or(cell).strip_prefix('"');
     let cell = quoted.and_then(|inner| inner.strip_suffix('"')).unwrap_or(cell);
     let cell = cell.strip_prefix('\'').map_or(cell, |text| text.strip_suffix('\'').unwrap_or(text));

@@ -116,7 +116,11 @@ pub(super) fn meaning(heading: &str) -> Option<Meaning> {
         let kept = all.iter().filter(|token| !words.iter().any(|words| among(words, token)));
         word_meaning(&kept.copied().collect::<String>())
     };
-    without(&[]).or_else(|| without(&[CURRENCIES])).or_else(|| without(&[CURRENCIES, FILLERS]))
+    // A table copied from a web page has each tooltip's sentence after its heading.
+    let opening =
+        |words: usize| word_meaning(&all.get(..words).filter(|_| all.len() > 5)?.concat());
+    let known = without(&[]).or_else(|| without(&[CURRENCIES]));
+    known.or_else(|| without(&[CURRENCIES, FILLERS])).or_else(|| opening(2)).or_else(|| opening(1))
 }
 
 fn word_meaning(word: &str) -> Option<Meaning> {
@@ -135,6 +139,15 @@ fn word_meaning(word: &str) -> Option<Meaning> {
             })
         })
     })
+}
+
+/// Knows "Dividend-adjusted close" or "Adj Close (total return)" when it stands beside a plain close.
+pub(super) fn loosely_adjusted(heading: &str) -> Option<Meaning> {
+    let folded = fold(heading.split(['(', '[']).next()?);
+    let has = |role| tokens(&folded).any(|token| word_meaning(token).is_some_and(|m| m.0 == role));
+    let other_price =
+        [Role::Open, Role::High, Role::Low].into_iter().any(has) || is_qualifier(&folded);
+    (has(Role::Adjusted) && has(Role::Close) && !other_price).then_some((Role::Adjusted, 200))
 }
 
 pub(super) fn role(heading: &str) -> Option<Role> {

@@ -1,0 +1,101 @@
+//! Rearranges the tables that do not have a column of dates as they stand.
+
+use super::error::Result;
+use super::table::Table;
+use super::words::{among, squeezed};
+use super::{number, split, stamp};
+
+/// How far down a header is sought.
+const REACH: usize = 20;
+
+pub(super) fn reshape(table: Table) -> Result<Table> {
+    let sheet = table.sheet.clone();
+    let mut table = unwrapped(&table)?.unwrap_or(table);
+    if let Some(reshaped) = transposed(&table).or_else(|| with_joined_dates(&table)) {
+        let origin = (table.typed, table.separator);
+        table = reshaped?;
+        (table.typed, table.separator) = origin;
+    }
+    table.sheet = sheet;
+    Ok(table)
+}
+
+/// A spreadsheet that opens CSV with the wrong separator keeps each line in one cell, and saves it so.
+fn unwrapped(table: &Table) -> Result<Option<Table>> {
+    let lone = |row: usize| {
+        let mut cells = table.row(row).filter(|cell| !cell.is_empty());
+        cells.next().filter(|_| cells.next().is_none())
+    };
+    let rows = 0..table.len();
+    if !rows.clone().all(|row| lone(row).is_some())
+        || !rows.clone().filter_map(lone).any(split::holds_prices)
+    {
+        return Ok(None);
+    }
+    let (mut text, mut line) = (String::new(), 1);
+    for row in rows {
+        // Blank lines keep the numbering; no real file has a million in a row.
+        text.extend(std::iter::repeat_n(
+            '\n',
+            table.line(row).saturating_sub(line).clamp(usize::from(row > 0), 1 << 20),
+        ));
+        line = table.line(row);
+        let cell = lone(row).unwrap_or("");
+        text += &if table.typed { cell.to_owned() } else { cell.replace("\"\"", "\"") };
+    }
+    split::split(text).map(Some)
+}
+
+/// Turns a table with a row for each symbol and a column for each date. Lines then count columns.
+fn transposed(table: &Table) -> Option<Result<Table>> {
+    let dates =
+        |row: usize| table.row(row).take(64).filter(|cell| stamp::is_written_date(cell)).count();
+    let has_number = |row: usize| table.row(row).any(number::is_number);
+    let below = (0..table.len().min(REACH)).find(|row| has_number(*row))?;
+    let header = below.checked_sub(1).filter(|header| dates(*header) >= 2 && dates(below) == 0)?;
+    let rows: Vec<usize> =
+        (header..table.len()).filter(|row| *row == header || has_number(*row)).collect();
+    let width = table.width(header);
+    // The cells of a ragged table would multiply.
+    if rows.len() * width > 4 * table.text.len() {
+        return None;
+    }
+    let mut turned = Table::default();
+    let push =
+        |column| turned.push_row(column + 1, rows.iter().map(|row| table.cell(*row, column)));
+    Some((0..width).try_for_each(push).map(|()| turned))
+}
+
+/// Makes one column of `Year`, `Month` and `Day`, where no other holds the date.
+fn with_joined_dates(table: &Table) -> Option<Result<Table>> {
+    const PARTS: [&str; 3] = [
+        "year jahr annee ano anno jaar rok",
+        "month monat mois mes mese maand miesiac",
+        "day tag jour dia giorno dag dzien",
+    ];
+    let (header, columns) = (0..table.len().saturating_sub(1).min(REACH)).find_map(|row| {
+        let column = |names| {
+            table.row(row).take(8).position(|cell| {
+                cell.len() > 2
+                    && cell.starts_with(char::is_alphabetic)
+                    && among(names, &squeezed(cell))
+            })
+        };
+        Some((row, [column(PARTS[0])?, column(PARTS[1])?, column(PARTS[2])?]))
+    })?;
+    if table.row(header + 1).any(stamp::is_written_date) {
+        return None;
+    }
+    let mut joined = Table::default();
+    let push = |row: usize| {
+        let parts = columns.map(|column| table.cell(row, column));
+        let date = if row == header { "Date".to_owned() } else { parts.join("-") };
+        let cells = table.row(row).enumerate().map(|(column, cell)| match column {
+            _ if column == columns[0] && !parts[2].is_empty() => &*date,
+            _ if columns[1..].contains(&column) => "",
+            _ => cell,
+        });
+        joined.push_row(table.line(row), cells)
+    };
+    Some((header..table.len()).try_for_each(push).map(|()| joined))
+}
