@@ -1,0 +1,182 @@
+use async_trait::async_trait;
+use nalgebra::{Matrix2, Vector2};
+use serde::{Deserialize, Serialize};
+use spreadline_engine::{Actor, ActorResult, Context, Event, Hedge, InvalidSetting, Legs, Topics};
+use spreadline_stats::{Comoments, Summary};
+
+use super::{DEFAULT_WINDOW, SpreadWindow};
+use crate::settings::check_days;
+
+/// Which of the filter's two estimates a day trades on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum KalmanTiming {
+    /// The estimate from before the day's prices, as the paper says.
+    #[default]
+    Prior,
+    /// The estimate after the day's close, as the paper's notebook has it. It sees no later day.
+    Filtered,
+}
+
+/// The `kalman` estimator: a hedge that drifts as a random walk.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Kalman {
+    window: usize,
+    delta: f64,
+    timing: KalmanTiming,
+    #[serde(skip)]
+    seed: (Comoments, usize),
+    #[serde(skip)]
+    filter: Option<Filter>,
+    #[serde(skip)]
+    spreads: SpreadWindow,
+}
+
+impl Kalman {
+    /// Its name in a scenario.
+    pub const KIND: &str = "kalman";
+
+    /// Starts from a fit of `window` days, and takes the spread's mean and sigma over as many.
+    pub fn new(window: usize) -> Self {
+        Self {
+            window,
+            delta: 1e-4,
+            timing: KalmanTiming::default(),
+            seed: Default::default(),
+            filter: None,
+            spreads: SpreadWindow::default(),
+        }
+    }
+
+    /// Sets how fast the hedge may drift: the state's daily variance is δ / (1 − δ).
+    pub fn with_delta(self, delta: f64) -> Self {
+        Self { delta, ..self }
+    }
+
+    /// Sets which estimate a day trades on.
+    pub fn with_timing(self, timing: KalmanTiming) -> Self {
+        Self { timing, ..self }
+    }
+
+    fn publish(&self, ctx: &mut Context) {
+        let line = self.filter.as_ref().map(Filter::line);
+        if let Some(hedge) = line.and_then(|line| self.spreads.complete(line, self.window)) {
+            ctx.set_hedge(hedge);
+        }
+    }
+
+    fn learn(&mut self, logs: Legs, ctx: &mut Context) -> ActorResult {
+        if let Some(filter) = &mut self.filter {
+            let prior = filter.line();
+            filter.update(logs);
+            let traded = if self.timing == KalmanTiming::Prior { prior } else { filter.line() };
+            if self.hedges_after_close() {
+                self.publish(ctx);
+            }
+            self.spreads.record(traded, logs, self.window);
+        } else {
+            self.seed = (self.seed.0.merge(Comoments::single((logs.y, logs.x))), self.seed.1 + 1);
+            if self.seed.1 == self.window {
+                let flat = "X's price is constant over the days that start the filter";
+                self.filter = Some(Filter::start(&self.seed.0).ok_or(flat)?);
+            }
+        }
+        if let Some(filter) = &mut self.filter {
+            filter.predict(logs.x, self.delta / (1.0 - self.delta));
+        }
+        Ok(())
+    }
+}
+
+impl Default for Kalman {
+    fn default() -> Self {
+        Self::new(DEFAULT_WINDOW)
+    }
+}
+
+#[async_trait]
+impl Actor for Kalman {
+    async fn on_event(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
+        match event {
+            Event::DayStart if !self.hedges_after_close() => self.publish(ctx),
+            Event::Bar(bar) => self.learn(bar.logs(), ctx)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn name(&self) -> &'static str {
+        Self::KIND
+    }
+
+    fn warm_up(&self) -> usize {
+        2 * self.window
+    }
+
+    fn listens_to(&self) -> Topics {
+        Topics::DAY_START | Topics::BAR
+    }
+
+    fn check(&self) -> Result<(), InvalidSetting> {
+        check_days("window", self.window, 2)?;
+        let holds = self.delta > 0.0 && self.delta < 1.0;
+        InvalidSetting::unless(holds, "delta", self.delta, "between 0 and 1, such as 0.0001")
+    }
+
+    fn hedges_after_close(&self) -> bool {
+        self.timing == KalmanTiming::Filtered
+    }
+}
+
+/// The state (level, β) of y = level + β·(x − centre) + noise. Measuring x from a centre that
+/// follows it keeps the level and β from standing in for each other.
+#[derive(Debug, Clone)]
+struct Filter {
+    state: Vector2<f64>,
+    covariance: Matrix2<f64>,
+    centre: f64,
+    /// The share of its gap to x that the centre closes in a day: a half-life of 252 days.
+    centre_speed: f64,
+    noise: f64,
+}
+
+impl Filter {
+    fn start(prices: &Comoments) -> Option<Self> {
+        let beta = prices.line()?.beta;
+        Some(Self {
+            state: Vector2::new(prices.y().mean(), beta),
+            covariance: Matrix2::identity() * 1e-3,
+            centre: prices.x().mean(),
+            centre_speed: 1.0 - 0.5_f64.powf(1.0 / 252.0),
+            noise: (prices.y().variance() - beta * prices.covariance()).max(0.0),
+        })
+    }
+
+    fn line(&self) -> Hedge {
+        let (level, beta) = (self.state[0], self.state[1]);
+        Hedge::new(level - beta * self.centre, beta)
+    }
+
+    /// Turns today's filtered state into tomorrow's prior.
+    fn predict(&mut self, x: f64, drift_variance: f64) {
+        let shift = self.centre_speed * (x - self.centre);
+        self.centre += shift;
+        let transition = Matrix2::new(1.0, shift, 0.0, 1.0);
+        self.state = transition * self.state;
+        self.covariance = transition * self.covariance * transition.transpose()
+            + Matrix2::identity() * drift_variance;
+    }
+
+    /// The Joseph form keeps the covariance symmetric and positive, however small the noise.
+    fn update(&mut self, logs: Legs) {
+        let loading = Vector2::new(1.0, logs.x - self.centre);
+        let projected = self.covariance * loading;
+        let gain = projected / (loading.dot(&projected) + self.noise);
+        self.state += gain * (logs.y - loading.dot(&self.state));
+        let kept = Matrix2::identity() - gain * loading.transpose();
+        self.covariance =
+            kept * self.covariance * kept.transpose() + gain * gain.transpose() * self.noise;
+    }
+}

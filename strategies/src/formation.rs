@@ -1,0 +1,41 @@
+use spreadline_engine::{Bar, Formation, Hedge, Window};
+use spreadline_stats::{EngleGranger, Error, MIN_OBSERVATIONS, engle_granger};
+
+/// A pair's fit over a formation window.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct FormationFit {
+    /// The first and last day fitted.
+    #[serde(flatten)]
+    pub window: Window,
+    /// The number of days fitted.
+    pub days: usize,
+    /// The hedge and its cointegration test.
+    #[serde(flatten)]
+    pub test: EngleGranger,
+}
+
+impl FormationFit {
+    /// What a pipeline's actors may know of this fit.
+    pub fn formation(&self) -> Formation {
+        let EngleGranger { alpha, beta, equilibrium, sigma, half_life, .. } = self.test;
+        let hedge = Hedge::new(alpha, beta).with_spread(equilibrium, sigma);
+        Formation::new(hedge, half_life, self.window.to)
+    }
+}
+
+/// Fits the hedge over `bars`, in a pass of its own before any trading, and tests it.
+///
+/// # Errors
+/// If there are too few bars, or the legs are constant or collinear.
+pub fn fit_formation(bars: &[Bar]) -> Result<FormationFit, Error> {
+    let empty = Error::TooShort { needed: MIN_OBSERVATIONS, found: 0 };
+    let window = Window::spanning(bars).ok_or(empty)?;
+    let (y, x) = log_closes(bars);
+    Ok(FormationFit { window, days: bars.len(), test: engle_granger(&y, &x)? })
+}
+
+/// The log closes of Y and of X.
+pub fn log_closes(bars: &[Bar]) -> (Vec<f64>, Vec<f64>) {
+    bars.iter().map(Bar::logs).map(|logs| (logs.y, logs.x)).unzip()
+}

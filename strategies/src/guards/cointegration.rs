@@ -1,0 +1,120 @@
+use std::collections::VecDeque;
+
+use async_trait::async_trait;
+use serde::{Deserialize, Serialize};
+use spreadline_engine::{Action, Actor, ActorResult, Context, Event, InvalidSetting, Legs, Topics};
+use spreadline_stats::{MIN_OBSERVATIONS, engle_granger};
+
+use crate::estimators::DEFAULT_WINDOW;
+use crate::settings::check_days;
+
+/// The `cointegration` guard: closes the position and stands aside while an Engle–Granger test
+/// of the latest days fails. It publishes the test's p-value as `cointegration_p`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CointegrationGuard {
+    window: usize,
+    p_value: f64,
+    every: usize,
+    #[serde(skip)]
+    logs: VecDeque<Legs>,
+    #[serde(skip)]
+    trading_days: usize,
+    /// The latest test's p-value. Prices that can't be tested count as failing.
+    #[serde(skip)]
+    latest: Option<f64>,
+}
+
+impl CointegrationGuard {
+    /// Its name in a scenario.
+    pub const KIND: &str = "cointegration";
+
+    /// Sets the number of days tested, today's included.
+    pub fn with_window(self, window: usize) -> Self {
+        Self { window, ..self }
+    }
+
+    /// Sets the p-value below which the test passes.
+    pub fn with_p_value(self, p_value: f64) -> Self {
+        Self { p_value, ..self }
+    }
+
+    /// Sets the number of trading days between tests.
+    pub fn with_every(self, every: usize) -> Self {
+        Self { every, ..self }
+    }
+
+    fn passes(&self) -> bool {
+        self.latest.is_some_and(|p_value| p_value < self.p_value)
+    }
+
+    fn watch(&mut self, ctx: &mut Context) {
+        if self.trading_days.is_multiple_of(self.every) {
+            let (y, x): (Vec<_>, Vec<_>) = self.logs.iter().map(|logs| (logs.y, logs.x)).unzip();
+            self.latest = engle_granger(&y, &x).ok().map(|test| test.p_value);
+        }
+        self.trading_days += 1;
+        if let Some(p_value) = self.latest {
+            ctx.publish("cointegration_p", p_value);
+        }
+        if !self.passes() && ctx.position().is_some() {
+            ctx.exit("cointegration lost");
+        }
+    }
+}
+
+impl Default for CointegrationGuard {
+    /// The estimators' two years, tested weekly. The test is weak on so few days, so it is held
+    /// to the lenient 10% level.
+    fn default() -> Self {
+        Self {
+            window: DEFAULT_WINDOW,
+            p_value: 0.10,
+            every: 5,
+            logs: VecDeque::new(),
+            trading_days: 0,
+            latest: None,
+        }
+    }
+}
+
+#[async_trait]
+impl Actor for CointegrationGuard {
+    async fn on_event(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
+        match event {
+            Event::Bar(bar) => {
+                if self.logs.len() == self.window {
+                    self.logs.pop_front();
+                }
+                self.logs.push_back(bar.logs());
+                if !ctx.is_warming_up() {
+                    self.watch(ctx);
+                }
+            }
+            Event::Signal(signal) if signal.action != Action::Exit && !self.passes() => {
+                ctx.refuse("the pair fails the trailing cointegration test");
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn name(&self) -> &'static str {
+        Self::KIND
+    }
+
+    fn warm_up(&self) -> usize {
+        self.window
+    }
+
+    fn listens_to(&self) -> Topics {
+        Topics::BAR | Topics::SIGNAL
+    }
+
+    fn check(&self) -> Result<(), InvalidSetting> {
+        check_days("window", self.window, MIN_OBSERVATIONS)?;
+        check_days("every", self.every, 1)?;
+        let holds = self.p_value > 0.0 && self.p_value < 1.0;
+        InvalidSetting::unless(holds, "p_value", self.p_value, "between 0 and 1, such as 0.1")
+    }
+}

@@ -1,0 +1,91 @@
+use async_trait::async_trait;
+use serde::{Deserialize, Serialize};
+use spreadline_engine::{
+    Action, Actor, ActorResult, Context, Event, InvalidSetting, Position, Side, Topics,
+};
+
+use super::check_limit;
+
+/// Ten days of the default risk budget: about twice what a healthy spread swings in a month.
+const DEFAULT_LOSS: f64 = 0.05;
+
+/// The `stop-loss` guard: closes a position that has lost too much, or whose z has run too far.
+///
+/// The first limit reached closes it. With none set, the limit is a loss of 5% of equity.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct StopLoss {
+    loss: Option<f64>,
+    dollars: Option<f64>,
+    z: Option<f64>,
+    #[serde(skip)]
+    todays_z: f64,
+}
+
+impl StopLoss {
+    /// Its name in a scenario.
+    pub const KIND: &str = "stop-loss";
+
+    /// Stops at a loss of this fraction of the equity before the entry.
+    pub fn with_loss(self, fraction: f64) -> Self {
+        Self { loss: Some(fraction), ..self }
+    }
+
+    /// Stops at a loss of this many dollars.
+    pub fn with_dollars(self, dollars: f64) -> Self {
+        Self { dollars: Some(dollars), ..self }
+    }
+
+    /// Stops when z is this far from the mean on the losing side, and refuses entries beyond it.
+    pub fn with_z(self, z: f64) -> Self {
+        Self { z: Some(z), ..self }
+    }
+
+    fn has_lost_too_much(&self, held: &Position, equity: f64) -> bool {
+        let unset = self.dollars.is_none() && self.z.is_none();
+        let fraction = self.loss.or(unset.then_some(DEFAULT_LOSS));
+        let limits = [fraction.map(|fraction| fraction * (equity - held.net_pnl)), self.dollars];
+        limits.into_iter().flatten().any(|limit| -held.net_pnl >= limit)
+    }
+
+    fn is_beyond(&self, side: Side, z: f64) -> bool {
+        self.z.is_some_and(|limit| -side.sign() * z >= limit)
+    }
+}
+
+#[async_trait]
+impl Actor for StopLoss {
+    async fn on_event(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
+        match (event, ctx.position()) {
+            (Event::Bar(_), Some(held)) if self.has_lost_too_much(held, ctx.equity()) => {
+                ctx.exit("stop-loss");
+            }
+            (Event::Bar(_), Some(held)) if self.is_beyond(held.side, held.z) => ctx.exit("z stop"),
+            (Event::Spread(spread), _) => self.todays_z = spread.z,
+            (Event::Signal(signal), _) => {
+                if matches!(signal.action, Action::Enter(side) if self.is_beyond(side, self.todays_z))
+                {
+                    ctx.refuse("z is already beyond the stop");
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn name(&self) -> &'static str {
+        Self::KIND
+    }
+
+    fn listens_to(&self) -> Topics {
+        Topics::BAR | Topics::SPREAD | Topics::SIGNAL
+    }
+
+    fn check(&self) -> Result<(), InvalidSetting> {
+        let loss = self.loss.unwrap_or(DEFAULT_LOSS);
+        let expected = "a fraction of equity between 0 and 1 (for an amount, set `dollars`)";
+        InvalidSetting::unless(loss > 0.0 && loss < 1.0, "loss", loss, expected)?;
+        check_limit("dollars", self.dollars)?;
+        check_limit("z", self.z)
+    }
+}

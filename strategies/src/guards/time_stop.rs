@@ -1,0 +1,74 @@
+use async_trait::async_trait;
+use serde::{Deserialize, Serialize};
+use spreadline_engine::{Action, Actor, ActorResult, Context, Event, InvalidSetting, Topics};
+
+use super::check_limit;
+use crate::settings::check_days;
+
+/// By then seven eighths of a deviation should be gone; the default policy needs about two.
+const DEFAULT_HALF_LIVES: f64 = 3.0;
+
+/// The `time-stop` guard: closes a position that has been open for too long.
+///
+/// The first limit reached closes it. With none set, the limit is three half-lives.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TimeStop {
+    days: Option<usize>,
+    half_lives: Option<f64>,
+}
+
+impl TimeStop {
+    /// Its name in a scenario.
+    pub const KIND: &str = "time-stop";
+
+    /// Stops after this many trading days.
+    pub fn with_days(self, days: usize) -> Self {
+        Self { days: Some(days), ..self }
+    }
+
+    /// Stops after this many of the formation's half-lives.
+    pub fn with_half_lives(self, half_lives: f64) -> Self {
+        Self { half_lives: Some(half_lives), ..self }
+    }
+
+    /// The limit in trading days. There is none if it is set in half-lives and the spread has none.
+    fn limit(&self, ctx: &Context) -> Result<Option<f64>, &'static str> {
+        let days = self.days.map(|days| days as f64);
+        let Some(count) = self.half_lives.or(days.is_none().then_some(DEFAULT_HALF_LIVES)) else {
+            return Ok(days);
+        };
+        let formation = ctx.formation().ok_or("half-lives need a formation fit; set `days`")?;
+        let by_half_life = formation.half_life.map(|half_life| count * half_life);
+        Ok(days.into_iter().chain(by_half_life).reduce(f64::min))
+    }
+}
+
+#[async_trait]
+impl Actor for TimeStop {
+    async fn on_event(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
+        match (event, ctx.position(), self.limit(ctx)?) {
+            (Event::Bar(_), Some(held), Some(limit)) if held.days as f64 >= limit => {
+                ctx.exit("time stop");
+            }
+            (Event::Signal(signal), _, None) if signal.action != Action::Exit => {
+                ctx.refuse("the spread has no half-life to time a stop by");
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn name(&self) -> &'static str {
+        Self::KIND
+    }
+
+    fn listens_to(&self) -> Topics {
+        Topics::BAR | Topics::SIGNAL
+    }
+
+    fn check(&self) -> Result<(), InvalidSetting> {
+        self.days.map_or(Ok(()), |days| check_days("days", days, 1))?;
+        check_limit("half_lives", self.half_lives)
+    }
+}

@@ -1,0 +1,117 @@
+use async_trait::async_trait;
+use serde::{Deserialize, Serialize};
+use spreadline_engine::{Action, Actor, ActorResult, Context, Event, InvalidSetting, Topics};
+use spreadline_stats::{Moments, Rolling};
+
+use crate::settings::check_days;
+
+/// The `risk-budget` sizer: sizes a position so that a typical day moves equity by `risk`.
+///
+/// N = equity · min(risk / (sigma · volatility), max_exposure), where volatility is the standard
+/// deviation of the daily changes of z up to yesterday. It publishes that as `volatility`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RiskBudget {
+    risk: f64,
+    max_exposure: f64,
+    volatility_window: usize,
+    #[serde(skip)]
+    last_z: Option<f64>,
+    #[serde(skip)]
+    changes: Rolling<Moments>,
+    #[serde(skip)]
+    volatility: Option<f64>,
+}
+
+impl RiskBudget {
+    /// Its name in a scenario.
+    pub const KIND: &str = "risk-budget";
+
+    /// The name under which it publishes each day's volatility.
+    pub const VOLATILITY: &str = "volatility";
+
+    /// Sets the share of equity that a typical day may move.
+    pub fn with_risk(self, risk: f64) -> Self {
+        Self { risk, ..self }
+    }
+
+    /// Sets the largest share of equity put into Y.
+    pub fn with_max_exposure(self, max_exposure: f64) -> Self {
+        Self { max_exposure, ..self }
+    }
+
+    /// Sets the number of daily changes of z that give the volatility.
+    pub fn with_volatility_window(self, volatility_window: usize) -> Self {
+        Self { volatility_window, ..self }
+    }
+
+    /// The share of equity to put into Y. There is none if the spread does not move.
+    #[inline]
+    pub fn exposure(&self, sigma: f64, volatility: f64) -> Option<f64> {
+        (volatility > 0.0).then(|| (self.risk / (sigma * volatility)).min(self.max_exposure))
+    }
+
+    fn size(&self, ctx: &mut Context) {
+        let (Some(hedge), Some(volatility)) = (ctx.hedge(), self.volatility) else {
+            return ctx.refuse("too few days of z to measure its volatility");
+        };
+        match self.exposure(hedge.sigma, volatility) {
+            Some(share) => ctx.order(ctx.equity() * share),
+            None => ctx.refuse("the volatility of z is zero"),
+        }
+    }
+}
+
+impl Default for RiskBudget {
+    fn default() -> Self {
+        Self {
+            risk: 0.005,
+            max_exposure: 0.25,
+            volatility_window: 64,
+            last_z: None,
+            changes: Rolling::default(),
+            volatility: None,
+        }
+    }
+}
+
+#[async_trait]
+impl Actor for RiskBudget {
+    async fn on_event(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
+        match event {
+            Event::Spread(spread) => {
+                // Today's change is added only afterwards, so it counts from tomorrow.
+                self.volatility = self.changes.full(self.volatility_window).map(|z| z.deviation());
+                if let Some(volatility) = self.volatility {
+                    ctx.publish(Self::VOLATILITY, volatility);
+                }
+                if let Some(last_z) = self.last_z.replace(spread.z) {
+                    self.changes.push(spread.z - last_z, self.volatility_window);
+                }
+            }
+            Event::Signal(signal) if signal.action != Action::Exit => self.size(ctx),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn name(&self) -> &'static str {
+        Self::KIND
+    }
+
+    fn warm_up(&self) -> usize {
+        self.volatility_window + 1
+    }
+
+    fn listens_to(&self) -> Topics {
+        Topics::SPREAD | Topics::SIGNAL
+    }
+
+    fn check(&self) -> Result<(), InvalidSetting> {
+        let Self { risk, max_exposure: cap, .. } = *self;
+        let expected = "a fraction above 0, up to 1 (0.005 is 0.5%)";
+        InvalidSetting::unless(risk > 0.0 && risk <= 1.0, "risk", risk, expected)?;
+        InvalidSetting::unless(cap > 0.0, "max_exposure", cap, "above 0 (0.25 is 25% of equity)")?;
+        check_days("volatility_window", self.volatility_window, 2)
+    }
+}

@@ -1,0 +1,89 @@
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use spreadline_engine::performance::DAYS_PER_YEAR;
+use spreadline_engine::{BrokerSettings, InvalidSetting};
+
+use crate::settings::{parse, slot, table_of};
+use crate::{RiskBudget, StaticHedge, ZScore};
+
+/// An actor by name, with its settings: one table of a scenario.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(expecting = "a table with a `kind`")]
+#[non_exhaustive]
+pub struct ActorSpec {
+    /// Its name in the [`Registry`](crate::Registry).
+    pub kind: String,
+    /// The table's other keys.
+    #[serde(flatten)]
+    pub settings: Map<String, Value>,
+}
+
+impl ActorSpec {
+    /// The actor `kind` with its default settings.
+    pub fn new(kind: impl Into<String>) -> Self {
+        Self { kind: kind.into(), settings: Map::new() }
+    }
+
+    /// Sets one setting.
+    pub fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.settings.insert(key.to_owned(), value.into());
+        self
+    }
+
+    /// The setting `key`, if it is a number.
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.settings.get(key)?.as_f64()
+    }
+}
+
+/// The description of a pipeline: which actors, with which settings, trading on which terms.
+///
+/// Unlike a pipeline it can be copied, varied and stored. A [`Registry`](crate::Registry) builds it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Strategy {
+    /// The trading days in a year: 252, or 365 for crypto.
+    pub days_per_year: f64,
+    /// The hedge estimator.
+    pub estimator: ActorSpec,
+    /// The signal.
+    pub signal: ActorSpec,
+    /// The guards, in order.
+    pub guards: Vec<ActorSpec>,
+    /// The sizer.
+    pub sizer: ActorSpec,
+    /// The capital and the terms of trade.
+    pub broker: BrokerSettings,
+}
+
+impl Default for Strategy {
+    fn default() -> Self {
+        Self {
+            days_per_year: DAYS_PER_YEAR,
+            estimator: ActorSpec::new(StaticHedge::KIND),
+            signal: ActorSpec::new(ZScore::KIND),
+            guards: Vec::new(),
+            sizer: ActorSpec::new(RiskBudget::KIND),
+            broker: BrokerSettings::default(),
+        }
+    }
+}
+
+impl Strategy {
+    /// A copy with the setting at a dotted `key` changed, as in `signal.entry`, `broker.cost` or
+    /// `guards.stop-loss.z`. The actors judge their own settings when the strategy is built.
+    ///
+    /// # Errors
+    /// If the key names no part of a strategy.
+    pub fn with(&self, key: &str, value: impl Into<Value>) -> Result<Self, InvalidSetting> {
+        let mut tree = Value::Object(table_of(self));
+        *slot(&mut tree, key)? = value.into();
+        parse(tree)
+    }
+
+    /// The setting at a dotted `key`, if it is a number.
+    pub fn number(&self, key: &str) -> Option<f64> {
+        slot(&mut Value::Object(table_of(self)), key).ok()?.as_f64()
+    }
+}
