@@ -3,7 +3,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Bar, Date};
+use crate::{Bar, Date, InvalidSetting};
 
 /// A range of dates that includes both ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +25,17 @@ impl Window {
     /// The window from the first of `bars` to the last, if there are any.
     pub fn spanning(bars: &[Bar]) -> Option<Self> {
         Some(Self::new(bars.first()?.date, bars.last()?.date))
+    }
+
+    /// Checks that the window does not end before it starts.
+    ///
+    /// # Errors
+    /// If it does, under the key `to`.
+    pub fn check(&self) -> Result<(), InvalidSetting> {
+        if self.from <= self.to {
+            return Ok(());
+        }
+        Err(InvalidSetting::new("to", format!("must be {} or later, not {}", self.from, self.to)))
     }
 
     /// Whether `date` lies inside.

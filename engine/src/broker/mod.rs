@@ -32,12 +32,24 @@ impl Entry {
 pub(crate) struct Broker {
     pub settings: BrokerSettings,
     pub pending: Option<Ticket>,
+    /// The bars until the pending order is due.
+    pub wait: usize,
     pub insolvent: bool,
 }
 
 impl Broker {
     pub fn new(settings: BrokerSettings) -> Self {
-        Self { settings, pending: None, insolvent: false }
+        Self { settings, pending: None, wait: 0, insolvent: false }
+    }
+
+    pub fn accept(&mut self, ticket: Ticket) {
+        let next_bar = usize::from(self.settings.fill != FillTiming::SameClose);
+        self.wait = self.settings.delay.saturating_add(next_bar);
+        self.pending = Some(ticket);
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.pending.is_some() && self.wait == 0
     }
 
     /// Charges for the nights since the last bar, and returns the fee if there was one.

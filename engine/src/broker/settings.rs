@@ -59,6 +59,8 @@ pub struct BrokerSettings {
     pub cost_basis: CostBasis,
     /// When orders fill.
     pub fill: FillTiming,
+    /// The further bars that an order waits, to see what slow execution would cost.
+    pub delay: usize,
     /// The yearly fee on the short legs' value, as a fraction, counted actual/360.
     pub borrow_rate: f64,
     /// The fraction by which each fill price moves against the order.
@@ -72,6 +74,7 @@ impl Default for BrokerSettings {
             cost: 0.002,
             cost_basis: CostBasis::default(),
             fill: FillTiming::default(),
+            delay: 0,
             borrow_rate: 0.0,
             slippage: 0.0,
         }
@@ -97,6 +100,11 @@ impl BrokerSettings {
     /// Sets [`fill`](Self::fill).
     pub const fn with_fill(self, fill: FillTiming) -> Self {
         Self { fill, ..self }
+    }
+
+    /// Sets [`delay`](Self::delay).
+    pub const fn with_delay(self, delay: usize) -> Self {
+        Self { delay, ..self }
     }
 
     /// Sets [`borrow_rate`](Self::borrow_rate).

@@ -29,6 +29,12 @@ impl PipelineBuilder {
         self.actor(Stage::Signal, actor.name(), Box::new(actor))
     }
 
+    /// Removes the signal, which leaves a pipeline that measures and never trades.
+    pub fn without_signal(mut self) -> Self {
+        self.seats.retain(|seat| seat.stage != Stage::Signal);
+        self
+    }
+
     /// Adds a guard. Guards run in the order added.
     pub fn guard(self, actor: impl Actor + 'static) -> Self {
         self.actor(Stage::Guard, actor.name(), Box::new(actor))

@@ -28,7 +28,7 @@ impl Pipeline {
         if let Some(fee) = self.broker.charge_borrow(ledger, yesterday, bar.date) {
             self.cast.announce(BROKER, Event::BorrowFee(fee)).await?;
         }
-        if self.broker.pending.is_some() && self.broker.settings.fill == FillTiming::NextOpen {
+        if self.broker.is_due() && self.broker.settings.fill == FillTiming::NextOpen {
             self.cast.ctx.ledger.revalue(bar.open.ok_or(Error::NoOpen(bar.date))?);
             self.fill_pending().await?;
         }
@@ -67,6 +67,7 @@ impl Pipeline {
     fn begin_day(&mut self) -> Result<(), Error> {
         self.days_played += 1;
         self.cast.decided = false;
+        self.broker.wait = self.broker.wait.saturating_sub(1);
         let ctx = &mut self.cast.ctx;
         ctx.warming_up = self.days_played <= self.warm_up;
         ctx.hedge = None;
@@ -87,10 +88,11 @@ impl Pipeline {
         self.cast.record(FEED, Event::Bar(*bar));
         self.cast.ctx.ledger.revalue(bar.close);
         self.measure_position(logs);
-        let events = match self.broker.pending.take() {
+        let due = self.broker.wait == 0 || last;
+        let events = match self.broker.pending.take_if(|_| due) {
             None => return,
             Some(Ticket::Enter(entry)) if last => {
-                vec![refusal(Action::Enter(entry.side), "due at the replay's last close")]
+                vec![refusal(Action::Enter(entry.side), "not due before the replay's last close")]
             }
             Some(ticket) => self.broker.execute(ticket, &mut self.cast.ctx.ledger, bar.date),
         };
@@ -119,7 +121,7 @@ impl Pipeline {
                 self.order_exit(source, signal.reason).await?;
                 ordered = true;
             }
-            if self.broker.settings.fill == FillTiming::SameClose {
+            if self.broker.is_due() {
                 self.fill_pending().await?;
             }
         }
@@ -133,6 +135,7 @@ impl Pipeline {
             (self.cast.ctx.warming_up, "still warming up"),
             (self.broker.insolvent, "the account is insolvent"),
             (ordered, "the day's one decision is already taken"),
+            (self.broker.pending.is_some(), "an order is still waiting for its fill"),
             (!entering && !holding, "no position is open"),
             (entering && holding, "a position is already open"),
             (entering && last, "the replay's last day"),
@@ -157,7 +160,7 @@ impl Pipeline {
         let (source, event) = match self.cast.answer.take() {
             Some((sizer, Answer::Sized(notional))) => {
                 let entry = Entry { side, notional, hedge, z };
-                self.broker.pending = Some(Ticket::Enter(entry));
+                self.broker.accept(Ticket::Enter(entry));
                 (sizer, Event::Order(Order { action, dollars: entry.dollars(), reason }))
             }
             Some((actor, Answer::Refused(why))) => (actor, refusal(action, why)),
@@ -171,7 +174,7 @@ impl Pipeline {
         let ledger = &self.cast.ctx.ledger;
         let Some(held) = &ledger.position else { return Ok(()) };
         let dollars = held.shares.zip(ledger.prices, |shares, price| -shares * price);
-        self.broker.pending = Some(Ticket::Exit(reason.clone()));
+        self.broker.accept(Ticket::Exit(reason.clone()));
         let order = Order { action: Action::Exit, dollars, reason };
         self.cast.announce(source, Event::Order(order)).await
     }
