@@ -1,1 +1,13 @@
-//! Questions asked of many replays.
+//! Questions that take many replays to answer: which policy is best, whether its edge is real,
+//! whether an actor peeks, and which pairs of a market are worth a look.
+
+mod backtest;
+mod blocking;
+mod error;
+mod progress;
+pub mod study;
+pub mod sweep;
+
+pub use backtest::Backtest;
+pub use error::Error;
+pub use progress::Progress;

@@ -1,0 +1,32 @@
+use serde::Serialize;
+use spreadline_engine::Window;
+
+use super::{Bench, Optimum, Part};
+use crate::Error;
+
+/// The best policy when some days are left out. Each stretch between them is a replay of its own.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Exclusion {
+    /// The excluded windows that have trading days. With none, the optimum is the in-sample one.
+    pub windows: Vec<Window>,
+    /// The best policy on the joined returns of what remains.
+    #[serde(flatten)]
+    pub optimum: Optimum,
+}
+
+pub(super) fn study(bench: &Bench, in_sample: &Optimum) -> Result<Part<Exclusion>, Error> {
+    let days = bench.trading.of(bench.backtest.bars);
+    let mut windows = bench.plan.exclude.clone();
+    windows.retain(|window| !window.of(days).is_empty());
+    if windows.is_empty() {
+        bench.progress.advance(bench.policies.len());
+        return Ok(Part::Done(Exclusion { windows, optimum: in_sample.clone() }));
+    }
+    let stretches = days.split(|bar| windows.iter().any(|window| window.contains(bar.date)));
+    let stretches: Vec<Window> = stretches.filter_map(Window::spanning).collect();
+    if stretches.is_empty() {
+        return Ok(Part::skipped("study.exclude leaves out the whole trading window; narrow it"));
+    }
+    Ok(Part::Done(Exclusion { windows, optimum: bench.optimise(&stretches)? }))
+}

@@ -1,0 +1,38 @@
+use serde::Serialize;
+use spreadline_engine::Window;
+use spreadline_stats::{Adf, Comoments, adf, differences};
+use spreadline_strategies::{FormationFit, log_closes};
+
+use crate::{Backtest, Error};
+
+/// The pair over its formation window. Each list has Y's figure, then X's.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FormationStudy {
+    /// The hedge and its cointegration test.
+    #[serde(flatten)]
+    pub fit: FormationFit,
+    /// The correlation of the daily log returns.
+    pub correlation: Option<f64>,
+    /// The annualised volatility of the daily log returns.
+    pub volatility: [f64; 2],
+    /// The unit-root tests of the log prices, which should fail.
+    pub adf_levels: [Option<Adf>; 2],
+    /// The unit-root tests of the log returns, which should pass.
+    pub adf_returns: [Option<Adf>; 2],
+}
+
+pub(super) fn study(backtest: &Backtest, window: Window) -> Result<FormationStudy, Error> {
+    let fit = backtest.fit(window)?;
+    let (y, x) = log_closes(window.of(backtest.bars));
+    let returns = [differences(&y), differences(&x)];
+    let moments = Comoments::of(returns[0].iter().copied().zip(returns[1].iter().copied()));
+    let annualised = backtest.strategy.days_per_year.sqrt();
+    Ok(FormationStudy {
+        fit,
+        correlation: moments.correlation(),
+        volatility: [moments.y(), moments.x()].map(|leg| leg.deviation() * annualised),
+        adf_levels: [y, x].map(|levels| adf(&levels).ok()),
+        adf_returns: returns.map(|returns| adf(&returns).ok()),
+    })
+}

@@ -1,0 +1,115 @@
+use chrono::Datelike;
+use serde::Serialize;
+use spreadline_engine::{BrokerSettings, Day, Outcome, Window};
+
+use super::{Bench, NO_POLICY, Optimum, Part};
+use crate::Error;
+use crate::sweep::grid::Axis;
+use crate::sweep::policies::Policies;
+use crate::sweep::{Score, Scored, Tally, check_work};
+
+/// What the in-sample result depends on.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Fragility {
+    /// The same policy with every fill one bar later.
+    pub delayed: Score,
+    /// The commission at which its profit is gone. Undefined if it loses even at no cost.
+    pub break_even_cost: Option<f64>,
+    /// The optimum when each range of the grid is a third longer at both ends.
+    pub wider_grid: Part<WiderGrid>,
+    /// The best trade's profit over the whole profit. Undefined if there is no profit.
+    pub best_trade_share: Option<f64>,
+    /// The best three calendar months in a row.
+    pub best_months: Option<BestMonths>,
+}
+
+/// The best policy of a wider grid.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct WiderGrid {
+    /// The best policy.
+    #[serde(flatten)]
+    pub best: Scored,
+    /// The number of policies tried.
+    pub policies: usize,
+}
+
+/// The most profitable three months in a row.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BestMonths {
+    /// Their first and last trading day.
+    #[serde(flatten)]
+    pub window: Window,
+    /// The change in equity over them.
+    pub net_pnl: f64,
+    /// That over the whole profit. Undefined if there is no profit.
+    pub share: Option<f64>,
+}
+
+pub(super) fn study(bench: &Bench, in_sample: &Optimum) -> Result<Part<Fragility>, Error> {
+    let Some(outcome) = in_sample.result.outcomes.first() else {
+        return Ok(Part::skipped(NO_POLICY));
+    };
+    let chosen = in_sample.policy.apply(&bench.backtest.strategy)?;
+    let on_terms = |broker: BrokerSettings| -> Result<Score, Error> {
+        let mut backtest = bench.backtest.with_strategy(chosen.clone());
+        backtest.strategy.broker = broker;
+        Ok(Tally::of([&backtest.replay(bench.trading)?]).score(chosen.days_per_year))
+    };
+    let profit = Some(in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0);
+    let best_trade = outcome.trades.iter().map(|trade| trade.net_pnl).reduce(f64::max);
+    Ok(Part::Done(Fragility {
+        delayed: on_terms(chosen.broker.with_delay(chosen.broker.delay.saturating_add(1)))?,
+        break_even_cost: break_even(|cost| Ok(on_terms(chosen.broker.with_cost(cost))?.net_pnl))?,
+        wider_grid: wider_grid(bench)?,
+        best_trade_share: best_trade.zip(profit).map(|(trade, profit)| trade / profit),
+        best_months: best_months(outcome, profit),
+    }))
+}
+
+/// Bisects for the cost at which the profit is zero, to about a billionth.
+fn break_even(profit_at: impl Fn(f64) -> Result<f64, Error>) -> Result<Option<f64>, Error> {
+    if profit_at(0.0)? <= 0.0 {
+        return Ok(None);
+    }
+    let (mut low, mut high) = (0.0, 1.0);
+    for _ in 0..30 {
+        let middle = f64::midpoint(low, high);
+        if profit_at(middle)? > 0.0 { low = middle } else { high = middle }
+    }
+    Ok(Some(f64::midpoint(low, high)))
+}
+
+fn wider_grid(bench: &Bench) -> Result<Part<WiderGrid>, Error> {
+    let (backtest, windows) = (bench.backtest, [bench.trading]);
+    let axes = bench.policies.axes.iter().map(Axis::widened).collect();
+    let sized = Policies::new(backtest.registry, &backtest.strategy, axes)
+        .map_err(Error::from)
+        .and_then(|wider| check_work(backtest, &wider, &windows, 1).map(|_| wider));
+    match sized {
+        Err(too_large) => Ok(Part::skipped(format!("the wider {too_large}"))),
+        Ok(wider) => {
+            Part::unless_uncovered(wider.score(backtest, &windows, bench.progress).map(|sweep| {
+                WiderGrid { best: sweep.best().unwrap_or_default(), policies: sweep.policies() }
+            }))
+        }
+    }
+}
+
+fn best_months(outcome: &Outcome, profit: Option<f64>) -> Option<BestMonths> {
+    let month = |day: &Day| day.date.year() * 12 + day.date.month0() as i32;
+    let days = &outcome.days;
+    let starts = (0..days.len()).filter(|&n| n == 0 || month(&days[n]) != month(&days[n - 1]));
+    let three_from = |first: usize| {
+        let last = days[days.partition_point(|day| month(day) < month(&days[first]) + 3) - 1];
+        let net_pnl =
+            last.equity - first.checked_sub(1).map_or(outcome.capital, |n| days[n].equity);
+        let window = Window::new(days[first].date, last.date);
+        BestMonths { window, net_pnl, share: profit.map(|profit| net_pnl / profit) }
+    };
+    starts
+        .map(three_from)
+        .reduce(|best, next| if next.net_pnl > best.net_pnl { next } else { best })
+}

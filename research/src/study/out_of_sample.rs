@@ -1,0 +1,59 @@
+use serde::Serialize;
+use spreadline_engine::{Date, Window};
+use spreadline_strategies::{ActorSpec, FormationFit, Kalman, RollingOls, StaticHedge};
+
+use super::{Bench, Measured, NO_POLICY, Part, as_map};
+use crate::Error;
+use crate::sweep::Policy;
+
+/// The in-sample policy, on days that had no part in choosing it.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct OutOfSample {
+    /// The first and last day traded.
+    #[serde(flatten)]
+    pub window: Window,
+    /// The result with each built-in estimator, and with the strategy's own if it is another.
+    #[serde(flatten, serialize_with = "as_map")]
+    pub estimators: Vec<(String, Part<Measured>)>,
+    /// The formation test, repeated on these days.
+    pub refit: Part<FormationFit>,
+}
+
+impl OutOfSample {
+    /// The result with the estimator `kind`.
+    pub fn with_estimator(&self, kind: &str) -> Option<&Measured> {
+        self.estimators.iter().find(|(own, _)| own == kind)?.1.done()
+    }
+}
+
+pub(super) fn study(bench: &Bench, policy: &Policy) -> Result<Part<OutOfSample>, Error> {
+    let (backtest, asked) = (bench.backtest, bench.plan.out_of_sample);
+    let from = asked.from.or(bench.trading.to.succ_opt()).unwrap_or(Date::MAX);
+    let Some(window) = bench.covered(Window::new(from, asked.to.unwrap_or(Date::MAX))) else {
+        return Ok(Part::skipped(format!(
+            "there are no prices from {from} on; supply later ones with --prices or --feed yahoo, or set an earlier trading.to"
+        )));
+    };
+    if policy.settings().is_empty() {
+        return Ok(Part::skipped(NO_POLICY));
+    }
+    let chosen = policy.apply(&backtest.strategy)?;
+    let mut specs =
+        [StaticHedge::KIND, RollingOls::KIND, Kalman::KIND].map(ActorSpec::new).to_vec();
+    match specs.iter_mut().find(|spec| spec.kind == chosen.estimator.kind) {
+        Some(spec) => *spec = chosen.estimator.clone(),
+        None => specs.push(chosen.estimator.clone()),
+    }
+    let trade = |estimator: ActorSpec| {
+        let (kind, mut strategy) = (estimator.kind.clone(), chosen.clone());
+        strategy.estimator = estimator;
+        let outcome = backtest.with_strategy(strategy).replay(window);
+        Ok((kind, Part::unless_uncovered(outcome.map(|it| Measured::of(vec![it], bench.plan)))?))
+    };
+    Ok(Part::Done(OutOfSample {
+        window,
+        estimators: specs.into_iter().map(trade).collect::<Result<_, Error>>()?,
+        refit: Part::unless_uncovered(backtest.fit(window))?,
+    }))
+}

@@ -1,0 +1,109 @@
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use spreadline_engine::{Date, InvalidSetting, Window};
+use spreadline_strategies::settings::within;
+
+use crate::sweep::grid::read_axes;
+
+/// How a study is done: a scenario's `[study]` table. Every part has a default.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct StudyPlan {
+    /// The windows to leave out, to see what the edge owes to them.
+    pub exclude: Vec<Window>,
+    /// The seed of the bootstrap.
+    pub seed: u64,
+    /// The number of bootstrap resamples behind each confidence interval.
+    pub resamples: usize,
+    /// The days in each trailing cointegration test.
+    pub trailing_window: usize,
+    /// The values to try, in place of the paper's, for `cost`, `risk`, `volatility_window` or
+    /// `max_exposure`; or for any other numeric setting by its dotted key. An empty list skips one.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub sensitivity: Map<String, Value>,
+    /// The walk-forward folds.
+    pub walk_forward: FoldPlan,
+    /// The out-of-sample window.
+    pub out_of_sample: OutOfSamplePlan,
+}
+
+/// How the trading window is cut into folds.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct FoldPlan {
+    /// The months that choose a policy. By default, twice the test.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub train_months: Option<u32>,
+    /// The months that then trade it, and the step. By default a quarter of the window, up to 12.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test_months: Option<u32>,
+    /// Whether each fold fits the hedge anew on its training months.
+    pub refit: bool,
+}
+
+/// The days after the trading window on which its best policy is tried.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct OutOfSamplePlan {
+    /// The first day. By default, the day after the trading window.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from: Option<Date>,
+    /// The last day. By default, the last price.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub to: Option<Date>,
+}
+
+impl Default for StudyPlan {
+    fn default() -> Self {
+        Self {
+            exclude: Vec::new(),
+            seed: 1,
+            resamples: 2_000,
+            trailing_window: 504,
+            sensitivity: Map::new(),
+            walk_forward: FoldPlan::default(),
+            out_of_sample: OutOfSamplePlan::default(),
+        }
+    }
+}
+
+impl StudyPlan {
+    /// Checks the plan against the last day of the trading window, if that is fixed.
+    ///
+    /// # Errors
+    /// The first impossible setting, under its key in the plan.
+    pub fn check(&self, trading_to: Option<Date>) -> Result<(), InvalidSetting> {
+        let between = |key: &str, value: usize, least: usize, most: usize| {
+            let expected = format!("from {least} to {most}");
+            InvalidSetting::unless((least..=most).contains(&value), key, value as f64, &expected)
+        };
+        between("resamples", self.resamples, 100, 100_000)?;
+        between(
+            "trailing_window",
+            self.trailing_window,
+            spreadline_stats::MIN_OBSERVATIONS,
+            100_000,
+        )?;
+        let FoldPlan { train_months, test_months, .. } = self.walk_forward;
+        between("walk_forward.train_months", train_months.unwrap_or(1) as usize, 1, 1_200)?;
+        between("walk_forward.test_months", test_months.unwrap_or(1) as usize, 1, 1_200)?;
+        read_axes(&self.sensitivity).map_err(within("sensitivity"))?;
+        for (n, window) in self.exclude.iter().enumerate() {
+            window.check().map_err(within(&format!("exclude.{n}")))?;
+        }
+        let OutOfSamplePlan { from, to } = self.out_of_sample;
+        if let Some((from, to)) = from.zip(to) {
+            Window::new(from, to).check().map_err(within("out_of_sample"))?;
+        }
+        for (key, day) in [("out_of_sample.from", from), ("out_of_sample.to", to)] {
+            if let Some((_, end)) = day.zip(trading_to).filter(|(day, end)| day <= end) {
+                let problem = format!("must be after the trading window, which ends on {end}");
+                return Err(InvalidSetting::new(key, problem));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+use serde::Serialize;
+use spreadline_engine::InvalidSetting;
+use spreadline_strategies::settings::{suggest, within};
+
+use super::{Bench, Part, as_map};
+use crate::Error;
+use crate::sweep::Scored;
+use crate::sweep::grid::{Axis, read_axes};
+
+/// The paper's four settings: the name in results, the key in a strategy, and the values tried.
+const PAPER: [(&str, &str, &[f64]); 4] = [
+    ("cost", "broker.cost", &[0.0001, 0.0005, 0.001, 0.002, 0.005, 0.01]),
+    ("risk", "sizer.risk", &[0.001, 0.0025, 0.005, 0.0075, 0.01]),
+    ("volatility_window", "sizer.volatility_window", &[3., 6., 16., 32., 64., 128., 256., 478.]),
+    ("max_exposure", "sizer.max_exposure", &[0.05, 0.1, 0.25, 0.5, 1.0]),
+];
+
+/// The best policy as one setting at a time varies, optimised anew for each value.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Sensitivity {
+    /// Each setting's name, and a row for each of its values.
+    #[serde(flatten, serialize_with = "as_map")]
+    pub settings: Vec<(String, Vec<SensitivityRow>)>,
+}
+
+/// The best policy at one value of a setting.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SensitivityRow {
+    /// The setting's value.
+    pub value: f64,
+    /// The best policy. It has no settings if none traded, or the row was skipped.
+    #[serde(flatten)]
+    pub best: Scored,
+    /// Why this value could not be tried, as when its warm-up is longer than the history.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub skipped: Option<String>,
+}
+
+/// The settings to vary, by name: the paper's where the strategy has them, and the plan's own.
+pub(super) fn axes(bench: &Bench) -> Result<Vec<(String, Axis)>, InvalidSetting> {
+    let strategy = &bench.backtest.strategy;
+    let mut axes: Vec<Axis> = PAPER
+        .iter()
+        .filter(|(_, key, _)| strategy.number(key).is_some())
+        .map(|(_, key, values)| Axis { key: key.to_string(), values: values.to_vec() })
+        .collect();
+    for mut given in read_axes(&bench.plan.sensitivity)? {
+        if let Some((_, key, _)) = PAPER.iter().find(|(name, ..)| *name == given.key) {
+            given.key = key.to_string();
+        } else if !given.key.contains('.') {
+            let advice = suggest(&given.key, &PAPER.map(|(name, ..)| name));
+            let problem = format!("is not a setting; give a dotted key, or {advice}");
+            return Err(InvalidSetting::new(format!("study.sensitivity.{}", given.key), problem));
+        }
+        for value in &given.values {
+            let varied = strategy.with(&given.key, *value);
+            varied
+                .and_then(|it| bench.backtest.registry.resolve(&it))
+                .map_err(within("study.sensitivity"))?;
+        }
+        match axes.iter_mut().find(|axis| axis.key == given.key) {
+            Some(axis) => *axis = given,
+            None => axes.push(given),
+        }
+    }
+    // The grid would overwrite a setting that it varies itself.
+    axes.retain(|axis| !axis.values.is_empty() && !bench.policies.keys().contains(&axis.key));
+    let name = |key: &str| PAPER.iter().find(|it| it.1 == key).map_or(key, |it| it.0).to_owned();
+    Ok(axes.into_iter().map(|axis| (name(&axis.key), axis)).collect())
+}
+
+pub(super) fn study(bench: &Bench, axes: Vec<(String, Axis)>) -> Result<Sensitivity, Error> {
+    let row = |key: &str, value: f64| {
+        let varied = bench.backtest.with_strategy(bench.backtest.strategy.with(key, value)?);
+        let sweep = bench.policies.score(&varied, &[bench.trading], bench.progress);
+        let (best, skipped) = match Part::unless_uncovered(sweep)? {
+            Part::Done(sweep) => (sweep.best().unwrap_or_default(), None),
+            Part::Skipped { skipped } => (Scored::default(), Some(skipped)),
+        };
+        Ok(SensitivityRow { value, best, skipped })
+    };
+    let rows = |(name, axis): (String, Axis)| {
+        Ok((
+            name,
+            axis.values.iter().map(|value| row(&axis.key, *value)).collect::<Result<_, Error>>()?,
+        ))
+    };
+    Ok(Sensitivity { settings: axes.into_iter().map(rows).collect::<Result<_, Error>>()? })
+}

@@ -1,0 +1,209 @@
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use spreadline_engine::{InvalidSetting, Outcome, Stage, Window};
+use spreadline_strategies::{Registry, Strategy, ZScore};
+
+use super::grid::{Axis, ENTRY, EXIT, MAX_POLICIES};
+use crate::{Backtest, Error};
+
+/// One point of a grid: a value for each setting that the grid varies.
+///
+/// In JSON it is `entry`, `exit` (null where they are not varied), and `policy` with them all.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Policy(Vec<(String, f64)>);
+
+impl Policy {
+    /// Each setting's dotted key and value.
+    pub fn settings(&self) -> &[(String, f64)] {
+        &self.0
+    }
+
+    /// The value of the setting with this dotted `key`.
+    pub fn get(&self, key: &str) -> Option<f64> {
+        self.0.iter().find(|(own, _)| own == key).map(|(_, value)| *value)
+    }
+
+    /// A key as results name it: the signal's thresholds are just `entry` and `exit`.
+    pub fn short_name(key: &str) -> &str {
+        key.strip_prefix("signal.").filter(|_| key == ENTRY || key == EXIT).unwrap_or(key)
+    }
+
+    /// `strategy` with this policy's settings.
+    ///
+    /// # Errors
+    /// If a key names no part of a strategy.
+    pub fn apply(&self, strategy: &Strategy) -> Result<Strategy, InvalidSetting> {
+        self.0
+            .iter()
+            .try_fold(strategy.clone(), |strategy, (key, value)| strategy.with(key, *value))
+    }
+
+    /// Replays each of `windows` with this policy.
+    ///
+    /// # Errors
+    /// If a replay fails.
+    pub fn replay(&self, backtest: &Backtest, windows: &[Window]) -> Result<Vec<Outcome>, Error> {
+        let backtest = backtest.with_strategy(self.apply(&backtest.strategy)?);
+        windows.iter().map(|window| backtest.replay(*window)).collect()
+    }
+}
+
+impl fmt::Display for Policy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts = self.0.iter().map(|(key, value)| format!("{} {value}", Self::short_name(key)));
+        let text = parts.collect::<Vec<_>>().join(", ");
+        f.write_str(if text.is_empty() { "n/a" } else { &text })
+    }
+}
+
+impl Serialize for Policy {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let all: serde_json::Map<_, _> =
+            self.0.iter().map(|(key, it)| (key.clone(), (*it).into())).collect();
+        let mut map = serializer.serialize_map(Some(3))?;
+        map.serialize_entry("entry", &self.get(ENTRY))?;
+        map.serialize_entry("exit", &self.get(EXIT))?;
+        map.serialize_entry("policy", &all)?;
+        map.end()
+    }
+}
+
+/// Every possible combination of some axes' values, with the last axis changing fastest.
+#[derive(Debug, Clone)]
+pub(crate) struct Policies {
+    pub axes: Arc<[Axis]>,
+    keys: Vec<String>,
+    /// A row of `keys.len()` values for each policy.
+    values: Arc<Vec<f64>>,
+    /// The number of leading keys that are not the signal's thresholds.
+    others: usize,
+}
+
+impl Policies {
+    /// Leaves out any exit that is not below its entry, and any combination that an actor rejects.
+    pub fn new(
+        registry: &Registry,
+        strategy: &Strategy,
+        axes: Vec<Axis>,
+    ) -> Result<Self, InvalidSetting> {
+        let refuse = |problem: String| Err(InvalidSetting::new("grid", problem));
+        if axes.is_empty() {
+            return refuse(format!(
+                "has nothing to vary, as the signal `{}` has no `entry` or `exit`; name settings in [grid.vary], as in \"signal.threshold\" = [1, 2, 3]",
+                strategy.signal.kind
+            ));
+        }
+        let size = count(&axes);
+        if size > MAX_POLICIES as f64 {
+            return refuse(format!(
+                "has {size:.0} policies, and the limit is {MAX_POLICIES}; take a larger step or narrower ranges"
+            ));
+        }
+        let keys: Vec<String> = axes.iter().map(|axis| axis.key.clone()).collect();
+        let others = keys.iter().take_while(|key| ![ENTRY, EXIT].contains(&key.as_str())).count();
+        // The z-score's one rule is known, which spares building its actors for every policy.
+        let rule_is_known = keys.len() - others == 2
+            && strategy.signal.kind == ZScore::KIND
+            && registry.is_built_in(Stage::Signal, ZScore::KIND);
+        let judge = |row: &[f64]| {
+            let policy = Policy(keys.iter().cloned().zip(row.iter().copied()).collect());
+            registry.resolve(&policy.apply(strategy)?).map(drop)
+        };
+
+        let mut objection = None;
+        let mut accepts = |row: &[f64]| judge(row).map_err(|why| objection = Some(why)).is_ok();
+        let mut values = Vec::with_capacity(size as usize * keys.len());
+        let bands = thresholds(&axes[others..]);
+        for variant in combinations(&axes[..others]) {
+            if others > 0 && rule_is_known && !accepts(&variant) {
+                continue;
+            }
+            for band in bands.chunks((keys.len() - others).max(1)) {
+                let start = values.len();
+                values.extend(variant.iter().chain(band).take(keys.len()));
+                if !(if rule_is_known { band[1] >= 0.0 } else { accepts(&values[start..]) }) {
+                    values.truncate(start);
+                }
+            }
+        }
+        if values.is_empty() {
+            let why = objection
+                .map_or("no exit is from 0 to below an entry".to_owned(), |it| it.to_string());
+            return refuse(format!("has no possible policy: {why}"));
+        }
+        Ok(Self { axes: axes.into(), keys, values: Arc::new(values), others })
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len() / self.keys.len()
+    }
+
+    pub fn keys(&self) -> &[String] {
+        &self.keys
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.values[row * self.keys.len()..][..self.keys.len()]
+    }
+
+    pub fn get(&self, row: usize) -> Policy {
+        Policy(self.keys.iter().cloned().zip(self.row(row).iter().copied()).collect())
+    }
+
+    /// The runs of policies that differ only in the signal's thresholds.
+    pub fn variants(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        let (mut start, len) = (0, self.len());
+        std::iter::from_fn(move || {
+            let differs =
+                |row: &usize| self.row(*row)[..self.others] != self.row(start)[..self.others];
+            let end =
+                if self.others == 0 { len } else { (start..len).find(differs).unwrap_or(len) };
+            let rows = std::mem::replace(&mut start, end)..end;
+            (!rows.is_empty()).then_some(rows)
+        })
+    }
+}
+
+/// The size of a grid, found without making it.
+fn count(axes: &[Axis]) -> f64 {
+    let product = |axes: &[Axis]| axes.iter().map(|axis| axis.values.len() as f64).product::<f64>();
+    match axes {
+        [others @ .., entries, exits] if entries.key == ENTRY && exits.key == EXIT => {
+            let below = |entry: &f64| exits.values.partition_point(|exit| exit < entry) as f64;
+            product(others) * entries.values.iter().map(below).sum::<f64>()
+        }
+        _ => product(axes),
+    }
+}
+
+/// The values of the threshold axes, row after row. With no such axis there is one unused value.
+fn thresholds(axes: &[Axis]) -> Vec<f64> {
+    match axes {
+        [entries, exits] => {
+            let mut rows = Vec::new();
+            for &entry in &entries.values {
+                exits
+                    .values
+                    .iter()
+                    .take_while(|exit| **exit < entry)
+                    .for_each(|exit| rows.extend([entry, *exit]));
+            }
+            rows
+        }
+        [only] => only.values.clone(),
+        _ => vec![0.0],
+    }
+}
+
+fn combinations(axes: &[Axis]) -> Vec<Vec<f64>> {
+    axes.iter().fold(vec![Vec::new()], |rows, axis| {
+        let longer = |row: &Vec<f64>| {
+            axis.values.iter().map(|value| [&row[..], &[*value]].concat()).collect::<Vec<_>>()
+        };
+        rows.iter().flat_map(longer).collect()
+    })
+}
