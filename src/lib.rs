@@ -1,1 +1,44 @@
-//! Spreadline.
+//! An event-driven pairs-trading simulator that tells you whether an edge is real.
+//!
+//! Replay a built-in scenario:
+//!
+//! ```
+//! use spreadline::prelude::*;
+//!
+//! let registry = Registry::default();
+//! let scenario = Scenario::load("covid", &[], &registry)?;
+//! let prices = PairPrices::for_scenario(&scenario)?;
+//! let outcome = Experiment::new(scenario, prices, registry)?.run()?;
+//! assert_eq!(outcome.trades.len(), 2);
+//! # Ok::<(), spreadline::Error>(())
+//! ```
+//!
+//! Or put a [`Pipeline`](engine::Pipeline) together from any mix of built-in actors and your own,
+//! and run it on any [`Feed`](engine::Feed). An actor is one trait with one required method: see
+//! [`Actor`](engine::Actor).
+
+#[cfg(feature = "cli")]
+pub mod cli;
+mod error;
+mod experiment;
+pub mod prelude;
+mod prices;
+#[cfg(feature = "cli")]
+mod report;
+pub mod sample;
+pub mod scenario;
+
+pub use error::Error;
+pub use experiment::Experiment;
+pub use prices::PairPrices;
+pub use scenario::Scenario;
+pub use {
+    spreadline_engine as engine, spreadline_feeds as feeds, spreadline_research as research,
+    spreadline_stats as stats, spreadline_strategies as strategies,
+};
+
+/// For `#[serde(crate = "spreadline::serde")]`, so that an actor's crate needs no other dependency.
+pub use serde;
+
+/// The version of Spreadline, which every result states.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,115 @@
+//! A chart of the HTML report, as a plotly.js figure.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+use spreadline_engine::Window;
+
+pub const BLUE: &str = "#1f5fa8";
+pub const ORANGE: &str = "#d9822b";
+pub const GREEN: &str = "#2a8a62";
+pub const RED: &str = "#c2413b";
+pub const GREY: &str = "#8a929c";
+
+/// The colours that a chart's series take in turn.
+const COLOURS: [&str; 6] = [BLUE, ORANGE, GREEN, "#7a5ba6", RED, GREY];
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Chart {
+    #[serde(skip)]
+    #[cfg_attr(not(feature = "report"), allow(dead_code))]
+    pub title: String,
+    data: Vec<Value>,
+    layout: Value,
+}
+
+impl Chart {
+    pub fn new(title: impl Into<String>) -> Self {
+        let layout = json!({ "height": 280, "shapes": [], "colorway": COLOURS });
+        Self { title: title.into(), data: Vec::new(), layout }
+    }
+
+    /// Adds a line. Dates and numbers serve as `x`; a `None` in `y` leaves a gap.
+    pub fn line<X: Serialize, Y: Into<Option<f64>>>(
+        self,
+        name: &str,
+        points: impl IntoIterator<Item = (X, Y)>,
+    ) -> Self {
+        self.series(name, points, json!({ "mode": "lines", "line": { "width": 1.5 } }))
+    }
+
+    /// Adds a series with any of plotly's trace options in `style`.
+    pub fn series<X: Serialize, Y: Into<Option<f64>>>(
+        self,
+        name: &str,
+        points: impl IntoIterator<Item = (X, Y)>,
+        mut style: Value,
+    ) -> Self {
+        let (x, y): (Vec<X>, Vec<_>) =
+            points.into_iter().map(|(x, y)| (x, y.into().map(brief))).unzip();
+        merge(&mut style, json!({ "name": literal(name), "x": x, "y": y }));
+        self.trace(style)
+    }
+
+    /// Adds a plotly trace as it is. Pass any user's text in it through [`literal`].
+    pub fn trace(mut self, trace: Value) -> Self {
+        self.data.push(trace);
+        self
+    }
+
+    /// Draws a dotted line across the chart at `y`.
+    pub fn level(self, y: f64, colour: &str) -> Self {
+        self.shape(json!({
+            "type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y,
+            "line": { "color": colour, "width": 1, "dash": "dot" },
+        }))
+    }
+
+    /// Shades the days of each window.
+    pub fn shade(self, windows: &[Window]) -> Self {
+        windows.iter().fold(self, |chart, window| {
+            chart.shape(json!({
+                "type": "rect", "yref": "paper", "x0": window.from, "x1": window.to, "y0": 0, "y1": 1,
+                "fillcolor": "rgba(138,146,156,0.2)", "line": { "width": 0 }, "layer": "below",
+            }))
+        })
+    }
+
+    /// Formats the vertical axis with a d3 format, such as `$,.0f` or `.0%`.
+    pub fn y_format(self, format: &str) -> Self {
+        self.layout(json!({ "yaxis": { "tickformat": format, "hoverformat": format } }))
+    }
+
+    /// Sets any of plotly's layout options.
+    pub fn layout(mut self, options: Value) -> Self {
+        merge(&mut self.layout, options);
+        self
+    }
+
+    fn shape(mut self, shape: Value) -> Self {
+        if let Some(shapes) = self.layout["shapes"].as_array_mut() {
+            shapes.push(shape);
+        }
+        self
+    }
+}
+
+/// Escapes `text` for plotly, which reads tags and entities in its labels.
+pub fn literal(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+/// Eight significant digits are more than a chart can show, and halve the file.
+pub fn brief(value: f64) -> f64 {
+    format!("{value:.7e}").parse().unwrap_or(value)
+}
+
+fn merge(into: &mut Value, from: Value) {
+    match (into, from) {
+        (Value::Object(into), Value::Object(from)) => {
+            for (key, value) in from {
+                merge(into.entry(key).or_insert(Value::Null), value);
+            }
+        }
+        (into, from) => *into = from,
+    }
+}

@@ -1,0 +1,90 @@
+//! Numbers as people read them. An undefined one is "n/a".
+
+use spreadline_stats::Interval;
+
+const UNDEFINED: &str = "n/a";
+
+/// `1,234.50`, with `places` decimals.
+pub fn number(value: impl Into<Option<f64>>, places: usize) -> String {
+    let Some(value) = value.into().filter(|value| value.is_finite()) else {
+        return UNDEFINED.to_owned();
+    };
+    let digits = format!("{:.places$}", value.abs());
+    let whole = digits.find('.').unwrap_or(digits.len());
+    let is_zero = digits.chars().all(|digit| matches!(digit, '0' | '.'));
+    let mut text = String::from(if value < 0.0 && !is_zero { "-" } else { "" });
+    for (at, digit) in digits.char_indices() {
+        if at > 0 && at < whole && (whole - at).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1,234`.
+pub fn count(value: usize) -> String {
+    number(value as f64, 0)
+}
+
+/// `1 trade`, `2 trades`, `2 policies`.
+pub fn counted(value: usize, noun: &str) -> String {
+    match noun.strip_suffix("cy") {
+        _ if value == 1 => format!("1 {noun}"),
+        Some(stem) => format!("{} {stem}cies", count(value)),
+        None => format!("{} {noun}s", count(value)),
+    }
+}
+
+/// `-$1,234.50`.
+pub fn money(value: impl Into<Option<f64>>) -> String {
+    dollars(value.into(), 2)
+}
+
+/// `-$1,235`.
+pub fn whole_money(value: impl Into<Option<f64>>) -> String {
+    dollars(value.into(), 0)
+}
+
+fn dollars(value: Option<f64>, places: usize) -> String {
+    let text = number(value, places);
+    match text.strip_prefix('-') {
+        _ if text == UNDEFINED => text,
+        Some(amount) => format!("-${amount}"),
+        None => format!("${text}"),
+    }
+}
+
+/// `12.3%` for a fraction of 0.123.
+pub fn percent(fraction: impl Into<Option<f64>>, places: usize) -> String {
+    let text = number(fraction.into().map(|fraction| 100.0 * fraction), places);
+    if text == UNDEFINED { text } else { text + "%" }
+}
+
+/// `0.033`, or `<0.001`.
+pub fn p_value(p: f64) -> String {
+    if p < 0.001 { "<0.001".to_owned() } else { number(p, 3) }
+}
+
+/// `-0.05 to 1.32`.
+pub fn interval(interval: Option<Interval>) -> String {
+    let text = |it: Interval| format!("{} to {}", number(it.low, 2), number(it.high, 2));
+    interval.map_or(UNDEFINED.to_owned(), text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_grouped_and_signed() {
+        assert_eq!(money(-1_234_567.891), "-$1,234,567.89");
+        assert_eq!(money(999.999), "$1,000.00");
+        assert_eq!(money(-0.001), "$0.00");
+        assert_eq!([money(None), percent(f64::NAN, 1)], ["n/a", "n/a"]);
+        assert_eq!(
+            [counted(1, "policy"), counted(1_000, "policy")],
+            ["1 policy", "1,000 policies"]
+        );
+    }
+}

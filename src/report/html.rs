@@ -1,0 +1,107 @@
+//! Draws a page as one HTML file that needs no network. maud escapes all its text.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::Chart;
+use super::page::{Block, Page, Table, Tone};
+
+pub const STYLE: &str = include_str!("report.css");
+
+/// Defines `drawCharts()`, which draws every chart of [`body`] that is not yet drawn.
+pub const SCRIPT: &str = include_str!("report.js");
+
+/// The page may run its own scripts and styles, and reach nothing.
+const POLICY: &str = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:";
+
+pub fn render(page: &Page) -> String {
+    let document = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                link rel="icon" href="data:,";
+                title { (page.title) " · Spreadline" }
+                style { (PreEscaped(STYLE)) }
+            }
+            body {
+                main { (body(page)) }
+                script { (PreEscaped(plotly_js())) }
+                script { (PreEscaped(SCRIPT)) "drawCharts();" }
+            }
+        }
+    };
+    document.into_string()
+}
+
+/// The source of plotly.js. The crate offers it only inside script tags, beside MathJax.
+pub fn plotly_js() -> String {
+    let sources = plotly::Plot::offline_js_sources();
+    let scripts = sources.split("</script>").filter_map(|script| script.split_once('>'));
+    let library = scripts.map(|(_, source)| source).find(|source| source.contains("plotly.js v"));
+    library.unwrap_or_default().to_owned()
+}
+
+/// The contents of the page's `main` element.
+pub fn body(page: &Page) -> Markup {
+    html! {
+        header {
+            p.brand { "Spreadline" }
+            h1 { (page.title) }
+            p.subtitle { (page.subtitle) }
+        }
+        @for block in &page.blocks { (draw(block)) }
+    }
+}
+
+fn draw(block: &Block) -> Markup {
+    html! {
+        @match block {
+            Block::Heading(text) => h2 { (text) },
+            Block::Paragraph(text) => p { (text) },
+            Block::Alert(text) => p.alert { (text) },
+            Block::Verdict(sentences) => ul.verdict {
+                @for (tone, text) in sentences {
+                    li.good[*tone == Tone::Good].bad[*tone == Tone::Bad] { (text) }
+                }
+            },
+            Block::Figures(figures) => dl.figures {
+                @for (name, value) in figures { div { dt { (name) } dd { (value) } } }
+            },
+            Block::Facts(facts) => dl.facts {
+                @for (name, value) in facts { dt { (name) } dd { (value) } }
+            },
+            Block::Table(table) => (draw_table(table)),
+            Block::Charts(charts) => div.charts { @for chart in charts { (draw_chart(chart)) } },
+            Block::Verbatim(text) => pre { (text) },
+            Block::Folded(title, text) => details { summary { (title) } pre { (text) } },
+        }
+    }
+}
+
+fn draw_table(table: &Table) -> Markup {
+    let numeric: Vec<bool> = (0..table.headers.len()).map(|n| table.is_numeric(n)).collect();
+    html! {
+        div.scroll { table {
+            thead { tr {
+                @for (header, right) in table.headers.iter().zip(&numeric) { th.number[*right] { (header) } }
+            } }
+            tbody { @for row in &table.rows { tr {
+                @for (cell, right) in row.iter().zip(&numeric) { td.number[*right] { (cell) } }
+            } } }
+        } }
+    }
+}
+
+fn draw_chart(chart: &Chart) -> Markup {
+    // With every `<` escaped, no text in the figure can end its script element.
+    let figure = serde_json::to_string(chart).unwrap_or_default().replace('<', "\\u003c");
+    html! {
+        figure {
+            figcaption { (chart.title) }
+            div.chart {}
+            script type="application/json" { (PreEscaped(figure)) }
+        }
+    }
+}

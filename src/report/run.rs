@@ -1,0 +1,175 @@
+//! The story of one replay. A study and a paper account tell theirs with the same parts.
+
+use serde_json::json;
+use spreadline_engine::performance::drawdowns;
+use spreadline_engine::{Bar, Day, Outcome, Side, Trade, Window};
+use spreadline_strategies::{ActorSpec, StaticHedge};
+
+use super::chart::{BLUE, GREEN, GREY, RED};
+use super::format::{count, counted, money, number, percent, whole_money};
+use super::page::Block;
+use super::provenance::{finish_page, setup_facts, start_page};
+use super::{Chart, Medium, Page, Table, text};
+use crate::Experiment;
+
+pub fn page(medium: Medium, experiment: &Experiment, outcome: &Outcome) -> Page {
+    let scenario = experiment.scenario();
+    let mut page = start_page(medium, "Replay", experiment);
+    if !page.is_html() {
+        page.facts(setup_facts(experiment));
+    }
+    results(&mut page, outcome);
+    page.charts(|| [equity_chart(outcome, &[])]);
+    page.charts(|| [drawdown_chart(outcome, &[])]);
+    page.charts(|| [z_chart(outcome, &scenario.strategy.signal)]);
+    trades(&mut page, &outcome.trades);
+    if page.is_html() {
+        page.heading("Prices and hedge");
+        let bars = experiment.trading().of(experiment.prices().bars());
+        page.charts(|| [price_chart(experiment.prices().symbols(), bars)]);
+        let moves = scenario.strategy.estimator.kind != StaticHedge::KIND;
+        let beta = moves.then(|| Chart::new("Hedge ratio β").line("β", betas(outcome)));
+        page.charts(|| beta.into_iter().chain(value_charts(outcome)));
+    }
+    finish_page(&mut page, experiment);
+    page
+}
+
+/// The headline figures, the costs and, in the terminal, a small equity curve.
+pub fn results(page: &mut Page, outcome: &Outcome) {
+    if let Some(day) = outcome.insolvent_on {
+        page.alert(format!("Insolvent on {day}: the position was closed, and trading stopped."));
+    }
+    let result = outcome.performance();
+    page.figures([
+        ("Net P&L", money(result.net_pnl)),
+        ("Return", percent(result.total_return, 2)),
+        ("Sharpe ratio", number(result.sharpe, 2)),
+        ("Max drawdown", percent(result.max_drawdown, 2)),
+        ("Time in market", percent(result.time_in_market, 0)),
+        ("Trades", count(result.trade_count)),
+    ]);
+    let costs = result.costs;
+    page.paragraph(format!(
+        "On {} of capital, after costs of {}: commission {}, borrow {}, slippage {}.",
+        whole_money(outcome.capital),
+        money(costs.total()),
+        money(costs.commission),
+        money(costs.borrow),
+        money(costs.slippage),
+    ));
+    if !page.is_html() {
+        page.push(Block::Verbatim(text::curve(&outcome.equity().collect::<Vec<_>>(), whole_money)));
+    }
+}
+
+/// The closed trades. A long list is cut to its latest rows.
+pub fn trades(page: &mut Page, trades: &[Trade]) {
+    if trades.is_empty() {
+        return page.paragraph("No trade was closed.");
+    }
+    page.heading("Trades");
+    let hidden = trades.len().saturating_sub(if page.is_html() { 500 } else { 25 });
+    let headers =
+        ["Opened", "Closed", "Side", "Days", "z in", "z out", "Costs", "Net P&L", "Why it closed"];
+    let mut table = Table::new(headers);
+    for trade in &trades[hidden..] {
+        table.row([
+            trade.opened.to_string(),
+            trade.closed.to_string(),
+            trade.side.to_string(),
+            count(trade.days),
+            number(trade.entry_z, 2),
+            number(trade.exit_z, 2),
+            money(trade.costs.total()),
+            money(trade.net_pnl),
+            trade.reason.to_string(),
+        ]);
+    }
+    page.table(table);
+    if hidden > 0 {
+        page.paragraph(format!(
+            "{} not shown; --json has them all.",
+            counted(hidden, "earlier trade")
+        ));
+    }
+}
+
+/// Both legs, each from 100, so that their paths can be compared.
+pub fn price_chart([y, x]: &[String; 2], bars: &[Bar]) -> Chart {
+    let first = bars.first().map(|bar| bar.close).unwrap_or_default();
+    Chart::new("Adjusted prices, from 100")
+        .line(y, bars.iter().map(|bar| (bar.date, 100.0 * bar.close.y / first.y)))
+        .line(x, bars.iter().map(|bar| (bar.date, 100.0 * bar.close.x / first.x)))
+        .layout(json!({ "yaxis": { "hoverformat": ".1f" } }))
+}
+
+/// z with the signal's bands, if it has any, and a mark on each day that the position changed.
+pub fn z_chart(outcome: &Outcome, signal: &ActorSpec) -> Chart {
+    let line =
+        json!({ "mode": "lines", "line": { "width": 1.2, "color": BLUE }, "showlegend": false });
+    let mut chart = Chart::new("z-score, with the entry and exit bands and the trades")
+        .series("z", daily(outcome, |day| day.z), line)
+        .layout(json!({ "height": 320, "yaxis": { "hoverformat": ".2f" } }));
+    for (key, colour) in [("entry", RED), ("exit", GREY)] {
+        if let Some(band) = signal.number(key) {
+            chart = chart.level(band, colour).level(-band, colour);
+        }
+    }
+    let before = std::iter::once(None).chain(outcome.days.iter().map(|day| day.position));
+    let changes: Vec<_> =
+        outcome.days.iter().zip(before).filter(|(day, was)| day.position != *was).collect();
+    for (name, position, symbol, colour) in [
+        ("Enter long", Some(Side::Long), "triangle-up", GREEN),
+        ("Enter short", Some(Side::Short), "triangle-down", RED),
+        ("Exit", None, "circle", "#1b2129"),
+    ] {
+        let days = changes.iter().filter(|(day, _)| day.position == position);
+        let size = if position.is_some() { 12 } else { 8 };
+        let marker = json!({ "symbol": symbol, "size": size, "color": colour, "line": { "color": "#fff", "width": 1 } });
+        let style = json!({ "mode": "markers", "marker": marker, "hoverinfo": "skip" });
+        chart = chart.series(name, days.map(|(day, _)| (day.date, day.z)), style);
+    }
+    chart
+}
+
+pub fn equity_chart(outcome: &Outcome, shaded: &[Window]) -> Chart {
+    let title = if shaded.is_empty() { "Equity" } else { "Equity, with the excluded days shaded" };
+    let chart = Chart::new(title).line("Equity", equity(outcome));
+    chart.level(outcome.capital, GREY).shade(shaded).y_format("$,.0f")
+}
+
+pub fn drawdown_chart(outcome: &Outcome, shaded: &[Window]) -> Chart {
+    let depths = drawdowns(outcome.capital, outcome.equity()).map(|depth| -depth);
+    let style = json!({
+        "mode": "lines", "fill": "tozeroy", "fillcolor": "rgba(194,65,59,0.15)",
+        "line": { "width": 1, "color": RED },
+    });
+    Chart::new("Drawdown")
+        .series("Drawdown", outcome.days.iter().map(|day| day.date).zip(depths), style)
+        .shade(shaded)
+        .y_format(".1%")
+        .layout(json!({ "height": 160 }))
+}
+
+/// A chart for each value that the actors published.
+pub fn value_charts(outcome: &Outcome) -> impl Iterator<Item = Chart> + '_ {
+    outcome.series.iter().map(|series| {
+        let points = outcome.days.iter().map(|day| day.date).zip(series.values.iter().copied());
+        Chart::new(series.name.as_ref()).line(&series.name, points).layout(json!({ "height": 220 }))
+    })
+}
+
+type Point = (spreadline_engine::Date, Option<f64>);
+
+pub fn equity(outcome: &Outcome) -> impl Iterator<Item = Point> + '_ {
+    daily(outcome, |day| Some(day.equity))
+}
+
+pub fn betas(outcome: &Outcome) -> impl Iterator<Item = Point> + '_ {
+    daily(outcome, |day| day.hedge.map(|hedge| hedge.beta))
+}
+
+fn daily(outcome: &Outcome, value: fn(&Day) -> Option<f64>) -> impl Iterator<Item = Point> + '_ {
+    outcome.days.iter().map(move |day| (day.date, value(day)))
+}
