@@ -6,6 +6,8 @@ mod output;
 mod progress;
 mod run;
 mod scenarios;
+mod study;
+mod sweep;
 mod tables;
 
 use std::io::IsTerminal;
@@ -46,6 +48,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Args),
+    Sweep(sweep::Args),
+    Study(study::Args),
     Scenarios(scenarios::Args),
     /// Print a shell's completion script
     #[command(
@@ -90,6 +94,8 @@ fn dispatch(cli: Cli, registry: Registry) -> anyhow::Result<()> {
     }
     match cli.command {
         Command::Run(args) => run::execute(args, registry),
+        Command::Sweep(args) => sweep::execute(args, registry),
+        Command::Study(args) => study::execute(args, registry),
         Command::Scenarios(args) => scenarios::execute(args, &registry),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -61,7 +61,8 @@ fn draw(block: &Block) -> Markup {
             Block::Heading(text) => h2 { (text) },
             Block::Paragraph(text) => p { (text) },
             Block::Alert(text) => p.alert { (text) },
-            Block::Verdict(sentences) => ul.verdict {
+            Block::Verdict(headline, sentences) => ul.verdict {
+                li { (headline) }
                 @for (tone, text) in sentences {
                     li.good[*tone == Tone::Good].bad[*tone == Tone::Bad] { (text) }
                 }

@@ -7,6 +7,9 @@ pub mod html;
 pub mod page;
 pub mod provenance;
 pub mod run;
+pub mod study;
+mod surface;
+pub mod sweep;
 pub mod text;
 
 pub use chart::Chart;

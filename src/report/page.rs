@@ -22,7 +22,8 @@ pub enum Block {
     Paragraph(String),
     /// Something that the reader must not miss.
     Alert(String),
-    Verdict(Vec<(Tone, String)>),
+    /// A headline, and the sentences that back it.
+    Verdict(String, Vec<(Tone, String)>),
     /// The headline numbers, by name.
     Figures(Vec<(String, String)>),
     /// Lines of detail, by name.
@@ -110,8 +111,9 @@ impl Page {
 
     /// Adds a row of charts. The terminal shows none, so it never pays for making them.
     pub fn charts<C: IntoIterator<Item = Chart>>(&mut self, make: impl FnOnce() -> C) {
-        if self.is_html() {
-            self.blocks.push(Block::Charts(make().into_iter().collect()));
+        let charts: Vec<_> = self.is_html().then(make).into_iter().flatten().collect();
+        if !charts.is_empty() {
+            self.blocks.push(Block::Charts(charts));
         }
     }
 

@@ -30,13 +30,14 @@ fn draw(block: &Block) -> String {
         Block::Heading(text) => format!("{}\n", printable(text)),
         Block::Paragraph(text) => wrap(text, "  ", "  "),
         Block::Alert(text) => wrap(text, "  ! ", "    "),
-        Block::Verdict(sentences) => {
+        Block::Verdict(headline, sentences) => {
             let mark = |tone: &Tone| match tone {
                 Tone::Good => "  + ",
                 Tone::Bad => "  - ",
                 Tone::Neutral => "  · ",
             };
-            sentences.iter().map(|(tone, text)| wrap(text, mark(tone), "    ")).collect()
+            let lines = sentences.iter().map(|(tone, text)| wrap(text, mark(tone), "    "));
+            wrap(headline, "", "") + &lines.collect::<String>()
         }
         Block::Figures(facts) | Block::Facts(facts) => {
             let width = facts.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);

@@ -18,12 +18,19 @@ pub struct OutOfSample {
     pub estimators: Vec<(String, Part<Measured>)>,
     /// The formation test, repeated on these days.
     pub refit: Part<FormationFit>,
+    #[serde(skip)]
+    own_kind: String,
 }
 
 impl OutOfSample {
     /// The result with the estimator `kind`.
     pub fn with_estimator(&self, kind: &str) -> Option<&Measured> {
         self.estimators.iter().find(|(own, _)| own == kind)?.1.done()
+    }
+
+    /// The result with the strategy's own estimator: the one that the verdict judges.
+    pub fn with_own_estimator(&self) -> Option<&Measured> {
+        self.with_estimator(&self.own_kind)
     }
 }
 
@@ -55,5 +62,6 @@ pub(super) fn study(bench: &Bench, policy: &Policy) -> Result<Part<OutOfSample>,
         window,
         estimators: specs.into_iter().map(trade).collect::<Result<_, Error>>()?,
         refit: Part::unless_uncovered(backtest.fit(window))?,
+        own_kind: chosen.estimator.kind,
     }))
 }

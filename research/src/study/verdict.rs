@@ -74,8 +74,7 @@ impl Standing {
 
 pub(super) fn judge(study: &Study, strategy: &Strategy) -> Verdict {
     let walked = study.walk_forward.done().map(|walk| &walk.result);
-    let later =
-        study.out_of_sample.done().and_then(|it| it.with_estimator(&strategy.estimator.kind));
+    let later = study.out_of_sample.done().and_then(|it| it.with_own_estimator());
     let findings: Vec<Finding> = [
         ("cointegration", Some(cointegration(study))),
         ("in_sample", in_sample(study)),

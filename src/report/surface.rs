@@ -1,0 +1,97 @@
+//! Charts of a sweep's Sharpe ratios over its grid.
+
+use serde_json::json;
+use spreadline_research::sweep::{Policy, Sweep};
+
+use super::Chart;
+use super::chart::{BLUE, RED, brief, literal};
+
+/// More cells along an axis than this would be under a few pixels each.
+const MOST_CELLS: usize = 120;
+
+/// The values that one setting takes, in cells of neighbours.
+struct Scale {
+    name: String,
+    column: usize,
+    values: Vec<f64>,
+    per_cell: usize,
+}
+
+impl Scale {
+    fn of(sweep: &Sweep, column: usize) -> Self {
+        let mut values: Vec<f64> = sweep.rows().map(|(row, _)| row[column]).collect();
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        let name = literal(Policy::short_name(&sweep.keys()[column]));
+        Self { name, column, per_cell: values.len().div_ceil(MOST_CELLS), values }
+    }
+
+    /// Each cell's lowest value.
+    fn cells(&self) -> Vec<f64> {
+        self.values.iter().copied().step_by(self.per_cell).collect()
+    }
+
+    fn cell_of(&self, row: &[f64]) -> usize {
+        self.values.partition_point(|value| *value < row[self.column]) / self.per_cell
+    }
+}
+
+/// The largest Sharpe ratio of either sign, for sweeps that must share a colour scale.
+pub fn reach<'a>(sweeps: impl IntoIterator<Item = &'a Sweep>) -> f64 {
+    let sharpes = sweeps.into_iter().flat_map(Sweep::rows).filter_map(|(_, score)| score.sharpe);
+    sharpes.map(f64::abs).fold(0.0, f64::max)
+}
+
+/// The Sharpe ratio over the grid's last two settings, or along its only one, coloured up to
+/// `reach`. A cell that holds several policies shows their best.
+pub fn surface(title: &str, sweep: &Sweep, reach: f64) -> Chart {
+    let Some(across) = sweep.keys().len().checked_sub(2) else { return profile(title, sweep, 0) };
+    let (x, y) = (Scale::of(sweep, across), Scale::of(sweep, across + 1));
+    let mut cells = vec![vec![None; x.cells().len()]; y.cells().len()];
+    for (row, score) in sweep.rows() {
+        keep_best(&mut cells[y.cell_of(row)][x.cell_of(row)], score.sharpe);
+    }
+    let pooled = across > 0 || x.per_cell * y.per_cell > 1;
+    let title = if pooled { format!("{title} (the best of each cell)") } else { title.to_owned() };
+    let best = sweep.best().unwrap_or_default().policy;
+    let star = |scale: &Scale| best.get(&sweep.keys()[scale.column]);
+    Chart::new(title)
+        .trace(json!({
+            "type": "heatmap", "x": x.cells(), "y": y.cells(), "z": cells,
+            "zmin": -reach, "zmax": reach, "hoverongaps": false,
+            "colorscale": [[0, RED], [0.5, "#f4f5f7"], [1, BLUE]],
+            "colorbar": { "thickness": 10, "outlinewidth": 0, "tickformat": ".1f" },
+            "hovertemplate": "(%{x}, %{y}): Sharpe %{z:.2f}<extra></extra>",
+        }))
+        .trace(json!({
+            "mode": "markers", "x": [star(&x)], "y": [star(&y)], "hoverinfo": "skip",
+            "marker": { "symbol": "star", "size": 13, "color": "#fff", "line": { "color": "#1b2129", "width": 1.2 } },
+        }))
+        .layout(json!({
+            "height": 360, "hovermode": "closest", "showlegend": false,
+            "xaxis": { "title": { "text": x.name } },
+            "yaxis": { "title": { "text": y.name }, "showgrid": false },
+        }))
+}
+
+/// A chart for each setting that [`surface`] has no axis for.
+pub fn other_settings(sweep: &Sweep) -> impl Iterator<Item = Chart> + '_ {
+    let title = |column: usize| format!("The best Sharpe ratio at each {}", sweep.keys()[column]);
+    (0..sweep.keys().len().saturating_sub(2)).map(move |n| profile(&title(n), sweep, n))
+}
+
+fn profile(title: &str, sweep: &Sweep, column: usize) -> Chart {
+    let scale = Scale::of(sweep, column);
+    let mut cells = vec![None; scale.cells().len()];
+    sweep.rows().for_each(|(row, score)| keep_best(&mut cells[scale.cell_of(row)], score.sharpe));
+    Chart::new(title)
+        .series("Sharpe", scale.cells().into_iter().zip(cells), json!({ "mode": "lines+markers" }))
+        .y_format(".2f")
+        .layout(json!({ "xaxis": { "title": { "text": scale.name } } }))
+}
+
+fn keep_best(cell: &mut Option<f64>, sharpe: Option<f64>) {
+    if sharpe > *cell {
+        *cell = sharpe.map(brief);
+    }
+}
