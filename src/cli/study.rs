@@ -42,7 +42,7 @@ pub fn execute(args: Args, registry: Registry) -> anyhow::Result<()> {
 
 fn write_tables(out: &mut OutDir, study: &Study) -> anyhow::Result<()> {
     write_sweep(out, "sweep.csv", &study.in_sample.sweep)?;
-    if let Some(exclusion) = study.exclusion.done().filter(|it| !it.windows.is_empty()) {
+    if let Some(exclusion) = study.excluding() {
         write_sweep(out, "sweep-excluded.csv", &exclusion.optimum.sweep)?;
     }
     if let Some(best) = study.in_sample.result.outcomes.first() {

@@ -74,6 +74,12 @@ impl Chart {
         })
     }
 
+    /// Shows exactly the days of `window`, so that charts of the same days line up.
+    pub fn over(self, window: Option<Window>) -> Self {
+        let range = window.filter(|it| it.from < it.to).map(|it| [it.from, it.to]);
+        self.layout(json!({ "xaxis": { "range": range }, "margin": { "l": 72, "r": 16 } }))
+    }
+
     /// Formats the vertical axis with a d3 format, such as `$,.0f` or `.0%`.
     pub fn y_format(self, format: &str) -> Self {
         self.layout(json!({ "yaxis": { "tickformat": format, "hoverformat": format } }))

@@ -11,7 +11,7 @@ function drawCharts() {
       hoverlabel: { bgcolor: "#fff", bordercolor: "#cfd4da", namelength: -1 },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
       xaxis: { ...axis, showgrid: false, showline: true, ticks: "outside", tickcolor: "#cfd4da" },
-      yaxis: axis,
+      yaxis: { ...axis, ticklabelstandoff: 4 },
     },
   };
   const config = { responsive: true, displayModeBar: false };

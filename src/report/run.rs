@@ -3,7 +3,7 @@
 use serde_json::json;
 use spreadline_engine::performance::drawdowns;
 use spreadline_engine::{Bar, Day, Outcome, Side, Trade, Window};
-use spreadline_strategies::{ActorSpec, StaticHedge};
+use spreadline_strategies::{ActorSpec, RiskBudget, StaticHedge};
 
 use super::chart::{BLUE, GREEN, GREY, RED};
 use super::format::{count, counted, money, number, percent, whole_money};
@@ -101,6 +101,7 @@ pub fn price_chart([y, x]: &[String; 2], bars: &[Bar]) -> Chart {
     Chart::new("Adjusted prices, from 100")
         .line(y, bars.iter().map(|bar| (bar.date, 100.0 * bar.close.y / first.y)))
         .line(x, bars.iter().map(|bar| (bar.date, 100.0 * bar.close.x / first.x)))
+        .over(Window::spanning(bars))
         .layout(json!({ "yaxis": { "hoverformat": ".1f" } }))
 }
 
@@ -110,6 +111,7 @@ pub fn z_chart(outcome: &Outcome, signal: &ActorSpec) -> Chart {
         json!({ "mode": "lines", "line": { "width": 1.2, "color": BLUE }, "showlegend": false });
     let mut chart = Chart::new("z-score, with the entry and exit bands and the trades")
         .series("z", daily(outcome, |day| day.z), line)
+        .over(outcome.window())
         .layout(json!({ "height": 320, "yaxis": { "hoverformat": ".2f" } }));
     for (key, colour) in [("entry", RED), ("exit", GREY)] {
         if let Some(band) = signal.number(key) {
@@ -127,7 +129,7 @@ pub fn z_chart(outcome: &Outcome, signal: &ActorSpec) -> Chart {
         let days = changes.iter().filter(|(day, _)| day.position == position);
         let size = if position.is_some() { 12 } else { 8 };
         let marker = json!({ "symbol": symbol, "size": size, "color": colour, "line": { "color": "#fff", "width": 1 } });
-        let style = json!({ "mode": "markers", "marker": marker, "hoverinfo": "skip" });
+        let style = json!({ "mode": "markers", "marker": marker, "hoverinfo": "skip", "cliponaxis": false });
         chart = chart.series(name, days.map(|(day, _)| (day.date, day.z)), style);
     }
     chart
@@ -136,7 +138,7 @@ pub fn z_chart(outcome: &Outcome, signal: &ActorSpec) -> Chart {
 pub fn equity_chart(outcome: &Outcome, shaded: &[Window]) -> Chart {
     let title = if shaded.is_empty() { "Equity" } else { "Equity, with the excluded days shaded" };
     let chart = Chart::new(title).line("Equity", equity(outcome));
-    chart.level(outcome.capital, GREY).shade(shaded).y_format("$,.0f")
+    chart.over(outcome.window()).level(outcome.capital, GREY).shade(shaded).y_format("$,.0f")
 }
 
 pub fn drawdown_chart(outcome: &Outcome, shaded: &[Window]) -> Chart {
@@ -147,6 +149,7 @@ pub fn drawdown_chart(outcome: &Outcome, shaded: &[Window]) -> Chart {
     });
     Chart::new("Drawdown")
         .series("Drawdown", outcome.days.iter().map(|day| day.date).zip(depths), style)
+        .over(outcome.window())
         .shade(shaded)
         .y_format(".1%")
         .layout(json!({ "height": 160 }))
@@ -156,7 +159,12 @@ pub fn drawdown_chart(outcome: &Outcome, shaded: &[Window]) -> Chart {
 pub fn value_charts(outcome: &Outcome) -> impl Iterator<Item = Chart> + '_ {
     outcome.series.iter().map(|series| {
         let points = outcome.days.iter().map(|day| day.date).zip(series.values.iter().copied());
-        Chart::new(series.name.as_ref()).line(&series.name, points).layout(json!({ "height": 220 }))
+        let title = match series.name.as_ref() {
+            RiskBudget::VOLATILITY => "The volatility of z, which sizes each position",
+            name => name,
+        };
+        let chart = Chart::new(title).line(&series.name, points);
+        chart.over(outcome.window()).layout(json!({ "height": 220 }))
     })
 }
 

@@ -59,6 +59,13 @@ pub struct Study {
     pub stability: Part<Stability>,
 }
 
+impl Study {
+    /// The optimum without the excluded days, if any trading day was excluded.
+    pub fn excluding(&self) -> Option<&Exclusion> {
+        self.exclusion.done().filter(|exclusion| !exclusion.windows.is_empty())
+    }
+}
+
 /// A part of a study, or why it could not be done. In JSON the latter is `{"skipped": reason}`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(untagged)]

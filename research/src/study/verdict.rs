@@ -144,13 +144,15 @@ fn in_sample(study: &Study) -> Option<Found> {
 }
 
 fn selection(study: &Study) -> Option<Found> {
-    let optimum = study.exclusion.done().map_or(&study.in_sample, |it| &it.optimum);
+    let exclusion = study.excluding();
+    let optimum = exclusion.map_or(&study.in_sample, |it| &it.optimum);
     let deflated = optimum.corrected.deflated_sharpe?;
     let holds = deflated >= 1.0 - SIGNIFICANCE;
     let mut text = format!(
-        "Luck among {} policies {} explain it: the deflated Sharpe ratio is {deflated:.2}, where 0.95 is needed",
+        "Luck among {} policies {} explain it: the deflated Sharpe ratio is {deflated:.2}{}, where 0.95 is needed",
         optimum.policies,
         if holds { "does not" } else { "could" },
+        if exclusion.is_some() { " without the excluded days" } else { "" },
     );
     if let Some(overfitting) = study.overfitting.done() {
         text += &format!(", and the probability of overfitting is {:.2}", overfitting.probability);
@@ -159,7 +161,7 @@ fn selection(study: &Study) -> Option<Found> {
 }
 
 fn exclusion(study: &Study) -> Option<Found> {
-    let exclusion = study.exclusion.done().filter(|it| !it.windows.is_empty())?;
+    let exclusion = study.excluding()?;
     let profit = Some(study.in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0)?;
     let kept = exclusion.optimum.result.score.net_pnl / profit;
     let days = match &exclusion.windows[..] {

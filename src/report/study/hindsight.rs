@@ -43,8 +43,7 @@ pub fn best_policy(page: &mut Page, experiment: &Experiment, study: &Study) {
          narrow peak.",
     );
     page.charts(|| {
-        let without = study.exclusion.done().filter(|it| !it.windows.is_empty());
-        let without = without.map(|it| &it.optimum.sweep);
+        let without = study.excluding().map(|it| &it.optimum.sweep);
         let reach = reach([sweep].into_iter().chain(without));
         let second = without.map(|it| surface("The same, less the excluded days", it, reach));
         [surface("Sharpe ratio of each policy", sweep, reach)].into_iter().chain(second)
@@ -66,7 +65,7 @@ pub fn luck(page: &mut Page, study: &Study) {
     );
     let all = &study.in_sample;
     let mut optima = vec![("All".to_owned(), all)];
-    for exclusion in study.exclusion.done().iter().filter(|it| !it.windows.is_empty()) {
+    if let Some(exclusion) = study.excluding() {
         optima.push(("Less excluded".to_owned(), &exclusion.optimum));
     }
     let mut table = Table::new(["Days", "Best policy", "Sharpe", "Adjusted", "Deflated"]);

@@ -47,8 +47,8 @@ fn verdict(page: &mut Page, study: &Study) {
 /// Every headline Sharpe ratio, from the most flattering test to the hardest.
 fn overview(page: &mut Page, study: &Study) {
     let mut results = vec![("In sample".to_owned(), &study.in_sample.result)];
-    let exclusion = study.exclusion.done().filter(|it| !it.windows.is_empty());
-    results.extend(exclusion.map(|it| ("Less excluded days".to_owned(), &it.optimum.result)));
+    results
+        .extend(study.excluding().map(|it| ("Less excluded days".to_owned(), &it.optimum.result)));
     results.extend(study.walk_forward.done().map(|it| ("Walk-forward".to_owned(), &it.result)));
     for (kind, result) in study.out_of_sample.done().iter().flat_map(|it| &it.estimators) {
         results.extend(result.done().map(|it| (format!("Out of sample, {kind}"), it)));

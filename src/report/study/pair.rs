@@ -69,12 +69,12 @@ pub fn stability(page: &mut Page, study: &Study) {
     };
     let Stability { window, share_passing, last_passed, tests, .. } = stability;
     let last = match (last_passed, tests.last()) {
-        (Some(day), Some(test)) if *day == test.date => ", and still does".to_owned(),
-        (Some(day), _) => format!(", and last did on {day}"),
+        (Some(day), Some(test)) if *day == test.date => ", and still is".to_owned(),
+        (Some(day), _) => format!(", the last on {day}"),
         (None, _) => String::new(),
     };
     page.paragraph(format!(
-        "Tested weekly on its trailing {} days, the pair passes at 5% in {} of the tests{last}.",
+        "Tested weekly on its trailing {} days, the pair is cointegrated (p < 0.05) in {} of the weeks{last}.",
         count(*window),
         percent(*share_passing, 0),
     ));
