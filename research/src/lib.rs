@@ -5,6 +5,7 @@ mod backtest;
 mod blocking;
 mod error;
 mod progress;
+pub mod screen;
 pub mod study;
 pub mod sweep;
 

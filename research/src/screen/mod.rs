@@ -1,0 +1,149 @@
+//! Tests every ordered pair of a universe for cointegration, and ranks them.
+//!
+//! A [`Screen`] runs on the current rayon pool. It can also be cut into [`Shard`]s that run
+//! anywhere, and whose [`Share`]s a [`Merge`] joins. The [`Ranking`] is the same either way.
+//!
+//! ```
+//! use spreadline_engine::Window;
+//! use spreadline_research::screen::{Prices, Screen, Settings};
+//! use spreadline_strategies::synthetic::SyntheticPair;
+//!
+//! let bars = SyntheticPair::cointegrated(1).bars(500);
+//! let dates: Vec<_> = bars.iter().map(|bar| bar.date).collect();
+//! let (a, b): (Vec<_>, Vec<_>) = bars.iter().map(|bar| (bar.close.y, bar.close.x)).unzip();
+//! let prices = [Prices::new("A", &dates, &a), Prices::new("B", &dates, &b)];
+//!
+//! let ranking = Screen::new(&prices, Settings::new(Window::new(dates[0], dates[499])))?.run(10)?;
+//! assert_eq!((ranking.tested, ranking.discoveries), (2, 2));
+//! # Ok::<(), spreadline_research::screen::Error>(())
+//! ```
+
+mod error;
+mod later;
+mod merge;
+mod prices;
+mod ranking;
+mod settings;
+mod share;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod tiles;
+mod universe;
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+use spreadline_strategies::Registry;
+
+pub use self::error::Error;
+pub use self::later::{Later, LaterSummary, NotReplayed};
+pub use self::merge::Merge;
+pub use self::prices::Prices;
+pub use self::ranking::{LEVEL, Pair, Ranking};
+pub use self::settings::{Filter, LaterWindow, Settings, Sign};
+pub use self::share::Share;
+use self::tally::Tally;
+pub use self::tiles::Shard;
+use self::tiles::Tile;
+use self::universe::Universe;
+pub use self::universe::{LeftOut, Scope};
+use crate::Progress;
+
+/// How many of the best pairs beyond the candidates all shards keep between them, so that a merge
+/// can list more than its shards were asked for.
+const KEPT_BY_SHARDS: usize = 250_000;
+
+/// A universe that is ready to be screened.
+pub struct Screen<'a> {
+    universe: Universe<'a>,
+    registry: Registry,
+    progress: Option<&'a Progress>,
+}
+
+impl<'a> Screen<'a> {
+    /// Prepares the symbols that can be tested. Their order makes no difference.
+    ///
+    /// # Errors
+    /// If a setting is impossible, the prices are malformed, or they make no pair.
+    pub fn new(prices: &[Prices<'a>], settings: Settings) -> Result<Self, Error> {
+        settings.check()?;
+        let universe = Universe::new(prices, settings)?;
+        Ok(Self { universe, registry: Registry::default(), progress: None })
+    }
+
+    /// Lets the later window's strategy name these actors.
+    pub fn with_registry(self, registry: Registry) -> Self {
+        Self { registry, ..self }
+    }
+
+    /// Counts the ordered pairs in `progress`.
+    pub fn with_progress(self, progress: &'a Progress) -> Self {
+        Self { progress: Some(progress), ..self }
+    }
+
+    /// Has the result state where the prices came from, and what looks wrong in them.
+    pub fn with_source(mut self, source: impl Into<String>, warnings: Vec<String>) -> Self {
+        (self.universe.scope.source, self.universe.scope.warnings) = (source.into(), warnings);
+        self
+    }
+
+    /// Screens every pair. The ranking lists every candidate, and at least the `top` best pairs.
+    ///
+    /// # Errors
+    /// If the later window's strategy is impossible, or one of its actors fails.
+    pub fn run(self, top: usize) -> Result<Ranking, Error> {
+        let (scope, tally) = self.work(Shard::WHOLE, top)?;
+        Ok(Ranking::new(scope, tally, top))
+    }
+
+    /// Screens one shard's pairs, for a [`Merge`] that will list at least the `top` best.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run).
+    pub fn run_shard(self, shard: Shard, top: usize) -> Result<Share, Error> {
+        let prices = self.universe.fingerprint();
+        let (scope, tally) =
+            self.work(shard, top.max(KEPT_BY_SHARDS.div_ceil(shard.count()) + 2))?;
+        Ok(Share::new(shard, prices, scope, tally))
+    }
+
+    fn work(mut self, shard: Shard, keep: usize) -> Result<(Scope, Tally), Error> {
+        if let Some(later) = &mut self.universe.scope.settings.later {
+            later.strategy = self.registry.resolve(&later.strategy)?;
+        }
+        let tiles = tiles::cut(&self.universe.group_ends, shard);
+        let total = tiles.iter().map(|tile| 2 * tile.len()).sum();
+        let unwatched = Progress::default();
+        let progress = self.progress.unwrap_or(&unwatched);
+        progress.expect(total);
+
+        let tally = Mutex::new(Tally::with_capacity(total));
+        let add = |found| tally.lock().unwrap_or_else(PoisonError::into_inner).absorb(found, keep);
+        let failure = |tile| self.screen(tile, progress).map(add).err();
+        // The first failure in order, and not in time, so that threads make no difference.
+        tiles.par_iter().with_max_len(1).find_map_first(failure).map_or(Ok(()), Err)?;
+
+        let mut tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
+        tally.settle(keep);
+        Ok((self.universe.scope, tally))
+    }
+
+    fn screen(&self, tile: &Tile, progress: &Progress) -> Result<Tally, Error> {
+        let mut found = self.universe.test(&tile.pairs().collect::<Vec<_>>());
+        let Settings { window, later: Some(later), .. } = &self.universe.scope.settings else {
+            progress.advance(2 * tile.len());
+            return Ok(found);
+        };
+        let failure = |pair: &mut Pair| {
+            let [y, x] =
+                [pair.y, pair.x].map(|index| &self.universe.members[index as usize].prices);
+            let outcome = later::replay(y, x, *window, later, &self.registry);
+            progress.advance(1);
+            outcome.map(|outcome| pair.later = Some(Box::new(outcome))).err()
+        };
+        found.candidates.par_iter_mut().find_map_first(failure).map_or(Ok(()), Err)?;
+        progress.advance(2 * tile.len() - found.candidates.len());
+        Ok(found)
+    }
+}

@@ -1,0 +1,246 @@
+//! The symbols that take part, and the test of two of them on their common days.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use spreadline_engine::{Date, Window};
+use spreadline_stats::MIN_OBSERVATIONS;
+use spreadline_stats::batch::{Leg, test_both_ways};
+use xxhash_rust::xxh3::Xxh3;
+
+use super::prices::common_days;
+use super::tally::Tally;
+use super::{Error, Prices, Settings};
+
+/// A year of common days is enough for a pair, however long the window is.
+const ENOUGH_DAYS: usize = 252;
+
+/// The pairs given to the kernel at once: few enough that those with gaps stay in the cache.
+const BATCH: usize = 32;
+
+/// What a screen covered.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Scope {
+    /// The settings, with a later window cut to the prices and its strategy's defaults filled in.
+    pub settings: Settings,
+    /// Where the prices came from. A merge takes this and `warnings` from shard 1.
+    pub source: String,
+    /// What looks wrong in them.
+    pub warnings: Vec<String>,
+    /// The symbols that took part, by group and then by name.
+    pub symbols: Vec<String>,
+    /// The symbols that did not.
+    pub left_out: Vec<LeftOut>,
+    /// The most days that a symbol has in the window.
+    pub days: usize,
+    /// How many of `symbols` have fewer than that, for a late listing, a delisting or a gap.
+    pub incomplete: usize,
+    /// The fewest common days on which a pair was tested.
+    pub min_days: usize,
+}
+
+/// A symbol that is in no tested pair.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LeftOut {
+    /// The symbol.
+    pub symbol: String,
+    /// Why, in words that follow its name.
+    pub reason: String,
+}
+
+pub(super) struct Member<'a> {
+    pub prices: Prices<'a>,
+    /// Its days inside the window.
+    dates: &'a [Date],
+    /// The same for members with the same days.
+    calendar: usize,
+    leg: Leg,
+}
+
+pub(super) struct Universe<'a> {
+    pub scope: Scope,
+    pub members: Vec<Member<'a>>,
+    /// For each member, where the members of its group end.
+    pub group_ends: Vec<usize>,
+    given: Vec<Prices<'a>>,
+}
+
+impl<'a> Universe<'a> {
+    pub fn new(prices: &[Prices<'a>], mut settings: Settings) -> Result<Self, Error> {
+        let given = checked(prices)?;
+        let window = settings.window;
+        let days = longest(&given, window)?.len();
+        if let Some(later) = &mut settings.later {
+            longest(&given, later.window)?;
+            let last_day =
+                |prices: &Prices| prices.dates[prices.locate(later.window)].last().copied();
+            later.window.to = given.iter().filter_map(last_day).max().unwrap_or(later.window.to);
+        }
+        let min_days = settings.min_days.unwrap_or((days / 2).clamp(MIN_OBSERVATIONS, ENOUGH_DAYS));
+
+        let (admitted, left_out) = admit(&given, &settings, min_days);
+        if admitted.is_empty() {
+            return Err(Error::NoPairs { window, reason: why_no_pairs(&given, &left_out) });
+        }
+        let end_of = |group| admitted.partition_point(|(other, _)| *other <= group);
+        let group_ends = admitted.iter().map(|(group, _)| end_of(*group)).collect();
+        let mut members: Vec<Member> =
+            admitted.par_iter().map(|(_, prices)| Member::new(*prices, window)).collect();
+        number_calendars(&mut members);
+
+        let symbols = members.iter().map(|member| member.prices.symbol.to_owned()).collect();
+        let incomplete = members.iter().filter(|member| member.dates.len() < days).count();
+        let (source, warnings) = Default::default();
+        let scope =
+            Scope { settings, source, warnings, symbols, left_out, days, incomplete, min_days };
+        Ok(Self { scope, members, group_ends, given })
+    }
+
+    /// Tests these pairs of members in both directions.
+    pub fn test(&self, pairs: &[(usize, usize)]) -> Tally {
+        let mut tally = Tally::with_capacity(2 * pairs.len());
+        for pairs in pairs.chunks(BATCH) {
+            let join = |&(a, b): &(usize, usize)| {
+                Some(((a, b), self.members[a].join(&self.members[b], self.scope.min_days)?))
+            };
+            let joined: Vec<_> = pairs.iter().filter_map(join).collect();
+            tally.too_few_days += 2 * (pairs.len() - joined.len());
+            let legs: Vec<_> = joined.iter().map(|(_, [a, b])| (&**a, &**b)).collect();
+            for ((pair, [leg, _]), results) in joined.iter().zip(test_both_ways(&legs)) {
+                tally.add(*pair, leg.levels().len(), results, &self.scope.settings.filter);
+            }
+        }
+        tally
+    }
+
+    /// A digest of every price given, by which shards know that they belong together.
+    pub fn fingerprint(&self) -> String {
+        let digest = |prices: &Prices| {
+            let mut bytes = prices.symbol.as_bytes().to_vec();
+            for (day, (date, close)) in prices.dates.iter().zip(prices.closes).enumerate() {
+                let open = prices.opens.get(day).copied().flatten().unwrap_or(0.0);
+                bytes.extend(chrono::Datelike::num_days_from_ce(date).to_le_bytes());
+                bytes.extend(close.to_le_bytes());
+                bytes.extend(open.to_le_bytes());
+            }
+            xxhash_rust::xxh3::xxh3_128(&bytes).to_le_bytes()
+        };
+        let mut all = Xxh3::new();
+        all.update(self.given.par_iter().map(digest).collect::<Vec<_>>().as_flattened());
+        format!("{:032x}", all.digest128())
+    }
+}
+
+impl<'a> Member<'a> {
+    fn new(prices: Prices<'a>, window: Window) -> Self {
+        let days = prices.locate(window);
+        let logs: Vec<f64> = prices.closes[days.clone()].iter().map(|close| close.ln()).collect();
+        Self { prices, dates: &prices.dates[days], calendar: 0, leg: Leg::new(&logs) }
+    }
+
+    /// Both legs on their common days, if those are enough.
+    fn join<'s>(&'s self, other: &'s Self, min_days: usize) -> Option<[Cow<'s, Leg>; 2]> {
+        if self.calendar == other.calendar {
+            return Some([Cow::Borrowed(&self.leg), Cow::Borrowed(&other.leg)]);
+        }
+        let mut kept = [(); 2].map(|()| Vec::with_capacity(self.dates.len()));
+        for (i, j) in common_days(self.dates, other.dates) {
+            kept[0].push(self.leg.levels()[i]);
+            kept[1].push(other.leg.levels()[j]);
+        }
+        let cut = |member: &'s Self, logs: &[f64]| {
+            let whole = logs.len() == member.dates.len();
+            if whole { Cow::Borrowed(&member.leg) } else { Cow::Owned(Leg::new(logs)) }
+        };
+        (kept[0].len() >= min_days).then(|| [cut(self, &kept[0]), cut(other, &kept[1])])
+    }
+}
+
+fn number_calendars(members: &mut [Member]) {
+    let mut known = HashMap::new();
+    let mut previous: Option<(&[Date], usize)> = None;
+    for (index, member) in members.iter_mut().enumerate() {
+        // Most symbols have their neighbour's days, and comparing is much faster than hashing.
+        let same = previous.filter(|(dates, _)| *dates == member.dates).map(|(_, number)| number);
+        member.calendar = same.unwrap_or_else(|| *known.entry(member.dates).or_insert(index));
+        previous = Some((member.dates, member.calendar));
+    }
+}
+
+/// The prices in the order of their symbols, if all are well formed.
+fn checked<'a>(prices: &[Prices<'a>]) -> Result<Vec<Prices<'a>>, Error> {
+    let mut sorted = prices.to_vec();
+    sorted.sort_by_key(|prices| prices.symbol);
+    if let Some(twice) = sorted.windows(2).find(|pair| pair[0].symbol == pair[1].symbol) {
+        return Err(Error::Prices {
+            symbol: twice[0].symbol.to_owned(),
+            problem: "are given twice",
+        });
+    }
+    sorted.par_iter().find_map_first(|prices| prices.check().err()).map_or(Ok(sorted), Err)
+}
+
+/// The days in `window` of the symbol that has most. It is an error if the prices all lie outside.
+fn longest<'a>(given: &[Prices<'a>], window: Window) -> Result<&'a [Date], Error> {
+    let inside = given.iter().map(|prices| &prices.dates[prices.locate(window)]);
+    let longest = inside.max_by_key(|dates| dates.len()).unwrap_or_default();
+    let first = given.iter().filter_map(|prices| prices.dates.first()).min();
+    let last = given.iter().filter_map(|prices| prices.dates.last()).max();
+    match first.zip(last).filter(|_| longest.is_empty()) {
+        Some((from, to)) => Err(Error::EmptyWindow { window, prices: Window::new(*from, *to) }),
+        None => Ok(longest),
+    }
+}
+
+/// The symbols that have a partner, each after its group's name and in that order; and the rest.
+fn admit<'a, 's>(
+    given: &[Prices<'a>],
+    settings: &'s Settings,
+    min_days: usize,
+) -> (Vec<(&'s str, Prices<'a>)>, Vec<LeftOut>) {
+    let group_of = |prices: &Prices| -> Result<&'s str, String> {
+        let closes = &prices.closes[prices.locate(settings.window)];
+        if closes.len() < min_days {
+            let days = closes.len();
+            return Err(format!("has a price on {days} of the {min_days} days that a test needs"));
+        }
+        if closes.iter().all(|close| *close == closes[0]) {
+            return Err("has a price that never changes".to_owned());
+        }
+        let Some(groups) = &settings.groups else { return Ok("") };
+        groups.get(prices.symbol).map(String::as_str).ok_or_else(|| "has no group".to_owned())
+    };
+    let verdicts: Vec<_> = given.iter().map(group_of).collect();
+    let mut sizes = HashMap::<&str, usize>::new();
+    verdicts.iter().flatten().for_each(|group| *sizes.entry(group).or_default() += 1);
+
+    let (mut admitted, mut left_out) = (Vec::new(), Vec::new());
+    for (prices, verdict) in given.iter().zip(verdicts) {
+        let reason = match verdict {
+            Ok(group) if sizes[group] > 1 => {
+                admitted.push((group, *prices));
+                continue;
+            }
+            Ok("") => "has no partner".to_owned(),
+            Ok(group) => format!("has no partner in the group {group}"),
+            Err(reason) => reason,
+        };
+        left_out.push(LeftOut { symbol: prices.symbol.to_owned(), reason });
+    }
+    admitted.sort_by_key(|(group, _)| *group);
+    (admitted, left_out)
+}
+
+fn why_no_pairs(given: &[Prices], left_out: &[LeftOut]) -> String {
+    const SHOWN: usize = 3;
+    if given.len() < 2 {
+        return "supply the prices of at least two symbols".to_owned();
+    }
+    let shown = left_out.iter().take(SHOWN).map(|out| format!("{} {}", out.symbol, out.reason));
+    let more = (left_out.len() > SHOWN).then(|| format!("and {} more", left_out.len() - SHOWN));
+    shown.chain(more).collect::<Vec<_>>().join("; ")
+}
