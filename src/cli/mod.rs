@@ -1,11 +1,13 @@
 //! The whole command line, for a program that adds its own actors to it.
 
 mod inputs;
+mod merge;
 mod out_dir;
 mod output;
 mod progress;
 mod run;
 mod scenarios;
+mod screen;
 mod study;
 mod sweep;
 mod tables;
@@ -50,6 +52,8 @@ enum Command {
     Run(run::Args),
     Sweep(sweep::Args),
     Study(study::Args),
+    Screen(Box<screen::Args>),
+    Merge(merge::Args),
     Scenarios(scenarios::Args),
     /// Print a shell's completion script
     #[command(
@@ -96,6 +100,8 @@ fn dispatch(cli: Cli, registry: Registry) -> anyhow::Result<()> {
         Command::Run(args) => run::execute(args, registry),
         Command::Sweep(args) => sweep::execute(args, registry),
         Command::Study(args) => study::execute(args, registry),
+        Command::Screen(args) => screen::execute(*args, registry),
+        Command::Merge(args) => merge::execute(args),
         Command::Scenarios(args) => scenarios::execute(args, &registry),
         Command::Completions { shell } => {
             let mut script = Vec::new();

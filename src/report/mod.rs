@@ -7,6 +7,7 @@ pub mod html;
 pub mod page;
 pub mod provenance;
 pub mod run;
+pub mod screen;
 pub mod study;
 mod surface;
 pub mod sweep;

@@ -2,6 +2,8 @@
 
 mod built_in;
 mod document;
+#[cfg(feature = "cli")]
+mod market;
 mod overrides;
 
 use std::fmt;
@@ -17,6 +19,8 @@ use spreadline_strategies::settings::{parse, suggest, within};
 use spreadline_strategies::{Registry, Strategy};
 
 pub use built_in::{BUILT_IN, built_in};
+#[cfg(feature = "cli")]
+pub(crate) use market::MarketScenario;
 pub use overrides::Override;
 
 use crate::Error;
@@ -101,24 +105,9 @@ impl Scenario {
     /// # Errors
     /// If there is no such scenario, or as for [`parse`](Self::parse).
     pub fn load(name: &str, overrides: &[Override], registry: &Registry) -> Result<Self, Error> {
-        let path = Path::new(name);
-        if let Some(text) = built_in(name).filter(|_| !path.is_file()) {
-            return Self::parse(name, text, overrides, registry);
-        }
-        let bytes = std::fs::read(path).map_err(|cause| {
-            let advice = suggest(name, &BUILT_IN.iter().map(|(name, _)| *name).collect::<Vec<_>>());
-            Error::Scenario(format!(
-                "`{name}` is not a built-in scenario, and can't be read as a file ({cause}); check the path, or {advice}"
-            ))
-        })?;
-        let text = decode_text(&bytes).replace("\r\n", "\n").replace('\r', "\n");
+        let (text, folder) = text_of(name)?;
         let mut scenario = Self::parse(name, &text, overrides, registry)?;
-        if !overrides.iter().any(|change| change.touches("prices", &Value::Null)) {
-            let folder = path.parent().unwrap_or(Path::new(""));
-            for source in scenario.prices.iter_mut().filter(|it| it.path != Path::new("-")) {
-                source.path = folder.join(&source.path);
-            }
-        }
+        anchor(&mut scenario.prices, folder, overrides);
         Ok(scenario)
     }
 
@@ -132,21 +121,8 @@ impl Scenario {
         overrides: &[Override],
         registry: &Registry,
     ) -> Result<Self, Error> {
-        let document = Document { name, text };
-        let file = document.tree()?;
-        let blame = |change: &Override, invalid| Error::Scenario(format!("{change}: {invalid}"));
-        let mut tree = file.clone();
-        for change in overrides {
-            change.apply(&mut tree).map_err(|invalid| blame(change, invalid))?;
-        }
-        overrides::settle_kinds(&mut tree, &file, registry);
-        let scenario = Self::from_tree(name, &tree, registry).map_err(|invalid| match overrides
-            .iter()
-            .rfind(|change| change.touches(&invalid.key, &tree))
-        {
-            Some(change) => blame(change, invalid),
-            None => document.blame(&invalid),
-        })?;
+        let read = |tree: &Value| Self::from_tree(name, tree, registry);
+        let scenario = interpret(name, text, overrides, registry, read)?;
         Ok(Self { changes: overrides.iter().map(Override::to_string).collect(), ..scenario })
     }
 
@@ -157,32 +133,19 @@ impl Scenario {
     }
 
     fn from_tree(name: &str, tree: &Value, registry: &Registry) -> Result<Self, InvalidSetting> {
-        let (strategy, mut frame): (Map<_, _>, Map<_, _>) = (tree.as_object().cloned())
-            .unwrap_or_default()
-            .into_iter()
-            .partition(|(key, _)| STRATEGY_KEYS.contains(&key.as_str()));
-        if let Some(key) = frame.keys().find(|key| !OTHER_KEYS.contains(&key.as_str())) {
-            return Err(unknown_top_level(key, registry));
-        }
-        if let Some(one) = frame.get_mut("prices").filter(|prices| prices.is_string()) {
-            *one = vec![one.take()].into();
-        }
+        let (strategy, frame) = split_strategy(tree, registry)?;
         let Frame { description, pair, prices, files, formation, trading, grid, study } =
-            parse(frame.into())?;
-        let read_source = |text: &String| {
-            text.parse()
-                .map_err(|cause| InvalidSetting::new("prices", format!("is wrong: {cause}")))
-        };
+            parse(frame)?;
         let scenario = Self {
             name: name.to_owned(),
             changes: Vec::new(),
             description,
             pair: pair.map(|symbol| symbol.trim().to_owned()),
-            prices: prices.iter().map(read_source).collect::<Result<_, _>>()?,
+            prices: read_sources(&prices)?,
             files,
             formation,
             trading,
-            strategy: registry.resolve(&parse(strategy.into())?)?,
+            strategy: registry.resolve(&parse(strategy)?)?,
             grid,
             study,
         };
@@ -209,6 +172,74 @@ impl Scenario {
         self.grid.check().map_err(within("grid"))?;
         self.study.check(to).map_err(within("study"))
     }
+}
+
+/// The text of the scenario `name`, and the folder that its paths start from.
+fn text_of(name: &str) -> Result<(String, Option<&Path>), Error> {
+    let path = Path::new(name);
+    if let Some(text) = built_in(name).filter(|_| !path.is_file()) {
+        return Ok((text.to_owned(), None));
+    }
+    let bytes = std::fs::read(path).map_err(|cause| {
+        let advice = suggest(name, &BUILT_IN.iter().map(|(name, _)| *name).collect::<Vec<_>>());
+        Error::Scenario(format!(
+            "`{name}` is not a built-in scenario, and can't be read as a file ({cause}); check the path, or {advice}"
+        ))
+    })?;
+    Ok((decode_text(&bytes).replace("\r\n", "\n").replace('\r', "\n"), path.parent()))
+}
+
+/// Makes the paths that a file gave start from its `folder`.
+fn anchor(prices: &mut [PriceSource], folder: Option<&Path>, overrides: &[Override]) {
+    let overridden = overrides.iter().any(|change| change.touches("prices", &Value::Null));
+    let Some(folder) = folder.filter(|_| !overridden) else { return };
+    for source in prices.iter_mut().filter(|source| !source.is_stdin()) {
+        source.path = folder.join(&source.path);
+    }
+}
+
+/// Applies `overrides` to `text`, and blames what `read` refuses on the line or override at fault.
+fn interpret<T>(
+    name: &str,
+    text: &str,
+    overrides: &[Override],
+    registry: &Registry,
+    read: impl FnOnce(&Value) -> Result<T, InvalidSetting>,
+) -> Result<T, Error> {
+    let document = Document { name, text };
+    let file = document.tree()?;
+    let blame = |change: &Override, invalid| Error::Scenario(format!("{change}: {invalid}"));
+    let mut tree = file.clone();
+    for change in overrides {
+        change.apply(&mut tree).map_err(|invalid| blame(change, invalid))?;
+    }
+    overrides::settle_kinds(&mut tree, &file, registry);
+    read(&tree).map_err(|invalid| {
+        match overrides.iter().rfind(|change| change.touches(&invalid.key, &tree)) {
+            Some(change) => blame(change, invalid),
+            None => document.blame(&invalid),
+        }
+    })
+}
+
+/// The keys of the strategy, and the others.
+fn split_strategy(tree: &Value, registry: &Registry) -> Result<(Value, Value), InvalidSetting> {
+    let (strategy, mut frame): (Map<_, _>, Map<_, _>) = (tree.as_object().cloned())
+        .unwrap_or_default()
+        .into_iter()
+        .partition(|(key, _)| STRATEGY_KEYS.contains(&key.as_str()));
+    if let Some(key) = frame.keys().find(|key| !OTHER_KEYS.contains(&key.as_str())) {
+        return Err(unknown_top_level(key, registry));
+    }
+    if let Some(one) = frame.get_mut("prices").filter(|prices| prices.is_string()) {
+        *one = vec![one.take()].into();
+    }
+    Ok((strategy.into(), frame.into()))
+}
+
+fn read_sources(prices: &[String]) -> Result<Vec<PriceSource>, InvalidSetting> {
+    let wrong = |cause| InvalidSetting::new("prices", format!("is wrong: {cause}"));
+    prices.iter().map(|text| text.parse().map_err(wrong)).collect()
 }
 
 /// A stray key is often a real setting that lacks its table.

@@ -1,0 +1,131 @@
+//! Reads a symbol-to-sector file.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+use anyhow::{Context, bail};
+use spreadline_feeds::files::decode_text;
+
+/// Words that mark the column of groups in a wider table, the likeliest first.
+const GROUP_WORDS: [&str; 3] = ["sector", "group", "industry"];
+
+/// A line's number and its cells.
+type Row = (u64, Vec<String>);
+
+/// The group of each of `symbols` that the file names. Letter case makes no difference.
+pub fn read(path: &Path, symbols: &[&str]) -> anyhow::Result<BTreeMap<String, String>> {
+    let bytes = std::fs::read(path).with_context(|| format!("can't read {}", path.display()))?;
+    parse(&decode_text(&bytes), symbols).with_context(|| path.display().to_string())
+}
+
+fn parse(text: &str, symbols: &[&str]) -> anyhow::Result<BTreeMap<String, String>> {
+    let known: HashMap<String, &str> = symbols.iter().map(|it| (it.to_lowercase(), *it)).collect();
+    let symbol_in = |cells: &[String], column: usize| {
+        known.get(&cells.get(column).filter(|_| cells.len() > 1)?.to_lowercase()).copied()
+    };
+
+    // The right delimiter and column are those that find the most symbols.
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let readings = [b',', b';', b'\t', b'|'].map(|delimiter| split(&text, delimiter));
+    let places = readings.iter().flat_map(|rows| {
+        let width = rows.iter().map(|(_, cells)| cells.len()).max().unwrap_or(0);
+        (0..width).map(move |column| (rows, column))
+    });
+    let found = |(rows, column): &(&Vec<Row>, usize)| {
+        rows.iter().filter(|(_, cells)| symbol_in(cells, *column).is_some()).count()
+    };
+    let Some((rows, column)) = places.rev().max_by_key(found).filter(|place| found(place) > 0)
+    else {
+        let example = symbols.first().unwrap_or(&"PEP");
+        bail!(
+            "no line names a symbol of the prices; write a line for each, such as `{example},Energy`"
+        );
+    };
+
+    let first = rows.iter().position(|(_, cells)| symbol_in(cells, column).is_some()).unwrap_or(0);
+    let group_column = group_column(&rows[..first], &rows[first..], column)?;
+    let mut spellings = HashMap::new();
+    let mut groups = BTreeMap::new();
+    for (line, cells) in rows {
+        let group = cells.get(group_column).filter(|group| !is_blank(group));
+        let Some((symbol, group)) = symbol_in(cells, column).zip(group) else { continue };
+        let group = *spellings.entry(group.to_lowercase()).or_insert(group);
+        let (earlier, other) = *groups.entry(symbol).or_insert((line, group));
+        if other != group {
+            bail!(
+                "{symbol} is in {other} on line {earlier} and in {group} on line {line}; keep one"
+            );
+        }
+    }
+    Ok(groups.into_iter().map(|(symbol, (_, group))| (symbol.to_owned(), group.clone())).collect())
+}
+
+fn split(text: &str, delimiter: u8) -> Vec<Row> {
+    let mut reader = csv::ReaderBuilder::new();
+    reader.delimiter(delimiter).has_headers(false).flexible(true);
+    let row = |(number, line): (u64, &str)| {
+        let record = reader.from_reader(line.as_bytes()).into_records().next()?.ok()?;
+        Some((number, record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect()))
+    };
+    (1..).zip(text.lines()).filter_map(row).collect()
+}
+
+/// The column that a header names for the groups, or else the only other one that holds anything.
+fn group_column(above: &[Row], rows: &[Row], symbols: usize) -> anyhow::Result<usize> {
+    let filled = |column: usize| {
+        column != symbols
+            && rows.iter().any(|row| row.1.get(column).is_some_and(|it| !it.is_empty()))
+    };
+    let width = rows.iter().map(|(_, cells)| cells.len()).max().unwrap_or(0);
+    let others: Vec<usize> = (0..width).filter(|column| filled(*column)).collect();
+    let header = above
+        .iter()
+        .find(|(_, cells)| cells.get(symbols).is_some_and(|it| !it.is_empty()) && cells.len() > 1);
+    let named = |word: &&str| {
+        let is_named = |column: &usize| Some(header?.1.get(*column)?.to_lowercase().contains(word));
+        others.iter().copied().find(|column| is_named(column) == Some(true))
+    };
+    match (GROUP_WORDS.iter().find_map(named), &others[..]) {
+        (Some(column), _) | (None, &[column]) => Ok(column),
+        _ => bail!("it is unclear which column holds the groups; head it `sector` or `group`"),
+    }
+}
+
+/// Symbols of unknown sector are not a sector of their own.
+fn is_blank(group: &str) -> bool {
+    ["", "-", "n/a", "#n/a", "nan", "null", "none"].contains(&group.to_lowercase().as_str())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn groups(text: &str) -> Result<String, String> {
+        let groups = parse(text, &["AA", "BB", "CC"]).map_err(|error| error.to_string())?;
+        Ok(groups.iter().map(|(symbol, group)| format!("{symbol}={group} ")).collect())
+    }
+
+    #[test]
+    fn the_usual_layouts_give_the_same_groups() {
+        for text in [
+            "AA,Oil\nBB,Oil\nZZ,Tech\n",
+            "Sectors of 2024\r\n\r\nSektor;Kürzel;\r\nOil;aa;\r\n oil ; BB ;\r\n#N/A;CC;\r\n",
+            "Symbol,Security,GICS Sub-Industry,GICS Sector\nAA,\"A, Inc.\",Rigs,Oil\nBB,B,Gas,Oil\n",
+            "AA\tOil\rBB\tOil\rAA\tOil\rCC\t\r",
+        ] {
+            assert_eq!(groups(text).as_deref(), Ok("AA=Oil BB=Oil "), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_doubtful_file_is_refused() {
+        let refusal = |text| groups(text).unwrap_err();
+        assert_eq!(
+            refusal("AA,Oil\n\nAA,Gas"),
+            "AA is in Oil on line 1 and in Gas on line 3; keep one"
+        );
+        assert!(refusal("AA,A Inc.,Oil").contains("which column"));
+        assert!(refusal("AA\nBB").contains("no line names a symbol"));
+        assert!(refusal("").contains("no line names a symbol"));
+    }
+}

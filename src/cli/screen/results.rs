@@ -1,0 +1,168 @@
+//! A ranking as JSON and CSV. A merge shows its own in the same way.
+
+use serde::Serialize;
+use spreadline_engine::Window;
+use spreadline_research::screen::{Filter, Later, LaterSummary, LeftOut, Pair, Ranking};
+use spreadline_strategies::Strategy;
+
+use crate::cli::out_dir::OutDir;
+use crate::cli::output::OutputArgs;
+use crate::cli::tables::{number_cell, text_cell};
+use crate::{VERSION, report};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct ResultArgs {
+    /// List the N best pairs, or `all`; pairs.csv also has every candidate
+    #[arg(long, value_name = "N", default_value = "20", value_parser = top)]
+    pub top: usize,
+
+    #[command(flatten)]
+    pub output: OutputArgs,
+}
+
+impl ResultArgs {
+    pub fn show(&self, ranking: &Ranking, mut out: Option<OutDir>) -> anyhow::Result<()> {
+        if let Some(out) = &mut out {
+            write_pairs(out, ranking)?;
+        }
+        let best = &ranking.pairs[..self.top.min(ranking.pairs.len())];
+        let summary = Summary::new(ranking, best);
+        self.output.finish(out, &summary, |medium| report::screen::page(medium, ranking, best))
+    }
+}
+
+fn top(text: &str) -> Result<usize, &'static str> {
+    if text == "all" {
+        Ok(usize::MAX)
+    } else {
+        text.parse().or(Err("give a whole number, or `all`"))
+    }
+}
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    tested: usize,
+    below_5pct: usize,
+    expected_by_chance: f64,
+    discoveries: usize,
+    candidates: usize,
+    later: Option<LaterPart<'a>>,
+    pairs: Vec<Row<'a>>,
+    twins: &'a [(String, String)],
+    left_out: &'a [LeftOut],
+    too_few_days: usize,
+    untestable: usize,
+    symbols: usize,
+    incomplete_symbols: usize,
+    #[serde(flatten)]
+    window: Window,
+    days: usize,
+    min_days: usize,
+    grouped: bool,
+    filter: Filter,
+    prices: serde_json::Value,
+    warnings: &'a [String],
+    version: &'static str,
+}
+
+#[derive(Serialize)]
+struct LaterPart<'a> {
+    #[serde(flatten)]
+    window: Window,
+    #[serde(flatten)]
+    summary: LaterSummary,
+    strategy: &'a Strategy,
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    y: &'a str,
+    x: &'a str,
+    beta: f64,
+    statistic: f64,
+    p_value: f64,
+    q_value: f64,
+    half_life: Option<f64>,
+    lags: u32,
+    days: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    later: Option<Later>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    not_replayed: Option<String>,
+}
+
+impl<'a> Summary<'a> {
+    fn new(ranking: &'a Ranking, best: &[Pair]) -> Self {
+        let (scope, settings) = (&ranking.scope, &ranking.scope.settings);
+        let later = settings.later.as_ref().zip(ranking.later).map(|(later, summary)| LaterPart {
+            window: later.window,
+            summary,
+            strategy: &later.strategy,
+        });
+        Self {
+            tested: ranking.tested,
+            below_5pct: ranking.below_5pct,
+            expected_by_chance: ranking.expected_by_chance(),
+            discoveries: ranking.discoveries,
+            candidates: ranking.candidates,
+            later,
+            pairs: best.iter().map(|pair| Row::new(ranking, pair)).collect(),
+            twins: &ranking.twins,
+            left_out: &scope.left_out,
+            too_few_days: ranking.too_few_days,
+            untestable: ranking.untestable,
+            symbols: scope.symbols.len(),
+            incomplete_symbols: scope.incomplete,
+            window: settings.window,
+            days: scope.days,
+            min_days: scope.min_days,
+            grouped: settings.groups.is_some(),
+            filter: settings.filter,
+            prices: serde_json::json!({ "source": scope.source }),
+            warnings: &scope.warnings,
+            version: VERSION,
+        }
+    }
+}
+
+impl<'a> Row<'a> {
+    fn new(ranking: &'a Ranking, pair: &Pair) -> Self {
+        let (y, x) = ranking.symbols(pair);
+        let &Pair { beta, statistic, p_value, q_value, half_life, lags, days, .. } = pair;
+        let later = pair.later().and_then(Result::ok);
+        let not_replayed = pair.later().and_then(Result::err).map(|reason| reason.to_string());
+        Self { y, x, beta, statistic, p_value, q_value, half_life, lags, days, later, not_replayed }
+    }
+}
+
+fn write_pairs(out: &mut OutDir, ranking: &Ranking) -> anyhow::Result<()> {
+    type Column = (&'static str, fn(&Row) -> String);
+    const TEST: [Column; 9] = [
+        ("y", |row| text_cell(row.y)),
+        ("x", |row| text_cell(row.x)),
+        ("beta", |row| number_cell(row.beta)),
+        ("statistic", |row| number_cell(row.statistic)),
+        ("p_value", |row| number_cell(row.p_value)),
+        ("q_value", |row| number_cell(row.q_value)),
+        ("half_life", |row| number_cell(row.half_life)),
+        ("lags", |row| row.lags.to_string()),
+        ("days", |row| row.days.to_string()),
+    ];
+    const LATER: [Column; 8] = [
+        ("later_p_value", |row| number_cell(row.later.and_then(|it| it.p_value))),
+        ("later_frozen_p_value", |row| number_cell(row.later.and_then(|it| it.frozen_p_value))),
+        ("later_net_pnl", |row| number_cell(row.later.map(|it| it.net_pnl))),
+        ("later_sharpe", |row| number_cell(row.later.and_then(|it| it.sharpe))),
+        ("later_max_drawdown", |row| number_cell(row.later.map(|it| it.max_drawdown))),
+        ("later_trade_count", |row| number_cell(row.later.map(|it| it.trade_count as f64))),
+        ("later_days", |row| number_cell(row.later.map(|it| it.days as f64))),
+        ("not_replayed", |row| row.not_replayed.clone().unwrap_or_default()),
+    ];
+    let columns = [&TEST[..], if ranking.later.is_some() { &LATER } else { &[] }].concat();
+    let rows = ranking.pairs.iter().map(|pair| {
+        let row = Row::new(ranking, pair);
+        columns.iter().map(move |(_, cell)| cell(&row))
+    });
+    out.write_csv("pairs.csv", columns.iter().map(|(name, _)| name), rows)
+}
