@@ -2,6 +2,12 @@
 #![cfg(feature = "cli")]
 
 mod merge;
+#[cfg(feature = "report")]
+mod report;
 mod run;
+mod run;
+mod scenarios;
 mod screen;
+mod study;
 mod support;
+mod sweep;

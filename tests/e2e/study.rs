@@ -1,0 +1,119 @@
+use serde_json::{Value, json};
+use spreadline::strategies::synthetic::SyntheticPair;
+
+use crate::support::*;
+
+const PARTS: [&str; 6] =
+    ["walk_forward", "exclusion", "out_of_sample", "overfitting", "fragility", "stability"];
+
+/// A coarse grid and few resamples, for tests that are about neither.
+const QUICK: &str = "--set grid.step=0.25 --set study.resamples=200";
+
+fn skipped(study: &Value) -> Vec<&'static str> {
+    PARTS.into_iter().filter(|part| study[part].get("skipped").is_some()).collect()
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_published_study_matches_the_independent_model() {
+    let study = Desk::new().json("study pep-ko --prices $SHARED/data/pep-ko");
+    assert_matches(&study, &read_json(&shared("expected/study.json")), "study");
+
+    let runs = read_json(&shared("expected/runs.json"));
+    let is_delayed = |run: &&Value| run["set"] == json!(["broker.fill=next-close"]);
+    let delayed = &runs.as_object().unwrap().values().find(is_delayed).unwrap()["expect"];
+    let beyond = json!({
+        "verdict": { "judgement": "did-not-last" },
+        "fragility": {
+            "delayed": { "sharpe": delayed["sharpe"], "net_pnl": delayed["net_pnl"] },
+            "wider_grid": { "entry": 2.8, "exit": 0.5 },
+        },
+    });
+    assert_matches(&study, &beyond, "study");
+}
+
+#[test]
+fn a_stage_without_prices_is_skipped_with_the_way_to_get_them() {
+    let desk = Desk::new();
+    assert_eq!(skipped(&desk.json(&format!("study pep-ko {QUICK}"))), ["out_of_sample"]);
+    let text = desk.run(&format!("study pep-ko {QUICK}")).ok().stdout;
+    assert_says(&text, &["Skipped: there are no prices from 2023-01-01 on", "--prices"]);
+}
+
+#[test]
+fn every_stage_of_the_oil_study_runs_on_the_sample_the_same_on_any_threads() {
+    let desk = Desk::new();
+    let study = desk.json(&format!("study oil {QUICK} --threads 1"));
+    assert!(!study.to_string().contains("skipped"));
+    assert_eq!(study, desk.json(&format!("study oil {QUICK} --threads 3")));
+}
+
+#[test]
+fn the_profit_is_gone_at_the_break_even_cost() {
+    let desk = Desk::new();
+    let study = desk.json(&format!("study pep-ko {QUICK}"));
+    let (best, fragility) = (&study["in_sample"], &study["fragility"]);
+    let run = format!(
+        "run pep-ko --set signal.entry={} --set signal.exit={}",
+        best["entry"], best["exit"]
+    );
+    let at_cost = desk.json(&format!("{run} --set broker.cost={}", fragility["break_even_cost"]));
+    assert!(at_cost["net_pnl"].as_f64().unwrap().abs() < 0.01, "{}", at_cost["net_pnl"]);
+
+    let trades = desk.json(&run)["trades"].as_array().unwrap().clone();
+    let profits = trades.iter().map(|trade| trade["net_pnl"].as_f64().unwrap());
+    let share = profits.clone().fold(f64::MIN, f64::max) / profits.sum::<f64>();
+    assert_matches(&fragility["best_trade_share"], &share.into(), "best_trade_share");
+}
+
+/// Studies twelve made-up years, with a scenario that gives only a pair and its dates.
+fn study_of(pair: SyntheticPair, more: &str) -> Value {
+    let desk = Desk::new();
+    desk.write_pair("pair.csv", ["Y", "X"], &pair.bars(3_130));
+    desk.write(
+        "bare.toml",
+        "pair = ['Y', 'X']
+         formation = { from = 2000-01-01, to = 2002-12-31 }
+         trading = { from = 2003-01-01, to = 2008-12-31 }",
+    );
+    desk.json(&format!("study bare.toml --prices pair.csv {QUICK} {more}"))
+}
+
+#[test]
+fn the_verdict_follows_the_evidence() {
+    let real = SyntheticPair::cointegrated(3).with_half_life(4.0);
+    let judged = |pair, more| study_of(pair, more)["verdict"]["judgement"].clone();
+    let cheap = "--set broker.cost=0.0005";
+    assert_eq!(judged(real, cheap), "holds");
+    assert_eq!(judged(real, "--set broker.cost=0.1"), "no-edge");
+    assert_eq!(judged(real, "--set grid.entry=[50,51]"), "no-trades");
+    assert_eq!(judged(real, "--set grid.entry=[2.75,2.75]"), "too-few-trades");
+    for seed in 0..4 {
+        assert_ne!(judged(SyntheticPair::unrelated(seed), cheap), "holds");
+    }
+}
+
+#[test]
+fn the_trailing_test_shows_when_a_pair_broke() {
+    let pair = SyntheticPair::cointegrated(3).with_half_life(4.0).breaking_on(2_000);
+    let broke = pair.bars(2_001)[2_000].date.to_string();
+    let study = study_of(pair, "");
+    let passing = |before: bool| {
+        let tests = study["stability"]["tests"].as_array().unwrap().iter();
+        let tests =
+            tests.filter(|test| (test["date"].as_str().unwrap() < broke.as_str()) == before);
+        let passes: Vec<bool> =
+            tests.map(|test| test["p_value"].as_f64().unwrap() < 0.05).collect();
+        passes.iter().filter(|passed| **passed).count() as f64 / passes.len() as f64
+    };
+    assert!(passing(true) > 0.95 && passing(false) < 0.3, "{} {}", passing(true), passing(false));
+}
+
+#[test]
+fn a_short_window_skips_what_it_cannot_support() {
+    let desk = Desk::new();
+    assert_eq!(skipped(&desk.json(&format!("study covid {QUICK}"))), ["walk_forward"]);
+    let one_day = "--set trading.from=2020-03-02 --set trading.to=2020-03-02 --out out";
+    let study = desk.json(&format!("study covid {QUICK} {one_day}"));
+    assert_eq!(study["verdict"]["judgement"], "no-trades");
+}
