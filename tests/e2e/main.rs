@@ -5,7 +5,6 @@ mod merge;
 #[cfg(feature = "report")]
 mod report;
 mod run;
-mod run;
 mod scenarios;
 mod screen;
 mod study;
