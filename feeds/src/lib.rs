@@ -2,6 +2,9 @@
 
 mod align;
 pub mod files;
+pub mod live;
+#[cfg(feature = "providers")]
+pub mod providers;
 mod series;
 
 pub use align::{Aligned, align};

@@ -29,6 +29,7 @@ mod extract;
 mod file;
 mod frame;
 mod gather;
+pub(crate) mod growing;
 mod header;
 mod layout;
 mod limits;

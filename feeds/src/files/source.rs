@@ -157,7 +157,7 @@ pub(super) fn inputs(sources: &[PriceSource]) -> Result<Vec<Input<'static>>> {
     Ok(inputs)
 }
 
-fn folder(path: &Path) -> Result<Vec<PathBuf>> {
+pub(super) fn folder(path: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(path).map_err(unreadable)? {
         let entry = entry.map_err(unreadable)?;

@@ -1,0 +1,49 @@
+//! Reads files that another program may be in the middle of appending to.
+
+use std::path::PathBuf;
+
+use super::source::{self, Input};
+use super::{PriceSource, Prices, ReadError, ReadOptions, gather};
+
+/// The first bytes of gzip, zip and Parquet files, which have no lines.
+const PACKED: [&[u8]; 3] = [b"\x1f\x8b", b"PK\x03\x04", b"PAR1"];
+
+/// Like [`read`](super::read), less any last line that has no end yet: its "10" may become "102".
+pub(crate) fn read_growing(
+    sources: &[PriceSource],
+    wanted: &[String],
+    options: &ReadOptions,
+) -> Result<Prices, ReadError> {
+    let mut inputs = source::inputs(sources)?;
+    let mut unfinished = Vec::new();
+    for input in &mut inputs {
+        // A file that can't be read is reported by `gather`, if it is needed.
+        let Ok(mut bytes) = input.bytes().map(Vec::from) else { continue };
+        if bytes.drain(whole_lines(&bytes)..).any(|byte| byte.is_ascii_alphanumeric()) {
+            unfinished.push(input.name.clone());
+        }
+        let mut held = Input::in_memory(&input.name, bytes.into());
+        (held.symbol, held.in_folder) = (input.symbol.take(), input.in_folder);
+        *input = held;
+    }
+    let mut prices = gather::gather(&inputs, Some(wanted), &options.settings()?)?;
+    unfinished.retain(|name| prices.series.iter().any(|series| series.source.contains(name)));
+    let warning = |name| format!("{name}: the last line has no line end yet, so it waits for one");
+    prices.warnings.extend(unfinished.iter().map(warning));
+    Ok(prices)
+}
+
+/// The files that `sources` name at this moment.
+pub(crate) fn paths(sources: &[PriceSource]) -> impl Iterator<Item = PathBuf> {
+    sources.iter().flat_map(|it| source::folder(&it.path).unwrap_or_else(|_| vec![it.path.clone()]))
+}
+
+/// The length of `bytes` up to the last line end.
+fn whole_lines(bytes: &[u8]) -> usize {
+    let last = memchr::memrchr2(b'\n', b'\r', bytes);
+    match last.filter(|_| !PACKED.iter().any(|start| bytes.starts_with(start))) {
+        // In little-endian UTF-16 a zero byte completes the line end.
+        Some(at) => at + 1 + usize::from(at.is_multiple_of(2) && bytes.get(at + 1) == Some(&0)),
+        None => bytes.len(),
+    }
+}

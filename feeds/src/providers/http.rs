@@ -1,0 +1,198 @@
+//! One request, tried until it gives a usable answer or a final one.
+
+use std::error::Error;
+use std::time::Duration;
+
+use chrono::DateTime;
+use reqwest::header::RETRY_AFTER;
+use reqwest::{Client, RequestBuilder, Response, StatusCode, Url, redirect};
+
+use super::{Provider, ProviderError};
+use crate::live::Time;
+use crate::live::clock::after;
+
+const ATTEMPTS: u32 = 6;
+const FIRST_WAIT: Duration = Duration::from_millis(500);
+/// A longer `Retry-After` ends the attempts, so that a cron job does not hang for days.
+const LONGEST_WAIT: Duration = Duration::from_secs(15 * 60);
+/// A century of daily bars is about 3 MB.
+const LARGEST_BODY: usize = 64 << 20;
+/// Yahoo answers 429 to agents that do not start like a browser's.
+const AGENT: &str = concat!("Mozilla/5.0 (compatible; spreadline/", env!("CARGO_PKG_VERSION"), ")");
+
+/// What is wrong with one reply.
+pub(super) enum Fault {
+    /// Another attempt may do better.
+    Passing(String),
+    /// It will not.
+    Final(ProviderError),
+}
+
+impl From<serde_json::Error> for Fault {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Passing(format!("the reply is not the JSON expected ({error})"))
+    }
+}
+
+/// A reply that is neither a rate limit nor a server's failure.
+pub(super) struct Reply {
+    pub status: StatusCode,
+    pub body: Vec<u8>,
+}
+
+/// A client that trusts the system's roots and obeys the usual proxy variables.
+pub(super) fn client() -> Result<Client, ProviderError> {
+    // Keys travel in headers, which must not follow a redirect to another host.
+    let redirects = redirect::Policy::custom(|attempt| {
+        let earlier = attempt.previous();
+        let at_home = earlier.first().is_some_and(|it| it.origin() == attempt.url().origin());
+        if at_home && earlier.len() < 5 { attempt.follow() } else { attempt.stop() }
+    });
+    Client::builder().user_agent(AGENT).redirect(redirects).build().map_err(|error| {
+        ProviderError::Setup(format!("cannot set up HTTPS: {}", root_cause(&error)))
+    })
+}
+
+/// `base` with more path segments, each escaped.
+pub(super) fn extend(base: &Url, segments: &[&str]) -> Url {
+    let mut url = base.clone();
+    if let Ok(mut path) = url.path_segments_mut() {
+        path.pop_if_empty().extend(segments);
+    }
+    url
+}
+
+impl Provider {
+    pub(super) fn get(&self, segments: &[&str]) -> RequestBuilder {
+        self.client.get(extend(&self.base, segments)).timeout(self.timeout)
+    }
+
+    /// Sends a request until `read` accepts the reply, with a wait that doubles each time.
+    pub(super) async fn ask<T>(
+        &self,
+        symbol: &str,
+        request: impl Fn() -> RequestBuilder,
+        read: impl Fn(&Reply) -> Result<T, Fault>,
+    ) -> Result<T, ProviderError> {
+        let mut attempts = 0;
+        loop {
+            attempts += 1;
+            let mut retry_after = None;
+            let reply = self.send(request(), symbol, &mut retry_after).await;
+            let cause = match reply.and_then(|reply| read(&reply)) {
+                Ok(answer) => return Ok(answer),
+                Err(Fault::Final(error)) => return Err(error),
+                Err(Fault::Passing(cause)) => self.quote(&cause),
+            };
+            let wait = (FIRST_WAIT * (1 << (attempts - 1))).max(retry_after.unwrap_or_default());
+            let (provider, symbol) = (self.name(), symbol.to_owned());
+            if attempts == ATTEMPTS || wait > LONGEST_WAIT {
+                let asked = retry_after.map(|it| format!(", and it asks for {} s", it.as_secs()));
+                let cause = cause + &asked.unwrap_or_default();
+                let error =
+                    ProviderError::Unavailable { provider, symbol, attempts, cause, retry_after };
+                return Err(error);
+            }
+            let seconds = wait.as_secs_f64();
+            let problem = format!("{provider}, {symbol}: {cause}; trying again in {seconds:.1} s");
+            self.monitor.report(Some(problem));
+            self.clock.sleep_until(after(self.clock.now(), wait)).await;
+        }
+    }
+
+    async fn send(
+        &self,
+        request: RequestBuilder,
+        symbol: &str,
+        retry_after: &mut Option<Duration>,
+    ) -> Result<Reply, Fault> {
+        let mut response = request.send().await.map_err(|error| self.broken(&error, symbol))?;
+        let status = response.status();
+        *retry_after = asked_wait(&response, self.clock.now());
+        // Binance answers 418 to a client that it has banned for a while.
+        if matches!(status.as_u16(), 418 | 429) {
+            return Err(Fault::Passing(format!("too many requests (HTTP {})", status.as_u16())));
+        }
+        if status.is_server_error() || status == StatusCode::REQUEST_TIMEOUT {
+            return Err(Fault::Passing(format!("the server is failing (HTTP {status})")));
+        }
+        let mut body = Vec::new();
+        while let Some(chunk) = response.chunk().await.map_err(|it| self.broken(&it, symbol))? {
+            body.extend_from_slice(&chunk);
+            if body.len() > LARGEST_BODY {
+                return Err(Fault::Passing("the reply is far too long to be prices".into()));
+            }
+        }
+        match body.trim_ascii_start().first() {
+            None if status.is_success() => Err(Fault::Passing("the reply is empty".into())),
+            Some(b'<') if status.is_success() => {
+                Err(Fault::Passing("the reply is an HTML page, not prices".into()))
+            }
+            _ => Ok(Reply { status, body }),
+        }
+    }
+
+    fn broken(&self, error: &reqwest::Error, symbol: &str) -> Fault {
+        let cause = root_cause(error);
+        let host = self.base.host_str().unwrap_or_default();
+        if error.is_timeout() {
+            Fault::Passing(format!("timed out after {} s", self.timeout.as_secs_f64()))
+        } else if cause.contains("certificate") {
+            let advice = "to trust a private authority, name its certificate in SSL_CERT_FILE";
+            self.refused(symbol, cause, advice)
+        } else if error.is_connect() {
+            Fault::Passing(format!("cannot connect to {host} ({cause})"))
+        } else {
+            Fault::Passing(format!("the connection to {host} broke ({cause})"))
+        }
+    }
+
+    pub(super) fn refused(&self, symbol: &str, said: String, advice: &'static str) -> Fault {
+        let (provider, symbol) = (self.name(), symbol.to_owned());
+        Fault::Final(ProviderError::Refused { provider, symbol, said, advice })
+    }
+
+    pub(super) fn unknown(&self, symbol: &str, said: String) -> Fault {
+        let (provider, symbol) = (self.name(), symbol.to_owned());
+        Fault::Final(ProviderError::UnknownSymbol { provider, symbol, said })
+    }
+
+    /// A refusal for which the provider's protocol has no better name.
+    pub(super) fn unexpected(&self, symbol: &str, reply: &Reply, message: Option<&str>) -> Fault {
+        let advice = match reply.status.as_u16() {
+            300..=308 | 404 => "check the feed's URL",
+            407 => "check the proxy's user and password",
+            451 => "it does not serve this country from this address; try another URL or provider",
+            401 | 403 => "it may be blocking this address; try later, or another provider",
+            _ => "check the symbol and the dates",
+        };
+        self.refused(symbol, self.said(reply, message), advice)
+    }
+
+    /// A reply's status, with the provider's own words if it had any.
+    pub(super) fn said(&self, reply: &Reply, message: Option<&str>) -> String {
+        let words = message.map(|message| format!(": {}", self.quote(message)));
+        format!("HTTP {}{}", reply.status.as_u16(), words.unwrap_or_default())
+    }
+
+    /// Makes a server's words fit to show: short, on one line, and without a key that it echoed.
+    fn quote(&self, text: &str) -> String {
+        let text = self.secrets().fold(text.to_owned(), |text, key| text.replace(key, "[key]"));
+        text.chars().map(|c| if c.is_control() { ' ' } else { c }).take(200).collect()
+    }
+}
+
+/// The wait that `Retry-After` asks for, in seconds or as a date.
+pub(super) fn asked_wait(response: &Response, now: Time) -> Option<Duration> {
+    let text = response.headers().get(RETRY_AFTER)?.to_str().ok()?.trim();
+    match text.parse() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => (DateTime::parse_from_rfc2822(text).ok()?.to_utc() - now).to_std().ok(),
+    }
+}
+
+/// The innermost error. The outer ones name the URL, which may hold a password.
+pub(super) fn root_cause(error: &reqwest::Error) -> String {
+    let causes = std::iter::successors(error.source(), |cause| (*cause).source());
+    causes.last().map_or_else(|| "no reason given".to_owned(), ToString::to_string)
+}

@@ -1,0 +1,117 @@
+//! The feeds that need no network: lines, files and the demo.
+
+use std::fs;
+use std::io::{Cursor, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use spreadline_engine::Bar;
+use spreadline_feeds::files::{PriceSource, ReadOptions};
+
+use super::*;
+
+fn lines(text: &str) -> LiveFeed {
+    LiveFeed::lines(PAIR, Cursor::new(text.to_owned()), ReadOptions::default())
+}
+
+fn bars(days: &[LiveBar]) -> Vec<Bar> {
+    days.iter().map(|day| day.bar).collect()
+}
+
+#[tokio::test]
+async fn lines_are_read_in_each_form() {
+    let forms = [
+        "date,Y,X\n2022-03-14,101.125,20\n2022-03-15,102,21\n",
+        "\u{feff}Date,x,Other,y\r\n2022-03-14,20,?,101.125\r\n\r\n2022-03-15,21,,102",
+        "date;Y;X\n14.03.2022;101,1250;20\ndate;Y;X\n15.03.2022;102;21\n",
+        r#"{"date": "2022-03-14", "Y": 101.125, "x": "20"}
+           {"date": "2022-03-15", "close": {"y": 102, "x": 21}}"#,
+    ];
+    for text in forms {
+        let expected = [Bar::new(march(14), 101.125, 20.0), Bar::new(march(15), 102.0, 21.0)];
+        assert_eq!(bars(&backlog(&mut lines(text)).await), expected, "{text}");
+    }
+}
+
+#[tokio::test]
+async fn a_line_without_a_price_is_skipped_and_reported() {
+    let forms = [
+        "date,Y,X\n2022-03-14,101,\n2022-03-15,102,21\n",
+        "date,Y,X\n2022-03-14,NaN,null\n2022-03-15,102,21\n",
+        r#"{"date": "2022-03-14", "Y": 101, "X": null}
+           {"date": "2022-03-15", "Y": 102, "X": 21}"#,
+    ];
+    for text in forms {
+        let days = backlog(&mut lines(text)).await;
+        assert_eq!(dates(&days), [march(15)], "{text}");
+        assert!(days[0].notes[0].contains("2022-03-14"), "{text}");
+    }
+}
+
+#[tokio::test]
+async fn a_bad_line_is_refused_with_its_number_and_value() {
+    let cases = [
+        ("date,Y,X\n2022-03-14,1,2\n2022-03-15,abc,2\n", "line 3", "abc"),
+        ("date,Y,X\n2022-03-14,1,2\n\n2022-03-15,1,-0.77\n", "line 4", "-0.77"),
+        ("date,Y,X\n2022-03-14,1,2\n2022-03-45,1,2\n", "line 3", "2022-03-45"),
+        ("date,A,B\n2022-03-14,1,2\n", "line 2", "date,Y,X"),
+        ("2022-03-14,1,2\n2022-03-15,1,2\n", "line 2", "date,Y,X"),
+        ("{\"date\": \"2022-03-14\", \"Y\": 0, \"X\": 1}", "line 1", "Y's price, 0,"),
+        ("{\"date\": \"2022-03-14\", \"Y\": 1", "line 1", "not JSON"),
+    ];
+    for (text, line, what) in cases {
+        let error = failure(lines(text)).await;
+        assert!(error.contains(line) && error.contains(what), "{text}: {error}");
+    }
+}
+
+#[tokio::test]
+async fn a_line_is_acted_on_before_the_next_is_written() {
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    let mut feed = LiveFeed::lines(PAIR, reader, ReadOptions::default());
+    write!(writer, "date,Y,X\n2022-03-14,1,2\n2022-03-15,3,4").unwrap();
+    assert_eq!(next_day(&mut feed).await.bar.date, march(14));
+    assert_eq!(feed.next_update().await.unwrap(), Some(Update::Paused));
+    writeln!(writer, "5").unwrap();
+    assert_eq!(next_day(&mut feed).await.bar.close.x, 45.0);
+}
+
+fn append(path: &Path, text: &str) {
+    let mut file = fs::File::options().create(true).append(true).open(path).unwrap();
+    file.write_all(text.as_bytes()).unwrap();
+}
+
+#[tokio::test]
+async fn files_are_followed_through_half_lines_late_legs_and_rewrites() {
+    let folder = tempfile::tempdir().unwrap();
+    let [y, x] = ["Y.csv", "X.csv"].map(|name| folder.path().join(name));
+    append(&y, "date,close\n2022-03-14,100\n2022-03-15,10");
+    append(&x, "date,close\n2022-03-14,20\n2022-03-15,21\n2022-03-16,22\n");
+    let sources = vec![PriceSource::new(folder.path())];
+    let feed = LiveFeed::files(PAIR, sources, ReadOptions::default());
+    let mut feed = feed.with_clock(FastClock::at("2022-03-16 22:00"));
+    assert_eq!(dates(&backlog(&mut feed).await), [march(14)]);
+    assert!(feed.health().borrow().problem.as_ref().unwrap().contains("no price yet for Y"));
+
+    append(&y, "2\n");
+    assert_eq!(bars(&backlog(&mut feed).await), [Bar::new(march(15), 102.0, 21.0)]);
+
+    fs::write(&y, "date,close\n2022-03-14,50\n2022-03-15,51\n2022-03-16,51.5\n").unwrap();
+    assert_eq!(bars(&backlog(&mut feed).await), [Bar::new(march(16), 103.0, 22.0)]);
+}
+
+#[tokio::test]
+async fn a_missing_file_fails_at_once() {
+    let sources = vec![PriceSource::new("no-such-file.csv")];
+    let error = failure(LiveFeed::files(PAIR, sources, ReadOptions::default())).await;
+    assert!(error.contains("no-such-file.csv"));
+}
+
+#[tokio::test]
+async fn the_demo_gives_history_at_once_and_the_rest_at_its_pace() {
+    let bars = (1..=5).map(|day| Bar::new(march(day), 1.0, 2.0)).collect();
+    let feed = LiveFeed::demo(PAIR, bars, march(4), Duration::from_secs(60));
+    let mut feed = feed.with_clock(FastClock::at("2030-01-01 00:00"));
+    assert_eq!((backlog(&mut feed).await.len(), feed.now()), (3, time("2030-01-01 00:00")));
+    assert_eq!((backlog(&mut feed).await.len(), feed.now()), (2, time("2030-01-01 00:02")));
+}
