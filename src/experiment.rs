@@ -6,7 +6,7 @@ use crate::prices::HOW_TO_SUPPLY;
 use crate::{Error, PairPrices, Scenario};
 
 /// A window may miss this many calendar days at either end to holidays and weekends alone.
-const HOLIDAYS: i64 = 7;
+pub(crate) const HOLIDAYS: i64 = 7;
 
 /// A scenario with its prices, checked against each other and with the formation fitted.
 #[derive(Debug, Clone)]

@@ -21,6 +21,8 @@
 pub mod cli;
 mod error;
 mod experiment;
+#[cfg(feature = "paper")]
+pub mod paper;
 pub mod prelude;
 mod prices;
 #[cfg(feature = "cli")]

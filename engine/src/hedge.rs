@@ -1,9 +1,9 @@
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{Date, Legs};
 
 /// How the spread is measured on a day: u = y − α − βx on log prices, and z = (u − mean) / sigma.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Hedge {
     /// The intercept.

@@ -1,11 +1,11 @@
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{Date, Fill, Hedge, Legs, Text};
 
 /// A side of the spread.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Side {
     /// Buy Y and sell β times as much X: gains when the spread rises.
@@ -34,7 +34,7 @@ impl fmt::Display for Side {
 }
 
 /// What trading cost, in dollars, by kind.
-#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Costs {
     /// Charged on each fill.
@@ -58,7 +58,7 @@ impl Costs {
 }
 
 /// An open position.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Position {
     /// The side held.
@@ -86,7 +86,7 @@ pub struct Position {
 }
 
 /// A closed position.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Trade {
     /// The day of the entry's fill.

@@ -1,4 +1,4 @@
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::performance::{ReturnSums, daily_return, drawdowns};
 use crate::{
@@ -6,7 +6,7 @@ use crate::{
 };
 
 /// One trading day of a run.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Day {
     /// The day.
@@ -31,6 +31,13 @@ pub struct Series {
     pub name: Text,
     /// The last value of each trading day, in step with [`Outcome::days`].
     pub values: Vec<Option<f64>>,
+}
+
+impl Series {
+    /// Names a slot for each trading day.
+    pub fn new(name: impl Into<Text>, values: Vec<Option<f64>>) -> Self {
+        Self { name: name.into(), values }
+    }
 }
 
 /// What a run came to, gathered from its events. Warm-up days are left out.

@@ -23,7 +23,16 @@ pub struct ScenarioArgs {
 
 impl ScenarioArgs {
     pub fn load(&self, registry: &Registry) -> anyhow::Result<Scenario> {
-        let mut overrides = self.overrides.clone();
+        self.load_with(None, registry)
+    }
+
+    /// Loads the scenario with `last` applied after the user's overrides.
+    pub fn load_with(
+        &self,
+        last: Option<Override>,
+        registry: &Registry,
+    ) -> anyhow::Result<Scenario> {
+        let mut overrides: Vec<_> = self.overrides.iter().cloned().chain(last).collect();
         if let [y, x] = &self.pair[..] {
             overrides.insert(0, Override::pair(y, x));
         }
@@ -82,6 +91,10 @@ pub struct ExperimentArgs {
     #[arg(long, value_name = "PATH")]
     prices: Vec<PriceSource>,
 
+    #[cfg(feature = "providers")]
+    #[command(flatten)]
+    provider: super::provider::ProviderArgs,
+
     #[command(flatten)]
     files: FileArgs,
 }
@@ -94,9 +107,17 @@ impl ExperimentArgs {
         if !self.prices.is_empty() {
             scenario.prices = self.prices.clone();
         }
-        let prices = PairPrices::for_scenario(&scenario)?;
+        let prices = self.prices_of(&scenario)?;
         let experiment = Experiment::new(scenario, prices, registry)?;
         experiment.warnings().iter().for_each(|warning| output::warn(warning));
         Ok(experiment)
+    }
+
+    fn prices_of(&self, scenario: &Scenario) -> anyhow::Result<PairPrices> {
+        #[cfg(feature = "providers")]
+        if let Some(prices) = self.provider.download(scenario)? {
+            return Ok(prices);
+        }
+        Ok(PairPrices::for_scenario(scenario)?)
     }
 }

@@ -1,13 +1,21 @@
 //! The whole command line, for a program that adds its own actors to it.
 
+#[cfg(feature = "providers")]
+mod fetch;
 mod inputs;
 mod merge;
 mod out_dir;
 mod output;
+#[cfg(feature = "paper")]
+mod paper;
 mod progress;
+#[cfg(feature = "providers")]
+mod provider;
 mod run;
 mod scenarios;
 mod screen;
+#[cfg(feature = "paper")]
+mod status;
 mod study;
 mod sweep;
 mod tables;
@@ -54,6 +62,12 @@ enum Command {
     Study(study::Args),
     Screen(Box<screen::Args>),
     Merge(merge::Args),
+    #[cfg(feature = "providers")]
+    Fetch(fetch::Args),
+    #[cfg(feature = "paper")]
+    Paper(paper::Args),
+    #[cfg(feature = "paper")]
+    Status(status::Args),
     Scenarios(scenarios::Args),
     /// Print a shell's completion script
     #[command(
@@ -102,6 +116,12 @@ fn dispatch(cli: Cli, registry: Registry) -> anyhow::Result<()> {
         Command::Study(args) => study::execute(args, registry),
         Command::Screen(args) => screen::execute(*args, registry),
         Command::Merge(args) => merge::execute(args),
+        #[cfg(feature = "providers")]
+        Command::Fetch(args) => fetch::execute(args),
+        #[cfg(feature = "paper")]
+        Command::Paper(args) => paper::execute(args, registry),
+        #[cfg(feature = "paper")]
+        Command::Status(args) => status::execute(args),
         Command::Scenarios(args) => scenarios::execute(args, &registry),
         Command::Completions { shell } => {
             let mut script = Vec::new();

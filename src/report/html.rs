@@ -5,7 +5,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::Chart;
 use super::page::{Block, Page, Table, Tone};
 
-pub const STYLE: &str = include_str!("report.css");
+const STYLE: &str = include_str!("report.css");
 
 /// Defines `drawCharts()`, which draws every chart of [`body`] that is not yet drawn.
 pub const SCRIPT: &str = include_str!("report.js");
@@ -17,14 +17,7 @@ pub fn render(page: &Page) -> String {
     let document = html! {
         (DOCTYPE)
         html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
-                link rel="icon" href="data:,";
-                title { (page.title) " · Spreadline" }
-                style { (PreEscaped(STYLE)) }
-            }
+            (head(page, POLICY))
             body {
                 main { (body(page)) }
                 script { (PreEscaped(plotly_js())) }
@@ -33,6 +26,20 @@ pub fn render(page: &Page) -> String {
         }
     };
     document.into_string()
+}
+
+/// The page's `head` element, with a content security `policy`.
+pub fn head(page: &Page, policy: &str) -> Markup {
+    html! {
+        head {
+            meta charset="utf-8";
+            meta name="viewport" content="width=device-width, initial-scale=1";
+            meta http-equiv="Content-Security-Policy" content=(policy);
+            link rel="icon" href="data:,";
+            title { (page.title) " · Spreadline" }
+            style { (PreEscaped(STYLE)) }
+        }
+    }
 }
 
 /// The source of plotly.js. The crate offers it only inside script tags, beside MathJax.

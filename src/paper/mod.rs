@@ -1,0 +1,45 @@
+//! Paper trading: the pipeline of a replay, run on bars as they arrive. No real order is placed.
+//!
+//! An [`Account`] is a journal of the bars taken. Opening it replays them through fresh actors, so
+//! an actor needs no code for saving its state, and an account that was killed equals one that
+//! never was. It follows any [`Feed`](crate::engine::Feed):
+//!
+//! ```
+//! use spreadline::feeds::live::LiveFeed;
+//! use spreadline::paper::{Account, AccountSettings, Status};
+//! use spreadline::prelude::*;
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), BoxError> {
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("account.db");
+//! let registry = Registry::default();
+//! let scenario = Scenario::load("pep-ko", &[], &registry)?;
+//! let settings = AccountSettings::of(&scenario).starting("2022-01-01".parse()?);
+//! let feed = LiveFeed::new(["PEP", "KO"], Replay::new(sample::bars("PEP", "KO")?));
+//!
+//! let account = Account::open(&path, settings, registry)?;
+//! account.follow(feed, |day| Ok(println!("{} {:.2}", day.date, day.equity))).await?;
+//! assert_eq!(Status::read(&path)?.last_date, Some("2022-12-28".parse()?));
+//! # Ok(()) }
+//! ```
+
+mod account;
+mod day;
+mod error;
+mod journal;
+mod lock;
+mod restore;
+#[cfg(feature = "report")]
+pub(crate) mod server;
+mod settings;
+mod status;
+#[cfg(feature = "cli")]
+pub(crate) mod view;
+
+pub use account::Account;
+pub use day::{Deal, PaperDay};
+pub use error::PaperError;
+pub use journal::FORMAT;
+pub use settings::AccountSettings;
+pub use status::{FeedStatus, Status};
