@@ -150,6 +150,8 @@ fn filters_pick_from_the_ranking_and_groups_limit_the_tests() {
     let grouped = desk.json(&format!("{MARKET} --groups sectors.csv"));
     assert_matches(&grouped, &json!({ "tested": 8, "symbols": 5, "grouped": true }), "grouped");
     assert_eq!(grouped["left_out"].as_array().unwrap().len(), 25);
+    let warning = desk.run(&format!("{MARKET} --groups sectors.csv")).ok().stderr;
+    assert_says(&warning, &["sectors.csv gives no group to 25 of the symbols"]);
 }
 
 #[test]

@@ -5,6 +5,10 @@ use std::path::Path;
 
 use anyhow::{Context, bail};
 use spreadline_feeds::files::decode_text;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::cli::output;
+use crate::report::format::count;
 
 /// Words that mark the column of groups in a wider table, the likeliest first.
 const GROUP_WORDS: [&str; 3] = ["sector", "group", "industry"];
@@ -12,16 +16,36 @@ const GROUP_WORDS: [&str; 3] = ["sector", "group", "industry"];
 /// A line's number and its cells.
 type Row = (u64, Vec<String>);
 
-/// The group of each of `symbols` that the file names. Letter case makes no difference.
+/// The group of each of `symbols` that the file names. It warns of those that it lacks.
 pub fn read(path: &Path, symbols: &[&str]) -> anyhow::Result<BTreeMap<String, String>> {
     let bytes = std::fs::read(path).with_context(|| format!("can't read {}", path.display()))?;
-    parse(&decode_text(&bytes), symbols).with_context(|| path.display().to_string())
+    let groups =
+        parse(&decode_text(&bytes), symbols).with_context(|| path.display().to_string())?;
+    if let Some(example) = symbols.iter().find(|symbol| !groups.contains_key(**symbol)) {
+        let (name, lacking) = (path.file_name().unwrap_or_default(), symbols.len() - groups.len());
+        output::warn(&format!(
+            "{} gives no group to {} of the symbols, such as {example}; they are left out",
+            name.display(),
+            count(lacking)
+        ));
+    }
+    Ok(groups)
+}
+
+/// What the ways of typing one name share: letter case, spaces and a full stop don't count.
+fn folded(name: &str) -> String {
+    let name: String = name.nfkc().filter(|it| !it.is_whitespace() && !it.is_control()).collect();
+    name.trim_end_matches('.').to_lowercase()
 }
 
 fn parse(text: &str, symbols: &[&str]) -> anyhow::Result<BTreeMap<String, String>> {
-    let known: HashMap<String, &str> = symbols.iter().map(|it| (it.to_lowercase(), *it)).collect();
+    // Sources write a share class as BRK.B, BRK-B or BRK/B. The prices' own spelling wins.
+    let classes = ["-", ".", "/"].into_iter().flat_map(|mark| {
+        symbols.iter().map(move |it| (folded(it).replace(['-', '.', '/'], mark), *it))
+    });
+    let known: HashMap<_, _> = classes.chain(symbols.iter().map(|it| (folded(it), *it))).collect();
     let symbol_in = |cells: &[String], column: usize| {
-        known.get(&cells.get(column).filter(|_| cells.len() > 1)?.to_lowercase()).copied()
+        known.get(&folded(cells.get(column).filter(|_| cells.len() > 1)?)).copied()
     };
 
     // The right delimiter and column are those that find the most symbols.
@@ -38,7 +62,7 @@ fn parse(text: &str, symbols: &[&str]) -> anyhow::Result<BTreeMap<String, String
     else {
         let example = symbols.first().unwrap_or(&"PEP");
         bail!(
-            "no line names a symbol of the prices; write a line for each, such as `{example},Energy`"
+            "no line has a symbol of the prices and its group; write a line for each, such as `{example},Energy`"
         );
     };
 
@@ -49,7 +73,7 @@ fn parse(text: &str, symbols: &[&str]) -> anyhow::Result<BTreeMap<String, String
     for (line, cells) in rows {
         let group = cells.get(group_column).filter(|group| !is_blank(group));
         let Some((symbol, group)) = symbol_in(cells, column).zip(group) else { continue };
-        let group = *spellings.entry(group.to_lowercase()).or_insert(group);
+        let group = *spellings.entry(folded(group)).or_insert(group);
         let (earlier, other) = *groups.entry(symbol).or_insert((line, group));
         if other != group {
             bail!(
@@ -63,11 +87,14 @@ fn parse(text: &str, symbols: &[&str]) -> anyhow::Result<BTreeMap<String, String
 fn split(text: &str, delimiter: u8) -> Vec<Row> {
     let mut reader = csv::ReaderBuilder::new();
     reader.delimiter(delimiter).has_headers(false).flexible(true);
-    let row = |(number, line): (u64, &str)| {
-        let record = reader.from_reader(line.as_bytes()).into_records().next()?.ok()?;
-        Some((number, record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect()))
+    let row = |record: csv::StringRecord| {
+        // A record's position is that of any blank lines before it.
+        let start = record.position()?;
+        let blanks = text.bytes().skip(start.byte() as usize).take_while(|it| *it == b'\n').count();
+        let cells = record.iter().map(|cell| cell.trim().trim_matches('"').to_owned());
+        Some((start.line() + blanks as u64, cells.collect()))
     };
-    (1..).zip(text.lines()).filter_map(row).collect()
+    reader.from_reader(text.as_bytes()).into_records().flatten().filter_map(row).collect()
 }
 
 /// The column that a header names for the groups, or else the only other one that holds anything.
@@ -78,9 +105,7 @@ fn group_column(above: &[Row], rows: &[Row], symbols: usize) -> anyhow::Result<u
     };
     let width = rows.iter().map(|(_, cells)| cells.len()).max().unwrap_or(0);
     let others: Vec<usize> = (0..width).filter(|column| filled(*column)).collect();
-    let header = above
-        .iter()
-        .find(|(_, cells)| cells.get(symbols).is_some_and(|it| !it.is_empty()) && cells.len() > 1);
+    let header = above.iter().find(|row| row.1.iter().filter(|it| !it.is_empty()).count() > 1);
     let named = |word: &&str| {
         let is_named = |column: &usize| Some(header?.1.get(*column)?.to_lowercase().contains(word));
         others.iter().copied().find(|column| is_named(column) == Some(true))
@@ -111,10 +136,17 @@ mod tests {
             "AA,Oil\nBB,Oil\nZZ,Tech\n",
             "Sectors of 2024\r\n\r\nSektor;Kürzel;\r\nOil;aa;\r\n oil ; BB ;\r\n#N/A;CC;\r\n",
             "Symbol,Security,GICS Sub-Industry,GICS Sector\nAA,\"A, Inc.\",Rigs,Oil\nBB,B,Gas,Oil\n",
+            "Sectors,,\nSymbol,About,Sector\nAA,\"Two\nlines\",Oil\nBB,,Ｏｉｌ.\n",
             "AA\tOil\rBB\tOil\rAA\tOil\rCC\t\r",
         ] {
             assert_eq!(groups(text).as_deref(), Ok("AA=Oil BB=Oil "), "{text}");
         }
+    }
+
+    #[test]
+    fn a_share_class_is_found_under_any_mark() {
+        let groups = parse("A.B,Oil\nC.D,Gas\nC-D,Tech", &["A-B", "C-D", "C.D"]).unwrap();
+        assert_eq!(groups.values().collect::<Vec<_>>(), ["Oil", "Tech", "Gas"]);
     }
 
     #[test]
@@ -125,7 +157,7 @@ mod tests {
             "AA is in Oil on line 1 and in Gas on line 3; keep one"
         );
         assert!(refusal("AA,A Inc.,Oil").contains("which column"));
-        assert!(refusal("AA\nBB").contains("no line names a symbol"));
-        assert!(refusal("").contains("no line names a symbol"));
+        assert!(refusal("AA\nBB").contains("no line has a symbol"));
+        assert!(refusal("").contains("no line has a symbol"));
     }
 }

@@ -128,13 +128,13 @@ fn warn_of(warnings: &[String]) {
 
 fn write_share(share: &Share, mut out: OutDir, json: bool) -> anyhow::Result<()> {
     out.write(SHARD_FILE, |file| Ok(file.write_all(&share.to_bytes())?))?;
-    output::tell(&out.commit()?);
+    let written = out.commit()?;
     let (shard, tested) = (share.shard(), share.tested());
     if json {
         return output::print_json(&json!({ "shard": shard, "tested": tested }));
     }
     let tested = counted(tested, "ordered pair");
     output::print(&format!(
-        "Shard {shard} tested {tested}. Join the shards with `spreadline merge`.\n"
+        "Shard {shard} tested {tested}, and {written}. Join the shards with `spreadline merge`.\n"
     ))
 }

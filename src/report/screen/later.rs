@@ -25,7 +25,7 @@ pub fn section(page: &mut Page, ranking: &Ranking) {
     let Some((later, summary)) = ranking.scope.settings.later.as_ref().zip(ranking.later) else {
         return;
     };
-    page.heading(format!("Traded from {}", later.window));
+    page.heading("The later window");
     for (pairs, what) in [
         (summary.no_prices, "had no common day in this window, and so no replay"),
         (
@@ -42,7 +42,7 @@ pub fn section(page: &mut Page, ranking: &Ranking) {
         }
     }
     if summary.replayed == 0 {
-        return page.paragraph("No candidate was traded.");
+        return page.paragraph(format!("No candidate was traded from {}.", later.window));
     }
     let share = |pairs: usize| {
         format!("{} ({})", count(pairs), percent(pairs as f64 / summary.replayed as f64, 1))
@@ -54,13 +54,13 @@ pub fn section(page: &mut Page, ranking: &Ranking) {
         ("Mean P&L", whole_money(summary.mean_pnl)),
         ("Median P&L", whole_money(summary.median_pnl)),
         ("5th percentile of P&L", whole_money(summary.pnl_5th_percentile)),
-        ("Mean P&L of the worst 5%", whole_money(summary.worst_5pct_mean_pnl)),
+        ("Mean of the worst 5%", whole_money(summary.worst_5pct_mean_pnl)),
         ("Mean max drawdown", percent(summary.mean_max_drawdown, 2)),
         ("Mean trades", number(summary.mean_trade_count, 1)),
     ]);
     page.paragraph(format!(
-        "Each candidate trades alone on {}, after costs. Pairs that share a leg are not independent.",
-        whole_money(later.strategy.broker.capital)
+        "Each candidate trades alone on {} from {}, after costs. Pairs that share a leg are not independent.",
+        whole_money(later.strategy.broker.capital), later.window
     ));
     page.aside(
         "A pair stayed cointegrated if it passes Engle–Granger at 5% again, with a new hedge. Its \
@@ -73,11 +73,11 @@ pub fn section(page: &mut Page, ranking: &Ranking) {
 }
 
 fn pnl_chart(ranking: &Ranking) -> Chart {
-    const BINS: usize = 60;
     let pnls = || ranking.pairs.iter().filter_map(|pair| Some(pair.later()?.ok()?.net_pnl));
     let (low, high) = (pnls().fold(0.0, f64::min), pnls().fold(0.0, f64::max));
+    let bins = (pnls().count() as f64).sqrt().clamp(8.0, 60.0);
     // Zero is an edge, so that no bar mixes gains with losses.
-    let width = ((high - low) / BINS as f64).max(1.0);
+    let width = ((high - low) / bins).max(1.0);
     let mut bars = std::collections::BTreeMap::<i64, f64>::new();
     pnls().for_each(|pnl| *bars.entry((pnl / width).floor() as i64).or_default() += 1.0);
     let bars = bars.into_iter().map(|(bin, pairs)| ((bin as f64 + 0.5) * width, pairs));

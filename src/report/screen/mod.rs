@@ -22,11 +22,8 @@ pub fn page(medium: Medium, ranking: &Ranking, best: &[Pair]) -> Page {
     let scope = &ranking.scope;
     let title = format!("Screen of {}", counted(scope.symbols.len(), "symbol"));
     let days = counted(scope.days, "day");
-    let mut page = Page::new(
-        medium,
-        title,
-        format!("{}, {days}, from {}", scope.settings.window, scope.source),
-    );
+    let mut page =
+        Page::new(medium, title, format!("{}, {days}, in {}", scope.settings.window, scope.source));
     page.figures([
         ("Ordered pairs tested", count(ranking.tested)),
         ("Below 5%", count(ranking.below_5pct)),
@@ -36,8 +33,9 @@ pub fn page(medium: Medium, ranking: &Ranking, best: &[Pair]) -> Page {
     page.push(verdict(ranking));
     page.charts(|| [histogram(ranking)]);
     page.aside(
-        "Unrelated pairs fill these bars about evenly; real cointegration piles up in the first. \
-         A q-value is the share of false pairs to expect among all that rank as high as its own.",
+        "Unrelated pairs fill these bars about evenly, and cointegrated ones pile up in the first; \
+         but each symbol is in many pairs, so a few can tilt them. A q-value is the share of false \
+         pairs to expect among all that rank as high as its own.",
     );
     pairs(&mut page, ranking, best);
     later::section(&mut page, ranking);
@@ -72,7 +70,7 @@ fn verdict(ranking: &Ranking) -> Block {
         }
         0 => ("No pair stands out from chance.", Tone::Bad, "no pair has q < 0.05".to_owned()),
         _ => (
-            "There is more cointegration than chance explains.",
+            "Some pairs stand out from chance.",
             Tone::Good,
             format!("q < 0.05 for {found}; up to 1 in 20 of those may still be chance"),
         ),
