@@ -1,0 +1,1 @@
+"""The Python side of Spreadline: `python -m spreadline.cluster` runs a screen on Dask."""
