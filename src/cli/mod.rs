@@ -8,6 +8,7 @@ mod out_dir;
 mod output;
 #[cfg(feature = "paper")]
 mod paper;
+mod prices;
 mod progress;
 #[cfg(feature = "providers")]
 mod provider;
@@ -68,6 +69,7 @@ enum Command {
     Paper(paper::Args),
     #[cfg(feature = "paper")]
     Status(status::Args),
+    Prices(prices::Args),
     Scenarios(scenarios::Args),
     /// Print a shell's completion script
     #[command(
@@ -122,6 +124,7 @@ fn dispatch(cli: Cli, registry: Registry) -> anyhow::Result<()> {
         Command::Paper(args) => paper::execute(args, registry),
         #[cfg(feature = "paper")]
         Command::Status(args) => status::execute(args),
+        Command::Prices(args) => prices::execute(args),
         Command::Scenarios(args) => scenarios::execute(args, &registry),
         Command::Completions { shell } => {
             let mut script = Vec::new();
