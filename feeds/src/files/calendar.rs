@@ -10,7 +10,7 @@ use super::options::{DateFormat, Settings};
 use super::stamp::{self, Order, Stamp, Written};
 use super::table::Table;
 
-/// A year outside these is a slip of the keyboard or a misread number.
+/// A year outside these is a misread number, or a slip of the keyboard unless its neighbours agree.
 const YEARS: RangeInclusive<i32> = 1700..=2199;
 /// The spreadsheet serial of 1970-01-01.
 const UNIX_SERIAL: f64 = 25_569.0;
@@ -28,7 +28,7 @@ pub(super) struct Moment {
 pub(super) struct Calendar {
     /// For each row from `first_row` on; `None` where the cell is no date.
     moments: Vec<Option<Moment>>,
-    first_row: usize,
+    pub first_row: usize,
     /// The last row that has a date.
     pub last_row: usize,
     pub warning: Option<String>,
@@ -75,6 +75,19 @@ impl Calendar {
         };
         let mut moments = moments(&stamps, order);
         let mut warning = None;
+        if settings.date_format.is_none() {
+            if let Some(index) = super::order::mend_swapped(&mut moments) {
+                let problem = "and all others with a day of 12 or less are in order only with day and month swapped, as a spreadsheet of the other convention leaves them; they were swapped back";
+                warning = Some(refuse((index, problem.to_owned())).to_string());
+            }
+            if matches!(format, Numeric::Serial) && has_shifted_weekend(&moments) {
+                let problem = format!(
+                    "is a count of days, but as a spreadsheet's it would put prices on Sundays or Saturdays and none on another weekday; write the dates as YYYY-MM-DD, or set {} to excel",
+                    option("date_format")
+                );
+                return Err(refuse((numbers[0].0, problem)));
+            }
+        }
         if in_utc(&stamps) {
             if let Some(zone) = settings.zone {
                 for moment in moments.iter_mut().flatten() {
@@ -111,10 +124,31 @@ impl Moment {
 fn moments(stamps: &[Option<Written>], order: Order) -> Vec<Option<Moment>> {
     let pivot = super::order::pivot(stamps, order);
     let moment = |stamp: &Written| {
-        let date = stamp.date(order, pivot).filter(|date| YEARS.contains(&date.year()))?;
+        let date = stamp.date(order, pivot)?;
         Some(Moment { date, time: stamp.time as i32 - stamp.offset.unwrap_or(0) * 1000 })
     };
-    stamps.iter().map(|stamp| stamp.as_ref().and_then(moment)).collect()
+    let mut moments: Vec<_> = stamps.iter().map(|stamp| stamp.as_ref().and_then(moment)).collect();
+    for index in 0..moments.len() {
+        let year = |index: usize| Some(moments.get(index).copied()??.date.year());
+        let Some(odd) = year(index).filter(|year| !YEARS.contains(year)) else { continue };
+        let mut neighbours = [index.wrapping_sub(1), index + 1].into_iter().filter_map(year);
+        if odd < 1000 || !neighbours.any(|year| year.abs_diff(odd) <= 1) {
+            moments[index] = None;
+        }
+    }
+    moments
+}
+
+/// Whether five days a week have rows, and not Monday to Friday. R, Stata and old Macs count days
+/// from other origins than spreadsheets do.
+fn has_shifted_weekend(moments: &[Option<Moment>]) -> bool {
+    let mut rows = [0; 7];
+    for moment in moments.iter().flatten() {
+        rows[moment.date.weekday().num_days_from_monday() as usize] += 1;
+    }
+    rows.iter().filter(|rows| **rows >= 2).count() == 5
+        && rows.iter().filter(|rows| **rows == 0).count() == 2
+        && rows[5..] != [0, 0]
 }
 
 /// Whether the stamps are instants in UTC. If all are at midnight, they are plain dates.
@@ -159,6 +193,7 @@ fn numeric_format(numbers: &[(usize, f64)], rows: usize, given: Option<DateForma
     };
     let unordered = [true, false].map(|long_year| Numeric::Unordered { long_year });
     let is_serial = |number: f64| (3_000.0..80_000.0).contains(&number);
+    let is_epoch = |number: f64| number.abs() >= 1e8 || number.abs() >= 1e6 && number % 60.0 == 0.0;
     match given {
         Some(DateFormat::Serial) => Numeric::Serial,
         Some(DateFormat::Epoch(ticks)) => Numeric::Epoch(Some(ticks)),
@@ -168,7 +203,7 @@ fn numeric_format(numbers: &[(usize, f64)], rows: usize, given: Option<DateForma
         _ if most(&|number| valid(unordered[1], number)) => unordered[1],
         _ if most(&is_serial) => Numeric::Serial,
         // A stray number among written dates, or a column of small ones, is no epoch.
-        _ if numbers.len() * 2 < rows || !most(&|number| number.abs() >= 1e6) => Numeric::Digits,
+        _ if numbers.len() * 2 < rows || !most(&is_epoch) => Numeric::Digits,
         _ => {
             // Binance's archives change from milliseconds to microseconds in 2025.
             let is_recent = |number: f64| (1e8..5e9).contains(&(number / ticks(number)));

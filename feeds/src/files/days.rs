@@ -39,14 +39,15 @@ pub(super) fn settle(
         let (first, last) = (&day[0], &day[day.len() - 1]);
         for pair in day.windows(2).filter(|pair| pair[0].moment == pair[1].moment) {
             let (a, b) = (&pair[0], &pair[1]);
-            if a.price != b.price {
+            // Trades share a second, and an hour comes twice when the clocks go back.
+            if a.price != b.price && a.moment == last.moment {
                 let problem = format!(
                     "{} has two prices on {}: {} on line {} and {} on line {}; remove the wrong row",
                     series.symbol, a.moment.date, a.price, a.line, b.price, b.line
                 );
                 return Err(ReadError::at(b.line, problem));
             }
-            repeats.push(b.line);
+            repeats.extend((a.price == b.price).then_some(b.line));
         }
         intraday += usize::from(first.moment != last.moment);
         series.push(last.moment.date, last.price, first.open);

@@ -2,7 +2,12 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_1252};
+use encoding_rs::{
+    BIG5, EUC_KR, Encoding, GBK, MACINTOSH, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250,
+    WINDOWS_1251, WINDOWS_1252, WINDOWS_1253, WINDOWS_1254,
+};
+
+use super::words;
 
 /// Decodes a text file as editors and spreadsheets save it: UTF-8 or UTF-16, with or without a
 /// byte-order mark, or else a Windows code page. Line ends are left as they are.
@@ -44,9 +49,28 @@ fn marked(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     })
 }
 
-/// Code pages agree on digits and separators, so this choice touches only headings and names.
+/// The code page in which the most words of the first lines are known headings. Code pages agree
+/// on digits and separators, so a wrong choice touches only headings and names.
 fn code_page(bytes: &[u8]) -> &'static Encoding {
-    // Cyrillic words are runs of high bytes; Latin ones have an accent here and there.
-    let cyrillic = bytes.windows(4).take(4096).any(|run| run.iter().all(|byte| *byte >= 0xc0));
-    if cyrillic { WINDOWS_1251 } else { WINDOWS_1252 }
+    // UTF-8 is here for a file with one stray byte.
+    let pages = [
+        WINDOWS_1252,
+        UTF_8,
+        WINDOWS_1250,
+        WINDOWS_1251,
+        WINDOWS_1253,
+        WINDOWS_1254,
+        MACINTOSH,
+        SHIFT_JIS,
+        GBK,
+        BIG5,
+        EUC_KR,
+    ];
+    let known_words = |page: &&'static Encoding| {
+        let text = page.decode_without_bom_handling(&bytes[..bytes.len().min(4096)]).0;
+        let words = text.split(|c: char| c.is_ascii() && !c.is_ascii_alphabetic());
+        let whole = words.filter(|word| !word.is_ascii() && word.chars().all(char::is_alphabetic));
+        whole.filter(|word| words::role(word).is_some()).count()
+    };
+    pages.into_iter().rev().max_by_key(known_words).unwrap_or(WINDOWS_1252)
 }

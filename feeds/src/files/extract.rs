@@ -70,7 +70,7 @@ impl<'a> Sheet<'a> {
             let symbol = self.table.cell(row, column);
             if symbol.is_empty() || calendar.at(row).is_none() {
                 if !number::is_number(self.table.cell(row, price))
-                    || rows::is_footer(self.table, calendar, row, date)
+                    || rows::is_aside(self.table, calendar, row, date)
                 {
                     continue;
                 } else if symbol.is_empty() {
@@ -95,9 +95,9 @@ impl<'a> Sheet<'a> {
         let calendar = self.calendar(columns.date)?;
         let mut warnings = rows::survey(self.table, &self.frame, &self.layout, calendar)?;
         warnings.extend(calendar.warning.clone());
-        if self.layout.header_row.is_none() && !columns.chosen && self.frame.kinds.len() > 2 {
+        if self.layout.guessed && !columns.chosen && self.frame.kinds.len() > 2 {
             warnings.push(format!(
-                "there is no header, so column {} was taken for the prices; to take another, use {}",
+                "no heading names the close, so column {} was taken for the prices; to take another, use {}",
                 columns.heading,
                 option("price_column")
             ));
@@ -192,7 +192,7 @@ impl<'a> Sheet<'a> {
     fn check_blank(&self, row: usize, columns: &Columns, symbol: &str) -> Result<()> {
         let cell = self.table.cell(row, columns.price);
         let advice = match number::either(cell) {
-            None if number::is_missing(cell) => return Ok(()),
+            None if number::is_missing(cell) || number::is_event(cell) => return Ok(()),
             None => "is not a number; correct it, or empty the cell to skip that day".to_owned(),
             Some(..=0.0) => {
                 "is not above zero; correct it, or empty the cell to skip that day".to_owned()

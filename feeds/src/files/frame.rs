@@ -91,13 +91,16 @@ impl Frame {
     }
 }
 
-/// The first column in which most of `rows` have a written date, or else a numeric one.
+/// The first column in which most of `rows` have a written date, or else the likeliest numeric one.
 fn anchor(table: &Table, rows: &[usize]) -> Option<usize> {
     let width = rows.iter().map(|row| table.width(*row)).max()?;
-    [stamp::is_written_date, is_date].into_iter().find_map(|test| {
+    let first_with = |test: fn(&str) -> bool, tenths: usize| {
         let votes = |column: usize| rows.iter().filter(|r| test(table.cell(**r, column))).count();
-        (0..width).find(|column| votes(*column) * 2 >= rows.len())
-    })
+        (0..width).find(|column| votes(*column) * 10 >= rows.len() * tenths)
+    };
+    first_with(stamp::is_written_date, 5)
+        .or_else(|| first_with(stamp::is_surely_date, 9))
+        .or_else(|| first_with(is_date, 5))
 }
 
 /// The table's first row, given the first that has a date and a number.

@@ -147,7 +147,10 @@ impl<'a> Haul<'a> {
         let mut candidates = self.seen.iter().flat_map(|(input, names)| {
             let in_own_file = names.len() == 1 && symbol_key(&input.stem) == key;
             let fits = |name: &&String| {
-                let is_wanted = wanted.iter().any(|other| symbol_key(other) == symbol_key(name));
+                let mut others =
+                    wanted.iter().map(|other| symbol_key(other)).filter(|it| *it != key);
+                let is_wanted =
+                    others.any(|other| other == symbol_key(name) || extends(name, &other));
                 !is_wanted
                     && (extends(name, &key)
                         || in_own_file
@@ -199,9 +202,13 @@ impl<'a> Haul<'a> {
 /// Whether `name` is the symbol `key` with a vendor's or a browser's addition. `BRK_B` and `KO.L`
 /// are other symbols.
 fn extends(name: &str, key: &str) -> bool {
+    // `HistoricalData_KO`, `NYSE_KO, 1D`: only capitals tell such a symbol from a word.
+    let is_inside =
+        key.len() > 1 && name.split([' ', '_', ',', '(', ')']).skip(1).any(|w| w == key);
     let name = symbol_key(name);
     let is_addition =
         |rest: &str| rest == ".US" || rest.len() > 2 && rest.starts_with([' ', '_', '(', ',']);
-    name.strip_prefix(key).is_some_and(is_addition)
+    is_inside
+        || name.strip_prefix(key).is_some_and(is_addition)
         || name.split_once(':').is_some_and(|(_, rest)| rest == key)
 }

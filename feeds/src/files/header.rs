@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::error::printable;
 use super::frame::{Frame, Kind};
+use super::stamp;
 use super::table::Table;
 use super::words::{self, Meaning, Role};
 
@@ -53,7 +54,11 @@ pub(super) fn read(table: &Table, frame: &Frame) -> Option<Header> {
     let mut texts: Vec<&str> = std::iter::repeat_n("", shift).chain(table.row(row)).collect();
     texts.resize(width, "");
     let others = above.iter().copied().filter(|other| *other != row);
-    let symbols = names_field.then(|| symbol_row(table, frame, &values, &texts, others)).flatten();
+    let symbols =
+        names_field.then(|| symbol_row(table, frame, &values, (row, &texts), others)).flatten();
+    if symbols.is_some() && frame.anchor > 0 && names_level(texts[0]) {
+        texts[0] = "";
+    }
     let mut labels: Vec<Label> = Vec::with_capacity(width);
     for (column, text) in texts.iter().enumerate() {
         let symbol = symbols.as_ref().map(|symbols| symbols[column]).filter(|s| !s.is_empty());
@@ -79,20 +84,24 @@ fn is_date_heading(cell: &str) -> bool {
     matches!(words::role(cell), Some(Role::Date | Role::Time))
 }
 
+/// Whether the cell is what pandas' downloaders call their row of fields.
+fn names_level(cell: &str) -> bool {
+    words::among("price attributes", &words::fold(cell))
+}
+
 /// How well a row serves as the headings of the columns of `values`: whether it names a price,
 /// whether it is marked as the row of dates or symbols, and how many columns it tells apart.
 fn fitness(table: &Table, frame: &Frame, values: &[usize], row: usize) -> (bool, bool, usize) {
     let shift = shift(table, frame, row);
     let cells =
         values.iter().filter_map(|column| Some(table.cell(row, column.checked_sub(shift)?)));
-    let cells = cells.filter(|cell| !cell.is_empty());
+    let cells = cells.filter(|cell| !cell.is_empty() && !stamp::is_written_date(cell));
     let (filled, names) = (cells.clone().count(), cells.collect::<HashSet<&str>>());
     let corner = table.cell(row, frame.anchor);
     let of_symbols = words::role(corner) == Some(Role::Symbol);
     let marked = of_symbols || is_date_heading(corner);
     // A note such as "Field,Close" names a price too, but neither heads the dates nor spans the table.
-    let heads_dates =
-        marked || corner.is_empty() || words::among("price attributes", &words::fold(corner));
+    let heads_dates = marked || corner.is_empty() || names_level(corner);
     let is_price = |name: &&str| matches!(words::role(name), Some(Role::Close | Role::Adjusted));
     let names_field = !of_symbols
         && (heads_dates || filled * 4 >= values.len() * 3)
@@ -139,7 +148,7 @@ fn symbol_row<'a>(
     table: &'a Table,
     frame: &Frame,
     values: &[usize],
-    fields: &[&str],
+    (field_row, fields): (usize, &[&str]),
     rows: impl Iterator<Item = usize>,
 ) -> Option<Vec<&'a str>> {
     let fields = spread(fields.iter().copied());
@@ -154,15 +163,25 @@ fn symbol_row<'a>(
         let corner = table.cell(row, frame.anchor);
         let labelled = words::role(corner) == Some(Role::Symbol);
         let is_label = labelled || is_date_heading(corner);
-        let cell =
-            |column| if is_label && column == frame.anchor { "" } else { table.cell(row, column) };
+        let cell = |column| match table.cell(row, column) {
+            _ if is_label && column == frame.anchor => "",
+            cell if column == 0 && words::role(cell) == Some(Role::Symbol) => "",
+            cell => cell,
+        };
         let symbols = spread((0..fields.len()).map(cell));
         let names: HashSet<&str> = values.iter().map(|column| symbols[*column]).collect();
         let pairs: HashSet<_> = values.iter().map(|c| (symbols[*c], fields[*c])).collect();
-        let tickers = names.iter().all(|name| words::is_ticker(name) && !words::is_currency(name));
+        let tickers = names.iter().all(|name| {
+            let is_stamp = stamp::is_written_date(name)
+                || name.contains(':') && stamp::time_of_day(name).is_some();
+            words::is_ticker(name) && !words::is_currency(name) && !is_stamp
+        });
         let fits = match names.len() {
             _ if names.contains("") => false,
-            1 => labelled || (corner.is_empty() || is_label) && tickers,
+            1 => {
+                labelled
+                    || (corner.is_empty() || is_label) && tickers && row.abs_diff(field_row) == 1
+            }
             _ => pairs.len() > distinct.len(),
         };
         fits.then_some(((labelled, tickers, names.len()), symbols))
@@ -190,11 +209,35 @@ fn part_joined(labels: &mut [Label]) {
         }
         return;
     }
-    for label in labels.iter_mut().filter(|label| label.meaning.is_none()) {
-        if let Some((rest, field)) = words::symbol_and_field(&label.text) {
-            let qualified = words::is_qualifier(rest);
-            label.meaning = if qualified { Some((Role::Other, 0)) } else { words::meaning(field) };
-            label.symbol = (!qualified).then(|| rest.to_owned());
+    let unknown = |label: &Label| label.meaning.is_none() && !label.text.is_empty();
+    let parted: Vec<Option<Label>> =
+        labels.iter().map(|label| unknown(label).then(|| parted(label))?).collect();
+    let fields = parted.iter().flatten().filter_map(|l| Some((l.symbol.as_deref()?, l.is_price())));
+    let (priced, others): (Vec<_>, Vec<_>) = fields.partition(|(_, is_price)| *is_price);
+    let priced: HashSet<&str> = priced.into_iter().map(|(symbol, _)| symbol).collect();
+    let others: HashSet<&str> = others.into_iter().map(|(symbol, _)| symbol).collect();
+    // Beside `KO_ret` or `KO_adj`, a bare `KO` is the close.
+    let bare = labels.iter().any(|l| priced.contains(&*l.text) || others.contains(&*l.text));
+    // Among whole names, "T. Rowe Price" and "High Yield" are not joined.
+    let joined = !priced.is_disjoint(&others)
+        || priced.len() * 2 > labels.iter().filter(|label| unknown(label)).count();
+    for (label, parted) in labels.iter_mut().zip(&parted) {
+        match parted {
+            Some(parted) if bare || joined || parted.symbol.is_none() => *label = parted.clone(),
+            None if bare && unknown(label) => {
+                (label.meaning, label.symbol) = (Some((Role::Close, 0)), Some(label.text.clone()));
+            }
+            _ => {}
         }
     }
+}
+
+/// The label of a heading that joins a symbol and a field.
+fn parted(label: &Label) -> Option<Label> {
+    let (rest, field) = words::symbol_and_field(&label.text)?;
+    let symbol = (!words::is_qualifier(rest)).then(|| rest.to_owned());
+    let meaning = if symbol.is_some() { words::meaning(field) } else { Some((Role::Other, 0)) };
+    // "Exchange Date" is no date of a symbol called Exchange.
+    let is_date = matches!(meaning, Some((Role::Date | Role::Time, _)));
+    (!is_date).then(|| Label { text: label.text.clone(), meaning, symbol })
 }

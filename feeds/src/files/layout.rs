@@ -1,13 +1,13 @@
 //! Gives the columns their roles: which hold dates, symbols and each symbol's prices.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::error::{ReadError, Result, list, option};
 use super::frame::{Frame, Kind};
 use super::header::{self, Label};
 use super::table::Table;
 use super::words::{self, Role};
-use super::{number, stamp, unlabelled};
+use super::{number, unlabelled};
 
 /// The columns of one series, or of all of them where a column names each row's symbol.
 #[derive(Debug, Clone, Default)]
@@ -35,15 +35,17 @@ pub(super) struct Layout {
     pub symbol_column: Option<usize>,
     pub time_column: Option<usize>,
     pub header_row: Option<usize>,
+    /// Whether the prices were found by their numbers, for want of a known heading.
+    pub guessed: bool,
     /// The cells that a row should have.
     pub width: usize,
 }
 
 /// A table with its labels. Without a header, they are all blank.
-struct Labelled<'a> {
-    table: &'a Table,
-    frame: &'a Frame,
-    labels: Vec<Label>,
+pub(super) struct Labelled<'a> {
+    pub table: &'a Table,
+    pub frame: &'a Frame,
+    pub labels: Vec<Label>,
 }
 
 impl Layout {
@@ -56,10 +58,17 @@ impl Layout {
         let mut labels = header.map_or_else(|| vec![Label::default(); usual], |h| h.labels);
         let width = labels.len();
         labels.resize(width.max(frame.kinds.len()), Label::default());
+        // pandas heads a column of symbols "level_1".
+        for (column, label) in labels.iter_mut().enumerate().filter(|(_, label)| label.is_price()) {
+            if frame.kind(column) == Kind::Text && frame.cells(table, column).all(words::is_ticker)
+            {
+                label.meaning = None;
+            }
+        }
         let mut labelled = Labelled { table, frame, labels };
         let date = labelled.date_column()?;
-        let symbol_column = labelled.symbol_column(date);
         let time_column = labelled.time_column(date);
+        let symbol_column = labelled.symbol_column(date, time_column);
         let taken = [Some(date), symbol_column, time_column];
         let values: Vec<usize> = (0..width)
             .filter(|c| {
@@ -68,11 +77,16 @@ impl Layout {
             .collect();
         // pandas numbers the columns that have no names.
         let numbered = |c: &usize| labelled.labels[*c].text.parse().is_ok_and(|n: usize| n <= *c);
-        let guessed = header_row.is_none() || values.iter().all(numbered);
-        if guessed {
+        let unnamed = header_row.is_none() || values.iter().all(numbered);
+        if unnamed {
             unlabelled::label(table, frame, date, &values, &mut labelled.labels);
         }
-        let mut series = match labelled.has_fields(&values) || price_column.is_some() || guessed {
+        let guessed = unnamed
+            || price_column.is_none()
+                && unlabelled::complete(table, frame, date, &values, &mut labelled.labels);
+        let is_long = symbol_column.is_some() && labelled.labels.iter().any(Label::is_price);
+        let by_field = is_long || guessed || price_column.is_some() || labelled.has_fields(&values);
+        let mut series = match by_field {
             true => labelled.by_field(&values, price_column)?,
             false => labelled.by_symbol(&values),
         };
@@ -86,112 +100,15 @@ impl Layout {
             columns.date =
                 if side_by_side { labelled.date_beside(date, columns.price) } else { date };
         }
-        Ok(Self { series, symbol_column, time_column, header_row, width })
+        Ok(Self { series, symbol_column, time_column, header_row, guessed, width })
     }
 }
 
 impl Labelled<'_> {
     /// The column among `columns` with the best claim to `role`.
-    fn best(&self, role: Role, columns: impl IntoIterator<Item = usize>) -> Option<usize> {
+    pub fn best(&self, role: Role, columns: impl IntoIterator<Item = usize>) -> Option<usize> {
         let claims = columns.into_iter().filter(|c| self.labels[*c].role() == Some(role));
         claims.min_by_key(|column| self.labels[*column].meaning.map(|(_, rank)| rank))
-    }
-
-    fn date_column(&self) -> Result<usize> {
-        let Self { table, frame, labels } = self;
-        let written = (0..labels.len()).filter(|c| frame.kind(*c) == Kind::Date);
-        // DAY and DATA are symbols too, and a price of 45,000 is also a serial.
-        let numeric = (0..labels.len()).filter(|c| {
-            let named = matches!(labels[*c].role(), Some(Role::Date | Role::Time));
-            let is_symbol =
-                frame.kind(frame.anchor) == Kind::Date && words::is_ticker(&labels[*c].text);
-            named && !is_symbol && (*c == frame.anchor || frame.may_be_dates(table, *c))
-        });
-        let anchor = &labels[frame.anchor];
-        let leads = (0..frame.anchor).filter(|c| frame.kind(*c) == Kind::Number).count() <= 1;
-        let unnamed = anchor.role().is_none()
-            && (frame.anchor == 0 || anchor.text.is_empty() && leads)
-            || words::among("index unnamed0 indexlevel0", &words::squeezed(&anchor.text));
-        self.best(Role::Date, written.clone())
-            .or_else(|| self.best(Role::Date, numeric.clone()))
-            .or_else(|| written.clone().next())
-            .or_else(|| self.best(Role::Time, numeric))
-            .or(unnamed.then_some(frame.anchor))
-            .ok_or_else(|| {
-                ReadError::no_table(
-                    "no column holds dates; a price file needs one, best headed Date",
-                )
-            })
-    }
-
-    /// The dates of the block that `price` is in, where each symbol has dates of its own.
-    fn date_beside(&self, first: usize, price: usize) -> usize {
-        let starts_block = |column: &usize| {
-            let dated = |column: usize| self.frame.kind(column) == Kind::Date;
-            let repeats = self.labels[*column].role() == Some(Role::Date)
-                && self.labels[*column].meaning == self.labels[first].meaning;
-            (dated(*column) || repeats) && !dated(column - 1)
-        };
-        (first + 1..price).rev().find(starts_block).unwrap_or(first)
-    }
-
-    fn time_column(&self, date: usize) -> Option<usize> {
-        (0..self.labels.len()).filter(|column| *column != date).find(|column| {
-            let named = self.labels[*column].role() == Some(Role::Time);
-            let mut cells = self.frame.cells(self.table, *column);
-            self.frame.kind(*column) == Kind::Time && (named || *column == date + 1)
-                || named
-                    && cells.all(|cell| !cell.contains('.') && stamp::time_of_day(cell).is_some())
-        })
-    }
-
-    fn symbol_column(&self, date: usize) -> Option<usize> {
-        let Self { table, frame, labels } = self;
-        let has_price = labels.iter().any(Label::is_price);
-        // SYM and TIC are symbols too.
-        let columns = (0..labels.len()).filter(|c| {
-            *c != date
-                && (frame.kind(*c) == Kind::Text || has_price && frame.kind(*c) == Kind::Number)
-        });
-        if let Some(column) = self.best(Role::Symbol, columns.clone()) {
-            return Some(column);
-        }
-        let mut candidates: Vec<usize> = columns
-            .filter(|c| match labels[*c].role() {
-                None => frame.kind(*c) == Kind::Text,
-                role => {
-                    role == Some(Role::Name) && (frame.kind(*c) == Kind::Text || labels.len() < 40)
-                }
-            })
-            .take(8)
-            .collect();
-        let tickers = |column: usize| {
-            frame
-                .cells(table, column)
-                .all(|cell| words::is_ticker(cell) && !words::is_currency(cell))
-        };
-        candidates.sort_by_key(|c| {
-            (labels[*c].meaning.is_none(), !tickers(*c), labels[*c].meaning.map(|m| m.1))
-        });
-        let rows = frame.first_row..table.len();
-        let distinct = |columns: [usize; 2]| {
-            let cells = rows.clone().map(|row| columns.map(|column| table.cell(row, column)));
-            cells.collect::<HashSet<_>>().len()
-        };
-        let days = candidates.first().map(|_| distinct([date, date]))?;
-        candidates.into_iter().find(|column| {
-            let (label, names) = (&labels[*column], distinct([*column; 2]));
-            let named = label.meaning.is_some() && frame.kind(*column) == Kind::Text;
-            // Rows that share a date must be told apart, by more than a row number or a stray note.
-            let tells_apart =
-                || (names < rows.len() || named) && distinct([date, *column]) * 10 > days * 11;
-            tells_apart()
-                || tickers(*column)
-                    && (named
-                        || label.text.is_empty()
-                            && *column < date
-                            && frame.kind(*column) == Kind::Text)
-        })
     }
 
     /// Whether the headings are fields of a symbol, and not symbols. NAV, LOW and OPEN are both.
@@ -200,7 +117,8 @@ impl Labelled<'_> {
         let has = |role| labels().any(|label| label.role() == Some(role));
         let is_weak = |label: &Label| {
             let vague = words::among("value level", &words::fold(&label.text));
-            label.symbol.is_none() && (label.text.len() <= 4 || vague)
+            let one_case = words::is_ticker(&label.text) || label.text == label.text.to_lowercase();
+            label.symbol.is_none() && (label.text.len() <= 4 && one_case || vague)
         };
         let symbols = values.iter().filter(|c| {
             let label = &self.labels[**c];
@@ -209,7 +127,11 @@ impl Labelled<'_> {
         });
         let symbols = symbols.count();
         let ranged = has(Role::High) && has(Role::Low) && symbols * 2 < values.len();
-        ranged || labels().any(|label| label.is_price() && (!is_weak(label) || symbols == 0))
+        let is = |name: &str| labels().any(|label| label.text.eq_ignore_ascii_case(name));
+        let quoted = is("bid") && is("ask") && symbols * 2 < values.len();
+        ranged
+            || quoted
+            || labels().any(|label| label.is_price() && (!is_weak(label) || symbols < 2))
     }
 
     /// A series for each column that is headed by a symbol.
@@ -219,12 +141,17 @@ impl Labelled<'_> {
         let lower = labels.any(|l| l.meaning.is_none() && !l.text.is_empty() && is_lower(&l.text));
         let is_symbol = |column: &usize| {
             let Label { text, meaning, .. } = &self.labels[*column];
+            // "Stock 1" and "Index" head prices if their numbers are no codes or row numbers.
+            let is_vague = meaning.is_some_and(|(role, _)| role == Role::Name)
+                || text.eq_ignore_ascii_case("index");
+            let is_fraction = |cell| number::either(cell).is_some_and(|value| value.fract() != 0.0);
+            let is_named = is_vague && self.frame.cells(self.table, *column).any(is_fraction);
             let as_symbol =
                 words::is_ticker(text) || lower && is_lower(text) && *column > self.frame.anchor;
             let short = text.len() <= 4 || text.contains(['.', '-']) && words::is_ticker(text);
             !text.is_empty()
                 && self.frame.kind(*column) != Kind::Text
-                && (meaning.is_none() || as_symbol && short)
+                && (meaning.is_none() || is_named || as_symbol && short)
         };
         let mut named: Vec<usize> = values.iter().copied().filter(is_symbol).collect();
         let numbers: Vec<usize> =
@@ -234,7 +161,11 @@ impl Labelled<'_> {
         }
         let columns = named.into_iter().map(|price| {
             let heading = self.heading(price);
-            let symbol = Some(self.labels[price].text.clone()).filter(|text| !text.is_empty());
+            let symbol = match heading.strip_suffix(')').and_then(|rest| rest.rsplit_once('(')) {
+                Some((name, unit)) if words::is_currency(unit) => name.trim_end(),
+                _ => &self.labels[price].text,
+            };
+            let symbol = Some(symbol.to_owned()).filter(|text| !text.is_empty());
             Columns { symbol, price, heading, ..Columns::default() }
         });
         columns.collect()
@@ -254,6 +185,7 @@ impl Labelled<'_> {
         }
         let series = groups.iter().filter_map(|(symbol, group)| {
             let filled = group.iter().copied().filter(|column| self.is_filled(*column));
+            let filled = filled.collect::<Vec<_>>().into_iter();
             let best = |role| self.best(role, filled.clone());
             let (adjusted, close) = (best(Role::Adjusted), best(Role::Close));
             let price = match choice {

@@ -14,13 +14,23 @@ const DECIDING_CELLS: usize = 15;
 
 /// Whether the cell says that there is no value.
 pub(super) fn is_missing(cell: &str) -> bool {
-    const WORDS: [&str; 24] = [
+    const WORDS: [&str; 23] = [
         "null", "nan", "-nan", "na", "n/a", "n.a.", "none", "nil", "nd", "n.d.", "n/d", "n.v.",
-        "k.a.", "<na>", "\\n", "missing", "#n/a", "#n/a n/a", "#na", "#nv", "#n/d", "#n/b", "#n/v",
-        "#Н/Д",
+        "k.a.", "<na>", "\\n", "missing", "#n/a", "#na", "#nv", "#n/d", "#n/b", "#n/v", "#Н/Д",
     ];
     cell.chars().all(|c| matches!(c, '-' | '–' | '—' | '.' | ' ' | '$' | '€' | '£'))
+        || cell.starts_with("#N/A ")
         || WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// Whether the cell tells of a dividend or a split, as the rows among a web page's prices do.
+pub(super) fn is_event(cell: &str) -> bool {
+    let (amount, event) = cell.split_once(char::is_whitespace).unwrap_or_default();
+    amount.contains(|c: char| c.is_ascii_digit())
+        && words::among(
+            "dividend dividende dividendo stocksplit stocksplits",
+            &words::squeezed(event),
+        )
 }
 
 /// Whether the cell is a number under either mark.
@@ -36,8 +46,30 @@ pub(super) fn either(cell: &str) -> Option<f64> {
 /// The cell's value, which is finite.
 #[inline]
 pub(super) fn parse(cell: &str, mark: Mark) -> Option<f64> {
-    let plain = if mark == Mark::Point { cell.parse().ok() } else { None };
+    let plain = if mark == Mark::Point { cell.parse().ok() } else { with_comma(cell) };
     plain.or_else(|| dressed(cell, mark)).filter(|value| value.is_finite())
+}
+
+/// A short number of digits and at most one comma, read without allocating.
+fn with_comma(cell: &str) -> Option<f64> {
+    let mut buffer = [0; 24];
+    let bytes = buffer.get_mut(..cell.len())?;
+    for (plain, byte) in bytes.iter_mut().zip(cell.bytes()) {
+        *plain = if byte == b',' { b'.' } else { byte.is_ascii_digit().then_some(byte)? };
+    }
+    std::str::from_utf8(bytes).ok()?.parse().ok()
+}
+
+/// Whether the cell is `123`, `1.234` or `123,456`, which fit both marks. A whole column of them is
+/// common, and has to be passed over quickly.
+fn is_neutral(cell: &str) -> bool {
+    let digits = |bytes: &[u8]| bytes.iter().all(u8::is_ascii_digit);
+    match cell.as_bytes() {
+        [b'1'..=b'9', whole @ .., b'.' | b',', a, b, c] => {
+            whole.len() <= 2 && digits(whole) && digits(&[*a, *b, *c])
+        }
+        bytes => digits(bytes),
+    }
 }
 
 /// A number with a currency, grouped digits or an accountant's minus.
@@ -56,7 +88,9 @@ fn dressed(cell: &str, mark: Mark) -> Option<f64> {
     for affix in [&cell[..first], after] {
         negative |= affix.contains(['-', '−', '–', '(']);
         let unit = affix.trim_matches(|c: char| c.is_whitespace() || "+-−–()".contains(c));
-        if !unit.is_empty() && !words::is_currency(unit) {
+        // FR0000120271 is a code, and no sum in francs.
+        let is_code = || last - first > 7 && cell.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        if !unit.is_empty() && (is_code() || !words::is_currency(unit)) {
             return None;
         }
     }
@@ -71,6 +105,9 @@ fn dressed(cell: &str, mark: Mark) -> Option<f64> {
 /// The digits of `whole`, if they are grouped in threes or in the Indian way (12,34,567).
 fn ungrouped(whole: &str, group: char) -> Option<String> {
     let is_gap = |c: char| c == group || c.is_whitespace() || matches!(c, '\'' | '’' | '_');
+    if !whole.contains(is_gap) {
+        return Some(whole.to_owned());
+    }
     let groups: Vec<&str> = whole.split(is_gap).collect();
     let regular = match groups.as_slice() {
         [first, middle @ .., last] => {
@@ -85,7 +122,7 @@ fn ungrouped(whole: &str, group: char) -> Option<String> {
 
 /// The mark that most of the cells which fit only one mark have.
 pub(super) fn shown_mark<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Mark> {
-    let marks = cells.filter_map(|cell| {
+    let marks = cells.filter(|cell| !is_neutral(cell)).filter_map(|cell| {
         // Volumes and changes show the mark as well as prices do: "3,31B", "0,24%".
         let cell = cell.trim_end_matches(['%', 'K', 'M', 'B', ' ']);
         match (parse(cell, Mark::Point), parse(cell, Mark::Comma)) {
@@ -106,9 +143,10 @@ pub(super) fn both_ways(cell: &str) -> Option<(f64, f64)> {
 
 /// The mark under which a two-way cell lies near a plain one: "1.002" after "998" is 1002.
 pub(super) fn continuous_mark<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<Mark> {
-    cells.clone().zip(cells.skip(1)).flat_map(|(a, b)| [(a, b), (b, a)]).find_map(|(a, b)| {
-        let (point, comma) = both_ways(a)?;
-        let plain = either(b).filter(|_| both_ways(b).is_none())?;
+    let is_whole = |cell: &str| !cell.bytes().any(|byte| byte == b'.' || byte == b',');
+    let pairs = cells.clone().zip(cells.skip(1)).filter(|(a, b)| is_whole(a) != is_whole(b));
+    pairs.map(|(a, b)| if is_whole(a) { (b, a) } else { (a, b) }).find_map(|(marked, whole)| {
+        let ((point, comma), plain) = both_ways(marked).zip(either(whole))?;
         let near = |value: f64| (0.5..2.0).contains(&(value / plain));
         near(point).then_some(Mark::Point).or(near(comma).then_some(Mark::Comma))
     })

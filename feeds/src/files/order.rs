@@ -1,7 +1,9 @@
 //! Tells day-first from month-first and year-first, by what each makes of the whole column.
 
+use chrono::Datelike;
 use spreadline_engine::Date;
 
+use super::calendar::Moment;
 use super::error::option;
 use super::stamp::{Order, Written};
 
@@ -25,12 +27,9 @@ pub(super) fn settle(stamps: &[Option<Written>]) -> Result<Order, Doubt> {
         .collect();
     // A cell that fits no order is refused later, with its line, so it must not decide here.
     let most = readings.iter().map(Reading::count).max().unwrap_or(0);
-    if let Some(doubt) = half_swapped(&readings[0], &readings[1]) {
-        return Err(doubt);
-    }
     readings.retain(|reading| reading.count() == most);
     readings.dedup_by(|a, b| a.dates == b.dates);
-    if readings.iter().any(Reading::is_consecutive) {
+    if readings.len() > 1 && readings.iter().any(Reading::is_consecutive) {
         readings.retain(Reading::is_consecutive);
     } else if let [first, .., last] = &readings[..]
         && last.order == Order::YearFirst
@@ -40,6 +39,10 @@ pub(super) fn settle(stamps: &[Option<Written>]) -> Result<Order, Doubt> {
         readings.retain(|reading| reading.span() <= 366.max(shortest * 2));
     }
     let [first, second, ..] = &readings[..] else { return Ok(readings[0].order) };
+    // Nobody means 2023 by 23-May-22, unless the other rows show it.
+    if stamps.iter().flatten().all(|stamp| stamp.named_month) {
+        return Ok(first.order);
+    }
     let index = (0..stamps.len()).find(|i| first.dates[*i] != second.dates[*i]).unwrap_or(0);
     let [a, b] = [first, second].map(|reading| {
         let date = reading.dates[index].map_or("no date".to_owned(), |date| date.to_string());
@@ -54,27 +57,47 @@ pub(super) fn settle(stamps: &[Option<Written>]) -> Result<Order, Doubt> {
     Err((index, problem))
 }
 
-/// Finds the work of a spreadsheet of the other convention, which swaps day and month wherever both
-/// are 12 or less and leaves the rest: the rows are in order only once those are swapped back.
-fn half_swapped(day_first: &Reading, month_first: &Reading) -> Option<Doubt> {
-    let (kept, other) = match day_first.count() >= month_first.count() {
-        true => (day_first, month_first),
-        false => (month_first, day_first),
-    };
-    let mended = other.dates.iter().zip(&kept.dates).map(|(other, kept)| other.or(*kept));
-    let mended = Reading { order: other.order, dates: mended.collect() };
-    let mixed = other.count() < mended.count() && kept.dates != mended.dates;
-    if !(mixed && mended.is_sorted() && mended.is_consecutive() && !kept.is_sorted()) {
+/// Undoes the work of a spreadsheet of the other convention, which swaps day and month wherever
+/// both are 12 or less and leaves the rest. The sign is that the rows are in order, day after day,
+/// only once those are swapped back. Returns the index of the first date changed.
+pub(super) fn mend_swapped(moments: &mut [Option<Moment>]) -> Option<usize> {
+    let swapped = |date: Date| Date::from_ymd_opt(date.year(), date.day(), date.month());
+    let dates = moments.iter().flatten().map(|moment| moment.date);
+    let mended = dates.clone().map(|date| swapped(date).unwrap_or(date));
+    let as_read = disorder(dates.clone());
+    if as_read == 0 || dates.clone().all(|date| date.day() <= 12) {
         return None;
     }
-    let index = (0..kept.dates.len()).find(|i| kept.dates[*i] != mended.dates[*i])?;
-    let problem = format!(
-        "is in order only if read {}, while others can only be {}: a spreadsheet may have swapped some days and months; download the file again, or insist on one order with {}",
-        other.name(),
-        kept.name(),
-        option("date_format")
-    );
-    Some((index, problem))
+    if disorder(mended.clone()) * 4 >= as_read || !is_consecutive(&gaps(mended)) {
+        return None;
+    }
+    let changes = |date: Date| swapped(date).is_some_and(|other| other != date);
+    let first = moments.iter().position(|moment| moment.is_some_and(|it| changes(it.date)));
+    moments.iter_mut().flatten().for_each(|it| it.date = swapped(it.date).unwrap_or(it.date));
+    first
+}
+
+/// How many steps go against the dates' main direction.
+fn disorder(dates: impl Iterator<Item = Date> + Clone) -> usize {
+    let steps = dates.clone().zip(dates.skip(1));
+    let count = |(up, down), (a, b)| (up + usize::from(a < b), down + usize::from(b < a));
+    let (up, down) = steps.fold((0, 0), count);
+    up.min(down)
+}
+
+/// The days from each distinct date to the next.
+fn gaps(dates: impl Iterator<Item = Date>) -> Vec<i32> {
+    let mut days: Vec<i32> = dates.map(|date| date.num_days_from_ce()).collect();
+    days.sort_unstable();
+    days.dedup();
+    days.windows(2).map(|pair| pair[1] - pair[0]).collect()
+}
+
+/// Whether these are the gaps of trading days. The bound on the longest keeps the first days of
+/// several years' months from passing as twelve days of each January.
+fn is_consecutive(gaps: &[i32]) -> bool {
+    let short = gaps.iter().filter(|gap| **gap <= 5).count();
+    short * 4 >= gaps.len() * 3 && gaps.iter().all(|gap| *gap < 60)
 }
 
 /// The first two-digit year that belongs to the 1900s: 50, unless the column runs on back from it.
@@ -106,28 +129,11 @@ impl Reading {
         self.dates.iter().flatten().count()
     }
 
-    fn is_sorted(&self) -> bool {
-        let dates = self.dates.iter().flatten();
-        dates.clone().is_sorted() || dates.rev().is_sorted()
+    fn span(&self) -> i32 {
+        gaps(self.dates.iter().flatten().copied()).iter().sum()
     }
 
-    /// The days from each distinct date to the next.
-    fn gaps(&self) -> Vec<i64> {
-        let mut dates: Vec<Date> = self.dates.iter().flatten().copied().collect();
-        dates.sort_unstable();
-        dates.dedup();
-        dates.windows(2).map(|pair| (pair[1] - pair[0]).num_days()).collect()
-    }
-
-    fn span(&self) -> i64 {
-        self.gaps().iter().sum()
-    }
-
-    /// Whether the dates are trading days. The bound on the longest gap keeps the first days of
-    /// several years' months from passing as twelve days of each January.
     fn is_consecutive(&self) -> bool {
-        let gaps = self.gaps();
-        let short = gaps.iter().filter(|gap| **gap <= 5).count();
-        short * 4 >= gaps.len() * 3 && gaps.iter().all(|gap| *gap < 60)
+        is_consecutive(&gaps(self.dates.iter().flatten().copied()))
     }
 }

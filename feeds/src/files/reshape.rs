@@ -2,7 +2,7 @@
 
 use super::error::Result;
 use super::table::Table;
-use super::words::{among, squeezed};
+use super::words::{self, Role, among, squeezed};
 use super::{number, split, stamp};
 
 /// How far down a header is sought.
@@ -11,7 +11,9 @@ const REACH: usize = 20;
 pub(super) fn reshape(table: Table) -> Result<Table> {
     let sheet = table.sheet.clone();
     let mut table = unwrapped(&table)?.unwrap_or(table);
-    if let Some(reshaped) = transposed(&table).or_else(|| with_joined_dates(&table)) {
+    if let Some(reshaped) =
+        transposed(&table).or_else(|| with_joined_dates(&table)).or_else(|| unmelted(&table))
+    {
         let origin = (table.typed, table.separator);
         table = reshaped?;
         (table.typed, table.separator) = origin;
@@ -64,6 +66,37 @@ fn transposed(table: &Table) -> Option<Result<Table>> {
     let push =
         |column| turned.push_row(column + 1, rows.iter().map(|row| table.cell(*row, column)));
     Some((0..width).try_for_each(push).map(|()| turned))
+}
+
+/// Gives each field a column, where the last column is "value" and another names each row's field.
+fn unmelted(table: &Table) -> Option<Result<Table>> {
+    let value =
+        (table.len() > 1).then(|| table.width(0) - 1).filter(|last| (2..8).contains(last))?;
+    if !among("value 0", &squeezed(table.cell(0, value))) {
+        return None;
+    }
+    let (column, fields) = (0..value).find_map(|column| {
+        let mut fields = Vec::new();
+        for cell in (1..table.len()).map(|row| table.cell(row, column)) {
+            if !fields.contains(&cell) {
+                fields.push((fields.len() < 16).then_some(cell)?);
+            }
+        }
+        let roles: Vec<Role> = fields.iter().filter_map(|field| words::role(field)).collect();
+        let has_price = roles.contains(&Role::Close) || roles.contains(&Role::Adjusted);
+        (has_price && roles.len() * 2 > fields.len()).then_some((column, fields))
+    })?;
+    let mut wide = Table::default();
+    let push = |row: usize| {
+        let keys = (0..value).filter(|key| *key != column).map(|key| table.cell(row, key));
+        let values = fields.iter().map(|field| match row {
+            0 => *field,
+            _ if table.cell(row, column) == *field => table.cell(row, value),
+            _ => "",
+        });
+        wide.push_row(table.line(row), keys.chain(values).chain(table.row(row).skip(value + 1)))
+    };
+    Some((0..table.len()).try_for_each(push).map(|()| wide))
 }
 
 /// Makes one column of `Year`, `Month` and `Day`, where no other holds the date.

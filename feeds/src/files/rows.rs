@@ -8,12 +8,14 @@ use super::table::Table;
 use super::words::{self, Role};
 use super::{number, split, stamp};
 
-/// Whether the row lies below the last date and makes no attempt at one: "Average", "52-week high".
-pub(super) fn is_footer(table: &Table, calendar: &Calendar, row: usize, date: usize) -> bool {
+/// Whether the row stands outside the table: below the last date with no attempt at one
+/// ("Average", "52-week high"), or above the first with only the time of today's latest price.
+pub(super) fn is_aside(table: &Table, calendar: &Calendar, row: usize, date: usize) -> bool {
     let cell = table.cell(row, date);
     let digits = cell.bytes().filter(u8::is_ascii_digit).count();
     let letters = cell.chars().filter(|c| c.is_alphabetic()).count();
     row > calendar.last_row && (digits == 0 || letters > digits && stamp::parse(cell).is_none())
+        || row == calendar.first_row && cell.contains(':') && stamp::time_of_day(cell).is_some()
 }
 
 /// Whether the row is commented out. A spreadsheet's `####` and `#REF!` are failed dates instead.
@@ -35,7 +37,7 @@ pub(super) fn check_undated(
 
     if !number::is_number(price)
         || is_comment(table, row)
-        || is_footer(table, calendar, row, columns.date)
+        || is_aside(table, calendar, row, columns.date)
         || words::role(date) == Some(Role::Date)
     {
         return Ok(());
@@ -101,6 +103,7 @@ pub(super) fn survey(
             if let [columns] = &layout.series[..]
                 && cut
                 && columns.price + 1 == table.width(row)
+                && (row == calendar.last_row || columns.price > columns.date + 1)
                 && layout.symbol_column.is_none()
                 && has_price(row)
             {

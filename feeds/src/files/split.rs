@@ -22,7 +22,10 @@ pub(super) fn split(text: String) -> Result<Table> {
         Some(separator) => delimited(text, separator),
         None => {
             let spaced = spaced(&text)?;
-            if frame::has_prices(&spaced) { Ok(spaced) } else { delimited(text, b',') }
+            // Whole lines in quotes, padded with semicolons, are unwrapped later.
+            let padded = lines(&text).next().is_some_and(|line| line.ends_with(';'));
+            let separator = if padded { b';' } else { b',' };
+            if frame::has_prices(&spaced) { Ok(spaced) } else { delimited(text, separator) }
         }
     }
 }
@@ -119,6 +122,10 @@ fn spaced(text: &str) -> Result<Table> {
         limits::check_line(index + 1, line.len())?;
         let mut cells = Vec::new();
         let mut rest = line.trim();
+        // NumPy and gnuplot put their headings in a comment.
+        if !rest.contains(|c: char| c.is_ascii_digit()) {
+            rest = rest.trim_start_matches(['#', ' ']);
+        }
         while !rest.is_empty() && cells.len() <= limits::COLUMNS {
             let (cell, after) = rest.split_at(spaced_cell(rest, cells.len() < 3));
             cells.push(cell);

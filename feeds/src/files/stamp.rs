@@ -1,5 +1,7 @@
 //! Takes one date cell apart. What a cell cannot settle alone is left to its column.
 
+use std::borrow::Cow;
+
 use spreadline_engine::Date;
 
 use super::words::{among, fold};
@@ -52,17 +54,20 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miercoles jueves viernes sabado domingo lunedi martedi mercoledi giovedi venerdi sabato domenica segunda terca quarta quinta sexta feira maandag dinsdag woensdag donderdag vrijdag zaterdag zondag";
 /// Words inside dates that carry nothing: "1st", "1 de mayo", "2024年1月2日".
-const LINKS: &str = "st nd rd th er de del of at um t г r 年 月 日 년 월 일";
+const LINKS: &str = "st nd rd th er de del of at um t d г r 年 月 日 년 월 일";
 
 #[inline]
 pub(super) fn parse(cell: &str) -> Option<Stamp> {
     if let Some(parts) = iso(cell.as_bytes()) {
         return Some(Stamp::Written(Written::new(parts, Some(Order::YearFirst))));
     }
-    if cell.len() > 80 {
+    if cell.len() > 80 || cell.is_empty() {
         return None;
     }
-    let number = cell.parse().ok().or_else(|| cell.replacen(',', ".", 1).parse().ok());
+    let number = cell
+        .parse()
+        .ok()
+        .or_else(|| cell.contains(',').then(|| cell.replacen(',', ".", 1))?.parse().ok());
     match number {
         Some(number) => f64::is_finite(number).then_some(Stamp::Number(number)),
         None => written(cell).map(Stamp::Written),
@@ -79,6 +84,17 @@ pub(super) fn could_be_date(number: f64) -> bool {
     (10_000.0..80_000.0).contains(&number)
         || number.abs() >= 1e5 && number.fract() == 0.0
         || number.abs() >= 1e8
+}
+
+/// Whether a bare number is what no price or volume would be row after row: a date as `YYYYMMDD`,
+/// or an epoch since 1989 on a whole minute.
+pub(super) fn is_surely_date(cell: &str) -> bool {
+    let Some(Stamp::Number(number)) = parse(cell) else { return false };
+    let whole = number as u32;
+    let is_day = (19_000_101..21_000_101).contains(&whole)
+        && Date::from_ymd_opt((whole / 10_000) as i32, whole / 100 % 100, whole % 100).is_some();
+    let is_epoch = |seconds: f64| (6e8..2.5e9).contains(&seconds) && seconds.round() % 60.0 == 0.0;
+    number.fract() == 0.0 && (is_day || [1.0, 1e3, 1e6, 1e9].iter().any(|t| is_epoch(number / t)))
 }
 
 /// `YYYY-MM-DD`, which most files have.
@@ -104,14 +120,20 @@ fn written(cell: &str) -> Option<Written> {
         return Some(Written { time, offset, ..Written::new(parts, Some(Order::YearFirst)) });
     }
     let Some(colon) = cell.find(':') else {
-        // Nordic and Italian times have dots: `2.1.2024 16.00.00`.
-        let (date, time) = cell.rsplit_once(' ').unwrap_or((cell, ""));
-        let time = time.contains('.').then(|| time_of_day(&time.replace('.', ":"))).flatten();
-        return calendar_part(cell)
-            .or_else(|| Some(Written { time: time?, ..calendar_part(date)? }));
+        // Times without colons: `2.1.2024 16.00.00`, `2024-01-02 16-00-00`, `2024-01-02 04-PM`.
+        return calendar_part(cell).or_else(|| {
+            let (date, time) = cell.rsplit_once([' ', 'T'])?;
+            let time =
+                time.replace("-AM", " AM").replace("-PM", " PM").replace(['.', '-', 'h'], ":");
+            let date = calendar_part(date)?;
+            Some(Written { time: time_of_day(&time)?, ..date })
+        });
     };
     let hour_digits = cell[..colon].bytes().rev().take_while(u8::is_ascii_digit).count();
-    let (date, rest) = cell.split_at(colon - hour_digits);
+    // `02JAN2024:16:00:00` has a colon after its year.
+    let (date, rest) =
+        cell.split_at(if hour_digits == 4 { colon + 1 } else { colon - hour_digits });
+    let date = date.trim_end_matches([':', '+', '_']);
     let (time, offset, year) = clock(rest)?;
     // `Tue Jan 2 16:00:00 EST 2024` has its year last.
     let written = match year {
@@ -172,8 +194,11 @@ fn month_named(word: &str) -> Option<u16> {
 
 /// The milliseconds since midnight of a cell that holds only a time: `16:00`, `4:00 PM`, `160000`.
 pub(super) fn time_of_day(cell: &str) -> Option<u32> {
-    let padded = if matches!(cell.len(), 1 | 3 | 5) && !cell.contains(':') { "0" } else { "" };
-    let cell = format!("{padded}{cell}");
+    let digits = cell.bytes().take_while(u8::is_ascii_digit).count();
+    let cell = match digits % 2 == 1 && !cell.contains(':') {
+        true => Cow::Owned(format!("0{cell}")),
+        false => Cow::Borrowed(cell),
+    };
     clock(&cell).filter(|(_, _, rest)| rest.is_empty()).map(|(time, _, _)| time)
 }
 

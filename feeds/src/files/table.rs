@@ -131,6 +131,8 @@ fn unwrap(cell: &str) -> &str {
         |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\x1a');
     // A spreadsheet that expects semicolons pads each line of a comma-separated file with them.
     let cell = cell.trim_matches(padding).trim_end_matches(';');
+    // A byte-order mark that was once read as Windows-1252, and saved so.
+    let cell = cell.strip_prefix("ï»¿").unwrap_or(cell);
     let quoted = cell.strip_prefix('=').unwrap_or(cell).strip_prefix('"');
     let cell = quoted.and_then(|inner| inner.strip_suffix('"')).unwrap_or(cell);
     let cell = cell.strip_prefix('\'').map_or(cell, |text| text.strip_suffix('\'').unwrap_or(text));

@@ -1,10 +1,10 @@
-//! Works out the columns of a table that has no header, from how their numbers behave.
+//! Works out the columns that have no known heading, from how their numbers behave.
 
 use super::frame::{Frame, Kind};
 use super::header::Label;
 use super::stamp::{self, Order, Stamp};
 use super::table::Table;
-use super::words::Role;
+use super::words::{self, Role};
 use super::{number, ranges};
 
 /// How many rows are studied.
@@ -40,6 +40,57 @@ pub(super) fn label(
     {
         name(close, Role::Close, "close");
     }
+}
+
+/// Finds the close under a header in unknown words: as the one unknown column that keeps between
+/// the high and the low, or as part of a bar. Returns whether it did.
+pub(super) fn complete(
+    table: &Table,
+    frame: &Frame,
+    date: usize,
+    values: &[usize],
+    labels: &mut [Label],
+) -> bool {
+    if values.len() > 16
+        || values.iter().any(|c| labels[*c].is_price() || labels[*c].symbol.is_some())
+    {
+        return false;
+    }
+    let columns = numbers(table, frame, date, values);
+    let with = |role| columns.iter().find(|column| labels[column.0].role() == Some(role));
+    let is_unknown = |column: &Column| labels[column.0].meaning.is_none();
+    let found: Vec<(&Column, Role)> = match (with(Role::Open), with(Role::High), with(Role::Low)) {
+        (Some(_), Some(high), Some(low)) => {
+            let inside = |column: &&Column| {
+                let mut days = column.1.iter().zip(&low.1).zip(&high.1);
+                is_unknown(column) && days.all(|((price, low), high)| low <= price && price <= high)
+            };
+            let mut inside = columns.iter().filter(inside);
+            let only = inside.next().filter(|_| inside.next().is_none());
+            only.map(|close| (close, Role::Close)).into_iter().collect()
+        }
+        _ => {
+            let is_word =
+                |c: &Column| !words::is_ticker(&labels[c.0].text) || labels[c.0].text.len() > 6;
+            let four = columns.get(..4).filter(|four| four.iter().all(is_word));
+            let bar = four.and_then(bar).filter(|bar| is_unknown(bar[3]) && touches(bar));
+            bar.into_iter()
+                .flatten()
+                .zip([Role::Open, Role::High, Role::Low, Role::Close])
+                .collect()
+        }
+    };
+    found.iter().for_each(|(column, role)| labels[column.0].meaning = Some((*role, 0)));
+    !found.is_empty()
+}
+
+/// Whether the open and the close change places, as the prices of two symbols seldom do, and most
+/// days' ranges meet the one before.
+fn touches([open, high, low, close]: &[&Column; 4]) -> bool {
+    let days = open.1.len();
+    let rising = (0..days).filter(|day| close.1[*day] > open.1[*day]).count();
+    let meets = |day: &usize| low.1[*day] <= high.1[day - 1] && high.1[*day] >= low.1[day - 1];
+    (1..days).filter(meets).count() * 2 >= days && (days..=days * 4).contains(&(rising * 5))
 }
 
 /// The columns of numbers, over the first rows that have them all, oldest first.
@@ -82,8 +133,8 @@ fn bar(four: &[Column]) -> Option<[&Column; 4]> {
             |row: &usize| four.iter().all(|other| holds(&four[column].1[*row], &other.1[*row]));
         (0..rows).filter(bounded).count() * 10 >= rows * 9
     };
-    // The orders in use: the usual one, Coinbase's, and open-close-high-low.
-    let orders = [[0, 1, 2, 3], [2, 1, 0, 3], [0, 2, 3, 1]];
+    // The orders in use. Where the open and the close are the other way round, that shows below.
+    let orders = [[0, 1, 2, 3], [2, 1, 0, 3], [0, 2, 3, 1], [0, 2, 1, 3], [2, 0, 1, 3]];
     let order = orders
         .into_iter()
         .find(|[_, high, low, _]| bounds(*high, f64::ge) && bounds(*low, f64::le))?;

@@ -1,7 +1,9 @@
-//! What headings mean, in English and the main European languages.
+//! What headings mean, however they are spelled, spaced and joined.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
+
+use super::vocabulary::{ADJUSTED, CURRENCIES, ENDINGS, FILLERS, HEADINGS, QUALIFIERS};
 
 /// What a column holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,50 +26,6 @@ pub(super) enum Role {
 /// A role, and a rank among the headings that have it: the lower, the better the claim.
 pub(super) type Meaning = (Role, usize);
 
-/// Headings as [`fold`] leaves them, the best claim first.
-const HEADINGS: [(Role, &str); 9] = [
-    (
-        Role::Date,
-        "date tradedate tradingdate datum data fecha dato datums paivamaara pvm tarih дата 日期 日付 dates datadate pricedate businessdate observationdate asofdate handelstag seance datetime day tag jour dia dag timestamp ts opentime timeopen gmttime localtime unix unixtime epoch period",
-    ),
-    (Role::Time, "time zeit uhrzeit heure hora ora czas tijd tid время"),
-    (
-        Role::Symbol,
-        "symbol ticker symbols tickers tickersymbol stocksymbol sym tic ric symbole simbolo simbol kurzel tckrsymb тикер",
-    ),
-    (
-        Role::Name,
-        "stock code instrument security asset pair secid tscode isin wkn permno name company id nom nombre nome naam nazwa walor aktie titre titolo ativo valeur",
-    ),
-    (
-        Role::Close,
-        "close closing closelast lastclose eodclose officialclose schluss tagesschluss cloture fermeture cierre chiusura fechamento fecho slot sluit zamkniecie stangning slut sluttkurs lukke paatos paatoskurssi zaver zaverecny zaro kapanis закрытие закрытия 收盘 收盘价 終値 clspric settle settlement last lasttraded lasttrade ltp zuletzt letzter dernier ultimo ultima laatste ostatnio ostatni senaste siste seneste viimeisin simdi price prices kurs cours prix precio prezzo preco cotacao cotizacion quotazione koers prijs preis pris cena fiyat цена prc px unadjustedclose rawclose closemid midclose mid nav value valor valore wert rate level indexlevel indexvalue",
-    ),
-    (
-        Role::Open,
-        "open opening eroffnung eroffn eroeffnung erster ouverture ouv premier apertura abertura otwarcie oppning apning abning avaus acilis открытие открытия откр 开盘 始値 opnpric",
-    ),
-    (
-        Role::High,
-        "high highest hi max maximum hoch hochst tageshoch haut plushaut maximo maxima massimo hoog hoogste najwyzszy maks maksimum hogsta hoy hoj ylin yuksek макс максимум 最高 高値",
-    ),
-    (
-        Role::Low,
-        "low lowest lo min minimum tief tiefst tagestief bas plusbas minimo minima laag laagste najnizszy lagsta lav alin dusuk мин минимум 最低 安値",
-    ),
-    (
-        Role::Other,
-        "volume vol volumen volumi wolumen volym umsatz stuck obrot объем tickvol turnover trades count vwap wap openint openinterest oi dividend dividends dividendamount divcash exdividend split splits stocksplits splitratio splitfactor splitcoefficient capitalgains change chg var return returns ret logreturn pctchange spread ratio zscore bid ask marketcap shares currency exchange year month week weekday index idx row no nr unnamed factor",
-    ),
-];
-/// Words that turn "close" into "adjusted close", before it or after.
-const ADJUSTED: &str = "splitadjusted adjusted adjust adj bereinigter bereinigt angepasster ajustee ajuste ajustado ajustada ajus aggiustata aggiustato rettificata rettificato aangepaste aangepast skorygowane skorygowany justerad justert";
-/// Words that add nothing beside another: "closing price", "cours de clôture".
-const FILLERS: &str = "price prices px cours prix precio prezzo preco kurs cena цена de di du d of the in en em daily";
-/// Words that make a price another day's, or no price: "previous close", "close change".
-const QUALIFIERS: &str = "prev previous prior pre next lag lagged yesterday vortag veille anterior change chg diff pct return returns ret log ma sma ema avg average mean 52w 52 week norm normalized predicted forecast time date bid ask volume vol factor";
-const CURRENCIES: &str = "usd eur gbp gbx chf jpy cad aud nzd cny rmb hkd sgd inr krw brl mxn zar sek nok dkk pln czk huf ron rub try ils twd usdt kr zl kc ft fr sfr rs tl lei руб euro";
-
 static MEANINGS: LazyLock<HashMap<&str, Meaning>> = LazyLock::new(|| {
     let meanings = HEADINGS.iter().flat_map(|(role, words)| {
         words.split(' ').enumerate().map(|(rank, word)| (word, (*role, rank)))
@@ -82,9 +40,12 @@ pub(super) fn among(words: &str, word: &str) -> bool {
 
 /// Lower case without accents.
 pub(super) fn fold(text: &str) -> String {
-    // ¿ and Ÿ are how the ż and ź of a Central European code page look in the Western one.
-    const ACCENTED: &str = "àáâãäåąăçćčďèéêëęěğìíîïıłñńňòóôõöøőřśšşșťțùúûüůűýźżž¿ÿё";
-    const PLAIN: &str = "aaaaaaaacccdeeeeeegiiiiilnnnooooooorssssttuuuuuuyzzzzzе";
+    const ACCENTED: &str = "àáâãäåąăçćčďèéêëęěğìíîïıłñńňòóôõöøőřśšşșťțùúûüůűýźżžёάέήίόύώ";
+    const PLAIN: &str = "aaaaaaaacccdeeeeeegiiiiilnnnooooooorssssttuuuuuuyzzzеαεηιουω";
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let text = text.replace('ß', "ss");
     let plain = |c: char| ACCENTED.chars().zip(PLAIN.chars()).find(|(accented, _)| *accented == c);
     let letters = text.chars().flat_map(char::to_lowercase);
     let letters = letters.filter(|c| !('\u{300}'..='\u{36f}').contains(c));
@@ -106,9 +67,11 @@ pub(super) fn meaning(heading: &str) -> Option<Meaning> {
         return Some((Role::Other, 0));
     }
     let folded = fold(heading);
-    // "4. close" is numbered, and so is the "Close.1" that pandas makes of a second "Close".
-    let all: Vec<&str> =
-        tokens(&folded).filter(|t| !matches!(t.as_bytes(), [b'0'..=b'9'])).collect();
+    // "4. close" and "4a. close" are numbered, as is the "Close.1" that pandas makes of a second one.
+    let is_number =
+        |token: &&str| matches!(token.as_bytes(), [b'0'..=b'9'] | [b'0'..=b'9', b'a' | b'b']);
+    let folded = folded.replace("r$", "$").replace("us$", "$");
+    let all: Vec<&str> = tokens(&folded).filter(|token| !is_number(token)).collect();
     if let [word] = all[..] {
         return word_meaning(word);
     }
@@ -125,15 +88,17 @@ pub(super) fn meaning(heading: &str) -> Option<Meaning> {
 
 fn word_meaning(word: &str) -> Option<Meaning> {
     let plain = |word: &str| {
-        let endings = ["", "price", "skurs", "kurs", "skoers", "koers"];
-        endings.iter().find_map(|ending| MEANINGS.get(word.strip_suffix(ending)?).copied())
+        let mut endings = std::iter::once("").chain(ENDINGS.split(' '));
+        endings.find_map(|ending| MEANINGS.get(word.strip_suffix(ending)?).copied())
     };
     plain(word).or_else(|| {
         ADJUSTED.split(' ').find_map(|mark| {
             let rest = word.strip_prefix(mark).or_else(|| word.strip_suffix(mark))?;
             Some(match if rest.is_empty() { (Role::Close, 99) } else { plain(rest)? } {
                 // Adjusted for splits alone ranks below adjusted for dividends too.
-                (Role::Close, rank) => (Role::Adjusted, rank + 100 * usize::from(mark.len() > 12)),
+                (Role::Close, rank) => {
+                    (Role::Adjusted, rank + 100 * usize::from(mark.starts_with("split")))
+                }
                 (Role::Open, rank) => (Role::AdjustedOpen, rank),
                 _ => (Role::Other, 0),
             })
@@ -161,7 +126,12 @@ pub(super) fn symbol_and_field(heading: &str) -> Option<(&str, &str)> {
     fn bare(part: &str) -> &str {
         part.trim_matches(|c| JOINTS.contains(&c) || matches!(c, ')' | ']' | '\'' | '"'))
     }
-    let cuts = heading.match_indices(JOINTS).take(12).map(|(at, _)| heading.split_at(at));
+    let joints = heading.match_indices(JOINTS).map(|(at, _)| at);
+    // The capital of `KOClose` is a joint too.
+    let humps = heading.as_bytes().windows(3).zip(1..).filter_map(|(three, at)| {
+        matches!(three, [b'A'..=b'Z', b'A'..=b'Z', b'a'..=b'z']).then_some(at)
+    });
+    let cuts = joints.chain(humps).take(12).map(|at| heading.split_at(at));
     let readings = cuts.flat_map(|(a, b)| [(bare(b), bare(a)), (bare(a), bare(b))]);
     let readings =
         readings.filter(|(symbol, _)| !symbol.is_empty()).filter_map(|(symbol, field)| {
@@ -179,6 +149,11 @@ pub(super) fn is_qualifier(rest: &str) -> bool {
     // MA is Mastercard.
     let could_be_symbol = is_ticker(rest) && rest.len() <= 3;
     !could_be_symbol && tokens(&fold(rest)).any(|token| among(QUALIFIERS, token))
+}
+
+/// Whether a heading of no known meaning speaks of dates: "Date de valorisation", "Exchange Date".
+pub(super) fn mentions_date(heading: &str) -> bool {
+    tokens(&fold(heading)).any(|token| word_meaning(token).is_some_and(|m| m.0 == Role::Date))
 }
 
 /// Whether `words`, which end in `rest`, are one heading in a file that spaces part: "Adj Close".
@@ -244,6 +219,7 @@ mod tests {
             ("BTC-USD Close", ("BTC-USD", "Close")),
             ("LOW.Close", ("LOW", "Close")),
             ("ko_adj_close", ("ko", "adj_close")),
+            ("KOClose", ("KO", "Close")),
         ] {
             assert_eq!(symbol_and_field(heading), Some(parts));
         }

@@ -1,0 +1,124 @@
+//! Finds the columns that tell one row from another: the date, the time and the symbol.
+
+use std::collections::HashSet;
+
+use super::error::{ReadError, Result};
+use super::frame::Kind;
+use super::header::Label;
+use super::layout::Labelled;
+use super::words::{self, Role};
+use super::{number, stamp};
+
+impl Labelled<'_> {
+    pub fn date_column(&self) -> Result<usize> {
+        let Self { table, frame, labels } = self;
+        let mut written: Vec<usize> =
+            (0..labels.len()).filter(|c| frame.kind(*c) == Kind::Date).collect();
+        // An expiry, or the day of a download, is the same on every row.
+        let varies = |c: &usize| frame.cells(table, *c).collect::<HashSet<_>>().len() > 1;
+        if written.iter().any(varies) {
+            written.retain(varies);
+        }
+        let written = written.into_iter();
+        // DAY and DATA are symbols too, and a price of 45,000 is also a serial.
+        let numeric = (0..labels.len()).filter(|c| {
+            let named = matches!(labels[*c].role(), Some(Role::Date | Role::Time));
+            let is_symbol =
+                frame.kind(frame.anchor) == Kind::Date && words::is_ticker(&labels[*c].text);
+            named && !is_symbol && (*c == frame.anchor || frame.may_be_dates(table, *c))
+        });
+        let anchor = &labels[frame.anchor];
+        let leads = (0..frame.anchor).filter(|c| frame.kind(*c) == Kind::Number).count() <= 1;
+        let cells = frame.cells(table, frame.anchor);
+        let values: Vec<f64> = cells.clone().filter_map(number::either).collect();
+        let in_order = values.is_sorted() || values.iter().rev().is_sorted();
+        let sure =
+            cells.filter(|cell| stamp::is_surely_date(cell)).count() * 10 >= values.len() * 9;
+        let unnamed = anchor.role().is_none()
+            && (sure || frame.anchor == 0 && in_order || anchor.text.is_empty() && leads)
+            || words::among("index unnamed0 indexlevel0", &words::squeezed(&anchor.text));
+        self.best(Role::Date, written.clone())
+            .or_else(|| written.clone().find(|c| words::mentions_date(&labels[*c].text)))
+            .or_else(|| self.best(Role::Date, numeric.clone()))
+            .or_else(|| written.clone().next())
+            .or_else(|| self.best(Role::Time, numeric))
+            .or(unnamed.then_some(frame.anchor))
+            .ok_or_else(|| {
+                ReadError::no_table(
+                    "no column holds dates; a price file needs one, best headed Date",
+                )
+            })
+    }
+
+    /// The dates of the block that `price` is in, where each symbol has dates of its own.
+    pub fn date_beside(&self, first: usize, price: usize) -> usize {
+        let starts_block = |column: &usize| {
+            let dated = |column: usize| self.frame.kind(column) == Kind::Date;
+            let repeats = self.labels[*column].role() == Some(Role::Date)
+                && self.labels[*column].meaning == self.labels[first].meaning;
+            (dated(*column) || repeats) && !dated(column - 1)
+        };
+        (first + 1..price).rev().find(starts_block).unwrap_or(first)
+    }
+
+    pub fn time_column(&self, date: usize) -> Option<usize> {
+        (0..self.labels.len()).filter(|column| *column != date).find(|column| {
+            let named = self.labels[*column].role() == Some(Role::Time);
+            let mut cells = self.frame.cells(self.table, *column);
+            self.frame.kind(*column) == Kind::Time && (named || *column == date + 1)
+                || named
+                    && cells.all(|cell| !cell.contains('.') && stamp::time_of_day(cell).is_some())
+        })
+    }
+
+    pub fn symbol_column(&self, date: usize, time: Option<usize>) -> Option<usize> {
+        let Self { table, frame, labels } = self;
+        let has_price = labels.iter().any(Label::is_price);
+        // SYM and TIC are symbols too.
+        let columns = (0..labels.len()).filter(|c| {
+            *c != date
+                && (frame.kind(*c) == Kind::Text || has_price && frame.kind(*c) == Kind::Number)
+        });
+        if let Some(column) = self.best(Role::Symbol, columns.clone()) {
+            return Some(column);
+        }
+        let mut candidates: Vec<usize> = columns
+            .filter(|c| match labels[*c].role() {
+                None => frame.kind(*c) == Kind::Text,
+                role => {
+                    role == Some(Role::Name) && (frame.kind(*c) == Kind::Text || labels.len() < 40)
+                }
+            })
+            .take(8)
+            .collect();
+        let tickers = |column: usize| {
+            frame
+                .cells(table, column)
+                .all(|cell| words::is_ticker(cell) && !words::is_currency(cell))
+        };
+        candidates.sort_by_key(|c| {
+            (labels[*c].meaning.is_none(), !tickers(*c), labels[*c].meaning.map(|m| m.1))
+        });
+        let rows = frame.first_row..table.len();
+        let time = time.unwrap_or(date);
+        let distinct = |columns: [usize; 3]| {
+            let cells = rows.clone().map(|row| columns.map(|column| table.cell(row, column)));
+            cells.collect::<HashSet<_>>().len()
+        };
+        let days = candidates.first().map(|_| distinct([date, time, date]))?;
+        candidates.into_iter().find(|column| {
+            let (label, names) = (&labels[*column], distinct([*column; 3]));
+            let named = label.meaning.is_some() && frame.kind(*column) == Kind::Text;
+            // Rows that share a date must be told apart, by more than a row number or a stray note.
+            let tells_apart = || {
+                (names < rows.len() || named) && distinct([date, time, *column]) * 10 > days * 11
+            };
+            tells_apart()
+                || tickers(*column)
+                    && (named
+                        || label.text.is_empty()
+                            && *column < date
+                            && frame.kind(*column) == Kind::Text)
+        })
+    }
+}
