@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod merge;
+mod prices;
 #[cfg(feature = "report")]
 mod report;
 mod run;

@@ -1,0 +1,40 @@
+//! Warnings about prices that were read, but look wrong.
+
+use super::{assert_warns, dated, priced, read};
+
+#[test]
+fn ordinary_prices_raise_none() {
+    assert_eq!(read(priced(&["61.5", "61.5", "48", "60"])).warnings, [""; 0]);
+}
+
+#[test]
+fn a_jump_like_a_split_or_a_change_of_unit() {
+    for (after, jump) in [("119", "×1.98"), ("15", "÷4.00"), ("6000", "×100.00")] {
+        let prices = read(priced(&["61", "60", after, after]));
+        assert_warns(&prices, &[jump, "2024-01-03", "unadjusted split", "pence"]);
+    }
+}
+
+#[test]
+fn a_long_gap() {
+    let prices = read(dated(&["2024-01-02", "2024-01-03", "2024-02-05", "2024-02-06"]));
+    assert_warns(&prices, &["long gap", "from 2024-01-03 to 2024-02-05"]);
+}
+
+#[test]
+fn weekly_prices() {
+    let prices = read(dated(&["2024-01-05", "2024-01-12", "2024-01-19", "2024-01-26"]));
+    assert_warns(&prices, &["weekly or rarer"]);
+}
+
+#[test]
+fn a_frozen_price() {
+    let prices = read(priced(&[&["60"], &["61.5"; 12][..]].concat()));
+    assert_warns(&prices, &["frozen at 61.5 for 12 days from 2024-01-02"]);
+}
+
+#[test]
+fn a_column_that_was_guessed() {
+    let prices = read("2024-01-02,100,104,98,102\n2024-01-03,102,106,100,104\n");
+    assert_warns(&prices, &["#5 (close)", "--price-column"]);
+}
