@@ -84,7 +84,8 @@ impl Outcome {
         let (position, equity) = (mark.position, mark.equity);
         let mut day = Day { date, close: Legs::default(), hedge: None, z: None, position, equity };
         self.series.iter_mut().for_each(|series| series.values.push(None));
-        for record in records {
+        // The first trading day's events come after the whole warm-up's.
+        for record in records.iter().skip_while(|record| record.date < date) {
             match &record.event {
                 Event::Hedge(hedge) => day.hedge = Some(*hedge),
                 Event::Bar(bar) => day.close = bar.close,
