@@ -29,6 +29,7 @@ mod prices;
 mod report;
 pub mod sample;
 pub mod scenario;
+pub mod testing;
 
 pub use error::Error;
 pub use experiment::Experiment;

@@ -1,12 +1,14 @@
 //! All that a strategy needs, for `use spreadline::prelude::*`.
 
 pub use async_trait::async_trait;
+pub use chrono::Datelike;
 pub use serde::{Deserialize, Serialize};
 pub use spreadline_engine::{
     Action, Actor, ActorResult, Bar, BoxError, BrokerSettings, Context, CostBasis, Date, Event,
-    Feed, FillTiming, Hedge, InvalidSetting, Legs, Outcome, Pipeline, Position, Record, Replay,
-    Side, Topics, Trade, Window,
+    Feed, FillTiming, Formation, Hedge, InvalidSetting, Legs, Outcome, Pipeline, Position, Record,
+    Replay, Side, Topics, Trade, Window,
 };
+pub use spreadline_research::block_on;
 pub use spreadline_strategies::{
     CointegrationGuard, Kalman, KalmanTiming, Registry, RiskBudget, RollingOls, SpreadWindow,
     StaticHedge, StopLoss, TimeStop, ZScore, fit_formation,

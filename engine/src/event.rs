@@ -64,6 +64,12 @@ impl Event {
         }
     }
 
+    /// Whether this is a signal to enter: the event that a guard may refuse, and a sizer sizes.
+    #[inline]
+    pub fn is_entry(&self) -> bool {
+        matches!(self, Self::Signal(Signal { action: Action::Enter(_), .. }))
+    }
+
     /// Whether this is a decision or its consequence, as opposed to a daily measurement.
     pub fn is_decision(&self) -> bool {
         !matches!(self, Self::BorrowFee(_))

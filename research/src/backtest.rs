@@ -2,7 +2,7 @@ use spreadline_engine::{Bar, Formation, Outcome, PipelineBuilder, Record, Replay
 use spreadline_strategies::{FormationFit, Registry, Strategy, fit_formation};
 
 use crate::Error;
-use crate::blocking::block_on;
+use crate::blocking::try_block_on;
 
 /// A strategy and a pair's prices: all that is needed to replay any window of them.
 ///
@@ -84,6 +84,6 @@ impl<'a> Backtest<'a> {
         let pipeline = builder.trading_from(window.from).build()?;
         let days = window.locate(self.bars);
         let bars = &self.bars[days.start.saturating_sub(pipeline.warm_up())..days.end];
-        Ok(block_on(pipeline.run_with(Replay::new(bars), observe))??)
+        Ok(try_block_on(pipeline.run_with(Replay::new(bars), observe))??)
     }
 }

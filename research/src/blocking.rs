@@ -10,8 +10,16 @@ thread_local! {
     static RUNTIME: OnceCell<Runtime> = const { OnceCell::new() };
 }
 
+/// Waits for `future`, such as a pipeline's run, in a program that has no async runtime.
+///
+/// # Panics
+/// If the system refuses to start a tokio runtime.
+pub fn block_on<T: Send>(future: impl Future<Output = T> + Send) -> T {
+    try_block_on(future).unwrap_or_else(|error| panic!("{error}"))
+}
+
 /// Waits for `future` on this thread's own runtime, so that an actor may await timers and sockets.
-pub(crate) fn block_on<T: Send>(future: impl Future<Output = T> + Send) -> Result<T, Error> {
+pub(crate) fn try_block_on<T: Send>(future: impl Future<Output = T> + Send) -> Result<T, Error> {
     if Handle::try_current().is_ok() {
         // tokio forbids blocking a thread that drives a runtime, so borrow a fresh one.
         let joined =

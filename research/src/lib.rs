@@ -1,6 +1,7 @@
 //! Questions that take many replays to answer: which policy is best, whether its edge is real,
 //! whether an actor peeks, and which pairs of a market are worth a look.
 
+pub mod audit;
 mod backtest;
 mod blocking;
 mod error;
@@ -10,5 +11,6 @@ pub mod study;
 pub mod sweep;
 
 pub use backtest::Backtest;
+pub use blocking::block_on;
 pub use error::Error;
 pub use progress::Progress;

@@ -1,5 +1,6 @@
 //! The whole command line, for a program that adds its own actors to it.
 
+mod audit;
 #[cfg(feature = "providers")]
 mod fetch;
 mod inputs;
@@ -61,6 +62,7 @@ enum Command {
     Run(run::Args),
     Sweep(sweep::Args),
     Study(study::Args),
+    Audit(audit::Args),
     Screen(Box<screen::Args>),
     Merge(merge::Args),
     #[cfg(feature = "providers")]
@@ -116,6 +118,7 @@ fn dispatch(cli: Cli, registry: Registry) -> anyhow::Result<()> {
         Command::Run(args) => run::execute(args, registry),
         Command::Sweep(args) => sweep::execute(args, registry),
         Command::Study(args) => study::execute(args, registry),
+        Command::Audit(args) => audit::execute(args, registry),
         Command::Screen(args) => screen::execute(*args, registry),
         Command::Merge(args) => merge::execute(args),
         #[cfg(feature = "providers")]

@@ -1,5 +1,6 @@
 //! Results as people read them. A view writes one [`Page`], for the terminal or for a browser.
 
+pub mod audit;
 pub mod chart;
 pub mod format;
 #[cfg(feature = "report")]

@@ -5,6 +5,7 @@ mod merge;
 mod prices;
 #[cfg(feature = "report")]
 mod report;
+mod audit;
 mod run;
 mod scenarios;
 mod screen;
