@@ -2,9 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use spreadline_engine::{Bar, Hedge, Window};
-use spreadline_stats::batch::{Leg, test_both_ways};
-use spreadline_stats::mackinnon::TWO_SERIES;
-use spreadline_stats::{Moments, adf};
+use spreadline_stats::{Line, Moments, adf, batch};
 use spreadline_strategies::{Registry, log_closes};
 
 use super::{Error, LEVEL, LaterWindow, Pair, Prices};
@@ -158,8 +156,6 @@ pub(super) fn replay(
 /// days, so its spread is judged as one observed series.
 fn retest(bars: &[Bar], frozen: Hedge) -> (Option<f64>, Option<f64>) {
     let (y, x) = log_closes(bars);
-    let [refitted, _] = test_both_ways(&[(&Leg::new(&y), &Leg::new(&x))])[0];
-    let spread = spreadline_stats::Line::new(frozen.alpha, frozen.beta).residuals(&y, &x);
-    let refitted = refitted.ok().map(|test| TWO_SERIES.p_value(test.statistic));
-    (refitted, adf(&spread).ok().map(|test| test.p_value))
+    let spread = Line::new(frozen.alpha, frozen.beta).residuals(&y, &x);
+    (batch::p_value(&y, &x).ok(), adf(&spread).ok().map(|test| test.p_value))
 }

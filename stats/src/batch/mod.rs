@@ -32,6 +32,7 @@ use self::lanes::{LANES, Lanes, Row};
 use self::leg::Joint;
 pub use self::leg::Leg;
 use self::regression::{Fit, Solver, Sums};
+use crate::mackinnon::TWO_SERIES;
 use crate::{Error, MIN_OBSERVATIONS, engle_granger};
 
 /// With less of a column left than this, under ten digits of the answer would be right. It is
@@ -53,6 +54,15 @@ pub struct Estimate {
     pub statistic: f64,
     /// The number of lagged changes that AIC chose.
     pub lags: usize,
+}
+
+/// The p-value of `y` on `x`, the logs of two prices, for a caller that needs many, one at a time.
+///
+/// # Errors
+/// As for [`engle_granger`].
+pub fn p_value(y: &[f64], x: &[f64]) -> Result<f64, Error> {
+    let [y_on_x, _] = test_both_ways(&[(&Leg::new(y), &Leg::new(x))])[0];
+    Ok(TWO_SERIES.p_value(y_on_x?.statistic))
 }
 
 /// Tests each pair (a, b) of legs on the same days: a on b, then b on a.

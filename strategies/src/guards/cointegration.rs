@@ -3,7 +3,7 @@ use std::collections::VecDeque;
 use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
 use spreadline_engine::{Action, Actor, ActorResult, Context, Event, InvalidSetting, Legs, Topics};
-use spreadline_stats::{MIN_OBSERVATIONS, engle_granger};
+use spreadline_stats::{MIN_OBSERVATIONS, batch};
 
 use crate::estimators::DEFAULT_WINDOW;
 use crate::settings::check_days;
@@ -51,7 +51,7 @@ impl CointegrationGuard {
     fn watch(&mut self, ctx: &mut Context) {
         if self.trading_days.is_multiple_of(self.every) {
             let (y, x): (Vec<_>, Vec<_>) = self.logs.iter().map(|logs| (logs.y, logs.x)).unzip();
-            self.latest = engle_granger(&y, &x).ok().map(|test| test.p_value);
+            self.latest = batch::p_value(&y, &x).ok();
         }
         self.trading_days += 1;
         if let Some(p_value) = self.latest {
