@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numba
 import numpy as np
@@ -12,7 +13,7 @@ import vectorbt as vbt
 from numpy.typing import NDArray
 from rules import CAPITAL, COST, Gauge, Hedge
 
-Floats = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
