@@ -42,6 +42,7 @@ impl Legs {
         self.zip(other, |a, b| a * b).sum()
     }
 
+    #[inline]
     fn are_prices(self) -> bool {
         [self.y, self.x].iter().all(|price| price.is_finite() && *price > 0.0)
     }

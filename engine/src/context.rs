@@ -45,31 +45,37 @@ impl Context {
     }
 
     /// Whether today precedes trading. Entries are refused on such days.
+    #[inline]
     pub fn is_warming_up(&self) -> bool {
         self.warming_up
     }
 
     /// The fit made before trading, if the pipeline was given one.
+    #[inline]
     pub fn formation(&self) -> Option<&Formation> {
         self.formation.as_ref()
     }
 
     /// Today's hedge, once the estimator has published it.
+    #[inline]
     pub fn hedge(&self) -> Option<Hedge> {
         self.hedge
     }
 
     /// The open position, valued at the latest prices released.
+    #[inline]
     pub fn position(&self) -> Option<&Position> {
         self.ledger.position.as_ref()
     }
 
     /// Cash plus both legs, at the latest prices released.
+    #[inline]
     pub fn equity(&self) -> f64 {
         self.ledger.equity()
     }
 
     /// Publishes today's hedge, in answer to [`Event::DayStart`](crate::Event::DayStart).
+    #[inline]
     pub fn set_hedge(&mut self, hedge: Hedge) {
         self.outbox.push(Output::Hedge(hedge));
     }

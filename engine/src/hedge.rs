@@ -41,6 +41,7 @@ impl Hedge {
         Some((self.spread(logs) - self.mean) / self.sigma).filter(|z| z.is_finite())
     }
 
+    #[inline]
     pub(crate) fn is_valid(&self) -> bool {
         [self.alpha, self.beta, self.mean, self.sigma].iter().all(|value| value.is_finite())
             && self.sigma >= 0.0

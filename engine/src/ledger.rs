@@ -135,10 +135,12 @@ impl Ledger {
         Self { cash: capital, position: None, prices: Legs::default() }
     }
 
+    #[inline]
     pub fn equity(&self) -> f64 {
         self.cash + self.position.as_ref().map_or(0.0, |held| held.shares.dot(self.prices))
     }
 
+    #[inline]
     pub fn revalue(&mut self, prices: Legs) {
         self.prices = prices;
         if let Some(held) = &mut self.position {

@@ -1,10 +1,14 @@
 //! Delivers events to the actors, and holds each answer to the rules of its stage.
 
 use std::any::Any;
+use std::future::poll_fn;
 use std::panic::AssertUnwindSafe;
+use std::task::Poll;
 
 use futures_util::FutureExt;
+use futures_util::future::Either;
 
+use super::Played;
 use crate::context::Output;
 use crate::{Action, Actor, BoxError, Context, Error, Event, Record, Signal, Stage, Text, Topics};
 
@@ -55,23 +59,31 @@ impl Cast {
     }
 
     /// Stamps and logs an event, without telling any actor.
-    #[inline]
+    #[inline(always)]
     pub fn record(&mut self, source: &'static str, event: Event) {
         self.log.push(Record { seq: self.next_seq, date: self.ctx.date, source, event });
         self.next_seq += 1;
     }
 
-    /// Logs an event and sends it to the actors.
-    #[inline]
-    pub async fn announce(&mut self, source: &'static str, event: Event) -> Result<(), Error> {
-        let heard = self.heard.intersects(event.topic());
+    /// Logs an event at once, which spares copying it into a future, and sends it to the actors.
+    #[inline(always)]
+    pub fn announce(&mut self, source: &'static str, event: Event) -> impl Future<Output = Played> {
+        let at = self.heard.intersects(event.topic()).then_some(self.log.len());
         self.record(source, event);
-        if heard { self.deliver(self.log.len() - 1).await } else { Ok(()) }
+        self.deliver_any(at)
+    }
+
+    #[inline(always)]
+    fn deliver_any(&mut self, at: Option<usize>) -> impl Future<Output = Played> {
+        match at {
+            Some(at) => Either::Left(self.deliver(at)),
+            None => Either::Right(poll_fn(|_| Poll::Ready(Ok(())))),
+        }
     }
 
     /// Sends the logged event at `at` to each actor that listens, in stage order. An entry goes
     /// no further than the actor that answers it.
-    pub async fn deliver(&mut self, at: usize) -> Result<(), Error> {
+    pub async fn deliver(&mut self, at: usize) -> Played {
         let topic = self.log[at].event.topic();
         for place in 0..self.seats.len() {
             let seat = &mut self.seats[place];
@@ -83,7 +95,7 @@ impl Cast {
             let handled = handled.unwrap_or_else(|panic| Err(describe(&*panic)));
             if let Err(cause) = handled.and_then(|()| self.take_outputs(place, at)) {
                 let Seat { stage, name: actor, .. } = self.seats[place];
-                return Err(Error::Actor { stage, actor, date: self.ctx.date, cause });
+                return Err(Error::Actor { stage, actor, date: self.ctx.date, cause }.into());
             }
             if self.answer.is_some() {
                 break;
@@ -94,14 +106,16 @@ impl Cast {
 
     #[inline]
     fn take_outputs(&mut self, place: usize, cause: usize) -> Result<(), BoxError> {
-        self.ctx.outbox.reverse();
+        if self.ctx.outbox.len() > 1 {
+            self.ctx.outbox.reverse();
+        }
         while let Some(output) = self.ctx.outbox.pop() {
             self.take(output, place, cause)?;
         }
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, output: Output, place: usize, cause: usize) -> Result<(), &'static str> {
         let Seat { stage, name, ref actor, .. } = self.seats[place];
         let cause = &self.log[cause].event;
@@ -157,15 +171,10 @@ impl Cast {
 
     /// Sends the actors the hedge, if one was logged at or after `since`.
     #[inline]
-    pub async fn deliver_hedge(&mut self, since: usize) -> Result<(), Error> {
-        if !self.heard.contains(Topics::HEDGE) {
-            return Ok(());
-        }
+    pub fn deliver_hedge(&mut self, since: usize) -> impl Future<Output = Played> {
         let is_hedge = |at: &usize| matches!(self.log[*at].event, Event::Hedge(_));
-        match (since..self.log.len()).find(is_hedge) {
-            Some(at) => self.deliver(at).await,
-            None => Ok(()),
-        }
+        let heard = self.heard.contains(Topics::HEDGE);
+        self.deliver_any(if heard { (since..self.log.len()).find(is_hedge) } else { None })
     }
 }
 

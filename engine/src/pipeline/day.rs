@@ -1,7 +1,7 @@
 //! The order of events in one day, which is what makes look-ahead impossible.
 
-use super::Pipeline;
 use super::cast::{Answer, Wish};
+use super::{Pipeline, Played};
 use crate::broker::{Entry, Ticket};
 use crate::{
     Action, Bar, Error, Event, FillTiming, Legs, Mark, Order, Refusal, Side, Signal, Spread, Stage,
@@ -14,7 +14,7 @@ const BROKER: &str = "broker";
 
 impl Pipeline {
     /// Plays one day. On the `last` day of a replay nothing opens and everything closes.
-    pub(super) async fn play(&mut self, bar: &Bar, last: bool) -> Result<(), Error> {
+    pub(super) async fn play(&mut self, bar: &Bar, last: bool) -> Played {
         let yesterday = std::mem::replace(&mut self.cast.ctx.date, bar.date);
         self.begin_day()?;
         if let Some(formation) = self.cast.ctx.formation.filter(|_| self.days_played == 1) {
@@ -64,7 +64,8 @@ impl Pipeline {
         self.cast.announce(BROKER, Event::Mark(mark)).await
     }
 
-    fn begin_day(&mut self) -> Result<(), Error> {
+    #[inline]
+    fn begin_day(&mut self) -> Played {
         self.days_played += 1;
         self.cast.decided = false;
         self.broker.wait = self.broker.wait.saturating_sub(1);
@@ -76,7 +77,7 @@ impl Pipeline {
         }
         match ctx.formation.and_then(|formation| formation.through) {
             Some(through) if !ctx.warming_up && ctx.date <= through => {
-                Err(Error::LookAhead { date: ctx.date, through })
+                Err(Error::LookAhead { date: ctx.date, through }.into())
             }
             _ => Ok(()),
         }
@@ -84,6 +85,7 @@ impl Pipeline {
 
     /// Logs the bar and fills the order due at its close, so that actors read the day's prices
     /// with the position that they will really hold.
+    #[inline]
     fn release(&mut self, bar: &Bar, logs: Legs, last: bool) {
         self.cast.record(FEED, Event::Bar(*bar));
         self.cast.ctx.ledger.revalue(bar.close);
@@ -100,6 +102,7 @@ impl Pipeline {
         self.measure_position(logs);
     }
 
+    #[inline]
     fn measure_position(&mut self, logs: Legs) {
         if let Some(held) = &mut self.cast.ctx.ledger.position {
             held.z = held.hedge.z(logs).unwrap_or(held.z);
@@ -107,7 +110,7 @@ impl Pipeline {
     }
 
     /// Turns the first wish that can be met into an order, and refuses the others.
-    async fn decide(&mut self, spread: Option<Spread>, last: bool) -> Result<(), Error> {
+    async fn decide(&mut self, spread: Option<Spread>, last: bool) -> Played {
         let mut ordered = false;
         for Wish { stage, source, signal } in std::mem::take(&mut self.cast.wishes) {
             self.cast.record(source, Event::Signal(signal.clone()));
@@ -151,7 +154,7 @@ impl Pipeline {
         side: Side,
         Signal { action, reason }: Signal,
         spread: Option<Spread>,
-    ) -> Result<bool, Error> {
+    ) -> Played<bool> {
         let (Some(hedge), Some(Spread { z, .. })) = (self.cast.ctx.hedge, spread) else {
             self.cast.announce(ENGINE, refusal(action, "there is no z today")).await?;
             return Ok(false);
@@ -170,7 +173,7 @@ impl Pipeline {
         Ok(self.broker.pending.is_some())
     }
 
-    async fn order_exit(&mut self, source: &'static str, reason: Text) -> Result<(), Error> {
+    async fn order_exit(&mut self, source: &'static str, reason: Text) -> Played {
         let ledger = &self.cast.ctx.ledger;
         let Some(held) = &ledger.position else { return Ok(()) };
         let dollars = held.shares.zip(ledger.prices, |shares, price| -shares * price);
@@ -179,7 +182,7 @@ impl Pipeline {
         self.cast.announce(source, Event::Order(order)).await
     }
 
-    async fn fill_pending(&mut self) -> Result<(), Error> {
+    async fn fill_pending(&mut self) -> Played {
         let Some(ticket) = self.broker.pending.take() else { return Ok(()) };
         let ctx = &mut self.cast.ctx;
         for event in self.broker.execute(ticket, &mut ctx.ledger, ctx.date) {
@@ -189,7 +192,7 @@ impl Pipeline {
     }
 
     /// Closes the position at this close, because the replay or the money has run out.
-    async fn wind_up(&mut self) -> Result<(), Error> {
+    async fn wind_up(&mut self) -> Played {
         if self.cast.ctx.equity() <= 0.0 {
             self.order_exit(BROKER, "insolvent".into()).await?;
         } else if self.broker.pending.is_none() {
@@ -203,11 +206,12 @@ impl Pipeline {
         Ok(())
     }
 
-    fn mark(&self) -> Result<Mark, Error> {
+    #[inline]
+    fn mark(&self) -> Played<Mark> {
         let ctx = &self.cast.ctx;
         let equity = ctx.equity();
         if !equity.is_finite() {
-            return Err(Error::Overflow(ctx.date));
+            return Err(Error::Overflow(ctx.date).into());
         }
         Ok(Mark { equity, cash: ctx.ledger.cash, position: ctx.position().map(|held| held.side) })
     }

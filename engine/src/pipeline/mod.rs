@@ -13,6 +13,10 @@ use crate::broker::Broker;
 use crate::{Bar, Date, Error, Feed, Outcome, Position, Record};
 use cast::Cast;
 
+/// The result of a step of a day. With its error boxed it fits in registers, which a day's many
+/// awaits feel.
+type Played<T = ()> = Result<T, Box<Error>>;
+
 /// The actors and the broker, run in stage order, one day at a time.
 ///
 /// [`run`](Self::run) replays a whole feed. [`step`](Self::step) takes one bar and leaves any
@@ -68,7 +72,7 @@ impl Pipeline {
     /// If the bar is invalid or out of order, the history is too short, or an actor fails.
     /// After an actor's failure, or a dropped future, the pipeline takes no more bars.
     pub async fn step(&mut self, bar: &Bar) -> Result<&[Record], Error> {
-        self.take(bar, false).await?;
+        self.take(bar, false).await.map_err(|error| *error)?;
         Ok(&self.cast.log)
     }
 
@@ -92,7 +96,7 @@ impl Pipeline {
         let mut outcome = self.new_outcome();
         let mut reader = Reader::new(feed, self.to);
         while let Some((bar, last)) = reader.next().await? {
-            self.take(&bar, last).await?;
+            self.take(&bar, last).await.map_err(|error| *error)?;
             self.cast.log.iter().for_each(&mut observe);
             outcome.add_day(&self.cast.log);
         }
@@ -108,14 +112,14 @@ impl Pipeline {
             let Some((bar, last)) = reader.next().await? else {
                 return pipeline.check_traded().map(|()| None);
             };
-            pipeline.take(&bar, last).await?;
+            pipeline.take(&bar, last).await.map_err(|error| *error)?;
             let records = std::mem::take(&mut pipeline.cast.log);
             Ok(Some((stream::iter(records.into_iter().map(Ok)), (pipeline, reader))))
         });
         days.try_flatten()
     }
 
-    async fn take(&mut self, bar: &Bar, last: bool) -> Result<(), Error> {
+    async fn take(&mut self, bar: &Bar, last: bool) -> Played {
         self.admit(bar)?;
         self.cast.log.clear();
         if let Some(from) = self.from {
@@ -128,10 +132,8 @@ impl Pipeline {
             }
             if self.history.len() < self.warm_up {
                 self.failed = true;
-                return Err(Error::ShortHistory {
-                    needed: self.warm_up,
-                    found: self.history.len(),
-                });
+                let (needed, found) = (self.warm_up, self.history.len());
+                return Err(Error::ShortHistory { needed, found }.into());
             }
             self.from = None;
         }
@@ -147,6 +149,7 @@ impl Pipeline {
         Ok(())
     }
 
+    #[inline]
     fn admit(&mut self, bar: &Bar) -> Result<(), Error> {
         if self.failed {
             return Err(Error::Stopped);
@@ -185,26 +188,23 @@ struct Reader<F> {
     feed: F,
     to: Option<Date>,
     ahead: Option<Bar>,
-    started: bool,
+    ended: bool,
 }
 
 impl<F: Feed> Reader<F> {
     fn new(feed: F, to: Option<Date>) -> Self {
-        Self { feed, to, ahead: None, started: false }
+        Self { feed, to, ahead: None, ended: false }
     }
 
     async fn next(&mut self) -> Result<Option<(Bar, bool)>, Error> {
-        if !std::mem::replace(&mut self.started, true) {
-            self.read_ahead().await?;
+        while !self.ended {
+            let read = self.feed.next_bar().await.map_err(Error::Feed)?;
+            let read = read.filter(|bar| self.to.is_none_or(|to| bar.date <= to));
+            self.ended = read.is_none();
+            if let Some(bar) = std::mem::replace(&mut self.ahead, read) {
+                return Ok(Some((bar, self.ended)));
+            }
         }
-        let Some(bar) = self.ahead else { return Ok(None) };
-        self.read_ahead().await?;
-        Ok(Some((bar, self.ahead.is_none())))
-    }
-
-    async fn read_ahead(&mut self) -> Result<(), Error> {
-        let bar = self.feed.next_bar().await.map_err(Error::Feed)?;
-        self.ahead = bar.filter(|bar| self.to.is_none_or(|to| bar.date <= to));
-        Ok(())
+        Ok(None)
     }
 }

@@ -66,6 +66,8 @@ struct Tape<'a> {
     logs: Vec<Legs>,
     /// The entry that each day offers, to any policy whose band its z is outside.
     offers: Vec<Option<Offer>>,
+    /// Each offer's |z|, or NaN for none: apart, since every entry threshold scans them all.
+    reaches: Vec<f64>,
     signal: ZScore,
     broker: BrokerSettings,
 }
@@ -90,10 +92,12 @@ impl<'a> Tape<'a> {
             Some(Offer { z, hedge, exposure: sizer.exposure(hedge.sigma, volatilities?[n]?)? })
         };
         let bars = window.of(backtest.bars);
+        let offers: Vec<_> = outcome.days.iter().enumerate().map(offer).collect();
         Ok(Self {
             bars,
             logs: bars.iter().map(Bar::logs).collect(),
-            offers: outcome.days.iter().enumerate().map(offer).collect(),
+            reaches: offers.iter().map(|it| it.map_or(f64::NAN, |offer| offer.z.abs())).collect(),
+            offers,
             signal: parse(strategy.signal.settings.clone().into())?,
             broker: strategy.broker,
         })
@@ -202,6 +206,7 @@ impl Course {
         (&self.endings[at], same_up_to)
     }
 
+    #[inline(never)]
     fn follow(&mut self, tape: &Tape, exit: f64) {
         let mut nearest = self.endings.last().map_or(f64::INFINITY, |ending| ending.distance);
         let mut holding = self.holding;
@@ -277,11 +282,11 @@ impl<'a> Book<'a> {
     fn set_entry(&mut self, entry: f64) {
         self.entry = entry;
         let mut next = self.tape.bars.len();
-        for (day, offer) in self.tape.offers.iter().enumerate().rev() {
-            if offer.is_some_and(|offer| offer.z.abs() > entry) {
-                next = day;
-            }
-            self.next_entry[day] = next;
+        for (day, (slot, reach)) in
+            self.next_entry.iter_mut().zip(&self.tape.reaches).enumerate().rev()
+        {
+            next = if *reach > entry { day } else { next };
+            *slot = next;
         }
     }
 }
