@@ -80,9 +80,11 @@ impl Chart {
         self.layout(json!({ "xaxis": { "range": range }, "margin": { "l": 72, "r": 16 } }))
     }
 
-    /// Formats the vertical axis with a d3 format, such as `$,.0f` or `.0%`.
+    /// Formats the vertical axis with a d3 format, such as `$,.0f` or `.0%`. Ticks get as many
+    /// decimals as they need, so that on a narrow range no two read the same.
     pub fn y_format(self, format: &str) -> Self {
-        self.layout(json!({ "yaxis": { "tickformat": format, "hoverformat": format } }))
+        let ticks = format.replace(|c: char| c.is_ascii_digit(), "").replace('.', "~");
+        self.layout(json!({ "yaxis": { "tickformat": ticks, "hoverformat": format } }))
     }
 
     /// Sets any of plotly's layout options.

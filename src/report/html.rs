@@ -66,7 +66,11 @@ fn draw(block: &Block) -> Markup {
     html! {
         @match block {
             Block::Heading(text) => h2 { (text) },
-            Block::Paragraph(text) => p { (text) },
+            Block::Paragraph(text) => p {
+                @for (n, part) in text.split('`').enumerate() {
+                    @if n % 2 == 1 { code { (part) } } @else { (part) }
+                }
+            },
             Block::Alert(text) => p.alert { (text) },
             Block::Verdict(headline, sentences) => ul.verdict {
                 li { (headline) }

@@ -5,7 +5,7 @@ use spreadline_engine::performance::drawdowns;
 use spreadline_engine::{Bar, Day, Outcome, Side, Trade, Window};
 use spreadline_strategies::{ActorSpec, RiskBudget, StaticHedge};
 
-use super::chart::{BLUE, GREEN, GREY, RED};
+use super::chart::{BLUE, GREEN, GREY, ORANGE, RED};
 use super::format::{count, counted, money, number, percent, whole_money};
 use super::page::Block;
 use super::provenance::{finish_page, setup_facts, start_page};
@@ -118,9 +118,21 @@ pub fn z_chart(outcome: &Outcome, signal: &ActorSpec) -> Chart {
             chart = chart.level(band, colour).level(-band, colour);
         }
     }
+    let held = held_z(outcome);
+    if outcome.days.iter().zip(&held).any(|(day, z)| z.is_some() && *z != day.z) {
+        let style = json!({ "mode": "lines", "line": { "width": 1.2, "color": ORANGE } });
+        let points = outcome.days.iter().map(|day| day.date).zip(held.iter().copied());
+        chart = chart.series("z by the entry's hedge", points, style);
+    }
     let before = std::iter::once(None).chain(outcome.days.iter().map(|day| day.position));
-    let changes: Vec<_> =
-        outcome.days.iter().zip(before).filter(|(day, was)| day.position != *was).collect();
+    let changes: Vec<_> = outcome
+        .days
+        .iter()
+        .zip(held)
+        .zip(before)
+        .filter(|((day, _), was)| day.position != *was)
+        .map(|(marked, _)| marked)
+        .collect();
     for (name, position, symbol, colour) in [
         ("Enter long", Some(Side::Long), "triangle-up", GREEN),
         ("Enter short", Some(Side::Short), "triangle-down", RED),
@@ -130,9 +142,24 @@ pub fn z_chart(outcome: &Outcome, signal: &ActorSpec) -> Chart {
         let size = if position.is_some() { 12 } else { 8 };
         let marker = json!({ "symbol": symbol, "size": size, "color": colour, "line": { "color": "#fff", "width": 1 } });
         let style = json!({ "mode": "markers", "marker": marker, "hoverinfo": "skip", "cliponaxis": false });
-        chart = chart.series(name, days.map(|(day, _)| (day.date, day.z)), style);
+        chart = chart.series(name, days.map(|(day, held)| (day.date, held.or(day.z))), style);
     }
     chart
+}
+
+/// On each day of a closed trade, z by the hedge frozen at its entry: the z that decides its exit.
+fn held_z(outcome: &Outcome) -> Vec<Option<f64>> {
+    let days = &outcome.days;
+    let mut held = vec![None; days.len()];
+    for trade in &outcome.trades {
+        let [first, last] =
+            [trade.opened, trade.closed].map(|date| days.partition_point(|day| day.date < date));
+        let decided = days.iter().take(first + 1).rfind(|day| day.z == Some(trade.entry_z));
+        for (z, day) in held.iter_mut().zip(days).take(last + 1).skip(first) {
+            *z = decided.and_then(|decided| decided.hedge?.z(day.close.map(f64::ln)));
+        }
+    }
+    held
 }
 
 pub fn equity_chart(outcome: &Outcome, shaded: &[Window]) -> Chart {

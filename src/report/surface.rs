@@ -60,7 +60,7 @@ pub fn surface(title: &str, sweep: &Sweep, reach: f64) -> Chart {
             "type": "heatmap", "x": x.cells(), "y": y.cells(), "z": cells,
             "zmin": -reach, "zmax": reach, "hoverongaps": false,
             "colorscale": [[0, RED], [0.5, "#f4f5f7"], [1, BLUE]],
-            "colorbar": { "thickness": 10, "outlinewidth": 0, "tickformat": ".1f" },
+            "colorbar": { "thickness": 10, "outlinewidth": 0, "tickformat": "~f" },
             "hovertemplate": "(%{x}, %{y}): Sharpe %{z:.2f}<extra></extra>",
         }))
         .trace(json!({

@@ -32,8 +32,8 @@ fn draw(block: &Block) -> String {
         Block::Alert(text) => wrap(text, "  ! ", "    "),
         Block::Verdict(headline, sentences) => {
             let mark = |tone: &Tone| match tone {
-                Tone::Good => "  + ",
-                Tone::Bad => "  - ",
+                Tone::Good => "  ✓ ",
+                Tone::Bad => "  ✗ ",
                 Tone::Neutral => "  · ",
             };
             let lines = sentences.iter().map(|(tone, text)| wrap(text, mark(tone), "    "));
