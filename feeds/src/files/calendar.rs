@@ -65,7 +65,11 @@ impl Calendar {
         }
         if let Some(time_column) = time_column {
             for (row, stamp) in rows.zip(&mut stamps) {
-                let time = stamp::time_of_day(table.cell(row, time_column));
+                let cell = table.cell(row, time_column);
+                let time = stamp::time_of_day(cell).or_else(|| match stamp::parse(cell)? {
+                    Stamp::Written(written) => Some(written.time),
+                    Stamp::Number(_) => None,
+                });
                 stamp.iter_mut().for_each(|stamp| stamp.time = time.unwrap_or(stamp.time));
             }
         }

@@ -102,6 +102,13 @@ impl<'a> Sheet<'a> {
                 option("price_column")
             ));
         }
+        if let Some(heading) = &self.layout.maybe_adjusted {
+            warnings.push(format!(
+                "column {heading} moves with {} as an adjusted close would; if it is one, name it with {}",
+                columns.heading,
+                option("price_column")
+            ));
+        }
         Ok(warnings)
     }
 

@@ -38,7 +38,8 @@ fn is_date(cell: &str) -> bool {
 
 /// Whether the cells hold a date and, in another cell, a number.
 pub(super) fn is_price_row<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
-    let Some(date) = cells.clone().position(is_date) else { return false };
+    let written = cells.clone().position(stamp::is_written_date);
+    let Some(date) = written.or_else(|| cells.clone().position(is_date)) else { return false };
     cells.enumerate().any(|(column, cell)| column != date && number::is_number(cell))
 }
 

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use super::error::printable;
 use super::frame::{Frame, Kind};
-use super::stamp;
 use super::table::Table;
 use super::words::{self, Meaning, Role};
+use super::{joined, stamp};
 
 /// How far above the first row of prices a header may be.
 const REACH: usize = 12;
@@ -53,11 +53,24 @@ pub(super) fn read(table: &Table, frame: &Frame) -> Option<Header> {
     let width = if table.typed { frame.kinds.len() } else { 0 }.max(table.width(row) + shift);
     let mut texts: Vec<&str> = std::iter::repeat_n("", shift).chain(table.row(row)).collect();
     texts.resize(width, "");
+    unmangle(&mut texts);
+    // "Date" may head both a date and a time.
+    let next = frame.anchor + 1;
+    if frame.kind(next) == Kind::Time
+        && frame.kinds.len() > width
+        && texts.get(next).is_some_and(|text| words::role(text) == Some(Role::Open))
+    {
+        texts.insert(next, "");
+    }
+    drop_shared_prefix(&mut texts);
     let others = above.iter().copied().filter(|other| *other != row);
     let symbols =
         names_field.then(|| symbol_row(table, frame, &values, (row, &texts), others)).flatten();
-    if symbols.is_some() && frame.anchor > 0 && names_level(texts[0]) {
-        texts[0] = "";
+    if symbols.is_some() && names_level(texts[0]) {
+        texts[0] = if frame.anchor == 0 { "Date" } else { "" };
+    }
+    if let Some(labels) = symbols.as_ref().and_then(|upper| wrapped(upper, &texts, &values)) {
+        return Some(Header { row, labels });
     }
     let mut labels: Vec<Label> = Vec::with_capacity(width);
     for (column, text) in texts.iter().enumerate() {
@@ -74,10 +87,46 @@ pub(super) fn read(table: &Table, frame: &Frame) -> Option<Header> {
         });
     }
     if symbols.is_none() {
-        spell_out_initials(&mut labels);
-        part_joined(&mut labels);
+        joined::spell_out_initials(&mut labels);
+        joined::part_joined(&mut labels);
     }
     Some(Header { row, labels })
+}
+
+/// Takes off the `.1` that pandas adds to a heading which it has seen before.
+fn unmangle(cells: &mut [&str]) {
+    let mut seen = HashSet::new();
+    for cell in cells {
+        match cell.rsplit_once('.') {
+            Some((name, count)) if seen.contains(name) && count.parse::<u16>().is_ok() => {
+                *cell = name
+            }
+            _ => drop(seen.insert(*cell)),
+        }
+    }
+}
+
+/// Takes off the `CH_` of `CH_DATE,CH_SYMBOL,CH_CLOSE`. No symbol would head the symbols.
+fn drop_shared_prefix(texts: &mut [&str]) {
+    let prefix = texts.iter().find_map(|text| {
+        let (prefix, rest) = text.split_at(text.find('_')? + 1);
+        (words::role(rest) == Some(Role::Symbol) && words::role(text).is_none()).then_some(prefix)
+    });
+    for text in texts {
+        *text = prefix.and_then(|prefix| text.strip_prefix(prefix)).unwrap_or(text);
+    }
+}
+
+/// The labels of headings that run over two rows, as "Closing" above "Price" does.
+fn wrapped(upper: &[&str], lower: &[&str], values: &[usize]) -> Option<Vec<Label>> {
+    let is_word = |cell: &&str| !words::is_ticker(cell) && words::meaning(cell).is_some();
+    values.iter().all(|column| upper.get(*column).is_some_and(is_word)).then(|| {
+        let label = |(upper, lower): (&&str, &&str)| {
+            let text = printable(format!("{upper} {lower}").trim());
+            Label { meaning: words::meaning(&text), text, symbol: None }
+        };
+        upper.iter().zip(lower).map(label).collect()
+    })
 }
 
 fn is_date_heading(cell: &str) -> bool {
@@ -168,7 +217,8 @@ fn symbol_row<'a>(
             cell if column == 0 && words::role(cell) == Some(Role::Symbol) => "",
             cell => cell,
         };
-        let symbols = spread((0..fields.len()).map(cell));
+        let mut symbols = spread((0..fields.len()).map(cell));
+        unmangle(&mut symbols);
         let names: HashSet<&str> = values.iter().map(|column| symbols[*column]).collect();
         let pairs: HashSet<_> = values.iter().map(|c| (symbols[*c], fields[*c])).collect();
         let tickers = names.iter().all(|name| {
@@ -187,57 +237,4 @@ fn symbol_row<'a>(
         fits.then_some(((labelled, tickers, names.len()), symbols))
     });
     candidates.max_by_key(|(fit, _)| *fit).map(|(_, symbols)| symbols)
-}
-
-/// Reads `o,h,l,c` as fields. Any one of them alone is a symbol, as C is Citigroup's.
-fn spell_out_initials(labels: &mut [Label]) {
-    let initials = [("o", Role::Open), ("h", Role::High), ("l", Role::Low), ("c", Role::Close)];
-    let find = |initial: &str| labels.iter().position(|l| l.text.eq_ignore_ascii_case(initial));
-    let found: Option<Vec<usize>> = initials.iter().map(|(initial, _)| find(initial)).collect();
-    if let Some(columns) = found.filter(|_| labels.len() <= 12) {
-        for (column, (_, role)) in columns.into_iter().zip(initials) {
-            labels[column].meaning = Some((role, 0));
-        }
-    }
-}
-
-/// Parts headings such as `KO.Close`, unless a plain heading already names the price.
-fn part_joined(labels: &mut [Label]) {
-    if labels.iter().any(Label::is_price) {
-        for label in labels.iter_mut().filter(|label| label.meaning.is_none()) {
-            label.meaning = words::loosely_adjusted(&label.text);
-        }
-        return;
-    }
-    let unknown = |label: &Label| label.meaning.is_none() && !label.text.is_empty();
-    let parted: Vec<Option<Label>> =
-        labels.iter().map(|label| unknown(label).then(|| parted(label))?).collect();
-    let fields = parted.iter().flatten().filter_map(|l| Some((l.symbol.as_deref()?, l.is_price())));
-    let (priced, others): (Vec<_>, Vec<_>) = fields.partition(|(_, is_price)| *is_price);
-    let priced: HashSet<&str> = priced.into_iter().map(|(symbol, _)| symbol).collect();
-    let others: HashSet<&str> = others.into_iter().map(|(symbol, _)| symbol).collect();
-    // Beside `KO_ret` or `KO_adj`, a bare `KO` is the close.
-    let bare = labels.iter().any(|l| priced.contains(&*l.text) || others.contains(&*l.text));
-    // Among whole names, "T. Rowe Price" and "High Yield" are not joined.
-    let joined = !priced.is_disjoint(&others)
-        || priced.len() * 2 > labels.iter().filter(|label| unknown(label)).count();
-    for (label, parted) in labels.iter_mut().zip(&parted) {
-        match parted {
-            Some(parted) if bare || joined || parted.symbol.is_none() => *label = parted.clone(),
-            None if bare && unknown(label) => {
-                (label.meaning, label.symbol) = (Some((Role::Close, 0)), Some(label.text.clone()));
-            }
-            _ => {}
-        }
-    }
-}
-
-/// The label of a heading that joins a symbol and a field.
-fn parted(label: &Label) -> Option<Label> {
-    let (rest, field) = words::symbol_and_field(&label.text)?;
-    let symbol = (!words::is_qualifier(rest)).then(|| rest.to_owned());
-    let meaning = if symbol.is_some() { words::meaning(field) } else { Some((Role::Other, 0)) };
-    // "Exchange Date" is no date of a symbol called Exchange.
-    let is_date = matches!(meaning, Some((Role::Date | Role::Time, _)));
-    (!is_date).then(|| Label { text: label.text.clone(), meaning, symbol })
 }

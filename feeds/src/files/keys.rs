@@ -62,13 +62,25 @@ impl Labelled<'_> {
     }
 
     pub fn time_column(&self, date: usize) -> Option<usize> {
-        (0..self.labels.len()).filter(|column| *column != date).find(|column| {
+        let mut others = (0..self.labels.len()).filter(|column| *column != date);
+        // A `datetime` beside a bare `date` orders the rows of one day.
+        let has_time =
+            |column: usize| self.frame.cells(self.table, column).any(|c| c.contains(':'));
+        let stamped = others.clone().find(|column| {
+            let heading = words::squeezed(&self.labels[*column].text);
+            words::among("datetime timestamp time", &heading)
+                && self.frame.kind(*column) == Kind::Date
+                && has_time(*column)
+                && !has_time(date)
+        });
+        let plain = others.find(|column| {
             let named = self.labels[*column].role() == Some(Role::Time);
             let mut cells = self.frame.cells(self.table, *column);
             self.frame.kind(*column) == Kind::Time && (named || *column == date + 1)
                 || named
                     && cells.all(|cell| !cell.contains('.') && stamp::time_of_day(cell).is_some())
-        })
+        });
+        plain.or(stamped)
     }
 
     pub fn symbol_column(&self, date: usize, time: Option<usize>) -> Option<usize> {
@@ -79,25 +91,32 @@ impl Labelled<'_> {
             *c != date
                 && (frame.kind(*c) == Kind::Text || has_price && frame.kind(*c) == Kind::Number)
         });
-        if let Some(column) = self.best(Role::Symbol, columns.clone()) {
+        if let Some(column) = self.best(Role::Symbol, columns) {
             return Some(column);
         }
-        let mut candidates: Vec<usize> = columns
-            .filter(|c| match labels[*c].role() {
-                None => frame.kind(*c) == Kind::Text,
-                role => {
-                    role == Some(Role::Name) && (frame.kind(*c) == Kind::Text || labels.len() < 40)
-                }
-            })
-            .take(8)
-            .collect();
+        let is_name = |column: usize| labels[column].role() == Some(Role::Name);
+        let is_code = |column: usize| match &*labels[column].text {
+            "" => column < date,
+            text => has_price && (is_name(column) || text.to_lowercase().ends_with("code")),
+        };
+        let may_name = |c: &usize| match frame.kind(*c) {
+            Kind::Text => !labels[*c].is_price(),
+            kind => kind == Kind::Number && labels.len() < 40 && is_code(*c),
+        };
+        let mut candidates: Vec<usize> =
+            (0..labels.len()).filter(|c| *c != date).filter(may_name).take(8).collect();
         let tickers = |column: usize| {
             frame
                 .cells(table, column)
                 .all(|cell| words::is_ticker(cell) && !words::is_currency(cell))
         };
         candidates.sort_by_key(|c| {
-            (labels[*c].meaning.is_none(), !tickers(*c), labels[*c].meaning.map(|m| m.1))
+            (
+                !is_name(*c),
+                frame.kind(*c) != Kind::Text,
+                !tickers(*c),
+                labels[*c].meaning.map(|m| m.1),
+            )
         });
         let rows = frame.first_row..table.len();
         let time = time.unwrap_or(date);
@@ -108,7 +127,7 @@ impl Labelled<'_> {
         let days = candidates.first().map(|_| distinct([date, time, date]))?;
         candidates.into_iter().find(|column| {
             let (label, names) = (&labels[*column], distinct([*column; 3]));
-            let named = label.meaning.is_some() && frame.kind(*column) == Kind::Text;
+            let named = is_name(*column) && frame.kind(*column) == Kind::Text;
             // Rows that share a date must be told apart, by more than a row number or a stray note.
             let tells_apart = || {
                 (names < rows.len() || named) && distinct([date, time, *column]) * 10 > days * 11

@@ -37,6 +37,8 @@ pub(super) struct Layout {
     pub header_row: Option<usize>,
     /// Whether the prices were found by their numbers, for want of a known heading.
     pub guessed: bool,
+    /// A heading of no known meaning, over numbers that behave as an adjusted close does.
+    pub maybe_adjusted: Option<String>,
     /// The cells that a row should have.
     pub width: usize,
 }
@@ -90,6 +92,10 @@ impl Layout {
             true => labelled.by_field(&values, price_column)?,
             false => labelled.by_symbol(&values),
         };
+        // Downloads stacked by pandas keep columns of their own, beside a column of symbols.
+        let stacked = series.len() > 1
+            && series.iter().all(|columns| columns.close.is_some() && columns.symbol.is_some());
+        let symbol_column = symbol_column.filter(|_| !stacked || labelled.is_shared(&series));
         if series.is_empty() || series.len() > 1 && symbol_column.is_some() {
             return Err(
                 labelled.which_column("no column is known to hold the closing prices", &values)
@@ -100,7 +106,20 @@ impl Layout {
             columns.date =
                 if side_by_side { labelled.date_beside(date, columns.price) } else { date };
         }
-        Ok(Self { series, symbol_column, time_column, header_row, guessed, width })
+        // MetaTrader's exports have a last column with no heading. A slip would leave the range.
+        let is_checked =
+            |c: &Columns| c.close == Some(c.price) && c.high.is_some() && c.low.is_some();
+        let width = width + usize::from(usual == width + 1 && series.iter().all(is_checked));
+        let maybe_adjusted = match &series[..] {
+            [columns] if columns.close == Some(columns.price) && !columns.chosen => {
+                let unknown =
+                    values.iter().copied().filter(|c| labelled.labels[*c].meaning.is_none());
+                unlabelled::adjusted_among(table, frame, columns, unknown)
+                    .map(|c| labelled.heading(c))
+            }
+            _ => None,
+        };
+        Ok(Self { series, maybe_adjusted, symbol_column, time_column, header_row, guessed, width })
     }
 }
 
@@ -131,7 +150,7 @@ impl Labelled<'_> {
         let quoted = is("bid") && is("ask") && symbols * 2 < values.len();
         ranged
             || quoted
-            || labels().any(|label| label.is_price() && (!is_weak(label) || symbols < 2))
+            || labels().any(|label| label.is_price() && (!is_weak(label) || symbols == 0))
     }
 
     /// A series for each column that is headed by a symbol.
@@ -215,6 +234,13 @@ impl Labelled<'_> {
             }
             (series, _) => Ok(series),
         }
+    }
+
+    /// Whether some row has a price of more than one of `series`.
+    fn is_shared(&self, series: &[Columns]) -> bool {
+        let has_price =
+            |row, columns: &Columns| number::is_number(self.table.cell(row, columns.price));
+        self.frame.sample.iter().any(|row| series.iter().filter(|c| has_price(*row, c)).count() > 1)
     }
 
     fn is_filled(&self, column: usize) -> bool {

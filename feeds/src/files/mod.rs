@@ -15,7 +15,7 @@
 //! |---|---|
 //! | unpack, decode and cut into cells | `container`, `workbook`, `parquet`, `decode`, `split`, `table` |
 //! | find the table among titles and footers | `reshape`, `frame` |
-//! | give the columns their roles | `vocabulary`, `words`, `header`, `keys`, `layout`, `unlabelled` |
+//! | give the columns their roles | `vocabulary`, `words`, `header`, `joined`, `keys`, `layout`, `unlabelled` |
 //! | settle each column's date and number format | `stamp`, `calendar`, `order`, `number` |
 //! | read and validate each series | `extract`, `rows`, `ranges`, `days`, `notes` |
 //! | pick the symbols asked for from all files | `source`, `file`, `gather` |
@@ -31,6 +31,7 @@ mod frame;
 mod gather;
 pub(crate) mod growing;
 mod header;
+mod joined;
 mod keys;
 mod layout;
 mod limits;

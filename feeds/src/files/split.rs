@@ -7,7 +7,7 @@ use memchr::{memchr, memchr_iter, memchr2};
 
 use super::error::Result;
 use super::table::{Table, tidy};
-use super::{frame, limits, stamp};
+use super::{frame, limits, number, stamp, words};
 
 /// In order of preference: a comma may also be a decimal mark.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
@@ -96,6 +96,15 @@ fn cut(text: &str, mut length: usize, separator: u8, ends: &mut Vec<u32>) -> usi
             at += end + 1;
         }
     }
+    // The comma of "Feb 9, 2024" parts nothing, even without quotes.
+    if let [first, second, ..] = ends[..]
+        && second - first == 6
+        && bytes[first as usize..].starts_with(b", ")
+        && bytes[0].is_ascii_alphabetic()
+        && stamp::is_written_date(&text[..second as usize])
+    {
+        ends.remove(0);
+    }
     ends.push(length as u32);
     length
 }
@@ -148,7 +157,12 @@ fn spaced_cell(text: &str, may_be_date: bool) -> usize {
     let is_one = |end: &&usize| {
         let words = &text[..**end];
         let second = &words[ends[0]..];
-        may_be_date && stamp::is_written_date(words) || super::words::is_phrase(words, second)
+        // The 12.34 of "2024-01-02 12.34" is a price, and no time.
+        let (before, last) = words.rsplit_once(char::is_whitespace).unwrap_or_default();
+        let is_price = number::is_number(last)
+            && !last.starts_with(['+', '-'])
+            && stamp::parse(before.trim_end()).is_some();
+        may_be_date && !is_price && stamp::is_written_date(words) || words::is_phrase(words, second)
     };
     ends.iter().skip(1).rev().find(is_one).or(ends.first()).map_or(text.len(), |end| *end)
 }

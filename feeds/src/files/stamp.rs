@@ -113,16 +113,16 @@ fn written(cell: &str) -> Option<Written> {
     if let Some((date, rest)) = cell.split_at_checked(8).filter(|_| digit == 0)
         && let Ok(date) = date.parse::<u32>()
     {
-        let (time, offset, "") = clock(rest.trim_start_matches([' ', 'T', '-', ',']))? else {
-            return None;
-        };
+        let rest = rest.trim_start_matches([' ', 'T', '-', ',']);
+        let (time, offset, "") = clock(rest).filter(|_| rest.len() > 2)? else { return None };
         let parts = [date / 10_000, date / 100 % 100, date % 100].map(|part| part as u16);
         return Some(Written { time, offset, ..Written::new(parts, Some(Order::YearFirst)) });
     }
     let Some(colon) = cell.find(':') else {
         // Times without colons: `2.1.2024 16.00.00`, `2024-01-02 16-00-00`, `2024-01-02 04-PM`.
         return calendar_part(cell).or_else(|| {
-            let (date, time) = cell.rsplit_once([' ', 'T'])?;
+            let (date, time) =
+                cell.rsplit_once([' ', 'T']).filter(|(_, time)| time.contains(['.', '-', 'h']))?;
             let time =
                 time.replace("-AM", " AM").replace("-PM", " PM").replace(['.', '-', 'h'], ":");
             let date = calendar_part(date)?;
@@ -209,7 +209,7 @@ fn clock(text: &str) -> Option<(u32, Option<i32>, &str)> {
     let mut fields = [0u32; 3];
     if digits.contains(':') {
         for (index, field) in digits.split(':').enumerate() {
-            *fields.get_mut(index)? = field.parse().ok()?;
+            *fields.get_mut(index)? = field.parse().ok().filter(|_| field.len() <= 2)?;
         }
     } else if matches!(digits.len(), 2 | 4 | 6) {
         for (field, pair) in fields.iter_mut().zip(digits.as_bytes().chunks(2)) {
@@ -238,9 +238,7 @@ fn clock(text: &str) -> Option<(u32, Option<i32>, &str)> {
             zone = Some(east);
         } else if word.len() == 4 && word.bytes().all(|byte| byte.is_ascii_digit()) {
             year = word;
-        } else if !(is("uhr") || word.ends_with('T') || word.contains('/'))
-            || word.contains(|c: char| c.is_ascii_digit())
-        {
+        } else if !is("uhr") && !is_zone_name(word) {
             return None;
         }
     }
@@ -249,6 +247,12 @@ fn clock(text: &str) -> Option<(u32, Option<i32>, &str)> {
     valid.then(|| {
         ((((hour * 60 + minute) * 60 + second) * 1000 + millis).min(86_399_999), zone, year)
     })
+}
+
+/// `EST`, `MESZ`, `US/Eastern`.
+fn is_zone_name(word: &str) -> bool {
+    let is_short = (2..=4).contains(&word.len()) && word.bytes().all(|c| c.is_ascii_uppercase());
+    is_short || word.contains('/') && !word.contains(|c: char| c.is_ascii_digit())
 }
 
 /// The seconds east of UTC of `Z`, `UTC`, `+01:00`, `-0500` or `GMT+2`.

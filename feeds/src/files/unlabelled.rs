@@ -2,6 +2,7 @@
 
 use super::frame::{Frame, Kind};
 use super::header::Label;
+use super::layout::Columns;
 use super::stamp::{self, Order, Stamp};
 use super::table::Table;
 use super::words::{self, Role};
@@ -27,12 +28,19 @@ pub(super) fn label(
         let text = format!("#{} ({name})", column.0 + 1);
         labels[column.0] = Label { text, meaning: Some((role, 0)), symbol: None };
     };
-    if let Some([open, high, low, close]) = columns.get(..4).and_then(bar) {
+    // A time or a volume may come before the bar.
+    let found =
+        columns.windows(4).take(3).enumerate().find_map(|(at, four)| Some((at, bar(four)?)));
+    let is_whole = |column: &Column| column.1.iter().all(|value| value.fract() == 0.0);
+    if let Some((at, [open, high, low, close])) =
+        found.filter(|(at, _)| columns[..*at].iter().all(is_whole))
+    {
         name(open, Role::Open, "open");
         name(high, Role::High, "high");
         name(low, Role::Low, "low");
         name(close, Role::Close, "close");
-        if let Some(adjusted) = columns[4..].iter().find(|column| tracks(&column.1, &close.1)) {
+        if let Some(adjusted) = columns[at + 4..].iter().find(|column| tracks(&column.1, &close.1))
+        {
             name(adjusted, Role::Adjusted, "adjusted close");
         }
     } else if let [close, rest @ ..] = &columns[..]
@@ -84,6 +92,24 @@ pub(super) fn complete(
     !found.is_empty()
 }
 
+/// The first of `unknown` that is the close times a steady factor a little below one.
+pub(super) fn adjusted_among(
+    table: &Table,
+    frame: &Frame,
+    columns: &Columns,
+    unknown: impl Iterator<Item = usize>,
+) -> Option<usize> {
+    unknown.take(16).find(|column| {
+        match &numbers(table, frame, columns.date, &[columns.price, *column])[..] {
+            [(_, close), (_, other)] if close.len() > 10 => {
+                let factor = median(other.iter().zip(close).map(|(other, close)| other / close));
+                tracks(other, close) && factor.is_some_and(|factor| (0.02..0.995).contains(&factor))
+            }
+            _ => false,
+        }
+    })
+}
+
 /// Whether the open and the close change places, as the prices of two symbols seldom do, and most
 /// days' ranges meet the one before.
 fn touches([open, high, low, close]: &[&Column; 4]) -> bool {
@@ -102,7 +128,7 @@ fn numbers(table: &Table, frame: &Frame, date: usize, values: &[usize]) -> Vec<C
     let columns =
         values.iter().copied().filter(|c| frame.kind(*c) == Kind::Number && !counts_rows(*c));
     let columns: Vec<usize> = columns.take(16).collect();
-    let complete = (frame.first_row..table.len()).filter_map(|row| {
+    let complete = (frame.first_row..table.len()).take(ROWS * 20).filter_map(|row| {
         let when = match stamp::parse(table.cell(row, date))? {
             Stamp::Number(number) => (number, 0),
             Stamp::Written(written) => {

@@ -14,7 +14,7 @@ pub(super) const HEADINGS: [(Role, &str); 9] = [
          datetime timeperiod dt day tag jour dia dag timestamp ts opentime timeopen starttime \
          gmttime localtime unix unixtime unixtimestamp epoch period",
     ),
-    (Role::Time, "time zeit uhrzeit heure hora ora czas tijd tid время 时间"),
+    (Role::Time, "time hour zeit uhrzeit heure hora ora czas tijd tid время 时间"),
     (
         Role::Symbol,
         "symbol ticker symbols tickers tickersymbol stocksymbol tradingsymbol stockcode sym \
@@ -22,72 +22,68 @@ pub(super) const HEADINGS: [(Role, &str); 9] = [
     ),
     (
         Role::Name,
-        "stock code instrument security asset pair market secid tscode name \
-         company id nom nombre nome naam nazwa walor aktie titre titolo ativo isin wkn permno",
+        "stock code instrument security asset pair market secid tscode name company id nom \
+         nombre nome naam nazwa walor aktie titre titolo ativo isin wkn permno",
     ),
     (
         Role::Close,
-        "close closing closelast lastclose eodclose officialclose dlyclose schluss schliessen \
-         tagesschluss cloture clot fermeture cierre cerrar chiusura fechamento fechar fecho \
-         slot sluit zamkniecie zamkniecia stangning slut slutt lukke paatos zaver zaverecny \
-         zaro inchidere kapanis закрытие закрытия κλεισιμο 收盘 收盤 終値 종가 clspric prccd settle \
-         settlement last lasttraded lasttrade lastsale ltp trdprc zuletzt letzter dernier \
-         ultimo ultima laatste ostatnio ostatni senaste siste seneste viimeisin simdi \
-         riferimento price prices tradeprice kurs cours prix precio prezzo preco cotacao \
+        "close closing closelast lastclose eodclose officialclose dlyclose closep closeusd \
+         schluss schliessen tagesschluss cloture clot fermeture cierre cerrar chiusura \
+         fechamento fechar fecho slot sluit zamkniecie zamkniecia stangning slut slutt lukke \
+         paatos zaver zaverecny zaro inchidere kapanis закрытие закрытия κλεισιμο 收盘 收盤 終値 종가 \
+         clspric prccd settle settlement last lasttraded lasttrade lastsale ltp trdprc \
+         zuletzt letzter dernier ultimo ultimonegocio ultima laatste ostatnio ostatni senaste \
+         siste seneste viimeisin simdi riferimento price prices tradeprice shareprice \
+         sharepricing stockprice priceusd kurs cours prix precio prezzo preco cotacao \
          cotizacion quotazione koers prijs preis pris cena pret fiyat цена dlyprc prc px \
-         unadjustedclose rawclose closemid midclose midc mid bidclose closebid bidc nav \
-         navpershare netassetvalue valeurliquidative valorliquidativo rucknahme value \
-         obsvalue valor valore valeur wert rate level indexlevel indexvalue",
+         unadjustedclose rawclose closemid midclose midc mid bidclose closebid bidc askclose \
+         closeask nav navpershare netassetvalue valeurliquidative valorliquidativo rucknahme \
+         value obsvalue valor valore valeur wert rate level indexlevel indexvalue",
     ),
     (
         Role::Open,
-        "open opening dlyopen eroffnung eroffn eroeffnung offnen erster ouverture ouv premier \
-         apertura aperto abertura abrir otwarcie otwarcia oppning apning abning avaus \
+        "open opening dlyopen openp eroffnung eroffn eroeffnung offnen erster ouverture ouv \
+         premier apertura aperto abertura abrir otwarcie otwarcia oppning apning abning avaus \
          oteviraci nyito deschidere acilis открытие открытия откр ανοιγμα 开盘 開盤 始値 시가 opnpric \
-         prcod openprc midopen mido bidopen openbid bido",
+         prcod openprc midopen mido bidopen openbid bido askopen openask",
     ),
     (
         Role::High,
-        "high highest hi dlyhigh max maximum hoch hochst tageshoch haut plushaut eleve maximo \
-         maxima massimo alto maxim hoog hoogste najwyzszy maks maksimum hogsta hoy hoj \
-         hojeste ylin yuksek макс максимум υψηλο 最高 高値 고가 hghpric prchd midhigh midh bidhigh \
-         highbid bidh",
+        "high highest hi dlyhigh tradehigh max maximum hoch hochst tageshoch haut plushaut \
+         eleve maximo maxima massimo alto maxim hoog hoogste najwyzszy maks maksimum hogsta \
+         hoy hoj hojeste ylin yuksek макс максимум υψηλο 最高 高値 고가 hghpric prchd midhigh midh \
+         bidhigh highbid bidh askhigh highask",
     ),
     (
         Role::Low,
-        "low lowest lo dlylow min minimum tief tiefst tagestief bas plusbas faible minimo \
-         minima basso baixo minim laag laagste najnizszy lagsta lav laveste alin dusuk мин \
-         минимум χαμηλο 最低 安値 저가 lwpric prcld midlow midl bidlow lowbid bidl",
+        "low lowest lo dlylow tradelow min minimum tief tiefst tagestief bas plusbas faible \
+         minimo minima basso baixo minim laag laagste najnizszy lagsta lav laveste alin dusuk \
+         мин минимум χαμηλο 最低 安値 저가 lwpric prcld midlow midl bidlow lowbid bidl asklow \
+         lowask",
     ),
     (
         Role::Other,
         "volume vol volumen volumi wolumen volym umsatz stuck obrot объем 成交量 出来高 거래량 tickvol \
-         turnover quantity qty trades count vwap wap openint openinterest oi dividend \
-         dividends dividendamount divcash exdividend split splits stocksplits splitratio \
-         splitfactor splitcoefficient capitalgains change chg var return returns ret \
-         logreturn pctchange spread ratio zscore residual signal position bid ask marketcap \
-         shares currency exchange year month week weekday index idx row no nr unnamed factor",
+         turnover quantity size aum qty trades count vwap wap openint openinterest oi \
+         dividend dividends dividendamount divcash exdividend split splits stocksplits \
+         splitratio splitfactor splitcoefficient capitalgains change chg var return returns \
+         ret logreturn pctchange spread ratio zscore residual signal position bid ask \
+         marketcap shares currency exchange year month week weekday index idx row no nr \
+         unnamed factor",
     ),
 ];
 
 /// Words that turn "close" into "adjusted close", before it or after.
-pub(super) const ADJUSTED: &str = "splitadjusted adjustment adjusted adjust adj bereinigter bereinigt berichtigter \
-     angepasster ajustee ajuste ajustado ajustada ajus aggiustata aggiustato rettificata \
-     rettificato aangepaste aangepast skorygowane skorygowany justerad justert justeret \
-     скорр 調整後 复权 수정";
+pub(super) const ADJUSTED: &str = "splitadjusted adjustment adjusted adjust adj bereinigter bereinigt berichtigter angepasster ajustee ajuste ajustado ajustada ajus aggiustata aggiustato rettificata rettificato aangepaste aangepast skorygowane skorygowany justerad justert justeret скорр 調整後 复权 수정";
 
 /// Words that add nothing beside another: "closing price", "cours de clôture".
-pub(super) const FILLERS: &str = "price prices px cours prix precio prezzo preco pret kurs kurz koers cena ar цена de \
-     di du d of the in en em daily";
+pub(super) const FILLERS: &str = "price prices px cours prix precio prezzo preco pret kurs kurz koers cena ar цена de di du d of the in en em daily";
 
 /// What adds nothing at the end of a word: "closeprice", "Schlusskurs".
 pub(super) const ENDINGS: &str = "price skurs kurs skoers koers spreis preis skurssi kurssi 价 價";
 
 /// Words that make a price another day's, or no price: "previous close", "close change".
-pub(super) const QUALIFIERS: &str = "prev previous prior pre next lag lagged yesterday vortag veille anterior change chg \
-     diff pct return returns ret log ma sma ema avg average mean 52w 52 week norm \
-     normalized predicted forecast time date bid ask volume vol factor";
+pub(super) const QUALIFIERS: &str = "prev previous prior pre next lag lagged yesterday vortag veille anterior change chg diff pct return returns ret log ma sma ema avg average mean 52w 52 week norm normalized predicted forecast time date bid ask volume vol factor";
 
 /// Currencies' codes and short names.
-pub(super) const CURRENCIES: &str = "usd eur gbp gbx chf jpy cad aud nzd cny rmb hkd sgd inr krw brl mxn zar sek nok dkk \
-     pln czk huf ron rub try ils twd usdt kr zl kc ft fr sfr rs tl lei руб euro";
+pub(super) const CURRENCIES: &str = "usd eur gbp gbx chf jpy cad aud nzd cny rmb hkd sgd inr krw brl mxn zar sek nok dkk pln czk huf ron rub try ils twd usdt kr zl kc ft fr sfr rs tl lei руб euro pence";

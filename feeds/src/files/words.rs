@@ -70,7 +70,7 @@ pub(super) fn meaning(heading: &str) -> Option<Meaning> {
     // "4. close" and "4a. close" are numbered, as is the "Close.1" that pandas makes of a second one.
     let is_number =
         |token: &&str| matches!(token.as_bytes(), [b'0'..=b'9'] | [b'0'..=b'9', b'a' | b'b']);
-    let folded = folded.replace("r$", "$").replace("us$", "$");
+    let folded = folded.replace("r$", "").replace("us$", "").replace("(p)", "");
     let all: Vec<&str> = tokens(&folded).filter(|token| !is_number(token)).collect();
     if let [word] = all[..] {
         return word_meaning(word);
@@ -112,7 +112,8 @@ pub(super) fn loosely_adjusted(heading: &str) -> Option<Meaning> {
     let has = |role| tokens(&folded).any(|token| word_meaning(token).is_some_and(|m| m.0 == role));
     let other_price =
         [Role::Open, Role::High, Role::Low].into_iter().any(has) || is_qualifier(&folded);
-    (has(Role::Adjusted) && has(Role::Close) && !other_price).then_some((Role::Adjusted, 200))
+    let rank = if folded.contains("div") { 99 } else { 200 };
+    (has(Role::Adjusted) && has(Role::Close) && !other_price).then_some((Role::Adjusted, rank))
 }
 
 pub(super) fn role(heading: &str) -> Option<Role> {
@@ -137,7 +138,8 @@ pub(super) fn symbol_and_field(heading: &str) -> Option<(&str, &str)> {
         readings.filter(|(symbol, _)| !symbol.is_empty()).filter_map(|(symbol, field)| {
             let role = role(field).filter(|role| !matches!(role, Role::Symbol | Role::Name))?;
             // In "LOW.Close" and "Close_OPEN" the symbol is the half written as one.
-            let words = tokens(&fold(field)).filter(|token| token.len() > 2).count();
+            let folded = fold(field);
+            let words = tokens(&folded).filter(|t| t.len() > 2 && !among(CURRENCIES, t)).count();
             let is_price = matches!(role, Role::Close | Role::Adjusted);
             Some(((is_ticker(symbol), words, is_price, symbol.len()), (symbol, field)))
         });
@@ -160,7 +162,9 @@ pub(super) fn mentions_date(heading: &str) -> bool {
 pub(super) fn is_phrase(words: &str, rest: &str) -> bool {
     let first = squeezed(&words[..words.len() - rest.len()]);
     let known = matches!(role(rest), Some(Role::Close | Role::Open | Role::Other));
-    known && among("adj prev stock", &first) && rest.split_whitespace().count() == 1
+    let is_pair = known && among("adj adjusted prev previous stock", &first)
+        || among("price date", &squeezed(rest)) && meaning(words).is_some();
+    is_pair && rest.split_whitespace().count() == 1 && !rest.starts_with("  ")
 }
 
 /// Whether the text is written as symbols are: `KO`, `BRK.B`, `^GSPC`, `EURUSD=X`, `7203.T`.
@@ -217,6 +221,7 @@ mod tests {
             ("('BTC-USD', 'Close')", ("BTC-USD", "Close")),
             ("Close_BTC-USD", ("BTC-USD", "Close")),
             ("BTC-USD Close", ("BTC-USD", "Close")),
+            ("BTC-USD.Close", ("BTC-USD", "Close")),
             ("LOW.Close", ("LOW", "Close")),
             ("ko_adj_close", ("ko", "adj_close")),
             ("KOClose", ("KO", "Close")),

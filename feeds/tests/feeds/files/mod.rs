@@ -5,6 +5,7 @@ mod dates;
 mod folders;
 mod layouts;
 mod limits;
+mod round_trip;
 mod values;
 mod warnings;
 

@@ -83,6 +83,13 @@ fn an_ambiguous_decimal_mark_names_its_option() {
     assert_eq!(try_read(&file, "decimal=point").unwrap().series[0].closes, [1234.0, 1236.0]);
 }
 
+#[test]
+fn a_price_after_a_space_is_not_taken_for_a_time() {
+    for row in ["2024-01-22 12.34", "20240122 12.34", "20240122 12,34", "22.01.2024 12,34"] {
+        assert_eq!(read(format!("Date Close\n{row}\n")).series[0].closes, [12.34], "{row}");
+    }
+}
+
 const BARS: &str = "\
 2024-01-02,100,104,98,102,51
 2024-01-03,102,106,100,104,52

@@ -34,6 +34,22 @@ fn a_frozen_price() {
 }
 
 #[test]
+fn an_adjusted_close_under_an_unknown_heading() {
+    let rows = (1..=20).map(|day| {
+        let close = f64::from(60 + day * day % 7);
+        format!("2024-01-{day:02},{close},{}\n", close * 0.8)
+    });
+    let prices = read(format!("Date,Close,aclose\n{}", rows.collect::<String>()));
+    assert_warns(&prices, &["column aclose moves with Close", "--price-column"]);
+}
+
+#[test]
+fn opens_and_closes_that_changed_places() {
+    let rows = (1..=20).map(|day| format!("2024-01-{day:02},{},{}\n", 61 + day, 60 + day));
+    assert_warns(&read(format!("Date,Open,Close\n{}", rows.collect::<String>())), &["swapped"]);
+}
+
+#[test]
 fn a_column_that_was_guessed() {
     let prices = read("2024-01-02,100,104,98,102\n2024-01-03,102,106,100,104\n");
     assert_warns(&prices, &["#5 (close)", "--price-column"]);
