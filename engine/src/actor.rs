@@ -63,6 +63,14 @@ pub trait Actor: Send {
         Ok(())
     }
 
+    /// The |z| beyond which this signal enters. After a guard's stop, entries are refused until a
+    /// day on which z is back inside it, and the signal asks for none.
+    ///
+    /// A signal that asks on every day outside its band need not say.
+    fn entry_band(&self) -> Option<f64> {
+        None
+    }
+
     /// Whether this estimator publishes a day's hedge after seeing that day's bar. Unless it
     /// says so here, the pipeline accepts a hedge only in answer to [`Event::DayStart`].
     fn hedges_after_close(&self) -> bool {

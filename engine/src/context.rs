@@ -94,7 +94,7 @@ impl Context {
     /// Asks to close the position, in answer to a bar or a spread. The trade records `reason`.
     ///
     /// A guard's exit is a stop: entries are then refused until a day on which the signal asks
-    /// for none, that is, until z has come back inside the entry band.
+    /// for none, and z is back inside its [`entry_band`](crate::Actor::entry_band).
     pub fn exit(&mut self, reason: impl Into<Text>) {
         self.outbox.push(Output::Signal(Signal { action: Action::Exit, reason: reason.into() }));
     }

@@ -1,6 +1,6 @@
 use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
-use spreadline_engine::{Action, Actor, ActorResult, Context, Event, InvalidSetting, Topics};
+use spreadline_engine::{Actor, ActorResult, Context, Event, InvalidSetting, Topics};
 use spreadline_stats::{Moments, Rolling};
 
 use crate::settings::check_days;
@@ -89,7 +89,7 @@ impl Actor for RiskBudget {
                     self.changes.push(spread.z - last_z, self.volatility_window);
                 }
             }
-            Event::Signal(signal) if signal.action != Action::Exit => self.size(ctx),
+            _ if event.is_entry() => self.size(ctx),
             _ => {}
         }
         Ok(())

@@ -1,11 +1,11 @@
 //! End-to-end tests: the real program, run as a user would run it.
 #![cfg(feature = "cli")]
 
+mod audit;
 mod merge;
 mod prices;
 #[cfg(feature = "report")]
 mod report;
-mod audit;
 mod run;
 mod scenarios;
 mod screen;

@@ -58,6 +58,12 @@ impl Cast {
         }
     }
 
+    /// Whether `z` is inside the signal's entry band, or the signal states none.
+    pub fn is_inside_band(&self, z: f64) -> bool {
+        let signal = self.seats.iter().find(|seat| seat.stage == Stage::Signal);
+        signal.and_then(|seat| seat.actor.entry_band()).is_none_or(|band| z.abs() <= band)
+    }
+
     /// Stamps and logs an event, without telling any actor.
     #[inline(always)]
     pub fn record(&mut self, source: &'static str, event: Event) {

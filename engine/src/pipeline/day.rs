@@ -48,11 +48,10 @@ impl Pipeline {
         }
 
         self.cast.decided = true;
-        if self.cast.wishes.is_empty() {
-            // A flat day with a z and no wish to enter: z is back inside the entry band.
-            self.stopped_out &= spread.is_none() || self.cast.ctx.position().is_some();
-        } else {
+        if !self.cast.wishes.is_empty() {
             self.decide(spread, last).await?;
+        } else if self.stopped_out && self.cast.ctx.position().is_none() {
+            self.stopped_out = !spread.is_some_and(|spread| self.cast.is_inside_band(spread.z));
         }
         if self.cast.ctx.warming_up {
             return Ok(());

@@ -2,7 +2,7 @@ use std::collections::VecDeque;
 
 use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
-use spreadline_engine::{Action, Actor, ActorResult, Context, Event, InvalidSetting, Legs, Topics};
+use spreadline_engine::{Actor, ActorResult, Context, Event, InvalidSetting, Legs, Topics};
 use spreadline_stats::{MIN_OBSERVATIONS, batch};
 
 use crate::estimators::DEFAULT_WINDOW;
@@ -91,7 +91,7 @@ impl Actor for CointegrationGuard {
                     self.watch(ctx);
                 }
             }
-            Event::Signal(signal) if signal.action != Action::Exit && !self.passes() => {
+            _ if event.is_entry() && !self.passes() => {
                 ctx.refuse("the pair fails the trailing cointegration test");
             }
             _ => {}

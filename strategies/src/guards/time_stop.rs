@@ -1,6 +1,6 @@
 use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
-use spreadline_engine::{Action, Actor, ActorResult, Context, Event, InvalidSetting, Topics};
+use spreadline_engine::{Actor, ActorResult, Context, Event, InvalidSetting, Topics};
 
 use super::check_limit;
 use crate::settings::check_days;
@@ -51,7 +51,7 @@ impl Actor for TimeStop {
             (Event::Bar(_), Some(held), Some(limit)) if held.days as f64 >= limit => {
                 ctx.exit("time stop");
             }
-            (Event::Signal(signal), _, None) if signal.action != Action::Exit => {
+            (_, _, None) if event.is_entry() => {
                 ctx.refuse("the spread has no half-life to time a stop by");
             }
             _ => {}
