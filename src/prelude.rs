@@ -6,7 +6,7 @@ pub use serde::{Deserialize, Serialize};
 pub use spreadline_engine::{
     Action, Actor, ActorResult, Bar, BoxError, BrokerSettings, Context, CostBasis, Date, Event,
     Feed, FillTiming, Formation, Hedge, InvalidSetting, Legs, Outcome, Pipeline, Position, Record,
-    Replay, Side, Topics, Trade, Window,
+    Replay, Side, Spread, Topics, Trade, Window,
 };
 pub use spreadline_research::block_on;
 pub use spreadline_strategies::{

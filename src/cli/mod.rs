@@ -5,6 +5,7 @@ mod audit;
 mod fetch;
 mod inputs;
 mod merge;
+mod new;
 mod out_dir;
 mod output;
 #[cfg(feature = "paper")]
@@ -73,6 +74,7 @@ enum Command {
     Status(status::Args),
     Prices(prices::Args),
     Scenarios(scenarios::Args),
+    New(new::Args),
     /// Print a shell's completion script
     #[command(
         after_help = "Example:\n  spreadline completions bash > ~/.local/share/bash-completion/completions/spreadline"
@@ -129,6 +131,7 @@ fn dispatch(cli: Cli, registry: Registry) -> anyhow::Result<()> {
         Command::Status(args) => status::execute(args),
         Command::Prices(args) => prices::execute(args),
         Command::Scenarios(args) => scenarios::execute(args, &registry),
+        Command::New(args) => new::execute(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), program_name(), &mut script);

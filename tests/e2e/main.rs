@@ -3,6 +3,7 @@
 
 mod audit;
 mod merge;
+mod new;
 mod prices;
 #[cfg(feature = "report")]
 mod report;
