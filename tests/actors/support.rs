@@ -2,6 +2,10 @@
 
 use spreadline::prelude::*;
 
+pub const LONG: Action = Action::Enter(Side::Long);
+pub const SHORT: Action = Action::Enter(Side::Short);
+pub const EXIT: Action = Action::Exit;
+
 /// An actor that is a closure.
 pub struct Script<F>(F);
 
@@ -15,4 +19,48 @@ impl<F: FnMut(&Event, &mut Context) + Send> Actor for Script<F> {
         (self.0)(event, ctx);
         Ok(())
     }
+}
+
+/// A signal that wishes each action on its day, whatever the prices.
+pub fn timetable(wishes: &[(usize, Action)]) -> impl Actor + use<> {
+    let (wishes, mut today) = (wishes.to_vec(), 0);
+    script(move |event, ctx| {
+        let Event::Bar(_) = event else { return };
+        for (_, action) in wishes.iter().filter(|(day, _)| *day == today) {
+            match action {
+                Action::Enter(side) => ctx.enter(*side),
+                _ => ctx.exit("timetable"),
+            }
+        }
+        today += 1;
+    })
+}
+
+/// A sizer that always orders this many dollars of Y.
+pub fn stake(dollars: f64) -> impl Actor {
+    script(move |event, ctx| {
+        if event.is_entry() {
+            ctx.order(dollars);
+        }
+    })
+}
+
+/// A formation, long before any test's bars, with this β and this half-life.
+pub fn formation(beta: f64, half_life: Option<f64>) -> Formation {
+    Formation::new(Hedge::new(0.0, beta).with_spread(0.0, 0.01), half_life, Date::MIN)
+}
+
+/// A broker that charges nothing, and fills at the same close.
+pub fn free() -> BrokerSettings {
+    BrokerSettings::default().with_cost(0.0).with_fill(FillTiming::SameClose)
+}
+
+/// The days of a list that pairs things with their days.
+pub fn days<T>(list: &[(usize, T)]) -> Vec<usize> {
+    list.iter().map(|(day, _)| *day).collect()
+}
+
+#[track_caller]
+pub fn assert_near(actual: f64, expected: f64, tolerance: f64) {
+    assert!((actual - expected).abs() <= tolerance, "{actual}, expected {expected}");
 }
