@@ -31,6 +31,11 @@ pub mod sample;
 pub mod scenario;
 pub mod testing;
 
+/// The guide's code, compiled and run as tests.
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../docs/actors.md")]
+mod guide {}
+
 pub use error::Error;
 pub use experiment::Experiment;
 pub use prices::PairPrices;
