@@ -16,6 +16,11 @@ const AGREEMENT: f64 = 0.02;
 /// A 5-for-4 split. A day that comes again further off than this is no corrected close.
 const LARGEST_CORRECTION: f64 = 1.25;
 
+/// A 2-for-1 split, on a day when the price also moves by 8%.
+const JUMP: f64 = 1.85;
+/// Calendar days. No exchange's regular holidays last longer.
+const LONG_GAP: i64 = 12;
+
 #[derive(Debug)]
 pub(super) struct Joiner {
     /// The latest bars handed out, oldest first.
@@ -83,6 +88,9 @@ impl Joiner {
         day.bar.close = scaled(sent.close);
         day.bar.open = sent.open.map(scaled);
         day.scale = self.scale;
+        if let Some(previous) = self.recent.back() {
+            day.notes.extend(oddities(previous, &day.bar, pair));
+        }
         if self.recent.len() == OVERLAP {
             self.recent.pop_front();
         }
@@ -131,6 +139,20 @@ impl Joiner {
         self.steps_back = if date < previous { self.steps_back + 1 } else { 0 };
         if self.steps_back > 1 { Err(LiveError::Backwards { date, previous }) } else { Ok(()) }
     }
+}
+
+/// What is suspicious about the step from one bar to the next. It may be real, so it is traded.
+fn oddities(previous: &Bar, bar: &Bar, pair: &[String; 2]) -> impl Iterator<Item = String> {
+    let moves = bar.close.zip(previous.close, |now, before| now / before);
+    let jumps = pair.iter().zip([moves.y, moves.x]).filter(|(_, by)| by.max(by.recip()) > JUMP);
+    let jumps = jumps.map(|(symbol, by)| {
+        format!("{symbol}'s price moved ×{by:.2} in a day, and counts as real; at a split, the feed must send its restated past first")
+    });
+    let days = (bar.date - previous.date).num_days();
+    jumps.chain(
+        (days > LONG_GAP)
+            .then(|| format!("no bar came in the {days} days since {}", previous.date)),
+    )
 }
 
 /// One leg's scale after the source sent old days again. The median ignores a single corrected

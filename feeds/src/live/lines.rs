@@ -2,13 +2,14 @@
 
 use std::io::{BufRead, BufReader, Read};
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde_json::{Map, Value};
-use spreadline_engine::{Bar, Date};
+use spreadline_engine::Bar;
 
-use super::pairing::{Quote, bar_of, rows_of, skipped};
+use super::pairing::{bar_of, rows_of};
 use super::pushed::{Pushed, Sender};
-use super::{LiveBar, LiveError};
-use crate::files::{ReadOptions, read_bytes};
+use super::{LiveBar, LiveError, OVERLAP};
+use crate::files::{ReadOptions, decode_text, read_bytes};
 
 const LONGEST_LINE: usize = 1 << 20;
 const NAME: &str = "stdin";
@@ -19,10 +20,15 @@ pub(super) fn source(
     pair: [String; 2],
     options: ReadOptions,
 ) -> Pushed {
-    let mut reader = Reader { pair, options, header: Vec::new(), in_rows: false, line: 1 };
+    let (header, unpriced) = Default::default();
+    let mut reader = Reader { pair, options, header, in_rows: false, unpriced, line: 1 };
     Pushed::new(move |sender| {
         std::thread::spawn(move || {
-            if let Err(problem) = reader.send_all(BufReader::new(input), &sender) {
+            // A byte-order mark may announce UTF-16, as Windows' pipes and Excel's text do.
+            let input = DecodeReaderBytesBuilder::new().utf8_passthru(true).build(input);
+            let ended = reader.send_all(BufReader::new(input), &sender);
+            reader.skips().for_each(|note| tracing::warn!(target: "spreadline", "{note}"));
+            if let Err(problem) = ended {
                 let error = LiveError::Line { line: reader.line, problem };
                 sender.blocking_send(Err(error.into())).ok();
             }
@@ -34,28 +40,40 @@ struct Reader {
     pair: [String; 2],
     options: ReadOptions,
     /// The lines above the first row of a table.
-    header: Vec<u8>,
+    header: String,
     in_rows: bool,
+    /// The first few lines without a price since the last bar.
+    unpriced: Vec<String>,
     line: usize,
+}
+
+/// Why a line gave no bar.
+enum Fault {
+    /// A leg's price is missing, which costs only that day.
+    Unpriced,
+    /// The line is not what its form calls for.
+    Malformed,
+    /// One of its values is wrong, in this way.
+    Value(String),
 }
 
 impl Reader {
     fn send_all(&mut self, mut input: impl BufRead, sender: &Sender) -> Result<(), String> {
-        let mut notes = Vec::new();
-        let mut text = Vec::new();
+        let mut bytes = Vec::new();
         loop {
-            text.clear();
-            let read = input.by_ref().take(LONGEST_LINE as u64).read_until(b'\n', &mut text);
+            bytes.clear();
+            let read = input.by_ref().take(LONGEST_LINE as u64).read_until(b'\n', &mut bytes);
             match read.map_err(|error| format!("it cannot be read: {error}"))? {
                 0 => return Ok(()),
                 LONGEST_LINE => return Err("the line is over 1 MiB long; send a day a line".into()),
-                _ if text.contains(&0) => return Err("this is not UTF-8 text; convert it".into()),
+                _ if bytes.contains(&0) => return Err("this is not text; send UTF-8".into()),
                 _ => {}
             }
-            let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text);
-            for part in text.split(|byte| *byte == b'\r') {
-                if let Some(mut day) = self.read(part.trim_ascii(), &mut notes)? {
-                    day.notes = std::mem::take(&mut notes);
+            for line in decode_text(&bytes).split('\r') {
+                if let Some(mut day) = self.read(line.trim_matches([' ', '\n']))? {
+                    // A day that was sent empty and then again in full was not skipped.
+                    self.unpriced.retain(|line| !line.contains(&day.bar.date.to_string()));
+                    day.notes = self.skips().collect();
                     if sender.blocking_send(Ok(day)).is_err() {
                         return Ok(());
                     }
@@ -65,76 +83,99 @@ impl Reader {
         }
     }
 
-    fn read(&mut self, line: &[u8], notes: &mut Vec<String>) -> Result<Option<LiveBar>, String> {
-        let is_header = || self.header.split(|byte| *byte == b'\n').any(|above| above == line);
-        if !line.iter().any(u8::is_ascii_alphanumeric) || line.starts_with(b"#") || is_header() {
+    fn skips(&mut self) -> impl Iterator<Item = String> {
+        self.unpriced
+            .drain(..)
+            .map(|line| format!("a day was skipped, since a leg has no price: {line}"))
+    }
+
+    fn read(&mut self, line: &str) -> Result<Option<LiveBar>, String> {
+        let is_header = || self.header.lines().any(|above| above == line);
+        if !line.contains(char::is_alphanumeric) || line.starts_with('#') || is_header() {
             return Ok(None);
         }
-        if line.starts_with(b"{") {
-            return self.read_json(line, notes);
-        }
-        if self.header.is_empty() || !self.in_rows && !line.iter().any(u8::is_ascii_digit) {
-            self.header.extend(line.iter().chain(b"\n"));
+        let is_json = line.trim_start().starts_with('{');
+        let day = if is_json {
+            self.read_json(line)
+        } else if self.header.is_empty() || !self.in_rows && !line.contains(char::is_numeric) {
+            self.header += &format!("{line}\n");
             return Ok(None);
+        } else {
+            self.in_rows = true;
+            self.read_table(&format!("{}{line}\n", self.header), &self.options)
+        };
+        let [y, x] = &self.pair;
+        match day {
+            Ok(day) => Ok(Some(day)),
+            Err(Fault::Unpriced) => {
+                self.unpriced.push(excerpt(line));
+                self.unpriced.truncate(OVERLAP);
+                Ok(None)
+            }
+            Err(Fault::Malformed) => {
+                let form = match is_json {
+                    true => format!(
+                        r#"write JSON lines such as {{"date": "2024-07-01", "{y}": 101.5, "{x}": 60.2}}"#
+                    ),
+                    false => format!(
+                        "correct it, and check that the first line is a header such as date,{y},{x}"
+                    ),
+                };
+                Err(format!(
+                    "`{}` does not give a date and prices of {y} and {x}; {form}",
+                    excerpt(line)
+                ))
+            }
+            Err(Fault::Value(problem)) => Err(problem),
         }
-        self.in_rows = true;
-        self.read_row(&[&self.header, line, b"\n"].concat(), notes)
     }
 
     /// Reads a table of one row, as the reader of price files would.
-    fn read_row(&self, table: &[u8], notes: &mut Vec<String>) -> Result<Option<LiveBar>, String> {
-        match read_bytes(NAME, table, Some(&self.pair), &self.options) {
-            Ok(prices) => {
-                let mut legs = prices.series.iter().filter_map(|leg| rows_of(leg).pop_first());
-                let (Some((date, Some(y))), Some((_, Some(x)))) = (legs.next(), legs.next()) else {
-                    return Err("it does not hold a date and two prices".into());
-                };
-                Ok(Some(bar_of(date, y, x)))
-            }
-            Err(error) if error.problem().contains("has no day with a price") => {
-                let row = table.trim_ascii().rsplit(|byte| *byte == b'\n').next();
-                let row = String::from_utf8_lossy(row.unwrap_or_default());
-                let row: String = row.chars().filter(|c| !c.is_control()).take(60).collect();
-                notes.push(format!("a day was skipped, since a leg has no price: {row}"));
-                Ok(None)
-            }
-            Err(error) if error.line().is_none() => {
-                let [y, x] = &self.pair;
-                let problem = error.problem().split(". Check").next().unwrap_or_default();
-                Err(format!("{problem}; the first line must be a header such as date,{y},{x}"))
-            }
-            Err(error) => Err(error.problem().to_owned()),
+    fn read_table(&self, table: &str, options: &ReadOptions) -> Result<LiveBar, Fault> {
+        let prices = read_bytes(NAME, table.as_bytes(), Some(&self.pair), options);
+        let prices = prices.map_err(|error| match error.line() {
+            _ if error.problem().contains("has no day with a price") => Fault::Unpriced,
+            Some(_) => Fault::Value(error.problem().to_owned()),
+            None => Fault::Malformed,
+        })?;
+        let mut legs = prices.series.iter().filter_map(|leg| rows_of(leg).pop_first());
+        match (legs.next(), legs.next()) {
+            (Some((date, Some(y))), Some((_, Some(x)))) => Ok(bar_of(date, y, x)),
+            _ => Err(Fault::Malformed),
         }
     }
 
     /// Reads `{"date": …, "PEP": …, "KO": …}`, the same with `y` and `x`, or a serialised [`Bar`].
-    fn read_json(&self, line: &[u8], notes: &mut Vec<String>) -> Result<Option<LiveBar>, String> {
-        let [y, x] = &self.pair;
-        let advice = format!(r#"write {{"date": "2024-07-01", "{y}": 101.5, "{x}": 60.2}}"#);
-        let fields: Map<String, Value> = serde_json::from_slice(line)
-            .map_err(|error| format!("it is not JSON (at column {}); {advice}", error.column()))?;
+    fn read_json(&self, line: &str) -> Result<LiveBar, Fault> {
+        // Python writes a missing number as NaN, which JSON does not allow.
+        let fields: Map<String, Value> = serde_json::from_str(line)
+            .or_else(|_| serde_json::from_str(&line.replace("NaN", "null")))
+            .or(Err(Fault::Malformed))?;
         if fields.get("close").is_some_and(|close| close.get("y").is_some()) {
-            let bar: Bar = serde_json::from_value(fields.into()).map_err(|it| it.to_string())?;
-            return Ok(Some(LiveBar::plain(bar)));
+            let bar: Bar = serde_json::from_value(fields.into()).or(Err(Fault::Malformed))?;
+            return Ok(LiveBar::plain(bar));
         }
-        let field = |name: &str| fields.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
-        let date = field("date").and_then(|(_, date)| date.as_str()?.get(..10)?.parse().ok());
-        let date: Date = date.ok_or_else(|| format!("it has no date as YYYY-MM-DD; {advice}"))?;
-        let price = |symbol: &str, letter| {
-            let found = field(symbol).or_else(|| field(letter));
-            let (_, value) = found.ok_or_else(|| format!("it has no {symbol}; {advice}"))?;
-            let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
-            let quote = number.and_then(|close| Quote::new(close, None));
-            if quote.is_none() && !value.is_null() {
-                return Err(format!("{symbol}'s price, {value}, is not a positive number"));
-            }
-            Ok(quote)
+        let field = |names: [&str; 2]| {
+            let named = |name: &&str| fields.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
+            let text = match names.iter().find_map(named).ok_or(Fault::Malformed)?.1 {
+                Value::Null => String::new(),
+                Value::String(text) => text.clone(),
+                other => other.to_string(),
+            };
+            Ok(cell(&text))
         };
-        match (price(y, "y")?, price(x, "x")?) {
-            (Some(y), Some(x)) => return Ok(Some(bar_of(date, y, x))),
-            (None, _) => notes.push(skipped(date, y)),
-            (_, None) => notes.push(skipped(date, x)),
-        }
-        Ok(None)
+        let [y, x] = &self.pair;
+        let row = [field(["date", "timestamp"])?, field([y, "y"])?, field([x, "x"])?].join(",");
+        let options = ReadOptions { decimal: Some("point".into()), ..self.options.clone() };
+        self.read_table(&format!("date,{},{}\n{row}\n", cell(y), cell(x)), &options)
     }
+}
+
+fn cell(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+/// The start of a line, fit for a message.
+fn excerpt(line: &str) -> String {
+    line.chars().map(|c| if c.is_control() { ' ' } else { c }).take(100).collect()
 }

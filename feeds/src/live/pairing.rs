@@ -42,7 +42,7 @@ pub(super) fn bar_of(date: Date, y: Quote, x: Quote) -> LiveBar {
     LiveBar::new(bar, Legs::new(y.quoted, x.quoted), Legs::new(1.0, 1.0))
 }
 
-pub(super) fn skipped(date: Date, lacking: &str) -> String {
+fn skipped(date: Date, lacking: &str) -> String {
     format!("{date} was skipped: no price came for {lacking}")
 }
 

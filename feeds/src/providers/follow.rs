@@ -28,6 +28,8 @@ pub(super) struct Follower {
     stream: Option<Stream>,
     /// Days that the stream closed, which REST may not show as finished yet.
     streamed: [Rows; 2],
+    /// Whether the last poll left a day waiting for one leg.
+    leg_is_late: bool,
 }
 
 #[async_trait]
@@ -52,7 +54,14 @@ impl Source for Follower {
 impl Follower {
     pub fn new(provider: Provider) -> Self {
         let streamed = Default::default();
-        Self { provider, queue: VecDeque::new(), due: None, stream: None, streamed }
+        Self {
+            provider,
+            queue: VecDeque::new(),
+            due: None,
+            stream: None,
+            streamed,
+            leg_is_late: false,
+        }
     }
 
     /// Sleeps until `due`, or until the stream has news.
@@ -70,7 +79,10 @@ impl Follower {
                     News::Closed(_, date, _) if !plan.is_new(date) => {}
                     News::Closed(leg, date, quote) => {
                         self.streamed[leg].insert(date, Some(quote));
-                        return;
+                        // The legs close a moment apart, which makes neither of them late.
+                        if self.leg_is_late || self.streamed[1 - leg].contains_key(&date) {
+                            return;
+                        }
                     }
                     News::Connected => return,
                 }
@@ -111,6 +123,7 @@ impl Follower {
             due = due.min(next_look(&download.closing, newest, asked_at));
         }
         let late = release(&legs, plan, &mut self.queue);
+        self.leg_is_late = late.is_some();
         let now = plan.clock.now();
         if let Some(late) = &late {
             due = due.min(now + TimeDelta::hours(1)).min(late.deadline.unwrap_or(due));

@@ -1,5 +1,5 @@
 use async_trait::async_trait;
-use spreadline_engine::{Bar, BoxError, Feed, Replay};
+use spreadline_engine::{Bar, Feed, Replay};
 
 use super::*;
 
@@ -64,9 +64,17 @@ async fn one_day_sent_again_at_another_price_restates_nothing() {
 
 #[tokio::test]
 async fn a_day_that_comes_after_a_later_one_is_skipped_and_reported() {
-    let days = backlog(&mut sending(&[(1, 1.0), (3, 3.0), (2, 2.0), (4, 4.0)])).await;
-    assert_eq!(closes(&days), [1.0, 3.0, 4.0]);
+    let days = backlog(&mut sending(&[(1, 11.0), (3, 13.0), (2, 12.0), (4, 14.0)])).await;
+    assert_eq!(closes(&days), [11.0, 13.0, 14.0]);
     assert_eq!(days[2].notes, ["2022-03-02 was skipped: it came after a later day"]);
+}
+
+#[tokio::test]
+async fn a_jump_and_a_long_gap_are_reported() {
+    let days = backlog(&mut sending(&[(1, 100.0), (2, 25.0), (14, 26.0), (27, 27.0)])).await;
+    assert!(days[1].notes[0].starts_with("Y's price moved ×0.25 in a day"));
+    assert!(days[2].notes.is_empty());
+    assert_eq!(days[3].notes, ["no bar came in the 13 days since 2022-03-14"]);
 }
 
 #[tokio::test]

@@ -3,15 +3,14 @@
 use std::fs;
 use std::io::{Cursor, Write};
 use std::path::Path;
-use std::time::Duration;
 
 use spreadline_engine::Bar;
 use spreadline_feeds::files::{PriceSource, ReadOptions};
 
 use super::*;
 
-fn lines(text: &str) -> LiveFeed {
-    LiveFeed::lines(PAIR, Cursor::new(text.to_owned()), ReadOptions::default())
+fn lines(text: impl Into<Vec<u8>>) -> LiveFeed {
+    LiveFeed::lines(PAIR, Cursor::new(text.into()), ReadOptions::default())
 }
 
 fn bars(days: &[LiveBar]) -> Vec<Bar> {
@@ -26,10 +25,16 @@ async fn lines_are_read_in_each_form() {
         "date;Y;X\n14.03.2022;101,1250;20\ndate;Y;X\n15.03.2022;102;21\n",
         r#"{"date": "2022-03-14", "Y": 101.125, "x": "20"}
            {"date": "2022-03-15", "close": {"y": 102, "x": 21}}"#,
+        r#"{"Date": 1647216000000, "Y": 101.125, "X": 2e1}
+           {"timestamp": "2022-03-15T16:00:00-04:00", "Y": 102, "X": 21}"#,
+        "date\tY\tX\r2022-03-14\t101.125\t20\r2022-03-15\t102\t21\r",
     ];
     for text in forms {
         let expected = [Bar::new(march(14), 101.125, 20.0), Bar::new(march(15), 102.0, 21.0)];
         assert_eq!(bars(&backlog(&mut lines(text)).await), expected, "{text}");
+        let marked = format!("\u{feff}{}", text.trim_start_matches('\u{feff}'));
+        let wide: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(bars(&backlog(&mut lines(wide)).await), expected, "{text} in UTF-16");
     }
 }
 
@@ -38,6 +43,8 @@ async fn a_line_without_a_price_is_skipped_and_reported() {
     let forms = [
         "date,Y,X\n2022-03-14,101,\n2022-03-15,102,21\n",
         "date,Y,X\n2022-03-14,NaN,null\n2022-03-15,102,21\n",
+        r#"{"date": "2022-03-14", "Y": NaN, "X": "n/a"}
+           {"date": "2022-03-15", "Y": 102, "X": 21}"#,
         r#"{"date": "2022-03-14", "Y": 101, "X": null}
            {"date": "2022-03-15", "Y": 102, "X": 21}"#,
     ];
@@ -49,6 +56,12 @@ async fn a_line_without_a_price_is_skipped_and_reported() {
 }
 
 #[tokio::test]
+async fn a_day_that_is_filled_in_by_the_next_line_is_not_skipped() {
+    let days = backlog(&mut lines("date,Y,X\n2022-03-14,101,\n2022-03-14,101,20\n")).await;
+    assert_eq!((dates(&days), days[0].notes.len()), (vec![march(14)], 0));
+}
+
+#[tokio::test]
 async fn a_bad_line_is_refused_with_its_number_and_value() {
     let cases = [
         ("date,Y,X\n2022-03-14,1,2\n2022-03-15,abc,2\n", "line 3", "abc"),
@@ -56,8 +69,8 @@ async fn a_bad_line_is_refused_with_its_number_and_value() {
         ("date,Y,X\n2022-03-14,1,2\n2022-03-45,1,2\n", "line 3", "2022-03-45"),
         ("date,A,B\n2022-03-14,1,2\n", "line 2", "date,Y,X"),
         ("2022-03-14,1,2\n2022-03-15,1,2\n", "line 2", "date,Y,X"),
-        ("{\"date\": \"2022-03-14\", \"Y\": 0, \"X\": 1}", "line 1", "Y's price, 0,"),
-        ("{\"date\": \"2022-03-14\", \"Y\": 1", "line 1", "not JSON"),
+        ("{\"date\": \"2022-03-14\", \"Y\": 0, \"X\": 1}", "line 1", "Y's price \"0\""),
+        ("{\"date\": \"2022-03-14\", \"Y\": 1", "line 1", "write JSON lines such as"),
     ];
     for (text, line, what) in cases {
         let error = failure(lines(text)).await;
@@ -71,7 +84,7 @@ async fn a_line_is_acted_on_before_the_next_is_written() {
     let mut feed = LiveFeed::lines(PAIR, reader, ReadOptions::default());
     write!(writer, "date,Y,X\n2022-03-14,1,2\n2022-03-15,3,4").unwrap();
     assert_eq!(next_day(&mut feed).await.bar.date, march(14));
-    assert_eq!(feed.next_update().await.unwrap(), Some(Update::Paused));
+    assert_eq!(update(&mut feed).await.unwrap(), Some(Update::Paused));
     writeln!(writer, "5").unwrap();
     assert_eq!(next_day(&mut feed).await.bar.close.x, 45.0);
 }

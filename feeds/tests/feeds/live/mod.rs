@@ -6,9 +6,10 @@ mod local;
 mod providers;
 
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use async_trait::async_trait;
-use spreadline_engine::Date;
+use spreadline_engine::{BoxError, Date};
 use spreadline_feeds::live::{Clock, LiveBar, LiveFeed, Time, Update};
 
 const PAIR: [&str; 2] = ["Y", "X"];
@@ -29,6 +30,8 @@ impl Clock for FastClock {
     }
 
     async fn sleep_until(&self, time: Time) {
+        // Yielding lets a test's deadline pass even while the feed does nothing but sleep.
+        tokio::task::yield_now().await;
         let mut now = self.0.lock().unwrap();
         *now = time.max(*now);
     }
@@ -44,10 +47,16 @@ fn march(day: u32) -> Date {
     Date::from_ymd_opt(2022, 3, day).unwrap()
 }
 
+/// The feed's next word. A feed that hangs fails the test.
+async fn update(feed: &mut LiveFeed) -> Result<Option<Update>, BoxError> {
+    let update = tokio::time::timeout(Duration::from_secs(60), feed.next_update());
+    update.await.expect("the feed hangs")
+}
+
 /// The bars up to the feed's next pause, or its end.
 async fn backlog(feed: &mut LiveFeed) -> Vec<LiveBar> {
     let mut days = Vec::new();
-    while let Some(Update::Bar(day)) = feed.next_update().await.unwrap() {
+    while let Some(Update::Bar(day)) = update(feed).await.unwrap() {
         days.push(day);
     }
     days
@@ -56,7 +65,7 @@ async fn backlog(feed: &mut LiveFeed) -> Vec<LiveBar> {
 /// The next bar, however long it takes.
 async fn next_day(feed: &mut LiveFeed) -> LiveBar {
     for _ in 0..1000 {
-        if let Update::Bar(day) = feed.next_update().await.unwrap().unwrap() {
+        if let Update::Bar(day) = update(feed).await.unwrap().unwrap() {
             return day;
         }
     }
@@ -69,10 +78,11 @@ fn dates(days: &[LiveBar]) -> Vec<Date> {
 
 /// The error that ends the feed.
 async fn failure(mut feed: LiveFeed) -> String {
-    loop {
-        match feed.next_update().await {
+    for _ in 0..1000 {
+        match update(&mut feed).await {
             Ok(update) => assert!(update.is_some(), "the feed ended well"),
             Err(error) => return error.to_string(),
         }
     }
+    panic!("the feed did not fail");
 }
