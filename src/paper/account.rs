@@ -1,7 +1,9 @@
 use std::path::{Path, PathBuf};
 
 use chrono::Days;
-use spreadline_engine::{BoxError, Date, Error, InvalidSetting, Pipeline, Window};
+use spreadline_engine::{
+    BoxError, Date, Error, FillTiming, InvalidSetting, Pipeline, Record, Window,
+};
 use spreadline_feeds::live::{Health, LiveBar, LiveFeed, OVERLAP, Update};
 use spreadline_strategies::Registry;
 
@@ -152,6 +154,12 @@ impl Account {
         }
         let pipeline = match self.pipeline.take() {
             Some(pipeline) => pipeline,
+            None if self.fills_at_the_open() && taken.bar.open.is_none() => {
+                return Err(PaperError::History(format!(
+                    "next-open fills need opening prices for both legs, and the feed has none on {}; use a feed with opens, or start an account with broker.fill=next-close",
+                    taken.bar.date
+                )));
+            }
             None => self.restore().await?,
         };
         let pipeline = self.pipeline.insert(pipeline);
@@ -162,10 +170,18 @@ impl Account {
         let shown = PaperDay::new(taken, measured, &records, pipeline.position().copied());
         self.journal.commit_day(taken, &records, measured, &shown)?;
         self.unused.0 = None;
-        for record in records.iter().filter(|record| record.event.is_decision()) {
-            tracing::debug!(target: "spreadline", "{} {}: {}", record.date, record.source, record.event);
+        // The pipeline itself is quiet, or each restart would log the whole journal again.
+        for Record { date, source, event, .. } in &records {
+            match event.is_decision() {
+                true => tracing::debug!(target: "spreadline", "{date} {source}: {event}"),
+                false => tracing::trace!(target: "spreadline", "{date} {source}: {event}"),
+            }
         }
         Ok(Some(shown))
+    }
+
+    fn fills_at_the_open(&self) -> bool {
+        self.settings.strategy.broker.fill == FillTiming::NextOpen
     }
 
     async fn restore(&mut self) -> Result<Pipeline> {
@@ -176,8 +192,12 @@ impl Account {
     /// Makes all that was taken durable. The first time, this ends a new account's history,
     /// unless that is still too short and the feed is not `certain` to have no more.
     fn rest(&mut self, certain: bool) -> Result<()> {
+        let Some(last) = self.journal.last_date()? else {
+            let problem = "the feed gave no prices; a new account needs its history first";
+            return if certain { Err(PaperError::History(problem.into())) } else { Ok(()) };
+        };
         if self.settings.start.is_none() {
-            let start = match self.day_after_history() {
+            let start = match self.day_after(last) {
                 Err(PaperError::History(_)) if !certain => return Ok(()),
                 start => start?,
             };
@@ -186,21 +206,15 @@ impl Account {
             tracing::info!(target: "spreadline", "the history is in; trading starts with the first finished day from {start}");
         }
         self.journal.flush()?;
-        if self.journal.last_date()?.is_some() {
-            self.unused.0 = None;
-        }
+        self.unused.0 = None;
         Ok(())
     }
 
-    /// The day on which trading can start, if the history is enough for formation and warm-up.
-    fn day_after_history(&self) -> Result<Date> {
+    /// The day on which trading can start, if the history up to `last` serves formation and warm-up.
+    fn day_after(&self, last: Date) -> Result<Date> {
         let lacking = |what: String| Err(PaperError::History(what));
         let formed = self.settings.formation.to;
-        let Some(last) = self.journal.last_date()? else {
-            return lacking(
-                "the feed gave no prices; a new account needs its history first".into(),
-            );
-        };
+
         if (formed - last).num_days() > HOLIDAYS {
             return lacking(format!(
                 "the feed's history ends on {last}, and formation runs to {formed}; supply later prices, or end formation earlier"

@@ -36,7 +36,7 @@ pub(super) fn fit(
 
 /// Replays every stored bar through fresh actors, which must trade as the journal says they did.
 pub(super) async fn restore(
-    journal: &mut Journal,
+    journal: &mut Journal, // Exclusive, so that the future is `Send`.
     settings: &AccountSettings,
     start: Date,
     registry: &Registry,

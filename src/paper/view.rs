@@ -112,7 +112,7 @@ fn facts(status: &Status) -> Vec<(&'static str, String)> {
 }
 
 fn prices(closes: Legs, [y, x]: &[String; 2]) -> String {
-    format!("{y} {}  {x} {}", amount(closes.y), amount(closes.x))
+    format!("{y} {}, {x} {}", amount(closes.y), amount(closes.x))
 }
 
 fn deal(deal: &Deal, [y, x]: &[String; 2]) -> String {
