@@ -5,6 +5,8 @@ mod audit;
 mod merge;
 mod new;
 mod prices;
+#[cfg(feature = "paper")]
+mod paper;
 #[cfg(feature = "report")]
 mod report;
 mod run;

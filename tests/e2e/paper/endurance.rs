@@ -1,0 +1,126 @@
+//! Whatever happens to the process, no committed day is lost.
+#![cfg(unix)]
+
+use std::os::unix::process::ExitStatusExt;
+use std::process::Command;
+use std::time::Duration;
+
+use rand::{Rng, SeedableRng};
+
+use super::*;
+
+/// Feeds `bars` from the top 51 times, and ends the first 50 with SIGKILL: one in five while the
+/// program starts, the others while it trades.
+fn killed_fifty_times(bars: &[Bar]) -> Desk {
+    const KILLS: usize = 50;
+    let desk = Desk::new();
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(5);
+    let first = bars.partition_point(|bar| bar.date < date("2018-01-01"));
+    let stride = (bars.len() - first) / KILLS;
+    for round in 0..KILLS {
+        // Each round is sent a stride more than the last, so the kills are spread over the years.
+        let reached = first + round * stride;
+        let mut running = Running::start(desk.command(PAPER));
+        running.send(HEADER.to_owned() + &rows(&bars[..reached + stride]));
+        let longest = if round % 5 == 0 {
+            20_000 * (1 + round as u64 / 5)
+        } else {
+            running.line_with(&bars[reached + random.random_range(0..stride / 2)].date.to_string());
+            1_000
+        };
+        std::thread::sleep(Duration::from_micros(random.random_range(0..longest)));
+        running.child.kill().unwrap();
+        assert_eq!(running.child.wait().unwrap().signal(), Some(9), "round {round}");
+    }
+    fed(&desk, PAPER, bars).ok();
+    desk
+}
+
+#[test]
+fn an_account_killed_fifty_times_equals_one_that_never_was() {
+    let bars = sample_to("2020-12-31");
+    assert_same_account(&killed_fifty_times(&bars), &unbroken(&bars));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_papers_equity_survives_fifty_kills() {
+    let (bars, equity) = published();
+    let desk = killed_fifty_times(Window::new(date("2013-01-01"), Date::MAX).of(&bars));
+    let expected = json!({ "last_date": "2022-12-29", "equity": equity });
+    assert_matches(&desk.json(STATUS), &expected, "status");
+}
+
+#[test]
+fn a_request_to_stop_ends_the_program_well_and_leaves_the_position_open() {
+    let bars = sample_to("2019-03-29");
+    let expected = unbroken(&bars);
+    for signal in ["-TERM", "-INT"] {
+        let desk = Desk::new();
+        let mut running = Running::after(&desk, PAPER, &sample_to(HOLDING));
+        let kill = format!("kill {signal} {}", running.child.id());
+        Ran::of(Command::new("sh").args(["-c", &kill])).ok();
+        assert_eq!(running.end(), Some(0));
+        running.remark_with("its long position stays open");
+        assert_eq!(
+            std::fs::read_dir(desk.path("")).unwrap().count(),
+            1,
+            "only the account is left"
+        );
+        let status =
+            json!({ "last_date": HOLDING, "running": false, "position": { "side": "long" } });
+        assert_matches(&desk.json(STATUS), &status, "status");
+        fed(&desk, PAPER, &bars).ok();
+        assert_same_account(&desk, &expected);
+    }
+}
+
+/// A limit on the size of files makes writes fail part-way, as a full disk does.
+#[test]
+fn a_full_disk_loses_no_committed_day() {
+    let bars = sample_to("2019-12-31");
+    let desk = Desk::new();
+    desk.write_pair("input.csv", ["PEP", "KO"], &bars);
+    let mut last_shown = None;
+    for blocks in [8, 100, 700, 1_100, 1_500] {
+        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {PAPER} < input.csv");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_spreadline")]).current_dir(desk.path(""));
+        let ran = Ran::of(&mut shell).fails(1, &["a.db", "free some disk space"]);
+        last_shown = ran.stdout.lines().last().map(|line| line[..10].to_owned()).or(last_shown);
+        if let Some(shown) = &last_shown {
+            assert_eq!(desk.json(STATUS)["last_date"], **shown);
+        }
+    }
+    assert!(last_shown.is_some(), "the disk never filled while trading");
+    fed(&desk, PAPER, &bars).ok();
+    assert_same_account(&desk, &unbroken(&bars));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs a minute"]
+fn memory_stays_flat_over_100_000_days() {
+    let peak_kb = |running: &Running| -> u64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", running.child.id()));
+        let status = status.unwrap();
+        status.split_once("VmHWM").unwrap().1.split_whitespace().nth(1).unwrap().parse().unwrap()
+    };
+    let bar = |(day, n): (Date, i32)| {
+        let wave = |period: f64| (f64::from(n) / period).sin();
+        let x = 40.0 + 10.0 * wave(300.0) + wave(1.7);
+        Bar::new(day, 2.0 * x * (1.0 + 0.03 * wave(11.0) + 0.01 * wave(0.9)), x)
+    };
+    let bars: Vec<Bar> = date("2013-01-01").iter_days().zip(0..102_000).map(bar).collect();
+    let (desk, args) = (Desk::new(), format!("{PAPER} --set signal.entry=1.2"));
+    let running = Running::after(&desk, &args, &bars[..12_000]);
+    let early = peak_kb(&running);
+    running.trade(&bars[12_000..101_999]);
+    let late = peak_kb(&running);
+    drop(running);
+    let restarted = peak_kb(&Running::after(&desk, &args, &bars[101_999..]));
+    println!("peak memory: {early} kB early, {late} kB late, {restarted} kB after a restart");
+    // Keeping as little as each day's date and closes would add over 2,000 kB.
+    assert!(late.max(restarted) < early + 1_000);
+    assert!(desk.json(STATUS)["trade_count"].as_u64() > Some(1_000));
+}

@@ -1,0 +1,85 @@
+//! Paper accounts, and the commands that take prices from a provider.
+
+mod endurance;
+mod equality;
+mod library;
+#[cfg(feature = "report")]
+mod page;
+#[cfg(feature = "providers")]
+mod providers;
+mod refusals;
+mod running;
+#[cfg(any(feature = "providers", feature = "report"))]
+#[path = "../../../feeds/tests/feeds/live/providers/server.rs"]
+mod server;
+mod showing;
+
+use std::fs::File;
+use std::io::Write;
+
+use rusqlite::Connection;
+use serde_json::{Value, json};
+use spreadline::prelude::*;
+
+use crate::support::{Desk, Ran, assert_matches, assert_says, read_csv, shared};
+use running::Running;
+
+const PAPER: &str = "paper pep-ko --account a.db --feed stdin --start 2018-01-01";
+const STATUS: &str = "status --account a.db";
+const HEADER: &str = "date,PEP,KO\n";
+/// A day of the sample on which `pep-ko` holds its first position.
+const HOLDING: &str = "2018-11-30";
+
+fn date(text: &str) -> Date {
+    text.parse().unwrap()
+}
+
+/// The sample's PEP and KO, from the start of formation to the day `to`.
+fn sample_to(to: &str) -> Vec<Bar> {
+    Window::new(date("2013-01-01"), date(to)).of(&sample::bars("PEP", "KO").unwrap()).to_vec()
+}
+
+/// The paper's PEP and KO up to 2022-12-29, and the equity expected on that day.
+fn published() -> (Vec<Bar>, f64) {
+    let sources = [spreadline::feeds::files::PriceSource::new(shared("data/pep-ko"))];
+    let prices =
+        PairPrices::from_files(&["PEP".into(), "KO".into()], &sources, &Default::default());
+    let bars = Window::new(Date::MIN, date("2022-12-29")).of(prices.unwrap().bars()).to_vec();
+    let days = read_csv(&shared("expected/daily-in-sample.csv"));
+    (bars, days.iter().find(|day| day["date"] == "2022-12-29").unwrap()["equity"].parse().unwrap())
+}
+
+fn rows(bars: &[Bar]) -> String {
+    bars.iter().map(|bar| format!("{},{},{}\n", bar.date, bar.close.y, bar.close.x)).collect()
+}
+
+/// Runs the program with PEP and KO's `bars` on standard input.
+fn fed(desk: &Desk, args: &str, bars: &[Bar]) -> Ran {
+    desk.write_pair("input.csv", ["PEP", "KO"], bars);
+    Ran::of(desk.command(args).stdin(File::open(desk.path("input.csv")).unwrap()))
+}
+
+/// A desk whose account took `bars` in one run.
+fn unbroken(bars: &[Bar]) -> Desk {
+    let desk = Desk::new();
+    fed(&desk, PAPER, bars).ok();
+    desk
+}
+
+/// Every stored bar, event and day of the desk's account.
+fn journal(desk: &Desk) -> Vec<String> {
+    let db = Connection::open(desk.path("a.db")).unwrap();
+    let mut all = Vec::new();
+    for table in ["bars", "events", "days"] {
+        let mut query = db.prepare(&format!("SELECT * FROM {table} ORDER BY 1, 2")).unwrap();
+        all.extend(query.query_map([], |row| Ok(format!("{row:?}"))).unwrap().map(Result::unwrap));
+    }
+    all
+}
+
+#[track_caller]
+fn assert_same_account(actual: &Desk, expected: &Desk) {
+    let (actual, expected) = (journal(actual), journal(expected));
+    assert_eq!(actual.iter().zip(&expected).find(|(ours, theirs)| ours != theirs), None);
+    assert_eq!(actual.len(), expected.len());
+}

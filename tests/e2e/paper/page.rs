@@ -1,0 +1,88 @@
+//! The live page.
+
+use std::io::Read;
+use std::net::TcpStream;
+use std::sync::{Arc, Mutex};
+
+use super::server::{Server, raw};
+use super::*;
+use crate::support::browser;
+
+/// An account that has traded the sample up to the day `to`, and the address of its page.
+fn listening(desk: &Desk, to: &str) -> (Running, String) {
+    let running = Running::after(desk, &format!("{PAPER} --listen 0"), &sample_to(to));
+    let line = running.remark_with("http://");
+    (running, line.split('/').nth(2).unwrap().to_owned())
+}
+
+fn ask(address: &str, request: &str, host: &str) -> String {
+    let mut socket = TcpStream::connect(address).unwrap();
+    socket.set_read_timeout(Some(running::PATIENCE)).unwrap();
+    write!(socket, "{request} HTTP/1.1\r\nhost: {host}\r\nconnection: close\r\n\r\n").unwrap();
+    let mut reply = String::new();
+    socket.read_to_string(&mut reply).unwrap();
+    reply
+}
+
+#[test]
+fn the_page_is_read_only_on_loopback_and_answers_only_to_its_own_host() {
+    let desk = Desk::new();
+    let (_running, address) = listening(&desk, HOLDING);
+    assert!(address.starts_with("127.0.0.1:"));
+    for host in [address.as_str(), "localhost:8787"] {
+        assert_says(&ask(&address, "GET /", host), &["200 OK", HOLDING, "stdin, healthy"]);
+    }
+    for host in ["elsewhere.example", "localhost.example:80", "192.0.2.1", ""] {
+        for request in ["GET /", "GET /status.json"] {
+            assert!(ask(&address, request, host).starts_with("HTTP/1.1 403"), "{host}");
+        }
+    }
+    assert!(ask(&address, "POST /", &address).starts_with("HTTP/1.1 405"));
+    let taken = format!("paper pep-ko --account b.db --feed stdin --listen {address}");
+    desk.run(&taken).fails(1, &["can't listen on", "0 for a free port"]);
+}
+
+#[test]
+fn a_browser_that_never_reads_holds_up_nothing() {
+    let (desk, bars) = (Desk::new(), sample_to("2019-12-31"));
+    let (running, address) = listening(&desk, HOLDING);
+    let whole = format!("GET /plotly.js HTTP/1.1\r\nhost: {address}\r\n\r\n").repeat(8);
+    let _stalled = [whole.as_str(), "GET / HT"].map(|request| {
+        let mut socket = TcpStream::connect(&address).unwrap();
+        socket.write_all(request.as_bytes()).unwrap();
+        socket
+    });
+    running.trade(&bars[sample_to(HOLDING).len()..]);
+    assert_says(&ask(&address, "GET /status.json", &address), &["\"last_date\":\"2019-12-31\""]);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_page_draws_and_updates_by_itself() {
+    let desk = Desk::new();
+    let (running, address) = listening(&desk, HOLDING);
+    let later = sample_to("2019-06-28").split_off(sample_to(HOLDING).len());
+    // The browser's requests pass through here, so that the bars come after its first refresh.
+    let mut refreshes = 0;
+    let running = Arc::new(Mutex::new(running));
+    let borrowed = Arc::downgrade(&running);
+    let relay = Server::start(move |request| {
+        refreshes += usize::from(request.path() == "/body");
+        if refreshes == 2 && request.path() == "/body" {
+            borrowed.upgrade().unwrap().lock().unwrap().trade(&later);
+        }
+        raw(ask(&address, &format!("GET {}", request.target), &address))
+    });
+    let page = browser::open(&relay.url);
+    page.assert_charts_draw(2);
+    assert_says(&page.main, &["<dd>2019-06-28</dd>", "<td>2019-02-19</td>", "stdin, healthy"]);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_report_of_an_account_draws() {
+    let desk = unbroken(&sample_to("2019-06-28"));
+    desk.run(&format!("{STATUS} --out report")).ok();
+    let url = format!("file://{}", desk.path("report/report.html").display());
+    browser::open(&url).assert_charts_draw(4);
+}
