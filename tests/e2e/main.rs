@@ -7,6 +7,7 @@ mod new;
 mod prices;
 #[cfg(feature = "paper")]
 mod paper;
+mod prices;
 #[cfg(feature = "report")]
 mod report;
 mod run;

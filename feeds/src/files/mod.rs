@@ -56,6 +56,7 @@ mod workbook;
 
 pub use decode::decode_text;
 pub use error::ReadError;
+pub(crate) use number::is_missing;
 pub use options::ReadOptions;
 pub use source::PriceSource;
 

@@ -13,7 +13,7 @@ pub(super) enum Mark {
 const DECIDING_CELLS: usize = 15;
 
 /// Whether the cell says that there is no value.
-pub(super) fn is_missing(cell: &str) -> bool {
+pub(crate) fn is_missing(cell: &str) -> bool {
     const WORDS: [&str; 23] = [
         "null", "nan", "-nan", "na", "n/a", "n.a.", "none", "nil", "nd", "n.d.", "n/d", "n.v.",
         "k.a.", "<na>", "\\n", "missing", "#n/a", "#na", "#nv", "#n/d", "#n/b", "#n/v", "#Н/Д",

@@ -2,17 +2,19 @@
 
 use std::io::{BufRead, BufReader, Read};
 
+use chrono::Datelike;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde_json::{Map, Value};
-use spreadline_engine::Bar;
+use spreadline_engine::{Bar, Date};
 
 use super::pairing::{bar_of, rows_of};
 use super::pushed::{Pushed, Sender};
 use super::{LiveBar, LiveError, OVERLAP};
-use crate::files::{ReadOptions, decode_text, read_bytes};
+use crate::files::{ReadOptions, decode_text, is_missing, read_bytes};
 
 const LONGEST_LINE: usize = 1 << 20;
 const NAME: &str = "stdin";
+const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 
 /// Reads on a thread of its own, since a read of standard input cannot be cancelled.
 pub(super) fn source(
@@ -21,7 +23,8 @@ pub(super) fn source(
     options: ReadOptions,
 ) -> Pushed {
     let (header, unpriced) = Default::default();
-    let mut reader = Reader { pair, options, header, in_rows: false, unpriced, line: 1 };
+    let mut reader =
+        Reader { pair, options, header, in_rows: false, unpriced, last: None, line: 1 };
     Pushed::new(move |sender| {
         std::thread::spawn(move || {
             // A byte-order mark may announce UTF-16, as Windows' pipes and Excel's text do.
@@ -44,6 +47,7 @@ struct Reader {
     in_rows: bool,
     /// The first few lines without a price since the last bar.
     unpriced: Vec<String>,
+    last: Option<Date>,
     line: usize,
 }
 
@@ -74,6 +78,7 @@ impl Reader {
                     // A day that was sent empty and then again in full was not skipped.
                     self.unpriced.retain(|line| !line.contains(&day.bar.date.to_string()));
                     day.notes = self.skips().collect();
+                    self.last = Some(day.bar.date);
                     if sender.blocking_send(Ok(day)).is_err() {
                         return Ok(());
                     }
@@ -102,7 +107,7 @@ impl Reader {
             return Ok(None);
         } else {
             self.in_rows = true;
-            self.read_table(&format!("{}{line}\n", self.header), &self.options)
+            self.read_row(&self.header, line, &self.options)
         };
         let [y, x] = &self.pair;
         match day {
@@ -130,12 +135,28 @@ impl Reader {
         }
     }
 
-    /// Reads a table of one row, as the reader of price files would.
+    /// Reads a row as the reader of price files would. That takes a far-off year for a slip unless
+    /// the next row has it too, so a year that follows on from the last bar's gets such a row.
+    fn read_row(&self, header: &str, row: &str, options: &ReadOptions) -> Result<LiveBar, Fault> {
+        let read = |times| {
+            self.read_table(&(header.to_owned() + &format!("{row}\n").repeat(times)), options)
+        };
+        let follows_on = |day: &LiveBar| {
+            self.last.is_none_or(|last| last.year().abs_diff(day.bar.date.year()) <= 1)
+        };
+        read(1).or_else(|fault| match (fault, read(2)) {
+            (_, Ok(day)) if follows_on(&day) => Ok(day),
+            (_, Err(Fault::Unpriced)) => Err(Fault::Unpriced),
+            (fault, _) => Err(fault),
+        })
+    }
+
     fn read_table(&self, table: &str, options: &ReadOptions) -> Result<LiveBar, Fault> {
         let prices = read_bytes(NAME, table.as_bytes(), Some(&self.pair), options);
         let prices = prices.map_err(|error| match error.line() {
             _ if error.problem().contains("has no day with a price") => Fault::Unpriced,
             Some(_) => Fault::Value(error.problem().to_owned()),
+            None if table.lines().last().is_some_and(is_bare_date) => Fault::Unpriced,
             None => Fault::Malformed,
         })?;
         let mut legs = prices.series.iter().filter_map(|leg| rows_of(leg).pop_first());
@@ -167,8 +188,16 @@ impl Reader {
         let [y, x] = &self.pair;
         let row = [field(["date", "timestamp"])?, field([y, "y"])?, field([x, "x"])?].join(",");
         let options = ReadOptions { decimal: Some("point".into()), ..self.options.clone() };
-        self.read_table(&format!("date,{},{}\n{row}\n", cell(y), cell(x)), &options)
+        self.read_row(&format!("date,{},{}\n", cell(y), cell(x)), &row, &options)
     }
+}
+
+/// Whether a row has one value and then only empty cells, as a holiday's has.
+fn is_bare_date(row: &str) -> bool {
+    row.split_once(DELIMITERS).is_some_and(|(date, rest)| {
+        let mut cells = rest.split(DELIMITERS).map(|cell| cell.trim().trim_matches('"'));
+        date.contains(char::is_numeric) && cells.all(is_missing)
+    })
 }
 
 fn cell(text: &str) -> String {

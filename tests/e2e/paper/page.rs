@@ -75,7 +75,7 @@ fn the_page_draws_and_updates_by_itself() {
     });
     let page = browser::open(&relay.url);
     page.assert_charts_draw(2);
-    assert_says(&page.main, &["<dd>2019-06-28</dd>", "<td>2019-02-19</td>", "stdin, healthy"]);
+    assert_says(&page.main, &["<dd>2019-06-28</dd>", ">2019-02-19</td>", "stdin, healthy"]);
 }
 
 #[test]

@@ -62,6 +62,15 @@ async fn a_day_that_is_filled_in_by_the_next_line_is_not_skipped() {
 }
 
 #[tokio::test]
+async fn a_far_off_year_is_a_slip_unless_the_days_lead_up_to_it() {
+    for rows in ["2199-12-31,1,2\n2200-01-01,1,2", "1650-01-01,1,2\n1650-01-02,1,2"] {
+        assert_eq!(backlog(&mut lines(format!("date,Y,X\n{rows}"))).await.len(), 2, "{rows}");
+    }
+    let error = failure(lines("date,Y,X\n2022-03-14,1,2\n2202-03-15,1,2")).await;
+    assert!(error.contains("line 3") && error.contains("2202-03-15"), "{error}");
+}
+
+#[tokio::test]
 async fn a_bad_line_is_refused_with_its_number_and_value() {
     let cases = [
         ("date,Y,X\n2022-03-14,1,2\n2022-03-15,abc,2\n", "line 3", "abc"),
