@@ -111,6 +111,8 @@ impl Context {
 
     /// Records a named value for today, which becomes a column of `daily.csv` and a chart.
     /// A value that is not finite counts as undefined, and leaves its cell empty.
+    ///
+    /// A name that another actor used first becomes `name_2`. `volatility` is the sizer's.
     #[inline]
     pub fn publish(&mut self, name: impl Into<Text>, value: f64) {
         if value.is_finite() {

@@ -117,6 +117,13 @@ fn a_signal_that_pauses_outside_its_band_stays_stopped_out() {
 }
 
 #[test]
+fn a_signal_that_asks_to_exit_while_flat_is_not_stopped_out_for_good() {
+    let signal = timetable(&[(0, SHORT), (2, SHORT), (3, EXIT), (4, SHORT)]);
+    let rig = Rig::new().signal(signal).guard(TimeStop::default().with_days(1));
+    assert_eq!(days(&rig.z_scores(&[3.0, 3.0, 3.0, 0.0, 3.0]).unwrap().fills()), [0, 1, 4]);
+}
+
+#[test]
 fn the_signals_own_exit_is_no_stop_even_on_a_day_that_a_guard_agrees() {
     let played = guarded(TimeStop::default().with_days(1), &[2.5, 0.0, 2.5]);
     assert_eq!(played.exits(), [(1, "reverted")]);

@@ -140,6 +140,21 @@ fn the_first_trading_day_takes_no_value_from_the_warm_up() {
 }
 
 #[test]
+fn actors_that_publish_under_one_name_keep_their_own_values() {
+    let publisher = |value| {
+        script(move |_, ctx| {
+            ["mine", "volatility"].into_iter().for_each(|name| ctx.publish(name, value))
+        })
+    };
+    let rig = Rig::new().signal(publisher(1.0)).guard(publisher(2.0)).sizer(publisher(3.0));
+    let outcome = rig.z_scores(&[0.0, 0.0]).unwrap().outcome;
+    let names = ["mine", "mine_2", "mine_3", "volatility_2", "volatility_3", "volatility"];
+    for (name, value) in names.into_iter().zip([1.0, 2.0, 3.0].into_iter().cycle()) {
+        assert_eq!(outcome.values(name).unwrap(), [Some(value); 2], "{name}");
+    }
+}
+
+#[test]
 fn a_published_value_is_the_days_last_and_undefined_when_not_finite() {
     let publisher = script(|event, ctx| {
         if let Event::Spread(spread) = event {

@@ -9,6 +9,7 @@ use futures_util::FutureExt;
 use futures_util::future::Either;
 
 use super::Played;
+use super::names::Names;
 use crate::context::Output;
 use crate::{Action, Actor, BoxError, Context, Error, Event, Record, Signal, Stage, Text, Topics};
 
@@ -36,6 +37,7 @@ pub(super) struct Cast {
     seats: Vec<Seat>,
     heard: Topics,
     next_seq: u64,
+    names: Names,
     pub ctx: Context,
     pub log: Vec<Record>,
     pub wishes: Vec<Wish>,
@@ -45,9 +47,11 @@ pub(super) struct Cast {
 }
 
 impl Cast {
+    /// `seats` are in stage order, so the sizer is last.
     pub fn new(seats: Vec<Seat>, ctx: Context) -> Self {
         Self {
             heard: seats.iter().map(|seat| seat.topics).collect(),
+            names: Names::new(seats.len() - 1),
             seats,
             next_seq: 0,
             ctx,
@@ -58,10 +62,12 @@ impl Cast {
         }
     }
 
-    /// Whether `z` is inside the signal's entry band, or the signal states none.
+    /// Whether the signal wishes no entry today, and `z` is inside any band that it states.
     pub fn is_inside_band(&self, z: f64) -> bool {
         let signal = self.seats.iter().find(|seat| seat.stage == Stage::Signal);
-        signal.and_then(|seat| seat.actor.entry_band()).is_none_or(|band| z.abs() <= band)
+        let band = signal.and_then(|seat| seat.actor.entry_band());
+        self.wishes.iter().all(|wish| wish.signal.action == Action::Exit)
+            && band.is_none_or(|band| z.abs() <= band)
     }
 
     /// Stamps and logs an event, without telling any actor.
@@ -125,9 +131,12 @@ impl Cast {
     fn take(&mut self, output: Output, place: usize, cause: usize) -> Result<(), &'static str> {
         let Seat { stage, name, ref actor, .. } = self.seats[place];
         let cause = &self.log[cause].event;
-        let sizing = matches!(cause, Event::Signal(Signal { action: Action::Enter(_), .. }));
+        let sizing = cause.is_entry();
         match output {
-            Output::Value(value) => self.record(name, Event::Value(value)),
+            Output::Value(mut value) => {
+                self.names.make_own(&mut value.name, place);
+                self.record(name, Event::Value(value));
+            }
             Output::Hedge(hedge) => {
                 require(stage == Stage::Estimator, "only the estimator may set the hedge")?;
                 require(

@@ -48,10 +48,11 @@ impl Pipeline {
         }
 
         self.cast.decided = true;
+        if self.stopped_out && self.cast.ctx.position().is_none() {
+            self.stopped_out = !spread.is_some_and(|spread| self.cast.is_inside_band(spread.z));
+        }
         if !self.cast.wishes.is_empty() {
             self.decide(spread, last).await?;
-        } else if self.stopped_out && self.cast.ctx.position().is_none() {
-            self.stopped_out = !spread.is_some_and(|spread| self.cast.is_inside_band(spread.z));
         }
         if self.cast.ctx.warming_up {
             return Ok(());

@@ -1,6 +1,7 @@
 mod builder;
 mod cast;
 mod day;
+mod names;
 
 use std::collections::VecDeque;
 
