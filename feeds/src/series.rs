@@ -36,6 +36,7 @@ impl PriceSeries {
     }
 
     /// Appends a day, which must follow all the others.
+    #[inline]
     pub fn push(&mut self, date: Date, close: f64, open: Option<f64>) {
         if open.is_some() || !self.opens.is_empty() {
             self.opens.resize(self.dates.len(), None);

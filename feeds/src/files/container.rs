@@ -27,22 +27,15 @@ pub(super) fn open(mut bytes: Cow<'_, [u8]>, settings: &Settings) -> Result<Vec<
             bytes = read_bounded(MultiGzDecoder::new(&*bytes), check, damaged)?.into();
         }
     }
-    let unread = |format: &str, advice: &str| {
-        Err(ReadError::new(format!("this is {format}, which is not read; {advice}")))
-    };
     let tables = match *bytes {
-        [b'P', b'K', 3, 4, ..] => workbook(&bytes, settings),
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => workbook(&bytes, settings),
         [b'P', b'A', b'R', b'1', 0..0x20, ..] => parquet(bytes.into_owned()),
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => unread(
-            "an old or password-protected Excel workbook",
-            "save it as .xlsx or CSV, with no password",
-        ),
         [0x28, 0xb5, 0x2f, 0xfd, ..]
         | [0xfd, b'7', b'z', b'X', b'Z', ..]
         | [b'7', b'z', 0xbc, 0xaf, ..]
-        | [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
-            unread("a zstd, xz, 7z or bzip2 archive", "unpack it first")
-        }
+        | [b'B', b'Z', b'h', b'1'..=b'9', ..] => Err(ReadError::new(
+            "this is a zstd, xz, 7z or bzip2 archive, which is not read; unpack it first",
+        )),
         _ => Ok(vec![split::split(decode::into_text(bytes))?]),
     };
     tables?.into_iter().map(reshape::reshape).collect()
@@ -78,9 +71,14 @@ pub(super) fn read_bounded(
 
 #[cfg(feature = "xlsx")]
 fn workbook(bytes: &[u8], settings: &Settings) -> Result<Vec<Table>> {
-    contained(|| match super::workbook::unzip(bytes)? {
+    use super::workbook::{old_sheets, sheets, unzip};
+    let choice = settings.sheet.as_deref();
+    if !bytes.starts_with(b"PK") {
+        return contained(|| old_sheets(bytes, choice));
+    }
+    contained(|| match unzip(bytes)? {
         Some(text) => Ok(vec![split::split(decode::into_text(text.into()))?]),
-        None => super::workbook::sheets(bytes, settings.sheet.as_deref()),
+        None => sheets(bytes, choice),
     })
 }
 
@@ -95,7 +93,21 @@ fn contained(
     read: impl FnOnce() -> Result<Vec<Table>> + std::panic::UnwindSafe,
 ) -> Result<Vec<Table>> {
     let damaged = |_| Err(ReadError::new("the file is damaged; save it again, or as CSV"));
-    std::panic::catch_unwind(read).unwrap_or_else(damaged)
+    // Such a panic becomes an error, so the hook must not print it as a crash.
+    thread_local!(static CONTAINED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+    static QUIET: std::sync::Once = std::sync::Once::new();
+    QUIET.call_once(|| {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !CONTAINED.get() {
+                report(panic);
+            }
+        }));
+    });
+    CONTAINED.set(true);
+    let tables = std::panic::catch_unwind(read);
+    CONTAINED.set(false);
+    tables.unwrap_or_else(damaged)
 }
 
 #[cfg(not(feature = "xlsx"))]

@@ -9,12 +9,26 @@ use super::error::{ReadError, Result, counted, list};
 use super::notes::{Note, Topic};
 use crate::PriceSeries;
 
-/// One row's prices.
-pub(super) struct Quote {
-    pub moment: Moment,
-    pub line: usize,
-    pub price: f64,
-    pub open: Option<f64>,
+/// A symbol's rows in the file's order. Most files have one a day, oldest first, and then these
+/// are the series already.
+pub(super) struct Quotes {
+    pub series: PriceSeries,
+    /// Each row's time of day, and its line.
+    places: Vec<(i32, u32)>,
+}
+
+impl Quotes {
+    pub fn new(mut series: PriceSeries, rows: usize) -> Self {
+        series.dates.reserve_exact(rows);
+        series.closes.reserve_exact(rows);
+        Self { series, places: Vec::with_capacity(rows) }
+    }
+
+    #[inline]
+    pub fn push(&mut self, moment: Moment, line: usize, price: f64, open: Option<f64>) {
+        self.series.push(moment.date, price, open);
+        self.places.push((moment.time, line as u32));
+    }
 }
 
 /// A series, and what reading it gave cause to say.
@@ -23,43 +37,49 @@ pub(super) struct Found {
     pub notes: Vec<Note>,
 }
 
-/// Fills `series` from `quotes`. `blank` holds the dates of the rows that had no price.
-pub(super) fn settle(
-    mut series: PriceSeries,
-    mut quotes: Vec<Quote>,
-    mut blank: Vec<Date>,
-) -> Result<Found> {
-    if !quotes.is_sorted_by_key(|quote| quote.moment) {
-        quotes.sort_by_key(|quote| quote.moment);
-    }
-    series.dates.reserve_exact(quotes.len());
-    series.closes.reserve_exact(quotes.len());
-    let (mut repeats, mut intraday) = (Vec::new(), 0);
-    for day in quotes.chunk_by(|a, b| a.moment.date == b.moment.date) {
-        let (first, last) = (&day[0], &day[day.len() - 1]);
-        for pair in day.windows(2).filter(|pair| pair[0].moment == pair[1].moment) {
-            let (a, b) = (&pair[0], &pair[1]);
-            // Trades share a second, and an hour comes twice when the clocks go back.
-            if a.price != b.price && a.moment == last.moment {
-                let problem = format!(
-                    "{} has two prices on {}: {} on line {} and {} on line {}; remove the wrong row",
-                    series.symbol, a.moment.date, a.price, a.line, b.price, b.line
-                );
-                return Err(ReadError::at(b.line, problem));
-            }
-            repeats.extend((a.price == b.price).then_some(b.line));
-        }
-        intraday += usize::from(first.moment != last.moment);
-        series.push(last.moment.date, last.price, first.open);
-    }
+/// Makes a series of `quotes`. `blank` holds the dates of the rows that had no price.
+pub(super) fn settle(quotes: Quotes, mut blank: Vec<Date>) -> Result<Found> {
+    let Found { mut series, mut notes } = match quotes.series.dates.is_sorted_by(|a, b| a < b) {
+        true => Found { series: quotes.series, notes: Vec::new() },
+        false => one_a_day(&quotes)?,
+    };
+    series.dates.shrink_to_fit();
+    series.closes.shrink_to_fit();
     blank.sort_unstable();
     blank.dedup();
     blank.retain(|date| series.dates.binary_search(date).is_err());
-    let mut notes = Vec::new();
     if !blank.is_empty() {
         let text = format!("{} without a price: {}", counted(blank.len(), "day"), list(blank, 3));
         notes.push(Note::new(Topic::Blank, text));
     }
+    Ok(Found { series, notes })
+}
+
+fn one_a_day(Quotes { series: rows, places }: &Quotes) -> Result<Found> {
+    let moment = |row: usize| Moment { date: rows.dates[row], time: places[row].0 };
+    let mut order: Vec<usize> = (0..places.len()).collect();
+    order.sort_by_key(|row| moment(*row));
+    let mut series = PriceSeries::new(&rows.symbol, &rows.source, &rows.column);
+    let (mut repeats, mut intraday) = (Vec::new(), 0);
+    for day in order.chunk_by(|a, b| rows.dates[*a] == rows.dates[*b]) {
+        let (first, last) = (day[0], day[day.len() - 1]);
+        for pair in day.windows(2).filter(|pair| moment(pair[0]) == moment(pair[1])) {
+            let [(a, a_line), (b, b_line)] =
+                [pair[0], pair[1]].map(|row| (rows.closes[row], places[row].1));
+            // Before the day's end, trades may share a second, and an hour may come twice.
+            if a != b && moment(pair[0]) == moment(last) {
+                let problem = format!(
+                    "{} has two prices on {}: {a} on line {a_line} and {b} on line {b_line}; remove the wrong row",
+                    rows.symbol, rows.dates[last]
+                );
+                return Err(ReadError::at(b_line as usize, problem));
+            }
+            repeats.extend((a == b).then_some(b_line));
+        }
+        intraday += usize::from(moment(first) != moment(last));
+        series.push(rows.dates[last], rows.closes[last], rows.open(first));
+    }
+    let mut notes = Vec::new();
     if !repeats.is_empty() {
         let count = counted(repeats.len(), "repeated row");
         notes.push(Note::new(

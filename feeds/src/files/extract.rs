@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use super::calendar::Calendar;
-use super::days::{self, Found, Quote};
+use super::days::{self, Found, Quotes};
 use super::error::{ReadError, Result, counted, list, option, printable};
 use super::frame::Frame;
 use super::layout::{Columns, Layout};
@@ -133,16 +133,16 @@ impl<'a> Sheet<'a> {
         let positive = |row: usize, column: usize| {
             number::parse(table.cell(row, column), mark).filter(|value| *value > 0.0)
         };
-        let mut quotes = Vec::with_capacity(rows.len());
+        let mut quotes = Quotes::new(series, rows.len());
         let (mut blank, mut bad_opens, mut ranges) = (Vec::new(), Vec::new(), Ranges::default());
-        for row in rows {
+        for (row, cell) in table.column(rows, columns.price) {
             let Some(moment) = calendar.at(row) else {
                 rows::check_undated(table, calendar, row, columns)?;
                 continue;
             };
             rows::check_width(table, &self.layout, row)?;
-            let Some(price) = positive(row, columns.price) else {
-                self.check_blank(row, columns, &series.symbol)?;
+            let Some(price) = number::parse(cell, mark).filter(|price| *price > 0.0) else {
+                self.check_blank(row, columns, &quotes.series.symbol)?;
                 blank.push(moment.date);
                 continue;
             };
@@ -174,13 +174,13 @@ impl<'a> Sheet<'a> {
                     None => bad_opens.push(table.line(row)),
                 }
             }
-            quotes.push(Quote { moment, line: table.line(row), price, open });
+            quotes.push(moment, table.line(row), price, open);
         }
         // Without the raw close, raw opens serve only if the prices are seen to be on their scale.
         if columns.close.is_none() && columns.adjusted_open.is_none() && !ranges.inside() {
-            quotes.iter_mut().for_each(|quote| quote.open = None);
+            quotes.series.opens = Vec::new();
         }
-        let mut found = days::settle(series, quotes, blank)?;
+        let mut found = days::settle(quotes, blank)?;
         if !columns.chosen {
             ranges.check(table, columns, &mut found)?;
         }

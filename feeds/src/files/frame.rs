@@ -77,6 +77,13 @@ impl Frame {
         self.kinds.get(column).copied().unwrap_or(Kind::Empty)
     }
 
+    /// The median number of cells in a row of prices.
+    pub fn usual_width(&self, table: &Table) -> usize {
+        let mut widths: Vec<usize> = self.sample.iter().map(|row| table.width(*row)).collect();
+        widths.sort_unstable();
+        widths.get(widths.len().saturating_sub(1) / 2).copied().unwrap_or(0)
+    }
+
     pub fn cells<'a>(
         &'a self,
         table: &'a Table,
@@ -160,8 +167,10 @@ fn no_table(table: &Table) -> ReadError {
     }
     let start = table.whole(0).trim_start();
     let lower = printable(start).to_lowercase();
-    ReadError::no_table(if lower.starts_with("<!doctype") || lower.starts_with("<html") {
-        "this is a web page, not a table of prices; the download may have failed".to_owned()
+    let is_markup =
+        ["<!doctype", "<html", "<table", "<?xml"].iter().any(|tag| lower.starts_with(tag));
+    ReadError::no_table(if is_markup {
+        "this is a web page or XML, which is not read; the download may have failed, or else save it as CSV".to_owned()
     } else if start.starts_with(['{', '[']) {
         format!(
             "this is JSON, which is not read; save the prices as CSV. It begins {}",

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::error::{ReadError, Result};
 use super::frame::Kind;
 use super::header::Label;
-use super::layout::Labelled;
+use super::layout::{Columns, Labelled};
 use super::words::{self, Role};
 use super::{number, stamp};
 
@@ -50,15 +50,20 @@ impl Labelled<'_> {
             })
     }
 
-    /// The dates of the block that `price` is in, where each symbol has dates of its own.
-    pub fn date_beside(&self, first: usize, price: usize) -> usize {
+    /// Gives each series the dates of its own block, where tables stand side by side.
+    pub fn give_dates(&self, first: usize, series: &mut [Columns]) {
         let starts_block = |column: &usize| {
             let dated = |column: usize| self.frame.kind(column) == Kind::Date;
-            let repeats = self.labels[*column].role() == Some(Role::Date)
-                && self.labels[*column].meaning == self.labels[first].meaning;
-            (dated(*column) || repeats) && !dated(column - 1)
+            let is_alike = self.labels[*column].meaning == self.labels[first].meaning;
+            let repeats = self.labels[*column].role() == Some(Role::Date) && is_alike;
+            // Before a lone series, another kind of date is more likely an expiry.
+            (dated(*column) && (is_alike || series.len() > 1) || repeats) && !dated(column - 1)
         };
-        (first + 1..price).rev().find(starts_block).unwrap_or(first)
+        let starts: Vec<usize> = (first + 1..self.labels.len()).filter(starts_block).collect();
+        for columns in series {
+            let before = &starts[..starts.partition_point(|start| *start < columns.price)];
+            columns.date = before.last().copied().unwrap_or(first);
+        }
     }
 
     pub fn time_column(&self, date: usize) -> Option<usize> {

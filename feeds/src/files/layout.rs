@@ -54,76 +54,71 @@ impl Layout {
     pub fn find(table: &Table, frame: &Frame, price_column: Option<&str>) -> Result<Self> {
         let header = header::read(table, frame);
         let header_row = header.as_ref().map(|header| header.row);
-        let mut widths: Vec<usize> = frame.sample.iter().map(|row| table.width(*row)).collect();
-        widths.sort_unstable();
-        let usual = widths.get(widths.len().saturating_sub(1) / 2).copied().unwrap_or(0);
-        let mut labels = header.map_or_else(|| vec![Label::default(); usual], |h| h.labels);
+        let usual_width = frame.usual_width(table);
+        let labels = header.map_or_else(|| vec![Label::default(); usual_width], |h| h.labels);
         let width = labels.len();
-        labels.resize(width.max(frame.kinds.len()), Label::default());
-        // pandas heads a column of symbols "level_1".
-        for (column, label) in labels.iter_mut().enumerate().filter(|(_, label)| label.is_price()) {
-            if frame.kind(column) == Kind::Text && frame.cells(table, column).all(words::is_ticker)
-            {
-                label.meaning = None;
-            }
-        }
-        let mut labelled = Labelled { table, frame, labels };
+        let mut labelled = Labelled::new(table, frame, labels);
+
         let date = labelled.date_column()?;
         let time_column = labelled.time_column(date);
         let symbol_column = labelled.symbol_column(date, time_column);
         let taken = [Some(date), symbol_column, time_column];
-        let values: Vec<usize> = (0..width)
-            .filter(|c| {
-                !taken.contains(&Some(*c)) && !matches!(frame.kind(*c), Kind::Date | Kind::Time)
-            })
-            .collect();
+        let is_value = |c: &usize| {
+            !taken.contains(&Some(*c)) && !matches!(frame.kind(*c), Kind::Date | Kind::Time)
+        };
+        let values: Vec<usize> = (0..width).filter(is_value).collect();
+
         // pandas numbers the columns that have no names.
         let numbered = |c: &usize| labelled.labels[*c].text.parse().is_ok_and(|n: usize| n <= *c);
-        let unnamed = header_row.is_none() || values.iter().all(numbered);
-        if unnamed {
+        let guessed = if header_row.is_none() || values.iter().all(numbered) {
             unlabelled::label(table, frame, date, &values, &mut labelled.labels);
-        }
-        let guessed = unnamed
-            || price_column.is_none()
-                && unlabelled::complete(table, frame, date, &values, &mut labelled.labels);
+            true
+        } else {
+            price_column.is_none()
+                && unlabelled::complete(table, frame, date, &values, &mut labelled.labels)
+        };
         let is_long = symbol_column.is_some() && labelled.labels.iter().any(Label::is_price);
         let by_field = is_long || guessed || price_column.is_some() || labelled.has_fields(&values);
         let mut series = match by_field {
             true => labelled.by_field(&values, price_column)?,
             false => labelled.by_symbol(&values),
         };
-        // Downloads stacked by pandas keep columns of their own, beside a column of symbols.
-        let stacked = series.len() > 1
-            && series.iter().all(|columns| columns.close.is_some() && columns.symbol.is_some());
-        let symbol_column = symbol_column.filter(|_| !stacked || labelled.is_shared(&series));
+        let symbol_column = symbol_column.filter(|_| !labelled.are_stacked(&series));
         if series.is_empty() || series.len() > 1 && symbol_column.is_some() {
-            return Err(
-                labelled.which_column("no column is known to hold the closing prices", &values)
-            );
+            let problem = "no column is known to hold the closing prices";
+            return Err(labelled.which_column(problem, &values));
         }
-        let side_by_side = series.len() > 1;
-        for columns in &mut series {
-            columns.date =
-                if side_by_side { labelled.date_beside(date, columns.price) } else { date };
-        }
+        labelled.give_dates(date, &mut series);
+
         // MetaTrader's exports have a last column with no heading. A slip would leave the range.
-        let is_checked =
-            |c: &Columns| c.close == Some(c.price) && c.high.is_some() && c.low.is_some();
-        let width = width + usize::from(usual == width + 1 && series.iter().all(is_checked));
-        let maybe_adjusted = match &series[..] {
-            [columns] if columns.close == Some(columns.price) && !columns.chosen => {
-                let unknown =
-                    values.iter().copied().filter(|c| labelled.labels[*c].meaning.is_none());
-                unlabelled::adjusted_among(table, frame, columns, unknown)
-                    .map(|c| labelled.heading(c))
-            }
-            _ => None,
-        };
-        Ok(Self { series, maybe_adjusted, symbol_column, time_column, header_row, guessed, width })
+        let is_checked = |c: &Columns| c.is_plain_close() && c.high.is_some() && c.low.is_some();
+        let width = width + usize::from(usual_width == width + 1 && series.iter().all(is_checked));
+        let maybe_adjusted = labelled.maybe_adjusted(&series, &values);
+        Ok(Self { series, symbol_column, time_column, header_row, guessed, maybe_adjusted, width })
     }
 }
 
-impl Labelled<'_> {
+impl Columns {
+    /// Whether the prices are the unadjusted close, for want of anything better.
+    fn is_plain_close(&self) -> bool {
+        self.close == Some(self.price) && !self.chosen
+    }
+}
+
+impl<'a> Labelled<'a> {
+    fn new(table: &'a Table, frame: &'a Frame, mut labels: Vec<Label>) -> Self {
+        labels.resize(labels.len().max(frame.kinds.len()), Label::default());
+        // pandas heads a column of symbols "level_1".
+        let has_symbols =
+            |c| frame.kind(c) == Kind::Text && frame.cells(table, c).all(words::is_ticker);
+        for (column, label) in labels.iter_mut().enumerate() {
+            if label.is_price() && has_symbols(column) {
+                label.meaning = None;
+            }
+        }
+        Self { table, frame, labels }
+    }
+
     /// The column among `columns` with the best claim to `role`.
     pub fn best(&self, role: Role, columns: impl IntoIterator<Item = usize>) -> Option<usize> {
         let claims = columns.into_iter().filter(|c| self.labels[*c].role() == Some(role));
@@ -236,11 +231,23 @@ impl Labelled<'_> {
         }
     }
 
-    /// Whether some row has a price of more than one of `series`.
-    fn is_shared(&self, series: &[Columns]) -> bool {
-        let has_price =
-            |row, columns: &Columns| number::is_number(self.table.cell(row, columns.price));
-        self.frame.sample.iter().any(|row| series.iter().filter(|c| has_price(*row, c)).count() > 1)
+    /// Whether `series` are downloads that pandas put one below the other, each in columns of its
+    /// own. A column of symbols then adds nothing.
+    fn are_stacked(&self, series: &[Columns]) -> bool {
+        let prices = |row: usize| {
+            series.iter().filter(|c| number::is_number(self.table.cell(row, c.price))).count()
+        };
+        series.len() > 1
+            && series.iter().all(|columns| columns.close.is_some() && columns.symbol.is_some())
+            && self.frame.sample.iter().all(|row| prices(*row) <= 1)
+    }
+
+    fn maybe_adjusted(&self, series: &[Columns], values: &[usize]) -> Option<String> {
+        let [columns] = series else { return None };
+        let unknown = values.iter().copied().filter(|c| self.labels[*c].meaning.is_none());
+        let unknown = unknown.filter(|_| columns.is_plain_close());
+        unlabelled::adjusted_among(self.table, self.frame, columns, unknown)
+            .map(|c| self.heading(c))
     }
 
     fn is_filled(&self, column: usize) -> bool {

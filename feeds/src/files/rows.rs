@@ -56,9 +56,11 @@ pub(super) fn check_undated(
 /// Refuses a row with more numbers than the table has columns: its cells have slipped sideways.
 #[inline]
 pub(super) fn check_width(table: &Table, layout: &Layout, row: usize) -> Result<()> {
-    if table.width(row) <= layout.width || table.typed {
-        return Ok(());
-    }
+    let fits = table.width(row) <= layout.width || table.typed;
+    if fits { Ok(()) } else { check_extra_cells(table, layout, row) }
+}
+
+fn check_extra_cells(table: &Table, layout: &Layout, row: usize) -> Result<()> {
     // A note at the end of a row moves nothing, but a text cell pushed there does.
     let extra = table.row(row).skip(layout.width).find(|cell| !cell.is_empty());
     let last = table.cell(row, layout.width.saturating_sub(1));

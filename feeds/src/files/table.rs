@@ -43,7 +43,9 @@ impl Table {
         let line = u32::try_from(line).unwrap_or(u32::MAX);
         self.ends.extend_from_slice(ends);
         self.rows.push(Row { start, first_cell, cells: ends.len() as u32, line });
-        if self.row(self.len() - 1).all(str::is_empty) {
+        let starts_filled = ends.first().is_some_and(|end| *end > 0)
+            && self.text.as_bytes()[start].is_ascii_digit();
+        if !starts_filled && self.row(self.len() - 1).all(str::is_empty) {
             self.rows.pop();
             self.ends.truncate(first_cell);
         }
@@ -71,11 +73,13 @@ impl Table {
         self.rows.len()
     }
 
+    #[inline]
     pub fn width(&self, row: usize) -> usize {
         self.rows[row].cells as usize
     }
 
     /// The row's line in the file, counted from 1.
+    #[inline]
     pub fn line(&self, row: usize) -> usize {
         self.rows[row].line as usize
     }
@@ -99,6 +103,22 @@ impl Table {
 
     pub fn row(&self, row: usize) -> impl Iterator<Item = &str> + Clone {
         (0..self.width(row)).map(move |column| self.cell(row, column))
+    }
+
+    /// One column's cells in `rows`. In a wide table each is a cache miss, so they are fetched a
+    /// batch at a time, in a loop tight enough for the misses to overlap.
+    pub fn column(
+        &self,
+        mut rows: impl Iterator<Item = usize>,
+        column: usize,
+    ) -> impl Iterator<Item = (usize, &str)> {
+        const BATCH: usize = 128;
+        let batches = std::iter::from_fn(move || {
+            let mut batch = Vec::with_capacity(BATCH);
+            batch.extend(rows.by_ref().take(BATCH).map(|row| (row, self.raw(row, column))));
+            (!batch.is_empty()).then_some(batch)
+        });
+        batches.flatten().map(|(row, cell)| (row, tidy(cell)))
     }
 
     /// The row as the file has it.

@@ -67,6 +67,12 @@ pub(super) fn meaning(heading: &str) -> Option<Meaning> {
         return Some((Role::Other, 0));
     }
     let folded = fold(heading);
+    // "Price (USD per barrel)" ends in its unit.
+    let is_unit = |unit: &str| tokens(unit).next().is_some_and(|first| among(CURRENCIES, first));
+    let folded = folded
+        .split_once(['(', '['])
+        .filter(|(_, unit)| is_unit(unit))
+        .map_or(&*folded, |(name, _)| name);
     // "4. close" and "4a. close" are numbered, as is the "Close.1" that pandas makes of a second one.
     let is_number =
         |token: &&str| matches!(token.as_bytes(), [b'0'..=b'9'] | [b'0'..=b'9', b'a' | b'b']);
@@ -82,7 +88,7 @@ pub(super) fn meaning(heading: &str) -> Option<Meaning> {
     // A table copied from a web page has each tooltip's sentence after its heading.
     let opening =
         |words: usize| word_meaning(&all.get(..words).filter(|_| all.len() > 5)?.concat());
-    let known = without(&[]).or_else(|| without(&[CURRENCIES]));
+    let known = without(&[CURRENCIES]);
     known.or_else(|| without(&[CURRENCIES, FILLERS])).or_else(|| opening(2)).or_else(|| opening(1))
 }
 
@@ -125,7 +131,9 @@ pub(super) fn role(heading: &str) -> Option<Role> {
 pub(super) fn symbol_and_field(heading: &str) -> Option<(&str, &str)> {
     const JOINTS: [char; 10] = ['.', '_', ' ', '-', ':', '|', '/', ',', '(', '['];
     fn bare(part: &str) -> &str {
-        part.trim_matches(|c| JOINTS.contains(&c) || matches!(c, ')' | ']' | '\'' | '"'))
+        let is_wrapping = |c| JOINTS.contains(&c) || matches!(c, ']' | '\'' | '"');
+        let part = part.trim_matches(is_wrapping);
+        if part.contains('(') { part } else { part.trim_matches(|c| c == ')' || is_wrapping(c)) }
     }
     let joints = heading.match_indices(JOINTS).map(|(at, _)| at);
     // The capital of `KOClose` is a joint too.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{Data, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Xls, Xlsx};
 use zip::ZipArchive;
 
 use super::container::read_bounded;
@@ -16,7 +16,7 @@ type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 fn damaged(error: impl Display) -> ReadError {
     ReadError::new(format!(
-        "the workbook or zip archive is damaged or cut short ({}); save it again as .xlsx or CSV",
+        "the workbook or zip archive is damaged, cut short or locked by a password ({}); save it again as .xlsx or CSV",
         printable(&error.to_string())
     ))
 }
@@ -53,10 +53,33 @@ pub(super) fn unzip(bytes: &[u8]) -> Result<Option<Vec<u8>>> {
     }
 }
 
-/// The sheet named by `choice`, or else every visible one.
+/// The tables of an `.xlsx` workbook.
 pub(super) fn sheets(bytes: &[u8], choice: Option<&str>) -> Result<Vec<Table>> {
     let mut workbook: Workbook<'_> = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let sheets = workbook.sheets_metadata().iter().filter(|s| s.typ == SheetType::WorkSheet);
+    let names = chosen(workbook.sheets_metadata(), choice)?;
+    names.iter().map(|name| sheet(&mut workbook, name, bytes.len())).collect()
+}
+
+/// The tables of an `.xls` workbook.
+pub(super) fn old_sheets(bytes: &[u8], choice: Option<&str>) -> Result<Vec<Table>> {
+    let mut workbook = Xls::new(Cursor::new(bytes)).map_err(damaged)?;
+    let names = chosen(workbook.sheets_metadata(), choice)?;
+    let table = |name: &String| {
+        let grid = workbook.worksheet_range(name).map_err(damaged)?;
+        let (top, left) = grid.start().unwrap_or_default();
+        let mut table = Table::typed(Some(printable(name)));
+        for (row, line) in grid.rows().zip(top as usize + 1..) {
+            let margin = std::iter::repeat_n(String::new(), left as usize);
+            table.push_row(line, margin.chain(row.iter().cloned().map(text)))?;
+        }
+        Ok(table)
+    };
+    names.iter().map(table).collect()
+}
+
+/// The sheet named by `choice`, or else every visible one.
+fn chosen(sheets: &[Sheet], choice: Option<&str>) -> Result<Vec<String>> {
+    let sheets = sheets.iter().filter(|s| s.typ == SheetType::WorkSheet);
     let visible = sheets.clone().filter(|sheet| sheet.visible == SheetVisible::Visible);
     let mut names: Vec<String> = visible.map(|sheet| sheet.name.clone()).collect();
     if let Some(choice) = choice {
@@ -76,7 +99,7 @@ pub(super) fn sheets(bytes: &[u8], choice: Option<&str>) -> Result<Vec<Table>> {
     if names.is_empty() {
         return Err(ReadError::no_table("the workbook has no visible sheet"));
     }
-    names.iter().map(|name| sheet(&mut workbook, name, bytes.len())).collect()
+    Ok(names)
 }
 
 /// Streams the cells, since one stray cell far away would make a dense grid enormous.
@@ -94,7 +117,7 @@ fn sheet(workbook: &mut Workbook<'_>, name: &str, packed: usize) -> Result<Table
         cells[column] = text;
     };
     while let Some(cell) = reader.next_cell().map_err(damaged)? {
-        let (position, text) = (cell.get_position(), text(cell.get_value()));
+        let (position, text) = (cell.get_position(), text(cell.get_value().clone().into()));
         if text.is_empty() {
             continue;
         }
@@ -114,18 +137,12 @@ fn sheet(workbook: &mut Workbook<'_>, name: &str, packed: usize) -> Result<Table
     Ok(table)
 }
 
-fn text(value: &DataRef<'_>) -> String {
+fn text(value: Data) -> String {
     match value {
-        DataRef::Int(number) => number.to_string(),
-        DataRef::Float(number) => number_cell(number),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-            text.clone()
-        }
-        DataRef::SharedString(text) => (*text).to_owned(),
-        DataRef::Bool(truth) => truth.to_string(),
-        DataRef::DateTime(moment) => date_text(moment),
-        DataRef::Error(error) => error.to_string(),
-        DataRef::Empty => String::new(),
+        Data::Float(number) => number_cell(number),
+        Data::DateTime(moment) => date_text(&moment),
+        Data::String(text) => text,
+        other => other.to_string(),
     }
 }
 

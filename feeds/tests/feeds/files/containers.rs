@@ -62,6 +62,7 @@ fn assert_pair(prices: &spreadline_feeds::files::Prices) {
 fn workbooks_and_archives() {
     assert_pair(&read(include_bytes!("containers/stacked-header.xlsx")));
     assert_pair(&read(include_bytes!("containers/sheet-per-symbol.xlsx")));
+    assert_pair(&read(include_bytes!("containers/old.xls")));
     assert_pair(&read(include_bytes!("containers/one-file.zip")));
     assert_refused(&include_bytes!("containers/stacked-header.xlsx")[..900], &["damaged"]);
 }

@@ -115,6 +115,19 @@ fn the_price_column_may_be_named_or_numbered() {
 }
 
 #[test]
+fn tables_side_by_side_keep_their_own_dates() {
+    let rows =
+        "2024-01-02,61.5,2024-01-03,12.5\n2024-01-03,62.5,2024-01-04,13.5\n,,2024-01-05,14.5\n";
+    let later = ["2024-01-03", "2024-01-04", "2024-01-05"];
+    let mut prices = read(format!("Date,AAA,Date,BBB\n{rows}"));
+    assert_eq!(prices.series.remove(0).closes, [61.5, 62.5]);
+    assert_eq!(days(&prices), later);
+    let unnamed = format!("Date,Close,Date,Close\n{rows}");
+    assert_refused(&unnamed, &["columns 2 and 4", "--price-column"]);
+    assert_eq!(days(&try_read(&unnamed, "price_column=4").unwrap()), later);
+}
+
+#[test]
 fn highs_and_lows_catch_a_mislabelled_close() {
     let file = format!("Date,Open,High,Low,Volume,Close\n{BARS}");
     assert_refused(file, &["line 2", "51 is not between the low 98", "--price-column"]);

@@ -1,15 +1,28 @@
-"""Writes this folder's fixtures, of made-up prices. Needs pandas, openpyxl and pyarrow."""
+"""Writes this folder's fixtures, of made-up prices. Needs pandas, openpyxl, xlwt and pyarrow."""
 
 from pathlib import Path
 
 import pandas as pd
+import xlwt
 
 HERE = Path(__file__).parent
 DAYS = pd.DatetimeIndex(["2024-02-09", "2024-02-12", "2024-02-13"], name="Date")
 PAIR = pd.DataFrame({"AAA": [61.5, 62.25, 60.75], "BBB": [1.125, 1.375, 1.625]}, index=DAYS)
 
 
+def write_old_workbook() -> None:
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Prices")
+    as_date = xlwt.easyxf(num_format_str="DD/MM/YYYY")
+    for row, cells in enumerate([("Date", *PAIR), *PAIR.itertuples()], start=2):
+        sheet.write(row, 1, cells[0], as_date)
+        sheet.write(row, 2, cells[1])
+        sheet.write(row, 3, cells[2])
+    book.save(HERE / "old.xls")
+
+
 def main() -> None:
+    write_old_workbook()
     fields = pd.concat({"Open": PAIR * 1.01, "Close": PAIR}, axis=1, names=["Price", "Ticker"])
     fields.to_excel(HERE / "stacked-header.xlsx")
     with pd.ExcelWriter(HERE / "sheet-per-symbol.xlsx") as book:
