@@ -244,10 +244,17 @@ impl<'a> Sheet<'a> {
         let cell = table.raw(row, columns.price);
         let bare_csv = table.separator == Some(b',') && !cell.contains('"');
         let date = table.cell(row, columns.date);
-        let regional = table.separator == Some(b';')
-            || date.find('.').is_some_and(|dot| dot <= 2)
-            || cell.contains('€');
-        let usual = (point < comma && (bare_csv || !regional)).then_some(Mark::Point);
+        let signs = [
+            table.separator == Some(b';'),
+            date.find('.').is_some_and(|dot| dot <= 2),
+            cell.contains('€'),
+        ];
+        let regional = signs.iter().filter(|sign| **sign).count();
+        let usual = match point < comma {
+            true => (bare_csv || regional == 0).then_some(Mark::Point),
+            // Where "13.02.2024;4,665" is written, no comma groups thousands.
+            false => (regional >= 2).then_some(Mark::Comma),
+        };
         number::continuous_mark(cells).or_else(whole_table).or(usual).ok_or_else(|| {
             let problem = format!(
                 "the price \"{}\" may be {point} or {comma}, and no other number tells which; set {} to point or comma",

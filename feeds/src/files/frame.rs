@@ -92,6 +92,14 @@ impl Frame {
         self.sample.iter().map(move |row| table.cell(*row, column))
     }
 
+    /// Whether the column stands before the dates and holds only digits, as row numbers do.
+    pub fn numbers_rows(&self, table: &Table, column: usize, date: usize) -> bool {
+        let mut cells = self.cells(table, column);
+        column < date
+            && self.kind(column) == Kind::Number
+            && cells.all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
+    }
+
     /// Whether the column is of numbers that may all be dates.
     pub fn may_be_dates(&self, table: &Table, column: usize) -> bool {
         let dates = self.cells(table, column).filter(|cell| is_date(cell)).count();

@@ -50,8 +50,16 @@ pub(super) fn read(table: &Table, frame: &Frame) -> Option<Header> {
         return None;
     }
     let shift = shift(table, frame, row);
-    let width = if table.typed { frame.kinds.len() } else { 0 }.max(table.width(row) + shift);
     let mut texts: Vec<&str> = std::iter::repeat_n("", shift).chain(table.row(row)).collect();
+    // Headings may be lined up with extra tabs.
+    let filled = texts.iter().filter(|text| !text.is_empty()).count();
+    if table.separator == Some(b'\t')
+        && filled == frame.kinds.len()
+        && frame.kinds.iter().all(|kind| *kind != Kind::Empty)
+    {
+        texts.retain(|text| !text.is_empty());
+    }
+    let width = if table.typed { frame.kinds.len() } else { 0 }.max(texts.len());
     texts.resize(width, "");
     unmangle(&mut texts);
     // "Date" may head both a date and a time.

@@ -38,7 +38,7 @@ impl Labelled<'_> {
             && (sure || frame.anchor == 0 && in_order || anchor.text.is_empty() && leads)
             || words::among("index unnamed0 indexlevel0", &words::squeezed(&anchor.text));
         self.best(Role::Date, written.clone())
-            .or_else(|| written.clone().find(|c| words::mentions_date(&labels[*c].text)))
+            .or_else(|| written.clone().find(|c| words::mentions(&labels[*c].text, Role::Date)))
             .or_else(|| self.best(Role::Date, numeric.clone()))
             .or_else(|| written.clone().next())
             .or_else(|| self.best(Role::Time, numeric))
@@ -100,6 +100,11 @@ impl Labelled<'_> {
             return Some(column);
         }
         let is_name = |column: usize| labels[column].role() == Some(Role::Name);
+        let hints = |column: usize| {
+            [Role::Symbol, Role::Name]
+                .iter()
+                .any(|role| words::mentions(&labels[column].text, *role))
+        };
         let is_code = |column: usize| match &*labels[column].text {
             "" => column < date,
             text => has_price && (is_name(column) || text.to_lowercase().ends_with("code")),
@@ -116,12 +121,8 @@ impl Labelled<'_> {
                 .all(|cell| words::is_ticker(cell) && !words::is_currency(cell))
         };
         candidates.sort_by_key(|c| {
-            (
-                !is_name(*c),
-                frame.kind(*c) != Kind::Text,
-                !tickers(*c),
-                labels[*c].meaning.map(|m| m.1),
-            )
+            let rank = labels[*c].meaning.map(|(_, rank)| rank);
+            (!is_name(*c), frame.kind(*c) != Kind::Text, !tickers(*c), !hints(*c), rank)
         });
         let rows = frame.first_row..table.len();
         let time = time.unwrap_or(date);

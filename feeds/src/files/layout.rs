@@ -164,6 +164,7 @@ impl<'a> Labelled<'a> {
                 words::is_ticker(text) || lower && is_lower(text) && *column > self.frame.anchor;
             let short = text.len() <= 4 || text.contains(['.', '-']) && words::is_ticker(text);
             !text.is_empty()
+                && !self.is_row_number(*column)
                 && self.frame.kind(*column) != Kind::Text
                 && (meaning.is_none() || is_named || as_symbol && short)
         };
@@ -248,6 +249,12 @@ impl<'a> Labelled<'a> {
         let unknown = unknown.filter(|_| columns.is_plain_close());
         unlabelled::adjusted_among(self.table, self.frame, columns, unknown)
             .map(|c| self.heading(c))
+    }
+
+    fn is_row_number(&self, column: usize) -> bool {
+        let mut numbers = self.frame.cells(self.table, column).filter_map(number::either);
+        self.frame.numbers_rows(self.table, column, self.frame.anchor)
+            && numbers.next().zip(numbers.next()).is_some_and(|(a, b)| (a - b).abs() == 1.0)
     }
 
     fn is_filled(&self, column: usize) -> bool {

@@ -82,6 +82,13 @@ impl Ranges {
         if columns.close.is_none() {
             return Ok(());
         }
+        if self.days == 0 && are_volumes(&found.series.closes) {
+            return Err(ReadError::new(format!(
+                "column {} holds large whole numbers that leap from day to day, as volumes do, so it is mislabelled; correct the header, or name the column of closes with {}",
+                columns.heading,
+                option("price_column")
+            )));
+        }
         if self.outside.len() > 1.max(self.days / 2) {
             let [close, low, high] =
                 [columns.close, columns.low, columns.high].map(|c| cell(self.outside[0], c));
@@ -109,6 +116,15 @@ impl Ranges {
     fn inside_without_close(&self, columns: &Columns) -> bool {
         columns.close.is_none() && self.inside()
     }
+}
+
+/// No price moves by a tenth on most days.
+fn are_volumes(values: &[f64]) -> bool {
+    let leaps =
+        values.windows(2).filter(|pair| pair[0] > pair[1] * SLIP || pair[1] > pair[0] * SLIP);
+    values.len() >= 20
+        && values.iter().all(|value| *value >= 1e4 && value.fract() == 0.0)
+        && leaps.count() * 2 > values.len()
 }
 
 /// Whether each open lies near the close before it (true), or each close near the open before it

@@ -121,12 +121,10 @@ fn touches([open, high, low, close]: &[&Column; 4]) -> bool {
 
 /// The columns of numbers, over the first rows that have them all, oldest first.
 fn numbers(table: &Table, frame: &Frame, date: usize, values: &[usize]) -> Vec<Column> {
-    let counts_rows = |column: usize| {
-        let mut cells = frame.cells(table, column);
-        column < date && cells.all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
-    };
-    let columns =
-        values.iter().copied().filter(|c| frame.kind(*c) == Kind::Number && !counts_rows(*c));
+    let columns = values
+        .iter()
+        .copied()
+        .filter(|c| frame.kind(*c) == Kind::Number && !frame.numbers_rows(table, *c, date));
     let columns: Vec<usize> = columns.take(16).collect();
     let complete = (frame.first_row..table.len()).take(ROWS * 20).filter_map(|row| {
         let when = match stamp::parse(table.cell(row, date))? {

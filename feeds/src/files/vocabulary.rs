@@ -22,7 +22,7 @@ pub(super) const HEADINGS: [(Role, &str); 9] = [
     ),
     (
         Role::Name,
-        "stock code instrument security asset pair market secid tscode name company id nom \
+        "stock code instrument security asset pair secid tscode name company id nom \
          nombre nome naam nazwa walor aktie titre titolo ativo isin wkn permno",
     ),
     (

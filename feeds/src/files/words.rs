@@ -161,9 +161,9 @@ pub(super) fn is_qualifier(rest: &str) -> bool {
     !could_be_symbol && tokens(&fold(rest)).any(|token| among(QUALIFIERS, token))
 }
 
-/// Whether a heading of no known meaning speaks of dates: "Date de valorisation", "Exchange Date".
-pub(super) fn mentions_date(heading: &str) -> bool {
-    tokens(&fold(heading)).any(|token| word_meaning(token).is_some_and(|m| m.0 == Role::Date))
+/// Whether one word of the heading has `role`: "Date de valorisation", "Security Name".
+pub(super) fn mentions(heading: &str, role: Role) -> bool {
+    tokens(&fold(heading)).any(|token| word_meaning(token).is_some_and(|m| m.0 == role))
 }
 
 /// Whether `words`, which end in `rest`, are one heading in a file that spaces part: "Adj Close".

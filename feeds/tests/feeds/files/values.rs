@@ -128,6 +128,13 @@ fn tables_side_by_side_keep_their_own_dates() {
 }
 
 #[test]
+fn volumes_headed_close_are_refused() {
+    let file = priced(&["1204300", "987100", "1530900"].repeat(7));
+    assert_refused(&file, &["as volumes do", "--price-column"]);
+    assert_eq!(try_read(&file, "price_column=Close").unwrap().series[0].closes.len(), 21);
+}
+
+#[test]
 fn highs_and_lows_catch_a_mislabelled_close() {
     let file = format!("Date,Open,High,Low,Volume,Close\n{BARS}");
     assert_refused(file, &["line 2", "51 is not between the low 98", "--price-column"]);
