@@ -4,7 +4,6 @@
 mod audit;
 mod merge;
 mod new;
-mod prices;
 #[cfg(feature = "paper")]
 mod paper;
 mod prices;
