@@ -26,6 +26,7 @@ fn main() -> Result<(), BoxError> {
     let pipeline = Pipeline::builder()
         .estimator(RollingOls::new(104))
         .signal(ZScore::default())
+        .guard(TimeStop::default().with_days(26))
         .sizer(RiskBudget::default().with_volatility_window(13))
         .days_per_year(52.0)
         .build()?;
