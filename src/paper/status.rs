@@ -115,6 +115,7 @@ impl Status {
             notes: journal.notes(NOTES_SHOWN)?,
             settings,
         };
+        journal.tidy_on_close()?;
         Ok((status, journal))
     }
 

@@ -77,9 +77,15 @@ impl Journal {
         Ok(journal)
     }
 
+    /// Lets the last connection to close fold the log in, so that the account is one file again.
+    pub fn tidy_on_close(&self) -> Result<()> {
+        self.db.set_db_config(KEEP_LOG, false)?;
+        Ok(())
+    }
+
     /// Readies the file for writing, once every check has passed.
     pub fn start_writing(&self) -> Result<()> {
-        self.db.set_db_config(KEEP_LOG, false)?;
+        self.tidy_on_close()?;
         Ok(self.db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")?)
     }
 

@@ -38,8 +38,11 @@ fn killed_fifty_times(bars: &[Bar]) -> Desk {
 
 #[test]
 fn an_account_killed_fifty_times_equals_one_that_never_was() {
-    let bars = sample_to("2020-12-31");
-    assert_same_account(&killed_fifty_times(&bars), &unbroken(&bars));
+    // A short history keeps the 51 starts quick.
+    let bars = sample_to("2019-06-28").split_off(1_100);
+    let expected = unbroken(&bars);
+    assert_ne!(expected.json(STATUS)["trade_count"], 0);
+    assert_same_account(&killed_fifty_times(&bars), &expected);
 }
 
 #[test]
@@ -49,6 +52,16 @@ fn the_papers_equity_survives_fifty_kills() {
     let desk = killed_fifty_times(Window::new(date("2013-01-01"), Date::MAX).of(&bars));
     let expected = json!({ "last_date": "2022-12-29", "equity": equity });
     assert_matches(&desk.json(STATUS), &expected, "status");
+}
+
+#[test]
+fn a_killed_account_is_one_whole_file_again_once_it_has_been_read() {
+    let (desk, copy) = (Desk::new(), Desk::new());
+    drop(Running::after(&desk, PAPER, &sample_to("2018-01-31")));
+    assert_eq!(desk.json(STATUS)["running"], false);
+    assert!(!desk.path("a.db-wal").exists());
+    std::fs::copy(desk.path("a.db"), copy.path("a.db")).unwrap();
+    assert_eq!(copy.json(STATUS)["last_date"], "2018-01-31");
 }
 
 #[test]
@@ -99,7 +112,7 @@ fn a_full_disk_loses_no_committed_day() {
 
 #[cfg(target_os = "linux")]
 #[test]
-#[ignore = "needs a minute"]
+#[ignore = "needs minutes"]
 fn memory_stays_flat_over_100_000_days() {
     let peak_kb = |running: &Running| -> u64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", running.child.id()));
