@@ -85,8 +85,7 @@ impl Joiner {
         let x = rescale(self.scale.x, ratios.iter().map(|it| it.x), &pair[1], &mut day.notes)?;
         self.scale = Legs::new(y, x);
         let scaled = |prices: Legs| prices.zip(self.scale, |price, scale| price * scale);
-        day.bar.close = scaled(sent.close);
-        day.bar.open = sent.open.map(scaled);
+        (day.bar.close, day.bar.open) = (scaled(sent.close), sent.open.map(scaled));
         day.scale = self.scale;
         if let Some(previous) = self.recent.back() {
             day.notes.extend(oddities(previous, &day.bar, pair));
