@@ -109,7 +109,8 @@ impl Rig {
         self.bars(&bars.collect::<Vec<_>>())
     }
 
-    /// Plays `bars`.
+    /// Plays `bars`. The rig's own hedge suits only prices near Y = X: for others, such as a
+    /// [`SyntheticPair`]'s, set a [`formation`](Self::formation) or an [`estimator`](Self::estimator).
     ///
     /// # Errors
     /// If a setting is impossible, a bar is invalid, or an actor fails.
