@@ -134,7 +134,8 @@ def test_a_rerun_does_only_the_shards_that_are_missing_damaged_or_stale(home: Pa
         done = run(home, *DRIVER, *PRICES, *DATES, *options, "--shards=4", "--out=out", "--json")
         assert f"{finished} of 4 shards are already finished" in done.stderr
         assert done.stderr.count("is done") == 4 - finished
-        assert len(done.stderr.splitlines()) == 4 - finished + 2, "no worker's chatter is passed on"
+        assert done.stderr.count("warning: S29") == (finished < 4), "once, however many shards ran"
+        assert "shard.bin" not in done.stderr, "a worker's own paths are not passed on"
         assert done.stdout == on_one_machine(home, *DATES, *options)
 
     drive(0)
