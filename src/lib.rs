@@ -30,6 +30,7 @@ mod report;
 pub mod sample;
 pub mod scenario;
 pub mod testing;
+mod text_file;
 
 /// The guide's code, compiled and run as tests.
 #[cfg(all(doctest, feature = "cli"))]

@@ -12,7 +12,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use spreadline_engine::{Date, InvalidSetting, Window};
-use spreadline_feeds::files::{PriceSource, ReadOptions, decode_text};
+use spreadline_feeds::files::{PriceSource, ReadOptions};
 use spreadline_research::study::StudyPlan;
 use spreadline_research::sweep::Grid;
 use spreadline_strategies::settings::{parse, suggest, within};
@@ -23,7 +23,7 @@ pub use built_in::{BUILT_IN, built_in};
 pub(crate) use market::MarketScenario;
 pub use overrides::Override;
 
-use crate::Error;
+use crate::{Error, text_file};
 use document::Document;
 
 /// A checked scenario, with every default filled in.
@@ -180,13 +180,13 @@ fn text_of(name: &str) -> Result<(String, Option<&Path>), Error> {
     if let Some(text) = built_in(name).filter(|_| !path.is_file()) {
         return Ok((text.to_owned(), None));
     }
-    let bytes = std::fs::read(path).map_err(|cause| {
+    let text = text_file::read(path).map_err(|cause| {
         let advice = suggest(name, &BUILT_IN.iter().map(|(name, _)| *name).collect::<Vec<_>>());
         Error::Scenario(format!(
             "`{name}` is not a built-in scenario, and can't be read as a file ({cause}); check the path, or {advice}"
         ))
     })?;
-    Ok((decode_text(&bytes).replace("\r\n", "\n").replace('\r', "\n"), path.parent()))
+    Ok((text, path.parent()))
 }
 
 /// Makes the paths that a file gave start from its `folder`.

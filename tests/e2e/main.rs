@@ -7,6 +7,7 @@ mod new;
 #[cfg(feature = "paper")]
 mod paper;
 mod prices;
+mod prices;
 #[cfg(feature = "report")]
 mod report;
 mod run;

@@ -70,3 +70,10 @@ fn overrides_change_a_kind_add_a_guard_and_remove_a_key() {
     });
     assert_matches(&settings, &expected, "settings");
 }
+
+#[test]
+fn a_huge_file_is_refused_as_a_scenario_without_being_read_whole() {
+    let desk = Desk::new();
+    std::fs::File::create(desk.path("huge.toml")).unwrap().set_len(17 << 20).unwrap();
+    desk.run("run huge.toml").fails(2, &["huge.toml", "limit of 16 MiB"]);
+}

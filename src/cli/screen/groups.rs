@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use anyhow::{Context, bail};
-use spreadline_feeds::files::decode_text;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::cli::output;
 use crate::report::format::count;
+use crate::text_file;
 
 /// Words that mark the column of groups in a wider table, the likeliest first.
 const GROUP_WORDS: [&str; 3] = ["sector", "group", "industry"];
@@ -18,9 +18,8 @@ type Row = (u64, Vec<String>);
 
 /// The group of each of `symbols` that the file names. It warns of those that it lacks.
 pub fn read(path: &Path, symbols: &[&str]) -> anyhow::Result<BTreeMap<String, String>> {
-    let bytes = std::fs::read(path).with_context(|| format!("can't read {}", path.display()))?;
-    let groups =
-        parse(&decode_text(&bytes), symbols).with_context(|| path.display().to_string())?;
+    let text = text_file::read(path).with_context(|| format!("can't read {}", path.display()))?;
+    let groups = parse(&text, symbols).with_context(|| path.display().to_string())?;
     if let Some(example) = symbols.iter().find(|symbol| !groups.contains_key(**symbol)) {
         let (name, lacking) = (path.file_name().unwrap_or_default(), symbols.len() - groups.len());
         output::warn(&format!(
