@@ -2,7 +2,7 @@
 //!
 //! `cargo bench` uses `pep-ko` on the built-in sample; `SCENARIO=file.toml cargo bench` another.
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, Throughput};
 use spreadline::prelude::*;
 use spreadline::research::Progress;
 use spreadline::research::study::study;
@@ -42,5 +42,9 @@ fn research(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, replays, research);
-criterion_main!(benches);
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    replays(&mut criterion);
+    research(&mut criterion);
+    criterion.final_summary();
+}
