@@ -111,16 +111,20 @@ fn the_interval_covers_the_true_sharpe_at_about_its_stated_rate() {
     // Returns that depend on the day before, as an open position's do.
     let (rho, drift) = (0.2_f64, 0.05);
     let truth = drift * (1.0 - rho * rho).sqrt();
-    let sharpe = |returns: &[f64]| {
-        let moments = Moments::of(returns.iter().copied());
-        Some(moments.mean() / moments.deviation())
-    };
+    let sharpe = |mean, deviation| mean / deviation;
     let covers = |seed: &u64| {
         let returns: Vec<f64> = ar1(*seed, 500, rho).iter().map(|e| drift + e).collect();
         stationary_bootstrap(&returns, 300, *seed, sharpe).unwrap().contains(truth)
     };
     let covered = (0..400).filter(covers).count();
     assert!((364..=392).contains(&covered), "{covered} of 400");
+}
+
+#[test]
+fn values_that_do_not_vary_have_no_interval() {
+    for value in [0.0, 0.001] {
+        assert_eq!(stationary_bootstrap(&[value; 250], 100, 1, |mean, _| mean), None);
+    }
 }
 
 #[test]

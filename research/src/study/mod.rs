@@ -12,7 +12,6 @@ mod walk_forward;
 
 use rayon::prelude::*;
 use serde::Serialize;
-use spreadline_engine::performance::ReturnSums;
 use spreadline_engine::{Date, Outcome, Window};
 use spreadline_stats::{Interval, Overfitting, overfitting, stationary_bootstrap};
 
@@ -162,8 +161,7 @@ impl Optimum {
 impl Measured {
     fn of(outcomes: Vec<Outcome>, plan: &StudyPlan) -> Self {
         let days_per_year = outcomes.first().map_or(1.0, |outcome| outcome.days_per_year);
-        let sharpe =
-            |returns: &[f64]| ReturnSums::of(returns.iter().copied()).sharpe(days_per_year);
+        let sharpe = |mean, deviation| mean / deviation * days_per_year.sqrt();
         let sharpe_interval =
             stationary_bootstrap(&joined_returns(&outcomes), plan.resamples, plan.seed, sharpe);
         Self { score: Tally::of(&outcomes).score(days_per_year), sharpe_interval, outcomes }
