@@ -51,6 +51,17 @@ impl RiskBudget {
         (volatility > 0.0).then(|| (self.risk / (sigma * volatility)).min(self.max_exposure))
     }
 
+    /// Takes a day's `z`, and returns that day's volatility once the window is full.
+    #[inline]
+    pub fn observe(&mut self, z: f64) -> Option<f64> {
+        // Today's change is added only afterwards, so it counts from tomorrow.
+        self.volatility = self.changes.full(self.volatility_window).map(|z| z.deviation());
+        if let Some(last_z) = self.last_z.replace(z) {
+            self.changes.push(z - last_z, self.volatility_window);
+        }
+        self.volatility
+    }
+
     fn size(&self, ctx: &mut Context) {
         let (Some(hedge), Some(volatility)) = (ctx.hedge(), self.volatility) else {
             return ctx.refuse("too few days of z to measure its volatility");
@@ -80,13 +91,8 @@ impl Actor for RiskBudget {
     async fn on_event(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
         match event {
             Event::Spread(spread) => {
-                // Today's change is added only afterwards, so it counts from tomorrow.
-                self.volatility = self.changes.full(self.volatility_window).map(|z| z.deviation());
-                if let Some(volatility) = self.volatility {
+                if let Some(volatility) = self.observe(spread.z) {
                     ctx.publish(Self::VOLATILITY, volatility);
-                }
-                if let Some(last_z) = self.last_z.replace(spread.z) {
-                    self.changes.push(spread.z - last_z, self.volatility_window);
                 }
             }
             _ if event.is_entry() => self.size(ctx),

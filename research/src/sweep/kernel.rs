@@ -1,6 +1,6 @@
 //! Scores many (entry, exit) policies of the built-in actors without replaying each.
 //!
-//! The hedge, z and volatility are the same for all policies, so one replay gives them. A
+//! The hedge, z and volatility are the same for all policies, so they are found once. A
 //! position is sized as a share of equity, so a trade's daily returns depend only on the day that
 //! decided it, never on what the policy did before. Each such trade is followed once, noting how
 //! it would end under every exit threshold; a policy is then a few hops from trade to trade.
@@ -9,12 +9,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use spreadline_engine::performance::{ReturnSums, daily_return};
-use spreadline_engine::{Bar, BrokerSettings, FillTiming, Hedge, Legs, Side, Stage, Window};
-use spreadline_strategies::settings::parse;
+use spreadline_engine::{FillTiming, Hedge, Legs, Side, Stage, Window};
 use spreadline_strategies::{RiskBudget, ZScore};
 
 use super::grid::{ENTRY, EXIT};
 use super::policies::Policies;
+use super::tape::{Offer, Tape};
 use super::{Score, Tally};
 use crate::{Backtest, Error};
 
@@ -58,60 +58,6 @@ pub(super) fn score(
         }
     });
     Ok(scores.iter().all(|score| score.net_pnl.is_finite()).then_some(scores))
-}
-
-/// What is the same for every policy over one window.
-struct Tape<'a> {
-    bars: &'a [Bar],
-    logs: Vec<Legs>,
-    /// The entry that each day offers, to any policy whose band its z is outside.
-    offers: Vec<Option<Offer>>,
-    /// Each offer's |z|, or NaN for none: apart, since every entry threshold scans them all.
-    reaches: Vec<f64>,
-    signal: ZScore,
-    broker: BrokerSettings,
-}
-
-#[derive(Clone, Copy)]
-struct Offer {
-    z: f64,
-    hedge: Hedge,
-    exposure: f64,
-}
-
-impl<'a> Tape<'a> {
-    fn record(backtest: &Backtest<'a>, window: Window) -> Result<Self, Error> {
-        let strategy = &backtest.strategy;
-        let sizer: RiskBudget = parse(strategy.sizer.settings.clone().into())?;
-        let outcome = backtest.watch(window)?;
-        let volatilities = outcome.values(RiskBudget::VOLATILITY);
-        // An entry must be filled before the last close.
-        let lead = if strategy.broker.fill == FillTiming::NextClose { 2 } else { 1 };
-        let offer = |(n, day): (usize, &spreadline_engine::Day)| {
-            let (z, hedge) = day.z.zip(day.hedge).filter(|_| n + lead < outcome.days.len())?;
-            Some(Offer { z, hedge, exposure: sizer.exposure(hedge.sigma, volatilities?[n]?)? })
-        };
-        let bars = window.of(backtest.bars);
-        let offers: Vec<_> = outcome.days.iter().enumerate().map(offer).collect();
-        Ok(Self {
-            bars,
-            logs: bars.iter().map(Bar::logs).collect(),
-            reaches: offers.iter().map(|it| it.map_or(f64::NAN, |offer| offer.z.abs())).collect(),
-            offers,
-            signal: parse(strategy.signal.settings.clone().into())?,
-            broker: strategy.broker,
-        })
-    }
-
-    /// The prices at which an order due on `day` meets the market.
-    fn market(&self, day: usize) -> Legs {
-        let bar = &self.bars[day];
-        bar.open.filter(|_| self.broker.fill == FillTiming::NextOpen).unwrap_or(bar.close)
-    }
-
-    fn lag(&self) -> usize {
-        usize::from(self.broker.fill != FillTiming::SameClose)
-    }
 }
 
 /// One way for a trade to end.
@@ -180,6 +126,8 @@ struct Course {
     holding: Holding,
     /// One for each day on which z came nearer its mean than ever before.
     endings: Vec<Ending>,
+    /// The last policy's ending. The next policy's exit is near its own, and so is its ending.
+    at: usize,
 }
 
 impl Course {
@@ -192,7 +140,7 @@ impl Course {
         let cash = 1.0 - dollars.sum() - tape.broker.cost * dollars.map(f64::abs).sum();
         let returns = ReturnSums::default();
         let holding = Holding { day, cash, shares, entry_prices, last_equity: 1.0, returns };
-        Self { side, hedge, watched_from: decided + 1, holding, endings: Vec::new() }
+        Self { side, hedge, watched_from: decided + 1, holding, endings: Vec::new(), at: 0 }
     }
 
     /// How the trade ends under `exit`, and the highest threshold under which it ends the same.
@@ -201,7 +149,14 @@ impl Course {
         if self.endings.last().is_none_or(|ending| ending.distance >= exit) {
             self.follow(tape, exit);
         }
-        let at = self.endings.partition_point(|ending| ending.distance >= exit);
+        let mut at = self.at;
+        while self.endings[at].distance >= exit {
+            at += 1;
+        }
+        while at > 0 && self.endings[at - 1].distance < exit {
+            at -= 1;
+        }
+        self.at = at;
         let same_up_to = at.checked_sub(1).map_or(f64::INFINITY, |at| self.endings[at].distance);
         (&self.endings[at], same_up_to)
     }

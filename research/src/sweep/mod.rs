@@ -3,6 +3,7 @@
 pub(crate) mod grid;
 mod kernel;
 pub(crate) mod policies;
+mod tape;
 
 use rayon::prelude::*;
 use serde::Serialize;

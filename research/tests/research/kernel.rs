@@ -92,3 +92,21 @@ fn a_grid_that_spans_tasks_scores_the_same_on_any_threads() {
     assert!(fine == scores(0.005, 3));
     assert!(scores(0.25, 1).iter().all(|row| fine.contains(row)));
 }
+
+#[test]
+fn the_kernel_refuses_what_the_pipeline_refuses() {
+    let (registry, good) = (Registry::default(), SyntheticPair::cointegrated(1).bars(400));
+    let (mut negative, mut repeated) = (good.clone(), good.clone());
+    negative[300].close.y = -1.0;
+    repeated[300].date = repeated[299].date;
+    for (bars, fitted, first) in
+        [(&negative, 200, 200), (&repeated, 200, 200), (&good, 200, 199), (&good, 50, 50)]
+    {
+        let backtest = Backtest::new(&registry, Strategy::default(), bars);
+        let formation = backtest.fit(days(bars, 0, fitted)).unwrap().formation();
+        let (backtest, windows) = (backtest.with_formation(formation), [days(bars, first, 400)]);
+        let refused = sweep(&backtest, &Grid::default(), &windows, &Progress::default());
+        let by_replay = backtest.replay(windows[0]);
+        assert_eq!(refused.unwrap_err().to_string(), by_replay.unwrap_err().to_string());
+    }
+}
