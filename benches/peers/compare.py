@@ -21,6 +21,7 @@ import numpy as np
 import pandas as pd
 import screen
 import sweeps
+import with_backtrader
 import with_nautilus
 from rules import Hedge, Replayed
 
@@ -43,12 +44,15 @@ class Row:
     peer: str
     theirs: float
     ours: float
-    target: int
+    target: int | None
 
     def __str__(self) -> str:
         ratio = self.theirs / self.ours
-        target = f"{self.target:,}×" + ("" if ratio >= self.target else ", missed")
-        cells = [self.job, self.peer, show(self.theirs), show(self.ours), f"{ratio:,.0f}×", target]
+        target = ""
+        if self.target:
+            target = f"{self.target:,}×" + ("" if ratio >= self.target else ", missed")
+        gain = f"{ratio:,.{int(ratio < 10)}f}×"
+        cells = [self.job, self.peer, show(self.theirs), show(self.ours), gain, target]
         return f"| {' | '.join(cells)} |"
 
 
@@ -96,7 +100,8 @@ class Spreadline:
         """The median seconds of one benchmark."""
         settings = {"SCENARIO": scenario, "CRITERION_HOME": self.folder, "RAYON_NUM_THREADS": 1}
         environment = os.environ | {key: str(value) for key, value in settings.items()}
-        subprocess.check_output([self.benchmarks, "--bench", "--exact", name], env=environment)
+        command = [str(self.benchmarks), "--bench", "--exact", name]
+        subprocess.run(command, env=environment, capture_output=True, check=True)
         estimates = json.loads((self.folder / name / "new/estimates.json").read_text())
         return float(estimates["median"]["point_estimate"]) * 1e-9
 
@@ -134,6 +139,8 @@ def replays(spreadline: Spreadline, _: Path) -> Iterator[Row]:
     arguments = (prices, dates[2], json.dumps(dataclasses.asdict(hedge)))
     theirs, replayed = process(sys.executable, HERE / "with_backtrader.py", *arguments)
     yield Row("replay, a day", "backtrader", per_day(Replayed(**replayed)), ours, 300)
+    bare = with_backtrader.replay(prices, dates[2], hedge, observers=False)
+    yield Row("replay, a day", "backtrader, observers off", per_day(bare), ours, None)
     yield Row(f"replay of {LONG_DAYS:,} days, whole process", "backtrader", theirs, whole, 150)
 
 

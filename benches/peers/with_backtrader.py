@@ -29,15 +29,18 @@ class Pairs(bt.Strategy):  # type: ignore[misc]
         self.seconds += time.perf_counter()
 
 
-def replay(prices: Path, first_day: str, hedge: Hedge) -> Replayed:
-    """Trades from `first_day` to the last price. The time leaves out loading the prices."""
+def replay(prices: Path, first_day: str, hedge: Hedge, observers: bool = True) -> Replayed:
+    """Trades from `first_day` to the last price. The time leaves out loading the prices.
+
+    The `observers`, on by default in backtrader, are what records the equity and the trades.
+    """
     closes = pd.read_csv(prices, index_col=0, parse_dates=True)
     closes = closes.iloc[closes.index.searchsorted(first_day) - WARM_UP :]
     rules = Rules(hedge, len(closes))
     # backtrader books a fill at the close only when the next bar comes.
     closes.loc[closes.index[-1] + pd.Timedelta(days=1)] = closes.iloc[-1]
 
-    cerebro = bt.Cerebro(stdstats=False)
+    cerebro = bt.Cerebro(stdstats=observers)
     cerebro.broker.setcash(CAPITAL)
     cerebro.broker.setcommission(COST)
     cerebro.broker.set_coc(True)
