@@ -7,7 +7,6 @@ mod new;
 #[cfg(feature = "paper")]
 mod paper;
 mod prices;
-mod prices;
 #[cfg(feature = "report")]
 mod report;
 mod run;
