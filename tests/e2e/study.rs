@@ -117,3 +117,28 @@ fn a_short_window_skips_what_it_cannot_support() {
     let study = desk.json(&format!("study covid {QUICK} {one_day}"));
     assert_eq!(study["verdict"]["judgement"], "no-trades");
 }
+
+#[test]
+fn the_exclusion_is_judged_by_the_same_policy_and_not_a_new_winner() {
+    let (desk, pair) = (Desk::new(), "pep-ko --pair UNH BBY");
+    let study = desk.json(&format!("study {pair}"));
+    let (best, exclusion) = (&study["in_sample"], &study["exclusion"]);
+    let policy = format!("--set signal.entry={} --set signal.exit={}", best["entry"], best["exit"]);
+    let profit = |dates| {
+        desk.json(&format!("run {pair} {policy} --set trading.{dates}"))["net_pnl"]
+            .as_f64()
+            .unwrap()
+    };
+    let left = profit("to=2020-01-31") + profit("from=2020-05-01");
+    assert!(left < 0.0 && exclusion["net_pnl"].as_f64() > best["net_pnl"].as_f64());
+    assert_matches(&exclusion["in_sample_policy"], &json!({ "net_pnl": left }), "left");
+    let findings = study["verdict"]["findings"].as_array().unwrap();
+    assert_eq!(findings.iter().find(|it| it["test"] == "exclusion").unwrap()["standing"], "fails");
+}
+
+#[test]
+fn a_profit_that_no_cost_ends_has_no_break_even() {
+    let study = Desk::new().json("study pep-ko --pair BBY RRC");
+    assert_eq!(study["fragility"]["break_even_cost"], Value::Null);
+    assert_says(&study["verdict"].to_string(), &["No cost below 100% ends the profit"]);
+}

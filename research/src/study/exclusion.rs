@@ -3,6 +3,7 @@ use spreadline_engine::Window;
 
 use super::{Bench, Optimum, Part};
 use crate::Error;
+use crate::sweep::{Score, Tally};
 
 /// The best policy when some days are left out. Each stretch between them is a replay of its own.
 #[derive(Debug, Clone, Serialize)]
@@ -13,6 +14,8 @@ pub struct Exclusion {
     /// The best policy on the joined returns of what remains.
     #[serde(flatten)]
     pub optimum: Optimum,
+    /// How the best policy of all the days does on what remains.
+    pub in_sample_policy: Score,
 }
 
 pub(super) fn study(bench: &Bench, in_sample: &Optimum) -> Result<Part<Exclusion>, Error> {
@@ -21,12 +24,18 @@ pub(super) fn study(bench: &Bench, in_sample: &Optimum) -> Result<Part<Exclusion
     windows.retain(|window| !window.of(days).is_empty());
     if windows.is_empty() {
         bench.progress.advance(bench.policies.len());
-        return Ok(Part::Done(Exclusion { windows, optimum: in_sample.clone() }));
+        let (optimum, in_sample_policy) = (in_sample.clone(), in_sample.result.score);
+        return Ok(Part::Done(Exclusion { windows, optimum, in_sample_policy }));
     }
     let stretches = days.split(|bar| windows.iter().any(|window| window.contains(bar.date)));
     let stretches: Vec<Window> = stretches.filter_map(Window::spanning).collect();
     if stretches.is_empty() {
         return Ok(Part::skipped("study.exclude leaves out the whole trading window; narrow it"));
     }
-    Ok(Part::Done(Exclusion { windows, optimum: bench.optimise(&stretches)? }))
+    let outcomes = match in_sample.policy.settings() {
+        [] => Vec::new(),
+        _ => in_sample.policy.replay(bench.backtest, &stretches)?,
+    };
+    let in_sample_policy = Tally::of(&outcomes).score(bench.backtest.strategy.days_per_year);
+    Ok(Part::Done(Exclusion { windows, optimum: bench.optimise(&stretches)?, in_sample_policy }))
 }

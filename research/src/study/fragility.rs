@@ -14,7 +14,8 @@ use crate::sweep::{Score, Scored, Tally, check_work};
 pub struct Fragility {
     /// The same policy with every fill one bar later.
     pub delayed: Score,
-    /// The commission at which its profit is gone. Undefined if it loses even at no cost.
+    /// The commission at which its profit is gone. Undefined if it loses even at no cost, or
+    /// gains at any.
     pub break_even_cost: Option<f64>,
     /// The optimum when each range of the grid is a third longer at both ends.
     pub wider_grid: Part<WiderGrid>,
@@ -79,7 +80,7 @@ fn break_even(profit_at: impl Fn(f64) -> Result<f64, Error>) -> Result<Option<f6
         let middle = f64::midpoint(low, high);
         if profit_at(middle)? > 0.0 { low = middle } else { high = middle }
     }
-    Ok(Some(f64::midpoint(low, high)))
+    Ok((high < 1.0).then_some(f64::midpoint(low, high)))
 }
 
 fn wider_grid(bench: &Bench) -> Result<Part<WiderGrid>, Error> {

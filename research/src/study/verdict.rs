@@ -163,26 +163,36 @@ fn selection(study: &Study) -> Option<Found> {
 fn exclusion(study: &Study) -> Option<Found> {
     let exclusion = study.excluding()?;
     let profit = Some(study.in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0)?;
-    let kept = exclusion.optimum.result.score.net_pnl / profit;
+    let kept = exclusion.in_sample_policy.net_pnl / profit;
     let days = match &exclusion.windows[..] {
         [window] => window.to_string(),
         windows => format!("the {} excluded windows", windows.len()),
     };
-    let left = if kept > 0.0 { format!("{:.0}%", 100.0 * kept) } else { "none".to_owned() };
-    Some((Standing::of(kept >= 0.5), format!("Without {days}, {left} of the profit is left.")))
+    Some((Standing::of(kept >= 0.5), format!("Without {days}, that policy {}.", keeps(kept))))
+}
+
+fn keeps(share: f64) -> String {
+    if share > 0.0 {
+        format!("keeps {:.0}% of its profit", 100.0 * share)
+    } else {
+        "makes no profit".to_owned()
+    }
 }
 
 fn fragility(study: &Study, strategy: &Strategy) -> Option<Found> {
     let fragility = study.fragility.done()?;
     let profit = Some(study.in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0)?;
-    let (kept, break_even) = (fragility.delayed.net_pnl / profit, fragility.break_even_cost?);
-    let text = format!(
-        "Fills one bar later keep {:.0}% of the profit, and it is gone at a cost of {:.2}%, against the {:.2}% assumed.",
-        100.0 * kept.max(0.0),
-        100.0 * break_even,
-        100.0 * strategy.broker.cost,
-    );
-    Some((Standing::of(kept >= 0.5 && break_even >= 2.0 * strategy.broker.cost), text))
+    let (kept, cost) = (fragility.delayed.net_pnl / profit, strategy.broker.cost);
+    let ending =
+        fragility.break_even_cost.map_or("No cost below 100% ends the profit".to_owned(), |it| {
+            format!(
+                "The profit is gone at a cost of {:.2}%, against the {:.2}% assumed",
+                100.0 * it,
+                100.0 * cost
+            )
+        });
+    let holds = kept >= 0.5 && fragility.break_even_cost.is_none_or(|it| it >= 2.0 * cost);
+    Some((Standing::of(holds), format!("With fills one bar later it {}. {ending}.", keeps(kept))))
 }
 
 /// A result on days that had no part in choosing the policy.

@@ -76,7 +76,11 @@ pub fn luck(page: &mut Page, study: &Study) {
     page.table(table);
     let windows = or_skipped(&study.exclusion, |exclusion| match &exclusion.windows[..] {
         [] => "none; name windows in study.exclude to see what the edge owes to them".to_owned(),
-        windows => windows.iter().map(Window::to_string).collect::<Vec<_>>().join(", "),
+        windows => format!(
+            "{}\nWithout them, the best policy of all the days has {}",
+            windows.iter().map(Window::to_string).collect::<Vec<_>>().join(", "),
+            brief(&exclusion.in_sample_policy)
+        ),
     });
     let overfitting = or_skipped(&study.overfitting, |it| {
         let (splits, policies) = (counted(it.splits, "split"), counted(it.policies, "policy"));
@@ -130,11 +134,12 @@ fn sensitivity_chart(name: &str, rows: &[SensitivityRow]) -> Option<Chart> {
     Some(Chart::new(name).series("Sharpe", points, style).y_format(".2f").layout(layout))
 }
 
+fn brief(score: &Score) -> String {
+    format!("Sharpe {}, {}", number(score.sharpe, 2), whole_money(score.net_pnl))
+}
+
 pub fn fragility(page: &mut Page, study: &Study) {
     let Some(fragility) = section(page, "Fragility", &study.fragility) else { return };
-    let brief = |score: &Score| {
-        format!("Sharpe {}, {}", number(score.sharpe, 2), whole_money(score.net_pnl))
-    };
     let wider = |WiderGrid { best, policies, .. }: &WiderGrid| {
         format!(
             "{} is the best of {}: {}",
@@ -151,9 +156,11 @@ pub fn fragility(page: &mut Page, study: &Study) {
     let months = |BestMonths { window, net_pnl, share, .. }: BestMonths| {
         format!("{window}, {}: {}", money(net_pnl), of_profit(share))
     };
-    let break_even = fragility
-        .break_even_cost
-        .map_or("none: it loses even at no cost".to_owned(), |it| percent(it, 2) + " of each leg");
+    let break_even = match fragility.break_even_cost {
+        Some(cost) => percent(cost, 2) + " of each leg",
+        None if study.in_sample.result.score.net_pnl > 0.0 => "none below 100%".to_owned(),
+        None => "none: it loses even at no cost".to_owned(),
+    };
     let facts = [
         ("Fills a bar later", brief(&fragility.delayed)),
         ("Break-even cost", break_even),
