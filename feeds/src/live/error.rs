@@ -13,6 +13,10 @@ pub(crate) enum LiveError {
     Unrelated(String),
     #[error("{0}; send only finished days, and after a split send at least two old days again")]
     Repeated(String),
+    #[error(
+        "{date} is in the future, and long after {previous}, the day before it; correct the date"
+    )]
+    Future { date: Date, previous: Date },
     #[error("standard input, line {line}: {problem}")]
     Line { line: usize, problem: String },
 }

@@ -57,11 +57,13 @@ impl Joiner {
         &mut self,
         mut day: LiveBar,
         pair: &[String; 2],
+        today: Date,
     ) -> Result<Option<LiveBar>, LiveError> {
         let sent = day.bar;
         if !sent.is_valid() {
             return Err(LiveError::BadPrice(sent.date));
         }
+        self.check_leap(sent.date, today)?;
         // One day alone cannot tell a restated past from a corrected close.
         if let Some(first) =
             self.last_sent.filter(|it| it.date == sent.date && self.recent.len() > 1)
@@ -95,6 +97,19 @@ impl Joiner {
         }
         self.recent.push_back(day.bar);
         Ok(Some(day))
+    }
+
+    /// Once taken, a mistyped date far ahead would make every true day an old one. A simulation
+    /// may still walk past today, a day at a time.
+    fn check_leap(&self, date: Date, today: Date) -> Result<(), LiveError> {
+        match self.recent.back().map(|last| last.date) {
+            Some(previous)
+                if (date - today).num_days() > 1 && (date - previous).num_days() > LONG_GAP =>
+            {
+                Err(LiveError::Future { date, previous })
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Lets the first of two bars of one day stand, unless the second looks like a split.

@@ -236,7 +236,8 @@ impl LiveFeed {
             self.plan.overlap = self.joiner.overlap();
             match self.source.next(&self.plan).await? {
                 Some(Update::Bar(sent)) => {
-                    if let Some(day) = self.joiner.take(sent, &self.plan.pair)? {
+                    let today = self.plan.clock.now().date_naive();
+                    if let Some(day) = self.joiner.take(sent, &self.plan.pair, today)? {
                         return Ok(Some(Update::Bar(day)));
                     }
                 }

@@ -98,3 +98,12 @@ async fn a_feed_that_panics_is_an_error_and_not_an_end() {
 
     assert!(failure(LiveFeed::new(PAIR, Broken)).await.contains("out of cheese"));
 }
+
+#[tokio::test]
+async fn a_leap_into_the_future_is_refused() {
+    let stored = backlog(&mut sending(&[(1, 50.0), (2, 51.0)])).await;
+    let mistyped = Replay::new([Bar::new("2991-03-03".parse().unwrap(), 52.0, 20.0)]);
+    let mut feed = LiveFeed::new(PAIR, mistyped).resume(&stored);
+    let error = update(&mut feed).await.unwrap_err().to_string();
+    assert!(error.contains("2991-03-03 is in the future"), "{error}");
+}
