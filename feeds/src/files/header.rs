@@ -219,7 +219,11 @@ fn symbol_row<'a>(
     let candidates = rows.filter_map(|row| {
         let corner = table.cell(row, frame.anchor);
         let labelled = words::role(corner) == Some(Role::Symbol);
-        let is_label = labelled || is_date_heading(corner);
+        // Above dates that have a heading already, "Period,D" is a note on the table.
+        let heading = table.cell(field_row, frame.anchor);
+        let heads_dates =
+            is_date_heading(corner) && (corner == heading || !is_date_heading(heading));
+        let is_label = labelled || heads_dates;
         let cell = |column| match table.cell(row, column) {
             _ if is_label && column == frame.anchor => "",
             cell if column == 0 && words::role(cell) == Some(Role::Symbol) => "",
