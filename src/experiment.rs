@@ -1,4 +1,4 @@
-use spreadline_engine::{Date, FillTiming, Outcome, Window};
+use spreadline_engine::{Bar, Date, FillTiming, Outcome, Window};
 use spreadline_research::Backtest;
 use spreadline_strategies::{FormationFit, Registry, StaticHedge};
 
@@ -57,6 +57,7 @@ impl Experiment {
                 ));
             }
         }
+        warnings.extend(calendar_warning(days, scenario.strategy.days_per_year));
         let backtest = Backtest::new(&registry, scenario.strategy.clone(), prices.bars());
         let fit = match backtest.fit(scenario.formation) {
             Ok(fit) => Some(fit),
@@ -115,4 +116,14 @@ impl Experiment {
     pub fn run(&self) -> Result<Outcome, Error> {
         Ok(self.backtest().replay_with(self.trading, |_| {})?)
     }
+}
+
+/// A Sharpe ratio is scaled by the root of `days_per_year`, so the prices must have about as many.
+fn calendar_warning(days: &[Bar], days_per_year: f64) -> Option<String> {
+    const ENOUGH_TO_TELL: usize = 30;
+    let span = Window::spanning(days).filter(|_| days.len() >= ENOUGH_TO_TELL)?;
+    let found = (days.len() - 1) as f64 * 365.25 / (span.to - span.from).num_days() as f64;
+    (!(0.8..1.25).contains(&(found / days_per_year))).then(|| {
+        format!("the prices have about {found:.0} days a year, and yearly figures such as the Sharpe ratio assume {days_per_year}; unless days are missing, set days_per_year={found:.0}")
+    })
 }

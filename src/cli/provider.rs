@@ -1,7 +1,6 @@
 //! The options that name a market-data provider, and downloads from one.
 
 use spreadline_engine::Date;
-use spreadline_engine::performance::DAYS_PER_YEAR;
 use spreadline_feeds::PriceSeries;
 use spreadline_feeds::providers::{Provider, ProviderError};
 
@@ -28,17 +27,18 @@ impl ProviderArgs {
         let downloader = Downloader::new(name, self.feed_url.as_deref())?;
         let [y, x] = &scenario.pair;
         let series = [downloader.history(y, None, None)?, downloader.history(x, None, None)?];
-        Ok(Some(PairPrices::from_series(
-            &series,
-            calendar_warning(name, scenario).into_iter().collect(),
-        )?))
+        Ok(Some(PairPrices::from_series(&series, Vec::new())?))
     }
 }
 
 /// Coins trade every day, so a year of stock-exchange days would understate their Sharpe ratio.
+#[cfg(feature = "paper")]
 pub fn calendar_warning(feed: &str, scenario: &Scenario) -> Option<String> {
-    (feed == "binance" && scenario.strategy.days_per_year == DAYS_PER_YEAR).then(|| {
-        format!("binance trades every day, and yearly figures assume {DAYS_PER_YEAR}; set days_per_year=365")
+    (feed == "binance" && scenario.strategy.days_per_year != 365.0).then(|| {
+        format!(
+            "binance trades every day, and yearly figures assume {}; set days_per_year=365",
+            scenario.strategy.days_per_year
+        )
     })
 }
 

@@ -159,3 +159,15 @@ fn prices_that_cannot_serve_are_refused_with_the_way_out() {
     desk.write_pair("pair.csv", ["Y", "X"], &twins);
     desk.run("run mine.toml").fails(1, &["collinear"]);
 }
+
+#[test]
+fn prices_for_every_day_of_the_week_need_a_year_of_365() {
+    let desk = Desk::new();
+    let mut bars = spreadline::testing::SyntheticPair::cointegrated(1).bars(2_200);
+    let dates = "2013-01-01".parse::<spreadline::prelude::Date>().unwrap().iter_days();
+    bars.iter_mut().zip(dates).for_each(|(bar, date)| bar.date = date);
+    desk.write_pair("coins.csv", ["PEP", "KO"], &bars);
+    let run = "run pep-ko --prices coins.csv --set trading.to=";
+    assert_says(&desk.run(run).ok().stderr, &["assume 252", "set days_per_year=365"]);
+    assert_eq!(desk.run(&format!("{run} --set days_per_year=365")).ok().stderr, "");
+}
