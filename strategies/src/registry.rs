@@ -155,6 +155,22 @@ impl Registry {
             let advice = suggest(&spec.kind, &self.kinds(stage));
             InvalidSetting::new("kind", format!("can't be \"{}\"; {advice}", spec.kind))
         })?;
+        for key in spec.settings.keys().filter(|key| !self.accepts(stage, &spec.kind, key)) {
+            let mut owners = self.kinds(stage);
+            owners.retain(|other| {
+                self.find(stage, other)
+                    .and_then(|it| it.keys)
+                    .is_some_and(|keys| keys.contains(&key.as_str()))
+            });
+            if !owners.is_empty() {
+                let problem = format!(
+                    "is a setting of `{}`, not of `{}`; remove it, or change the kind",
+                    owners.join("` and `"),
+                    spec.kind
+                );
+                return Err(InvalidSetting::new(key, problem));
+            }
+        }
         let (actor, settings) = (kind.make)(Value::Object(spec.settings.clone()))?;
         let readable = |key: &str| kind.keys.is_none_or(|keys| keys.contains(&key));
         let set = settings.into_iter().filter(|(key, value)| !value.is_null() && readable(key));
