@@ -4,6 +4,7 @@ mod audit;
 #[cfg(feature = "providers")]
 mod fetch;
 mod inputs;
+mod logging;
 mod merge;
 mod new;
 mod out_dir;
@@ -23,14 +24,10 @@ mod study;
 mod sweep;
 mod tables;
 
-use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 use spreadline_strategies::Registry;
-use tracing::level_filters::LevelFilter;
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::prelude::*;
 
 /// An event-driven pairs-trading simulator that tells you whether an edge is real.
 #[derive(Parser)]
@@ -101,7 +98,7 @@ struct WrongCall(String);
 /// ```
 pub fn run(registry: Registry) -> ExitCode {
     let cli = Cli::parse();
-    start_logging(cli.verbose);
+    logging::start(cli.verbose);
     match dispatch(cli, registry) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.is::<output::ClosedPipe>() => ExitCode::SUCCESS,
@@ -154,24 +151,4 @@ fn is_wrong_call(error: &anyhow::Error) -> bool {
             error.downcast_ref(),
             Some(crate::Error::Scenario(_) | crate::Error::Research(Setting(_)))
         )
-}
-
-fn start_logging(verbose: u8) {
-    let level = match verbose {
-        0 => LevelFilter::INFO,
-        1 => LevelFilter::DEBUG,
-        _ => LevelFilter::TRACE,
-    };
-    // Other crates' logs stay off: an HTTP client's would show keys.
-    let ours = Targets::new()
-        .with_target("spreadline", level)
-        .with_target(program_name().replace('-', "_"), level);
-    let layer = tracing_subscriber::fmt::layer()
-        .with_writer(std::io::stderr)
-        .with_ansi(std::io::stderr().is_terminal())
-        .log_internal_errors(false)
-        .with_target(false)
-        .without_time();
-    // A user's `main` may have installed a subscriber of its own, which then stays.
-    let _ = tracing_subscriber::registry().with(ours).with(layer).try_init();
 }
