@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use tempfile::TempDir;
 
+pub const SUMMARY: &str = "summary.json";
+
 pub struct OutDir {
     folder: PathBuf,
     /// Inside the folder, so that moving a file into place is one rename. Removed when dropped.
@@ -66,11 +68,31 @@ impl OutDir {
 
     /// Moves the files into place in the order written, and says what they are.
     pub fn commit(self) -> anyhow::Result<String> {
+        self.warn_of_leftovers();
         for name in &self.names {
             let path = self.folder.join(name);
             std::fs::rename(self.staging.path().join(name), &path)
                 .with_context(|| format!("can't write {}", path.display()))?;
         }
         Ok(format!("wrote {} in {}", self.names.join(", "), self.folder.display()))
+    }
+
+    /// An earlier result's tables would pass for this one's. They may be the user's, so they stay.
+    fn warn_of_leftovers(&self) {
+        let replaces_a_result =
+            self.names.iter().any(|name| name == SUMMARY) && self.folder.join(SUMMARY).exists();
+        let entries = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let mut left: Vec<_> =
+            entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        left.retain(|name| {
+            (name.ends_with(".csv") || name.ends_with(".jsonl")) && !self.names.contains(name)
+        });
+        left.sort();
+        if replaces_a_result && !left.is_empty() {
+            let (folder, left) = (self.folder.display(), left.join(", "));
+            super::output::warn(&format!(
+                "{folder} also holds tables that are not of this result: {left}"
+            ));
+        }
     }
 }

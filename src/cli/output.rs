@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Context;
 use serde::Serialize;
 
-use super::out_dir::OutDir;
+use super::out_dir::{OutDir, SUMMARY};
 use crate::report::{Medium, Page, text};
 
 /// The reader of standard output has gone, as `head` does. That ends the program quietly.
@@ -40,7 +40,7 @@ impl OutputArgs {
         page: impl Fn(Medium) -> Page,
     ) -> anyhow::Result<()> {
         if let Some(mut out) = out {
-            out.write("summary.json", |file| Ok(file.write_all(to_json(summary)?.as_bytes())?))?;
+            out.write(SUMMARY, |file| Ok(file.write_all(to_json(summary)?.as_bytes())?))?;
             #[cfg(feature = "report")]
             out.write("report.html", |file| {
                 Ok(file.write_all(crate::report::html::render(&page(Medium::Html)).as_bytes())?)

@@ -171,3 +171,10 @@ fn prices_for_every_day_of_the_week_need_a_year_of_365() {
     assert_says(&desk.run(run).ok().stderr, &["assume 252", "set days_per_year=365"]);
     assert_eq!(desk.run(&format!("{run} --set days_per_year=365")).ok().stderr, "");
 }
+
+#[test]
+fn tables_left_by_another_result_are_named() {
+    let desk = Desk::new();
+    assert!(!desk.run("sweep covid --out out").ok().stderr.contains("warning"));
+    assert_says(&desk.run("run covid --out out").ok().stderr, &["not of this result: sweep.csv"]);
+}
