@@ -5,7 +5,6 @@
 //! Most programs use it through the `spreadline` crate.
 
 mod actor;
-mod bar;
 mod broker;
 mod context;
 mod error;
@@ -14,22 +13,20 @@ pub mod feed;
 mod hedge;
 mod ledger;
 mod limits;
+pub mod market;
 mod outcome;
-mod pair;
 pub mod performance;
 mod pipeline;
 mod portfolio;
 mod stage;
-mod stamp;
 mod topics;
 mod trade;
-mod window;
+mod warning;
 
 #[cfg(doctest)]
 mod forgeries;
 
 pub use actor::{Actor, ActorResult};
-pub use bar::{Bar, Legs};
 pub use broker::{BrokerSettings, CostBasis, FillTiming};
 pub use context::Context;
 pub use error::{BoxError, Error, InvalidSetting};
@@ -37,16 +34,19 @@ pub use event::{Action, Event, Fill, Mark, Order, Record, Refusal, Round, Signal
 pub use feed::{Feed, Replay};
 pub use hedge::{Formation, Hedge, Spread};
 pub use limits::Limits;
+pub use market::bar::{Bar, Legs};
+pub use market::pair::Pair;
+pub use market::quote::Quote;
+pub use market::stamp::{Stamp, TimeOfDay};
+pub use market::window::Window;
 pub use outcome::{Day, Outcome, Refused, Series};
-pub use pair::Pair;
 pub use performance::{Performance, Ratios};
 pub use pipeline::{Control, Pipeline, PipelineBuilder, WaitingOrder};
-pub use portfolio::{Member, Portfolio, Quote};
+pub use portfolio::{Member, Portfolio};
 pub use stage::Stage;
-pub use stamp::{Stamp, TimeOfDay};
 pub use topics::Topics;
 pub use trade::{Costs, Exposure, Position, Side, Text, Trade};
-pub use window::Window;
+pub use warning::{Warning, WarningChannel, WarningKind};
 
 /// A calendar day at the exchange, with no time or zone.
 pub type Date = chrono::NaiveDate;

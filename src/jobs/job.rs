@@ -4,6 +4,7 @@ use std::collections::hash_map::{Entry, HashMap};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use spreadline_engine::{WarningChannel, WarningKind};
 use spreadline_feeds::files::{PriceSource, Prices, ReadOptions};
 use spreadline_research::Progress;
 use spreadline_research::portfolio::{Choices, PortfolioBacktest, Round};
@@ -16,7 +17,6 @@ use crate::scenario::Supply;
 
 /// Prices, by all that was asked when they were read.
 type Readings = Mutex<HashMap<String, Arc<Prices>>>;
-type Listener = dyn Fn(&str) + Send + Sync;
 
 /// The actors that a job may use, who hears from it while it works, and where it saves.
 #[derive(Clone, Default)]
@@ -28,7 +28,7 @@ pub struct Job {
     pub progress: Arc<Progress>,
     /// The folder of `--out`. It is opened before any long work, so that a bad path fails at once.
     pub out: Option<PathBuf>,
-    listener: Option<Arc<Listener>>,
+    warnings: WarningChannel,
     /// The prices read so far, in a job of many runs.
     remembered: Option<Arc<Readings>>,
     /// The pairs chosen so far, likewise.
@@ -50,12 +50,23 @@ impl Job {
     /// Tells `listener` each warning as it arises. Those about a result are also in its summary.
     #[must_use]
     pub fn on_warning(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self { listener: Some(Arc::new(listener)), ..self }
+        self.warning_to(WarningChannel::to(move |warning| listener(&warning.text)))
+    }
+
+    /// Like [`on_warning`](Self::on_warning), for a listener that wants each warning's kind too.
+    #[must_use]
+    pub fn warning_to(self, channel: WarningChannel) -> Self {
+        Self { warnings: channel, ..self }
+    }
+
+    /// The channel that takes every warning of this job.
+    pub fn warnings(&self) -> &WarningChannel {
+        &self.warnings
     }
 
     pub(super) fn warn(&self, warnings: impl IntoIterator<Item = impl AsRef<str>>) {
-        if let Some(listener) = &self.listener {
-            warnings.into_iter().for_each(|warning| listener(warning.as_ref()));
+        for warning in warnings {
+            self.warnings.warn(WarningKind::Result, warning.as_ref());
         }
     }
 
@@ -75,7 +86,7 @@ impl Job {
         let (remembered, choices) = (Some(Arc::default()), Some(Arc::default()));
         Self {
             out: None,
-            listener: None,
+            warnings: WarningChannel::silent(),
             remembered,
             choices,
             progress: Arc::default(),

@@ -1,7 +1,8 @@
 //! The order of events in one bar of a portfolio.
 
 use super::log::Log;
-use super::member::{Member, Quote};
+use super::member::Member;
+use crate::Quote;
 use crate::error::Played;
 use crate::limits::Room;
 use crate::pipeline::{BROKER, END_OF_REPLAY, ENGINE, INSOLVENT};

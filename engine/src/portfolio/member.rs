@@ -1,30 +1,6 @@
 use crate::error::Played;
 use crate::pipeline::Trader;
-use crate::{Bar, Error, Formation, Legs, Pair, Pipeline, Position, Stamp, WaitingOrder};
-
-/// One symbol's prices on one bar.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Quote {
-    /// The closing price.
-    pub close: f64,
-    /// The opening price, on the close's scale. Only `next-open` fills need it.
-    pub open: Option<f64>,
-}
-
-impl Quote {
-    /// Joins a close and perhaps an open.
-    pub const fn new(close: f64, open: Option<f64>) -> Self {
-        Self { close, open }
-    }
-
-    /// The bar of a pair whose legs have these quotes.
-    #[inline]
-    pub fn join(now: Stamp, y: Self, x: Self) -> Bar {
-        let open = y.open.zip(x.open).map(|(y, x)| Legs::new(y, x));
-        Bar { open, ..Bar::at(now, y.close, x.close) }
-    }
-}
+use crate::{Bar, Error, Formation, Legs, Pair, Pipeline, Position, Quote, Stamp, WaitingOrder};
 
 /// A pair in a [`Portfolio`](crate::Portfolio), for one round.
 pub struct Member {

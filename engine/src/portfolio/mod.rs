@@ -5,4 +5,4 @@ mod log;
 mod member;
 
 pub use account::Portfolio;
-pub use member::{Member, Quote};
+pub use member::Member;

@@ -56,8 +56,7 @@ impl Subject for Many<'_> {
     fn play(&self, rerun: Rerun, observe: Observer) -> Result<Option<engine::Error>, Error> {
         let played = match (rerun, self.first.get()) {
             (Rerun::Calendar, _) => {
-                let mut market = self.backtest.market.clone();
-                market.stamps.iter_mut().for_each(|stamp| stamp.date = rerun.date(stamp.date));
+                let market = self.backtest.market.with_dates(|date| rerun.date(date));
                 let mut plan = self.backtest.plan.clone();
                 (plan.schedule.from, plan.to) =
                     (rerun.date(plan.schedule.from), plan.to.map(|to| rerun.date(to)));

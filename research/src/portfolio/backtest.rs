@@ -1,11 +1,11 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use spreadline_engine::market::Market;
 use spreadline_engine::{Outcome, Portfolio, Quote, Record};
 use spreadline_strategies::Registry;
 
 use super::chooser::{Chooser, Round};
-use super::market::Market;
 use super::plan::Plan;
 use crate::blocking::try_block_on;
 use crate::{Error, Progress};

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use chrono::Datelike;
 use serde::Serialize;
+use spreadline_engine::market::Market;
 use spreadline_engine::performance::ReturnSums;
 use spreadline_engine::{Date, Outcome, Pair, Stamp, Trade, Window};
 
 use super::chooser::Round;
-use super::market::Market;
 
 /// What one pair made, in one round or in all.
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -1,10 +1,10 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
+use spreadline_engine::market::Market;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::backtest::PortfolioBacktest;
 use super::chooser::Round;
-use super::market::Market;
 use super::plan::Plan;
 use crate::{Error, Progress};
 
@@ -33,7 +33,7 @@ impl Choices {
         progress: &Progress,
     ) -> Result<Arc<[Round]>, Error> {
         let (plan, warm_up) = (&backtest.plan, backtest.chooser()?.warm_up());
-        let market = *backtest.market.fingerprint.get_or_init(|| fingerprint(backtest.market));
+        let market = backtest.market.digest(fingerprint);
         let terms =
             |it: &Plan| (it.schedule, it.to, it.rules.max_per_symbol, it.strategy.fixed_beta);
         let serves = |known: &&Known| {

@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use serde::Serialize;
+use spreadline_engine::market::Market;
 use spreadline_engine::{Bar, BoxError, Date, Member, Pair, Window};
 use spreadline_stats::{MIN_OBSERVATIONS, shuffled};
 use spreadline_strategies::{Candidate, Closes, FormationFit, Registry, fit_formation_with};
 
-use super::market::Market;
 use super::plan::Plan;
 use crate::Error;
 

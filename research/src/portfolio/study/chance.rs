@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::Serialize;
+use spreadline_engine::market::Listing;
 use spreadline_engine::performance::ReturnSums;
 use spreadline_engine::{Outcome, Quote};
 use spreadline_stats::{Flipper, coins};
@@ -12,7 +13,6 @@ use super::search::{Entrant, best_of};
 use super::trials::{FEWEST_TRIALS, TestPlan};
 use crate::luck::{Comparison, Luck, score_rivals};
 use crate::portfolio::chooser::Round;
-use crate::portfolio::market::Listing;
 use crate::{Error, Progress};
 
 /// The numbers of surrogates, of which the first that can be afforded is taken.
@@ -136,7 +136,7 @@ fn flipped(listing: &Listing, bars: Range<usize>, coins: &[bool]) -> Listing {
                 .map_or(f64::NAN, |Quote { close, .. }| flipper.advance(close, coins[bar])),
         );
     }
-    Listing { symbol: String::new(), closes, opens }
+    Listing::new("", closes, opens)
 }
 
 #[cfg(test)]
@@ -146,7 +146,7 @@ mod tests {
     #[test]
     fn a_surrogate_starts_from_the_last_real_price_and_a_gap_takes_the_coin_that_ends_it() {
         let closes = vec![100.0, f64::NAN, 200.0, f64::NAN, 50.0, 100.0];
-        let listing = Listing { symbol: "A".into(), closes, opens: vec![100.0; 6] };
+        let listing = Listing::new("A", closes, vec![100.0; 6]);
         let made = flipped(&listing, 2..6, &[false, false, true, false, true, false]);
         let quotes = [0, 1, 2, 3].map(|bar| made.quote(bar).map(|quote| (quote.open, quote.close)));
         assert_eq!(

@@ -44,8 +44,13 @@ impl Legs {
 
     #[inline]
     fn are_prices(self) -> bool {
-        [self.y, self.x].iter().all(|&price| 0.0 < price && price < f64::INFINITY)
+        is_price(self.y) && is_price(self.x)
     }
+}
+
+#[inline]
+pub(super) fn is_price(number: f64) -> bool {
+    0.0 < number && number < f64::INFINITY
 }
 
 /// Both legs' prices on one day, or on one part of it, adjusted for splits and dividends.

@@ -1,0 +1,13 @@
+//! Prices and what identifies them: symbols, stamps, bars, and the table that holds many series.
+
+pub(crate) mod bar;
+pub mod join;
+pub(crate) mod pair;
+pub(crate) mod quote;
+pub(crate) mod stamp;
+mod symbol;
+mod table;
+pub(crate) mod window;
+
+pub use symbol::Symbol;
+pub use table::{History, Listing, Market};
