@@ -1,7 +1,4 @@
-use crate::{Bar, Date, Pair, Stage, Stamp};
-
-/// Any error that an actor or a feed may return. `"text".into()` and `?` both make one.
-pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
+use crate::{Bar, BoxError, Date, InvalidSetting, Pair, Stage, Stamp};
 
 /// Why a pipeline could not be built, or stopped.
 #[derive(Debug, thiserror::Error)]
@@ -92,43 +89,6 @@ impl Error {
     }
 }
 
-/// The result of a step of a bar. With its error boxed it fits in registers, which a bar's many
-/// awaits feel.
-pub(crate) type Played<T = ()> = Result<T, Box<Error>>;
-
-/// A setting with an impossible value.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("`{key}` {problem}")]
-#[non_exhaustive]
-pub struct InvalidSetting {
-    /// The setting's name.
-    pub key: String,
-    /// What is wrong and what would be right, worded to follow the name: "must be above 0".
-    pub problem: String,
-}
-
-impl InvalidSetting {
-    /// Describes a problem with the setting `key`.
-    pub fn new(key: impl Into<String>, problem: impl Into<String>) -> Self {
-        Self { key: key.into(), problem: problem.into() }
-    }
-
-    /// Checks one number against a rule, which `expected` puts in words.
-    ///
-    /// ```
-    /// # use spreadline_engine::InvalidSetting;
-    /// let risk = -1.0;
-    /// let error = InvalidSetting::unless(risk > 0.0, "risk", risk, "above 0").unwrap_err();
-    /// assert_eq!(error.to_string(), "`risk` must be above 0, not -1");
-    /// ```
-    ///
-    /// # Errors
-    /// If the rule does not hold, or `value` is not finite.
-    pub fn unless(holds: bool, key: &str, value: f64, expected: &str) -> Result<(), Self> {
-        if holds && value.is_finite() {
-            return Ok(());
-        }
-        let shown = if value.abs() < 1e16 { format!("{value}") } else { format!("{value:e}") };
-        Err(Self::new(key, format!("must be {expected}, not {shown}")))
-    }
-}
+/// The result of one step of a bar. The error is boxed so that the result fits in a register, since
+/// every bar passes many of them on.
+pub(crate) type StepResult<T = ()> = Result<T, Box<Error>>;

@@ -1,52 +1,64 @@
-//! The core of Spreadline: events, the [`Actor`] and [`Feed`] traits, the [`Pipeline`] that joins
-//! them, the [`Portfolio`] that steps many pipelines, the broker and its ledger.
+//! The core of Spreadline: events, the [`Actor`] and [`Feed`] traits, the account, and the loop
+//! that plays a bar. A [`Pipeline`] runs that loop for one pair, and a [`Portfolio`] for many.
 //!
 //! This crate touches no file, network or clock, so the same bars always give the same events.
 //! Most programs use it through the `spreadline` crate.
 
-mod actor;
-mod broker;
-mod context;
+// Each of these uses only those above it:
+//
+//   setting, warning   an impossible setting, and what a user should know
+//   market/            symbols, stamps, bars, feeds, and the table of prices
+//   events/            what happens on a bar, and the log of it
+//   error              why a run stops
+//   results/           what a run came to
+//   account/           cash and holdings: it alone fills, charges and marks
+//   actors/            the `Actor` trait, its context, and the delivery of events
+//   spread/            one spread's actors, and the orders that they ask for
+//   book/              the bar loop: any number of spreads on one account
+//   pipeline/          the book of one pair, fed a bar at a time
+//   portfolio/         the book of many pairs, fed quotes
+mod account;
+mod actors;
+#[doc(hidden)]
+pub mod book;
 mod error;
-mod event;
-pub mod feed;
-mod hedge;
-mod ledger;
-mod limits;
+mod events;
 pub mod market;
-mod outcome;
-pub mod performance;
 mod pipeline;
 mod portfolio;
-mod stage;
-mod topics;
-mod trade;
+mod results;
+mod setting;
+mod spread;
 mod warning;
 
-#[cfg(doctest)]
-mod forgeries;
+#[cfg(test)]
+mod test_support;
 
-pub use actor::{Actor, ActorResult};
-pub use broker::{BrokerSettings, CostBasis, FillTiming};
-pub use context::Context;
-pub use error::{BoxError, Error, InvalidSetting};
-pub use event::{Action, Event, Fill, Mark, Order, Record, Refusal, Round, Signal, Value};
-pub use feed::{Feed, Replay};
-pub use hedge::{Formation, Hedge, Spread};
-pub use limits::Limits;
+pub use account::{BrokerSettings, CostBasis, FillTiming, Limits, WaitingOrder};
+pub use actors::{Actor, ActorResult, Context};
+pub use error::Error;
+pub use events::{
+    Action, Costs, Event, Exposure, Fill, Formation, Hedge, Mark, Order, Position, Record, Refusal,
+    Round, Side, Signal, Spread, Stage, Text, Topics, Trade, Value,
+};
 pub use market::bar::{Bar, Legs};
+#[doc(inline)]
+pub use market::feed;
+pub use market::feed::{Feed, Replay};
 pub use market::pair::Pair;
 pub use market::quote::Quote;
 pub use market::stamp::{Stamp, TimeOfDay};
 pub use market::window::Window;
-pub use outcome::{Day, Outcome, Refused, Series};
-pub use performance::{Performance, Ratios};
-pub use pipeline::{Control, Pipeline, PipelineBuilder, WaitingOrder};
+pub use pipeline::{Pipeline, PipelineBuilder};
 pub use portfolio::{Member, Portfolio};
-pub use stage::Stage;
-pub use topics::Topics;
-pub use trade::{Costs, Exposure, Position, Side, Text, Trade};
+pub use results::outcome::{Day, Outcome, Refused, Series};
+pub use results::performance::{self, Performance, Ratios};
+pub use setting::InvalidSetting;
+pub use spread::Control;
 pub use warning::{Warning, WarningChannel, WarningKind};
 
 /// A calendar day at the exchange, with no time or zone.
 pub type Date = chrono::NaiveDate;
+
+/// Any error that an actor or a feed may return. `"text".into()` and `?` both make one.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;

@@ -1,13 +1,16 @@
 //! Prices and what identifies them: symbols, stamps, bars, and the table that holds many series.
 
 pub(crate) mod bar;
+pub mod feed;
 pub mod join;
 pub(crate) mod pair;
 pub(crate) mod quote;
+mod spread_legs;
 pub(crate) mod stamp;
 mod symbol;
 mod table;
 pub(crate) mod window;
 
+pub(crate) use spread_legs::SpreadLegs;
 pub use symbol::Symbol;
 pub use table::{History, Listing, Market};

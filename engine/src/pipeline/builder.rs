@@ -1,17 +1,15 @@
-use super::cast::{Cast, Seat};
-use super::day::Trader;
-use super::orders::Desk;
 use super::replay::Pipeline;
-use crate::broker::Broker;
+use crate::actors::StagedActor;
+use crate::book::{Book, BookKind, SpreadTrader};
 use crate::performance::DAYS_PER_YEAR;
-use crate::{Actor, BrokerSettings, Context, Date, Error, Formation, InvalidSetting, Stage};
+use crate::{Actor, BrokerSettings, Date, Error, Formation, InvalidSetting, Limits, Stage};
 
 /// Puts a [`Pipeline`] together. It needs an estimator and a sizer; without a signal it only
 /// measures.
 #[derive(Default)]
 #[must_use]
 pub struct PipelineBuilder {
-    seats: Vec<Seat>,
+    actors: Vec<StagedActor>,
     broker: BrokerSettings,
     formation: Option<Formation>,
     from: Option<Date>,
@@ -40,7 +38,7 @@ impl PipelineBuilder {
 
     /// Removes the signal, which leaves a pipeline that measures and never trades.
     pub fn without_signal(mut self) -> Self {
-        self.seats.retain(|seat| seat.stage != Stage::Signal);
+        self.actors.retain(|it| it.stage != Stage::Signal);
         self
     }
 
@@ -54,11 +52,11 @@ impl PipelineBuilder {
         self.actor(Stage::Sizer, actor.name(), Box::new(actor))
     }
 
-    /// Seats an actor chosen at run time, under `name`. Unless it is a guard, it replaces the
+    /// Adds an actor chosen at run time, under `name`. Unless it is a guard, it replaces the
     /// one that the stage had.
     pub fn actor(mut self, stage: Stage, name: &'static str, actor: Box<dyn Actor>) -> Self {
-        self.seats.retain(|seat| stage == Stage::Guard || seat.stage != stage);
-        self.seats.push(Seat { stage, name, topics: actor.listens_to(), actor, awaits: false });
+        self.actors.retain(|it| stage == Stage::Guard || it.stage != stage);
+        self.actors.push(StagedActor::new(stage, name, actor));
         self
     }
 
@@ -97,9 +95,25 @@ impl PipelineBuilder {
     ///
     /// # Errors
     /// If the estimator or the sizer is missing, or a setting is impossible.
-    pub fn build(mut self) -> Result<Pipeline, Error> {
+    pub fn build(self) -> Result<Pipeline, Error> {
+        let days_per_year = self.days_per_year.unwrap_or(DAYS_PER_YEAR);
+        let mut book =
+            Book::new(BookKind::LonePair, self.broker.capital, days_per_year, Limits::default());
+        if self.quiet {
+            book.stop_tracing();
+        }
+        let (from, to) = (self.from, self.to);
+        Ok(Pipeline::new(book, self.build_trader()?, from, to))
+    }
+
+    /// Checks every part, and makes the actors alone, to trade in a [`Book`].
+    ///
+    /// # Errors
+    /// As for [`build`](Self::build).
+    #[doc(hidden)]
+    pub fn build_trader(mut self) -> Result<SpreadTrader, Error> {
         for stage in [Stage::Estimator, Stage::Sizer] {
-            if self.seats.iter().all(|seat| seat.stage != stage) {
+            if self.actors.iter().all(|it| it.stage != stage) {
                 return Err(Error::MissingStage(stage));
             }
         }
@@ -108,16 +122,10 @@ impl PipelineBuilder {
         InvalidSetting::unless(days_per_year > 0.0, "days_per_year", days_per_year, "above 0")
             .map_err(blame("pipeline"))?;
         self.broker.check().map_err(blame("broker"))?;
-        for seat in &self.seats {
-            seat.actor.check().map_err(blame(seat.name))?;
+        for staged in &self.actors {
+            staged.actor.check().map_err(blame(staged.name))?;
         }
-        self.seats.sort_by_key(|seat| seat.stage);
-        let needs = self.seats.iter().map(|seat| seat.actor.warm_up());
-        let floors = self.seats.iter().map(|seat| seat.actor.least_warm_up());
-        let least = floors.fold(0, usize::max);
-        let warm_up = needs.fold(0, usize::saturating_add).max(least);
-        let cast = Cast::new(self.seats, Context::new(self.broker.capital, self.formation));
-        let trader = Trader::new(Desk::new(cast, Broker::new(self.broker)), warm_up);
-        Ok(Pipeline::new(trader, [self.from, self.to], days_per_year, self.quiet))
+        self.actors.sort_by_key(|it| it.stage);
+        Ok(SpreadTrader::new(self.actors, self.formation, self.broker))
     }
 }

@@ -1,15 +1,8 @@
-//! One pair's actors and broker, and the order in which they see a bar.
+//! One pair on an account of its own: the book's face for a feed of bars.
 
 mod builder;
-mod cast;
-mod day;
-mod names;
-mod orders;
-mod reader;
+mod feed_reader;
 mod replay;
 
 pub use builder::PipelineBuilder;
-pub(crate) use day::Trader;
-pub(crate) use orders::{BROKER, END_OF_REPLAY, ENGINE, INSOLVENT};
-pub use orders::{Control, WaitingOrder};
 pub use replay::Pipeline;

@@ -1,8 +1,7 @@
-//! Many pairs' pipelines, stepped together against one account.
+//! Many pairs on one account: the book's face for a program that chooses its own pairs.
 
-mod account;
-mod log;
 mod member;
+mod rounds;
 
-pub use account::Portfolio;
 pub use member::Member;
+pub use rounds::Portfolio;

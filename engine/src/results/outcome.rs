@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
-use crate::performance::{Ratios, ReturnSums, bars_per_year, daily_return, drawdowns};
-use crate::trade::same_text;
+use super::performance::{Ratios, ReturnSums, bars_per_year, daily_return, drawdowns};
+use crate::events::same_text;
 use crate::{
     Action, Costs, Date, Event, Exposure, Hedge, Legs, Limits, Mark, Performance, Record, Side,
     Stamp, Text, TimeOfDay, Trade, Value, Window,
@@ -148,20 +148,26 @@ impl Outcome {
         values: impl IntoIterator<Item = &'a Value>,
         records: &[Record],
     ) {
-        self.series.iter_mut().for_each(|series| series.values.push(None));
-        values.into_iter().for_each(|value| self.set_todays(value));
+        for series in &mut self.series {
+            series.values.push(None);
+        }
+        for value in values {
+            self.set_todays(value);
+        }
         // A first trading bar's events come with the whole warm-up's.
-        records.iter().filter(|it| it.stamp() == day.stamp()).for_each(|it| self.book(it));
+        for record in records.iter().filter(|it| it.stamp() == day.stamp()) {
+            self.count(record);
+        }
         self.days.push(day);
     }
 
-    fn book(&mut self, record: &Record) {
+    fn count(&mut self, record: &Record) {
         match &record.event {
             Event::BorrowFee(fee) => self.costs.borrow += fee,
             Event::Fill(fill) => self.costs.add(fill),
             Event::Trade(trade) => self.trades.push(Trade::clone(trade)),
             Event::Insolvent => self.insolvent_on = Some(record.date),
-            Event::Refusal(refusal) if refusal.action != Action::Exit => {
+            Event::Refusal(refusal) if matches!(refusal.action, Action::Enter(_)) => {
                 self.count_refusal(record.source, &refusal.reason);
             }
             _ => {}

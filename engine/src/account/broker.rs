@@ -1,8 +1,10 @@
+//! The broker's terms, as a user sets them.
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{InvalidSetting, Legs};
+use crate::InvalidSetting;
 
 const MOST_MONEY: f64 = 1e15;
 
@@ -177,62 +179,8 @@ impl BrokerSettings {
         InvalidSetting::unless(borrow_rate >= 0.0, "borrow_rate", borrow_rate, expected)
     }
 
-    /// The prices at which an order fills when the market is at `market`. A leg is bought where
-    /// `direction` is positive, and sold where it is negative.
-    #[inline]
-    pub fn fill_prices(&self, market: Legs, direction: Legs) -> Legs {
-        market.zip(direction, |price, amount| price * (1.0 + self.slippage.copysign(amount)))
-    }
-
-    /// The commission on closing `shares`, bought at `entry`, at the prices `exit`.
-    #[inline]
-    pub fn exit_commission(&self, shares: Legs, entry: Legs, exit: Legs) -> f64 {
-        let basis = match self.cost_basis {
-            CostBasis::Traded => exit,
-            CostBasis::Entry => entry,
-        };
-        self.commission(shares, shares.zip(basis, |shares, price| shares * price))
-    }
-
-    /// The commission on a fill of `shares` that are worth `dollars`. A leg of no shares pays none.
-    #[inline]
-    pub fn commission(&self, shares: Legs, dollars: Legs) -> f64 {
-        if self.cost_per_share == 0.0 && self.min_cost == 0.0 {
-            return self.cost * dollars.map(f64::abs).sum();
-        }
-        let leg = |shares: f64, dollars: f64| {
-            let due = self.cost * dollars.abs() + self.cost_per_share * shares.abs();
-            if shares == 0.0 { 0.0 } else { due.max(self.min_cost) }
-        };
-        shares.zip(dollars, leg).sum()
-    }
-
-    /// The shares that `dollars` buy at `prices`, and what they are worth. There are none if a leg
-    /// is less than a lot.
-    #[inline]
-    pub fn purchase(&self, dollars: Legs, prices: Legs) -> Option<(Legs, Legs)> {
-        // An exact number of lots must not lose one to rounding.
-        const SLACK: f64 = 1.0 + 1e-12;
-        let shares = dollars.zip(prices, |amount, price| amount / price);
-        if self.lot == 0.0 {
-            return Some((shares, dollars));
-        }
-        // A lot too small to count in leaves the shares as they are.
-        let cut =
-            |n: f64| Some((n / self.lot * SLACK).trunc() * self.lot).filter(|n| n.is_finite());
-        let shares = shares.map(|n| cut(n).unwrap_or(n));
-        (shares.y != 0.0 && shares.x != 0.0)
-            .then(|| (shares, shares.zip(prices, |n, price| n * price)))
-    }
-
     /// Whether an order twice as large gives just twice the shares and twice the costs.
     pub fn is_proportional(&self) -> bool {
         self.min_cost == 0.0 && self.lot == 0.0
-    }
-
-    /// The fee for holding `shares`, last priced at `closes`, over `calendar_days`.
-    #[inline]
-    pub fn borrow_fee(&self, shares: Legs, closes: Legs, calendar_days: f64) -> f64 {
-        self.borrow_rate * calendar_days / 360.0 * shares.map(|n| (-n).max(0.0)).dot(closes)
     }
 }

@@ -3,8 +3,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::{
-    Bar, Costs, Date, Exposure, Formation, Hedge, Legs, Pair, Side, Spread, Stamp, Text, Topics,
-    Trade,
+    Bar, Costs, Exposure, Formation, Hedge, Legs, Pair, Side, Spread, Text, Topics, Trade,
 };
 
 /// Something that happened, listed in the order of a day.
@@ -26,7 +25,7 @@ pub enum Event {
     Bar(Bar),
     /// The day's spread and z-score. Absent while there is no hedge, or its sigma is zero.
     Spread(Spread),
-    /// A wish to enter or to exit. Guards may refuse an entry; the sizer sizes it.
+    /// A request to enter or to exit. Guards may refuse an entry; the sizer sizes it.
     Signal(Signal),
     /// A signal or an order came to nothing.
     Refusal(Refusal),
@@ -45,6 +44,10 @@ pub enum Event {
 }
 
 impl Event {
+    pub(crate) fn refusal(action: Action, reason: impl Into<Text>) -> Self {
+        Self::Refusal(Refusal { action, reason: reason.into() })
+    }
+
     #[inline]
     pub(crate) fn topic(&self) -> Topics {
         match self {
@@ -105,21 +108,21 @@ pub enum Action {
     Exit,
 }
 
-/// A wish to trade.
+/// A request to trade.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Signal {
-    /// What is wished.
+    /// What is asked for.
     pub action: Action,
     /// Why. An exit's reason is recorded with its trade.
     pub reason: Text,
 }
 
-/// A wish that was turned down.
+/// A signal or an order that was turned down.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Refusal {
-    /// What was wished.
+    /// What was asked for.
     pub action: Action,
     /// Why it did not happen.
     pub reason: Text,
@@ -183,51 +186,6 @@ pub struct Mark {
     /// What the whole account holds.
     #[serde(skip)]
     pub exposure: Exposure,
-}
-
-/// An event with the stamp that only the engine can give it.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Record {
-    /// Its place among all the pipeline's events, from 0.
-    pub seq: u64,
-    /// The day on which it happened.
-    pub date: Date,
-    /// The start of its bar, if bars are shorter than a day.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub at: Option<Stamp>,
-    /// In a portfolio, the pair that it concerns. The account's own events have none.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub pair: Option<Pair>,
-    /// An actor's name, or `engine`, `feed`, `broker`, `limits` or `user`.
-    pub source: &'static str,
-    /// What happened.
-    #[serde(flatten)]
-    pub event: Event,
-}
-
-impl Record {
-    #[inline]
-    pub(crate) fn new(seq: u64, now: Stamp, source: &'static str, event: Event) -> Self {
-        Self { seq, date: now.date, at: now.timed(), pair: None, source, event }
-    }
-
-    /// The bar on which it happened.
-    #[inline]
-    pub fn stamp(&self) -> Stamp {
-        self.at.unwrap_or(self.date.into())
-    }
-
-    /// Writes it to `tracing`: a decision at the debug level, and the rest at the trace level.
-    pub(crate) fn trace(&self) {
-        let Self { source, event, .. } = self;
-        let pair = || self.pair.as_ref().map(|pair| format!("{pair}, ")).unwrap_or_default();
-        if event.is_decision() {
-            tracing::debug!(target: "spreadline", "{} {}{source}: {event}", self.stamp(), pair());
-        } else {
-            tracing::trace!(target: "spreadline", "{} {}{source}: {event}", self.stamp(), pair());
-        }
-    }
 }
 
 impl fmt::Display for Action {

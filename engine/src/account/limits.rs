@@ -1,9 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::InvalidSetting;
-
-/// The source of the refusals that a portfolio's limits make.
-pub(crate) const LIMITS: &str = "limits";
+use crate::events::source;
 
 /// How much a portfolio may hold. Neither limit is set by default.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
@@ -17,7 +15,7 @@ pub struct Limits {
 
 impl Limits {
     /// The source that a limit's refusals have, in records and in an outcome.
-    pub const SOURCE: &str = LIMITS;
+    pub const SOURCE: &str = source::LIMITS;
     /// The reason given for an entry that [`max_open`](Self::max_open) refuses.
     pub const TOO_MANY: &str = "`portfolio.max_open` pairs are open";
     /// The reason given for an entry that [`max_gross`](Self::max_gross) refuses.
@@ -38,25 +36,30 @@ impl Limits {
         let gross = self.max_gross.unwrap_or(1.0);
         InvalidSetting::unless(gross > 0.0, "max_gross", gross, "above 0 (1.5 is 150% of equity)")
     }
-}
 
-/// The limits, and how much of them the other pairs use.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Room {
-    pub limits: Limits,
-    pub open: usize,
-    pub gross: f64,
-}
+    /// Whether any limit is set.
+    pub(super) fn any(&self) -> bool {
+        let Self { max_open, max_gross } = self;
+        max_open.is_some() || max_gross.is_some()
+    }
 
-impl Room {
-    /// The limit that an entry of `gross` dollars would break.
-    pub fn objection(&self, gross: f64, equity: f64) -> Option<&'static str> {
+    /// The limit that an entry of `gross` dollars would break, on top of what is already `used`.
+    pub(super) fn broken_by(&self, used: Usage, gross: f64, equity: f64) -> Option<&'static str> {
         // An entry that just fills the limit must not be refused by rounding.
         const SLACK: f64 = 1.0 + 1e-12;
-        if self.limits.max_open.is_some_and(|most| self.open >= most) {
-            return Some(Limits::TOO_MANY);
+        if self.max_open.is_some_and(|most| used.spreads >= most) {
+            return Some(Self::TOO_MANY);
         }
-        let over = |most: f64| self.gross + gross > most * equity * SLACK;
-        self.limits.max_gross.is_some_and(over).then_some(Limits::TOO_LARGE)
+        if self.max_gross.is_some_and(|most| used.gross + gross > most * equity * SLACK) {
+            return Some(Self::TOO_LARGE);
+        }
+        None
     }
+}
+
+/// How much of the limits is taken up by positions and by waiting entries.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Usage {
+    pub spreads: usize,
+    pub gross: f64,
 }

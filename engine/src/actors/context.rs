@@ -1,6 +1,5 @@
 use chrono::NaiveTime;
 
-use crate::ledger::Ledger;
 use crate::{Action, Date, Formation, Hedge, Pair, Position, Side, Signal, Stamp, Text, Value};
 
 /// All that an actor may know besides its events, and all that it may do.
@@ -16,7 +15,9 @@ pub struct Context {
     pub(crate) warming_up: bool,
     pub(crate) formation: Option<Formation>,
     pub(crate) hedge: Option<Hedge>,
-    pub(crate) ledger: Ledger,
+    /// A copy of the spread's position. The account's own is out of an actor's reach.
+    pub(crate) position: Option<Position>,
+    pub(crate) equity: f64,
     pub(crate) outbox: Vec<Output>,
     /// Set by an actor that has no synchronous handler.
     pub(crate) unhandled: bool,
@@ -40,7 +41,8 @@ impl Context {
             warming_up: true,
             formation,
             hedge: None,
-            ledger: Ledger::new(capital),
+            position: None,
+            equity: capital,
             outbox: Vec::new(),
             unhandled: false,
         }
@@ -87,13 +89,13 @@ impl Context {
     /// The open position, valued at the latest prices released.
     #[inline]
     pub fn position(&self) -> Option<&Position> {
-        self.ledger.position.as_ref()
+        self.position.as_ref()
     }
 
     /// Cash plus both legs, at the latest prices released. In a portfolio, the whole account's.
     #[inline]
     pub fn equity(&self) -> f64 {
-        self.ledger.equity()
+        self.equity
     }
 
     /// Publishes today's hedge, in answer to [`Event::DayStart`](crate::Event::DayStart).

@@ -1,14 +1,14 @@
 use crate::{Bar, Date, Error, Feed};
 
 /// Reads one bar ahead, only to learn which is the last. No actor can reach that bar.
-pub(super) struct Reader<F> {
+pub(super) struct FeedReader<F> {
     feed: F,
     to: Option<Date>,
     ahead: Option<Bar>,
     ended: bool,
 }
 
-impl<F: Feed> Reader<F> {
+impl<F: Feed> FeedReader<F> {
     pub fn new(feed: F, to: Option<Date>) -> Self {
         Self { feed, to, ahead: None, ended: false }
     }

@@ -1,0 +1,174 @@
+//! How the account takes orders, and fills them. Nothing else can make a fill.
+
+use super::broker::FillTiming;
+use super::fees::Amount;
+use super::ledger::Ledger;
+use super::limits::Usage;
+use super::order::{AcceptedOrder, Entry, Instruction};
+use super::state::{Account, SpreadId};
+use crate::{Action, Costs, Event, Exposure, Fill, Position, Side, Stamp, Text, Trade};
+
+impl Account {
+    /// The limit that `entry` would break, if the account has this `equity`.
+    pub fn limit_broken_by(&self, entry: &Entry, equity: f64) -> Option<&'static str> {
+        if !self.limits.any() {
+            return None;
+        }
+        let mut used = Usage::default();
+        for usage in self.ledgers.iter().map(Ledger::usage) {
+            used.spreads += usage.spreads;
+            used.gross += usage.gross;
+        }
+        self.limits.broken_by(used, entry.gross(), equity)
+    }
+
+    /// Accepts a spread's order, in place of any that was waiting. Its terms say when it is due.
+    pub fn accept(&mut self, spread: SpreadId, instruction: Instruction) {
+        let ledger = self.ledger_mut(spread);
+        let bars_later = match ledger.terms.fill {
+            FillTiming::SameClose => 0,
+            FillTiming::NextClose | FillTiming::NextOpen => 1,
+        };
+        let due_in = ledger.terms.delay.saturating_add(bars_later);
+        ledger.order = Some(AcceptedOrder { instruction, due_in });
+    }
+
+    /// Makes a spread's waiting order due on its next bar, whatever its terms say.
+    pub fn fill_on_next_bar(&mut self, spread: SpreadId) {
+        if let Some(order) = &mut self.ledger_mut(spread).order {
+            order.due_in = 1;
+        }
+    }
+
+    /// Cancels a spread's waiting entry, if it has one, and returns its side.
+    pub fn cancel_entry(&mut self, spread: SpreadId) -> Option<Side> {
+        let ledger = self.ledger_mut(spread);
+        let side = ledger.waiting_entry()?.side;
+        ledger.order = None;
+        Some(side)
+    }
+
+    /// Fills a spread's waiting order at its latest prices, and returns what happened.
+    pub fn fill(&mut self, spread: SpreadId, now: Stamp) -> Vec<Event> {
+        let ledger = self.ledger_mut(spread);
+        let Some(order) = ledger.order.take() else { return Vec::new() };
+        match (order.instruction, ledger.position) {
+            (Instruction::Enter(entry), None) => vec![self.open_position(spread, entry, now)],
+            (Instruction::Exit { reason }, Some(position)) => {
+                let (fill, trade) = self.close_position(spread, position, reason, now);
+                vec![Event::Fill(fill), Event::Trade(Box::new(trade))]
+            }
+            (Instruction::Enter(_), Some(_)) | (Instruction::Exit { .. }, None) => Vec::new(),
+        }
+    }
+
+    /// All legs fill, or none does.
+    fn open_position(&mut self, spread: SpreadId, entry: Entry, now: Stamp) -> Event {
+        let ledger = &mut self.ledgers[spread.index()];
+        let action = Action::Enter(entry.side);
+        let (mut amounts, mut prices) = (Vec::new(), Vec::new());
+        for (dollars, market) in
+            ledger.legs.dollars_of_each(entry.dollars()).iter().zip(&ledger.prices)
+        {
+            let price = ledger.terms.fill_price(*market, *dollars);
+            let Some(amount) = ledger.terms.amount_for(*dollars, price) else {
+                return Event::refusal(action, "a leg is less than one `broker.lot`");
+            };
+            amounts.push(amount);
+            prices.push(price);
+        }
+        let fill = ledger.pay_for(action, &amounts, &prices);
+        let mut costs = Costs::default();
+        costs.add(&fill);
+        ledger.position = Some(Position {
+            side: entry.side,
+            opened: now.date,
+            opened_at: now.timed(),
+            days: 0,
+            notional: amounts[0].dollars.abs(),
+            shares: fill.shares,
+            entry_prices: fill.prices,
+            hedge: entry.hedge,
+            entry_z: entry.z,
+            z: entry.z,
+            net_pnl: 0.0,
+            costs,
+        });
+        ledger.shares = amounts.iter().map(|amount| amount.shares).collect();
+        ledger.entry_prices = prices;
+        ledger.revalue();
+        for (id, shares) in ledger.holding_ids.iter().zip(&ledger.shares) {
+            self.holdings.open_leg(*id, *shares);
+        }
+        Event::Fill(fill)
+    }
+
+    fn close_position(
+        &mut self,
+        spread: SpreadId,
+        position: Position,
+        reason: Text,
+        now: Stamp,
+    ) -> (Fill, Trade) {
+        let ledger = &mut self.ledgers[spread.index()];
+        let (mut amounts, mut prices, mut gain) = (Vec::new(), Vec::new(), 0.0);
+        for leg in 0..ledger.shares.len() {
+            let (held, paid) = (ledger.shares[leg], ledger.entry_prices[leg]);
+            let price = ledger.terms.fill_price(ledger.prices[leg], -held);
+            amounts.push(ledger.terms.exit_amount(-held, paid, price));
+            prices.push(price);
+            gain += held * (price - paid);
+            self.holdings.close_leg(ledger.holding_ids[leg], held);
+        }
+        let fill = ledger.pay_for(Action::Exit, &amounts, &prices);
+        ledger.position = None;
+        ledger.shares.clear();
+        ledger.exposure = Exposure::default();
+
+        let mut costs = position.costs;
+        costs.add(&fill);
+        let trade = Trade {
+            pair: None,
+            opened: position.opened,
+            closed: now.date,
+            opened_at: position.opened_at,
+            closed_at: now.timed(),
+            side: position.side,
+            net_pnl: gain - costs.commission - costs.borrow,
+            gross_pnl: gain + costs.slippage,
+            costs,
+            reason,
+            days: position.days,
+            notional: position.notional,
+            beta: position.hedge.beta,
+            entry_z: position.entry_z,
+            exit_z: position.z,
+            shares: position.shares,
+            entry_prices: position.entry_prices,
+            exit_prices: fill.prices,
+            without_prices: false,
+        };
+        (fill, trade)
+    }
+}
+
+impl Ledger {
+    /// Pays for each leg's shares at `prices`, and the commission on their `amounts`.
+    fn pay_for(&mut self, action: Action, amounts: &[Amount], prices: &[f64]) -> Fill {
+        let shares: Vec<f64> = amounts.iter().map(|amount| amount.shares).collect();
+        let (mut value, mut slippage) = (0.0, 0.0);
+        for ((shares, price), market) in shares.iter().zip(prices).zip(&self.prices) {
+            value += shares * price;
+            slippage += shares.abs() * (price - market).abs();
+        }
+        let commission = self.terms.commission_on(amounts);
+        self.cash -= value + commission;
+        Fill {
+            action,
+            shares: self.legs.shares_of_y_and_x(&shares, prices),
+            prices: self.legs.prices_of_y_and_x(prices),
+            commission,
+            slippage,
+        }
+    }
+}

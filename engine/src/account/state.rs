@@ -1,0 +1,152 @@
+//! The account's state: its cash, its holdings, and a ledger for each spread.
+
+use super::broker::BrokerSettings;
+use super::holdings::Holdings;
+use super::ledger::Ledger;
+use super::limits::Limits;
+use crate::market::{SpreadLegs, Symbol};
+use crate::{Exposure, Legs, Mark};
+
+/// Which of the account's ledgers is a spread's.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct SpreadId(usize);
+
+/// The money that all spreads trade with.
+#[derive(Debug)]
+pub(crate) struct Account {
+    /// The cash that is in no open ledger: the capital, and the profit of earlier rounds.
+    settled: f64,
+    pub(super) ledgers: Vec<Ledger>,
+    pub(super) holdings: Holdings,
+    pub(super) limits: Limits,
+    /// Whether its one ledger has all the cash.
+    is_dedicated: bool,
+    is_insolvent: bool,
+}
+
+impl SpreadId {
+    /// The ledger of a round's first spread.
+    pub const FIRST: Self = Self(0);
+
+    pub(super) fn index(self) -> usize {
+        self.0
+    }
+}
+
+impl Account {
+    pub fn new(capital: f64, limits: Limits) -> Self {
+        Self {
+            settled: capital,
+            ledgers: Vec::new(),
+            holdings: Holdings::default(),
+            limits,
+            is_dedicated: false,
+            is_insolvent: false,
+        }
+    }
+
+    /// Opens a ledger for a spread of `legs`, which trades on `terms`.
+    pub fn open_ledger(&mut self, legs: SpreadLegs, terms: BrokerSettings) -> SpreadId {
+        let holding_ids = legs.symbols().iter().map(|symbol| self.holdings.id_of(symbol)).collect();
+        self.ledgers.push(Ledger::new(legs, holding_ids, terms));
+        SpreadId(self.ledgers.len() - 1)
+    }
+
+    /// Moves all the cash into the ledger of the account's only `spread`. That changes nothing but
+    /// the order in which equity is summed, which the sweep's kernel matches to the last bit.
+    pub fn dedicate_to(&mut self, spread: SpreadId) {
+        self.ledger_mut(spread).cash += std::mem::take(&mut self.settled);
+        self.is_dedicated = true;
+    }
+
+    /// Closes every ledger at the end of a round, and keeps their profit. None may hold a position.
+    pub fn close_ledgers(&mut self) {
+        debug_assert!(self.ledgers.iter().all(|ledger| ledger.position.is_none()));
+        self.settled = self.equity();
+        self.ledgers.clear();
+        self.is_dedicated = false;
+    }
+
+    #[inline]
+    pub fn ledger(&self, spread: SpreadId) -> &Ledger {
+        &self.ledgers[spread.0]
+    }
+
+    #[inline]
+    pub(super) fn ledger_mut(&mut self, spread: SpreadId) -> &mut Ledger {
+        &mut self.ledgers[spread.0]
+    }
+
+    /// Each symbol that is held, with its net shares, in the order of their names.
+    pub fn holdings(&self) -> impl Iterator<Item = (&Symbol, f64)> {
+        self.holdings.iter()
+    }
+
+    /// Cash plus every position, each at its spread's latest prices.
+    #[inline]
+    pub fn equity(&self) -> f64 {
+        match &self.ledgers[..] {
+            [only] => self.settled + only.equity(),
+            all => self.settled + all.iter().map(Ledger::equity).sum::<f64>(),
+        }
+    }
+
+    /// The account at the latest prices. It names no side, since that is a spread's.
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        let equity = self.equity();
+        if let ([only], true) = (&self.ledgers[..], self.is_dedicated) {
+            return Mark { equity, cash: only.cash, position: None, exposure: only.exposure };
+        }
+        let mut exposure = Exposure::default();
+        for ledger in &self.ledgers {
+            exposure = exposure.plus(ledger.exposure);
+        }
+        Mark { equity, cash: equity - exposure.net, position: None, exposure }
+    }
+
+    /// Counts a new bar of a spread: its position is a bar older, and its order a bar nearer.
+    #[inline]
+    pub fn count_bar(&mut self, spread: SpreadId) {
+        let ledger = self.ledger_mut(spread);
+        if let Some(position) = &mut ledger.position {
+            position.days += 1;
+        }
+        if let Some(order) = &mut ledger.order {
+            order.due_in = order.due_in.saturating_sub(1);
+        }
+    }
+
+    /// Values a spread's legs at `prices`, at which any fill now takes place.
+    #[inline]
+    pub fn set_prices(&mut self, spread: SpreadId, prices: &[f64]) {
+        let ledger = self.ledger_mut(spread);
+        for (own, price) in ledger.prices.iter_mut().zip(prices) {
+            *own = *price;
+        }
+        ledger.revalue();
+    }
+
+    /// Measures the z of a spread's position, with its frozen hedge, at the log closes of Y and X.
+    #[inline]
+    pub fn measure_position(&mut self, spread: SpreadId, logs: Legs) {
+        if let Some(position) = &mut self.ledger_mut(spread).position {
+            position.z = position.hedge.z(logs).unwrap_or(position.z);
+        }
+    }
+
+    /// Whether the money has just run out.
+    #[inline]
+    pub fn is_newly_insolvent(&self) -> bool {
+        !self.is_insolvent && self.equity() <= 0.0
+    }
+
+    /// Whether trading has stopped for good.
+    pub fn is_insolvent(&self) -> bool {
+        self.is_insolvent
+    }
+
+    pub fn declare_insolvent(&mut self) {
+        self.is_insolvent = true;
+    }
+}

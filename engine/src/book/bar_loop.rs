@@ -1,0 +1,183 @@
+//! One bar of the calendar, for a lone pair and for a portfolio alike.
+//!
+//! 1. At a round's first bar the old spreads close, and the new ones warm up.
+//! 2. Each spread that has the bar gets its hedge, pays for the night, and has its order filled.
+//! 3. Each spread whose prices have stopped is closed and dropped.
+//! 4. Each spread that has the bar sees its prices and decides, in rank order.
+//! 5. The account is marked. If the replay or the money has run out, everything closes first.
+
+use super::state::{Book, BookKind, NextRound};
+use crate::error::StepResult;
+use crate::events::source::{BROKER, ENGINE};
+use crate::spread::{CloseOut, PriceKey, SpreadTrader};
+use crate::{Error, Event, Mark, Quote, Round, Stamp};
+
+impl Book {
+    /// Plays the bar of `now`. `quotes` gives a leg's prices, if it has any. On a replay's last bar
+    /// nothing opens and everything closes. The [`records`](Self::records) are then this bar's.
+    ///
+    /// # Errors
+    /// If the bar is out of order, a price is not one, or an actor fails. After any but the first,
+    /// or a dropped future, the book takes no more bars.
+    #[inline]
+    pub async fn step(
+        &mut self,
+        now: Stamp,
+        quotes: impl Fn(PriceKey) -> Option<Quote> + Send + Sync,
+        is_last: bool,
+    ) -> Result<(), Box<Error>> {
+        if let Some(previous) = self.last_bar
+            && now <= previous
+        {
+            return Err(Error::out_of_order(now, previous).into());
+        }
+        self.start_step()?;
+        self.last_bar = Some(now);
+
+        // Until the closes are released, actors see the equity of the bar before: what another
+        // spread gained on this one would tell them of its prices.
+        let equity_before = self.account.equity();
+        if self.next_round.is_some() {
+            // The rare steps are boxed, so that the other bars don't carry their state.
+            Box::pin(self.change_round(now, &quotes, equity_before)).await?;
+        }
+        let Self { account, log, spreads, .. } = self;
+
+        let mut have_prices_stopped = false;
+        for spread in spreads.iter_mut() {
+            spread.look_up(now, &quotes)?;
+            if !spread.has_bar() {
+                have_prices_stopped |= spread.have_prices_stopped();
+                continue;
+            }
+            spread.show_equity(account, equity_before);
+            spread.start_bar(account, log, now).await.map_err(|error| spread.blame(error))?;
+            if account.ledger(spread.id()).has_order_due_at_open() {
+                spread.fill_at_open(account, log).await.map_err(|error| spread.blame(error))?;
+            }
+            spread.release_closes(account, log, is_last);
+        }
+
+        if have_prices_stopped {
+            Box::pin(self.close_out(now, CloseOut::PricesStopped)).await?;
+        }
+        let Self { account, log, spreads, .. } = self;
+
+        // Each spread decides with the account as the earlier ones left it.
+        let mut equity = account.equity();
+        for spread in spreads.iter_mut() {
+            if spread.has_bar() {
+                let own_before = account.ledger(spread.id()).equity();
+                spread.show_equity(account, equity);
+                spread.decide(account, log, is_last).await.map_err(|error| spread.blame(error))?;
+                equity += account.ledger(spread.id()).equity() - own_before;
+            }
+        }
+
+        // A lone pair may be given its warm-up a bar at a time. Those bars have no mark.
+        if !self.lone_pair().is_some_and(SpreadTrader::is_warming_up) {
+            if is_last || self.account.is_newly_insolvent() {
+                Box::pin(self.stop_trading(now)).await?;
+            }
+            self.mark(now).await?;
+        }
+        self.finish_step();
+        Ok(())
+    }
+
+    /// Closes the old spreads, and warms up the new ones with the account at `equity`.
+    async fn change_round(
+        &mut self,
+        now: Stamp,
+        quotes: &(impl Fn(PriceKey) -> Option<Quote> + Sync),
+        equity: f64,
+    ) -> StepResult {
+        let Some(NextRound { number, spreads }) = self.next_round.take() else { return Ok(()) };
+        for spread in &mut self.spreads {
+            spread.look_up(now, quotes)?;
+        }
+        self.close_out(now, CloseOut::EndOfRound).await?;
+        self.account.close_ledgers();
+
+        self.spreads = spreads;
+        for spread in &mut self.spreads {
+            spread.join(&mut self.account);
+            spread.is_paused = self.pauses.includes(spread.pair());
+            match self.kind {
+                BookKind::LonePair => self.account.dedicate_to(spread.id()),
+                BookKind::Portfolio => spread.name_in_events(),
+            }
+        }
+        if self.kind == BookKind::Portfolio {
+            let pairs = self.spreads.iter().map(|spread| spread.pair().clone()).collect();
+            self.log.push(now, None, ENGINE, Event::Round(Box::new(Round { number, pairs })));
+        }
+        for spread in &mut self.spreads {
+            spread.show_equity(&self.account, equity);
+            let played = spread.play_history(&mut self.account, &mut self.log, now).await;
+            played.map_err(|error| spread.blame(error))?;
+        }
+        Ok(())
+    }
+
+    /// Closes the spreads that `why` concerns, each at its last known closes.
+    async fn close_out(&mut self, now: Stamp, why: CloseOut) -> StepResult {
+        let Self { account, log, spreads, .. } = self;
+        for spread in spreads {
+            if why == CloseOut::PricesStopped && !spread.have_prices_stopped() {
+                continue;
+            }
+            spread.show_equity(account, account.equity());
+            let has_played_bar = spread.has_bar() && why != CloseOut::EndOfRound;
+            if !has_played_bar {
+                spread.skip_to(account, log, now).await.map_err(|error| spread.blame(error))?;
+            }
+            spread.close_out(account, log, why).await.map_err(|error| spread.blame(error))?;
+        }
+        Ok(())
+    }
+
+    /// Closes everything, because the replay or the money has run out.
+    async fn stop_trading(&mut self, now: Stamp) -> StepResult {
+        let was_insolvent = self.account.is_newly_insolvent();
+        let why = if was_insolvent { CloseOut::Insolvent } else { CloseOut::EndOfReplay };
+        self.close_out(now, why).await?;
+        // The costs of closing may take the last of the money.
+        if was_insolvent || self.account.is_newly_insolvent() {
+            self.account.declare_insolvent();
+            self.log.push(now, None, BROKER, Event::Insolvent);
+            for spread in &mut self.spreads {
+                spread.show_insolvency(&mut self.log).await.map_err(|error| spread.blame(error))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Marks the account, and shows the mark to the spreads that had this bar.
+    ///
+    /// A lone pair's mark is logged as its other events are, before the actors hear it. A portfolio's
+    /// is logged last, and always, since its outcome is read from the log.
+    #[inline]
+    async fn mark(&mut self, now: Stamp) -> StepResult {
+        let mark = self.account.mark();
+        if !mark.equity.is_finite() {
+            return Err(Error::Overflow(now.date).into());
+        }
+        self.last_mark = Some(mark);
+        if self.log.keeps_routine
+            && let Some(spread) = self.lone_pair()
+        {
+            self.log.push(now, None, BROKER, Event::Mark(Mark { position: spread.side(), ..mark }));
+        }
+        for spread in &mut self.spreads {
+            if spread.has_bar() && spread.listens_to_marks() {
+                spread.show_equity(&self.account, mark.equity);
+                spread.show_mark(&mut self.log, mark).await.map_err(|error| spread.blame(error))?;
+            }
+        }
+        if self.kind == BookKind::Portfolio {
+            self.log.push(now, None, BROKER, Event::Mark(mark));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,15 @@
+//! The book: any number of spreads on one account, and the one loop that plays their bars.
+//!
+//! [`Pipeline`](crate::Pipeline) and [`Portfolio`](crate::Portfolio) are its public faces. The other
+//! Spreadline crates use it directly. It is not part of the stable interface.
+
+mod bar_loop;
+mod pauses;
+mod state;
+
+#[cfg(test)]
+mod tests;
+
+pub use state::{Book, BookKind};
+
+pub use crate::spread::{PriceKey, SpreadState, SpreadTrader};

@@ -1,0 +1,194 @@
+//! The book's state, and what may be asked of it between two bars.
+
+use super::pauses::Pauses;
+use crate::account::Account;
+use crate::events::EventLog;
+use crate::market::Symbol;
+use crate::spread::{SpreadState, SpreadTrader};
+use crate::{Control, Error, Limits, Mark, Outcome, Pair, Position, Record, Stamp};
+
+/// How a book tells of its spreads. They trade in the same way in both kinds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BookKind {
+    /// One spread for one round. Its events are the account's own, and name no pair and no round.
+    LonePair,
+    /// Any number of spreads and rounds. Each spread's events name its pair.
+    Portfolio,
+}
+
+/// Spreads that trade on one account, a round at a time.
+///
+/// It neither chooses spreads nor holds prices: it is given each round's [`SpreadTrader`]s, and asks
+/// for one bar's quotes at each [`step`](Self::step).
+pub struct Book {
+    pub(super) kind: BookKind,
+    capital: f64,
+    days_per_year: f64,
+    pub(super) account: Account,
+    /// This round's spreads, in rank order.
+    pub(super) spreads: Vec<SpreadTrader>,
+    pub(super) next_round: Option<NextRound>,
+    pub(super) log: EventLog,
+    pub(super) pauses: Pauses,
+    pub(super) last_bar: Option<Stamp>,
+    /// The account at the last close, unless that bar was a warm-up's.
+    pub(super) last_mark: Option<Mark>,
+    is_traced: bool,
+    /// Set while a step is under way, so that it stays set if the step fails or is dropped.
+    is_broken: bool,
+}
+
+pub(super) struct NextRound {
+    pub number: usize,
+    pub spreads: Vec<SpreadTrader>,
+}
+
+impl Book {
+    /// An account of `capital` dollars, with no spreads yet.
+    pub fn new(kind: BookKind, capital: f64, days_per_year: f64, limits: Limits) -> Self {
+        Self {
+            kind,
+            capital,
+            days_per_year,
+            account: Account::new(capital, limits),
+            spreads: Vec::new(),
+            next_round: None,
+            log: EventLog::new(),
+            pauses: Pauses::default(),
+            last_bar: None,
+            last_mark: None,
+            is_traced: true,
+            is_broken: false,
+        }
+    }
+
+    /// Keeps its events out of `tracing`.
+    pub fn stop_tracing(&mut self) {
+        self.is_traced = false;
+    }
+
+    /// Leaves out the events that each spread has on every bar, which is faster. What remains is
+    /// enough for [`add_bar_to`](Self::add_bar_to).
+    pub fn skip_routine_events(&mut self) {
+        self.log.keeps_routine = false;
+    }
+
+    /// Whether its events go to `tracing`, and that is listening.
+    #[inline]
+    pub fn is_traced(&self) -> bool {
+        self.is_traced && Record::is_tracing_on()
+    }
+
+    /// Makes the next bar the first of round `number`: the old spreads close at its close, and
+    /// `spreads`, in rank order, take it.
+    pub fn begin_round(&mut self, number: usize, spreads: Vec<SpreadTrader>) {
+        self.next_round = Some(NextRound { number, spreads });
+    }
+
+    /// Steps in between two bars, for one pair (either way round) or for all. A pause also holds in
+    /// later rounds. The [`records`](Self::records) are then those that this caused.
+    ///
+    /// # Errors
+    /// If an actor fails on one of those events, or an earlier step failed.
+    pub async fn control(&mut self, control: Control, pair: Option<&Pair>) -> Result<(), Error> {
+        self.start_step()?;
+        match control {
+            Control::Pause => self.pauses.set(pair, true),
+            Control::Resume => self.pauses.set(pair, false),
+            Control::Close => {}
+        }
+        for spread in &mut self.spreads {
+            if pair.is_none_or(|pair| pair.has_legs_of(spread.pair())) {
+                let done = spread.control(&mut self.account, &mut self.log, control).await;
+                done.map_err(|error| *spread.blame(error))?;
+            }
+        }
+        self.finish_step();
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn start_step(&mut self) -> Result<(), Error> {
+        if self.is_broken {
+            return Err(Error::Stopped);
+        }
+        self.is_broken = true;
+        self.log.clear();
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn finish_step(&mut self) {
+        self.is_broken = false;
+        if !self.log.records().is_empty() && self.is_traced() {
+            self.log.records().iter().for_each(Record::trace);
+        }
+    }
+
+    /// Whether a step failed half-way, after which it takes no more.
+    #[inline]
+    pub(crate) fn is_broken(&self) -> bool {
+        self.is_broken
+    }
+
+    /// The events of the last step.
+    #[inline]
+    pub fn records(&self) -> &[Record] {
+        self.log.records()
+    }
+
+    /// An empty [`Outcome`] for this book.
+    pub fn new_outcome(&self) -> Outcome {
+        Outcome::new(self.capital, self.days_per_year)
+    }
+
+    /// Adds the bar that was just played to `outcome`, unless it was a warm-up's.
+    #[inline]
+    pub fn add_bar_to(&self, outcome: &mut Outcome) {
+        match (self.lone_pair(), self.last_mark) {
+            (_, None) => {}
+            (Some(spread), Some(mark)) if !self.log.keeps_routine => {
+                outcome.add(spread.day(mark), spread.values(), self.records());
+            }
+            (_, Some(_)) => outcome.add_day(self.records()),
+        }
+    }
+
+    /// The equity at the last close.
+    #[inline]
+    pub fn equity(&self) -> f64 {
+        self.account.equity()
+    }
+
+    /// Each symbol that is held, with its shares netted over all spreads, in the order of their names.
+    pub fn holdings(&self) -> impl Iterator<Item = (&Symbol, f64)> {
+        self.account.holdings()
+    }
+
+    /// Where each of this round's spreads stands, in rank order.
+    pub fn spreads(&self) -> impl Iterator<Item = SpreadState> {
+        self.spreads.iter().map(|spread| spread.state(Some(&self.account)))
+    }
+
+    /// Whether entries are paused for every pair that was not resumed by name.
+    pub fn is_paused(&self) -> bool {
+        self.pauses.all()
+    }
+
+    /// A lone pair's spread, once its round has begun.
+    #[inline]
+    pub(crate) fn lone_pair(&self) -> Option<&SpreadTrader> {
+        match self.kind {
+            BookKind::LonePair => self.spreads.first(),
+            BookKind::Portfolio => None,
+        }
+    }
+
+    pub(crate) fn position_of(&self, spread: &SpreadTrader) -> Option<&Position> {
+        self.account.ledger(spread.id()).position()
+    }
+
+    pub(crate) fn into_spreads(self) -> Vec<SpreadTrader> {
+        self.spreads
+    }
+}

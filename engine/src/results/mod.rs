@@ -1,0 +1,4 @@
+//! What a run came to, gathered from its events.
+
+pub(crate) mod outcome;
+pub mod performance;

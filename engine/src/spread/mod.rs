@@ -1,0 +1,21 @@
+//! One spread: its actors, the prices of its legs, and the orders that it asks the account for.
+//!
+//! | file | holds |
+//! |---|---|
+//! | `prices` | its legs' prices on the bar being played |
+//! | `trader` | the `SpreadTrader`, and what its actors see of the account |
+//! | `orders` | from a signal to an order: what may be ordered, and when |
+//! | `phases` | the phases of its bar, which the bar loop calls in order |
+
+mod orders;
+mod phases;
+mod prices;
+mod trader;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use orders::CloseOut;
+pub use orders::Control;
+pub use prices::PriceKey;
+pub use trader::{SpreadState, SpreadTrader};

@@ -1,0 +1,237 @@
+//! The phases of one spread's bar, in their order, which is what makes look-ahead impossible.
+//!
+//! The bar loop releases every spread's closes before any spread decides, and shows each the equity
+//! of the bar before until then. So none learns of a price early through the account.
+
+use super::trader::SpreadTrader;
+use crate::account::Account;
+use crate::actors::Delivery;
+use crate::error::StepResult;
+use crate::events::EventLog;
+use crate::events::source::{BROKER, ENGINE, FEED};
+use crate::{Action, Bar, Date, Error, Event, Mark, Spread, Stamp, Topics};
+
+impl SpreadTrader {
+    /// The first phase, before any of the bar's prices: the hedge, and the night's costs.
+    #[inline]
+    pub(crate) async fn start_bar(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+        now: Stamp,
+    ) -> StepResult {
+        self.bars_played += 1;
+        account.count_bar(self.id);
+        self.show_ledger(account);
+        let actors = &mut self.actors;
+        let last_date = actors.ctx.now.date;
+        actors.ctx.now = now;
+        actors.ctx.warming_up = self.bars_played <= self.warm_up;
+        actors.ctx.hedge = None;
+        actors.has_decided = false;
+        actors.values.clear();
+
+        if let Some(formation) = &actors.ctx.formation {
+            if let Some(through) = formation.through
+                && now.date <= through
+                && !actors.ctx.warming_up
+            {
+                return Err(Error::LookAhead { date: now.date, through }.into());
+            }
+            if self.bars_played == 1 {
+                actors.announce(log, ENGINE, Event::Formation(*formation)).await?;
+            }
+        }
+        if log.keeps_routine {
+            actors.record(log, ENGINE, &Event::DayStart);
+        }
+        if let Delivery::StoppedAt(place) = actors.deliver_without_waiting(log, &Event::DayStart)? {
+            actors.finish_delivery(log, Event::DayStart, place).await?;
+        }
+        if actors.listens_to(Topics::HEDGE)
+            && let Some(hedge) = actors.ctx.hedge
+        {
+            actors.deliver(log, Event::Hedge(hedge)).await?;
+        }
+        if let Some(charge) = self.charge_since(account, last_date) {
+            self.actors.announce(log, BROKER, charge).await?;
+        }
+        Ok(())
+    }
+
+    /// Has the account charge for the nights since `last_date`.
+    #[inline]
+    fn charge_since(&mut self, account: &mut Account, last_date: Date) -> Option<Event> {
+        let charge = account.charge_carrying_costs(self.id, last_date, self.actors.ctx.now.date)?;
+        self.show_ledger(account);
+        Some(charge)
+    }
+
+    /// The second phase, on a bar at whose open an order is due.
+    pub(crate) async fn fill_at_open(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+    ) -> StepResult {
+        if self.prices.bar.is_none_or(|bar| bar.open.is_none()) {
+            return Err(Error::NoOpen(self.actors.ctx.now.date).into());
+        }
+        account.set_prices(self.id, &self.prices.opens);
+        self.fill_order(account, log).await
+    }
+
+    /// The third phase logs the bar and fills the order due at its close, and tells no actor yet,
+    /// so that they read the prices with the position that they will really hold.
+    #[inline]
+    pub(crate) fn release_closes(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+        is_last: bool,
+    ) {
+        if log.keeps_routine
+            && let Some(bar) = self.prices.bar
+        {
+            self.actors.record(log, FEED, &Event::Bar(bar));
+        }
+        self.value_at_closes(account);
+        let ledger = account.ledger(self.id);
+        if ledger.has_order_due() || is_last && ledger.has_order() {
+            self.fill_at_close(account, log, is_last);
+        }
+    }
+
+    #[inline]
+    fn value_at_closes(&mut self, account: &mut Account) {
+        self.logs = self.prices.closes_of_y_and_x().map(f64::ln);
+        account.set_prices(self.id, &self.prices.closes);
+        account.measure_position(self.id, self.logs);
+    }
+
+    /// On a replay's last bar an exit fills even if it is not yet due, and an entry never does.
+    fn fill_at_close(&mut self, account: &mut Account, log: &mut EventLog, is_last: bool) {
+        if is_last && let Some(side) = account.cancel_entry(self.id) {
+            let reason = "not due before the replay's last close";
+            self.untold = vec![Event::refusal(Action::Enter(side), reason)];
+        } else {
+            self.untold = self.take_fill(account);
+            account.measure_position(self.id, self.logs);
+        }
+        for event in &self.untold {
+            self.actors.record(log, BROKER, event);
+        }
+    }
+
+    /// The fourth phase: the actors see the prices, and decide.
+    #[inline]
+    pub(crate) async fn decide(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+        is_last: bool,
+    ) -> StepResult {
+        let Some(bar) = self.prices.bar else { return Ok(()) };
+        self.show_ledger(account);
+        let actors = &mut self.actors;
+        let had_hedge = actors.ctx.hedge.is_some();
+        let event = Event::Bar(bar);
+        if let Delivery::StoppedAt(place) = actors.deliver_without_waiting(log, &event)? {
+            actors.finish_delivery(log, event, place).await?;
+        }
+        if !self.untold.is_empty() {
+            for event in std::mem::take(&mut self.untold) {
+                actors.deliver(log, event).await?;
+            }
+        }
+        if !had_hedge && let Some(late_hedge) = actors.ctx.hedge {
+            actors.deliver(log, Event::Hedge(late_hedge)).await?;
+        }
+
+        self.z = None;
+        if let Some(hedge) = actors.ctx.hedge
+            && let Some(z) = hedge.z(self.logs)
+        {
+            self.z = Some(z);
+            let event = Event::Spread(Spread { value: hedge.spread(self.logs), z });
+            if log.keeps_routine {
+                actors.record(log, ENGINE, &event);
+            }
+            if let Delivery::StoppedAt(place) = actors.deliver_without_waiting(log, &event)? {
+                actors.finish_delivery(log, event, place).await?;
+            }
+        }
+
+        actors.has_decided = true;
+        if self.is_stopped_out && actors.ctx.position().is_none() {
+            self.is_stopped_out = !self.z.is_some_and(|z| actors.is_inside_band(z));
+        }
+        if !actors.signals.is_empty() {
+            // Boxed, so that the many bars with nothing to decide don't carry its state.
+            Box::pin(self.place_orders(account, log, is_last)).await?;
+        }
+        Ok(())
+    }
+
+    /// Whether any of its actors wants the last phase.
+    #[inline]
+    pub(crate) fn listens_to_marks(&self) -> bool {
+        self.actors.listens_to(Topics::MARK)
+    }
+
+    /// The last phase: the actors see the account's `mark`, with their own side.
+    pub(crate) async fn show_mark(&mut self, log: &mut EventLog, mark: Mark) -> StepResult {
+        self.actors.deliver(log, Event::Mark(Mark { position: self.side(), ..mark })).await
+    }
+
+    /// Tells the actors that the account has stopped trading.
+    pub(crate) async fn show_insolvency(&mut self, log: &mut EventLog) -> StepResult {
+        self.actors.deliver(log, Event::Insolvent).await
+    }
+
+    /// Plays its history, on which nothing can be traded, before its round's `first` bar.
+    pub(crate) async fn play_history(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+        first: Stamp,
+    ) -> StepResult {
+        let history = std::mem::take(&mut self.history);
+        let next_stamps = history.iter().skip(1).map(Bar::stamp).chain([first]);
+        for (bar, next) in history.iter().zip(next_stamps) {
+            if bar.stamp() >= next {
+                return Err(Error::out_of_order(next, bar.stamp()).into());
+            }
+        }
+        for bar in history {
+            self.start_bar(account, log, bar.stamp()).await?;
+            if log.keeps_routine {
+                self.actors.record(log, FEED, &Event::Bar(bar));
+            }
+            self.prices.bar = Some(bar);
+            self.logs = bar.logs();
+            self.decide(account, log, false).await?;
+        }
+        Ok(())
+    }
+
+    /// Moves on to the bar of `now` without playing it, so as to close out at the last known closes.
+    /// Only a bar that the spread has counts as held, and is charged for.
+    pub(crate) async fn skip_to(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+        now: Stamp,
+    ) -> StepResult {
+        let last_date = self.actors.ctx.now.date;
+        self.actors.ctx.now = now;
+        if self.has_bar() {
+            account.count_bar(self.id);
+            if let Some(charge) = self.charge_since(account, last_date) {
+                self.actors.announce(log, BROKER, charge).await?;
+            }
+        }
+        self.value_at_closes(account);
+        self.show_ledger(account);
+        Ok(())
+    }
+}

@@ -1,0 +1,250 @@
+//! A spread's actors and state, and what those actors see of the account.
+
+use super::prices::{LegPrices, PriceKey};
+use crate::account::{Account, SpreadId};
+use crate::actors::{Dispatcher, StagedActor};
+use crate::error::StepResult;
+use crate::market::SpreadLegs;
+use crate::{
+    Bar, BrokerSettings, Context, Day, Error, Event, Formation, Legs, Mark, Pair, Position, Quote,
+    Side, Stamp, Value, WaitingOrder,
+};
+
+/// A spread is closed and dropped on this bar in a row without its prices.
+const MOST_BARS_MISSED: usize = 5;
+
+/// The actors that trade one spread for one round. It holds no money: it asks the account.
+pub struct SpreadTrader {
+    pair: Pair,
+    terms: BrokerSettings,
+    pub(super) actors: Dispatcher,
+    pub(super) prices: LegPrices,
+    /// Its ledger in the account, once it has joined one.
+    pub(super) id: SpreadId,
+    /// The bars that its actors need before they may trade.
+    pub(super) warm_up: usize,
+    /// The bars that will warm them up when its round begins.
+    pub(super) history: Vec<Bar>,
+    pub(super) bars_played: usize,
+    /// The logarithms of the latest closes of Y and X.
+    pub(super) logs: Legs,
+    /// The latest bar's z.
+    pub(super) z: Option<f64>,
+    /// The equity of the rest of the account, as its actors may know it so far.
+    pub(super) other_equity: f64,
+    /// What the account did at this close, until the actors are told.
+    pub(super) untold: Vec<Event>,
+    pub(crate) is_paused: bool,
+    /// Whether it was stopped, and z has not yet been back inside the band.
+    pub(super) is_stopped_out: bool,
+    pub(super) is_dropped: bool,
+}
+
+/// Where a spread stands after its last bar.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct SpreadState {
+    /// Its symbols.
+    pub pair: Pair,
+    /// The fit that it was given.
+    pub formation: Option<Formation>,
+    /// Its open position, at its last close.
+    pub position: Option<Position>,
+    /// The z-score of its last bar.
+    pub z: Option<f64>,
+    /// What it adds to the account's equity: its profit in this round, after costs. A lone pair has
+    /// the capital too.
+    pub equity: f64,
+    /// Its order that is waiting for a fill.
+    pub waiting_order: Option<WaitingOrder>,
+    /// Whether its entries are paused.
+    pub is_paused: bool,
+    /// Whether it is out for the rest of the round, because its prices stopped.
+    pub is_dropped: bool,
+}
+
+impl SpreadTrader {
+    /// `actors` are in stage order. Until they are named, its legs are Y and X, in columns 0 and 1.
+    pub(crate) fn new(
+        actors: Vec<StagedActor>,
+        formation: Option<Formation>,
+        terms: BrokerSettings,
+    ) -> Self {
+        let needs = actors.iter().map(|it| it.actor.warm_up()).fold(0, usize::saturating_add);
+        let least = actors.iter().map(|it| it.actor.least_warm_up()).fold(0, usize::max);
+        let pair = Pair::new("Y", "X");
+        let keys = vec![PriceKey { round: 0, column: 0 }, PriceKey { round: 0, column: 1 }];
+        Self {
+            prices: LegPrices::new(SpreadLegs::of_pair(&pair), keys),
+            pair,
+            terms,
+            actors: Dispatcher::new(actors, Context::new(terms.capital, formation)),
+            id: SpreadId::FIRST,
+            warm_up: needs.max(least),
+            history: Vec::new(),
+            bars_played: 0,
+            logs: Legs::default(),
+            z: None,
+            other_equity: 0.0,
+            untold: Vec::new(),
+            is_paused: false,
+            is_stopped_out: false,
+            is_dropped: false,
+        }
+    }
+
+    /// Makes it trade `pair`, whose quotes it asks for by `keys`.
+    #[must_use]
+    pub fn trading(self, pair: Pair, keys: [PriceKey; 2]) -> Self {
+        let legs = SpreadLegs::of_pair(&pair);
+        self.trading_legs(pair, legs, keys.into())
+    }
+
+    /// The same for any number of `legs`, with a key for each. Events call the spread `name`.
+    pub(crate) fn trading_legs(self, name: Pair, legs: SpreadLegs, keys: Vec<PriceKey>) -> Self {
+        Self { pair: name, prices: LegPrices::new(legs, keys), ..self }
+    }
+
+    /// Warms its actors up on the last bars of `history`, when its round begins. `at` is a stamp
+    /// near that time, by which an error knows whether to speak of days or of bars.
+    ///
+    /// # Errors
+    /// If the history is too short for the warm-up, or has a bad price.
+    pub fn with_history(mut self, history: &[Bar], at: Stamp) -> Result<Self, Error> {
+        let Some(unneeded) = history.len().checked_sub(self.warm_up) else {
+            return Err(Error::short_history(at, self.warm_up, history.len()));
+        };
+        self.history = history[unneeded..].to_vec();
+        match self.history.iter().find(|bar| !bar.is_valid()) {
+            Some(bad) => Err(Error::BadPrice(*bad)),
+            None => Ok(self),
+        }
+    }
+
+    /// The bars needed before trading starts.
+    pub fn warm_up(&self) -> usize {
+        self.warm_up
+    }
+
+    pub(crate) fn pair(&self) -> &Pair {
+        &self.pair
+    }
+
+    pub(crate) fn id(&self) -> SpreadId {
+        self.id
+    }
+
+    pub(crate) fn bars_played(&self) -> usize {
+        self.bars_played
+    }
+
+    /// Opens its ledger in `account`.
+    pub(crate) fn join(&mut self, account: &mut Account) {
+        self.id = account.open_ledger(self.prices.legs.clone(), self.terms);
+    }
+
+    /// Makes its events, trades and errors name its pair, as they must among many.
+    pub(crate) fn name_in_events(&mut self) {
+        self.actors.ctx.pair = Some(self.pair.clone());
+    }
+
+    /// Names the pair in an error, if its events do.
+    #[cold]
+    pub(crate) fn blame(&self, cause: Box<Error>) -> Box<Error> {
+        match &self.actors.ctx.pair {
+            Some(pair) => Error::InPair { pair: pair.clone(), cause }.into(),
+            None => cause,
+        }
+    }
+
+    /// Takes its legs' quotes for the bar of `now`, and shows them to no actor yet.
+    #[inline(always)]
+    pub(crate) fn look_up(
+        &mut self,
+        now: Stamp,
+        quotes: &impl Fn(PriceKey) -> Option<Quote>,
+    ) -> StepResult {
+        if self.is_dropped {
+            return Ok(());
+        }
+        self.prices.look_up(now, quotes).map_err(|error| self.blame(error))
+    }
+
+    /// Whether every leg has a price on the bar being played.
+    #[inline]
+    pub(crate) fn has_bar(&self) -> bool {
+        self.prices.bar.is_some()
+    }
+
+    /// Whether this is the bar on which its prices count as stopped.
+    #[inline]
+    pub(crate) fn have_prices_stopped(&self) -> bool {
+        self.prices.bars_missed == MOST_BARS_MISSED && !self.is_dropped
+    }
+
+    #[inline]
+    pub(crate) fn is_warming_up(&self) -> bool {
+        self.actors.ctx.warming_up
+    }
+
+    /// Tells its actors that the whole account has `equity`. What the spread itself gains or pays
+    /// after this, they see at once.
+    #[inline]
+    pub(crate) fn show_equity(&mut self, account: &Account, equity: f64) {
+        let own = account.ledger(self.id).equity();
+        self.other_equity = equity - own;
+        self.actors.ctx.equity = self.other_equity + own;
+    }
+
+    /// Shows its actors its ledger as it now stands. Every change to that must be followed by this.
+    #[inline]
+    pub(super) fn show_ledger(&mut self, account: &Account) {
+        let ledger = account.ledger(self.id);
+        self.actors.ctx.equity = self.other_equity + ledger.equity();
+        match ledger.position() {
+            Some(position) => self.actors.ctx.position = Some(*position),
+            None => self.actors.ctx.position = None,
+        }
+    }
+
+    /// The side that it holds.
+    #[inline]
+    pub(crate) fn side(&self) -> Option<Side> {
+        self.actors.ctx.position().map(|position| position.side)
+    }
+
+    /// The bar that it has just traded, on which the account came to `mark`.
+    #[inline]
+    pub(crate) fn day(&self, mark: Mark) -> Day {
+        let ctx = &self.actors.ctx;
+        let close = self.prices.closes_of_y_and_x();
+        Day {
+            close,
+            hedge: ctx.hedge,
+            z: self.z,
+            position: self.side(),
+            ..Day::marked(ctx.now, mark)
+        }
+    }
+
+    /// What its actors published on that bar, if the log did not keep it.
+    #[inline]
+    pub(crate) fn values(&self) -> &[Value] {
+        &self.actors.values
+    }
+
+    /// Where it stands in `account`, or before it has joined one.
+    pub(crate) fn state(&self, account: Option<&Account>) -> SpreadState {
+        let ledger = account.map(|account| account.ledger(self.id));
+        SpreadState {
+            pair: self.pair.clone(),
+            formation: self.actors.ctx.formation,
+            position: ledger.and_then(|ledger| ledger.position().copied()),
+            z: self.z,
+            equity: ledger.map_or(0.0, |ledger| ledger.equity()),
+            waiting_order: ledger.and_then(|ledger| ledger.waiting_order()),
+            is_paused: self.is_paused,
+            is_dropped: self.is_dropped,
+        }
+    }
+}
