@@ -1,10 +1,8 @@
-use spreadline_engine::{
-    Bar, Feed, Formation, Outcome, Pipeline, PipelineBuilder, Record, Window, feed,
-};
+use spreadline_engine::{Bar, Formation, Outcome, Pair, PipelineBuilder, Record, Window};
 use spreadline_strategies::{FormationFit, Registry, Strategy, fit_formation_with};
 
 use crate::Error;
-use crate::blocking::try_block_on;
+use crate::simulation::{Rounds, Simulation};
 
 /// A strategy and a pair's prices: all that is needed to replay any window of them.
 ///
@@ -53,7 +51,7 @@ impl<'a> Backtest<'a> {
     /// # Errors
     /// If a setting is impossible, the history is too short, or an actor fails.
     pub fn replay(&self, window: Window) -> Result<Outcome, Error> {
-        self.play_unseen(self.builder()?.quiet(), window)
+        self.simulation(&self.rounds(window)?).replay()
     }
 
     /// Replays `window`, and shows every event to `tracing`, if that is listening.
@@ -61,7 +59,7 @@ impl<'a> Backtest<'a> {
     /// # Errors
     /// As for [`replay`](Self::replay).
     pub fn replay_traced(&self, window: Window) -> Result<Outcome, Error> {
-        self.play_unseen(self.builder()?, window)
+        self.simulation(&self.rounds(window)?).replay_traced()
     }
 
     /// Replays `window`, and shows every event to `observe` and to `tracing`.
@@ -71,49 +69,35 @@ impl<'a> Backtest<'a> {
     pub fn replay_with(
         &self,
         window: Window,
-        observe: impl FnMut(&Record) + Send,
+        mut observe: impl FnMut(&Record) + Send,
     ) -> Result<Outcome, Error> {
-        self.play(self.builder()?, window, observe)
+        self.simulation(&self.rounds(window)?).replay_with(&mut observe)
     }
 
     /// Replays `window` without trading.
     pub(crate) fn watch(&self, window: Window) -> Result<Outcome, Error> {
-        self.play_unseen(self.builder()?.without_signal().quiet(), window)
+        self.simulation(&self.rounds(window)?).without_signal().replay()
     }
 
+    /// The strategy's actors, with the formation.
     pub(crate) fn builder(&self) -> Result<PipelineBuilder, Error> {
         let builder = self.registry.builder(&self.strategy)?;
-        Ok(self.formation.into_iter().fold(builder, PipelineBuilder::formation))
+        Ok(match self.formation {
+            Some(formation) => builder.formation(formation),
+            None => builder,
+        })
     }
 
-    pub(crate) fn play(
-        &self,
-        builder: PipelineBuilder,
-        window: Window,
-        observe: impl FnMut(&Record) + Send,
-    ) -> Result<Outcome, Error> {
-        let (pipeline, bars) = self.prepare(builder, window)?;
-        Ok(try_block_on(pipeline.run_with(bars, observe))??)
+    /// The one round that trades `window`.
+    fn rounds(&self, window: Window) -> Result<Rounds, Error> {
+        let bars = window.locate(self.bars);
+        if bars.is_empty() {
+            return Err(spreadline_engine::Error::NoTradingDays.into());
+        }
+        Ok(Rounds::of_pair(Pair::new("Y", "X"), self.formation, bars))
     }
 
-    /// Like [`play`](Self::play) with no observer, which is faster.
-    pub(crate) fn play_unseen(
-        &self,
-        builder: PipelineBuilder,
-        window: Window,
-    ) -> Result<Outcome, Error> {
-        let (pipeline, bars) = self.prepare(builder, window)?;
-        Ok(try_block_on(pipeline.run(bars))??)
-    }
-
-    fn prepare(
-        &self,
-        builder: PipelineBuilder,
-        window: Window,
-    ) -> Result<(Pipeline, impl Feed), Error> {
-        let pipeline = builder.trading_from(window.from).build()?;
-        let days = window.locate(self.bars);
-        let bars = &self.bars[days.start.saturating_sub(pipeline.warm_up())..days.end];
-        Ok((pipeline, feed::from_slice(bars)))
+    fn simulation<'b>(&'b self, rounds: &'b Rounds) -> Simulation<'b, [Bar]> {
+        Simulation::new(self.registry, &self.strategy, rounds, self.bars)
     }
 }

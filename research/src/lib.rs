@@ -10,6 +10,8 @@ mod parallel;
 pub mod portfolio;
 mod progress;
 pub mod screen;
+#[doc(hidden)]
+pub mod simulation;
 pub mod study;
 pub mod sweep;
 mod words;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use spreadline_engine::{self as engine, Date, Event, Record, Stamp};
 
 use super::findings::{Check, Difference};
-use super::rerun::{Rerun, Subject};
+use super::rerun::{Audited, Rerun};
 use crate::Error;
 
 struct Mismatch {
@@ -17,7 +17,7 @@ struct Mismatch {
 
 /// Plays `rerun`, and finds where it departs from the `first` run.
 pub(super) fn compare(
-    subject: &dyn Subject,
+    subject: &dyn Audited,
     rerun: Rerun,
     first: &[Record],
 ) -> Result<Option<Difference>, Error> {

@@ -8,7 +8,7 @@ use spreadline_engine::Record;
 
 use super::compare::compare;
 use super::findings::{Audit, AuditPlan};
-use super::rerun::{Rerun, Subject};
+use super::rerun::{Audited, Rerun};
 use crate::{Error, Progress};
 
 /// Each bar checked costs a replay up to it, and a longer history has more decisions, so checking
@@ -17,7 +17,7 @@ const DECISION_BUDGET: usize = 400_000;
 const FEWEST_DECISIONS: usize = 50;
 
 pub(crate) fn examine(
-    subject: &dyn Subject,
+    subject: &dyn Audited,
     plan: &AuditPlan,
     progress: &Progress,
 ) -> Result<Audit, Error> {
@@ -83,7 +83,7 @@ fn evenly(len: usize, count: usize) -> impl Iterator<Item = usize> {
 }
 
 /// Those of `positions` on whose bars there was a decision.
-fn decisions(subject: &dyn Subject, records: &[Record], positions: Range<usize>) -> Vec<usize> {
+fn decisions(subject: &dyn Audited, records: &[Record], positions: Range<usize>) -> Vec<usize> {
     let decisions = records.iter().filter(|record| record.event.is_decision());
     let stamps: BTreeSet<_> = decisions.map(Record::stamp).collect();
     positions.filter(|position| stamps.contains(&subject.stamp(*position))).collect()

@@ -8,7 +8,7 @@ use spreadline_engine::{
 
 use super::examine::examine;
 use super::findings::{Audit, AuditPlan};
-use super::rerun::{Observer, Rerun, Subject};
+use super::rerun::{Audited, Observer, Rerun};
 use crate::blocking::try_block_on;
 use crate::{Backtest, Error, Progress};
 
@@ -22,7 +22,7 @@ pub fn audit(
     plan: &AuditPlan,
     progress: &Progress,
 ) -> Result<Audit, Error> {
-    let subject = OnePair { bars: backtest.bars, window, make: &|_| backtest.builder() };
+    let subject = AuditedPair { bars: backtest.bars, window, make: &|_| backtest.builder() };
     examine(&subject, plan, progress)
 }
 
@@ -39,16 +39,16 @@ pub fn audit_pipeline(
     plan: &AuditPlan,
     make: impl Fn(&[Bar]) -> PipelineBuilder,
 ) -> Result<Audit, Error> {
-    examine(&OnePair { bars, window, make: &|bars| Ok(make(bars)) }, plan, &Progress::default())
+    examine(&AuditedPair { bars, window, make: &|bars| Ok(make(bars)) }, plan, &Progress::default())
 }
 
-struct OnePair<'a> {
+struct AuditedPair<'a> {
     bars: &'a [Bar],
     window: Window,
     make: &'a dyn Fn(&[Bar]) -> Result<PipelineBuilder, Error>,
 }
 
-impl Subject for OnePair<'_> {
+impl Audited for AuditedPair<'_> {
     fn traded(&self) -> Range<usize> {
         self.window.locate(self.bars)
     }
@@ -76,7 +76,7 @@ impl Subject for OnePair<'_> {
     }
 }
 
-impl OnePair<'_> {
+impl AuditedPair<'_> {
     fn altered(&self, rerun: Rerun) -> Vec<Bar> {
         let kept = if let Rerun::Cut(last) = rerun { &self.bars[..=last] } else { self.bars };
         let (y, x) = (rerun.factors(0), rerun.factors(1));

@@ -4,12 +4,14 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::OnceLock;
 
+use spreadline_engine::book::PriceKey;
 use spreadline_engine::{self as engine, Event, Quote, Record, Stage, Stamp};
 
 use super::examine::examine;
 use super::findings::{Audit, AuditPlan};
-use super::rerun::{Observer, Rerun, Subject};
+use super::rerun::{Audited, Observer, Rerun};
 use crate::portfolio::{PortfolioBacktest, Round};
+use crate::simulation::AlteredMarket;
 use crate::{Error, Progress};
 
 /// Audits a portfolio. It takes a second at least.
@@ -27,7 +29,7 @@ pub fn audit_portfolio(
 ) -> Result<Audit, Error> {
     let kind = backtest.registry.make_selector(&backtest.plan.selector)?.1.kind;
     let selector = backtest.registry.selector_kinds().into_iter().find(|name| *name == kind);
-    let subject = Many {
+    let subject = AuditedPortfolio {
         backtest,
         progress,
         selector: selector.unwrap_or("selector"),
@@ -36,7 +38,7 @@ pub fn audit_portfolio(
     examine(&subject, plan, progress)
 }
 
-struct Many<'a> {
+struct AuditedPortfolio<'a> {
     backtest: &'a PortfolioBacktest<'a>,
     progress: &'a Progress,
     selector: &'static str,
@@ -44,7 +46,7 @@ struct Many<'a> {
     first: OnceLock<Vec<Round>>,
 }
 
-impl Subject for Many<'_> {
+impl Audited for AuditedPortfolio<'_> {
     fn traded(&self) -> Range<usize> {
         self.backtest.traded()
     }
@@ -88,7 +90,7 @@ impl Subject for Many<'_> {
     }
 }
 
-impl Many<'_> {
+impl AuditedPortfolio<'_> {
     /// One round at a time, so that a selector with a memory gives the same finding every time.
     fn choose(&self, backtest: &PortfolioBacktest) -> Result<Vec<Round>, Error> {
         let chooser = backtest.chooser()?;
@@ -105,13 +107,13 @@ impl Many<'_> {
     ) -> Result<(), Error> {
         let listings = backtest.market.listings();
         let factors: Vec<_> = (0..listings.len()).map(|column| rerun.factors(column)).collect();
-        let altered = |_, column: usize, bar| {
+        let altered = |PriceKey { column, .. }, bar| {
             let (quote, factor) = (listings[column].quote(bar)?, factors[column](bar));
             Some(Quote::new(quote.close * factor, quote.open.map(|open| open * factor)))
         };
         let mut now = None;
         // A warm-up counts as part of the bar on which it is played, which keeps the log in order.
-        let show = |record: &Record| {
+        let mut show = |record: &Record| {
             let (stamp, is_round) = (record.stamp(), matches!(record.event, Event::Round(_)));
             let now = *now.insert(now.map_or(stamp, |now: Stamp| now.max(stamp)));
             if stamp == now && !is_round {
@@ -123,6 +125,8 @@ impl Many<'_> {
             observe(&record);
         };
         let until = rerun.end(backtest.traded().end);
-        backtest.play(backtest.plan.open_account(), rounds, until, altered, show).map(drop)
+        let prices = AlteredMarket { market: backtest.market, quote: altered };
+        let rounds = backtest.schedule(rounds);
+        backtest.simulation(&rounds, &prices).until(until).replay_with(&mut show).map(drop)
     }
 }

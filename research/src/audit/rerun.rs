@@ -11,7 +11,7 @@ use crate::Error;
 const CALENDAR_CYCLE: Days = Days::new(146_097);
 
 /// Anything that replays prices into records. Its bars have positions, in order of time.
-pub(crate) trait Subject {
+pub(crate) trait Audited {
     /// The positions of the trading bars.
     fn traded(&self) -> Range<usize>;
 

@@ -2,12 +2,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use spreadline_engine::market::Market;
-use spreadline_engine::{Outcome, Portfolio, Quote, Record};
+use spreadline_engine::{Outcome, Record};
 use spreadline_strategies::Registry;
 
-use super::chooser::{Chooser, Round};
+use super::chooser::{Chooser, Pick, Round};
 use super::plan::Plan;
-use crate::blocking::try_block_on;
+use crate::simulation::{PriceTable, RoundPlan, Rounds, Simulation};
 use crate::{Error, Progress};
 
 /// The candidate pairs that are ranked at once, in all rounds together, which bounds the memory.
@@ -95,7 +95,7 @@ impl<'a> PortfolioBacktest<'a> {
     /// # Errors
     /// If an actor fails, or an order is due at an open that the prices lack.
     pub fn replay(&self, rounds: &[Round]) -> Result<Outcome, Error> {
-        self.replay_on(rounds, |_, column, bar| self.market.listings()[column].quote(bar))
+        self.simulation(&self.schedule(rounds), self.market).replay()
     }
 
     /// Trades `rounds`, and shows every event to `tracing`, if that is listening.
@@ -103,7 +103,7 @@ impl<'a> PortfolioBacktest<'a> {
     /// # Errors
     /// As for [`replay`](Self::replay).
     pub fn replay_traced(&self, rounds: &[Round]) -> Result<Outcome, Error> {
-        if Portfolio::is_traced() { self.replay_with(rounds, |_| {}) } else { self.replay(rounds) }
+        self.simulation(&self.schedule(rounds), self.market).replay_traced()
     }
 
     /// Trades `rounds`, and shows every event to `observe` and to `tracing`.
@@ -113,51 +113,28 @@ impl<'a> PortfolioBacktest<'a> {
     pub fn replay_with(
         &self,
         rounds: &[Round],
-        observe: impl FnMut(&Record) + Send,
-    ) -> Result<Outcome, Error> {
-        let real = |_, column: usize, bar| self.market.listings()[column].quote(bar);
-        self.play(self.plan.open_account(), rounds, usize::MAX, real, observe)
-    }
-
-    /// Trades `rounds` on other prices: `quote` takes a place in `rounds`, a column and a bar.
-    pub(super) fn replay_on(
-        &self,
-        rounds: &[Round],
-        quote: impl Fn(usize, usize, usize) -> Option<Quote> + Sync,
-    ) -> Result<Outcome, Error> {
-        self.play(self.plan.open_account().quiet(), rounds, usize::MAX, quote, |_| {})
-    }
-
-    /// Plays the bars before the place `until`. Only the window's own last bar closes everything.
-    pub(crate) fn play(
-        &self,
-        mut account: Portfolio,
-        rounds: &[Round],
-        until: usize,
-        quote: impl Fn(usize, usize, usize) -> Option<Quote> + Sync,
         mut observe: impl FnMut(&Record) + Send,
     ) -> Result<Outcome, Error> {
-        let (chooser, quote) = (self.chooser()?, &quote);
-        let (stamps, end) = (self.market.stamps(), self.traded().end);
-        let mut outcome = account.new_outcome();
-        outcome.days.reserve(self.traded().len());
-        try_block_on(async {
-            let begun =
-                rounds.iter().zip(self.bars_of(rounds)).take_while(|(_, bars)| bars.start < until);
-            for (place, (round, bars)) in begun.enumerate() {
-                // Two rounds meet on a round's first bar, so a key's last bit says which is asking.
-                account.begin_round(
-                    round.number,
-                    chooser.seat(round, |column| 2 * column + place % 2)?,
-                );
-                for (bar, stamp) in (bars.start..bars.end.min(until)).zip(&stamps[bars]) {
-                    let quotes = |key: usize| quote(place - (place + key) % 2, key / 2, bar);
-                    let records = account.step(*stamp, quotes, bar + 1 == end).await?;
-                    records.iter().for_each(&mut observe);
-                    outcome.add_day(records);
-                }
-            }
-            Ok(outcome)
-        })?
+        self.simulation(&self.schedule(rounds), self.market).replay_with(&mut observe)
+    }
+
+    /// The chosen `rounds`, with the bars that each trades.
+    #[doc(hidden)]
+    pub fn schedule(&self, rounds: &[Round]) -> Rounds {
+        let mut plans = Vec::with_capacity(rounds.len());
+        for (round, bars) in rounds.iter().zip(self.bars_of(rounds)) {
+            let spreads = round.picks.iter().map(Pick::spread).collect();
+            plans.push(RoundPlan { number: round.number, bars, spreads });
+        }
+        Rounds::of_portfolio(plans, self.plan.rules.limits())
+    }
+
+    /// The plan's strategy, trading `rounds` on the market or on other `prices` of its calendar.
+    pub(crate) fn simulation<'b, P: PriceTable>(
+        &'b self,
+        rounds: &'b Rounds,
+        prices: &'b P,
+    ) -> Simulation<'b, P> {
+        Simulation::new(self.registry, &self.plan.strategy, rounds, prices)
     }
 }

@@ -5,13 +5,15 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use serde::Serialize;
+use spreadline_engine::book::{PriceKey, SpreadTrader};
 use spreadline_engine::market::Market;
-use spreadline_engine::{Bar, BoxError, Date, Member, Pair, Window};
+use spreadline_engine::{BoxError, Date, Member, Pair, Window};
 use spreadline_stats::{MIN_OBSERVATIONS, shuffled};
 use spreadline_strategies::{Candidate, Closes, FormationFit, Registry, fit_formation_with};
 
 use super::plan::Plan;
 use crate::Error;
+use crate::simulation::SpreadPlan;
 
 /// The share of a formation's bars, in percent, on which an eligible symbol has a price.
 const COVERAGE: usize = 95;
@@ -33,6 +35,13 @@ pub struct Pick {
     pub fit: FormationFit,
 }
 
+impl Pick {
+    pub(super) fn spread(&self) -> SpreadPlan {
+        let formation = Some(self.fit.formation());
+        SpreadPlan { pair: self.pair.clone(), columns: self.columns, formation }
+    }
+}
+
 /// What was chosen for one round, and from what.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -52,7 +61,7 @@ pub struct Round {
     pub picks: Vec<Pick>,
 }
 
-/// Chooses a plan's pairs from a market, and seats them. It reads no bar from a round's start on.
+/// Chooses a plan's pairs from a market, and makes their actors. It reads no bar from a round's start on.
 #[derive(Debug, Clone, Copy)]
 pub struct Chooser<'a> {
     registry: &'a Registry,
@@ -67,7 +76,7 @@ impl<'a> Chooser<'a> {
     /// # Errors
     /// If the plan's strategy can't be built.
     pub fn new(registry: &'a Registry, plan: &'a Plan, market: &'a Market) -> Result<Self, Error> {
-        let warm_up = registry.builder(&plan.strategy)?.build()?.warm_up();
+        let warm_up = registry.builder(&plan.strategy)?.build_trader()?.warm_up();
         Ok(Self { registry, plan, market, warm_up })
     }
 
@@ -124,7 +133,7 @@ impl<'a> Chooser<'a> {
             // A weekend of hours is more than the last few bars, so this looks further.
             let ends = (closes.len() / 10).max(RECENT);
             let lasts = priced(&closes[..ends]) > 0 && priced(&closes[closes.len() - ends..]) > 0;
-            if !self.plan.roster.admits(&listing.symbol, start) {
+            if !self.plan.roster.includes(&self.market.symbols()[column], start) {
                 continue;
             }
             if covered && priced(&closes[closes.len() - RECENT..]) > 0 {
@@ -139,21 +148,17 @@ impl<'a> Chooser<'a> {
     pub(super) fn draw(&self, round: &Round, seed: u64, stream: u64) -> Round {
         let mut groups = BTreeMap::<_, Vec<usize>>::new();
         for (place, column) in round.eligible.iter().enumerate() {
-            let group = self.plan.roster.group_of(&self.market.listings()[*column].symbol);
+            let group = self.group_of(*column);
             groups.entry(group).or_default().push(place);
         }
-        let ordered_pairs = |places: &Vec<usize>| places.len() * (places.len() - 1);
-        let pair = |mut n: usize| {
-            let is_its = |places: &&Vec<usize>| {
-                n.checked_sub(ordered_pairs(places)).inspect(|rest| n = *rest).is_none()
-            };
-            let places = groups.values().find(is_its)?;
-            let (y, x) = (n / (places.len() - 1), n % (places.len() - 1));
-            Some((places[y], places[x + usize::from(x >= y)]))
-        };
-        let ranking =
-            shuffled(groups.values().map(ordered_pairs).sum(), seed, stream).filter_map(pair);
+        let groups: Vec<_> = groups.into_values().collect();
+        let count = groups.iter().map(|places| ordered_pairs(places)).sum();
+        let ranking = shuffled(count, seed, stream).filter_map(|n| nth_pair(&groups, n));
         Round { picks: self.take(round, ranking, round.picks.len()), ..round.clone() }
+    }
+
+    fn group_of(&self, column: usize) -> Option<&'a str> {
+        self.plan.roster.group(&self.market.symbols()[column])
     }
 
     /// What a selector sees of `round`. Its candidates are in the order of `round.eligible`.
@@ -161,8 +166,7 @@ impl<'a> Chooser<'a> {
         let bars = self.market.locate(round.formation);
         let candidate = |column: &usize| {
             let listing = &self.market.listings()[*column];
-            let group = self.plan.roster.group_of(&listing.symbol);
-            Candidate::new(&listing.symbol, group, &listing.closes[bars.clone()])
+            Candidate::new(&listing.symbol, self.group_of(*column), &listing.closes[bars.clone()])
         };
         Closes::new(
             &self.market.stamps()[bars.clone()],
@@ -179,28 +183,35 @@ impl<'a> Chooser<'a> {
     ) -> Vec<Pick> {
         let (rules, bars) = (self.plan.rules, self.market.locate(round.formation));
         let (mut taken, mut uses) = (HashSet::new(), HashMap::<usize, usize>::new());
-        let consider = |(y, x): (usize, usize)| {
+        let mut picks = Vec::new();
+        if size == 0 || bars.end < self.warm_up {
+            return picks;
+        }
+        for (y, x) in ranking {
             let [y, x] = [y, x].map(|place| round.eligible[place]);
+            let either_way = (x.min(y), x.max(y));
             let is_full =
                 |column| rules.max_per_symbol.is_some_and(|most| uses.get(&column) >= Some(&most));
-            if y == x || is_full(y) || is_full(x) || taken.contains(&(x.min(y), x.max(y))) {
-                return None;
+            if y == x || is_full(y) || is_full(x) || taken.contains(&either_way) {
+                continue;
             }
-            let pick = self.fit([y, x], bars.clone())?;
-            taken.insert((x.min(y), x.max(y)));
-            [y, x].into_iter().for_each(|column| *uses.entry(column).or_default() += 1);
-            Some(pick)
-        };
-        let ranking = ranking.take(if bars.end < self.warm_up { 0 } else { usize::MAX });
-        ranking.filter_map(consider).take(size).collect()
+            let Some(pick) = self.fit([y, x], bars.clone()) else { continue };
+            picks.push(pick);
+            if picks.len() == size {
+                break;
+            }
+            taken.insert(either_way);
+            *uses.entry(y).or_default() += 1;
+            *uses.entry(x).or_default() += 1;
+        }
+        picks
     }
 
     /// The pair in `columns`, if it can be traded after a formation of `bars`. Twins can't be fitted.
     fn fit(&self, columns: [usize; 2], bars: Range<usize>) -> Option<Pick> {
         let [y, x] = columns.map(|column| self.market.listings()[column].symbol.as_str());
         let history = self.market.bars(columns, 0..bars.end).rev().take(self.warm_up);
-        if self.plan.roster.group_of(y) != self.plan.roster.group_of(x)
-            || history.count() < self.warm_up
+        if self.group_of(columns[0]) != self.group_of(columns[1]) || history.count() < self.warm_up
         {
             return None;
         }
@@ -215,15 +226,43 @@ impl<'a> Chooser<'a> {
     /// # Errors
     /// If an actor can't be made.
     pub fn seat(&self, round: &Round, key: impl Fn(usize) -> usize) -> Result<Vec<Member>, Error> {
-        let before = self.market.locate(round.formation).end;
-        let seat = |pick: &Pick| {
-            let builder = self.registry.builder(&self.plan.strategy)?;
-            let pipeline = builder.formation(pick.fit.formation()).build()?;
-            let latest = self.market.bars(pick.columns, 0..before).rev().take(pipeline.warm_up());
-            let mut history: Vec<Bar> = latest.collect();
-            history.reverse();
-            Ok(Member::new(pick.pair.clone(), pick.columns.map(&key), pipeline, &history)?)
-        };
-        round.picks.iter().map(seat).collect()
+        Ok(self.traders(round, key)?.into_iter().map(Member::from).collect())
     }
+
+    /// As [`seat`](Self::seat), for the engine's book.
+    #[doc(hidden)]
+    pub fn traders(
+        &self,
+        round: &Round,
+        key: impl Fn(usize) -> usize,
+    ) -> Result<Vec<SpreadTrader>, Error> {
+        let start = self.market.locate(round.formation).end;
+        let trader = |pick: &Pick| {
+            let actors = self.registry.builder(&self.plan.strategy)?;
+            let keys = pick.columns.map(|column| PriceKey { round: 0, column: key(column) });
+            pick.spread().trader(actors, keys, self.market, start)
+        };
+        round.picks.iter().map(trader).collect()
+    }
+}
+
+/// The number of ordered pairs that one group's symbols can form.
+fn ordered_pairs(group: &[usize]) -> usize {
+    group.len() * (group.len() - 1)
+}
+
+/// The pair numbered `n`, when the ordered pairs of each group are counted in turn.
+fn nth_pair(groups: &[Vec<usize>], mut n: usize) -> Option<(usize, usize)> {
+    for group in groups {
+        if n >= ordered_pairs(group) {
+            n -= ordered_pairs(group);
+            continue;
+        }
+        let partners = group.len() - 1;
+        let (y, partner) = (n / partners, n % partners);
+        // Y's partners are all the group but itself.
+        let x = if partner < y { partner } else { partner + 1 };
+        return Some((group[y], group[x]));
+    }
+    None
 }

@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use spreadline_engine::market::Symbol;
 use spreadline_engine::{Date, InvalidSetting, Limits, Portfolio, Window};
 use spreadline_strategies::settings::{parse, slot, within};
 use spreadline_strategies::{ActorSpec, Registry, Strategy};
@@ -32,7 +33,9 @@ impl Default for Rules {
 }
 
 impl Rules {
-    fn limits(&self) -> Limits {
+    /// The account's limits.
+    #[doc(hidden)]
+    pub fn limits(&self) -> Limits {
         Limits::new(self.max_open, self.max_gross)
     }
 
@@ -53,8 +56,8 @@ impl Rules {
 /// Which symbols belong to the universe on a day, and to which group. Letter case doesn't count.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Roster {
-    spells: Option<HashMap<String, Vec<Window>>>,
-    groups: Option<HashMap<String, String>>,
+    spells: Option<HashMap<Symbol, Vec<Window>>>,
+    groups: Option<HashMap<Symbol, String>>,
 }
 
 impl Roster {
@@ -62,9 +65,9 @@ impl Roster {
     #[must_use]
     pub fn with_members<'a>(self, members: impl IntoIterator<Item = (&'a str, Window)>) -> Self {
         let mut spells = HashMap::<_, Vec<_>>::new();
-        members.into_iter().for_each(|(symbol, spell)| {
-            spells.entry(symbol.to_lowercase()).or_default().push(spell)
-        });
+        for (symbol, spell) in members {
+            spells.entry(Symbol::new(symbol)).or_default().push(spell);
+        }
         Self { spells: Some(spells), ..self }
     }
 
@@ -72,7 +75,7 @@ impl Roster {
     #[must_use]
     pub fn with_groups<'a>(self, groups: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
         let groups =
-            groups.into_iter().map(|(symbol, group)| (symbol.to_lowercase(), group.to_owned()));
+            groups.into_iter().map(|(symbol, group)| (Symbol::new(symbol), group.to_owned()));
         Self { groups: Some(groups.collect()), ..self }
     }
 
@@ -87,18 +90,24 @@ impl Roster {
 
     /// The group of `symbol`, if there are groups and it has one.
     pub fn group_of(&self, symbol: &str) -> Option<&str> {
-        self.groups.as_ref()?.get(&symbol.to_lowercase()).map(String::as_str)
+        self.group(&Symbol::new(symbol))
     }
 
     /// Whether `symbol` is a member on `date`, and has any group that it needs.
     pub fn admits(&self, symbol: &str, date: Date) -> bool {
-        let is_member = |spells: &HashMap<String, Vec<Window>>| {
-            spells
-                .get(&symbol.to_lowercase())
-                .is_some_and(|own| own.iter().any(|it| it.contains(date)))
+        self.includes(&Symbol::new(symbol), date)
+    }
+
+    pub(super) fn group(&self, symbol: &Symbol) -> Option<&str> {
+        self.groups.as_ref()?.get(symbol).map(String::as_str)
+    }
+
+    pub(super) fn includes(&self, symbol: &Symbol, date: Date) -> bool {
+        let is_member = match &self.spells {
+            Some(spells) => spells.get(symbol).into_iter().flatten().any(|it| it.contains(date)),
+            None => true,
         };
-        self.spells.as_ref().is_none_or(is_member)
-            && (self.groups.is_none() || self.group_of(symbol).is_some())
+        is_member && (self.groups.is_none() || self.group(symbol).is_some())
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::Serialize;
+use spreadline_engine::book::PriceKey;
 use spreadline_engine::market::Listing;
 use spreadline_engine::performance::ReturnSums;
 use spreadline_engine::{Outcome, Quote};
@@ -13,6 +14,7 @@ use super::search::{Entrant, best_of};
 use super::trials::{FEWEST_TRIALS, TestPlan};
 use crate::luck::{Comparison, Luck, score_rivals};
 use crate::portfolio::chooser::Round;
+use crate::simulation::AlteredMarket;
 use crate::{Error, Progress};
 
 /// The numbers of surrogates, of which the first that can be afforded is taken.
@@ -117,10 +119,12 @@ fn replay_flipped(
         (bars.start, made)
     };
     let made: Vec<_> = rounds.iter().zip(backtest.bars_of(rounds)).map(make).collect();
-    backtest.replay_on(rounds, |round, column, bar| {
-        let (first, made) = &made[round];
-        made[&column].quote(bar - first)
-    })
+    let quote = |key: PriceKey, bar: usize| {
+        let (first, made) = &made[key.round];
+        made[&key.column].quote(bar - first)
+    };
+    let prices = AlteredMarket { market: backtest.market, quote };
+    backtest.simulation(&backtest.schedule(rounds), &prices).replay()
 }
 
 /// `listing` over `bars` alone. A return across a gap takes the coin of the bar that ends it.

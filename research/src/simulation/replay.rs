@@ -1,0 +1,123 @@
+//! Steps the engine's book through a simulation's rounds.
+
+use spreadline_engine::book::{Book, PriceKey, SpreadTrader};
+use spreadline_engine::{Outcome, Record};
+use spreadline_strategies::{Registry, Strategy};
+
+use super::price_table::PriceTable;
+use super::rounds::{RoundPlan, Rounds};
+use crate::Error;
+use crate::blocking::try_block_on;
+
+/// A strategy, the rounds that it trades, and their prices.
+///
+/// Each replay has fresh actors and fresh capital. The methods block; an actor may still await, since
+/// it runs on a tokio runtime.
+pub struct Simulation<'a, P: ?Sized> {
+    registry: &'a Registry,
+    strategy: &'a Strategy,
+    rounds: &'a Rounds,
+    prices: &'a P,
+    has_signal: bool,
+    /// The place of the first bar that is not played.
+    end: usize,
+}
+
+impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
+    /// Joins the parts. `registry` has the actors that `strategy` names.
+    pub fn new(
+        registry: &'a Registry,
+        strategy: &'a Strategy,
+        rounds: &'a Rounds,
+        prices: &'a P,
+    ) -> Self {
+        Self { registry, strategy, rounds, prices, has_signal: true, end: rounds.traded().end }
+    }
+
+    /// Leaves out the signal, so that it measures and never trades.
+    pub(crate) fn without_signal(self) -> Self {
+        Self { has_signal: false, ..self }
+    }
+
+    /// Stops before the bar at this place, and closes nothing for that, as a paper account would.
+    pub(crate) fn until(self, end: usize) -> Self {
+        Self { end: end.min(self.end), ..self }
+    }
+
+    /// Replays the rounds, leaving no trace in the logs.
+    ///
+    /// # Errors
+    /// If a setting is impossible, the history is too short, an actor fails, or an order is due at
+    /// an open that the prices lack.
+    pub fn replay(&self) -> Result<Outcome, Error> {
+        let mut book = self.open_book();
+        book.stop_tracing();
+        book.skip_routine_events();
+        self.play(book, None)
+    }
+
+    /// Replays the rounds, and shows every event to `tracing`, if that is listening.
+    ///
+    /// # Errors
+    /// As for [`replay`](Self::replay).
+    pub fn replay_traced(&self) -> Result<Outcome, Error> {
+        if self.open_book().is_traced() { self.replay_with(&mut |_| {}) } else { self.replay() }
+    }
+
+    /// Replays the rounds, and shows every event to `observe` and to `tracing`.
+    ///
+    /// # Errors
+    /// As for [`replay`](Self::replay).
+    pub fn replay_with(&self, observe: &mut (dyn FnMut(&Record) + Send)) -> Result<Outcome, Error> {
+        let (rounds, bars) = (self.rounds.all.len(), self.rounds.traded().len());
+        let _span = tracing::debug_span!("replay", rounds, bars).entered();
+        self.play(self.open_book(), Some(observe))
+    }
+
+    fn open_book(&self) -> Book {
+        let Strategy { broker, days_per_year, .. } = self.strategy;
+        Book::new(self.rounds.kind, broker.capital, *days_per_year, self.rounds.limits)
+    }
+
+    fn play(
+        &self,
+        mut book: Book,
+        mut observe: Option<&mut (dyn FnMut(&Record) + Send)>,
+    ) -> Result<Outcome, Error> {
+        let (prices, traded) = (self.prices, self.rounds.traded());
+        let mut outcome = book.new_outcome();
+        outcome.days.reserve(traded.len());
+        try_block_on(async {
+            for (place, round) in self.rounds.all.iter().enumerate() {
+                if round.bars.start >= self.end {
+                    break;
+                }
+                book.begin_round(round.number, self.traders(place, round)?);
+                for bar in round.bars.start..round.bars.end.min(self.end) {
+                    let quotes = move |key| prices.quote(key, bar);
+                    let is_last = bar + 1 == traded.end;
+                    book.step(prices.stamp(bar), quotes, is_last).await.map_err(|error| *error)?;
+                    if let Some(observe) = &mut observe {
+                        book.records().iter().for_each(observe);
+                    }
+                    book.add_bar_to(&mut outcome);
+                }
+            }
+            Ok(outcome)
+        })?
+    }
+
+    /// Fresh actors for each spread of `round`, which is at this `place` among the rounds.
+    fn traders(&self, place: usize, round: &RoundPlan) -> Result<Vec<SpreadTrader>, Error> {
+        let mut traders = Vec::with_capacity(round.spreads.len());
+        for spread in &round.spreads {
+            let mut actors = self.registry.builder(self.strategy)?;
+            if !self.has_signal {
+                actors = actors.without_signal();
+            }
+            let keys = spread.columns.map(|column| PriceKey { round: place, column });
+            traders.push(spread.trader(actors, keys, self.prices, round.bars.start)?);
+        }
+        Ok(traders)
+    }
+}

@@ -1,0 +1,81 @@
+//! Which spreads a simulation trades, and when.
+
+use std::ops::Range;
+
+use spreadline_engine::book::{BookKind, PriceKey, SpreadTrader};
+use spreadline_engine::{Formation, Limits, Pair, PipelineBuilder};
+
+use super::price_table::PriceTable;
+use crate::Error;
+
+/// The rounds of one account, in order.
+#[derive(Debug, Clone)]
+pub struct Rounds {
+    pub(super) kind: BookKind,
+    pub(super) limits: Limits,
+    pub(super) all: Vec<RoundPlan>,
+}
+
+/// The spreads that trade some bars of the calendar. Their positions close on the bar after those,
+/// if there is one.
+#[derive(Debug, Clone)]
+pub struct RoundPlan {
+    /// Its place in the schedule, from 0.
+    pub number: usize,
+    /// The places of its bars.
+    pub bars: Range<usize>,
+    /// Its spreads, in rank order.
+    pub spreads: Vec<SpreadPlan>,
+}
+
+/// One spread of a round.
+#[derive(Debug, Clone)]
+pub struct SpreadPlan {
+    /// Its symbols.
+    pub pair: Pair,
+    /// Their columns in the prices.
+    pub columns: [usize; 2],
+    /// The fit made before its round, which a static hedge needs.
+    pub formation: Option<Formation>,
+}
+
+impl Rounds {
+    /// One round in which `pair`, in the first two columns, trades the `bars` at these places.
+    pub fn of_pair(pair: Pair, formation: Option<Formation>, bars: Range<usize>) -> Self {
+        let spreads = vec![SpreadPlan { pair, columns: [0, 1], formation }];
+        let all = vec![RoundPlan { number: 0, bars, spreads }];
+        Self { kind: BookKind::LonePair, limits: Limits::default(), all }
+    }
+
+    /// A portfolio's `rounds`, which trade within `limits`.
+    pub fn of_portfolio(rounds: Vec<RoundPlan>, limits: Limits) -> Self {
+        Self { kind: BookKind::Portfolio, limits, all: rounds }
+    }
+
+    /// The places of all the bars that are traded.
+    pub(super) fn traded(&self) -> Range<usize> {
+        match (self.all.first(), self.all.last()) {
+            (Some(first), Some(last)) => first.bars.start..last.bars.end,
+            _ => 0..0,
+        }
+    }
+}
+
+impl SpreadPlan {
+    /// Makes the `actors` of this spread, for a round that starts at the place `start` of `prices`.
+    /// They warm up on the bars before it, and ask for quotes by `keys`.
+    pub(crate) fn trader(
+        &self,
+        mut actors: PipelineBuilder,
+        keys: [PriceKey; 2],
+        prices: &(impl PriceTable + ?Sized),
+        start: usize,
+    ) -> Result<SpreadTrader, Error> {
+        if let Some(formation) = self.formation {
+            actors = actors.formation(formation);
+        }
+        let trader = actors.build_trader()?.trading(self.pair.clone(), keys);
+        let history = prices.history(self.columns, start, trader.warm_up());
+        Ok(trader.with_history(&history, prices.stamp(start.saturating_sub(1)))?)
+    }
+}
