@@ -1,13 +1,17 @@
 //! Which scenario a job works on, and which prices.
 
+use std::sync::Arc;
+
 use serde_json::Value;
-use spreadline_feeds::files::{PriceSource, ReadOptions};
-use spreadline_feeds::{PriceSeries, Timetable};
+use spreadline_feeds::Timetable;
+use spreadline_feeds::files::{PriceSource, Prices, ReadOptions};
 use spreadline_strategies::Registry;
 
 use super::job::Job;
-use crate::scenario::{MarketScenario, Override, PortfolioScenario, Split, Supply, Use, using};
-use crate::{Error, Experiment, PairPrices, Scenario};
+use crate::scenario::{
+    MarketScenario, Override, ScenarioSettings, ScenarioText, Split, Supply, Use, using,
+};
+use crate::{Error, PairPrices};
 
 /// A scenario, the changes to it, and its prices.
 #[derive(Debug, Clone, Default)]
@@ -54,32 +58,12 @@ impl Inputs {
         Ok(())
     }
 
-    /// The scenario of a pair, with these inputs' files and options in place of its own.
-    pub(crate) fn pair_scenario(&self, registry: &Registry) -> Result<Scenario, Error> {
-        let mut scenario = match &self.scenario {
-            Some(name) => Scenario::load(name, &self.overrides, registry)?,
-            None => Scenario::from_defaults(&self.overrides, registry)?,
-        };
-        self.settle(&mut scenario.prices, &mut scenario.files)?;
-        Ok(scenario)
-    }
-
-    /// Whether the scenario, once changed, is a portfolio's.
-    pub(crate) fn is_portfolio(&self, registry: &Registry) -> Result<bool, Error> {
-        PortfolioScenario::is_asked_for(self.scenario.as_deref(), &self.overrides, registry)
-    }
-
-    /// The scenario of a portfolio, likewise.
-    pub(crate) fn portfolio_scenario(
-        &self,
-        registry: &Registry,
-    ) -> Result<PortfolioScenario, Error> {
-        let mut scenario = match &self.scenario {
-            Some(name) => PortfolioScenario::load(name, &self.overrides, registry)?,
-            None => PortfolioScenario::from_defaults(&self.overrides, registry)?,
-        };
-        self.settle(&mut scenario.prices, &mut scenario.files)?;
-        Ok(scenario)
+    /// The scenario, with these inputs' changes, and their files and options in place of its own.
+    pub(crate) fn settings(&self, registry: &Registry) -> Result<ScenarioSettings, Error> {
+        let text = ScenarioText::find(self.scenario.as_deref())?;
+        let mut settings = ScenarioSettings::read(&text, &self.overrides, registry)?;
+        self.settle(&mut settings.prices, &mut settings.files)?;
+        Ok(settings)
     }
 
     /// The same, where the pair and any date may be left out.
@@ -90,63 +74,45 @@ impl Inputs {
         Ok(scenario)
     }
 
-    /// Loads the scenario and its prices for a search, and warns of anything doubtful in them.
-    pub(super) fn load(&self, job: &Job) -> Result<Experiment, Error> {
-        self.load_for(Use::Search, job)
-    }
-
-    /// With no scenario, `used` decides how the dates that are left out split the prices.
-    pub(super) fn load_for(&self, used: Use, job: &Job) -> Result<Experiment, Error> {
-        let (scenario, (prices, benchmark)) = if self.scenario.is_some() {
-            let scenario = self.pair_scenario(&job.registry)?;
-            let Scenario { pair, benchmark, prices, files, .. } = &scenario;
-            let files =
-                using(files, Some(scenario.formation.from), used.last_day(scenario.trading.to));
-            let read = self.read_pair(pair, benchmark.as_deref(), prices, &files, job)?;
-            (scenario, read)
-        } else {
-            let open = self.market_scenario(&job.registry)?;
-            let pair = open.pair.as_ref().ok_or_else(|| {
-                Error::Call("name a scenario, or a pair with --pair Y X".to_owned())
-            })?;
-            let benchmark = open.benchmark.as_deref();
-            let files = using(&open.files, open.formation.from, used.last_day(open.trading.to));
-            let read = self.read_pair(pair, benchmark, &open.prices, &files, job)?;
-            let split = Split::of(read.0.bars(), open.formation, open.trading, used)?;
-            (self.split_scenario(split, &job.registry)?, read)
-        };
-        let experiment = Experiment::new(scenario, prices, job.registry.clone())?;
-        job.warn(experiment.warnings());
-        Ok(experiment.with_benchmark(benchmark))
-    }
-
-    fn split_scenario(&self, split: Split, registry: &Registry) -> Result<Scenario, Error> {
-        let overrides = [self.overrides.clone(), split.overrides()].concat();
-        let mut scenario = Self { overrides, ..self.clone() }.pair_scenario(registry)?;
-        scenario.changes.truncate(self.overrides.len());
-        scenario.split = split.explanation;
-        Ok(scenario)
-    }
-
-    /// The pair and the benchmark, in one reading, since standard input allows no second.
-    fn read_pair(
+    /// The scenario and its prices, which are read at once, since standard input allows no second
+    /// reading. `used` says which days must be sound.
+    pub(super) fn read(
         &self,
-        pair: &[String; 2],
-        benchmark: Option<&str>,
-        own: &[PriceSource],
-        files: &ReadOptions,
+        used: Use,
         job: &Job,
-    ) -> Result<(PairPrices, Option<PriceSeries>), Error> {
-        let mut wanted = pair.to_vec();
-        let place = benchmark.map(|symbol| {
-            let leg = pair.iter().position(|leg| leg.to_lowercase() == symbol.to_lowercase());
-            wanted.extend(leg.is_none().then(|| symbol.to_owned()));
-            leg.unwrap_or(2)
-        });
-        let read = job.read(&self.prices, own, Some(&wanted), files)?;
-        let legs = read.series.get(..2).unwrap_or_default();
-        let prices = PairPrices::from_series(legs, read.warnings.clone())?;
-        Ok((prices, place.and_then(|place| read.series.get(place).cloned())))
+    ) -> Result<(ScenarioSettings, Arc<Prices>), Error> {
+        if self.scenario.is_none()
+            && !ScenarioText::find(None)?.has_selector(&self.overrides, &job.registry)?
+        {
+            return self.read_and_split(used, job);
+        }
+        let settings = self.settings(&job.registry)?;
+        let (wanted, files) = (settings.wanted(), settings.reading(used));
+        let prices = job.read(&self.prices, &settings.prices, wanted.as_deref(), &files)?;
+        Ok((settings, prices))
+    }
+
+    /// The same for a pair with no scenario, whose history is split for the dates that are left out.
+    fn read_and_split(
+        &self,
+        used: Use,
+        job: &Job,
+    ) -> Result<(ScenarioSettings, Arc<Prices>), Error> {
+        let open = self.market_scenario(&job.registry)?;
+        let Some(wanted) = open.wanted() else {
+            return Err(Error::Call("name a scenario, or a pair with --pair Y X".to_owned()));
+        };
+        let files = using(&open.files, open.formation.from, used.last_day(open.trading.to));
+        let prices = job.read(&self.prices, &open.prices, Some(&wanted), &files)?;
+        let legs = PairPrices::of_first_two(&prices)?;
+        let split = Split::of(legs.bars(), open.formation, open.trading, used)?;
+
+        let mut dated = self.clone();
+        dated.overrides.extend(split.overrides());
+        let mut settings = dated.settings(&job.registry)?;
+        settings.changes.truncate(self.overrides.len());
+        settings.split = split.explanation;
+        Ok((settings, prices))
     }
 }
 

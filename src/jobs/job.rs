@@ -4,7 +4,7 @@ use std::collections::hash_map::{Entry, HashMap};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use spreadline_engine::{WarningChannel, WarningKind};
+use spreadline_engine::{Warning, WarningChannel, WarningKind};
 use spreadline_feeds::files::{PriceSource, Prices, ReadOptions};
 use spreadline_research::Progress;
 use spreadline_research::portfolio::{Choices, PortfolioBacktest, Round};
@@ -80,6 +80,23 @@ impl Job {
         }));
     }
 
+    pub(super) fn warn_all(&self, warnings: &[Warning]) {
+        for warning in warnings {
+            self.warnings.send(warning);
+        }
+    }
+
+    /// A market's files can hold hundreds of doubtful days, which would bury the result.
+    pub(super) fn warn_of_first_few(&self, warnings: &[Warning]) {
+        const SHOWN: usize = 5;
+        self.warn_all(&warnings[..warnings.len().min(SHOWN)]);
+        if warnings.len() > SHOWN {
+            let more = warnings.len() - SHOWN;
+            let text = format!("{more} more about the prices; --json and the report list them all");
+            self.warnings.warn(WarningKind::Prices, text);
+        }
+    }
+
     /// The job of each run within this one: it is silent, saves nothing, and reads prices and
     /// chooses pairs once.
     pub(super) fn for_many_runs(&self) -> Self {
@@ -112,11 +129,11 @@ impl Job {
     ) -> Result<Arc<Prices>, Error> {
         // Standard input gives one reading, which must serve any days. So does a daily download.
         let mut options = options.clone();
-        options.window.take_if(|_| {
-            let is_piped = supply.files(own).iter().any(PriceSource::is_stdin);
-            self.remembered.is_some() && is_piped
-                || supply.is_download() && options.timetable.is_daily()
-        });
+        let is_piped = supply.files(own).iter().any(PriceSource::is_stdin);
+        let is_daily_download = supply.is_download() && options.timetable.is_daily();
+        if is_piped && self.remembered.is_some() || is_daily_download {
+            options.window = None;
+        }
         let read = || supply.read(own, wanted, &options).map(Arc::new);
         let remembered = self.remembered.as_ref().filter(|_| !matches!(supply, Supply::Memory(_)));
         let Some(remembered) = remembered else { return read() };

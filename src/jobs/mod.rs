@@ -25,7 +25,6 @@ mod job;
 pub(crate) mod out_dir;
 #[cfg(feature = "paper")]
 mod paper;
-mod portfolio;
 mod prices;
 mod provenance;
 mod run;
@@ -35,6 +34,7 @@ pub(crate) mod staging;
 #[cfg(any(feature = "paper", feature = "providers"))]
 mod stop;
 mod study;
+mod subject;
 mod sweep;
 
 #[cfg(feature = "paper")]

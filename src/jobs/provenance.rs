@@ -2,70 +2,85 @@
 
 use serde::Serialize;
 use serde_json::{Value, json};
-use spreadline_engine::Window;
-use spreadline_strategies::Strategy;
+use spreadline_engine::{Warning, Window};
 
-use crate::report::facts::{describe_fit, strategy_facts, timetable_fact};
-use crate::report::{Block, Medium, Page, Unit};
-use crate::scenario::DEFAULTS;
-use crate::{Experiment, VERSION};
+use super::subject::{Fact, Subject};
+use crate::VERSION;
+use crate::report::facts::{strategy_facts, timetable_fact};
+use crate::report::{Block, Medium, Page};
+use crate::scenario::{DEFAULTS, ScenarioSettings};
 
-/// What a result was made from: a pair or a portfolio, with its prices and settings.
-pub trait Origin {
-    /// What was traded, as the end of a title.
-    fn subject(&self) -> String;
-    /// The scenario's name, its description, and the changes made to it.
-    fn named(&self) -> (&str, &str, &[String]);
-    /// How the dates were chosen, if the user left them out.
-    fn split(&self) -> Option<&str> {
-        None
-    }
-    fn strategy(&self) -> &Strategy;
-    fn unit(&self) -> Unit;
-    fn warnings(&self) -> &[String];
-    /// The lines that say what was run, on what.
-    fn facts(&self) -> Vec<(&'static str, String)>;
-    /// The same, as the last keys of a summary.
-    fn keys(&self) -> Value;
-    /// The whole scenario, as a file.
-    fn toml(&self) -> String;
+/// The lines that say what was run, on what.
+pub fn facts(subject: &dyn Subject) -> Vec<Fact> {
+    let setup = subject.setup();
+    let prices = match subject.size_of_market() {
+        Some(size) => format!("{}, {size}, {}", setup.source, setup.span),
+        None => format!("{}, {}", setup.source, setup.span),
+    };
+    let bars = subject.unit().counted(setup.traded().len());
+    let mut facts = vec![("Prices", prices)];
+    facts.extend(timetable_fact(&setup.settings.files.timetable));
+    facts.extend(subject.formation_fact());
+    facts.push(("Trading", format!("{}, {bars}", setup.traded_days())));
+    facts.extend(subject.selection_facts());
+    facts.extend(strategy_facts(subject.strategy()));
+    facts
 }
 
 /// A command's JSON: its own `result`, then where that came from.
-pub fn with_provenance(origin: &dyn Origin, result: impl Serialize) -> impl Serialize {
+pub fn with_provenance(subject: &dyn Subject, result: impl Serialize) -> impl Serialize {
     #[derive(Serialize)]
-    struct Stated<R> {
+    struct Stated<'a, R> {
         #[serde(flatten)]
         result: R,
+        scenario: &'a str,
         #[serde(flatten)]
-        provenance: Value,
+        symbols: Value,
+        trading: Window,
+        prices: Value,
+        warnings: &'a [Warning],
+        settings: &'a ScenarioSettings,
+        version: &'static str,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        split: Option<&'a str>,
     }
-    let mut provenance = origin.keys();
-    provenance["version"] = json!(VERSION);
-    if let Some(split) = origin.split() {
-        provenance["split"] = json!(split);
+    let setup = subject.setup();
+    Stated {
+        result,
+        scenario: &setup.settings.name,
+        symbols: subject.symbol_keys(),
+        trading: setup.traded_days(),
+        prices: json!({ "source": setup.source, "from": setup.span.from, "to": setup.span.to }),
+        warnings: subject.warnings(),
+        settings: &setup.settings,
+        version: VERSION,
+        split: setup.settings.split.as_deref(),
     }
-    Stated { result, provenance }
 }
 
 /// A page with its title. In HTML it starts with the warnings, which the terminal has had.
-pub fn start_page(medium: Medium, what: &str, origin: &dyn Origin) -> Page {
-    let (name, description, changes) = origin.named();
+pub fn start_page(medium: Medium, what: &str, subject: &dyn Subject) -> Page {
+    let ScenarioSettings { name, description, changes, split, .. } = &subject.setup().settings;
     // A built-in description would misdescribe another pair, or other dates.
-    let subtitle = match (description, changes.join(" ")) {
+    let subtitle = match (description.as_str(), changes.join(" ")) {
         ("", changes) if name == DEFAULTS => format!("Default settings, with {changes}"),
         ("", changes) => format!("{name} {changes}"),
         (description, changes) if changes.is_empty() => description.to_owned(),
         (description, changes) => format!("{description}; changed by {changes}"),
     };
-    let mut page = Page::new(medium, format!("{what} of {}", origin.subject()), subtitle.trim());
-    origin.split().into_iter().for_each(|split| page.paragraph(split));
+    let mut page = Page::new(medium, format!("{what} of {}", subject.title()), subtitle.trim());
+    if let Some(split) = split {
+        page.paragraph(split);
+    }
     if page.is_html() {
         // A market's files have many, which would bury the result.
-        let warnings = origin.warnings();
+        let warnings = subject.warnings();
         let (shown, more) = warnings.split_at(if warnings.len() > 5 { 3 } else { warnings.len() });
-        shown.iter().for_each(|warning| page.alert(format!("Warning: {warning}.")));
+        for warning in shown {
+            page.alert(format!("Warning: {warning}."));
+        }
         if !more.is_empty() {
+            let more = Vec::from_iter(more.iter().map(Warning::to_string));
             page.push(Block::Folded(format!("{} more warnings", more.len()), more.join("\n\n")));
         }
     }
@@ -73,72 +88,13 @@ pub fn start_page(medium: Medium, what: &str, origin: &dyn Origin) -> Page {
 }
 
 /// Ends a report with what is needed to make it again.
-pub fn finish_page(page: &mut Page, origin: &dyn Origin) {
+pub fn finish_page(page: &mut Page, subject: &dyn Subject) {
     if page.is_html() {
         page.heading("Data and settings");
         page.facts(
-            origin.facts().into_iter().chain([("Version", format!("Spreadline {VERSION}"))]),
+            facts(subject).into_iter().chain([("Version", format!("Spreadline {VERSION}"))]),
         );
         let title = "The whole scenario: save it as a file, and run it on the same prices";
-        page.push(Block::Folded(title.to_owned(), origin.toml()));
+        page.push(Block::Folded(title.to_owned(), subject.setup().settings.to_toml()));
     }
-}
-
-impl Origin for Experiment {
-    fn subject(&self) -> String {
-        self.prices().symbols().join(" against ")
-    }
-
-    fn named(&self) -> (&str, &str, &[String]) {
-        let scenario = self.scenario();
-        (&scenario.name, &scenario.description, &scenario.changes)
-    }
-
-    fn split(&self) -> Option<&str> {
-        self.scenario().split.as_deref()
-    }
-
-    fn strategy(&self) -> &Strategy {
-        &self.scenario().strategy
-    }
-
-    fn unit(&self) -> Unit {
-        Unit::of(self.prices().bars())
-    }
-
-    fn warnings(&self) -> &[String] {
-        self.warnings()
-    }
-
-    fn facts(&self) -> Vec<(&'static str, String)> {
-        let (prices, unit) = (self.prices(), self.unit());
-        let days = self.trading().of(prices.bars()).len();
-        let mut facts = vec![("Prices", format!("{}, {}", prices.source(), prices.span()))];
-        facts.extend(timetable_fact(self.scenario().timetable()));
-        facts.extend(self.fit().map(|fit| ("Formation", describe_fit(fit, unit))));
-        facts.push(("Trading", format!("{}, {}", traded_days(self), unit.counted(days))));
-        facts.extend(strategy_facts(self.strategy()));
-        facts
-    }
-
-    fn keys(&self) -> Value {
-        let (scenario, prices) = (self.scenario(), self.prices());
-        json!({
-            "scenario": scenario.name,
-            "pair": prices.symbols(),
-            "trading": traded_days(self),
-            "prices": { "source": prices.source(), "from": prices.span().from, "to": prices.span().to },
-            "warnings": self.warnings(),
-            "settings": scenario,
-        })
-    }
-
-    fn toml(&self) -> String {
-        self.scenario().to_toml()
-    }
-}
-
-fn traded_days(experiment: &Experiment) -> Window {
-    let asked = experiment.trading();
-    Window::spanning(asked.of(experiment.prices().bars())).unwrap_or(asked)
 }

@@ -1,35 +1,23 @@
 //! What a user asks for, checked, and the prices that it names.
 
-mod built_in;
-pub(crate) mod calendar;
-mod common_keys;
-mod document;
-#[cfg(feature = "providers")]
-pub(crate) mod download;
+// Each of these uses only those above it:
+//
+//   text/         a scenario's TOML, where it is found, and the overrides that change it
+//   settings/     the one reader and writer of its keys; `Scenario` and `PortfolioScenario` are faces
+//   prices/       where its prices come from
+//   experiment/   its settings and its prices together, checked against each other
 mod experiment;
-mod market;
-mod overrides;
-mod pair;
-mod pair_prices;
-mod portfolio;
-mod portfolio_doubts;
-mod portfolio_experiment;
-mod price_keys;
-mod reading;
-pub mod sample;
-mod split;
-mod supply;
+mod prices;
+mod settings;
+mod text;
 
-pub(crate) use built_in::built_in_names;
-pub use built_in::{BUILT_IN, BUILT_IN_PORTFOLIOS, built_in};
-pub use experiment::Experiment;
-pub(crate) use market::MarketScenario;
-pub use overrides::Override;
-pub use pair::{Scenario, Trading};
-pub use pair_prices::PairPrices;
-pub use portfolio::PortfolioScenario;
-pub use portfolio_experiment::PortfolioExperiment;
-pub(crate) use reading::DEFAULTS;
-pub(crate) use split::{Split, Use};
-pub(crate) use supply::using;
-pub use supply::{Loader, Supply};
+pub(crate) use experiment::Setup;
+pub use experiment::{Experiment, PortfolioExperiment};
+pub(crate) use prices::calendar;
+#[cfg(feature = "providers")]
+pub(crate) use prices::download;
+pub use prices::{Loader, PairPrices, Supply, sample};
+pub(crate) use settings::{MarketScenario, ScenarioSettings, Split, SpreadKeys, Use, using};
+pub use settings::{PortfolioScenario, Scenario, Trading};
+pub use text::{BUILT_IN, BUILT_IN_PORTFOLIOS, Override, built_in};
+pub(crate) use text::{DEFAULTS, ScenarioText, built_in_names};

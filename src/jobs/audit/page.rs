@@ -2,20 +2,21 @@
 
 use spreadline_research::audit::{Audit, AuditPlan, Check, Difference};
 
-use crate::jobs::provenance::{Origin, finish_page, start_page};
+use crate::jobs::provenance::{facts, finish_page, start_page};
+use crate::jobs::subject::Subject;
 use crate::report::format::{count, counted};
 use crate::report::{Block, Medium, Page, Tone, Unit};
 
-pub fn page(medium: Medium, origin: &dyn Origin, plan: &AuditPlan, audit: &Audit) -> Page {
-    let mut page = start_page(medium, "Audit", origin);
+pub fn page(medium: Medium, subject: &dyn Subject, plan: &AuditPlan, audit: &Audit) -> Page {
+    let mut page = start_page(medium, "Audit", subject);
     if !page.is_html() {
-        page.facts(origin.facts());
+        page.facts(facts(subject));
     }
     match &audit.difference {
-        None => passed(&mut page, plan, audit, origin.unit()),
+        None => passed(&mut page, plan, audit, subject.unit()),
         Some(difference) => failed(&mut page, difference),
     }
-    finish_page(&mut page, origin);
+    finish_page(&mut page, subject);
     page
 }
 

@@ -12,7 +12,7 @@ use crate::Error;
 use crate::jobs::inputs::Inputs;
 use crate::jobs::job::Job;
 use crate::paper::AccountSettings;
-use crate::scenario::Supply;
+use crate::scenario::{PortfolioScenario, Scenario, SpreadKeys, Supply};
 
 const PACE: Duration = Duration::from_millis(500);
 
@@ -29,15 +29,16 @@ impl Setup {
         // An account has no trading window, so the scenario's may be absent, or overlap formation.
         let mut open_ended = inputs.clone();
         open_ended.overrides.extend("trading={ from = 9999-12-31 }".parse());
-        if inputs.is_portfolio(&job.registry)? {
-            let it = open_ended.portfolio_scenario(&job.registry)?;
-            let live_from =
-                inputs.portfolio_scenario(&job.registry).ok().map(|it| it.trading().from);
-            let settings = AccountSettings::of_portfolio(&it);
-            return Ok(Self { settings, prices: it.prices, reading: it.files, live_from });
-        }
-        let it = open_ended.pair_scenario(&job.registry)?;
-        let (settings, live_from) = (AccountSettings::of(&it), it.formation.to.succ_opt());
+        let it = open_ended.settings(&job.registry)?;
+        let (settings, live_from) = match &it.spreads {
+            SpreadKeys::Pair(keys) => {
+                (AccountSettings::of(&Scenario::of(&it, keys)), keys.formation.to.succ_opt())
+            }
+            SpreadKeys::Portfolio(keys) => (
+                AccountSettings::of_portfolio(&PortfolioScenario::of(&it, keys)),
+                inputs.settings(&job.registry).ok().map(|it| it.trading.from),
+            ),
+        };
         Ok(Self { settings, prices: it.prices, reading: it.files, live_from })
     }
 

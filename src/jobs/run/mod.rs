@@ -1,15 +1,20 @@
 //! One replay.
 
 mod event_log;
-mod pair;
-mod portfolio;
-mod replay;
+mod report;
 
-use super::findings::Findings;
+use std::sync::Arc;
+
+use spreadline_engine::WarningKind;
+
+use self::report::RunResult;
+use super::findings::{EVENTS, Findings};
 use super::inputs::Inputs;
 use super::job::Job;
-use super::portfolio::{Chosen, load};
+use super::subject::load;
 use crate::Error;
+use crate::report::benchmark::Benchmark;
+use crate::report::{cautions, tear_sheet};
 use crate::scenario::Use;
 
 /// Replays a scenario. Its tables are `daily`, `trades` and `monthly`; a portfolio adds `rounds`
@@ -18,10 +23,35 @@ use crate::scenario::Use;
 /// # Errors
 /// If the scenario or its prices are wrong, an actor fails, or the result can't be saved.
 pub fn run(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
-    if !inputs.is_portfolio(&job.registry)? {
-        return replay::findings(inputs.load_for(Use::Replay, job)?, job.open()?, job);
-    }
-    let (experiment, out) = (load(inputs, Use::Replay, job)?, job.open()?);
-    let rounds = job.choose(&experiment.backtest())?;
-    replay::findings(Chosen::new(experiment, rounds, job), out, job)
+    let mut subject = load(inputs, Use::Replay, job)?;
+    let mut out = job.open()?;
+    let rounds = subject.choose_rounds(job)?;
+
+    let simulation = subject.setup().simulation(&rounds);
+    let outcome = Arc::new(match &mut out {
+        Some(out) => out.write(EVENTS, |file| event_log::replay_into(file, &simulation))??,
+        None => simulation.replay_traced()?,
+    });
+
+    let benchmark = subject.setup().benchmark.as_ref().map(|it| Benchmark::measure(&outcome, it));
+    let mut warnings =
+        WarningKind::Result.of_each(cautions::warnings(&outcome, subject.strategy()));
+    warnings.extend(
+        WarningKind::Coverage.of_each(benchmark.as_ref().and_then(|it| it.warning(&outcome))),
+    );
+    job.warn_all(&warnings);
+    subject.add_replay_warnings(warnings);
+
+    let mut tables = subject.replay_tables(&outcome);
+    tables.push(tear_sheet::monthly_sheet(&outcome));
+    let result = Arc::new(RunResult { subject, outcome, benchmark });
+    let findings = Findings::new(result.clone(), report::summary, report::page)
+        .with_tables(tables)
+        // Events are too many to keep, so a result that is saved later is replayed for them.
+        .with_events(move |file| {
+            let replayed =
+                event_log::replay_into(file, &result.subject.setup().simulation(&rounds))?;
+            replayed.map(drop).map_err(std::io::Error::other)
+        });
+    job.finish(out, findings)
 }

@@ -49,7 +49,10 @@ pub fn best_policy(page: &mut Page, experiment: &Experiment, study: &Study) {
         [surface("Sharpe ratio of each policy", sweep, reach)].into_iter().chain(second)
     });
     page.charts(|| other_settings(sweep));
-    page.charts(|| [z_chart(outcome, &chosen_signal(experiment, policy)).shade(excluded(study))]);
+    page.charts(|| {
+        [z_chart(outcome, &chosen_signal(&experiment.scenario().strategy, policy))
+            .shade(excluded(study))]
+    });
     page.charts(|| [equity_chart(outcome, excluded(study))]);
     page.charts(|| [drawdown_chart(outcome, excluded(study))]);
     page.charts(|| value_charts(outcome));

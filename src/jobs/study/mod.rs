@@ -14,6 +14,7 @@ use super::findings::{Findings, to_json};
 use super::inputs::Inputs;
 use super::job::Job;
 use super::provenance::with_provenance;
+use super::subject::{Loaded, PairSubject, load_by_kind};
 use crate::Error;
 use crate::report::policies::policy_warnings;
 use crate::scenario::Use;
@@ -23,10 +24,14 @@ use crate::scenario::Use;
 /// # Errors
 /// As for [`sweep`](super::sweep()).
 pub fn study(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
-    if inputs.is_portfolio(&job.registry)? {
-        return portfolio::study(inputs, job);
+    match load_by_kind(inputs, Use::Study, job)? {
+        Loaded::Pair(subject) => of_pair(*subject, job),
+        Loaded::Portfolio(subject) => portfolio::study(*subject, job),
     }
-    let mut experiment = inputs.load_for(Use::Study, job)?;
+}
+
+fn of_pair(mut subject: PairSubject, job: &Job) -> Result<Findings, Error> {
+    let experiment = &subject.experiment;
     let out = job.open()?;
     let (scenario, backtest) = (experiment.scenario(), experiment.backtest());
     let (formation, trading) = (scenario.formation, experiment.trading());
@@ -40,13 +45,12 @@ pub fn study(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
     )?;
     let folds = found.walk_forward.done().map_or(&[][..], |walk| &walk.folds);
     let warnings = policy_warnings(&scenario.strategy, &found.in_sample, folds);
-    job.warn(&warnings);
-    experiment.add_warnings(warnings);
+    subject.warn(warnings, job);
     let tables = tables::of(&found);
     let findings = Findings::new(
-        (experiment, found),
-        |(experiment, found)| to_json(&with_provenance(experiment, found)),
-        |(experiment, found), medium| page::page(medium, experiment, found),
+        (subject, found),
+        |(subject, found)| to_json(&with_provenance(subject, found)),
+        |(subject, found), medium| page::page(medium, subject, found),
     );
     job.finish(out, findings.with_tables(tables))
 }

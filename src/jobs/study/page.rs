@@ -5,19 +5,20 @@ use spreadline_research::study::{Measured, Study};
 
 use super::parts::verdict;
 use super::{hindsight, later, pair};
-use crate::Experiment;
 use crate::jobs::provenance::{finish_page, start_page};
-use crate::jobs::sweep::page::setup;
+use crate::jobs::subject::PairSubject;
+use crate::jobs::sweep::page::show_facts;
 use crate::report::chart::{BLUE, GREY, literal};
 use crate::report::format::{interval, number, whole_money};
 use crate::report::policies::{SCORE_HEADERS, luck_chart, score_cells};
 use crate::report::{Chart, Medium, Page, Table};
 
-pub fn page(medium: Medium, experiment: &Experiment, study: &Study) -> Page {
-    let mut page = start_page(medium, "Study", experiment);
+pub fn page(medium: Medium, subject: &PairSubject, study: &Study) -> Page {
+    let experiment = &subject.experiment;
+    let mut page = start_page(medium, "Study", subject);
     verdict(&mut page, &study.verdict);
     page.charts(|| study.luck.done().and_then(luck_chart));
-    setup(&mut page, experiment);
+    show_facts(&mut page, subject);
     overview(&mut page, study);
     pair::formation(&mut page, experiment, study);
     hindsight::best_policy(&mut page, experiment, study);
@@ -28,7 +29,7 @@ pub fn page(medium: Medium, experiment: &Experiment, study: &Study) -> Page {
     later::out_of_sample(&mut page, study);
     pair::alarms(&mut page, study);
     pair::stability(&mut page, experiment, study);
-    finish_page(&mut page, experiment);
+    finish_page(&mut page, subject);
     page
 }
 

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use spreadline_engine::Outcome;
+use spreadline_engine::{Outcome, WarningKind};
 use spreadline_research::portfolio::{self, Judged, PortfolioStudy};
 
 use super::parts::verdict;
 use crate::Error;
 use crate::jobs::findings::{Findings, to_json};
-use crate::jobs::inputs::Inputs;
 use crate::jobs::job::Job;
-use crate::jobs::portfolio::{Chosen, load, sections, tables};
-use crate::jobs::provenance::{Origin, finish_page, start_page, with_provenance};
+use crate::jobs::provenance::{facts, finish_page, start_page, with_provenance};
+use crate::jobs::subject::portfolio::sections;
+use crate::jobs::subject::{PortfolioSubject, Subject};
 use crate::report::format::{count, counted, interval};
 use crate::report::outcome::{drawdown_chart, equity_chart};
 use crate::report::policies::{
@@ -19,10 +19,9 @@ use crate::report::policies::{
 };
 use crate::report::surface::{other_settings, reach, surface};
 use crate::report::{Medium, Page, Table, cautions};
-use crate::scenario::Use;
 
-pub fn study(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
-    let (experiment, out) = (load(inputs, Use::Study, job)?, job.open()?);
+pub fn study(mut subject: PortfolioSubject, job: &Job) -> Result<Findings, Error> {
+    let (experiment, out) = (&subject.experiment, job.open()?);
     let (scenario, backtest) = (experiment.scenario(), experiment.backtest());
     let grid = scenario.grid.as_ref();
     let found = portfolio::study(
@@ -32,25 +31,24 @@ pub fn study(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
         &scenario.study,
         &job.progress,
     )?;
-    let mut chosen = Chosen::new(experiment, found.chosen.clone(), job);
+    subject.set_rounds(found.chosen.clone(), job);
     let warnings = match &found.in_sample.sweep {
         Some(sweep) => {
-            let stuck = never_exits(chosen.strategy(), &found.in_sample.policy, &[]);
-            let overnight = cautions::held_overnight(judged(&found), chosen.strategy());
+            let stuck = never_exits(subject.strategy(), &found.in_sample.policy, &[]);
+            let overnight = cautions::held_overnight(judged(&found), subject.strategy());
             [left_out(sweep), stuck, overnight].into_iter().flatten().collect()
         }
-        None => cautions::warnings(judged(&found), chosen.strategy()),
+        None => cautions::warnings(judged(&found), subject.strategy()),
     };
-    job.warn(&warnings);
-    chosen.warnings.splice(0..0, warnings);
-
-    let chosen = Arc::new(chosen);
+    let warnings = WarningKind::Result.of_each(warnings);
+    job.warn_all(&warnings);
+    subject.lead_with(warnings);
     let sweep = found.in_sample.sweep.clone().map(|sweep| sweep_sheet("sweep", sweep));
-    let tables = tables::of(&chosen, &Arc::new(judged(&found).clone())).into_iter().chain(sweep);
+    let tables = subject.replay_tables(&Arc::new(judged(&found).clone())).into_iter().chain(sweep);
     let findings = Findings::new(
-        (chosen, found),
-        |(chosen, found)| to_json(&with_provenance(&**chosen, found)),
-        |(chosen, found), medium| page(medium, chosen, found),
+        (subject, found),
+        |(subject, found)| to_json(&with_provenance(subject, found)),
+        |(subject, found), medium| page(medium, subject, found),
     );
     job.finish(out, findings.with_tables(tables))
 }
@@ -59,8 +57,8 @@ fn judged(study: &PortfolioStudy) -> &Outcome {
     &study.in_sample.result.outcomes[0]
 }
 
-fn page(medium: Medium, chosen: &Chosen, study: &PortfolioStudy) -> Page {
-    let (mut page, outcome) = (start_page(medium, "Study", chosen), judged(study));
+fn page(medium: Medium, subject: &PortfolioSubject, study: &PortfolioStudy) -> Page {
+    let (mut page, outcome) = (start_page(medium, "Study", subject), judged(study));
     verdict(&mut page, &study.verdict);
     page.charts(|| {
         let luck = study
@@ -77,7 +75,7 @@ fn page(medium: Medium, chosen: &Chosen, study: &PortfolioStudy) -> Page {
         luck.into_iter().chain(selection).filter_map(chart)
     });
     if !page.is_html() {
-        page.facts(chosen.facts());
+        page.facts(facts(subject));
     }
     overview(&mut page, study);
     page.charts(|| [equity_chart(outcome, &[])]);
@@ -90,9 +88,9 @@ fn page(medium: Medium, chosen: &Chosen, study: &PortfolioStudy) -> Page {
         page.charts(|| other_settings(sweep));
     }
     sections::years(&mut page, outcome);
-    sections::rounds(&mut page, chosen, outcome);
+    sections::rounds(&mut page, &subject.rounds, outcome);
     sections::pairs(&mut page, outcome);
-    finish_page(&mut page, chosen);
+    finish_page(&mut page, subject);
     page
 }
 

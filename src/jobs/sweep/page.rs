@@ -3,9 +3,10 @@
 use spreadline_research::luck::Luck;
 use spreadline_research::study::{Optimum, Part};
 use spreadline_research::sweep::{Policy, Scored};
-use spreadline_strategies::ActorSpec;
+use spreadline_strategies::{ActorSpec, Strategy};
 
-use crate::jobs::provenance::{Origin, finish_page, start_page};
+use crate::jobs::provenance::{facts, finish_page, start_page};
+use crate::jobs::subject::Subject;
 use crate::report::format::{count, counted, interval, money, number};
 use crate::report::outcome::{equity_chart, z_chart};
 use crate::report::policies::{
@@ -16,13 +17,13 @@ use crate::report::{Medium, Page, Table};
 
 pub fn page(
     medium: Medium,
-    origin: &dyn Origin,
+    subject: &dyn Subject,
     optimum: &Optimum,
     luck: &Part<Luck>,
     top: &[Scored],
 ) -> Page {
-    let mut page = start_page(medium, "Sweep", origin);
-    setup(&mut page, origin);
+    let mut page = start_page(medium, "Sweep", subject);
+    show_facts(&mut page, subject);
     if let Some(outcome) = optimum.result.outcomes.first() {
         let Optimum { policy, policies, result, corrected, sweep, .. } = optimum;
         page.heading(format!("The best of {}: {policy}", counted(*policies, "policy")));
@@ -52,26 +53,25 @@ pub fn page(
         page.table(table);
         page.charts(|| [equity_chart(outcome, &[])]);
         let has_z = outcome.days.iter().any(|day| day.z.is_some());
-        page.charts(|| has_z.then(|| z_chart(outcome, &chosen_signal(origin, policy))));
+        page.charts(|| has_z.then(|| z_chart(outcome, &chosen_signal(subject.strategy(), policy))));
     } else {
         page.alert(format!(
             "None of the {} traded, so none is best. Lower grid.entry, or trade a longer window; `spreadline run` says whether entries are refused, and why.",
             counted(optimum.policies, "policy")
         ));
     }
-    finish_page(&mut page, origin);
+    finish_page(&mut page, subject);
     page
 }
 
 /// In the terminal, what was run on what. The signal is left out, since the grid varies it.
-pub fn setup(page: &mut Page, origin: &dyn Origin) {
+pub fn show_facts(page: &mut Page, subject: &dyn Subject) {
     if !page.is_html() {
-        page.facts(origin.facts().into_iter().filter(|(name, _)| *name != "Signal"));
+        page.facts(facts(subject).into_iter().filter(|(name, _)| *name != "Signal"));
     }
 }
 
 /// The scenario's signal with `policy`'s settings.
-pub fn chosen_signal(origin: &dyn Origin, policy: &Policy) -> ActorSpec {
-    let strategy = origin.strategy();
+pub fn chosen_signal(strategy: &Strategy, policy: &Policy) -> ActorSpec {
     policy.apply(strategy).map_or_else(|_| strategy.signal.clone(), |chosen| chosen.signal)
 }

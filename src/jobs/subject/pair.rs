@@ -1,0 +1,128 @@
+//! One pair, as the subject of a job.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+use spreadline_engine::market::Symbol;
+use spreadline_engine::{Outcome, Warning, WarningKind};
+use spreadline_feeds::PriceSeries;
+use spreadline_feeds::files::Prices;
+use spreadline_research::audit::{Audit, AuditPlan, audit};
+use spreadline_research::luck::Luck;
+use spreadline_research::simulation::Rounds;
+use spreadline_research::study::{Optimum, Part, search_and_test};
+use spreadline_strategies::StaticHedge;
+
+use super::interface::{Fact, Subject};
+use crate::jobs::job::Job;
+use crate::report::facts::describe_fit;
+use crate::report::outcome::{betas, formation_chart, price_chart, trades, value_charts, z_chart};
+use crate::report::outcome_sheets::sheets;
+use crate::report::policies::policy_warnings;
+use crate::report::{Chart, Page, Sheet, tear_sheet};
+use crate::scenario::Setup;
+use crate::{Error, Experiment, PairPrices, Scenario};
+
+pub struct PairSubject {
+    pub experiment: Experiment,
+    warnings: Vec<Warning>,
+}
+
+impl PairSubject {
+    /// Checks `scenario` against `prices`, which are Y's, X's and then any other benchmark's.
+    pub(super) fn new(scenario: Scenario, prices: &Prices, job: &Job) -> Result<Self, Error> {
+        let benchmark = benchmark_of(&scenario, prices);
+        let legs = PairPrices::of_first_two(prices)?;
+        let experiment = Experiment::new(scenario, legs, job.registry.clone())?;
+        let warnings = experiment.setup.warnings.clone();
+        job.warn_all(&warnings);
+        Ok(Self { experiment: experiment.with_benchmark(benchmark), warnings })
+    }
+
+    /// Tells the job of `warnings` about a search, and adds them to its own.
+    pub fn warn(&mut self, warnings: Vec<String>, job: &Job) {
+        let warnings = WarningKind::Result.of_each(warnings);
+        job.warn_all(&warnings);
+        self.warnings.extend(warnings);
+    }
+}
+
+/// A series is found by its place, since a file may have it under another name.
+fn benchmark_of(scenario: &Scenario, prices: &Prices) -> Option<PriceSeries> {
+    let benchmark = Symbol::new(scenario.benchmark.as_ref()?);
+    let leg = scenario.pair.iter().position(|leg| benchmark.is(leg));
+    prices.series.get(leg.unwrap_or(scenario.pair.len())).cloned()
+}
+
+impl Subject for PairSubject {
+    fn setup(&self) -> &Setup {
+        &self.experiment.setup
+    }
+
+    fn choose_rounds(&mut self, _: &Job) -> Result<Rounds, Error> {
+        Ok(self.experiment.rounds())
+    }
+
+    fn sweep(&mut self, job: &Job) -> Result<(Optimum, Part<Luck>), Error> {
+        let (backtest, window) = (self.experiment.backtest(), self.experiment.trading());
+        let Scenario { grid, study, .. } = self.experiment.scenario();
+        let (optimum, luck) = search_and_test(&backtest, window, grid, study, &job.progress)?;
+        self.warn(policy_warnings(self.strategy(), &optimum, &[]), job);
+        Ok((optimum, luck))
+    }
+
+    fn audit(&mut self, plan: &AuditPlan, job: &Job) -> Result<Audit, Error> {
+        Ok(audit(&self.experiment.backtest(), self.experiment.trading(), plan, &job.progress)?)
+    }
+
+    fn title(&self) -> String {
+        self.experiment.prices().symbols().join(" against ")
+    }
+
+    fn symbol_keys(&self) -> Value {
+        json!({ "pair": self.experiment.prices().symbols() })
+    }
+
+    fn formation_fact(&self) -> Option<Fact> {
+        Some(("Formation", describe_fit(self.experiment.fit()?, self.unit())))
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    fn add_replay_warnings(&mut self, warnings: Vec<Warning>) {
+        self.warnings.extend(warnings);
+    }
+
+    fn replay_keys(&self, _: &Outcome) -> Value {
+        json!({ "formation": self.experiment.fit() })
+    }
+
+    fn lead_chart(&self, outcome: &Outcome) -> Option<Chart> {
+        Some(z_chart(outcome, &self.strategy().signal))
+    }
+
+    fn replay_sections(&self, page: &mut Page, outcome: &Outcome) {
+        trades(page, &outcome.trades);
+        if !page.is_html() {
+            return;
+        }
+        tear_sheet::refusals(page, outcome);
+        page.heading("Prices and hedge");
+        let (experiment, prices) = (&self.experiment, self.experiment.prices());
+        page.charts(|| [price_chart(prices.symbols(), experiment.trading().of(prices.bars()))]);
+        page.charts(|| experiment.fit().map(|fit| formation_chart(fit, prices.bars())));
+        let moves = self.strategy().estimator.kind != StaticHedge::KIND;
+        let beta = moves.then(|| {
+            let chart =
+                Chart::new("Hedge ratio β").line("β", betas(outcome)).over(outcome.window());
+            chart.layout(json!({ "height": 220 }))
+        });
+        page.charts(|| beta.into_iter().chain(value_charts(outcome)));
+    }
+
+    fn replay_tables(&self, outcome: &Arc<Outcome>) -> Vec<Sheet> {
+        sheets(outcome).into()
+    }
+}

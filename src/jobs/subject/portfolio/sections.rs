@@ -1,0 +1,177 @@
+//! The sections of a page that only a portfolio has.
+
+use serde_json::json;
+use spreadline_engine::market::Market;
+use spreadline_engine::{Limits, Outcome, Trade};
+use spreadline_research::portfolio::breakdown::{self, PairResult};
+use spreadline_research::portfolio::{Round, Rules};
+
+use crate::report::format::{count, counted, money, number, percent, whole_money};
+use crate::report::{Chart, Page, Table};
+
+pub fn rounds(page: &mut Page, rounds: &[Round], outcome: &Outcome) {
+    let results = breakdown::by_round(rounds, &outcome.trades);
+    let won = results.iter().filter(|round| round.net_pnl > 0.0).count();
+    page.heading("By round");
+    page.paragraph(format!("{} of {} made a profit.", count(won), counted(results.len(), "round")));
+    let hidden = results.len().saturating_sub(if page.is_html() { 250 } else { 8 });
+    let mut table =
+        Table::new(["Start", "Net P&L", "Trades", "Pairs", "Eligible", "First in rank"]);
+    for round in &results[hidden..] {
+        let first =
+            round.pairs.first().map_or("no eligible pair".to_owned(), |it| it.pair.to_string());
+        let counts = [round.trade_count, round.pairs.len(), round.eligible].map(count);
+        table.row(
+            [round.start.to_string(), money(round.net_pnl)]
+                .into_iter()
+                .chain(counts)
+                .chain([first]),
+        );
+    }
+    page.table(table);
+    if hidden > 0 {
+        page.paragraph(format!(
+            "{} not shown; --json and rounds.csv have them all.",
+            counted(hidden, "earlier round")
+        ));
+    }
+}
+
+pub fn years(page: &mut Page, outcome: &Outcome) {
+    page.heading("By year");
+    let mut table = Table::new(["Year", "Net P&L", "Return", "Sharpe", "Trades"]);
+    for year in breakdown::by_year(outcome) {
+        let figures = [
+            money(year.net_pnl),
+            percent(year.total_return, 2),
+            number(year.sharpe, 2),
+            count(year.trade_count),
+        ];
+        table.row([year.year.to_string()].into_iter().chain(figures));
+    }
+    page.table(table);
+}
+
+/// The pairs at both ends. Each has its share of what all winners made, or of what all losers lost:
+/// a share of the net profit would be huge whenever that is near zero.
+pub fn pairs(page: &mut Page, outcome: &Outcome) {
+    let results = breakdown::by_pair(&outcome.trades);
+    if results.is_empty() {
+        return;
+    }
+    let (won, lost): (Vec<&PairResult>, Vec<_>) = results.iter().partition(|it| it.net_pnl > 0.0);
+    let [gains, losses] = [&won, &lost].map(|side| side.iter().map(|it| it.net_pnl).sum::<f64>());
+    page.heading("By pair");
+    page.paragraph(format!(
+        "{} made {}, and {} lost {}.",
+        counted(won.len(), "pair"),
+        whole_money(gains),
+        count(lost.len()),
+        whole_money(-losses)
+    ));
+    let each_end = if page.is_html() { 25 } else { 5 };
+    let mut table = Table::new(["Pair", "Net P&L", "Of the gains", "Of the losses", "Trades"]);
+    for (n, result) in results.iter().enumerate() {
+        if n < each_end || n + each_end >= results.len() {
+            let share = |total: f64, applies: bool| {
+                if applies { percent(result.net_pnl / total, 1) } else { String::new() }
+            };
+            let shares = [share(gains, result.net_pnl > 0.0), share(losses, result.net_pnl < 0.0)];
+            table.row(
+                [result.pair.to_string(), money(result.net_pnl)]
+                    .into_iter()
+                    .chain(shares)
+                    .chain([count(result.trade_count)]),
+            );
+        }
+    }
+    page.table(table);
+    if let Some(hidden) = results.len().checked_sub(2 * each_end).filter(|hidden| *hidden > 0) {
+        page.paragraph(format!(
+            "{} between these not shown; --json has them all.",
+            counted(hidden, "pair")
+        ));
+    }
+}
+
+pub fn holdings(page: &mut Page, market: &Market, outcome: &Outcome) {
+    let days = &outcome.days;
+    let open = days.iter().map(|day| day.exposure.positions);
+    let gross =
+        days.iter().filter(|day| day.equity > 0.0).map(|day| day.exposure.gross / day.equity);
+    page.heading("What was held");
+    page.paragraph(format!(
+        "On average {} positions were open, and at most {}. Gross exposure peaked at {} of equity.",
+        number(open.clone().map(f64::from).sum::<f64>() / days.len() as f64, 1),
+        open.max().unwrap_or(0),
+        percent(gross.fold(0.0, f64::max), 0),
+    ));
+    page.charts(|| {
+        let open = days.iter().map(|day| (day.stamp(), f64::from(day.exposure.positions)));
+        let style = json!({ "mode": "lines", "line": { "width": 1, "shape": "hv" } });
+        [Chart::new("Open positions")
+            .series("Open positions", open, style)
+            .over(outcome.window())
+            .layout(json!({ "height": 200 }))]
+    });
+    let largest = breakdown::by_symbol(market, outcome);
+    let mut table = Table::new(["Largest holdings", "Of equity", "Value", "On"]);
+    for held in largest.iter().take(if page.is_html() { 15 } else { 5 }) {
+        table.row([
+            held.symbol.clone(),
+            percent(held.share, 1),
+            whole_money(held.dollars),
+            held.at.to_string(),
+        ]);
+    }
+    if !largest.is_empty() {
+        page.table(table);
+        page.aside("A symbol's legs are netted over its pairs. A negative holding is short.");
+    }
+}
+
+pub fn refusals(page: &mut Page, rules: Rules, outcome: &Outcome) {
+    let limits = [
+        ("max_open", rules.max_open.map(count), Limits::TOO_MANY),
+        ("max_gross", rules.max_gross.map(|most| most.to_string()), Limits::TOO_LARGE),
+    ];
+    let mut table = Table::new(["Limit", "Set to", "Entries refused"]);
+    for (key, value, reason) in limits {
+        let refused =
+            outcome.refused_by_limits().filter(|it| it.reason == reason).map(|it| it.count).sum();
+        if let Some(value) = value {
+            table.row([key.to_owned(), value, count(refused)]);
+        }
+    }
+    page.heading("Refused by the limits");
+    if table.rows.is_empty() {
+        return page
+            .paragraph("No limit is set: see `portfolio.max_open` and `portfolio.max_gross`.");
+    }
+    page.table(table);
+    page.aside("A signal may ask again on every bar, and each refusal counts.");
+}
+
+pub fn stopped(page: &mut Page, trades: &[Trade]) {
+    let stopped: Vec<_> = trades.iter().filter(|trade| trade.without_prices).collect();
+    page.heading("Closed because prices stopped");
+    if stopped.is_empty() {
+        return page.paragraph("No trade was.");
+    }
+    page.paragraph(format!(
+        "{} closed at the last known closes, for {} in all. A real delisting may pay less.",
+        counted(stopped.len(), "trade"),
+        money(stopped.iter().map(|trade| trade.net_pnl).sum::<f64>()),
+    ));
+    let mut table = Table::new(["Pair", "Net P&L", "Opened", "Closed"]);
+    for trade in stopped.iter().take(if page.is_html() { 250 } else { 5 }) {
+        let pair = trade.pair.as_ref().map(ToString::to_string).unwrap_or_default();
+        table.row([
+            pair,
+            money(trade.net_pnl),
+            trade.opened_stamp().to_string(),
+            trade.closed_stamp().to_string(),
+        ]);
+    }
+    page.table(table);
+}

@@ -1,0 +1,150 @@
+//! A portfolio, as the subject of a job.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+use spreadline_engine::{Outcome, Warning, WarningKind};
+use spreadline_feeds::files::Prices;
+use spreadline_research::audit::{Audit, AuditPlan, audit_portfolio};
+use spreadline_research::luck::Luck;
+use spreadline_research::portfolio::{self, Choices, Round, breakdown};
+use spreadline_research::simulation::Rounds;
+use spreadline_research::study::{Optimum, Part};
+
+use super::{sections, tables};
+use crate::Error;
+use crate::jobs::job::Job;
+use crate::jobs::subject::interface::{Fact, Subject};
+use crate::report::facts::plan_facts;
+use crate::report::format::counted;
+use crate::report::outcome::trades;
+use crate::report::policies::policy_warnings;
+use crate::report::{Page, Sheet};
+use crate::scenario::{PortfolioExperiment, PortfolioScenario, Setup};
+
+pub struct PortfolioSubject {
+    pub experiment: Arc<PortfolioExperiment>,
+    /// Each round's pairs, once they are chosen.
+    pub rounds: Arc<[Round]>,
+    warnings: Vec<Warning>,
+}
+
+impl PortfolioSubject {
+    /// Checks `scenario` against `prices`. Its warnings wait for its rounds, which lead them.
+    pub(in crate::jobs::subject) fn new(
+        scenario: PortfolioScenario,
+        prices: &Prices,
+        job: &Job,
+    ) -> Result<Self, Error> {
+        let (warnings, registry) = (prices.warnings.clone(), job.registry.clone());
+        let experiment = PortfolioExperiment::new(scenario, &prices.series, warnings, registry)?;
+        Ok(Self { experiment: Arc::new(experiment), rounds: [].into(), warnings: Vec::new() })
+    }
+
+    /// Takes the `rounds` that were chosen, and warns of anything doubtful in them or in the prices.
+    pub fn set_rounds(&mut self, rounds: Arc<[Round]>, job: &Job) {
+        self.warnings = self.experiment.typed_warnings(&rounds);
+        self.rounds = rounds;
+        job.warn_of_first_few(&self.warnings);
+    }
+
+    /// Puts `warnings` before its own, of which a market's files can have hundreds.
+    pub fn lead_with(&mut self, warnings: Vec<Warning>) {
+        self.warnings.splice(0..0, warnings);
+    }
+}
+
+impl Subject for PortfolioSubject {
+    fn setup(&self) -> &Setup {
+        &self.experiment.setup
+    }
+
+    fn choose_rounds(&mut self, job: &Job) -> Result<Rounds, Error> {
+        self.set_rounds(job.choose(&self.experiment.backtest())?, job);
+        Ok(self.experiment.backtest().schedule(&self.rounds))
+    }
+
+    fn sweep(&mut self, job: &Job) -> Result<(Optimum, Part<Luck>), Error> {
+        let (scenario, backtest) = (self.experiment.scenario(), self.experiment.backtest());
+        let (grid, choices) = (scenario.grid.clone().unwrap_or_default(), Choices::default());
+        let (optimum, luck) =
+            portfolio::sweep(&backtest, &choices, &grid, &scenario.study, &job.progress)?;
+        let best = scenario.plan.with_policy(&optimum.policy);
+        let best = backtest.with_plan(best.map_err(spreadline_research::Error::from)?);
+        self.set_rounds(choices.of(&best, &job.progress)?, job);
+
+        let warnings = WarningKind::Result.of_each(policy_warnings(self.strategy(), &optimum, &[]));
+        job.warn_all(&warnings);
+        self.warnings.extend(warnings);
+        Ok((optimum, luck))
+    }
+
+    fn audit(&mut self, plan: &AuditPlan, job: &Job) -> Result<Audit, Error> {
+        // Only the audit may run the selector, which could keep what it sees.
+        self.set_rounds([].into(), job);
+        Ok(audit_portfolio(&self.experiment.backtest(), plan, &job.progress)?)
+    }
+
+    fn title(&self) -> String {
+        "a portfolio".to_owned()
+    }
+
+    fn symbol_keys(&self) -> Value {
+        json!({ "pair": null, "symbols": self.experiment.market().listings().len() })
+    }
+
+    fn size_of_market(&self) -> Option<String> {
+        Some(counted(self.experiment.market().listings().len(), "symbol"))
+    }
+
+    fn selection_facts(&self) -> Vec<Fact> {
+        let scenario = self.experiment.scenario();
+        let mut facts = Vec::from_iter(plan_facts(&scenario.plan));
+        for (name, path) in [("Members", &scenario.members), ("Groups", &scenario.groups)] {
+            if let Some(path) = path {
+                facts.push((name, path.display().to_string()));
+            }
+        }
+        facts
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    fn add_replay_warnings(&mut self, warnings: Vec<Warning>) {
+        // With no pair at all, the rounds' own warning gives the reason.
+        if self.rounds.iter().any(|round| !round.picks.is_empty()) {
+            self.lead_with(warnings);
+        }
+    }
+
+    fn replay_keys(&self, outcome: &Outcome) -> Value {
+        let refused: usize = outcome.refused_by_limits().map(|refused| refused.count).sum();
+        json!({
+            "refused_by_limits": refused,
+            "closed_without_prices": outcome.trades.iter().filter(|it| it.without_prices).count(),
+            "rounds": breakdown::by_round(&self.rounds, &outcome.trades),
+            "years": breakdown::by_year(outcome),
+            "by_pair": breakdown::by_pair(&outcome.trades),
+            // Each round has its own.
+            "formation": null,
+        })
+    }
+
+    fn replay_sections(&self, page: &mut Page, outcome: &Outcome) {
+        sections::rounds(page, &self.rounds, outcome);
+        sections::years(page, outcome);
+        sections::pairs(page, outcome);
+        sections::holdings(page, self.experiment.market(), outcome);
+        sections::refusals(page, self.experiment.scenario().plan.rules, outcome);
+        sections::stopped(page, &outcome.trades);
+        if page.is_html() {
+            trades(page, &outcome.trades);
+        }
+    }
+
+    fn replay_tables(&self, outcome: &Arc<Outcome>) -> Vec<Sheet> {
+        tables::of(&self.experiment, &self.rounds, outcome).into()
+    }
+}

@@ -1,0 +1,13 @@
+//! A scenario with its prices, checked against each other.
+//!
+//! [`Setup`] is that, whatever is traded. The public [`Experiment`] and [`PortfolioExperiment`] each
+//! hold one, and add how their spreads come about: a pair's fit, or a portfolio's members and groups.
+
+mod pair;
+mod portfolio;
+mod portfolio_warnings;
+mod setup;
+
+pub use pair::Experiment;
+pub use portfolio::PortfolioExperiment;
+pub(crate) use setup::Setup;

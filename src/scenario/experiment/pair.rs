@@ -1,0 +1,160 @@
+//! The experiment of one pair.
+
+use spreadline_engine::{FillTiming, Outcome, Pair, Warning, WarningKind, Window};
+use spreadline_feeds::PriceSeries;
+use spreadline_research::Backtest;
+use spreadline_research::Error::Fit;
+use spreadline_research::simulation::Rounds;
+use spreadline_stats::Error::TooShort;
+use spreadline_strategies::{FormationFit, Registry, StaticHedge};
+
+use super::setup::Setup;
+use crate::Error;
+use crate::scenario::prices::PairPrices;
+use crate::scenario::settings::Scenario;
+
+/// A scenario with its prices, checked against each other and with the formation fitted.
+#[derive(Debug, Clone)]
+pub struct Experiment {
+    pub(crate) setup: Setup,
+    scenario: Scenario,
+    prices: PairPrices,
+    fit: Option<FormationFit>,
+    /// The text of each of the setup's warnings.
+    warnings: Vec<String>,
+}
+
+impl Experiment {
+    /// Checks that `prices` serve `scenario`, and fits the formation.
+    ///
+    /// # Errors
+    /// If the prices don't reach the trading window, lack opens that the fills need, or can't
+    /// give the formation that a static hedge needs.
+    pub fn new(scenario: Scenario, prices: PairPrices, registry: Registry) -> Result<Self, Error> {
+        let source = prices.source().to_owned();
+        let setup =
+            Setup::new(scenario.settings(), registry, prices.market(), prices.span(), source)?;
+        let mut experiment = Self { setup, scenario, prices, fit: None, warnings: Vec::new() };
+        experiment.check_opens()?;
+        experiment.setup.warnings = experiment.price_warnings();
+        experiment.fit_formation()?;
+        experiment.warnings = experiment.setup.warnings.iter().map(Warning::to_string).collect();
+        Ok(experiment)
+    }
+
+    fn check_opens(&self) -> Result<(), Error> {
+        let traded = &self.prices.bars()[self.setup.traded()];
+        let needs_opens = self.scenario.strategy.broker.fill == FillTiming::NextOpen;
+        if needs_opens && traded.iter().all(|bar| bar.open.is_none()) {
+            return Err(Error::Coverage(format!(
+                "next-open fills need opening prices for both legs, and there are none in {}. Supply files with an Open column, or set broker.fill=next-close.",
+                self.setup.source
+            )));
+        }
+        Ok(())
+    }
+
+    fn price_warnings(&self) -> Vec<Warning> {
+        let formation = self.scenario.formation;
+        let used = Window::new(formation.from, self.scenario.trading.window().to);
+        let mut warnings = WarningKind::Prices.of_each(self.prices.warnings(used));
+        for (name, window) in [("formation", formation), ("trading", self.trading())] {
+            let Some(had) = Window::spanning(window.of(self.prices.bars())) else { continue };
+            if !had.covers(window) {
+                let text =
+                    format!("the {name} window is {window}, but the prices cover only {had} of it");
+                warnings.push(Warning::new(WarningKind::Coverage, text));
+            }
+        }
+        warnings.extend(self.setup.calendar_warning());
+        warnings
+    }
+
+    /// A fit that fails is an error for the static hedge, which trades it, and else a warning.
+    fn fit_formation(&mut self) -> Result<(), Error> {
+        let error = match self.backtest().fit(self.scenario.formation) {
+            Ok(fit) => {
+                self.fit = Some(fit);
+                return Ok(());
+            }
+            Err(error) => error,
+        };
+        let text = match &error {
+            Fit(window, TooShort { needed, found }) if !self.scenario.timetable().is_daily() => {
+                format!(
+                    "the pair can't be fitted over {window}: only {found} bars, and at least {needed} are needed"
+                )
+            }
+            error => error.to_string(),
+        };
+        if self.scenario.strategy.estimator.kind != StaticHedge::KIND {
+            self.setup.warnings.push(Warning::new(WarningKind::Coverage, text));
+            return Ok(());
+        }
+        match error {
+            Fit(_, TooShort { .. }) => Err(self.setup.lacks_prices(&text)),
+            _ => Err(Error::Coverage(format!("{text}; check the pair's prices"))),
+        }
+    }
+
+    /// Sets the [`benchmark`](Self::benchmark).
+    #[must_use]
+    pub fn with_benchmark(mut self, benchmark: Option<PriceSeries>) -> Self {
+        self.setup.benchmark = benchmark;
+        self
+    }
+
+    /// The prices that a replay is measured against.
+    pub fn benchmark(&self) -> Option<&PriceSeries> {
+        self.setup.benchmark.as_ref()
+    }
+
+    /// The scenario.
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    /// The prices.
+    pub fn prices(&self) -> &PairPrices {
+        &self.prices
+    }
+
+    /// The formation's fit. Only an estimator that needs none can do without.
+    pub fn fit(&self) -> Option<&FormationFit> {
+        self.fit.as_ref()
+    }
+
+    /// The trading window, ending at the last price if the scenario leaves its end open.
+    pub fn trading(&self) -> Window {
+        let trading = self.scenario.trading;
+        Window::new(trading.from, trading.to.unwrap_or(self.setup.span.to))
+    }
+
+    /// What a reader of any result should know about these prices.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The strategy on these prices, to replay or to ask questions of.
+    pub fn backtest(&self) -> Backtest<'_> {
+        let strategy = self.scenario.strategy.clone();
+        let mut backtest = Backtest::new(&self.setup.registry, strategy, self.prices.bars());
+        backtest.formation = self.fit.as_ref().map(FormationFit::formation);
+        backtest
+    }
+
+    /// Replays the trading window.
+    ///
+    /// # Errors
+    /// If the history is too short for the warm-up, or an actor fails.
+    pub fn run(&self) -> Result<Outcome, Error> {
+        Ok(self.setup.simulation(&self.rounds()).replay_traced()?)
+    }
+
+    /// The pair's one round.
+    pub(crate) fn rounds(&self) -> Rounds {
+        let [y, x] = self.prices.symbols();
+        let formation = self.fit.as_ref().map(FormationFit::formation);
+        Rounds::of_pair(Pair::new(y, x), formation, self.setup.traded())
+    }
+}

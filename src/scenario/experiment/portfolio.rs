@@ -1,0 +1,205 @@
+//! The experiment of a portfolio.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use spreadline_engine::market::{History, Market, Symbol};
+use spreadline_engine::{FillTiming, Outcome, Warning, WarningKind, Window};
+use spreadline_feeds::PriceSeries;
+use spreadline_feeds::checks::clock_warnings;
+use spreadline_feeds::lists::{read_groups, read_members};
+use spreadline_research::Progress;
+use spreadline_research::portfolio::{PortfolioBacktest, Roster, Round};
+use spreadline_strategies::Registry;
+
+use super::portfolio_warnings::{self, some_of};
+use super::setup::Setup;
+use crate::error::{Error, HOW_TO_SUPPLY};
+use crate::scenario::prices::Supply;
+use crate::scenario::settings::{PortfolioScenario, Use};
+
+/// A portfolio's scenario with its prices, members and groups, checked against each other.
+///
+/// ```
+/// use spreadline::scenario::{PortfolioExperiment, PortfolioScenario};
+///
+/// let registry = spreadline::strategies::Registry::default();
+/// let scenario = PortfolioScenario::load("portfolio", &["trading.to=2003-12-31".parse()?], &registry)?;
+/// let (rounds, outcome) = PortfolioExperiment::load(scenario, registry)?.run()?;
+/// let of_pairs: f64 = outcome.trades.iter().map(|trade| trade.net_pnl).sum();
+/// assert!(rounds.len() > 1 && (of_pairs - outcome.performance().net_pnl).abs() < 0.01);
+/// # Ok::<(), spreadline::prelude::BoxError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct PortfolioExperiment {
+    pub(crate) setup: Setup,
+    scenario: PortfolioScenario,
+}
+
+impl PortfolioScenario {
+    /// Reads what the members and groups files say of `symbols`, and warns of any that they lack.
+    ///
+    /// # Errors
+    /// If a file can't be read, or names none of them.
+    pub fn read_roster(&self, symbols: &[&str]) -> Result<(Roster, Vec<String>), Error> {
+        let (mut roster, mut warnings) = (Roster::default(), Vec::new());
+        if let Some(path) = &self.members {
+            let listed = read_members(path, symbols)?;
+            let spells = listed.by_symbol.iter().flat_map(|(symbol, spells)| {
+                spells.iter().map(move |spell| (symbol.as_str(), *spell))
+            });
+            roster = roster.with_members(spells);
+            warnings.extend(listed.warning);
+        }
+        if let Some(path) = &self.groups {
+            let listed = read_groups(path, symbols)?;
+            roster = roster
+                .with_groups(listed.by_symbol.iter().map(|(symbol, group)| (&**symbol, &**group)));
+            warnings.extend(listed.warning);
+        }
+        Ok((roster, warnings))
+    }
+}
+
+impl PortfolioExperiment {
+    /// Reads the prices that `scenario` names, or the built-in sample if it names none.
+    ///
+    /// # Errors
+    /// If they can't be read, or as for [`new`](Self::new).
+    pub fn load(scenario: PortfolioScenario, registry: Registry) -> Result<Self, Error> {
+        let files = scenario.settings().reading(Use::Study);
+        let read = Supply::Scenario.read(&scenario.prices, scenario.wanted().as_deref(), &files)?;
+        Self::new(scenario, &read.series, read.warnings, registry)
+    }
+
+    /// Checks that `series`, the [wanted](PortfolioScenario::wanted) ones, serve `scenario`.
+    /// `warnings` about them are passed on to every result.
+    ///
+    /// # Errors
+    /// If they are fewer than two, don't reach the trading window or lack opens that the fills
+    /// need, or if the members or groups can't be read.
+    pub fn new(
+        mut scenario: PortfolioScenario,
+        series: &[PriceSeries],
+        warnings: Vec<String>,
+        registry: Registry,
+    ) -> Result<Self, Error> {
+        let source = describe_sources(series);
+        let needs_opens = scenario.plan.strategy.broker.fill == FillTiming::NextOpen;
+        let market = market_of(&scenario, series, needs_opens);
+        let span = market.span().filter(|_| market.listings().len() > 1).ok_or_else(|| {
+            Error::Coverage(format!("a portfolio needs the prices of two symbols or more, and {source} has fewer. {HOW_TO_SUPPLY}"))
+        })?;
+        let mut setup = Setup::new(scenario.settings(), registry, market, span, source)?;
+        if needs_opens {
+            check_opens(&setup)?;
+        }
+        let symbols = Vec::from_iter(setup.market.symbols().iter().map(Symbol::as_str));
+        let (roster, unlisted) = scenario.read_roster(&symbols)?;
+        scenario.plan.roster = Arc::new(roster);
+        setup.benchmark = find_benchmark(&setup, series)?;
+
+        // A download has compared the clocks already.
+        let mut of_clocks = clock_warnings(series);
+        of_clocks.retain(|warning| !warnings.contains(warning));
+        setup.warnings = WarningKind::Prices.of_each(of_clocks);
+        setup.warnings.extend(setup.calendar_warning());
+        setup.warnings.extend(WarningKind::Prices.of_each(unlisted.into_iter().chain(warnings)));
+        Ok(Self { setup, scenario })
+    }
+
+    /// The scenario, with its roster read.
+    pub fn scenario(&self) -> &PortfolioScenario {
+        &self.scenario
+    }
+
+    /// The universe's prices.
+    pub fn market(&self) -> &Market {
+        &self.setup.market
+    }
+
+    /// The first and last day that any symbol has.
+    pub fn span(&self) -> Window {
+        self.setup.span
+    }
+
+    /// The files, provider or sample that the prices came from.
+    pub fn source(&self) -> &str {
+        &self.setup.source
+    }
+
+    /// The benchmark's prices, if the scenario names one.
+    pub fn benchmark(&self) -> Option<&PriceSeries> {
+        self.setup.benchmark.as_ref()
+    }
+
+    /// What a reader of any result should know about these prices, and about `rounds`.
+    pub fn warnings(&self, rounds: &[Round]) -> Vec<String> {
+        self.typed_warnings(rounds).into_iter().map(|warning| warning.text).collect()
+    }
+
+    pub(crate) fn typed_warnings(&self, rounds: &[Round]) -> Vec<Warning> {
+        let mut warnings = portfolio_warnings::all(&self.scenario, &self.setup.market, rounds);
+        warnings.extend_from_slice(&self.setup.warnings);
+        warnings
+    }
+
+    /// The plan on these prices, to replay or to ask questions of.
+    pub fn backtest(&self) -> PortfolioBacktest<'_> {
+        PortfolioBacktest::new(&self.setup.registry, self.scenario.plan.clone(), &self.setup.market)
+    }
+
+    /// Chooses every round's pairs, and trades them.
+    ///
+    /// # Errors
+    /// If a round has too little history, or the selector or an actor fails.
+    pub fn run(&self) -> Result<(Vec<Round>, Outcome), Error> {
+        let backtest = self.backtest();
+        let rounds = backtest.choose(&Progress::default())?;
+        let outcome = self.setup.simulation(&backtest.schedule(&rounds)).replay()?;
+        Ok((rounds, outcome))
+    }
+}
+
+/// All of `series`, less a benchmark that was read only for being one.
+fn market_of(scenario: &PortfolioScenario, series: &[PriceSeries], needs_opens: bool) -> Market {
+    let only_benchmark = match (&scenario.benchmark, &scenario.symbols) {
+        (Some(benchmark), Some(universe)) => {
+            Some(Symbol::new(benchmark)).filter(|it| !universe.iter().any(|symbol| it.is(symbol)))
+        }
+        _ => None,
+    };
+    let is_traded =
+        |one: &&PriceSeries| only_benchmark.as_ref().is_none_or(|it| !it.is(&one.symbol));
+    let history = |one: &PriceSeries| {
+        let opens = if needs_opens { one.opens.clone() } else { Vec::new() };
+        History::new(&one.symbol, one.stamps().collect(), one.closes.clone()).with_opens(opens)
+    };
+    Market::of(series.iter().filter(is_traded).map(history))
+}
+
+fn check_opens(setup: &Setup) -> Result<(), Error> {
+    match setup.market.listings().iter().find(|listing| listing.opens.is_empty()) {
+        Some(listing) => Err(Error::Coverage(format!(
+            "next-open fills need opening prices, and {} has none in {}. Supply files with an Open column, or set broker.fill=next-close.",
+            listing.symbol, setup.source
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn find_benchmark(setup: &Setup, series: &[PriceSeries]) -> Result<Option<PriceSeries>, Error> {
+    let Some(symbol) = setup.settings.benchmark.as_ref().map(Symbol::new) else { return Ok(None) };
+    match series.iter().find(|one| symbol.is(&one.symbol)) {
+        Some(found) => Ok(Some(found.clone())),
+        None => Err(Error::Coverage(format!(
+            "the benchmark {symbol} is not in {}; add its prices, or remove `benchmark`",
+            setup.source
+        ))),
+    }
+}
+
+fn describe_sources(series: &[PriceSeries]) -> String {
+    let sources = BTreeSet::from_iter(series.iter().map(|one| one.source.clone()));
+    some_of(sources.into_iter())
+}

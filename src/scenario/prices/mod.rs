@@ -1,0 +1,11 @@
+//! Where a scenario's prices come from.
+
+pub(crate) mod calendar;
+#[cfg(feature = "providers")]
+pub(crate) mod download;
+mod pair_prices;
+pub mod sample;
+mod supply;
+
+pub use pair_prices::PairPrices;
+pub use supply::{Loader, Supply};

@@ -1,0 +1,134 @@
+use spreadline_engine::market::{Listing, Market};
+use spreadline_engine::{Bar, Legs, Window};
+use spreadline_feeds::files::{PriceSource, Prices, ReadOptions, read};
+use spreadline_feeds::{Aligned, PriceSeries, align};
+
+use super::sample;
+use super::supply::Supply;
+use crate::error::{Error, HOW_TO_SUPPLY};
+use crate::scenario::settings::{Scenario, Use};
+
+/// A pair's prices, joined by date, and where they came from.
+#[derive(Debug, Clone)]
+pub struct PairPrices {
+    symbols: [String; 2],
+    source: String,
+    aligned: Aligned,
+    span: Window,
+    warnings: Vec<String>,
+}
+
+impl PairPrices {
+    /// The prices that `scenario` names, or the built-in sample if it names none.
+    ///
+    /// # Errors
+    /// As for [`from_files`](Self::from_files).
+    pub fn for_scenario(scenario: &Scenario) -> Result<Self, Error> {
+        let files = scenario.settings().reading(Use::Study);
+        let read = Supply::Scenario.read(&scenario.prices, Some(&scenario.pair), &files)?;
+        Self::from_series(&read.series, read.warnings)
+    }
+
+    /// Reads `pair` from files and folders.
+    ///
+    /// # Errors
+    /// If a file can't be read, a symbol is absent, or the legs share no day.
+    pub fn from_files(
+        pair: &[String; 2],
+        sources: &[PriceSource],
+        options: &ReadOptions,
+    ) -> Result<Self, Error> {
+        let prices = read(sources, Some(pair), options)?;
+        Self::from_series(&prices.series, prices.warnings)
+    }
+
+    /// Takes `pair` from the built-in sample.
+    ///
+    /// # Errors
+    /// If a symbol is not in the sample.
+    pub fn from_sample(pair: &[String; 2]) -> Result<Self, Error> {
+        Self::from_series(&sample::series(Some(pair))?, Vec::new())
+    }
+
+    /// Joins two series, Y then X. `warnings` are passed on to every result.
+    ///
+    /// # Errors
+    /// If there are not two series, or they share no day.
+    pub fn from_series(series: &[PriceSeries], warnings: Vec<String>) -> Result<Self, Error> {
+        let [y, x] = series else {
+            return Err(Error::Coverage("a pair needs the prices of two different symbols".into()));
+        };
+        let aligned = align(y, x);
+        let span = Window::spanning(&aligned.bars).ok_or_else(|| {
+            let (y, x) = (describe_dates(y), describe_dates(x));
+            Error::Coverage(format!("the legs share no day: {y}, and {x}. {HOW_TO_SUPPLY}"))
+        })?;
+        let symbols = [y.symbol.clone(), x.symbol.clone()];
+        Ok(Self { symbols, source: describe_source(y, x), aligned, span, warnings })
+    }
+
+    /// Joins the first two series of `prices`, which may have a benchmark after them.
+    pub(crate) fn of_first_two(prices: &Prices) -> Result<Self, Error> {
+        Self::from_series(prices.series.get(..2).unwrap_or_default(), prices.warnings.clone())
+    }
+
+    /// The bars as a market of two columns, Y then X.
+    pub(crate) fn market(&self) -> Market {
+        let bars = self.bars();
+        let has_opens = bars.iter().any(|bar| bar.open.is_some());
+        let listing = |symbol: &str, leg: fn(Legs) -> f64| {
+            let closes = bars.iter().map(|bar| leg(bar.close)).collect();
+            let opens = bars.iter().map(|bar| bar.open.map_or(f64::NAN, leg));
+            Listing::new(symbol, closes, if has_opens { opens.collect() } else { Vec::new() })
+        };
+        let [y, x] = &self.symbols;
+        let listings = vec![listing(y, |legs| legs.y), listing(x, |legs| legs.x)];
+        Market::from_columns(bars.iter().map(Bar::stamp).collect(), listings)
+    }
+
+    /// The symbols of Y and X, as their source spells them.
+    pub fn symbols(&self) -> &[String; 2] {
+        &self.symbols
+    }
+
+    /// The files, provider or sample that the prices came from, and the columns used.
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    /// The first and last day that both legs have.
+    pub fn span(&self) -> Window {
+        self.span
+    }
+
+    /// A bar for each day that both legs have.
+    pub fn bars(&self) -> &[Bar] {
+        &self.aligned.bars
+    }
+
+    /// The bars alone.
+    pub fn into_bars(self) -> Vec<Bar> {
+        self.aligned.bars
+    }
+
+    /// What a user of the days in `window` should know about these prices.
+    pub fn warnings(&self, window: Window) -> Vec<String> {
+        let [y, x] = &self.symbols;
+        [self.warnings.clone(), self.aligned.warnings(y, x, window)].concat()
+    }
+}
+
+fn describe_dates(series: &PriceSeries) -> String {
+    match (series.dates.first(), series.dates.last()) {
+        (Some(first), Some(last)) => format!("{} has {first} to {last}", series.symbol),
+        _ => format!("{} has no prices", series.symbol),
+    }
+}
+
+fn describe_source(y: &PriceSeries, x: &PriceSeries) -> String {
+    let [y, x] = [y, x].map(|leg| match leg.column == leg.symbol {
+        true => leg.source.clone(),
+        false => format!("{} ({})", leg.source, leg.column),
+    });
+    if y == x { y } else { format!("{y} and {x}") }
+}

@@ -1,0 +1,100 @@
+//! A scenario's settings, whatever it trades.
+
+use std::path::Path;
+
+use spreadline_engine::Date;
+use spreadline_engine::market::Symbol;
+use spreadline_feeds::files::{PriceSource, ReadOptions};
+use spreadline_strategies::Strategy;
+
+use super::dates::{Trading, Use, using};
+use super::pair_keys::PairKeys;
+use super::portfolio_keys::PortfolioKeys;
+
+/// A checked scenario, with every default filled in.
+#[derive(Debug, Clone)]
+pub(crate) struct ScenarioSettings {
+    /// The built-in name, or the file's path.
+    pub name: String,
+    /// The overrides that were applied, as they were typed.
+    pub changes: Vec<String>,
+    /// How the windows were chosen, if they were left to be split from the prices.
+    pub split: Option<String>,
+    pub description: String,
+    /// The symbol that a replay is measured against, from the same prices.
+    pub benchmark: Option<String>,
+    /// The price files and folders. With none, the built-in sample is used.
+    pub prices: Vec<PriceSource>,
+    /// How to read them, and into which bars.
+    pub files: ReadOptions,
+    pub trading: Trading,
+    /// The actors and the broker.
+    pub strategy: Strategy,
+    pub spreads: SpreadKeys,
+}
+
+/// The keys that say which spreads are traded, and how they are studied.
+#[derive(Debug, Clone)]
+pub(crate) enum SpreadKeys {
+    Pair(PairKeys),
+    Portfolio(PortfolioKeys),
+}
+
+impl ScenarioSettings {
+    /// The symbols to read: those that are traded, and then the benchmark. With none, all that the
+    /// prices hold.
+    pub fn wanted(&self) -> Option<Vec<String>> {
+        let traded = match &self.spreads {
+            SpreadKeys::Pair(keys) => &keys.pair[..],
+            SpreadKeys::Portfolio(keys) => keys.symbols.as_ref()?,
+        };
+        Some(with_benchmark(traded, self.benchmark.as_deref()))
+    }
+
+    /// How to read the prices, of which only the days that a command uses must be sound.
+    pub fn reading(&self, used: Use) -> ReadOptions {
+        using(&self.files, self.first_day_used(), used.last_day(self.trading.to))
+    }
+
+    fn first_day_used(&self) -> Option<Date> {
+        match &self.spreads {
+            SpreadKeys::Pair(keys) => Some(keys.formation.from),
+            SpreadKeys::Portfolio(keys) => keys.first_day_used(self.trading.from),
+        }
+    }
+
+    /// Makes each path start from the scenario file's `folder`, if its key `is_in_file`.
+    pub(super) fn anchor(&mut self, folder: &Path, is_in_file: impl Fn(&str) -> bool) {
+        if is_in_file("prices") {
+            anchor_prices(&mut self.prices, folder);
+        }
+        if let SpreadKeys::Portfolio(keys) = &mut self.spreads {
+            let lists =
+                [("portfolio.members", &mut keys.members), ("portfolio.groups", &mut keys.groups)];
+            for (key, path) in lists {
+                if let Some(path) = path
+                    && is_in_file(key)
+                {
+                    *path = folder.join(&path);
+                }
+            }
+        }
+    }
+}
+
+pub(super) fn anchor_prices(prices: &mut [PriceSource], folder: &Path) {
+    for source in prices.iter_mut().filter(|source| !source.is_stdin()) {
+        source.path = folder.join(&source.path);
+    }
+}
+
+/// The `traded` symbols, and then the benchmark unless it is one of them.
+pub(super) fn with_benchmark(traded: &[String], benchmark: Option<&str>) -> Vec<String> {
+    let mut wanted = traded.to_vec();
+    if let Some(benchmark) = benchmark.map(Symbol::new)
+        && !traded.iter().any(|symbol| benchmark.is(symbol))
+    {
+        wanted.push(benchmark.to_string());
+    }
+    wanted
+}

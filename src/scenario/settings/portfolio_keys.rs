@@ -1,0 +1,206 @@
+//! The keys of a scenario whose pairs a selector chooses.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use spreadline_engine::market::Symbol;
+use spreadline_engine::{Date, InvalidSetting};
+use spreadline_research::portfolio::{Plan, Rules, Schedule, Span, TestPlan};
+use spreadline_research::sweep::Grid;
+use spreadline_strategies::settings::{parse, within};
+use spreadline_strategies::{ActorSpec, Registry, Strategy};
+
+use super::dates::Trading;
+
+/// How a portfolio's pairs are chosen, from which symbols and when, and how it is swept and studied.
+#[derive(Debug, Clone)]
+pub(crate) struct PortfolioKeys {
+    pub selector: ActorSpec,
+    pub lookback: Span,
+    pub every: Option<Span>,
+    pub rules: Rules,
+    /// The universe: `portfolio.symbols`, or else the selector's. With none, all that the prices hold.
+    pub symbols: Option<Vec<String>>,
+    /// Whether `symbols` were given, and not taken from the selector.
+    pub symbols_given: bool,
+    pub members: Option<PathBuf>,
+    pub groups: Option<PathBuf>,
+    pub grid: Option<Grid>,
+    pub study: TestPlan,
+}
+
+/// Those keys as a file has them.
+#[derive(Deserialize)]
+struct PortfolioTables {
+    formation: FormationTable,
+    selector: ActorSpec,
+    #[serde(default)]
+    portfolio: PortfolioTable,
+    grid: Option<Grid>,
+    #[serde(default)]
+    study: TestPlan,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FormationTable {
+    lookback: Span,
+    every: Option<Span>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct PortfolioTable {
+    size: Option<usize>,
+    max_per_symbol: Option<usize>,
+    max_open: Option<usize>,
+    max_gross: Option<f64>,
+    symbols: Option<Vec<String>>,
+    members: Option<PathBuf>,
+    groups: Option<PathBuf>,
+}
+
+impl PortfolioKeys {
+    pub(super) fn read(mut keys: Value) -> Result<Self, InvalidSetting> {
+        if let Some(vary) = keys.pointer_mut("/grid/vary") {
+            count_lengths(vary).map_err(within("grid.vary"))?;
+        }
+        let PortfolioTables { formation, selector, portfolio, grid, study } = parse(keys)?;
+        let mut rules = Rules::default();
+        rules.size = portfolio.size.unwrap_or(rules.size);
+        rules.max_per_symbol = portfolio.max_per_symbol;
+        rules.max_open = portfolio.max_open;
+        rules.max_gross = portfolio.max_gross;
+        Ok(Self {
+            selector,
+            lookback: formation.lookback,
+            every: formation.every,
+            rules,
+            symbols_given: portfolio.symbols.is_some(),
+            symbols: portfolio.symbols,
+            members: portfolio.members,
+            groups: portfolio.groups,
+            grid,
+            study,
+        })
+    }
+
+    /// Checks the keys, writes out the selector's defaults, and settles the universe.
+    pub(super) fn resolve(
+        &mut self,
+        trading: Trading,
+        strategy: &Strategy,
+        registry: &Registry,
+    ) -> Result<(), InvalidSetting> {
+        self.selector = self.plan(trading, strategy).resolve(registry)?.selector;
+        if let Some(grid) = &self.grid {
+            grid.check().map_err(within("grid"))?;
+        }
+        self.study.check().map_err(within("study"))?;
+        let (selector, _) = registry.make_selector(&self.selector)?;
+        self.symbols = universe(self.symbols.take(), selector.symbols())?;
+        Ok(())
+    }
+
+    /// The plan that trades `strategy` on those days. Its roster is empty.
+    pub(super) fn plan(&self, trading: Trading, strategy: &Strategy) -> Plan {
+        let mut plan = Plan::new(self.selector.clone(), self.schedule(trading.from));
+        plan.to = trading.to;
+        plan.rules = self.rules;
+        plan.strategy = strategy.clone();
+        plan
+    }
+
+    fn schedule(&self, start: Date) -> Schedule {
+        Schedule::new(start, self.lookback, self.every)
+    }
+
+    /// The first day of the first formation, unless a grid may look back further.
+    pub(super) fn first_day_used(&self, start: Date) -> Option<Date> {
+        let mut varied = self.grid.iter().flat_map(|grid| grid.vary.keys());
+        if varied.any(|key| key.starts_with("formation")) {
+            return None;
+        }
+        Some(self.schedule(start).formation(start).from)
+    }
+
+    /// The `[portfolio]` table that gives these keys.
+    pub(super) fn table(&self) -> PortfolioTable {
+        PortfolioTable {
+            size: Some(self.rules.size),
+            max_per_symbol: self.rules.max_per_symbol,
+            max_open: self.rules.max_open,
+            max_gross: self.rules.max_gross,
+            symbols: if self.symbols_given { self.symbols.clone() } else { None },
+            members: self.members.clone(),
+            groups: self.groups.clone(),
+        }
+    }
+}
+
+/// The refusal of a `pair`, where a selector chooses them.
+pub(super) fn unwanted_pair() -> InvalidSetting {
+    let problem = "can't go with a [selector], which chooses the pairs; remove one of them, or give your own pairs to the selector `list`";
+    InvalidSetting::new("pair", problem)
+}
+
+/// Refuses the keys that only a scenario of one pair has.
+pub(super) fn refuse_keys_of_pair(tree: &Value) -> Result<(), InvalidSetting> {
+    if tree.get("pair").is_some() {
+        return Err(unwanted_pair());
+    }
+    for key in ["from", "to"] {
+        if tree["formation"].get(key).is_some() {
+            let problem = "is for one pair; a portfolio's formation moves with its rounds, so give `lookback`, as in \"12 months\"";
+            return Err(InvalidSetting::new(format!("formation.{key}"), problem));
+        }
+    }
+    Ok(())
+}
+
+/// The symbols `given`, or else those that the selector `lists`, each once.
+fn universe(
+    given: Option<Vec<String>>,
+    lists: Option<Vec<String>>,
+) -> Result<Option<Vec<String>>, InvalidSetting> {
+    let refuse = |problem: String| Err(InvalidSetting::new("portfolio.symbols", problem));
+    let Some(symbols) = given.as_ref().or(lists.as_ref()) else { return Ok(None) };
+    let mut known = BTreeSet::new();
+    let symbols = symbols.iter().map(|symbol| symbol.trim().to_owned());
+    let symbols: Vec<_> = symbols.filter(|symbol| known.insert(Symbol::new(symbol))).collect();
+    if symbols.len() < 2 || known.contains(&Symbol::new("")) {
+        return refuse(
+            "must name two different symbols or more, as in [\"PEP\", \"KO\", \"PG\"]".into(),
+        );
+    }
+    match lists.iter().flatten().find(|symbol| !known.contains(&Symbol::new(*symbol))) {
+        Some(symbol) => {
+            refuse(format!("lacks {symbol}, which the selector lists; add it, or remove `symbols`"))
+        }
+        None => Ok(Some(symbols)),
+    }
+}
+
+/// A grid's values are numbers, so lengths such as "6 months" move under a key that ends in their unit.
+fn count_lengths(vary: &mut Value) -> Result<(), InvalidSetting> {
+    for name in ["lookback", "every"] {
+        let key = format!("formation.{name}");
+        let is_lengths =
+            |place: &String| vary.pointer(place).is_some_and(|values| values[0].is_string());
+        let place = [format!("/{key}"), format!("/formation/{name}")].into_iter().find(is_lengths);
+        let Some(values) = place.and_then(|place| vary.pointer_mut(&place)) else { continue };
+        let lengths: Vec<Span> = parse(values.take()).map_err(within(&key))?;
+        let (counts, units): (Vec<_>, Vec<_>) =
+            lengths.iter().map(|length| length.in_units()).unzip();
+        if units.iter().any(|unit| *unit != units[0]) {
+            return Err(InvalidSetting::new(
+                key,
+                "mixes days or weeks with months or years; use one or the other",
+            ));
+        }
+        *values = json!({ units[0]: counts });
+    }
+    Ok(())
+}

@@ -1,0 +1,109 @@
+//! The keys that every kind of scenario has: those of its strategy and of its prices.
+
+use serde_json::{Map, Value};
+use spreadline_engine::{InvalidSetting, Stage};
+use spreadline_feeds::Timetable;
+use spreadline_feeds::files::{PriceSource, ReadOptions};
+use spreadline_strategies::settings::{parse, suggest, within};
+use spreadline_strategies::{EndOfDay, Registry, Strategy};
+
+use super::price_keys::{self, PRICE_KEYS};
+
+const STRATEGY_KEYS: [&str; 6] =
+    ["days_per_year", "estimator", "signal", "guards", "sizer", "broker"];
+const OTHER_KEYS: [&str; 9] = [
+    "description",
+    "pair",
+    "benchmark",
+    "formation",
+    "trading",
+    "grid",
+    "study",
+    "selector",
+    "portfolio",
+];
+
+pub(super) struct CommonKeys {
+    pub prices: Vec<PriceSource>,
+    pub files: ReadOptions,
+    strategy: Value,
+    fixed_beta: Option<f64>,
+}
+
+impl CommonKeys {
+    /// These keys of `tree`, and the others.
+    pub fn split(tree: &Value, registry: &Registry) -> Result<(Self, Value), InvalidSetting> {
+        let (strategy, mut rest) = split_strategy(tree, registry)?;
+        let fixed_beta = take_beta(&mut rest)?;
+        let (prices, files) = price_keys::take(&mut rest)?;
+        Ok((Self { prices, files, strategy, fixed_beta }, rest))
+    }
+
+    /// The strategy, checked, with every default filled in.
+    pub fn strategy(&self, registry: &Registry) -> Result<Strategy, InvalidSetting> {
+        let mut strategy = registry.resolve(&parse(self.strategy.clone())?)?;
+        strategy.fixed_beta = self.fixed_beta;
+        check_clock(&strategy, &self.files.timetable, registry)?;
+        Ok(strategy)
+    }
+}
+
+/// Takes the keys called `names` out of `table`, as a table of their own.
+pub(super) fn take_keys(table: &mut Value, names: &[&str]) -> Value {
+    let mut taken = Map::new();
+    if let Some(table) = table.as_object_mut() {
+        taken.extend(names.iter().filter_map(|name| table.shift_remove_entry(*name)));
+    }
+    taken.into()
+}
+
+/// The keys of the strategy, and the others.
+fn split_strategy(tree: &Value, registry: &Registry) -> Result<(Value, Value), InvalidSetting> {
+    let (strategy, rest): (Map<_, _>, Map<_, _>) = (tree.as_object().cloned())
+        .unwrap_or_default()
+        .into_iter()
+        .partition(|(key, _)| STRATEGY_KEYS.contains(&key.as_str()));
+    let is_known = |key: &str| OTHER_KEYS.contains(&key) || PRICE_KEYS.contains(&key);
+    if let Some(key) = rest.keys().find(|key| !is_known(key)) {
+        return Err(unknown_top_level(key, registry));
+    }
+    Ok((strategy.into(), rest.into()))
+}
+
+/// Takes `formation.beta` out of `rest`.
+fn take_beta(rest: &mut Value) -> Result<Option<f64>, InvalidSetting> {
+    let taken =
+        rest.get_mut("formation").and_then(|table| table.as_object_mut()?.shift_remove("beta"));
+    let Some(beta) = taken.map(parse::<f64>).transpose().map_err(within("formation.beta"))? else {
+        return Ok(None);
+    };
+    let expected = "from -100 to 100, and not 0 (1 trades the price ratio)";
+    InvalidSetting::unless(beta != 0.0 && beta.abs() <= 100.0, "formation.beta", beta, expected)?;
+    Ok(Some(beta))
+}
+
+/// Refuses the `end-of-day` guard on daily bars, which would fail at the first of them.
+fn check_clock(
+    strategy: &Strategy,
+    timetable: &Timetable,
+    registry: &Registry,
+) -> Result<(), InvalidSetting> {
+    let fails = timetable.is_daily() && registry.is_built_in(Stage::Guard, EndOfDay::KIND);
+    let problem =
+        "is `end-of-day`, and daily bars have no time of day; set `interval`, or remove this guard";
+    match strategy.guards.iter().position(|guard| fails && guard.kind == EndOfDay::KIND) {
+        Some(place) => Err(InvalidSetting::new(format!("guards.{place}.kind"), problem)),
+        None => Ok(()),
+    }
+}
+
+/// A stray key is often a real setting that lacks its table.
+fn unknown_top_level(key: &str, registry: &Registry) -> InvalidSetting {
+    let defaults = registry.resolve(&Strategy::default()).ok();
+    let defaults = serde_json::to_value(defaults).unwrap_or_default();
+    let advice = match STRATEGY_KEYS.iter().find(|table| defaults[**table].get(key).is_some()) {
+        Some(table) => format!("did you mean `{table}.{key}`?"),
+        None => suggest(key, &[&OTHER_KEYS[..], &PRICE_KEYS, &STRATEGY_KEYS].concat()),
+    };
+    InvalidSetting::new(key, format!("is not a setting here; {advice}"))
+}

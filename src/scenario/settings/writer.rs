@@ -1,0 +1,81 @@
+//! A scenario's settings as the keys of its file, in the order in which results state them.
+
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+use spreadline_feeds::files::ReadOptions;
+use spreadline_research::sweep::Grid;
+use spreadline_strategies::{ActorSpec, Strategy};
+
+use super::checked::{ScenarioSettings, SpreadKeys};
+use super::dates::Trading;
+use super::portfolio_keys::PortfolioTable;
+use super::price_keys;
+use crate::scenario::text::text_of;
+
+#[derive(Serialize)]
+struct WrittenKeys<'a> {
+    description: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pair: Option<&'a [String; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    benchmark: Option<&'a String>,
+    #[serde(flatten, serialize_with = "price_keys::serialize")]
+    files: &'a ReadOptions,
+    formation: Value,
+    trading: Trading,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    selector: Option<&'a ActorSpec>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    portfolio: Option<PortfolioTable>,
+    #[serde(flatten)]
+    strategy: &'a Strategy,
+    grid: Option<&'a Grid>,
+    study: Value,
+}
+
+impl Serialize for ScenarioSettings {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut written = WrittenKeys {
+            description: &self.description,
+            pair: None,
+            benchmark: self.benchmark.as_ref(),
+            files: &self.files,
+            formation: Value::Null,
+            trading: self.trading,
+            selector: None,
+            portfolio: None,
+            strategy: &self.strategy,
+            grid: None,
+            study: Value::Null,
+        };
+        // The strategy carries `formation.beta`, which goes back into its own table.
+        let beta = self.strategy.fixed_beta;
+        match &self.spreads {
+            SpreadKeys::Pair(keys) => {
+                written.pair = Some(&keys.pair);
+                written.formation = json!(keys.formation);
+                if let Some(beta) = beta {
+                    written.formation["beta"] = beta.into();
+                }
+                written.grid = Some(&keys.grid);
+                written.study = json!(keys.study);
+            }
+            SpreadKeys::Portfolio(keys) => {
+                written.formation =
+                    json!({ "lookback": keys.lookback, "every": keys.every, "beta": beta });
+                written.selector = Some(&keys.selector);
+                written.portfolio = Some(keys.table());
+                written.grid = keys.grid.as_ref();
+                written.study = json!(keys.study);
+            }
+        }
+        written.serialize(serializer)
+    }
+}
+
+impl ScenarioSettings {
+    /// The settings as a scenario file that gives the same result, less the price files' paths.
+    pub fn to_toml(&self) -> String {
+        text_of(self)
+    }
+}

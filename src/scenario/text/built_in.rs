@@ -1,0 +1,34 @@
+macro_rules! scenarios {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../../../scenarios/", $name, ".toml")))),*]
+    };
+}
+
+/// The name and the TOML text of each built-in scenario of one pair.
+pub const BUILT_IN: &[(&str, &str)] = scenarios![
+    "pep-ko",
+    "covid",
+    "breakdown",
+    "rolling",
+    "kalman",
+    "crisis",
+    "guarded",
+    "oil",
+    "crypto"
+];
+
+/// The same of each built-in portfolio.
+pub const BUILT_IN_PORTFOLIOS: &[(&str, &str)] = scenarios!["portfolio"];
+
+fn all() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
+    BUILT_IN.iter().chain(BUILT_IN_PORTFOLIOS)
+}
+
+pub(crate) fn built_in_names() -> Vec<&'static str> {
+    all().map(|(name, _)| *name).collect()
+}
+
+/// The TOML text of the built-in scenario `name`, in any letter case.
+pub fn built_in(name: &str) -> Option<&'static str> {
+    all().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, text)| *text)
+}
