@@ -27,7 +27,7 @@ struct AuditSummary<'a> {
 /// # Errors
 /// As for [`run`](super::run()).
 pub fn audit(inputs: &Inputs, plan: AuditPlan, job: &Job) -> Result<Findings, Error> {
-    let mut subject = load(inputs, Use::Replay, job)?;
+    let mut subject = load(inputs, Use::Search, job)?;
     let out = job.open()?;
     let audit = subject.audit(&plan, job)?;
     let failure = audit
