@@ -146,9 +146,13 @@ class Record:
         file = self.accepted_file(case)
         return json.loads(lzma.decompress(file.read_bytes())) if file.exists() else {}
 
+    def released(self) -> dict[str, Outputs]:
+        cases: dict[str, Outputs] = json.loads(lzma.decompress(self.file.read_bytes()))
+        return cases
+
     def expected(self) -> dict[str, Outputs]:
         expected = {}
-        for case, released in json.loads(lzma.decompress(self.file.read_bytes())).items():
+        for case, released in self.released().items():
             outputs = released | self.accepted(case)
             expected[case] = {name: text for name, text in outputs.items() if text is not None}
         return expected
