@@ -20,7 +20,8 @@ impl Account {
         }
         let position = ledger.position.as_mut()?;
         let nights = (today - since).num_days() as f64;
-        let fee = ledger.terms.borrow_fee_on(&ledger.shares, &ledger.prices, nights);
+        let short_value = ledger.legs.iter().map(|leg| short_value(leg.shares, leg.price)).sum();
+        let fee = ledger.terms.borrow_fee_on(short_value, nights);
         ledger.cash -= fee;
         position.costs.borrow += fee;
         position.net_pnl -= fee;
@@ -31,14 +32,19 @@ impl Account {
 impl BrokerSettings {
     /// The fee on the short legs' value, counted actual/360.
     #[inline]
-    fn borrow_fee_on(&self, shares: &[f64], closes: &[f64], nights: f64) -> f64 {
-        let borrowed = shares.iter().zip(closes).map(|(shares, close)| (-shares).max(0.0) * close);
-        self.borrow_rate * nights / 360.0 * borrowed.sum::<f64>()
+    fn borrow_fee_on(&self, short_value: f64, nights: f64) -> f64 {
+        self.borrow_rate * nights / 360.0 * short_value
     }
 
     /// The fee for holding `shares`, last priced at `closes`, over `calendar_days`.
     #[inline]
     pub fn borrow_fee(&self, shares: Legs, closes: Legs, calendar_days: f64) -> f64 {
-        self.borrow_fee_on(&[shares.y, shares.x], &[closes.y, closes.x], calendar_days)
+        self.borrow_fee_on(shares.zip(closes, short_value).sum(), calendar_days)
     }
+}
+
+/// What a leg's borrowed shares are worth. A long leg has none.
+#[inline]
+fn short_value(shares: f64, price: f64) -> f64 {
+    (-shares).max(0.0) * price
 }

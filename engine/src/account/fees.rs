@@ -46,15 +46,15 @@ impl BrokerSettings {
 
     /// The commission on one fill of `legs`. A leg of no shares pays none.
     #[inline]
-    pub(super) fn commission_on(&self, legs: &[Amount]) -> f64 {
+    pub(super) fn commission_on(&self, legs: impl IntoIterator<Item = Amount>) -> f64 {
         if self.cost_per_share == 0.0 && self.min_cost == 0.0 {
-            return self.cost * legs.iter().map(|leg| leg.dollars.abs()).sum::<f64>();
+            return self.cost * legs.into_iter().map(|leg| leg.dollars.abs()).sum::<f64>();
         }
-        let of_leg = |leg: &Amount| {
+        let of_leg = |leg: Amount| {
             let due = self.cost * leg.dollars.abs() + self.cost_per_share * leg.shares.abs();
             if leg.shares == 0.0 { 0.0 } else { due.max(self.min_cost) }
         };
-        legs.iter().map(of_leg).sum()
+        legs.into_iter().map(of_leg).sum()
     }
 
     /// The prices at which an order fills when the market is at `market`. A leg is bought where
@@ -67,7 +67,7 @@ impl BrokerSettings {
     /// The commission on closing `shares`, bought at `entry`, at the prices `exit`.
     #[inline]
     pub fn exit_commission(&self, shares: Legs, entry: Legs, exit: Legs) -> f64 {
-        self.commission_on(&[
+        self.commission_on([
             self.exit_amount(shares.y, entry.y, exit.y),
             self.exit_amount(shares.x, entry.x, exit.x),
         ])
@@ -76,7 +76,7 @@ impl BrokerSettings {
     /// The commission on a fill of `shares` that are worth `dollars`. A leg of no shares pays none.
     #[inline]
     pub fn commission(&self, shares: Legs, dollars: Legs) -> f64 {
-        self.commission_on(&[
+        self.commission_on([
             Amount { shares: shares.y, dollars: dollars.y },
             Amount { shares: shares.x, dollars: dollars.x },
         ])

@@ -8,6 +8,13 @@ use super::order::{AcceptedOrder, Entry, Instruction};
 use super::state::{Account, SpreadId};
 use crate::{Action, Costs, Event, Exposure, Fill, Position, Side, Stamp, Text, Trade};
 
+/// One leg's part of a fill.
+struct LegFill {
+    amount: Amount,
+    /// The price paid, slippage included.
+    price: f64,
+}
+
 impl Account {
     /// The limit that `entry` would break, if the account has this `equity`.
     pub fn limit_broken_by(&self, entry: &Entry, equity: f64) -> Option<&'static str> {
@@ -66,18 +73,21 @@ impl Account {
     fn open_position(&mut self, spread: SpreadId, entry: Entry, now: Stamp) -> Event {
         let ledger = &mut self.ledgers[spread.index()];
         let action = Action::Enter(entry.side);
-        let (mut amounts, mut prices) = (Vec::new(), Vec::new());
-        for (dollars, market) in
-            ledger.legs.dollars_of_each(entry.dollars()).iter().zip(&ledger.prices)
+        let mut fills = Vec::new();
+        for (leg, dollars) in ledger.legs.iter().zip(ledger.spread.dollars_of_each(entry.dollars()))
         {
-            let price = ledger.terms.fill_price(*market, *dollars);
-            let Some(amount) = ledger.terms.amount_for(*dollars, price) else {
+            let price = ledger.terms.fill_price(leg.price, dollars);
+            let Some(amount) = ledger.terms.amount_for(dollars, price) else {
                 return Event::refusal(action, "a leg is less than one `broker.lot`");
             };
-            amounts.push(amount);
-            prices.push(price);
+            fills.push(LegFill { amount, price });
         }
-        let fill = ledger.pay_for(action, &amounts, &prices);
+        for (leg, fill) in ledger.legs.iter_mut().zip(&fills) {
+            leg.shares = fill.amount.shares;
+            leg.entry_price = fill.price;
+            self.holdings.open_leg(leg.holding, leg.shares);
+        }
+        let fill = ledger.pay_for(action, &fills);
         let mut costs = Costs::default();
         costs.add(&fill);
         ledger.position = Some(Position {
@@ -85,7 +95,7 @@ impl Account {
             opened: now.date,
             opened_at: now.timed(),
             days: 0,
-            notional: amounts[0].dollars.abs(),
+            notional: fills[0].amount.dollars.abs(),
             shares: fill.shares,
             entry_prices: fill.prices,
             hedge: entry.hedge,
@@ -94,12 +104,7 @@ impl Account {
             net_pnl: 0.0,
             costs,
         });
-        ledger.shares = amounts.iter().map(|amount| amount.shares).collect();
-        ledger.entry_prices = prices;
         ledger.revalue();
-        for (id, shares) in ledger.holding_ids.iter().zip(&ledger.shares) {
-            self.holdings.open_leg(*id, *shares);
-        }
         Event::Fill(fill)
     }
 
@@ -111,18 +116,17 @@ impl Account {
         now: Stamp,
     ) -> (Fill, Trade) {
         let ledger = &mut self.ledgers[spread.index()];
-        let (mut amounts, mut prices, mut gain) = (Vec::new(), Vec::new(), 0.0);
-        for leg in 0..ledger.shares.len() {
-            let (held, paid) = (ledger.shares[leg], ledger.entry_prices[leg]);
-            let price = ledger.terms.fill_price(ledger.prices[leg], -held);
-            amounts.push(ledger.terms.exit_amount(-held, paid, price));
-            prices.push(price);
-            gain += held * (price - paid);
-            self.holdings.close_leg(ledger.holding_ids[leg], held);
+        let (mut fills, mut gain) = (Vec::new(), 0.0);
+        for leg in &mut ledger.legs {
+            let price = ledger.terms.fill_price(leg.price, -leg.shares);
+            let amount = ledger.terms.exit_amount(-leg.shares, leg.entry_price, price);
+            fills.push(LegFill { amount, price });
+            gain += leg.shares * (price - leg.entry_price);
+            self.holdings.close_leg(leg.holding, leg.shares);
+            leg.shares = 0.0;
         }
-        let fill = ledger.pay_for(Action::Exit, &amounts, &prices);
+        let fill = ledger.pay_for(Action::Exit, &fills);
         ledger.position = None;
-        ledger.shares.clear();
         ledger.exposure = Exposure::default();
 
         let mut costs = position.costs;
@@ -153,20 +157,19 @@ impl Account {
 }
 
 impl Ledger {
-    /// Pays for each leg's shares at `prices`, and the commission on their `amounts`.
-    fn pay_for(&mut self, action: Action, amounts: &[Amount], prices: &[f64]) -> Fill {
-        let shares: Vec<f64> = amounts.iter().map(|amount| amount.shares).collect();
+    /// Pays for each leg's shares, and the commission on them all.
+    fn pay_for(&mut self, action: Action, fills: &[LegFill]) -> Fill {
         let (mut value, mut slippage) = (0.0, 0.0);
-        for ((shares, price), market) in shares.iter().zip(prices).zip(&self.prices) {
-            value += shares * price;
-            slippage += shares.abs() * (price - market).abs();
+        for (LegFill { amount, price }, leg) in fills.iter().zip(&self.legs) {
+            value += amount.shares * price;
+            slippage += amount.shares.abs() * (price - leg.price).abs();
         }
-        let commission = self.terms.commission_on(amounts);
+        let commission = self.terms.commission_on(fills.iter().map(|fill| fill.amount));
         self.cash -= value + commission;
         Fill {
             action,
-            shares: self.legs.shares_of_y_and_x(&shares, prices),
-            prices: self.legs.prices_of_y_and_x(prices),
+            shares: self.spread.shares_of_y_and_x(fills, |it| it.amount.shares, |it| it.price),
+            prices: self.spread.prices_of_y_and_x(fills, |it| it.price),
             commission,
             slippage,
         }

@@ -1,28 +1,32 @@
 //! One spread's part of the account.
 
 use super::broker::{BrokerSettings, FillTiming};
-use super::holdings::HoldingId;
+use super::holdings::{HoldingId, Holdings};
 use super::limits::Usage;
 use super::order::{AcceptedOrder, Entry, Instruction, WaitingOrder};
 use crate::market::SpreadLegs;
 use crate::{Action, Exposure, Legs, Position};
 
+/// One leg of a spread.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Leg {
+    pub holding: HoldingId,
+    /// The latest price that was released.
+    pub price: f64,
+    /// The shares held; negative is short.
+    pub shares: f64,
+    /// The price that was paid for them, slippage included.
+    pub entry_price: f64,
+}
+
 /// A spread's legs, position, cash and waiting order. Only the account can change them.
-///
-/// Each list has an item for each leg.
 #[derive(Debug)]
 pub(crate) struct Ledger {
-    pub(super) legs: SpreadLegs,
-    pub(super) holding_ids: Vec<HoldingId>,
+    pub(super) spread: SpreadLegs,
+    pub(super) legs: Vec<Leg>,
     pub(super) terms: BrokerSettings,
     /// What its fills and costs have added to the account's cash.
     pub(super) cash: f64,
-    /// The latest prices that were released.
-    pub(super) prices: Vec<f64>,
-    /// The shares held; negative is short. Empty while there is no position.
-    pub(super) shares: Vec<f64>,
-    /// The prices that were paid for them, slippage included.
-    pub(super) entry_prices: Vec<f64>,
     /// The position, as actors see it.
     pub(super) position: Option<Position>,
     pub(super) order: Option<AcceptedOrder>,
@@ -31,19 +35,18 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub(super) fn new(
-        legs: SpreadLegs,
-        holding_ids: Vec<HoldingId>,
-        terms: BrokerSettings,
-    ) -> Self {
+    pub(super) fn new(spread: SpreadLegs, holdings: &mut Holdings, terms: BrokerSettings) -> Self {
+        let leg = |symbol| Leg {
+            holding: holdings.id_of(symbol),
+            price: 0.0,
+            shares: 0.0,
+            entry_price: 0.0,
+        };
         Self {
-            prices: vec![0.0; holding_ids.len()],
-            legs,
-            holding_ids,
+            legs: spread.symbols().iter().map(leg).collect(),
+            spread,
             terms,
             cash: 0.0,
-            shares: Vec::new(),
-            entry_prices: Vec::new(),
             position: None,
             order: None,
             exposure: Exposure::default(),
@@ -66,11 +69,10 @@ impl Ledger {
     pub(super) fn revalue(&mut self) {
         let Some(position) = &mut self.position else { return };
         let (mut gross, mut net, mut gain) = (0.0, 0.0, 0.0);
-        for ((shares, price), paid) in self.shares.iter().zip(&self.prices).zip(&self.entry_prices)
-        {
+        for Leg { shares, price, entry_price, .. } in &self.legs {
             gross += shares.abs() * price;
             net += shares * price;
-            gain += shares * (price - paid);
+            gain += shares * (price - entry_price);
         }
         self.exposure = Exposure { gross, net, positions: 1 };
         // The entry's slippage is already in its prices.
@@ -80,9 +82,17 @@ impl Ledger {
     /// The dollars of Y and of X that an exit would buy at the latest prices.
     pub fn exit_dollars(&self) -> Option<Legs> {
         self.position.as_ref()?;
-        let shares = self.legs.shares_of_y_and_x(&self.shares, &self.prices);
-        let prices = self.legs.prices_of_y_and_x(&self.prices);
-        Some(shares.zip(prices, |shares, price| -shares * price))
+        Some(self.shares().zip(self.prices(), |shares, price| -shares * price))
+    }
+
+    /// The shares of Y and X that are held.
+    fn shares(&self) -> Legs {
+        self.spread.shares_of_y_and_x(&self.legs, |leg| leg.shares, |leg| leg.price)
+    }
+
+    /// The latest prices of Y and X.
+    fn prices(&self) -> Legs {
+        self.spread.prices_of_y_and_x(&self.legs, |leg| leg.price)
     }
 
     #[inline]
@@ -111,26 +121,21 @@ impl Ledger {
         let order = self.order.as_ref()?;
         let (action, shares) = match &order.instruction {
             Instruction::Enter(entry) => (Action::Enter(entry.side), self.shares_to_enter(entry)),
-            Instruction::Exit { .. } => {
-                let held = self.legs.shares_of_y_and_x(&self.shares, &self.prices);
-                (Action::Exit, held.map(|shares| -shares))
-            }
+            Instruction::Exit { .. } => (Action::Exit, self.shares().map(|shares| -shares)),
         };
-        let prices = self.legs.prices_of_y_and_x(&self.prices);
-        Some(WaitingOrder { action, shares, prices, due_in: order.due_in })
+        Some(WaitingOrder { action, shares, prices: self.prices(), due_in: order.due_in })
     }
 
     /// The shares of Y and X that `entry` would buy at the latest prices: none, if a leg is too small.
     fn shares_to_enter(&self, entry: &Entry) -> Legs {
-        let mut shares = Vec::new();
-        for (dollars, price) in self.legs.dollars_of_each(entry.dollars()).iter().zip(&self.prices)
-        {
-            match self.terms.amount_for(*dollars, *price) {
-                Some(amount) => shares.push(amount.shares),
+        let mut legs = self.legs.clone();
+        for (leg, dollars) in legs.iter_mut().zip(self.spread.dollars_of_each(entry.dollars())) {
+            match self.terms.amount_for(dollars, leg.price) {
+                Some(amount) => leg.shares = amount.shares,
                 None => return Legs::default(),
             }
         }
-        self.legs.shares_of_y_and_x(&shares, &self.prices)
+        self.spread.shares_of_y_and_x(&legs, |leg| leg.shares, |leg| leg.price)
     }
 
     /// How much of the limits its position or its waiting entry takes up.

@@ -47,8 +47,7 @@ impl Account {
 
     /// Opens a ledger for a spread of `legs`, which trades on `terms`.
     pub fn open_ledger(&mut self, legs: SpreadLegs, terms: BrokerSettings) -> SpreadId {
-        let holding_ids = legs.symbols().iter().map(|symbol| self.holdings.id_of(symbol)).collect();
-        self.ledgers.push(Ledger::new(legs, holding_ids, terms));
+        self.ledgers.push(Ledger::new(legs, &mut self.holdings, terms));
         SpreadId(self.ledgers.len() - 1)
     }
 
@@ -119,10 +118,10 @@ impl Account {
 
     /// Values a spread's legs at `prices`, at which any fill now takes place.
     #[inline]
-    pub fn set_prices(&mut self, spread: SpreadId, prices: &[f64]) {
+    pub fn set_prices(&mut self, spread: SpreadId, prices: impl Iterator<Item = f64>) {
         let ledger = self.ledger_mut(spread);
-        for (own, price) in ledger.prices.iter_mut().zip(prices) {
-            *own = *price;
+        for (leg, price) in ledger.legs.iter_mut().zip(prices) {
+            leg.price = price;
         }
         ledger.revalue();
     }

@@ -20,7 +20,7 @@ fn entry(side: Side, notional: f64, beta: f64) -> Entry {
 }
 
 fn fill(account: &mut Account, spread: SpreadId, order: Instruction, prices: &[f64]) -> Vec<Event> {
-    account.set_prices(spread, prices);
+    account.set_prices(spread, prices.iter().copied());
     account.accept(spread, order);
     account.fill(spread, day(1))
 }

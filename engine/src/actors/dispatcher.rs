@@ -1,6 +1,7 @@
 //! Delivers events to one spread's actors, and holds each answer to the rules of its stage.
 
 use std::any::Any;
+use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use futures_util::FutureExt;
@@ -10,7 +11,9 @@ use super::context::{Context, Output};
 use super::value_names::ValueNames;
 use crate::error::StepResult;
 use crate::events::EventLog;
-use crate::{Action, BoxError, Error, Event, Hedge, Signal, Stage, Text, Topics, Value};
+use crate::{
+    Action, Bar, BoxError, Error, Event, Hedge, Signal, Spread, Stage, Text, Topics, Value,
+};
 
 /// An actor, with its stage and the name that logs and errors give it.
 pub(crate) struct StagedActor {
@@ -42,12 +45,21 @@ pub(crate) enum EntryAnswer {
     Sized { by: &'static str, notional: f64 },
 }
 
-/// How far [`Dispatcher::deliver_without_waiting`] came.
+/// An event that every bar has. It is `Copy`, so it owns no memory.
+#[derive(Clone, Copy)]
+pub(crate) enum RoutineEvent {
+    DayStart,
+    Bar(Bar),
+    Spread(Spread),
+}
+
+/// How far [`Dispatcher::deliver_routine`] came.
 #[must_use]
+#[derive(PartialEq)]
 pub(crate) enum Delivery {
     Done,
-    /// The actor at this place awaits, so [`Dispatcher::finish_delivery`] must follow.
-    StoppedAt(usize),
+    /// It came to an actor that awaits, so [`Dispatcher::finish_delivery`] must follow.
+    Waiting,
 }
 
 /// A rule of its stage that an actor broke.
@@ -59,6 +71,8 @@ pub(crate) struct Dispatcher {
     /// The topics that any of them listens to.
     topics: Topics,
     names: ValueNames,
+    /// An event that is part delivered, and the place of the actor that awaits it.
+    waiting: Option<(Event, usize)>,
     pub ctx: Context,
     /// This bar's published values, if the log does not keep them.
     pub values: Vec<Value>,
@@ -75,6 +89,7 @@ impl Dispatcher {
             topics: actors.iter().map(|it| it.topics).collect(),
             names: ValueNames::new(actors.len() - 1),
             actors,
+            waiting: None,
             ctx,
             values: Vec::new(),
             signals: Vec::new(),
@@ -119,35 +134,33 @@ impl Dispatcher {
     /// Sends an event to each actor that listens, in stage order. An entry goes no further than
     /// the actor that answers it.
     pub async fn deliver(&mut self, log: &mut EventLog, event: Event) -> StepResult {
-        match self.deliver_without_waiting(log, &event)? {
-            Delivery::Done => Ok(()),
-            Delivery::StoppedAt(place) => self.finish_delivery(log, event, place).await,
-        }
+        self.waiting = self.deliver_from(log, &event, 0)?.map(|place| (event, place));
+        self.finish_delivery(log).await
     }
 
-    /// The first half of [`deliver`](Self::deliver), which serves the actors up to one that awaits.
-    /// The events of every bar are sent this way, since it makes no future when no actor needs one.
+    /// Like [`deliver`](Self::deliver), but faster: it makes no future unless an actor awaits.
     #[inline(always)]
-    pub fn deliver_without_waiting(
+    pub fn deliver_routine(
         &mut self,
         log: &mut EventLog,
-        event: &Event,
+        event: RoutineEvent,
     ) -> StepResult<Delivery> {
-        if !self.listens_to(event.topic()) {
-            return Ok(Delivery::Done);
-        }
-        self.deliver_from(log, event, 0)
+        // Dropping an event is a call, which one that owns nothing can do without.
+        let event = ManuallyDrop::new(match event {
+            RoutineEvent::DayStart => Event::DayStart,
+            RoutineEvent::Bar(bar) => Event::Bar(bar),
+            RoutineEvent::Spread(spread) => Event::Spread(spread),
+        });
+        let Some(place) = self.deliver_from(log, &event, 0)? else { return Ok(Delivery::Done) };
+        self.waiting = Some((Event::clone(&event), place));
+        Ok(Delivery::Waiting)
     }
 
-    /// The second half, from the actor at `first`, which awaits.
-    pub async fn finish_delivery(
-        &mut self,
-        log: &mut EventLog,
-        event: Event,
-        first: usize,
-    ) -> StepResult {
-        let mut delivery = Delivery::StoppedAt(first);
-        while let Delivery::StoppedAt(place) = delivery {
+    /// Serves any actor that awaits the event being delivered, and those after it.
+    pub async fn finish_delivery(&mut self, log: &mut EventLog) -> StepResult {
+        let Some((event, place)) = self.waiting.take() else { return Ok(()) };
+        let mut next = Some(place);
+        while let Some(place) = next {
             let handling = self.actors[place].actor.on_event(&event, &mut self.ctx);
             let mut handled = AssertUnwindSafe(handling).catch_unwind().await;
             if self.ctx.unhandled {
@@ -158,18 +171,19 @@ impl Dispatcher {
             if self.entry_answer.is_some() {
                 break;
             }
-            delivery = self.deliver_from(log, &event, place + 1)?;
+            next = self.deliver_from(log, &event, place + 1)?;
         }
         Ok(())
     }
 
+    /// Serves the actors from the place `first` on, up to one that awaits, and returns its place.
     #[inline(always)]
     fn deliver_from(
         &mut self,
         log: &mut EventLog,
         event: &Event,
         first: usize,
-    ) -> StepResult<Delivery> {
+    ) -> StepResult<Option<usize>> {
         let topic = event.topic();
         for place in first..self.actors.len() {
             let (staged, ctx) = (&mut self.actors[place], &mut self.ctx);
@@ -177,20 +191,20 @@ impl Dispatcher {
                 continue;
             }
             if staged.awaits {
-                return Ok(Delivery::StoppedAt(place));
+                return Ok(Some(place));
             }
             let handled = catch_unwind(AssertUnwindSafe(|| staged.actor.on_event_sync(event, ctx)));
             if ctx.unhandled {
                 ctx.unhandled = false;
                 staged.awaits = true;
-                return Ok(Delivery::StoppedAt(place));
+                return Ok(Some(place));
             }
             self.take_answer(log, place, event, handled)?;
             if self.entry_answer.is_some() {
                 break;
             }
         }
-        Ok(Delivery::Done)
+        Ok(None)
     }
 
     /// Takes what the actor at `place` made of the event `cause`.

@@ -10,4 +10,6 @@ mod forgeries;
 
 pub use actor::{Actor, ActorResult};
 pub use context::Context;
-pub(crate) use dispatcher::{Delivery, Dispatcher, EntryAnswer, PendingSignal, StagedActor};
+pub(crate) use dispatcher::{
+    Delivery, Dispatcher, EntryAnswer, PendingSignal, RoutineEvent, StagedActor,
+};

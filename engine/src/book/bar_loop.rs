@@ -79,7 +79,14 @@ impl Book {
             if is_last || self.account.is_newly_insolvent() {
                 Box::pin(self.stop_trading(now)).await?;
             }
-            self.mark(now).await?;
+            let mark = self.mark(now)?;
+            if self.spreads.iter().any(SpreadTrader::listens_to_marks) {
+                self.show_mark(mark).await?;
+            }
+            // A portfolio's mark is always logged, since its outcome is read from the log.
+            if self.kind == BookKind::Portfolio {
+                self.log.push(now, None, BROKER, Event::Mark(mark));
+            }
         }
         self.finish_step();
         Ok(())
@@ -153,12 +160,9 @@ impl Book {
         Ok(())
     }
 
-    /// Marks the account, and shows the mark to the spreads that had this bar.
-    ///
-    /// A lone pair's mark is logged as its other events are, before the actors hear it. A portfolio's
-    /// is logged last, and always, since its outcome is read from the log.
+    /// Marks the account. A lone pair logs that as it does its other events, before its actors hear it.
     #[inline]
-    async fn mark(&mut self, now: Stamp) -> StepResult {
+    fn mark(&mut self, now: Stamp) -> StepResult<Mark> {
         let mark = self.account.mark();
         if !mark.equity.is_finite() {
             return Err(Error::Overflow(now.date).into());
@@ -169,14 +173,16 @@ impl Book {
         {
             self.log.push(now, None, BROKER, Event::Mark(Mark { position: spread.side(), ..mark }));
         }
+        Ok(mark)
+    }
+
+    /// Shows `mark` to the spreads that had this bar.
+    async fn show_mark(&mut self, mark: Mark) -> StepResult {
         for spread in &mut self.spreads {
-            if spread.has_bar() && spread.listens_to_marks() {
+            if spread.has_bar() {
                 spread.show_equity(&self.account, mark.equity);
                 spread.show_mark(&mut self.log, mark).await.map_err(|error| spread.blame(error))?;
             }
-        }
-        if self.kind == BookKind::Portfolio {
-            self.log.push(now, None, BROKER, Event::Mark(mark));
         }
         Ok(())
     }

@@ -111,11 +111,8 @@ fn an_account_that_loses_everything_closes_and_trades_no_more() {
 fn actors_written_for_a_pair_trade_a_spread_of_three_legs() {
     let legs = SpreadLegs::new("A".into(), [("B".into(), 0.5), ("C".into(), 0.5)]);
     let spread = trader([0, 1], same_close(), &[(2, LONG), (3, Action::Exit)]);
-    let mut book = portfolio(vec![spread.trading_legs(
-        Pair::new("A", "B+C"),
-        legs,
-        [0, 1, 2].map(key).into(),
-    )]);
+    let mut book =
+        portfolio(vec![spread.trading_legs(Pair::new("A", "B+C"), legs, &[0, 1, 2].map(key))]);
 
     step(&mut book, 1, &[100.0, 25.0, NONE]);
     assert_eq!(published(&book, "equity_at_close"), [0.0; 0], "a spread needs every leg's price");

@@ -43,8 +43,10 @@ impl Hedge {
 
     #[inline]
     pub(crate) fn is_valid(&self) -> bool {
-        [self.alpha, self.beta, self.mean, self.sigma].iter().all(|value| value.is_finite())
-            && self.sigma >= 0.0
+        self.alpha.is_finite()
+            && self.beta.is_finite()
+            && self.mean.is_finite()
+            && (0.0..=f64::MAX).contains(&self.sigma)
     }
 }
 

@@ -50,7 +50,7 @@ impl Legs {
 
 #[inline]
 pub(super) fn is_price(number: f64) -> bool {
-    0.0 < number && number < f64::INFINITY
+    0.0 < number && number <= f64::MAX
 }
 
 /// Both legs' prices on one day, or on one part of it, adjusted for splits and dividends.

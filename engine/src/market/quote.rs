@@ -24,13 +24,11 @@ impl Quote {
         Bar { open, ..Bar::at(now, y.close, x.close) }
     }
 
-    /// The quotes of Y and X in `bar`: the way back from [`join`](Self::join).
+    /// The quote of one `leg` of `bar`, where Y is 0 and X is 1: the way back from [`join`](Self::join).
     #[inline]
-    pub fn split(bar: &Bar) -> [Self; 2] {
-        [
-            Self::new(bar.close.y, bar.open.map(|open| open.y)),
-            Self::new(bar.close.x, bar.open.map(|open| open.x)),
-        ]
+    pub fn of_leg(bar: &Bar, leg: usize) -> Self {
+        let price = |legs: Legs| if leg == 0 { legs.y } else { legs.x };
+        Self::new(price(bar.close), bar.open.map(price))
     }
 
     /// Whether every price is positive and finite.

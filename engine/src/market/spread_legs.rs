@@ -7,7 +7,7 @@ use super::symbol::Symbol;
 /// The symbols that a spread trades: Y first, and then the hedge legs that make up X.
 ///
 /// A pair's X is its second leg. With more legs X is their blend, whose log price is the weighted
-/// sum of theirs. Every list of numbers here has one for each leg, in this order.
+/// sum of theirs. Every list of legs here is in this order.
 #[derive(Debug, Clone)]
 pub(crate) struct SpreadLegs {
     symbols: Vec<Symbol>,
@@ -34,31 +34,36 @@ impl SpreadLegs {
         &self.symbols
     }
 
-    /// The prices of Y and X, given each leg's.
+    /// The prices of Y and X, given the `price` of each of the `legs`.
     #[inline]
-    pub fn prices_of_y_and_x(&self, prices: &[f64]) -> Legs {
-        match *prices {
-            [y, x] => Legs::new(y, x),
-            _ => Legs::new(prices[0], self.blend(&prices[1..])),
+    pub fn prices_of_y_and_x<L>(&self, legs: &[L], price: impl Fn(&L) -> f64) -> Legs {
+        match legs {
+            [y, x] => Legs::new(price(y), price(x)),
+            _ => Legs::new(price(&legs[0]), self.blend(&legs[1..], price)),
         }
     }
 
-    fn blend(&self, hedge_prices: &[f64]) -> f64 {
-        let logs =
-            hedge_prices.iter().zip(&self.weights).map(|(price, weight)| weight * price.ln());
+    #[inline(never)]
+    fn blend<L>(&self, hedge: &[L], price: impl Fn(&L) -> f64) -> f64 {
+        let logs = hedge.iter().zip(&self.weights).map(|(leg, weight)| weight * price(leg).ln());
         logs.sum::<f64>().exp()
     }
 
-    /// The shares of Y and X that stand for each leg's `shares` at `prices`.
-    pub fn shares_of_y_and_x(&self, shares: &[f64], prices: &[f64]) -> Legs {
-        if let [y, x] = *shares {
-            return Legs::new(y, x);
+    /// The shares of Y and X that stand for the `shares` of each of the `legs`, at its `price`.
+    pub fn shares_of_y_and_x<L>(
+        &self,
+        legs: &[L],
+        shares: impl Fn(&L) -> f64,
+        price: impl Fn(&L) -> f64,
+    ) -> Legs {
+        if let [y, x] = legs {
+            return Legs::new(shares(y), shares(x));
         }
         let mut dollars_of_x = 0.0;
-        for ((shares, price), weight) in shares[1..].iter().zip(&prices[1..]).zip(&self.weights) {
-            dollars_of_x += shares * price * weight.signum();
+        for (leg, weight) in legs[1..].iter().zip(&self.weights) {
+            dollars_of_x += shares(leg) * price(leg) * weight.signum();
         }
-        Legs::new(shares[0], dollars_of_x / self.blend(&prices[1..]))
+        Legs::new(shares(&legs[0]), dollars_of_x / self.blend(&legs[1..], price))
     }
 
     /// Each leg's dollars, given those of Y and X.

@@ -168,8 +168,7 @@ impl Pipeline {
             }
             self.start(bar.stamp())?;
         }
-        let quotes = Quote::split(bar);
-        let quote = move |key: PriceKey| quotes.get(key.column).copied();
+        let quote = |key: PriceKey| Some(Quote::of_leg(bar, key.column));
         self.book.step(bar.stamp(), quote, is_last).await?;
         Ok(self.book.records())
     }

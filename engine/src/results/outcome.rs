@@ -154,11 +154,18 @@ impl Outcome {
         for value in values {
             self.set_todays(value);
         }
-        // A first trading bar's events come with the whole warm-up's.
-        for record in records.iter().filter(|it| it.stamp() == day.stamp()) {
-            self.count(record);
+        if !records.is_empty() {
+            self.count_all(records, day.stamp());
         }
         self.days.push(day);
+    }
+
+    /// A first trading bar's events come with the whole warm-up's, which don't count.
+    #[inline(never)]
+    fn count_all(&mut self, records: &[Record], now: Stamp) {
+        for record in records.iter().filter(|it| it.stamp() == now) {
+            self.count(record);
+        }
     }
 
     fn count(&mut self, record: &Record) {
@@ -192,14 +199,18 @@ impl Outcome {
     #[inline]
     fn set_todays(&mut self, Value { name, value }: &Value) {
         let today = self.days.len();
-        let known = self.series.iter().position(|series| same_text(&series.name, name));
-        let at = known.unwrap_or_else(|| {
-            let mut values = Vec::with_capacity(self.days.capacity());
-            values.resize(today + 1, None);
-            self.series.push(Series { name: name.clone(), values });
-            self.series.len() - 1
-        });
-        self.series[at].values[today] = Some(*value);
+        match self.series.iter_mut().find(|series| same_text(&series.name, name)) {
+            Some(series) => series.values[today] = Some(*value),
+            None => self.start_series(name.clone(), *value),
+        }
+    }
+
+    #[cold]
+    fn start_series(&mut self, name: Text, todays: f64) {
+        let mut values = Vec::with_capacity(self.days.capacity());
+        values.resize(self.days.len(), None);
+        values.push(Some(todays));
+        self.series.push(Series { name, values });
     }
 
     /// The entries that a portfolio's [`Limits`] refused, by limit.

@@ -5,7 +5,7 @@
 
 use super::trader::SpreadTrader;
 use crate::account::Account;
-use crate::actors::Delivery;
+use crate::actors::{Delivery, RoutineEvent};
 use crate::error::StepResult;
 use crate::events::EventLog;
 use crate::events::source::{BROKER, ENGINE, FEED};
@@ -22,7 +22,7 @@ impl SpreadTrader {
     ) -> StepResult {
         self.bars_played += 1;
         account.count_bar(self.id);
-        self.show_ledger(account);
+        self.show_valuation(account);
         let actors = &mut self.actors;
         let last_date = actors.ctx.now.date;
         actors.ctx.now = now;
@@ -45,8 +45,8 @@ impl SpreadTrader {
         if log.keeps_routine {
             actors.record(log, ENGINE, &Event::DayStart);
         }
-        if let Delivery::StoppedAt(place) = actors.deliver_without_waiting(log, &Event::DayStart)? {
-            actors.finish_delivery(log, Event::DayStart, place).await?;
+        if actors.deliver_routine(log, RoutineEvent::DayStart)? == Delivery::Waiting {
+            actors.finish_delivery(log).await?;
         }
         if actors.listens_to(Topics::HEDGE)
             && let Some(hedge) = actors.ctx.hedge
@@ -73,10 +73,8 @@ impl SpreadTrader {
         account: &mut Account,
         log: &mut EventLog,
     ) -> StepResult {
-        if self.prices.bar.is_none_or(|bar| bar.open.is_none()) {
-            return Err(Error::NoOpen(self.actors.ctx.now.date).into());
-        }
-        account.set_prices(self.id, &self.prices.opens);
+        let opens = self.prices.opens().ok_or(Error::NoOpen(self.actors.ctx.now.date))?;
+        account.set_prices(self.id, opens);
         self.fill_order(account, log).await
     }
 
@@ -89,10 +87,8 @@ impl SpreadTrader {
         log: &mut EventLog,
         is_last: bool,
     ) {
-        if log.keeps_routine
-            && let Some(bar) = self.prices.bar
-        {
-            self.actors.record(log, FEED, &Event::Bar(bar));
+        if log.keeps_routine {
+            self.record_bar(log);
         }
         self.value_at_closes(account);
         let ledger = account.ledger(self.id);
@@ -101,10 +97,14 @@ impl SpreadTrader {
         }
     }
 
+    fn record_bar(&self, log: &mut EventLog) {
+        self.actors.record(log, FEED, &Event::Bar(self.prices.bar(self.actors.ctx.now)));
+    }
+
     #[inline]
     fn value_at_closes(&mut self, account: &mut Account) {
-        self.logs = self.prices.closes_of_y_and_x().map(f64::ln);
-        account.set_prices(self.id, &self.prices.closes);
+        self.logs = self.prices.close.map(f64::ln);
+        account.set_prices(self.id, self.prices.closes());
         account.measure_position(self.id, self.logs);
     }
 
@@ -130,13 +130,12 @@ impl SpreadTrader {
         log: &mut EventLog,
         is_last: bool,
     ) -> StepResult {
-        let Some(bar) = self.prices.bar else { return Ok(()) };
-        self.show_ledger(account);
+        self.show_valuation(account);
         let actors = &mut self.actors;
         let had_hedge = actors.ctx.hedge.is_some();
-        let event = Event::Bar(bar);
-        if let Delivery::StoppedAt(place) = actors.deliver_without_waiting(log, &event)? {
-            actors.finish_delivery(log, event, place).await?;
+        let bar = RoutineEvent::Bar(self.prices.bar(actors.ctx.now));
+        if actors.deliver_routine(log, bar)? == Delivery::Waiting {
+            actors.finish_delivery(log).await?;
         }
         if !self.untold.is_empty() {
             for event in std::mem::take(&mut self.untold) {
@@ -152,12 +151,12 @@ impl SpreadTrader {
             && let Some(z) = hedge.z(self.logs)
         {
             self.z = Some(z);
-            let event = Event::Spread(Spread { value: hedge.spread(self.logs), z });
+            let spread = Spread { value: hedge.spread(self.logs), z };
             if log.keeps_routine {
-                actors.record(log, ENGINE, &event);
+                actors.record(log, ENGINE, &Event::Spread(spread));
             }
-            if let Delivery::StoppedAt(place) = actors.deliver_without_waiting(log, &event)? {
-                actors.finish_delivery(log, event, place).await?;
+            if actors.deliver_routine(log, RoutineEvent::Spread(spread))? == Delivery::Waiting {
+                actors.finish_delivery(log).await?;
             }
         }
 
@@ -204,10 +203,10 @@ impl SpreadTrader {
         }
         for bar in history {
             self.start_bar(account, log, bar.stamp()).await?;
+            self.prices.take_earlier(&bar);
             if log.keeps_routine {
-                self.actors.record(log, FEED, &Event::Bar(bar));
+                self.record_bar(log);
             }
-            self.prices.bar = Some(bar);
             self.logs = bar.logs();
             self.decide(account, log, false).await?;
         }

@@ -16,24 +16,30 @@ pub struct PriceKey {
     pub column: usize,
 }
 
-/// Each list has an item for each leg.
+/// One leg's last known prices, which are this bar's if the spread has it.
+struct LegQuote {
+    key: PriceKey,
+    close: f64,
+    open: f64,
+}
+
 pub(super) struct LegPrices {
     pub legs: SpreadLegs,
-    keys: Vec<PriceKey>,
-    /// The last known closes, which are this bar's if the spread has it.
-    pub closes: Vec<f64>,
-    /// This bar's opens, if `bar` has them.
-    pub opens: Vec<f64>,
-    /// The bar of Y and X, if every leg has a price.
-    pub bar: Option<Bar>,
+    quotes: Vec<LegQuote>,
+    /// The last known closes of Y and X.
+    pub close: Legs,
+    /// The opens of Y and X, if every leg has one on this bar.
+    pub open: Option<Legs>,
+    /// Whether every leg has a close on this bar.
+    pub has_bar: bool,
     /// The bars in a row that the spread has lacked.
     pub bars_missed: usize,
 }
 
 impl LegPrices {
-    pub fn new(legs: SpreadLegs, keys: Vec<PriceKey>) -> Self {
-        let (closes, opens) = (vec![0.0; keys.len()], vec![0.0; keys.len()]);
-        Self { legs, keys, closes, opens, bar: None, bars_missed: 0 }
+    pub fn new(legs: SpreadLegs, keys: &[PriceKey]) -> Self {
+        let quotes = keys.iter().map(|&key| LegQuote { key, close: 0.0, open: 0.0 }).collect();
+        Self { legs, quotes, close: Legs::default(), open: None, has_bar: false, bars_missed: 0 }
     }
 
     /// Takes each leg's quote for the bar of `now`.
@@ -44,36 +50,48 @@ impl LegPrices {
         quotes: &impl Fn(PriceKey) -> Option<Quote>,
     ) -> StepResult {
         let (mut has_closes, mut has_opens, mut are_valid) = (true, true, true);
-        for ((key, close), open) in self.keys.iter().zip(&mut self.closes).zip(&mut self.opens) {
-            let Some(quote) = quotes(*key) else {
+        for leg in &mut self.quotes {
+            let Some(quote) = quotes(leg.key) else {
                 has_closes = false;
+                has_opens = false;
                 continue;
             };
-            are_valid &= quote.is_valid();
-            *close = quote.close;
+            if !quote.is_valid() {
+                are_valid = false;
+            }
+            leg.close = quote.close;
             match quote.open {
-                Some(price) => *open = price,
+                Some(open) => leg.open = open,
                 None => has_opens = false,
             }
         }
-        let close = self.closes_of_y_and_x();
-        let open = (has_closes && has_opens).then(|| self.legs.prices_of_y_and_x(&self.opens));
-        let bar = Bar { open, ..Bar::at(now, close.y, close.x) };
-        if !are_valid {
-            return Err(Error::BadPrice(bar).into());
-        }
-        if has_closes {
-            self.bar = Some(bar);
-            self.bars_missed = 0;
-        } else {
-            self.bar = None;
-            self.bars_missed += 1;
-        }
-        Ok(())
+        self.close = self.legs.prices_of_y_and_x(&self.quotes, |leg| leg.close);
+        self.open = has_opens.then(|| self.legs.prices_of_y_and_x(&self.quotes, |leg| leg.open));
+        self.has_bar = has_closes;
+        self.bars_missed = if has_closes { 0 } else { self.bars_missed + 1 };
+        if are_valid { Ok(()) } else { Err(Error::BadPrice(self.bar(now)).into()) }
     }
 
+    /// Takes a bar of the warm-up, for which the legs' own prices are not needed.
+    pub fn take_earlier(&mut self, bar: &Bar) {
+        self.close = bar.close;
+        self.open = bar.open;
+    }
+
+    /// The bar of Y and X that actors see.
     #[inline]
-    pub fn closes_of_y_and_x(&self) -> Legs {
-        self.legs.prices_of_y_and_x(&self.closes)
+    pub fn bar(&self, now: Stamp) -> Bar {
+        Bar { date: now.date, time: now.time, close: self.close, open: self.open }
+    }
+
+    /// Each leg's last known close.
+    #[inline]
+    pub fn closes(&self) -> impl Iterator<Item = f64> {
+        self.quotes.iter().map(|leg| leg.close)
+    }
+
+    /// Each leg's open, if all have one on this bar.
+    pub fn opens(&self) -> Option<impl Iterator<Item = f64>> {
+        self.open.map(|_| self.quotes.iter().map(|leg| leg.open))
     }
 }

@@ -73,9 +73,9 @@ impl SpreadTrader {
         let needs = actors.iter().map(|it| it.actor.warm_up()).fold(0, usize::saturating_add);
         let least = actors.iter().map(|it| it.actor.least_warm_up()).fold(0, usize::max);
         let pair = Pair::new("Y", "X");
-        let keys = vec![PriceKey { round: 0, column: 0 }, PriceKey { round: 0, column: 1 }];
+        let keys = [PriceKey { round: 0, column: 0 }, PriceKey { round: 0, column: 1 }];
         Self {
-            prices: LegPrices::new(SpreadLegs::of_pair(&pair), keys),
+            prices: LegPrices::new(SpreadLegs::of_pair(&pair), &keys),
             pair,
             terms,
             actors: Dispatcher::new(actors, Context::new(terms.capital, formation)),
@@ -97,11 +97,11 @@ impl SpreadTrader {
     #[must_use]
     pub fn trading(self, pair: Pair, keys: [PriceKey; 2]) -> Self {
         let legs = SpreadLegs::of_pair(&pair);
-        self.trading_legs(pair, legs, keys.into())
+        self.trading_legs(pair, legs, &keys)
     }
 
     /// The same for any number of `legs`, with a key for each. Events call the spread `name`.
-    pub(crate) fn trading_legs(self, name: Pair, legs: SpreadLegs, keys: Vec<PriceKey>) -> Self {
+    pub(crate) fn trading_legs(self, name: Pair, legs: SpreadLegs, keys: &[PriceKey]) -> Self {
         Self { pair: name, prices: LegPrices::new(legs, keys), ..self }
     }
 
@@ -173,7 +173,7 @@ impl SpreadTrader {
     /// Whether every leg has a price on the bar being played.
     #[inline]
     pub(crate) fn has_bar(&self) -> bool {
-        self.prices.bar.is_some()
+        self.prices.has_bar
     }
 
     /// Whether this is the bar on which its prices count as stopped.
@@ -196,14 +196,22 @@ impl SpreadTrader {
         self.actors.ctx.equity = self.other_equity + own;
     }
 
-    /// Shows its actors its ledger as it now stands. Every change to that must be followed by this.
-    #[inline]
+    /// Shows its actors its ledger as it stands after a fill or a charge.
     pub(super) fn show_ledger(&mut self, account: &Account) {
         let ledger = account.ledger(self.id);
         self.actors.ctx.equity = self.other_equity + ledger.equity();
-        match ledger.position() {
-            Some(position) => self.actors.ctx.position = Some(*position),
-            None => self.actors.ctx.position = None,
+        self.actors.ctx.position = ledger.position().copied();
+    }
+
+    /// Shows them the parts of its position that change from bar to bar with no fill or charge.
+    #[inline]
+    pub(super) fn show_valuation(&mut self, account: &Account) {
+        if let Some(shown) = &mut self.actors.ctx.position
+            && let Some(position) = account.ledger(self.id).position()
+        {
+            shown.days = position.days;
+            shown.z = position.z;
+            shown.net_pnl = position.net_pnl;
         }
     }
 
@@ -217,7 +225,7 @@ impl SpreadTrader {
     #[inline]
     pub(crate) fn day(&self, mark: Mark) -> Day {
         let ctx = &self.actors.ctx;
-        let close = self.prices.closes_of_y_and_x();
+        let close = self.prices.close;
         Day {
             close,
             hedge: ctx.hedge,

@@ -44,7 +44,7 @@ impl PriceTable for [Bar] {
 
     #[inline]
     fn quote(&self, key: PriceKey, bar: usize) -> Option<Quote> {
-        Quote::split(&self[bar]).get(key.column).copied()
+        Some(Quote::of_leg(&self[bar], key.column))
     }
 
     fn history(&self, _: [usize; 2], end: usize, length: usize) -> Vec<Bar> {
