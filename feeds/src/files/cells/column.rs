@@ -160,12 +160,6 @@ impl Texts {
         Self { places, ..self }
     }
 
-    /// The text of `row`, or nothing beyond the last.
-    #[cfg(feature = "parquet")]
-    pub fn get(&self, row: usize) -> &str {
-        self.places.get(row).map_or("", |place| &self.texts[*place as usize])
-    }
-
     pub fn into_column(self, heading: impl Into<String>) -> Column {
         Column::new(heading, Stored::Text { texts: self.texts, places: self.places })
     }

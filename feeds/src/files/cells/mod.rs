@@ -12,7 +12,7 @@ mod json;
 mod lines;
 mod memory;
 mod padding;
-#[cfg(feature = "xlsx")]
+#[cfg(any(feature = "parquet", feature = "xlsx"))]
 mod panics;
 mod price_rows;
 mod spaced;
@@ -84,7 +84,7 @@ pub fn open(mut bytes: Cow<'_, [u8]>, sheet: Option<&str>) -> Result<Vec<Table>>
         | [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..]
         | [0xff, 0xff, 0xff, 0xff, ..] => {
             #[cfg(feature = "parquet")]
-            return Ok(vec![arrow::table(&bytes)?]);
+            return Ok(vec![arrow::table(bytes.into_owned())?]);
             #[cfg(not(feature = "parquet"))]
             Err(switched_off("a Parquet or feather file", "parquet"))
         }

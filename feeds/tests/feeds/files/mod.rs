@@ -2,6 +2,8 @@
 
 mod adjustments;
 mod containers;
+#[cfg(feature = "parquet")]
+mod damage;
 mod dates;
 mod folders;
 mod intraday;

@@ -1,16 +1,18 @@
 //! Opens Parquet and feather files, whose columns keep their types. Their names become line 1, and
 //! their first record line 2.
 //!
-//! Arrow's own crates would be much of the program's build, and believe the sizes that a damaged
-//! file states. So the little that a table of prices needs of the two formats is read here.
+//! The `parquet` and `arrow-ipc` crates decode them. Both allocate what a file states, and a failed
+//! allocation ends the program, so every stated size is held against [`limits`] before they see it.
+//!
+//! [`limits`]: crate::files::limits
 
 mod feather;
-mod flatbuffer;
 mod numbers;
 mod parquet;
 mod schema;
 mod units;
 
+use super::panics;
 use super::table::Table;
 use crate::files::error::Result;
 use crate::files::spelling::vocabulary::Role;
@@ -20,13 +22,13 @@ use crate::wording::{list, printable};
 /// The heading and the type of a column that is not read.
 type Unread = (String, &'static str);
 
-pub fn table(bytes: &[u8]) -> Result<Table> {
+pub fn table(bytes: Vec<u8>) -> Result<Table> {
     let (mut columns, unread) = if bytes.starts_with(b"PAR1") {
-        parquet::columns(bytes)?
+        panics::contained_as(parquet::damaged, || parquet::columns(&bytes.into()))?
     } else {
-        feather::columns(bytes)?
+        panics::contained_as(feather::damaged, || feather::columns(&bytes.into()))?
     };
-    // Left blank, such a column would pass for a symbol without prices.
+    // A heading that is reported as left out must not give prices from a second column.
     columns.retain(|column| !unread.iter().any(|(name, _)| *name == column.headings[0]));
     // pandas stores an index with no name as `__index_level_0__`, and a name beside symbols as
     // `('Date', '')`.
@@ -37,12 +39,12 @@ pub fn table(bytes: &[u8]) -> Result<Table> {
     let headings: Vec<String> = headings.collect();
     let mut table =
         Table::of_columns(&[headings.iter().map(String::as_str).collect()], columns.into())?;
-    table.doubt = doubt(&unread);
+    table.doubt = unread_warning(&unread);
     Ok(table)
 }
 
 /// Names those of `unread` that would have borne on the prices or their times.
-fn doubt(unread: &[Unread]) -> Option<String> {
+fn unread_warning(unread: &[Unread]) -> Option<String> {
     let matters = |name: &str| {
         let field = heading::symbol_and_field(name).map_or(name, |(_, field)| field);
         match heading::role(name).or_else(|| heading::role(field)) {

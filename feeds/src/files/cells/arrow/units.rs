@@ -51,7 +51,7 @@ impl Unit {
         }
     }
 
-    /// The name of the type, if a column of it under `name` is left blank.
+    /// The name of the type, if a column of it under `name` is left out.
     pub fn unread(self, name: &str) -> Option<&'static str> {
         match self {
             Self::Duration(_) if heading::role(name) != Some(Role::Time) => Some("duration"),
@@ -79,9 +79,6 @@ impl Unit {
                 let day =
                     |count: i64| count.saturating_add(count.saturating_add(3).div_euclid(5) * 2);
                 Column::times(name, numbers.map(|it| Some(Tick::DAY.millis(day(it?)))), None)
-            }
-            Self::Duration(_) if self.unread(name).is_some() => {
-                Column::text(name, numbers.map(|_| ""))
             }
             Self::TimeOfDay(tick) | Self::Duration(tick) => {
                 let clock = |seconds: i64| {

@@ -1,195 +1,199 @@
-//! Reads a Parquet file a column at a time. The numbers are those of its `parquet.thrift`.
+//! Reads a Parquet file a column at a time, with the `parquet` crate's column readers.
 
-mod encodings;
+mod claims;
 mod pages;
-mod thrift;
 
 use std::collections::HashMap;
-use std::ops::RangeInclusive;
 
 use base64::Engine;
+use bytes::Bytes;
+use half::f16;
+use parquet::basic::{ConvertedType, LogicalType, Repetition, TimeUnit, Type};
+use parquet::data_type::{
+    ByteArrayType, DoubleType, FixedLenByteArrayType, FloatType, Int32Type, Int64Type, Int96Type,
+};
+use parquet::file::metadata::{
+    FileMetaData, ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader,
+    ParquetStatisticsPolicy,
+};
+use parquet::schema::types::ColumnDescriptor;
 use rayon::prelude::*;
 
-use super::Unread;
-use super::flatbuffer::{integer, length};
-use super::numbers::{Number, decimal};
-use super::schema::{self, Kind};
+use super::numbers::{decimal_of_bytes, widened};
 use super::units::{Tick, Unit};
-use crate::files::cells::column::{Column, DAY_MILLIS, NO_TIME, Texts};
+use super::{Unread, schema};
+use crate::files::cells::column::{Column, NO_TIME, Texts};
+use crate::files::cells::panics;
 use crate::files::error::Result;
 use crate::files::limits;
 use crate::timetable::Zone;
-use pages::{File, Pages, damaged};
-use thrift::Value;
+use pages::ParquetFile;
+pub use pages::damaged;
 
-/// How values are stored.
-const INT32: i64 = 1;
-const INT64: i64 = 2;
-const INT96: i64 = 3;
-const FLOAT: i64 = 4;
-const DOUBLE: i64 = 5;
-const TEXT: i64 = 6;
-const FIXED: i64 = 7;
-
-/// What they stand for, in the older of two ways to say it.
-const DECIMAL: i64 = 5;
-const DATE: i64 = 6;
-const TIME_MILLIS: i64 = 7;
-const TIME_MICROS: i64 = 8;
-const STAMP_MILLIS: i64 = 9;
-const STAMP_MICROS: i64 = 10;
-const UNSIGNED: RangeInclusive<i64> = 11..=14;
-
-/// The Julian day of 1970-01-01.
-const UNIX_DAY: i64 = 2_440_588;
-
-pub fn columns(bytes: &[u8]) -> Result<(Vec<Column>, Vec<Unread>)> {
-    let footer = footer(bytes).ok_or_else(damaged)?;
-    let (rows, mut unread) = (footer.size(3).ok_or_else(damaged)?, Vec::new());
-    let flat = flat_columns(footer.list(2), &mut unread);
+pub fn columns(bytes: &Bytes) -> Result<(Vec<Column>, Vec<Unread>)> {
+    let metadata = metadata(bytes)?;
+    let schema = metadata.file_metadata().schema_descr();
+    let rows = usize::try_from(metadata.file_metadata().num_rows()).map_err(|_| damaged())?;
+    let is_nested = |field: &parquet::schema::types::Type| {
+        field.is_group() || field.get_basic_info().repetition() == Repetition::REPEATED
+    };
+    let mut flat: Vec<usize> =
+        (0..schema.num_columns()).filter(|at| !is_nested(schema.get_column_root(*at))).collect();
     limits::check_columns(1, flat.len())?;
     // A column of one value packs into nothing, so a cell counts for little.
     limits::check_unpacked(bytes.len(), rows.saturating_mul(flat.len() * 2) as u64)?;
     limits::check_room(rows.saturating_mul(flat.len() * 8 + 48))?;
-    let file = File { bytes, groups: footer.list(4), rows, unpacked: 0.into() };
-    let units = described_units(&footer);
-    let read = |(place, element): &(usize, &Value<'_>)| column(&file, *place, element, &units);
-    let columns: Result<Vec<_>> = if rows * flat.len() > 1 << 20 {
+
+    let described = described_units(metadata.file_metadata());
+    let unit_of = |column: &ColumnDescriptor| unit(column, described.get(column.name()).copied());
+    let nested = schema.root_schema().get_fields().iter().filter(|field| is_nested(field));
+    let mut unread: Vec<Unread> =
+        nested.map(|field| (field.name().to_owned(), "list or struct")).collect();
+    flat.retain(|position| {
+        let column = schema.column(*position);
+        let type_name = unread_type(&column, unit_of(&column));
+        unread.extend(type_name.map(|type_name| (column.name().to_owned(), type_name)));
+        type_name.is_none()
+    });
+
+    let file = ParquetFile::new(bytes, &metadata, rows);
+    let read = |position: &usize| {
+        let column = schema.column(*position);
+        panics::contained_as(damaged, || read_column(&file, *position, &column, unit_of(&column)))
+    };
+    let columns: Result<Vec<Column>> = if rows * flat.len() > 1 << 20 {
         flat.par_iter().map(read).collect()
     } else {
         flat.iter().map(read).collect()
     };
-    let (columns, blanked): (Vec<_>, Vec<_>) = columns?.into_iter().unzip();
-    unread.extend(blanked.into_iter().flatten());
-    Ok((columns, unread))
+    Ok((columns?, unread))
 }
 
-fn footer(bytes: &[u8]) -> Option<Value<'_>> {
-    let bytes = bytes.strip_suffix(b"PAR1")?;
-    let end = bytes.len().checked_sub(4)?;
-    Value::record(&mut &bytes[end.checked_sub(length(bytes, end, 4)?)?..end])
+fn metadata(bytes: &[u8]) -> Result<ParquetMetaData> {
+    let footer = claims::footer(bytes).ok_or_else(damaged)?;
+    // The crate lets a list claim an item for each byte, and an item takes up to this much.
+    limits::check_room(footer.len().saturating_mul(128))?;
+    let options = ParquetMetaDataOptions::new()
+        .with_column_stats_policy(ParquetStatisticsPolicy::SkipAll)
+        .with_encoding_stats_policy(ParquetStatisticsPolicy::SkipAll)
+        .with_size_stats_policy(ParquetStatisticsPolicy::SkipAll);
+    ParquetMetaDataReader::decode_metadata_with_options(footer, Some(&options))
+        .map_err(|_| damaged())
 }
 
-/// The columns that are no part of a list or a record, each with its place among all. The lists
-/// and records join `unread`.
-fn flat_columns<'a>(
-    schema: &'a [Value<'a>],
-    unread: &mut Vec<Unread>,
-) -> Vec<(usize, &'a Value<'a>)> {
-    let (mut flat, mut place, mut nested) = (Vec::new(), 0, 0_usize);
-    for element in schema.iter().skip(1) {
-        let (children, is_repeated) = (element.size(5).unwrap_or(0), element.whole(3) == Some(2));
-        if nested == 0 && children == 0 && !is_repeated && element.has(1) {
-            flat.push((place, element));
-        } else if nested == 0 {
-            unread.push((element.text(4).unwrap_or("").to_owned(), "list or struct"));
+/// The name of a column's type, if it is not read.
+fn unread_type(column: &ColumnDescriptor, unit: Unit) -> Option<&'static str> {
+    let is_half = column.logical_type_ref() == Some(&LogicalType::Float16);
+    match column.physical_type() {
+        Type::BOOLEAN => Some("boolean"),
+        Type::FIXED_LEN_BYTE_ARRAY if !is_half && decimals(column).is_none() => {
+            Some("fixed-size binary")
         }
-        place += usize::from(children == 0 && element.has(1));
-        nested = nested.saturating_sub(1).saturating_add(children);
+        _ => unit.unread(column.name()),
     }
-    flat
 }
 
-fn column(
-    file: &File<'_>,
-    place: usize,
-    element: &Value<'_>,
-    units: &HashMap<String, Unit>,
-) -> Result<(Column, Option<Unread>)> {
-    let (name, stored) = (element.text(4).unwrap_or(""), element.whole(1).unwrap_or(0));
-    let size = match stored {
-        INT32 | FLOAT => Some(4),
-        INT64 | DOUBLE => Some(8),
-        INT96 => Some(12),
-        FIXED => Some(element.size(2).filter(|size| *size > 0).ok_or_else(damaged)?),
-        _ => None,
-    };
-    let pages = Pages { file, place, size, is_optional: element.whole(3) == Some(1) };
-    let unit = unit(element, units.get(name).copied());
-    let numbers = |convert: &mut dyn FnMut(&[u8]) -> f64| {
-        pages.read(f64::NAN, convert).map(|numbers| Column::numbers(name, numbers))
-    };
-    let is_unsigned = element.field(10).field(10).whole(2) == Some(0)
-        || element.whole(6).is_some_and(|older| UNSIGNED.contains(&older));
-    let is_half = element.field(10).has(15);
-    let mut unread = unit.unread(name);
-    let column = match (stored, decimals(element)) {
-        (DOUBLE, _) => numbers(&mut |it| it.try_into().map_or(f64::NAN, f64::from_le_bytes)),
-        (FLOAT, _) => numbers(&mut |it| Number::Float.value(it)),
-        (FIXED, _) if is_half => numbers(&mut |it| Number::Float.value(it)),
-        (TEXT | FIXED, Some(decimals)) => numbers(&mut |it| decimal(it.iter(), decimals)),
-        (INT32 | INT64, _) if is_unsigned => numbers(&mut |it| Number::Unsigned.value(it)),
-        (INT32 | INT64, _) => Ok(unit.column(
-            name,
-            pages.read(NO_TIME, &mut |it| integer(it, 0, it.len()).unwrap_or(NO_TIME))?,
-        )),
-        (INT96, _) => {
-            let millis = |it: &[u8]| {
-                Some((integer(it, 8, 4)? - UNIX_DAY) * DAY_MILLIS + integer(it, 0, 8)? / 1_000_000)
-            };
-            Ok(unit.column(name, pages.read(NO_TIME, &mut |it| millis(it).unwrap_or(NO_TIME))?))
+fn read_column(
+    file: &ParquetFile<'_>,
+    position: usize,
+    column: &ColumnDescriptor,
+    unit: Unit,
+) -> Result<Column> {
+    use ConvertedType::{UINT_8, UINT_16, UINT_32, UINT_64};
+    let name = column.name();
+    let is_unsigned = matches!(column.converted_type(), UINT_8 | UINT_16 | UINT_32 | UINT_64);
+    let floats = |values: Vec<f64>| Column::numbers(name, values);
+    let integers = |values: Vec<i64>| unit.column(name, values);
+    match (column.physical_type(), decimals(column)) {
+        (Type::DOUBLE, _) => file.read::<DoubleType, _>(position, f64::NAN, |it| *it).map(floats),
+        (Type::FLOAT, _) => {
+            file.read::<FloatType, _>(position, f64::NAN, |it| widened(*it)).map(floats)
         }
-        (TEXT, None) => {
+        (Type::INT32, _) if is_unsigned => file
+            .read::<Int32Type, _>(position, f64::NAN, |it| it.cast_unsigned().into())
+            .map(floats),
+        (Type::INT64, _) if is_unsigned => file
+            .read::<Int64Type, _>(position, f64::NAN, |it| it.cast_unsigned() as f64)
+            .map(floats),
+        (Type::INT32, _) => {
+            file.read::<Int32Type, _>(position, NO_TIME, |it| i64::from(*it)).map(integers)
+        }
+        (Type::INT64, _) => file.read::<Int64Type, _>(position, NO_TIME, |it| *it).map(integers),
+        (Type::INT96, _) => {
+            file.read::<Int96Type, _>(position, NO_TIME, |it| it.to_millis()).map(integers)
+        }
+        (Type::BYTE_ARRAY, Some(decimals)) => file
+            .read::<ByteArrayType, _>(position, f64::NAN, |it| {
+                decimal_of_bytes(it.data(), decimals)
+            })
+            .map(floats),
+        (Type::BYTE_ARRAY, None) => {
             let mut texts = Texts::default();
             let blank = texts.place("");
-            let places = pages.read(blank, &mut |it| texts.place(&Texts::start_of(it)))?;
+            let places = file.read::<ByteArrayType, _>(position, blank, |it| {
+                texts.place(&Texts::start_of(it.data()))
+            })?;
             Ok(texts.with_places(places).into_column(name))
         }
-        _ => {
-            unread = Some(if stored == FIXED { "fixed-size binary" } else { "boolean" });
-            Ok(Unit::Unknown.column(name, vec![NO_TIME; file.rows]))
-        }
-    };
-    Ok((column?, unread.map(|kind| (name.to_owned(), kind))))
+        // The crate allocates by this length, and no number is longer.
+        (Type::FIXED_LEN_BYTE_ARRAY, decimals) if (1..=32).contains(&column.type_length()) => file
+            .read::<FixedLenByteArrayType, _>(position, f64::NAN, |it| match decimals {
+                Some(decimals) => decimal_of_bytes(it.data(), decimals),
+                None => it.data().try_into().map_or(f64::NAN, |it| f16::from_le_bytes(it).into()),
+            })
+            .map(floats),
+        _ => Err(damaged()),
+    }
 }
 
 /// A column's number of decimals, if it holds decimal numbers.
-fn decimals(element: &Value<'_>) -> Option<i32> {
-    let older = || (element.whole(6)? == DECIMAL).then(|| element.whole(7).unwrap_or(0));
-    element.field(10).field(5).whole(1).or_else(older).map(|decimals| decimals as i32)
+fn decimals(column: &ColumnDescriptor) -> Option<i32> {
+    (column.converted_type() == ConvertedType::DECIMAL).then(|| column.type_scale())
 }
 
-/// What the whole numbers of a column stand for.
-fn unit(element: &Value<'_>, described: Option<Unit>) -> Unit {
-    let [date, time, stamp] = [6, 7, 8].map(|kind| element.field(10).field(kind));
-    let tick = |kind: &Value<'_>| {
-        let mut ticks = (1..).zip([Tick::MILLI, Tick::MICRO, Tick::NANO]);
-        ticks.find(|(field, _)| kind.field(2).has(*field)).map(|(_, tick)| tick)
+/// What the whole numbers of a column stand for. A converted type is the older way to say it.
+fn unit(column: &ColumnDescriptor, described: Option<Unit>) -> Unit {
+    let tick = |unit: &TimeUnit| match unit {
+        TimeUnit::MILLIS => Tick::MILLI,
+        TimeUnit::MICROS => Tick::MICRO,
+        TimeUnit::NANOS => Tick::NANO,
     };
     let zone = match described {
         Some(Unit::Times(_, zone)) => zone,
         _ => Some(Zone::UTC),
     };
-    match (tick(stamp), tick(time), element.whole(6)) {
-        (Some(tick), ..) => Unit::Times(tick, zone.filter(|_| stamp.whole(1) == Some(1))),
-        (_, Some(tick), _) => Unit::TimeOfDay(tick),
-        (.., Some(TIME_MILLIS)) => Unit::TimeOfDay(Tick::MILLI),
-        (.., Some(TIME_MICROS)) => Unit::TimeOfDay(Tick::MICRO),
-        (.., Some(STAMP_MILLIS)) => Unit::Times(Tick::MILLI, zone),
-        (.., Some(STAMP_MICROS)) => Unit::Times(Tick::MICRO, zone),
-        (.., older) if older == Some(DATE) || matches!(date, Value::Record(_)) => {
-            Unit::Times(Tick::DAY, None)
+    match (column.logical_type_ref(), column.converted_type()) {
+        (Some(LogicalType::Timestamp(stamp)), _) => {
+            Unit::Times(tick(&stamp.unit), zone.filter(|_| stamp.is_adjusted_to_u_t_c))
         }
+        (Some(LogicalType::Time(time)), _) => Unit::TimeOfDay(tick(&time.unit)),
+        (_, ConvertedType::TIME_MILLIS) => Unit::TimeOfDay(Tick::MILLI),
+        (_, ConvertedType::TIME_MICROS) => Unit::TimeOfDay(Tick::MICRO),
+        (_, ConvertedType::TIMESTAMP_MILLIS) => Unit::Times(Tick::MILLI, zone),
+        (_, ConvertedType::TIMESTAMP_MICROS) => Unit::Times(Tick::MICRO, zone),
+        (_, ConvertedType::DATE) => Unit::Times(Tick::DAY, None),
         // Spark's INT96 has no annotation.
-        _ if element.whole(1) == Some(INT96) => Unit::Times(Tick::MILLI, zone),
-        _ => decimals(element).map(Unit::Decimals).or(described).unwrap_or(Unit::Decimals(0)),
+        _ if column.physical_type() == Type::INT96 => Unit::Times(Tick::MILLI, zone),
+        _ => decimals(column).map(Unit::Decimals).or(described).unwrap_or(Unit::Decimals(0)),
     }
 }
 
 /// What Parquet's own types leave out, and Arrow or pandas note beside them: zones and periods.
-fn described_units(footer: &Value<'_>) -> HashMap<String, Unit> {
-    let note = |key: &str| footer.list(5).iter().find(|it| it.text(1) == Some(key))?.text(2);
-    let arrow =
-        note("ARROW:schema").and_then(|text| base64::prelude::BASE64_STANDARD.decode(text).ok());
-    if let Some(schema) = arrow.as_deref().and_then(|bytes| schema::message(bytes)?.0.object(2)) {
-        let unit = |field: schema::Field<'_>| match field.kind {
-            Kind::Whole { unit, .. } => Some((field.name.to_owned(), unit)),
-            _ => None,
+fn described_units(file: &FileMetaData) -> HashMap<String, Unit> {
+    let metadata =
+        |key: &str| file.key_value_metadata()?.iter().find(|it| it.key == key)?.value.as_deref();
+    let arrow = metadata("ARROW:schema")
+        .and_then(|text| base64::prelude::BASE64_STANDARD.decode(text).ok());
+    let fields =
+        arrow.as_deref().and_then(|it| schema::message(it)?.0.header_as_schema()?.fields());
+    if let Some(fields) = fields {
+        let unit = |field: arrow_ipc::Field<'_>| {
+            Some((field.name().unwrap_or("").to_owned(), schema::unit(field)?))
         };
-        return schema::fields(schema).into_iter().filter_map(unit).collect();
+        return fields.iter().filter_map(unit).collect();
     }
     let pandas: serde_json::Value =
-        serde_json::from_str(note("pandas").unwrap_or("")).unwrap_or_default();
+        serde_json::from_str(metadata("pandas").unwrap_or("")).unwrap_or_default();
     let unit = |column: &serde_json::Value| {
         let periods = column["numpy_type"]
             .as_str()

@@ -1,20 +1,30 @@
-//! Walks the pages of one column.
+//! Passes the pages of a column to the `parquet` crate's decoder, within the limits on memory.
+//!
+//! The crate would allocate whatever size a page states, and unpack gzip data without end. So it is
+//! told that the pages are not packed, and they are unpacked here, into a buffer of a checked size.
 
-use std::borrow::Cow;
 use std::cell::RefCell;
 use std::io::Read;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, mpsc};
 
-use super::encodings::{self, DICTIONARY, OLD_DICTIONARY, PLAIN, RUNS};
-use super::thrift::Value;
-use crate::files::cells::arrow::flatbuffer::length;
+use bytes::Bytes;
+use parquet::basic::{Compression, Encoding};
+use parquet::column::page::{Page, PageMetadata, PageReader};
+use parquet::column::reader::ColumnReaderImpl;
+use parquet::data_type::DataType;
+use parquet::errors::{ParquetError, Result as ParquetResult};
+use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
+use parquet::file::serialized_reader::SerializedPageReader;
+
+use super::claims;
 use crate::files::error::{ReadError, Result};
 use crate::files::limits;
 
-/// The fields of a page's header, of which one says what the page is.
-const VALUES: i64 = 5;
-const ENTRIES: i64 = 7;
-const VALUES_2: i64 = 8;
+/// How many rows are decoded at once.
+const BATCH_ROWS: usize = 4096;
+/// The most bytes that a batch of texts may take.
+const BATCH_BYTES: usize = 16 << 20;
 
 pub fn damaged() -> ReadError {
     ReadError::new(
@@ -23,157 +33,202 @@ pub fn damaged() -> ReadError {
 }
 
 /// A file, and how much of it has been unpacked.
-pub struct File<'a> {
-    pub bytes: &'a [u8],
-    pub groups: &'a [Value<'a>],
-    pub rows: usize,
-    pub unpacked: AtomicU64,
+pub struct ParquetFile<'a> {
+    bytes: &'a Bytes,
+    metadata: &'a ParquetMetaData,
+    rows: usize,
+    unpacked: AtomicU64,
 }
 
-/// One column of a file.
-pub struct Pages<'a> {
-    pub file: &'a File<'a>,
-    pub place: usize,
-    /// The bytes of a value, unless it is a text.
-    pub size: Option<usize>,
-    pub is_optional: bool,
-}
-
-/// A page's values, unpacked.
-struct Page<'a> {
-    data: Cow<'a, [u8]>,
-    /// Where in `data` they start.
-    start: usize,
-    /// For each row, 1 if it has a value. Empty if all must.
-    filled: Vec<u32>,
-    encoding: i64,
-}
-
-impl Pages<'_> {
-    /// Every row's value, which `convert` makes of its bytes.
-    pub fn read<V: Copy>(&self, missing: V, convert: &mut dyn FnMut(&[u8]) -> V) -> Result<Vec<V>> {
-        let mut values = Vec::new();
-        limits::reserve(&mut values, self.file.rows)?;
-        for group in self.file.groups.iter().filter(|group| group.whole(3) != Some(0)) {
-            let (mut rest, codec, end) = self.chunk(group, values.len()).ok_or_else(damaged)?;
-            let mut entries = Vec::new();
-            while values.len() < end {
-                let header = Value::record(&mut rest).ok_or_else(damaged)?;
-                let body =
-                    header.size(3).and_then(|it| rest.split_off(..it)).ok_or_else(damaged)?;
-                let size = header.size(2).ok_or_else(damaged)?.max(body.len()).max(16);
-                limits::check_size(size as u64)?;
-                let before = self.file.unpacked.fetch_add(size as u64, Ordering::Relaxed);
-                limits::check_unpacked(self.file.bytes.len(), before + size as u64)?;
-                limits::check_room(size * 2)?;
-
-                let Some(kind) = [VALUES, ENTRIES, VALUES_2].into_iter().find(|it| header.has(*it))
-                else {
-                    continue;
-                };
-                let most = if kind == ENTRIES { size } else { end - values.len() };
-                let rows =
-                    header.field(kind).size(1).filter(|it| *it <= most).ok_or_else(damaged)?;
-                let page = self.page(&header, kind, body, codec).ok_or_else(damaged)?;
-                match kind {
-                    ENTRIES => self.append(&page, rows, &[], missing, convert, &mut entries),
-                    _ => self.append(&page, rows, &entries, missing, convert, &mut values),
-                }
-                .ok_or_else(damaged)?;
-            }
-        }
-        (values.len() == self.file.rows).then_some(values).ok_or_else(damaged)
+impl<'a> ParquetFile<'a> {
+    pub fn new(bytes: &'a Bytes, metadata: &'a ParquetMetaData, rows: usize) -> Self {
+        Self { bytes, metadata, rows, unpacked: AtomicU64::new(0) }
     }
 
-    /// The bytes from a group's first page on, their codec, and the row at which the group ends.
-    fn chunk(&self, group: &Value<'_>, start: usize) -> Option<(&[u8], i64, usize)> {
-        let chunk = group.list(1).get(self.place)?.field(3);
-        let first = [9, 11].into_iter().filter_map(|it| chunk.size(it).filter(|at| *at > 0)).min();
-        let end = start.checked_add(group.size(3)?).filter(|end| *end <= self.file.rows)?;
-        Some((self.file.bytes.get(first?..)?, chunk.whole(4)?, end))
-    }
-
-    fn page<'a>(
+    /// Every row's value in the column at `position`, as `convert` gives it.
+    pub fn read<T: DataType, V: Copy>(
         &self,
-        header: &Value<'_>,
-        kind: i64,
-        mut body: &'a [u8],
-        codec: i64,
-    ) -> Option<Page<'a>> {
-        let (details, size) = (header.field(kind), header.size(2)?);
-        let runs = |levels: &[u8]| encodings::runs(levels, 1, details.size(1)?);
-        if kind == VALUES_2 {
-            let repeats = body.split_off(..details.size(6).unwrap_or(0))?;
-            let levels = body.split_off(..details.size(5)?)?;
-            let is_packed = details.whole(7) != Some(0) && !body.is_empty();
-            let size = size.checked_sub(repeats.len() + levels.len())?;
-            let data = if is_packed { unpack(body, codec, size)? } else { body.into() };
-            let filled = if self.is_optional { runs(levels)? } else { Vec::new() };
-            return Some(Page { data, start: 0, filled, encoding: details.whole(4)? });
-        }
-        let encoding = if kind == ENTRIES { PLAIN } else { details.whole(2)? };
-        let mut page =
-            Page { data: unpack(body, codec, size)?, start: 0, filled: Vec::new(), encoding };
-        if kind == VALUES && self.is_optional {
-            page.start = 4 + length(&page.data, 0, 4).filter(|_| details.whole(3) == Some(RUNS))?;
-            page.filled = runs(page.data.get(4..page.start)?)?;
-        }
-        Some(page)
-    }
-
-    /// Appends a page's `rows` to `values`. `entries` are those of the group's dictionary.
-    fn append<V: Copy>(
-        &self,
-        page: &Page<'_>,
-        rows: usize,
-        entries: &[V],
+        position: usize,
         missing: V,
-        convert: &mut dyn FnMut(&[u8]) -> V,
-        values: &mut Vec<V>,
-    ) -> Option<()> {
-        let (data, start) = (&page.data[page.start..], values.len());
-        let mut count = rows - page.filled.iter().filter(|it| **it == 0).count();
-        match page.encoding {
-            _ if count == 0 => {}
-            DICTIONARY | OLD_DICTIONARY => {
-                let (width, places) = data.split_first()?;
-                let places = encodings::runs(places, (*width).into(), count)?;
-                entries.get(*places.iter().max()? as usize)?;
-                values.extend(places.iter().map(|place| entries[*place as usize]));
+        mut convert: impl FnMut(&T::T) -> V,
+    ) -> Result<Vec<V>> {
+        let mut values = Vec::new();
+        limits::reserve(&mut values, self.rows)?;
+        for group in self.metadata.row_groups().iter().filter(|group| group.num_rows() != 0) {
+            let rows = usize::try_from(group.num_rows()).map_err(|_| damaged())?;
+            if rows > self.rows - values.len() {
+                return Err(damaged());
             }
-            other => encodings::append(other, data, count, self.size, convert, values)?,
+            self.decode::<T>(group.column(position), rows, &mut |levels, present| {
+                if present.len() >= levels.len() {
+                    values.extend(present.iter().map(&mut convert));
+                    return;
+                }
+                let mut present = present.iter();
+                for level in levels {
+                    let value = if *level == 1 { present.next() } else { None };
+                    values.push(value.map_or(missing, &mut convert));
+                }
+            })?;
         }
-        if count < rows {
-            values.resize(start + rows, missing);
-            for (row, filled) in page.filled.iter().enumerate().rev() {
-                count -= usize::from(*filled > 0);
-                values[start + row] = if *filled > 0 { values[start + count] } else { missing };
+        if values.len() == self.rows { Ok(values) } else { Err(damaged()) }
+    }
+
+    /// Decodes a column's `rows` in one row group. `take` gets each batch's levels, which are 1 for
+    /// a row with a value and absent if all must have one, and then those values.
+    fn decode<T: DataType>(
+        &self,
+        chunk: &ColumnChunkMetaData,
+        mut rows: usize,
+        take: &mut TakeBatch<'_, T::T>,
+    ) -> Result<()> {
+        let (mut packed_pages, mut rest) = self.packed_pages(chunk, rows).ok_or_else(damaged)?;
+        let (queue, checked_pages) = mpsc::channel();
+        let column = chunk.column_descr_ptr();
+        let is_optional = column.max_def_level() > 0;
+        let mut decoder = ColumnReaderImpl::<T>::new(column, Box::new(PageQueue(checked_pages)));
+        let (mut levels, mut present) = (Vec::new(), Vec::new());
+        while rows > 0 {
+            let size = claims::page_size(&mut rest).ok_or_else(damaged)?;
+            let mut page = packed_pages.next().and_then(|page| page.ok()).ok_or_else(damaged)?;
+            rest = rest.get(page.buffer().len()..).ok_or_else(damaged)?;
+            self.count_unpacked(size.max(page.buffer().len()).max(16))?;
+            unpack_page(&mut page, chunk.compression(), size).ok_or_else(damaged)?;
+
+            let mut count = page.num_values() as usize;
+            if page.is_dictionary_page() {
+                if count > page.buffer().len() {
+                    return Err(damaged());
+                }
+                limits::check_unpacked(self.bytes.len(), (count * size_of::<T::T>()) as u64)?;
+                limits::check_room(count * size_of::<T::T>())?;
+                queue.send(page).map_err(|_| damaged())?;
+                continue;
+            }
+            if count == 0 {
+                continue;
+            }
+            rows = rows.checked_sub(count).ok_or_else(damaged)?;
+            claims::check_text_counts(&page, is_optional).ok_or_else(damaged)?;
+            // In this encoding each text may repeat the one before, and so be as long as the page.
+            let batch_rows = match page.encoding() {
+                Encoding::DELTA_BYTE_ARRAY => BATCH_BYTES / page.buffer().len().max(1),
+                _ => BATCH_ROWS,
+            };
+            queue.send(page).map_err(|_| damaged())?;
+            while count > 0 {
+                let wanted = batch_rows.clamp(1, BATCH_ROWS).min(count);
+                levels.clear();
+                present.clear();
+                match decoder.read_records(wanted, Some(&mut levels), None, &mut present) {
+                    Ok((read, ..)) if read == wanted => take(&levels, &present),
+                    _ => return Err(damaged()),
+                }
+                count -= wanted;
             }
         }
-        Some(())
+        Ok(())
+    }
+
+    /// A chunk's pages as they are stored, and the file from the first of them on. Some writers
+    /// misstate a chunk's length, or give 0 as the offset of a dictionary that it lacks.
+    fn packed_pages(
+        &self,
+        chunk: &ColumnChunkMetaData,
+        rows: usize,
+    ) -> Option<(SerializedPageReader<Bytes>, &[u8])> {
+        let offsets = [chunk.dictionary_page_offset().unwrap_or(0), chunk.data_page_offset()];
+        let start = offsets.into_iter().filter(|offset| *offset > 0).min()?;
+        let rest = self.bytes.get(usize::try_from(start).ok()?..)?;
+        let as_stored = ColumnChunkMetaData::builder(chunk.column_descr_ptr())
+            .set_compression(Compression::UNCOMPRESSED)
+            .set_data_page_offset(start)
+            .set_total_compressed_size(rest.len() as i64)
+            .build()
+            .ok()?;
+        let pages = SerializedPageReader::new(Arc::new(self.bytes.clone()), &as_stored, rows, None);
+        Some((pages.ok()?, rest))
+    }
+
+    fn count_unpacked(&self, size: usize) -> Result<()> {
+        limits::check_size(size as u64)?;
+        let before = self.unpacked.fetch_add(size as u64, Ordering::Relaxed);
+        limits::check_unpacked(self.bytes.len(), before + size as u64)?;
+        limits::check_room(size * 2)
     }
 }
 
-fn unpack(packed: &[u8], codec: i64, size: usize) -> Option<Cow<'_, [u8]>> {
-    // Setting one up takes as long as a small page does.
-    thread_local!(static ZSTD: RefCell<zstd::bulk::Decompressor<'static>> = RefCell::default());
-    if codec == 0 || size == 0 {
-        return Some(packed.into());
+type TakeBatch<'a, V> = dyn FnMut(&[i16], &[V]) + 'a;
+
+/// The pages that have been checked and not yet decoded.
+struct PageQueue(mpsc::Receiver<Page>);
+
+impl Iterator for PageQueue {
+    type Item = ParquetResult<Page>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.try_recv().ok().map(Ok)
+    }
+}
+
+/// The decoder peeks and skips only in lists, or if it is asked to skip rows.
+impl PageReader for PageQueue {
+    fn get_next_page(&mut self) -> ParquetResult<Option<Page>> {
+        self.next().transpose()
+    }
+
+    fn peek_next_page(&mut self) -> ParquetResult<Option<PageMetadata>> {
+        Err(ParquetError::General("pages are only read in order".into()))
+    }
+
+    fn skip_next_page(&mut self) -> ParquetResult<()> {
+        self.get_next_page().map(drop)
+    }
+}
+
+/// Unpacks `page` to the `size` that it states.
+fn unpack_page(page: &mut Page, codec: Compression, size: usize) -> Option<()> {
+    // In a page of version 2, the levels come first and are never packed.
+    let (stored, levels) = match page {
+        Page::DataPage { buf, .. } | Page::DictionaryPage { buf, .. } => (buf, 0),
+        Page::DataPageV2 { is_compressed: false, .. } => return Some(()),
+        Page::DataPageV2 { buf, rep_levels_byte_len, def_levels_byte_len, .. } => {
+            (buf, *rep_levels_byte_len as usize + *def_levels_byte_len as usize)
+        }
+    };
+    let (plain, packed) = stored.split_at_checked(levels)?;
+    if codec == Compression::UNCOMPRESSED || packed.is_empty() {
+        return Some(());
     }
     let mut bytes = vec![0; size];
-    let lz4 = |packed, bytes: &mut [u8]| lz4_flex::block::decompress_into(packed, bytes).ok();
-    let written = match codec {
-        1 => snap::raw::Decoder::new().decompress(packed, &mut bytes).ok(),
-        2 => {
-            flate2::bufread::MultiGzDecoder::new(packed).read_exact(&mut bytes).ok().map(|()| size)
+    let (start, values) = bytes.split_at_mut_checked(levels)?;
+    start.copy_from_slice(plain);
+    if !values.is_empty() && unpack(packed, codec, values)? != values.len() {
+        return None;
+    }
+    *stored = bytes.into();
+    Some(())
+}
+
+/// Gives the number of `bytes` that were filled.
+fn unpack(packed: &[u8], codec: Compression, bytes: &mut [u8]) -> Option<usize> {
+    // Setting one up takes as long as a small page does.
+    thread_local!(static ZSTD: RefCell<zstd::bulk::Decompressor<'static>> = RefCell::default());
+    let lz4 = |bytes: &mut [u8]| lz4_flex::block::decompress_into(packed, bytes).ok();
+    match codec {
+        Compression::SNAPPY => snap::raw::Decoder::new().decompress(packed, bytes).ok(),
+        Compression::GZIP(_) => {
+            flate2::bufread::MultiGzDecoder::new(packed).read_exact(bytes).ok()?;
+            Some(bytes.len())
         }
         // Hadoop puts two sizes before each block, and other writers put none.
-        5 => hadoop_blocks(packed, &mut bytes).or_else(|| lz4(packed, &mut bytes)),
-        6 => ZSTD.with_borrow_mut(|it| it.decompress_to_buffer(packed, &mut bytes[..]).ok()),
-        7 => lz4(packed, &mut bytes),
+        Compression::LZ4 => hadoop_blocks(packed, bytes).or_else(|| lz4(bytes)),
+        Compression::LZ4_RAW => lz4(bytes),
+        Compression::ZSTD(_) => {
+            ZSTD.with_borrow_mut(|it| it.decompress_to_buffer(packed, bytes).ok())
+        }
         _ => None,
-    };
-    (written? == size).then_some(bytes.into())
+    }
 }
 
 fn hadoop_blocks(mut packed: &[u8], bytes: &mut [u8]) -> Option<usize> {
