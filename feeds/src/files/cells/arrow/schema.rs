@@ -3,7 +3,7 @@
 use arrow_ipc::{DateUnit, Field, Message, TimeUnit, Type};
 use flatbuffers::VerifierOptions;
 
-use super::units::{Tick, Unit};
+use super::units::{IntegerUnit, Tick};
 use crate::timetable::Zone;
 
 /// Starts every message since Arrow 0.15.
@@ -28,27 +28,29 @@ pub fn bounds(description: &[u8]) -> VerifierOptions {
 }
 
 /// What a column counts, if it is stored as whole numbers that fit an `i64`.
-pub fn unit(field: Field<'_>) -> Option<Unit> {
+pub fn unit(field: Field<'_>) -> Option<IntegerUnit> {
     Some(match field.type_type() {
         Type::Int => {
             let integer = field.type_as_int()?;
             if integer.bitWidth() == 64 && !integer.is_signed() {
                 return None;
             }
-            periods(field).unwrap_or(Unit::Decimals(0))
+            periods(field).unwrap_or(IntegerUnit::Decimals(0))
         }
         Type::Decimal => {
-            Unit::Decimals(field.type_as_decimal().filter(|it| it.bitWidth() <= 64)?.scale())
+            IntegerUnit::Decimals(field.type_as_decimal().filter(|it| it.bitWidth() <= 64)?.scale())
         }
-        Type::Date if field.type_as_date()?.unit() == DateUnit::DAY => Unit::Times(Tick::DAY, None),
-        Type::Date => Unit::Times(Tick::MILLI, None),
-        Type::Time => Unit::TimeOfDay(tick(field.type_as_time()?.unit())?),
+        Type::Date if field.type_as_date()?.unit() == DateUnit::DAY => {
+            IntegerUnit::Times(Tick::DAY, None)
+        }
+        Type::Date => IntegerUnit::Times(Tick::MILLI, None),
+        Type::Time => IntegerUnit::TimeOfDay(tick(field.type_as_time()?.unit())?),
         Type::Timestamp => {
             let stamp = field.type_as_timestamp()?;
             let zone = stamp.timezone().filter(|name| !name.is_empty());
-            Unit::Times(tick(stamp.unit())?, zone.map(zone_named))
+            IntegerUnit::Times(tick(stamp.unit())?, zone.map(zone_named))
         }
-        Type::Duration => Unit::Duration(tick(field.type_as_duration()?.unit())?),
+        Type::Duration => IntegerUnit::Duration(tick(field.type_as_duration()?.unit())?),
         _ => return None,
     })
 }
@@ -68,10 +70,10 @@ pub fn zone_named(name: &str) -> Zone {
     name.rsplit("zoneinfo/").next().and_then(|name| name.parse().ok()).unwrap_or(Zone::UTC)
 }
 
-fn periods(field: Field<'_>) -> Option<Unit> {
+fn periods(field: Field<'_>) -> Option<IntegerUnit> {
     let metadata = |key| field.custom_metadata()?.iter().find(|it| it.key() == Some(key))?.value();
     metadata("ARROW:extension:name").filter(|name| *name == "pandas.period")?;
     let details: serde_json::Value =
         serde_json::from_str(metadata("ARROW:extension:metadata")?).ok()?;
-    Some(Unit::of_periods(details["freq"].as_str()?))
+    Some(IntegerUnit::of_periods(details["freq"].as_str()?))
 }

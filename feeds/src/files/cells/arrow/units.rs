@@ -24,7 +24,7 @@ impl Tick {
 
 /// What a column of whole numbers stands for.
 #[derive(Clone, Copy)]
-pub enum Unit {
+pub enum IntegerUnit {
     /// Numbers with this many decimals.
     Decimals(i32),
     /// Time since 1970: instants if there is a zone.
@@ -38,7 +38,7 @@ pub enum Unit {
     Unknown,
 }
 
-impl Unit {
+impl IntegerUnit {
     /// That of pandas' periods of `frequency`.
     pub fn of_periods(frequency: &str) -> Self {
         match frequency {

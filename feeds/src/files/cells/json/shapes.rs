@@ -18,7 +18,7 @@ use crate::wording::printable;
 const COLUMN_NAMES: &str = "columns columnnames fields headers header";
 
 /// A row's cells, each under its heading.
-type Record<'a> = Vec<(Cow<'a, str>, Cow<'a, str>)>;
+type JsonRecord<'a> = Vec<(Cow<'a, str>, Cow<'a, str>)>;
 
 /// The tables of `root`, which was read from `size` bytes.
 pub fn tables(root: &Json<'_>, size: usize) -> Result<Vec<Table>> {
@@ -111,7 +111,7 @@ impl Search {
             };
             self.lay_out(matches!(entries[0].1, Json::Map(_)), || entries.iter().map(row))
         } else if !entries.is_empty() && entries.iter().all(|(_, column)| is_column(column)) {
-            let (mut rows, mut places) = (Vec::<Record<'_>>::new(), HashMap::new());
+            let (mut rows, mut places) = (Vec::<JsonRecord<'_>>::new(), HashMap::new());
             for (name, column) in entries {
                 for (key, cell) in column.entries() {
                     let place = *places.entry(key).or_insert(rows.len());
@@ -146,7 +146,7 @@ impl Search {
     }
 
     /// A table with a column for each heading of any record, and those headings if `is_named`.
-    fn lay_out<'a, I: Iterator<Item = Record<'a>>>(
+    fn lay_out<'a, I: Iterator<Item = JsonRecord<'a>>>(
         &mut self,
         is_named: bool,
         records: impl Fn() -> I,
@@ -195,7 +195,7 @@ fn record<'a>(
     key: Option<(&'a str, Cow<'a, str>)>,
     item: &'a Json<'a>,
     names: &[Cow<'a, str>],
-) -> Record<'a> {
+) -> JsonRecord<'a> {
     let mut cells = Vec::from_iter(key.map(|(heading, cell)| (heading.into(), cell)));
     if item.is_scalar() {
         cells.push(("value".into(), item.cell()));

@@ -10,7 +10,7 @@ use arrow_schema::{DataType, Field, FieldRef};
 
 use super::damaged;
 use crate::files::cells::arrow::numbers::{decimal, widened};
-use crate::files::cells::arrow::units::Unit;
+use crate::files::cells::arrow::units::IntegerUnit;
 use crate::files::cells::column::{Column, NO_TIME, Texts};
 use crate::files::error::Result;
 use crate::files::limits;
@@ -35,18 +35,21 @@ pub fn lenient(field: &FieldRef) -> Field {
 /// A column's heading, and its values so far.
 pub struct ColumnBuilder {
     name: String,
-    values: Gathered,
+    values: ColumnValues,
 }
 
-enum Gathered {
-    Integers(Vec<i64>, Unit),
+enum ColumnValues {
+    Integers(Vec<i64>, IntegerUnit),
     Floats(Vec<f64>),
     Text(Texts),
 }
 
 impl ColumnBuilder {
     /// Fails with the name of the type, if it is not read. `field` is [`lenient`].
-    pub fn new(field: &Field, unit: Option<Unit>) -> std::result::Result<Self, &'static str> {
+    pub fn new(
+        field: &Field,
+        unit: Option<IntegerUnit>,
+    ) -> std::result::Result<Self, &'static str> {
         let data_type = match field.data_type() {
             DataType::Dictionary(_, value) => value,
             other => other,
@@ -54,13 +57,13 @@ impl ColumnBuilder {
         let values = match (data_type, unit) {
             (_, Some(unit)) => match unit.unread(field.name()) {
                 Some(type_name) => return Err(type_name),
-                None => Gathered::Integers(Vec::new(), unit),
+                None => ColumnValues::Integers(Vec::new(), unit),
             },
-            (number, _) if number.is_numeric() => Gathered::Floats(Vec::new()),
+            (number, _) if number.is_numeric() => ColumnValues::Floats(Vec::new()),
             (
                 DataType::Null | DataType::Binary | DataType::LargeBinary | DataType::BinaryView,
                 _,
-            ) => Gathered::Text(Texts::default()),
+            ) => ColumnValues::Text(Texts::default()),
             (DataType::Boolean, _) => return Err("boolean"),
             (DataType::Interval(_), _) => return Err("interval"),
             (DataType::Struct(_), _) => return Err("struct"),
@@ -86,17 +89,17 @@ impl ColumnBuilder {
             (_, None) => Some(row),
         });
         match &mut self.values {
-            Gathered::Integers(integers, _) => {
+            ColumnValues::Integers(integers, _) => {
                 let value = integer_reader(entries).ok_or_else(damaged)?;
                 limits::reserve(integers, array.len())?;
                 integers.extend(indices.map(|index| index.map_or(NO_TIME, &value)));
             }
-            Gathered::Floats(floats) => {
+            ColumnValues::Floats(floats) => {
                 let value = float_reader(entries).ok_or_else(damaged)?;
                 limits::reserve(floats, array.len())?;
                 floats.extend(indices.map(|index| index.map_or(f64::NAN, &value)));
             }
-            Gathered::Text(texts) => {
+            ColumnValues::Text(texts) => {
                 let value = text_reader(entries);
                 for index in indices {
                     texts.push(&Texts::start_of(index.map_or(&[], &value)));
@@ -108,9 +111,9 @@ impl ColumnBuilder {
 
     pub fn finish(self) -> Column {
         match self.values {
-            Gathered::Integers(integers, unit) => unit.column(&self.name, integers),
-            Gathered::Floats(floats) => Column::numbers(self.name, floats),
-            Gathered::Text(texts) => texts.into_column(self.name),
+            ColumnValues::Integers(integers, unit) => unit.column(&self.name, integers),
+            ColumnValues::Floats(floats) => Column::numbers(self.name, floats),
+            ColumnValues::Text(texts) => texts.into_column(self.name),
         }
     }
 }

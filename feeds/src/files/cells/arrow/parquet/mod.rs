@@ -20,7 +20,7 @@ use parquet::schema::types::ColumnDescriptor;
 use rayon::prelude::*;
 
 use super::numbers::{decimal_of_bytes, widened};
-use super::units::{Tick, Unit};
+use super::units::{IntegerUnit, Tick};
 use super::{Unread, schema};
 use crate::files::cells::column::{Column, NO_TIME, Texts};
 use crate::files::cells::panics;
@@ -82,7 +82,7 @@ fn metadata(bytes: &[u8]) -> Result<ParquetMetaData> {
 }
 
 /// The name of a column's type, if it is not read.
-fn unread_type(column: &ColumnDescriptor, unit: Unit) -> Option<&'static str> {
+fn unread_type(column: &ColumnDescriptor, unit: IntegerUnit) -> Option<&'static str> {
     let is_half = column.logical_type_ref() == Some(&LogicalType::Float16);
     match column.physical_type() {
         Type::BOOLEAN => Some("boolean"),
@@ -97,7 +97,7 @@ fn read_column(
     file: &ParquetFile<'_>,
     position: usize,
     column: &ColumnDescriptor,
-    unit: Unit,
+    unit: IntegerUnit,
 ) -> Result<Column> {
     use ConvertedType::{UINT_8, UINT_16, UINT_32, UINT_64};
     let name = column.name();
@@ -152,34 +152,37 @@ fn decimals(column: &ColumnDescriptor) -> Option<i32> {
 }
 
 /// What the whole numbers of a column stand for. A converted type is the older way to say it.
-fn unit(column: &ColumnDescriptor, described: Option<Unit>) -> Unit {
+fn unit(column: &ColumnDescriptor, described: Option<IntegerUnit>) -> IntegerUnit {
     let tick = |unit: &TimeUnit| match unit {
         TimeUnit::MILLIS => Tick::MILLI,
         TimeUnit::MICROS => Tick::MICRO,
         TimeUnit::NANOS => Tick::NANO,
     };
     let zone = match described {
-        Some(Unit::Times(_, zone)) => zone,
+        Some(IntegerUnit::Times(_, zone)) => zone,
         _ => Some(Zone::UTC),
     };
     match (column.logical_type_ref(), column.converted_type()) {
         (Some(LogicalType::Timestamp(stamp)), _) => {
-            Unit::Times(tick(&stamp.unit), zone.filter(|_| stamp.is_adjusted_to_u_t_c))
+            IntegerUnit::Times(tick(&stamp.unit), zone.filter(|_| stamp.is_adjusted_to_u_t_c))
         }
-        (Some(LogicalType::Time(time)), _) => Unit::TimeOfDay(tick(&time.unit)),
-        (_, ConvertedType::TIME_MILLIS) => Unit::TimeOfDay(Tick::MILLI),
-        (_, ConvertedType::TIME_MICROS) => Unit::TimeOfDay(Tick::MICRO),
-        (_, ConvertedType::TIMESTAMP_MILLIS) => Unit::Times(Tick::MILLI, zone),
-        (_, ConvertedType::TIMESTAMP_MICROS) => Unit::Times(Tick::MICRO, zone),
-        (_, ConvertedType::DATE) => Unit::Times(Tick::DAY, None),
+        (Some(LogicalType::Time(time)), _) => IntegerUnit::TimeOfDay(tick(&time.unit)),
+        (_, ConvertedType::TIME_MILLIS) => IntegerUnit::TimeOfDay(Tick::MILLI),
+        (_, ConvertedType::TIME_MICROS) => IntegerUnit::TimeOfDay(Tick::MICRO),
+        (_, ConvertedType::TIMESTAMP_MILLIS) => IntegerUnit::Times(Tick::MILLI, zone),
+        (_, ConvertedType::TIMESTAMP_MICROS) => IntegerUnit::Times(Tick::MICRO, zone),
+        (_, ConvertedType::DATE) => IntegerUnit::Times(Tick::DAY, None),
         // Spark's INT96 has no annotation.
-        _ if column.physical_type() == Type::INT96 => Unit::Times(Tick::MILLI, zone),
-        _ => decimals(column).map(Unit::Decimals).or(described).unwrap_or(Unit::Decimals(0)),
+        _ if column.physical_type() == Type::INT96 => IntegerUnit::Times(Tick::MILLI, zone),
+        _ => decimals(column)
+            .map(IntegerUnit::Decimals)
+            .or(described)
+            .unwrap_or(IntegerUnit::Decimals(0)),
     }
 }
 
 /// What Parquet's own types leave out, and Arrow or pandas note beside them: zones and periods.
-fn described_units(file: &FileMetaData) -> HashMap<String, Unit> {
+fn described_units(file: &FileMetaData) -> HashMap<String, IntegerUnit> {
     let metadata =
         |key: &str| file.key_value_metadata()?.iter().find(|it| it.key == key)?.value.as_deref();
     let arrow = metadata("ARROW:schema")
@@ -199,8 +202,9 @@ fn described_units(file: &FileMetaData) -> HashMap<String, Unit> {
             .as_str()
             .and_then(|it| it.strip_prefix("period[")?.strip_suffix(']'));
         let zone = column["metadata"]["timezone"].as_str().map(schema::zone_named);
-        let unit =
-            periods.map(Unit::of_periods).or(zone.map(|zone| Unit::Times(Tick::MILLI, Some(zone))));
+        let unit = periods
+            .map(IntegerUnit::of_periods)
+            .or(zone.map(|zone| IntegerUnit::Times(Tick::MILLI, Some(zone))));
         Some((column["field_name"].as_str()?.to_owned(), unit?))
     };
     pandas["columns"].as_array().into_iter().flatten().filter_map(unit).collect()
