@@ -1,3 +1,4 @@
+use spreadline_engine::market::History;
 use spreadline_engine::{Date, Stamp, TimeOfDay};
 
 /// One symbol's prices: in time order, each bar once, every close positive and finite.
@@ -80,6 +81,12 @@ impl PriceSeries {
     /// The open of the bar at `index`, if the source has one.
     pub fn open(&self, index: usize) -> Option<f64> {
         self.opens.get(index).copied().flatten()
+    }
+
+    /// Its closes and opens, as a [`Market`](spreadline_engine::market::Market) takes them.
+    pub fn history(&self) -> History {
+        History::new(&self.symbol, self.stamps().collect(), self.closes.clone())
+            .with_opens(self.opens.clone())
     }
 
     /// What messages call one of its bars.

@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use spreadline_engine::{WarningChannel, WarningKind};
 use tokio::sync::watch;
 
 use super::clock::Time;
@@ -24,46 +25,50 @@ pub struct Health {
     pub failing: BTreeMap<String, Time>,
 }
 
-/// The writing end of a feed's [`Health`].
+/// Where a feed and its source report: the writing end of its [`Health`], and its warnings.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Monitor(watch::Sender<Health>);
+pub(crate) struct Monitor {
+    health: watch::Sender<Health>,
+    pub warnings: WarningChannel,
+}
 
 impl Monitor {
     pub fn subscribe(&self) -> watch::Receiver<Health> {
-        self.0.subscribe()
+        self.health.subscribe()
     }
 
     /// Notes an answer from the source, with whatever is still amiss.
     pub fn answered(&self, now: Time, problem: Option<String>) {
         self.report(problem);
-        self.0.send_modify(|health| (health.last_contact, health.down_since) = (Some(now), None));
+        self.health
+            .send_modify(|health| (health.last_contact, health.down_since) = (Some(now), None));
     }
 
     /// Notes that the source gives nothing.
     pub fn down(&self, now: Time, problem: String) {
         self.report(Some(problem));
-        self.0.send_modify(|health| health.down_since = health.down_since.or(Some(now)));
+        self.health.send_modify(|health| health.down_since = health.down_since.or(Some(now)));
     }
 
-    /// Sets or clears the problem. One that lasts is logged once.
+    /// Sets or clears the problem. One that lasts gives one warning.
     pub fn report(&self, problem: Option<String>) {
-        if let Some(text) = problem.as_ref().filter(|_| self.0.borrow().problem != problem) {
-            tracing::warn!(target: "spreadline", "{text}");
+        if let Some(text) = problem.as_ref().filter(|_| self.health.borrow().problem != problem) {
+            self.warnings.warn(WarningKind::Feed, text);
         }
-        self.0.send_modify(|health| health.problem = problem);
+        self.health.send_modify(|health| health.problem = problem);
     }
 
     pub fn edit_failing(&self, edit: impl FnOnce(&mut BTreeMap<String, Time>)) {
-        self.0.send_modify(|health| edit(&mut health.failing));
+        self.health.send_modify(|health| edit(&mut health.failing));
     }
 
     #[cfg(feature = "providers")]
     pub fn failing_since(&self, symbol: &str) -> Option<Time> {
-        self.0.borrow().failing.get(symbol).copied()
+        self.health.borrow().failing.get(symbol).copied()
     }
 
     #[cfg(feature = "providers")]
     pub fn plan(&self, next_check: Time) {
-        self.0.send_modify(|health| health.next_check = Some(next_check));
+        self.health.send_modify(|health| health.next_check = Some(next_check));
     }
 }

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::sync::Arc;
 use std::time::Duration;
 
-use spreadline_engine::{BoxError, Date};
+use spreadline_engine::{BoxError, Date, WarningChannel};
 use tokio::sync::watch;
 
 use super::clock::{Clock, Time};
@@ -114,6 +114,13 @@ impl MarketFeed {
     /// Replaces the computer's clock.
     pub fn with_clock(mut self, clock: Arc<dyn Clock>) -> Self {
         self.plan.clock = clock;
+        self
+    }
+
+    /// Sends the feed's warnings to `channel`, instead of to `tracing`. Call it before the first
+    /// update. What concerns one bar comes with that bar, in [`Slice::notes`].
+    pub fn warning_to(mut self, channel: WarningChannel) -> Self {
+        self.plan.monitor.warnings = channel;
         self
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
-use spreadline_engine::{Bar, BoxError, Date, Feed, Legs};
+use spreadline_engine::{Bar, BoxError, Date, Feed, Legs, WarningChannel, WarningKind};
 use tokio::sync::watch;
 
 use super::clock::{Clock, Time};
@@ -157,6 +157,11 @@ impl LiveFeed {
         Self { market: self.market.with_clock(clock), ..self }
     }
 
+    /// As [`MarketFeed::warning_to`]. As a [`Feed`], it sends each bar's notes there too.
+    pub fn warning_to(self, channel: WarningChannel) -> Self {
+        Self { market: self.market.warning_to(channel), ..self }
+    }
+
     /// The feed's name.
     pub fn name(&self) -> &str {
         self.market.name()
@@ -213,7 +218,9 @@ impl Feed for LiveFeed {
     async fn next_bar(&mut self) -> Result<Option<Bar>, BoxError> {
         while let Some(update) = self.next_update().await? {
             if let Update::Bar(day) = update {
-                day.notes.iter().for_each(|note| tracing::warn!(target: "spreadline", "{note}"));
+                for warning in day.notes {
+                    self.market.plan.monitor.warnings.warn(WarningKind::Feed, warning);
+                }
                 return Ok(Some(day.bar));
             }
         }
