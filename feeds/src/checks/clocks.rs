@@ -5,7 +5,7 @@
 use chrono::DateTime;
 use spreadline_engine::{Date, Window};
 
-use super::moves::{Agreement, Grid, Moves};
+use super::moves::{Agreement, Moves, SlotGrid};
 use crate::series::PriceSeries;
 use crate::wording::{counted, duration, list};
 
@@ -34,11 +34,11 @@ pub(crate) struct Shift {
 impl Shift {
     /// The shift of `x` against `y`, if their returns correlate better with one than without.
     pub fn between(y: &PriceSeries, x: &PriceSeries) -> Option<Self> {
-        let grid = Grid::over(&[y, x])?;
+        let grid = SlotGrid::over(&[y, x])?;
         Self::find(grid, &Moves::new(grid, grid.moves(y)), &Moves::new(grid, grid.moves(x)))
     }
 
-    fn find(grid: Grid, first: &Moves, second: &Moves) -> Option<Self> {
+    fn find(grid: SlotGrid, first: &Moves, second: &Moves) -> Option<Self> {
         let (lags, stretches) = (lags(grid.step), first.stretches(STRETCHES, MOVES_IN_A_STRETCH));
         let shift = |bars: i64, during| Self {
             bars,
@@ -106,7 +106,7 @@ pub fn clock_warnings(series: &[PriceSeries]) -> Vec<String> {
     if let [y, x] = series {
         return Vec::from_iter(Shift::between(y, x).map(|it| it.warning(&y.symbol, &x.symbol)));
     }
-    let Some(grid) = Grid::over(&Vec::from_iter(series)) else { return Vec::new() };
+    let Some(grid) = SlotGrid::over(&Vec::from_iter(series)) else { return Vec::new() };
     let vote = |rose: bool| if rose { 1 } else { -1 };
     let mut votes = vec![0_i32; grid.slots];
     for (slot, rose) in series.iter().flat_map(|it| grid.moves(it)) {

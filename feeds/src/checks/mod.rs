@@ -14,18 +14,18 @@
 
 mod clocks;
 mod moves;
-pub(crate) mod note;
-mod oddities;
+mod suspect_prices;
+pub(crate) mod warning;
 
 pub(crate) use clocks::Shift;
 pub use clocks::clock_warnings;
-pub(crate) use oddities::inspect;
-pub use oddities::{JUMP, LONG_GAP, is_jump};
+pub(crate) use suspect_prices::inspect;
+pub use suspect_prices::{JUMP, LONG_GAP, is_jump};
 
 use crate::series::PriceSeries;
 
 /// Says which series jump, have long gaps or stand still, in few enough sentences to be read.
 pub fn warnings(series: &[PriceSeries]) -> Vec<String> {
-    let notes: Vec<_> = series.iter().map(|one| inspect(one, None)).collect();
-    note::sentences(series.iter().zip(notes.iter().map(Vec::as_slice)))
+    let found: Vec<_> = series.iter().map(|one| inspect(one, None)).collect();
+    warning::sentences(series.iter().zip(found.iter().map(Vec::as_slice)))
 }

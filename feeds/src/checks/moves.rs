@@ -13,14 +13,14 @@ const MOST_SLOTS: usize = 1 << 25;
 
 /// Equal slots of time that cover some series.
 #[derive(Clone, Copy)]
-pub(super) struct Grid {
+pub(super) struct SlotGrid {
     start: i64,
     /// Seconds.
     pub step: i64,
     pub slots: usize,
 }
 
-impl Grid {
+impl SlotGrid {
     /// The grid of the series' usual step. `None` unless all are intraday.
     pub fn over(series: &[&PriceSeries]) -> Option<Self> {
         if series.iter().any(|it| it.times.is_empty()) {
@@ -64,7 +64,7 @@ pub(super) struct Agreement {
 }
 
 impl Moves {
-    pub fn new(grid: Grid, moves: impl Iterator<Item = (usize, bool)>) -> Self {
+    pub fn new(grid: SlotGrid, moves: impl Iterator<Item = (usize, bool)>) -> Self {
         let mut words = vec![[0; 2]; grid.slots.div_ceil(64)];
         for (slot, rose) in moves {
             words[slot / 64][0] |= 1 << (slot % 64);

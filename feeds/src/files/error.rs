@@ -35,8 +35,8 @@ impl ReadError {
     }
 
     /// Adds what may have led to it.
-    pub(crate) fn noting(mut self, doubt: Option<&str>) -> Self {
-        self.problem.extend(doubt.map(|doubt| format!(" ({doubt})")));
+    pub(crate) fn with_cause(mut self, cause: Option<&str>) -> Self {
+        self.problem.extend(cause.map(|cause| format!(" ({cause})")));
         self
     }
 

@@ -14,10 +14,10 @@
 //! | folder | turns | entry | hands on |
 //! |---|---|---|---|
 //! | `cells` | bytes into cells | `open` | `Table` |
-//! | `frame` | cells into a table, among titles and footers | `find` | `Frame` |
+//! | `frame` | cells into a table, among titles and footers | `find` | `TableFrame` |
 //! | `layout` | columns into roles | `find` | `Layout` |
-//! | `values` | text into dates and numbers | `Sheet::new` | `Sheet` |
-//! | `series` | rows into series | `read` | `Found` |
+//! | `values` | text into dates and numbers | `PriceSheet::new` | `PriceSheet` |
+//! | `series` | rows into series | `read` | `TableSeries` |
 //! | `symbols` | series into the symbols asked for | `gather` | [`Prices`] |
 //!
 //! `inputs` lists the files, and `spelling` says what one cell may mean. What is true of one vendor

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use spreadline_engine::{Date, InvalidSetting, Window};
 
-use super::spelling::date::Order;
+use super::spelling::date::DateOrder;
 use super::spelling::number::Mark;
 use crate::timetable::{Timetable, Zone};
 
@@ -59,7 +59,7 @@ pub struct ReadOptions {
 
 /// [`ReadOptions`], parsed.
 #[derive(Debug, Clone)]
-pub struct Settings {
+pub struct ReadSettings {
     pub date_format: Option<DateFormat>,
     pub price_column: Option<String>,
     pub symbol_column: Option<String>,
@@ -98,7 +98,7 @@ pub struct Condition {
     pub keeps: bool,
 }
 
-impl Settings {
+impl ReadSettings {
     /// Whether a fault on `date` would reach a result.
     pub fn uses(&self, date: Date) -> bool {
         self.window.is_none_or(|window| window.contains(date))
@@ -112,7 +112,7 @@ impl Settings {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum DateFormat {
-    Ordered(Order),
+    Ordered(DateOrder),
     /// Days since the spreadsheets' day zero.
     Serial,
     /// Time since 1970, at this many ticks a second.
@@ -128,7 +128,7 @@ impl ReadOptions {
         self.settings().map(drop)
     }
 
-    pub(crate) fn settings(&self) -> Result<Settings, InvalidSetting> {
+    pub(crate) fn settings(&self) -> Result<ReadSettings, InvalidSetting> {
         let name = |text: &str| (!text.is_empty()).then(|| text.to_owned());
         let formats = "day-first, month-first, year-first, a pattern such as %d/%m/%Y, excel, unix-s, unix-ms, unix-us or unix-ns";
 
@@ -136,7 +136,7 @@ impl ReadOptions {
         self.timetable.check()?;
         let (own, exchange) = (zone("time_zone", &self.time_zone)?, self.timetable.time_zone);
         let time_zone = if self.timetable.is_daily() { own.or(exchange) } else { exchange.or(own) };
-        Ok(Settings {
+        Ok(ReadSettings {
             date_format: parsed("date_format", &self.date_format, DateFormat::parse, formats)?,
             price_column: parsed("price_column", &self.price_column, name, names)?,
             symbol_column: parsed("symbol_column", &self.symbol_column, name, names)?,
@@ -210,9 +210,9 @@ impl DateFormat {
     fn parse(text: &str) -> Option<Self> {
         let text = text.to_lowercase();
         Some(match text.replace(['-', '_', ' '], "").as_str() {
-            "dayfirst" => Self::Ordered(Order::DayFirst),
-            "monthfirst" => Self::Ordered(Order::MonthFirst),
-            "yearfirst" | "iso" | "%f" => Self::Ordered(Order::YearFirst),
+            "dayfirst" => Self::Ordered(DateOrder::DayFirst),
+            "monthfirst" => Self::Ordered(DateOrder::MonthFirst),
+            "yearfirst" | "iso" | "%f" => Self::Ordered(DateOrder::YearFirst),
             "excel" | "serial" => Self::Serial,
             "unix" | "unixs" | "epoch" | "%s" => Self::Epoch(1.0),
             "unixms" => Self::Epoch(1e3),
@@ -224,7 +224,7 @@ impl DateFormat {
 }
 
 /// A pattern matters only for the order of its fields: separators and times are recognised anyway.
-fn pattern_order(pattern: &str) -> Option<Order> {
+fn pattern_order(pattern: &str) -> Option<DateOrder> {
     let mut fields = String::new();
     for letter in pattern.chars().filter(|c| c.is_alphabetic() && *c != 'a') {
         let field = match letter {
@@ -237,10 +237,10 @@ fn pattern_order(pattern: &str) -> Option<Order> {
         }
     }
     match fields.as_str() {
-        "dmy" => Some(Order::DayFirst),
-        "mdy" => Some(Order::MonthFirst),
-        "ymd" => Some(Order::YearFirst),
-        "ydm" => Some(Order::YearThenDay),
+        "dmy" => Some(DateOrder::DayFirst),
+        "mdy" => Some(DateOrder::MonthFirst),
+        "ymd" => Some(DateOrder::YearFirst),
+        "ydm" => Some(DateOrder::YearThenDay),
         _ => None,
     }
 }

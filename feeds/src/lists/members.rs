@@ -5,7 +5,7 @@ use std::path::Path;
 
 use spreadline_engine::{Date, Window};
 
-use super::rows::{List, Listed, Row, folded};
+use super::rows::{List, ListRow, Listed, folded};
 use crate::files::{ReadError, is_missing, scattered_dates};
 use crate::wording::printable;
 
@@ -51,7 +51,7 @@ fn parse(text: &str, symbols: &[&str]) -> Result<BTreeMap<String, Vec<Window>>, 
     })?;
     let mut members: BTreeMap<String, Vec<Window>> = BTreeMap::new();
     for ((row, cells), dates) in list.rows.iter().zip(cells.chunks(2)).zip(dates.chunks(2)) {
-        let Row { line, symbol: Some(symbol), .. } = row else { continue };
+        let ListRow { line, symbol: Some(symbol), .. } = row else { continue };
         let bad = |which: &str, cell: &str| {
             let cell = printable(cell);
             format!(
@@ -134,7 +134,7 @@ fn date_columns(list: &List<'_>) -> Option<(Option<usize>, Option<usize>)> {
     dated.retain(|column| ![first, last].contains(&Some(*column)));
     // A column whose only day is mistyped must not pass for no column.
     let after = |first: usize| {
-        let is_near = |row: &Row<'_>| row.cell(first + 1).starts_with(char::is_numeric);
+        let is_near = |row: &ListRow<'_>| row.cell(first + 1).starts_with(char::is_numeric);
         (others.contains(&(first + 1)) && list.rows.iter().any(is_near)).then_some(first + 1)
     };
     let before = |last: usize| {

@@ -41,21 +41,21 @@ impl<T> Listed<T> {
     }
 }
 
-pub(super) struct Row<'a> {
+pub(super) struct ListRow<'a> {
     pub line: u64,
     pub cells: Vec<String>,
     /// The symbol asked for that the row is about.
     pub symbol: Option<&'a str>,
 }
 
-impl Row<'_> {
+impl ListRow<'_> {
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
 }
 
 pub(super) struct List<'a> {
-    pub rows: Vec<Row<'a>>,
+    pub rows: Vec<ListRow<'a>>,
     pub symbol_column: usize,
     /// The first row about a symbol asked for.
     first: usize,
@@ -70,7 +70,7 @@ impl<'a> List<'a> {
         });
         let known: HashMap<_, _> =
             classes.chain(symbols.iter().map(|it| (folded(it), *it))).collect();
-        let symbol_in = |row: &Row<'_>, column: usize| {
+        let symbol_in = |row: &ListRow<'_>, column: usize| {
             known.get(&folded(row.cells.get(column).filter(|_| row.cells.len() > 1)?)).copied()
         };
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
@@ -105,7 +105,8 @@ impl<'a> List<'a> {
 
     /// The cells of the header, if there is one.
     pub fn headings(&self) -> &[String] {
-        let is_header = |row: &&Row<'_>| row.cells.iter().filter(|it| !it.is_empty()).count() > 1;
+        let is_header =
+            |row: &&ListRow<'_>| row.cells.iter().filter(|it| !it.is_empty()).count() > 1;
         self.rows[..self.first].iter().find(is_header).map_or(&[], |row| &row.cells)
     }
 
@@ -125,7 +126,7 @@ pub(super) fn folded(name: &str) -> String {
     name.trim_end_matches('.').to_lowercase()
 }
 
-fn split<'a>(text: &str, separator: u8) -> Vec<Row<'a>> {
+fn split<'a>(text: &str, separator: u8) -> Vec<ListRow<'a>> {
     let mut reader = csv::ReaderBuilder::new();
     reader.delimiter(separator).has_headers(false).flexible(true);
     let row = |record: csv::StringRecord| {
@@ -134,7 +135,7 @@ fn split<'a>(text: &str, separator: u8) -> Vec<Row<'a>> {
         let blanks = text.bytes().skip(start.byte() as usize).take_while(|it| *it == b'\n').count();
         let cells = record.iter().filter(|cell| separator != b' ' || !cell.is_empty());
         let cells = cells.map(|cell| cell.trim().trim_matches('"').to_owned()).collect();
-        Some(Row { line: start.line() + blanks as u64, cells, symbol: None })
+        Some(ListRow { line: start.line() + blanks as u64, cells, symbol: None })
     };
     reader.from_reader(text.as_bytes()).into_records().flatten().filter_map(row).collect()
 }

@@ -7,7 +7,7 @@ use spreadline_engine::{Date, Stamp};
 
 use super::clock::{Time, after, minute};
 use super::slice::{MarketUpdate, Quote, Slice, Symbol};
-use super::source::Plan;
+use super::source::FeedPlan;
 use crate::wording::list;
 use crate::{PriceSeries, Timetable};
 
@@ -17,9 +17,9 @@ const SPELLED_OUT: usize = 5;
 const LATELY: usize = 5;
 
 /// A symbol's finished bars. `None` is one that the source lists without a price.
-pub(crate) type Rows = BTreeMap<Stamp, Option<Quote>>;
+pub(crate) type QuotesByStamp = BTreeMap<Stamp, Option<Quote>>;
 
-pub(super) fn rows_of(series: &PriceSeries, from: Option<Stamp>) -> Rows {
+pub(super) fn rows_of(series: &PriceSeries, from: Option<Stamp>) -> QuotesByStamp {
     let wanted = series.stamps().enumerate().filter(|(_, stamp)| Some(*stamp) >= from);
     wanted.map(|(at, stamp)| (stamp, Quote::new(series.closes[at], series.open(at)))).collect()
 }
@@ -35,7 +35,7 @@ pub(crate) struct Late {
 /// What a source held when it was last asked, and what is left to send of that.
 #[derive(Default)]
 pub(crate) struct Backlog {
-    pub rows: Vec<(Symbol, Rows)>,
+    pub rows: Vec<(Symbol, QuotesByStamp)>,
     pub late: Option<Late>,
     ready: VecDeque<(Stamp, Vec<String>)>,
     unannounced: bool,
@@ -48,11 +48,11 @@ impl Backlog {
     /// A pair's bar is skipped only when its time is up and a later one is complete. A portfolio's
     /// waits only for a traded symbol that had a price lately, so that a dead one soon stops
     /// delaying it. All of that follows from the rows and the clock, so a restart changes nothing.
-    pub fn new(rows: Vec<(Symbol, Rows)>, plan: &Plan, lag: Duration) -> Self {
+    pub fn new(rows: Vec<(Symbol, QuotesByStamp)>, plan: &FeedPlan, lag: Duration) -> Self {
         let (now, from) = (plan.clock.now(), plan.first_wanted());
         let stamps = rows.iter().flat_map(|(_, rows)| rows.keys().copied());
         let stamps: BTreeSet<Stamp> = stamps.filter(|stamp| Some(*stamp) >= from).collect();
-        let has = |rows: &Rows, stamp| rows.get(&stamp).is_some_and(Option::is_some);
+        let has = |rows: &QuotesByStamp, stamp| rows.get(&stamp).is_some_and(Option::is_some);
         let watched: Vec<_> = rows.iter().filter(|(symbol, _)| plan.watches(symbol)).collect();
         let mut ready = VecDeque::<(Stamp, Vec<String>)>::new();
         let (mut gaps, mut late) = (Vec::new(), None);
@@ -98,7 +98,7 @@ impl Backlog {
 
     /// Every symbol's closes on the days `from` up to but not including `before`.
     pub fn closes(&self, source: &str, from: Date, before: Date) -> Vec<PriceSeries> {
-        let series = |(symbol, rows): &(Symbol, Rows)| {
+        let series = |(symbol, rows): &(Symbol, QuotesByStamp)| {
             let mut series = PriceSeries::new(&**symbol, source, "close");
             for (stamp, quote) in rows.iter().filter(|(it, _)| (from..before).contains(&it.date)) {
                 quote.iter().for_each(|quote| series.push_at(*stamp, quote.close, None));
@@ -131,7 +131,7 @@ fn skipped(gaps: Vec<(Stamp, String)>) -> Vec<String> {
 }
 
 /// The end of the wait for `stamp`, if it is still running. Made-up future days are not awaited.
-fn deadline(stamp: Stamp, plan: &Plan, now: Time, lag: Duration) -> Option<Time> {
+fn deadline(stamp: Stamp, plan: &FeedPlan, now: Time, lag: Duration) -> Option<Time> {
     let due = match stamp.time {
         Some(_) => after(plan.timetable.end_of(stamp), lag),
         None => Timetable::default().end_of(stamp),

@@ -8,7 +8,7 @@ use spreadline_engine::{BoxError, Date};
 
 use super::clock::after;
 use super::slice::{MarketUpdate, Quote, Slice, Symbol};
-use super::source::{Plan, Source};
+use super::source::{FeedPlan, Source};
 use crate::PriceSeries;
 
 /// Gives the bars before `live_from` at once, and the others one by one.
@@ -27,7 +27,7 @@ impl<Bars: Iterator> Demo<Bars> {
 
 #[async_trait]
 impl<Bars: Iterator<Item = Slice> + Send> Source for Demo<Bars> {
-    async fn next(&mut self, plan: &Plan) -> Result<Option<MarketUpdate>, BoxError> {
+    async fn next(&mut self, plan: &FeedPlan) -> Result<Option<MarketUpdate>, BoxError> {
         let Some(stamp) = self.bars.peek().map(|bar| bar.stamp) else { return Ok(None) };
         if stamp.date >= self.live_from && plan.is_new(stamp) {
             if !std::mem::replace(&mut self.caught_up, true) {

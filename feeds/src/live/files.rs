@@ -6,11 +6,11 @@ use std::time::{Duration, SystemTime};
 use async_trait::async_trait;
 use spreadline_engine::{BoxError, Date};
 
-use super::backlog::{Backlog, Rows, rows_of};
+use super::backlog::{Backlog, QuotesByStamp, rows_of};
 use super::clock::{Time, after};
 use super::gatherer::{has_ended, needs_gathering};
 use super::slice::{MarketUpdate, Symbol};
-use super::source::{Plan, Source};
+use super::source::{FeedPlan, Source};
 use crate::PriceSeries;
 use crate::files::growing::{paths, read_growing};
 use crate::files::{PriceSource, ReadOptions};
@@ -34,7 +34,7 @@ pub(super) struct Files {
 
 #[async_trait]
 impl Source for Files {
-    async fn next(&mut self, plan: &Plan) -> Result<Option<MarketUpdate>, BoxError> {
+    async fn next(&mut self, plan: &FeedPlan) -> Result<Option<MarketUpdate>, BoxError> {
         loop {
             if let Some(update) = self.backlog.next() {
                 return Ok(Some(update));
@@ -76,7 +76,7 @@ impl Files {
 
     /// Waits until the files have changed and then stood still for one look, so that a file
     /// being rewritten is not read half-way. A file that never rests is read after five.
-    async fn wait_for_change(&self, plan: &Plan) -> Stamps {
+    async fn wait_for_change(&self, plan: &FeedPlan) -> Stamps {
         let mut previous = None;
         let mut restless = 0;
         loop {
@@ -101,7 +101,7 @@ impl Files {
         paths(&self.sources).map(stamp).collect()
     }
 
-    fn load(&mut self, plan: &Plan) -> Result<Vec<(Symbol, Rows)>, BoxError> {
+    fn load(&mut self, plan: &FeedPlan) -> Result<Vec<(Symbol, QuotesByStamp)>, BoxError> {
         let prices = read_growing(&self.sources, plan.wanted().as_deref(), &self.options)?;
         for warning in prices.warnings.iter().filter(|it| !self.warnings.contains(it)) {
             tracing::warn!(target: "spreadline", "{warning}");
@@ -129,8 +129,8 @@ fn finished(
     rows: &PriceSeries,
     newest: i64,
     known_at: Time,
-    plan: &Plan,
-) -> Result<Rows, BoxError> {
+    plan: &FeedPlan,
+) -> Result<QuotesByStamp, BoxError> {
     let table = &plan.timetable;
     let mut bars = rows_of(&table.gather(rows)?.series, plan.first_surveyed());
     let own_step = Spacing::of(rows).commonest.unwrap_or(table.interval.minutes());

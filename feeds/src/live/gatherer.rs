@@ -8,7 +8,7 @@ use spreadline_engine::BoxError;
 use super::clock::Time;
 use super::error::LiveError;
 use super::slice::Slice;
-use super::source::Plan;
+use super::source::FeedPlan;
 use crate::PriceSeries;
 
 /// How far the writer's clock may be ahead of ours.
@@ -16,7 +16,7 @@ const SKEW: TimeDelta = TimeDelta::seconds(2);
 /// The rows from which their own step is judged against the interval.
 const SAMPLE: usize = 40;
 
-pub(super) fn needs_gathering(plan: &Plan) -> bool {
+pub(super) fn needs_gathering(plan: &FeedPlan) -> bool {
     !plan.timetable.is_daily() || plan.timetable.session.is_some()
 }
 
@@ -42,7 +42,7 @@ impl Gatherer {
     }
 
     /// Takes a row. A bar is whole once its last row or a later one has come, and it has ended.
-    pub fn push(&mut self, mut row: Slice, plan: &Plan) -> Result<(), BoxError> {
+    pub fn push(&mut self, mut row: Slice, plan: &FeedPlan) -> Result<(), BoxError> {
         let table = &plan.timetable;
         let Some(at) = row.stamp.instant().filter(|_| needs_gathering(plan)) else {
             if !table.is_daily() {
@@ -77,14 +77,14 @@ impl Gatherer {
     }
 
     /// The source has nothing more for now. A lone row shows no step, and is taken for a bar.
-    pub fn rest(&mut self, plan: &Plan) {
+    pub fn rest(&mut self, plan: &FeedPlan) {
         let ended = |bar: &Slice| has_ended(plan.timetable.end_of(bar.stamp), plan.clock.now());
         if self.step.is_none() && self.open.as_ref().is_some_and(ended) {
             self.close(plan);
         }
     }
 
-    fn close(&mut self, plan: &Plan) {
+    fn close(&mut self, plan: &FeedPlan) {
         let Some(bar) = self.open.take() else { return };
         if !has_ended(plan.timetable.end_of(bar.stamp), plan.clock.now()) {
             let problem = "a bar that has not ended was left out; send it again once it has";
@@ -95,7 +95,7 @@ impl Gatherer {
     }
 
     /// Refuses rows that are coarser than the bars, or straddle them, as files are refused.
-    fn judge_step(&mut self, row: &Slice, plan: &Plan) -> Result<(), BoxError> {
+    fn judge_step(&mut self, row: &Slice, plan: &FeedPlan) -> Result<(), BoxError> {
         let follows = self.sample.stamps().next_back() < Some(row.stamp);
         if self.sample.dates.len() < SAMPLE && follows {
             self.sample.push_at(row.stamp, 1.0, None);

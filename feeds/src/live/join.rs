@@ -7,7 +7,7 @@ use spreadline_engine::{Date, Stamp};
 use super::error::LiveError;
 use super::restatement::{NOISE, Resent, rescale};
 use super::slice::{Held, MarketUpdate, Slice, Symbol};
-use super::source::{OVERLAP, Plan};
+use super::source::{FeedPlan, OVERLAP};
 use crate::checks::{LONG_GAP, is_jump};
 
 /// A 5-for-4 split. A bar that comes again further off than this is no corrected close.
@@ -60,7 +60,7 @@ impl Joiner {
     }
 
     /// Takes a bar on the source's scale.
-    pub fn take(&mut self, sent: Slice, plan: &Plan) -> Result<(), LiveError> {
+    pub fn take(&mut self, sent: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
         let stamp = sent.stamp;
         if !sent.quotes().iter().all(|(_, quote)| quote.is_valid()) {
             return Err(LiveError::BadPrice(stamp));
@@ -91,7 +91,7 @@ impl Joiner {
     }
 
     /// Tells of corrections at the end of a pass that brought no new bar.
-    pub fn rest(&mut self, plan: &Plan) {
+    pub fn rest(&mut self, plan: &FeedPlan) {
         let watched = self.resent.iter().filter(|(symbol, _)| plan.watches(symbol));
         let notes = watched.filter_map(|(symbol, resent)| {
             self.correction(symbol, resent, rescale(self.scale(symbol), resent, None)?)
@@ -102,7 +102,7 @@ impl Joiner {
         }
     }
 
-    fn take_new(&mut self, mut bar: Slice, plan: &Plan) -> Result<(), LiveError> {
+    fn take_new(&mut self, mut bar: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
         bar.notes.append(&mut self.notes);
         self.follow_restatements(&mut bar, plan)?;
         bar.retain(|symbol, quote| {
@@ -145,7 +145,7 @@ impl Joiner {
     }
 
     /// Sets each symbol's scale from the closes sent again, and notes in `bar` what has changed.
-    fn follow_restatements(&mut self, bar: &mut Slice, plan: &Plan) -> Result<(), LiveError> {
+    fn follow_restatements(&mut self, bar: &mut Slice, plan: &FeedPlan) -> Result<(), LiveError> {
         for (symbol, resent) in std::mem::take(&mut self.resent) {
             let old = self.scale(&symbol);
             let new = rescale(old, &resent, bar.get(&symbol).map(|quote| quote.close));
@@ -195,7 +195,7 @@ impl Joiner {
     }
 
     /// Hands out a bar, with a note of what is suspicious about the step to it.
-    fn admit(&mut self, mut bar: Slice, plan: &Plan) {
+    fn admit(&mut self, mut bar: Slice, plan: &FeedPlan) {
         for (symbol, before) in self.jumps(&bar, |symbol| plan.watches(symbol)) {
             let by = bar.get(&symbol).map_or(1.0, |quote| quote.close / before);
             bar.notes.push(format!("{symbol}'s price moved ×{by:.2} in a {}, and counts as real; at a split, the feed must send its restated past first", bar.noun()));

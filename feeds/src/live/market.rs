@@ -14,7 +14,7 @@ use super::health::Health;
 use super::join::Joiner;
 use super::lines;
 use super::slice::{Held, MarketUpdate, Slice, Symbol};
-use super::source::{Plan, Source, Survey};
+use super::source::{FeedPlan, Source, Survey};
 use crate::files::{PriceSource, ReadOptions};
 use crate::{PriceSeries, Timetable};
 
@@ -24,7 +24,7 @@ use crate::{PriceSeries, Timetable};
 pub struct MarketFeed {
     name: String,
     source: Box<dyn Source>,
-    pub(super) plan: Plan,
+    pub(super) plan: FeedPlan,
     joiner: Joiner,
     is_respelled: bool,
 }
@@ -59,7 +59,7 @@ impl MarketFeed {
         live_from: Date,
         pace: Duration,
     ) -> Self {
-        let bars = slices(Plan::new(names(symbols)).named(series));
+        let bars = slices(FeedPlan::new(names(symbols)).named(series));
         Self::from_source("demo", symbols, Demo::new(bars, live_from, pace))
     }
 
@@ -68,7 +68,7 @@ impl MarketFeed {
         symbols: &[impl AsRef<str>],
         source: impl Source + 'static,
     ) -> Self {
-        let (plan, joiner) = (Plan::new(names(symbols)), Joiner::default());
+        let (plan, joiner) = (FeedPlan::new(names(symbols)), Joiner::default());
         Self { name: name.to_owned(), source: Box::new(source), plan, joiner, is_respelled: false }
     }
 

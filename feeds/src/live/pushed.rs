@@ -8,14 +8,14 @@ use tokio::sync::mpsc;
 
 use super::gatherer::Gatherer;
 use super::slice::{MarketUpdate, Slice, Symbol};
-use super::source::{Plan, Source};
+use super::source::{FeedPlan, Source};
 
 /// A silence this long is taken for the end of a backlog.
 const PAUSE: Duration = Duration::from_secs(1);
 const CAPACITY: usize = 64;
 
 pub(super) type Sender = mpsc::Sender<Result<Slice, BoxError>>;
-type Start = Box<dyn FnOnce(Sender, &Plan) + Send>;
+type Start = Box<dyn FnOnce(Sender, &FeedPlan) + Send>;
 
 pub(super) struct Pushed {
     start: Option<(Start, Sender)>,
@@ -26,7 +26,7 @@ pub(super) struct Pushed {
 
 impl Pushed {
     /// `start` is called when the first bar is wanted, and must not block.
-    pub fn new(start: impl FnOnce(Sender, &Plan) + Send + 'static) -> Self {
+    pub fn new(start: impl FnOnce(Sender, &FeedPlan) + Send + 'static) -> Self {
         let (sender, bars) = mpsc::channel(CAPACITY);
         Self {
             start: Some((Box::new(start), sender)),
@@ -63,7 +63,7 @@ async fn forward(mut feed: impl Feed, [y, x]: [Symbol; 2], sender: Sender) {
 
 #[async_trait]
 impl Source for Pushed {
-    async fn next(&mut self, plan: &Plan) -> Result<Option<MarketUpdate>, BoxError> {
+    async fn next(&mut self, plan: &FeedPlan) -> Result<Option<MarketUpdate>, BoxError> {
         if let Some((start, sender)) = self.start.take() {
             start(sender, plan);
         }

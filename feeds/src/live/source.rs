@@ -25,7 +25,7 @@ const INTRADAY_PATIENCE: Duration = Duration::from_secs(120);
 /// Sends bars on its own scale, old ones included.
 #[async_trait]
 pub(crate) trait Source: Send {
-    async fn next(&mut self, plan: &Plan) -> Result<Option<MarketUpdate>, BoxError>;
+    async fn next(&mut self, plan: &FeedPlan) -> Result<Option<MarketUpdate>, BoxError>;
 
     /// Every symbol's closes on the days `from` up to but not including `before`, from a source
     /// whose bars may have gone out without the symbols that are not watched.
@@ -49,7 +49,7 @@ pub(crate) struct Survey {
 }
 
 /// What a source needs to know of the feed that it serves.
-pub(crate) struct Plan {
+pub(crate) struct FeedPlan {
     /// With none, all that the source holds.
     pub symbols: Vec<Symbol>,
     /// Whether a bar counts only if every symbol has a price in it.
@@ -69,7 +69,7 @@ pub(crate) struct Plan {
     pub monitor: Monitor,
 }
 
-impl Plan {
+impl FeedPlan {
     pub fn new(symbols: Vec<Symbol>) -> Self {
         Self {
             symbols,

@@ -8,10 +8,10 @@ use reqwest::header::{HeaderMap, HeaderValue};
 use serde::Deserialize;
 
 use super::closing::Closing;
-use super::download::{Ask, Download, grain};
+use super::download::{BarQuery, Download, grain};
 use super::error::ProviderError;
-use super::http::{Fault, Link, Reply};
-use crate::live::backlog::Rows;
+use super::http::{Endpoint, Reply, ReplyError};
+use crate::live::backlog::QuotesByStamp;
 use crate::live::{Quote, Time};
 use crate::{Interval, Zone};
 
@@ -73,7 +73,7 @@ impl Access {
 }
 
 #[derive(Deserialize)]
-struct Page {
+struct BarsPage {
     // Spelling out the default makes the key required, though its value may be null.
     #[serde(deserialize_with = "Option::deserialize")]
     bars: Option<Bars>,
@@ -83,31 +83,31 @@ struct Page {
 #[derive(Deserialize)]
 #[serde(untagged)]
 enum Bars {
-    BySymbol(HashMap<String, Option<Vec<Row>>>),
-    Alone(Vec<Row>),
+    BySymbol(HashMap<String, Option<Vec<AlpacaBar>>>),
+    Alone(Vec<AlpacaBar>),
 }
 
 #[derive(Deserialize)]
-struct Row {
+struct AlpacaBar {
     t: Time,
     o: Option<f64>,
     c: Option<f64>,
 }
 
 #[derive(Deserialize)]
-struct Complaint {
+struct AlpacaError {
     message: String,
 }
 
 /// Downloads the symbols together, in the order given.
 pub(super) async fn download(
-    link: &Link,
+    endpoint: &Endpoint,
     access: &Access,
     symbols: &[&str],
-    ask: &Ask,
+    wanted: &BarQuery,
 ) -> Result<Vec<Download>, ProviderError> {
-    let now = link.clock.now();
-    let table = ask.table_in(New_York);
+    let now = endpoint.clock.now();
+    let table = wanted.table_in(New_York);
     let (closing, complete_to) = match table.is_daily() {
         true => (CLOSING, table.end_of(CLOSING.last_final(now).into())),
         false => (Closing { settle: access.delay(), ..CLOSING }, now - access.delay()),
@@ -119,12 +119,13 @@ pub(super) async fn download(
     let query = Query {
         symbols: symbols.iter().map(|symbol| symbol.to_uppercase()).collect(),
         grain: grain(&table, &GRAINS, now),
-        start: text(ask.start().unwrap_or_default()),
+        start: text(wanted.start().unwrap_or_default()),
         // Without an end, Alpaca stops at the latest moment that the plan may see.
-        end: ask.end().filter(|end| now - *end > TimeDelta::days(2)).map(text),
+        end: wanted.end().filter(|end| now - *end > TimeDelta::days(2)).map(text),
     };
-    let mut adjusted = query.pages(link, access, "all").await?;
-    let raw = if ask.quoted { query.pages(link, access, "raw").await? } else { HashMap::new() };
+    let mut adjusted = query.pages(endpoint, access, "all").await?;
+    let raw =
+        if wanted.quoted { query.pages(endpoint, access, "raw").await? } else { HashMap::new() };
     let download = |symbol: &String| {
         let mut rows = adjusted.remove(symbol).unwrap_or_default();
         for (stamp, quote) in rows.iter_mut().filter_map(|(at, row)| Some((at, row.as_mut()?))) {
@@ -154,10 +155,10 @@ impl Query {
     /// Each symbol's rows, with one of Alpaca's `adjustment`s: `all` or `raw`.
     async fn pages(
         &self,
-        link: &Link,
+        endpoint: &Endpoint,
         access: &Access,
         adjustment: &str,
-    ) -> Result<HashMap<String, Rows>, ProviderError> {
+    ) -> Result<HashMap<String, QuotesByStamp>, ProviderError> {
         let (symbols, named) = (self.symbols.join(","), &crate::wording::list(&self.symbols, 3));
         let timeframe = match self.grain.minutes() {
             _ if self.grain.is_daily() => "1Day".to_owned(),
@@ -168,11 +169,11 @@ impl Query {
             true => CLOSING.date_at(at).into(),
             false => Zone::UTC.stamp(at),
         };
-        let (mut rows, mut tokens) = (HashMap::<String, Rows>::new(), HashSet::new());
+        let (mut rows, mut tokens) = (HashMap::<String, QuotesByStamp>::new(), HashSet::new());
         let mut token: Option<String> = None;
         loop {
             let request = || {
-                (link.get(&["v2", "stocks", "bars"]).headers(access.headers.clone()))
+                (endpoint.get(&["v2", "stocks", "bars"]).headers(access.headers.clone()))
                     .query(&[
                         ("symbols", &symbols),
                         ("timeframe", &timeframe),
@@ -185,22 +186,23 @@ impl Query {
                     ])
                     .query(&[("end", &self.end), ("page_token", &token)])
             };
-            let read = |reply: &Reply| match read(link, named, reply)? {
-                Page { next_page_token: Some(next), .. } if tokens.contains(&next) => {
-                    Err(Fault::Passing("its pages go round in a circle".into()))
+            let read = |reply: &Reply| match read(endpoint, named, reply)? {
+                BarsPage { next_page_token: Some(next), .. } if tokens.contains(&next) => {
+                    Err(ReplyError::Passing("its pages go round in a circle".into()))
                 }
-                Page { bars: Some(Bars::Alone(_)), .. } if self.symbols.len() > 1 => {
-                    Err(Fault::Passing("the reply does not say whose its bars are".into()))
+                BarsPage { bars: Some(Bars::Alone(_)), .. } if self.symbols.len() > 1 => {
+                    Err(ReplyError::Passing("the reply does not say whose its bars are".into()))
                 }
                 page => Ok(page),
             };
-            let page = link.ask(named, request, read).await?;
+            let page = endpoint.fetch(named, request, read).await?;
             let by_symbol = page.bars.map(|bars| match bars {
                 Bars::BySymbol(all) => all,
                 Bars::Alone(bars) => HashMap::from([(symbols.clone(), Some(bars))]),
             });
             for (symbol, bars) in by_symbol.into_iter().flatten() {
-                let row = |row: Row| (stamp(row.t), row.c.and_then(|it| Quote::new(it, row.o)));
+                let row =
+                    |row: AlpacaBar| (stamp(row.t), row.c.and_then(|it| Quote::new(it, row.o)));
                 rows.entry(symbol).or_default().extend(bars.into_iter().flatten().map(row));
             }
             token = page.next_page_token.filter(|token| !token.is_empty());
@@ -212,21 +214,23 @@ impl Query {
     }
 }
 
-fn read(link: &Link, symbol: &str, reply: &Reply) -> Result<Page, Fault> {
+fn read(endpoint: &Endpoint, symbol: &str, reply: &Reply) -> Result<BarsPage, ReplyError> {
     if reply.status.is_success() {
         return Ok(serde_json::from_slice(&reply.body)?);
     }
-    let message = serde_json::from_slice::<Complaint>(&reply.body).ok().map(|it| it.message);
+    let message = serde_json::from_slice::<AlpacaError>(&reply.body).ok().map(|it| it.message);
     let mentions = |word| message.as_ref().is_some_and(|it| it.to_lowercase().contains(word));
-    let said = link.said(reply, message.as_deref());
+    let said = endpoint.said(reply, message.as_deref());
     Err(match reply.status.as_u16() {
         _ if mentions("subscription") => {
-            link.refused(symbol, said, "set APCA_API_DATA_FEED=iex, or change the plan")
+            endpoint.refused(symbol, said, "set APCA_API_DATA_FEED=iex, or change the plan")
         }
-        401 | 403 => {
-            Fault::Final(ProviderError::Keys { provider: link.name, variables: VARIABLES, said })
-        }
-        _ if mentions("symbol") => link.unknown(symbol, said),
-        _ => link.unexpected(symbol, reply, message.as_deref()),
+        401 | 403 => ReplyError::Final(ProviderError::Keys {
+            provider: endpoint.name,
+            variables: VARIABLES,
+            said,
+        }),
+        _ if mentions("symbol") => endpoint.unknown(symbol, said),
+        _ => endpoint.unexpected(symbol, reply, message.as_deref()),
     })
 }

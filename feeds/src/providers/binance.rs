@@ -7,10 +7,10 @@ use serde_json::Value;
 use spreadline_engine::Stamp;
 
 use super::closing::Closing;
-use super::download::{Ask, Download, grain};
+use super::download::{BarQuery, Download, grain};
 use super::error::ProviderError;
-use super::http::{Fault, Link, Reply};
-use crate::live::backlog::Rows;
+use super::http::{Endpoint, Reply, ReplyError};
+use crate::live::backlog::QuotesByStamp;
 use crate::live::{Quote, Time};
 use crate::{Interval, Timetable, Zone};
 
@@ -67,7 +67,7 @@ pub(super) fn klines_for(table: &Timetable, now: Time) -> Interval {
 }
 
 #[derive(Deserialize)]
-struct Complaint {
+struct BinanceError {
     code: i64,
     msg: String,
 }
@@ -80,25 +80,27 @@ struct ServerTime {
 
 /// Downloads a symbol. `now` is the exchange's time.
 pub(super) async fn download(
-    link: &Link,
+    endpoint: &Endpoint,
     symbol: &str,
-    ask: &Ask,
+    wanted: &BarQuery,
     now: Time,
 ) -> Result<Download, ProviderError> {
-    let (symbol, table) = (&symbol.to_uppercase(), ask.table_in(Tz::UTC));
+    let (symbol, table) = (&symbol.to_uppercase(), wanted.table_in(Tz::UTC));
     let (grain, closing) =
         (klines_for(&table, now), if table.is_daily() { CLOSING } else { INTRADAY });
-    let end = ask.end().map_or(now, |end| end.min(now)).timestamp_millis();
-    let mut start = ask.start().map_or(0, |start| start.timestamp_millis().max(0));
-    let mut rows = Rows::new();
+    let end = wanted.end().map_or(now, |end| end.min(now)).timestamp_millis();
+    let mut start = wanted.start().map_or(0, |start| start.timestamp_millis().max(0));
+    let mut rows = QuotesByStamp::new();
     loop {
         let request = || {
             let query = [("symbol", symbol), ("interval", &grain.to_string())];
-            link.get(&["api", "v3", "klines"])
+            endpoint
+                .get(&["api", "v3", "klines"])
                 .query(&query)
                 .query(&[("limit", 1000), ("startTime", start)])
         };
-        let page = link.ask(symbol, request, |reply| read(link, symbol, reply, grain)).await?;
+        let page =
+            endpoint.fetch(symbol, request, |reply| read(endpoint, symbol, reply, grain)).await?;
         let newest = page.keys().next_back().map(|it| crate::timetable::seconds(*it) * 1000);
         rows.extend(page);
         match newest.filter(|newest| *newest >= start && newest + millis(grain) < end) {
@@ -111,25 +113,31 @@ pub(super) async fn download(
 }
 
 /// The exchange's time, since no row says whether it is closed. Ours serves if a mirror lacks it.
-pub(super) async fn now(link: &Link, symbol: &str) -> Result<Time, ProviderError> {
-    let ours = link.clock.now();
+pub(super) async fn now(endpoint: &Endpoint, symbol: &str) -> Result<Time, ProviderError> {
+    let ours = endpoint.clock.now();
     let read = |reply: &Reply| Ok(serde_json::from_slice::<ServerTime>(&reply.body).ok());
-    let theirs = link.ask(symbol, || link.get(&["api", "v3", "time"]), read).await?;
+    let theirs = endpoint.fetch(symbol, || endpoint.get(&["api", "v3", "time"]), read).await?;
     Ok(theirs.and_then(|it| Time::from_timestamp_millis(it.server_time)).unwrap_or(ours))
 }
 
-fn read(link: &Link, symbol: &str, reply: &Reply, grain: Interval) -> Result<Rows, Fault> {
+fn read(
+    endpoint: &Endpoint,
+    symbol: &str,
+    reply: &Reply,
+    grain: Interval,
+) -> Result<QuotesByStamp, ReplyError> {
     if !reply.status.is_success() {
-        return Err(match serde_json::from_slice::<Complaint>(&reply.body) {
-            Ok(Complaint { code, msg }) if UNKNOWN_SYMBOL.contains(&code) => {
-                link.unknown(symbol, link.said(reply, Some(&msg)))
+        return Err(match serde_json::from_slice::<BinanceError>(&reply.body) {
+            Ok(BinanceError { code, msg }) if UNKNOWN_SYMBOL.contains(&code) => {
+                endpoint.unknown(symbol, endpoint.said(reply, Some(&msg)))
             }
-            Ok(Complaint { msg, .. }) => link.unexpected(symbol, reply, Some(&msg)),
-            Err(_) => link.unexpected(symbol, reply, None),
+            Ok(BinanceError { msg, .. }) => endpoint.unexpected(symbol, reply, Some(&msg)),
+            Err(_) => endpoint.unexpected(symbol, reply, None),
         });
     }
     let rows: Vec<Vec<Value>> = serde_json::from_slice(&reply.body)?;
-    let rows: Option<Rows> = rows.iter().map(|row| Kline::from_row(row)?.row(grain)).collect();
+    let rows: Option<QuotesByStamp> =
+        rows.iter().map(|row| Kline::from_row(row)?.row(grain)).collect();
     let length = if grain.is_daily() { "daily".to_owned() } else { grain.to_string() };
-    rows.ok_or_else(|| Fault::Passing(format!("the reply's rows are not {length} klines")))
+    rows.ok_or_else(|| ReplyError::Passing(format!("the reply's rows are not {length} klines")))
 }

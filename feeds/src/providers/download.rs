@@ -6,14 +6,14 @@ use chrono::{Datelike, NaiveTime, TimeDelta};
 use spreadline_engine::{Date, Stamp};
 
 use super::closing::Closing;
-use crate::live::backlog::Rows;
+use crate::live::backlog::QuotesByStamp;
 use crate::live::{Quote, Time};
 use crate::wording::list;
 use crate::{Interval, Timetable, Zone};
 
 /// The bars that are wanted.
 #[derive(Clone)]
-pub(super) struct Ask {
+pub(super) struct BarQuery {
     pub from: Option<Stamp>,
     pub to: Option<Date>,
     pub table: Timetable,
@@ -21,7 +21,7 @@ pub(super) struct Ask {
     pub quoted: bool,
 }
 
-impl Ask {
+impl BarQuery {
     /// The first instant wanted. A date begins up to 14 hours before it does in UTC.
     pub fn start(&self) -> Option<Time> {
         let early = TimeDelta::hours(if self.table.is_daily() { 0 } else { 14 });
@@ -78,7 +78,7 @@ pub(super) fn grain(table: &Timetable, minutes: &[u32], now: Time) -> Interval {
 
 /// One symbol's rows, as the provider cuts them.
 pub(super) struct Download {
-    pub rows: Rows,
+    pub rows: QuotesByStamp,
     /// The bars that they make.
     pub table: Timetable,
     /// A bar that ends later is not finished.
@@ -90,12 +90,12 @@ pub(super) struct Download {
 }
 
 impl Download {
-    /// The finished bars in the range of `ask`.
-    pub fn bars(&self, ask: &Ask) -> Rows {
-        let mut bars = Rows::new();
+    /// The finished bars in the range of `wanted`.
+    pub fn bars(&self, wanted: &BarQuery) -> QuotesByStamp {
+        let mut bars = QuotesByStamp::new();
         for (row, quote) in &self.rows {
             let Some(bar) = self.bar_of(*row) else { continue };
-            if Some(bar) >= ask.from && ask.to.is_none_or(|to| bar.date <= to) {
+            if Some(bar) >= wanted.from && wanted.to.is_none_or(|to| bar.date <= to) {
                 let known = bars.entry(bar).or_default();
                 *known = known.iter().chain(quote).copied().reduce(Quote::through);
             }

@@ -8,15 +8,15 @@ use chrono::TimeDelta;
 use spreadline_engine::{BoxError, Date, Stamp};
 
 use super::binance::klines_for;
-use super::download::{Ask, Currencies};
+use super::download::{BarQuery, Currencies};
 use super::error::ProviderError;
+use super::kline_stream::{KlineEvent, KlineStream, Subscription};
 use super::provider::Provider;
 use super::schedule::next_look;
-use super::stream::{News, Stream, Topics};
 use crate::PriceSeries;
-use crate::live::backlog::{Backlog, Rows};
+use crate::live::backlog::{Backlog, QuotesByStamp};
 use crate::live::clock::{after, minute};
-use crate::live::source::{Plan, Source};
+use crate::live::source::{FeedPlan, Source};
 use crate::live::{LiveFeed, MarketFeed, MarketUpdate, Symbol, Time};
 use crate::timetable::seconds;
 use crate::wording::list;
@@ -35,7 +35,8 @@ impl Provider {
     /// A live feed of a universe. It asks only for the [watched](MarketFeed::watch) symbols, until
     /// a survey is due.
     pub fn follow_all(self, symbols: &[impl AsRef<str>]) -> MarketFeed {
-        let (name, clock, table) = (self.name(), self.link.clock.clone(), self.timetable.clone());
+        let (name, clock, table) =
+            (self.name(), self.endpoint.clock.clone(), self.timetable.clone());
         let (backlog, streamed) = Default::default();
         let follower = Follower {
             provider: self,
@@ -55,9 +56,9 @@ struct Follower {
     backlog: Backlog,
     /// When to ask again. `None` until the first answer.
     due: Option<Time>,
-    stream: Option<Stream>,
+    stream: Option<KlineStream>,
     /// Klines that the stream closed, which REST may not show as finished yet.
-    streamed: HashMap<Symbol, Rows>,
+    streamed: HashMap<Symbol, QuotesByStamp>,
     /// Whether the last poll left a bar waiting for a symbol.
     is_late: bool,
     /// When the wait ends, if the last poll failed for just some of a portfolio's symbols.
@@ -66,14 +67,14 @@ struct Follower {
 
 /// The finished bars of some symbols.
 struct Polled {
-    rows: Vec<(Symbol, Rows)>,
+    rows: Vec<(Symbol, QuotesByStamp)>,
     due: Time,
     lag: Duration,
     problem: Option<String>,
 }
 
 impl Polled {
-    fn begins_round(&self, plan: &Plan) -> bool {
+    fn begins_round(&self, plan: &FeedPlan) -> bool {
         let mut newest = self.rows.iter().filter_map(|(_, rows)| rows.keys().next_back());
         newest.any(|it| plan.needs_all_on(it.date))
     }
@@ -81,7 +82,7 @@ impl Polled {
 
 #[async_trait]
 impl Source for Follower {
-    async fn next(&mut self, plan: &Plan) -> Result<Option<MarketUpdate>, BoxError> {
+    async fn next(&mut self, plan: &FeedPlan) -> Result<Option<MarketUpdate>, BoxError> {
         if let Some(update) = self.backlog.next() {
             return Ok(Some(update));
         }
@@ -92,8 +93,8 @@ impl Source for Follower {
                 self.wait(due, plan).await;
             }
             None => {
-                self.provider.link.clock = plan.clock.clone();
-                self.provider.link.monitor = plan.monitor.clone();
+                self.provider.endpoint.clock = plan.clock.clone();
+                self.provider.endpoint.monitor = plan.monitor.clone();
                 self.provider.timetable = plan.timetable.clone();
                 if let Err(error) = self.provider.check_kept(plan.first_wanted().map(|it| it.date))
                 {
@@ -115,7 +116,7 @@ impl Source for Follower {
 }
 
 /// The symbols to ask for at each bar. With none traded, a few still show when there are bars.
-fn traded(plan: &Plan) -> &[Symbol] {
+fn traded(plan: &FeedPlan) -> &[Symbol] {
     match plan.is_pair || plan.watched.is_empty() {
         true => &plan.symbols[..plan.symbols.len().min(2)],
         false => &plan.watched,
@@ -124,15 +125,17 @@ fn traded(plan: &Plan) -> &[Symbol] {
 
 impl Follower {
     /// Sleeps until `due`, or until the stream has closed a bar.
-    async fn wait(&mut self, due: Time, plan: &Plan) {
+    async fn wait(&mut self, due: Time, plan: &FeedPlan) {
         plan.monitor.plan(due);
         let Some(url) = &self.provider.stream else { return plan.clock.sleep_until(due).await };
         let table = &plan.timetable;
-        let topics =
-            Topics { symbols: traded(plan).to_vec(), grain: klines_for(table, plan.clock.now()) };
-        let length = TimeDelta::minutes(topics.grain.minutes().into());
-        self.stream.take_if(|stream| stream.topics != topics);
-        let open = || Stream::open(self.provider.link.clone(), url, topics);
+        let subscription = Subscription {
+            symbols: traded(plan).to_vec(),
+            grain: klines_for(table, plan.clock.now()),
+        };
+        let length = TimeDelta::minutes(subscription.grain.minutes().into());
+        self.stream.take_if(|stream| stream.subscription != subscription);
+        let open = || KlineStream::open(self.provider.endpoint.clone(), url, subscription);
         let stream = self.stream.get_or_insert_with(open);
         let alarm = plan.clock.sleep_until(due);
         tokio::pin!(alarm);
@@ -141,7 +144,7 @@ impl Follower {
                 () = &mut alarm => return,
                 Some(news) = stream.news.recv() => news,
             };
-            let News::Closed(symbol, kline, quote) = news else { return };
+            let KlineEvent::Closed(symbol, kline, quote) = news else { return };
             let start = kline.instant().map(Time::from);
             let bar = start.map_or(Some(kline), |start| table.bar_at(start));
             let Some(bar) = bar.filter(|bar| plan.is_new(*bar)) else { continue };
@@ -155,7 +158,7 @@ impl Follower {
         }
     }
 
-    async fn poll_until_answered(&mut self, plan: &Plan) -> Result<(), ProviderError> {
+    async fn poll_until_answered(&mut self, plan: &FeedPlan) -> Result<(), ProviderError> {
         let mut rest = REST.0;
         loop {
             let Err(error) = self.poll(plan).await else { return Ok(()) };
@@ -179,7 +182,7 @@ impl Follower {
     }
 
     /// Downloads the overlap and all after it, so that no bar is lost to a gap of any length.
-    async fn poll(&mut self, plan: &Plan) -> Result<(), ProviderError> {
+    async fn poll(&mut self, plan: &FeedPlan) -> Result<(), ProviderError> {
         let from = plan.first_wanted();
         let is_new_universe = !plan.is_pair && plan.overlap.is_none();
         let is_overdue = plan.needs_all_on((plan.clock.now() - SILENT).date_naive());
@@ -215,22 +218,23 @@ impl Follower {
         &mut self,
         symbols: &[Symbol],
         from: Option<Stamp>,
-        plan: &Plan,
+        plan: &FeedPlan,
     ) -> Result<Polled, ProviderError> {
         let (now, names) = (plan.clock.now(), Vec::from_iter(symbols.iter().map(AsRef::as_ref)));
-        let ask = Ask { from, to: None, table: self.provider.timetable.clone(), quoted: true };
+        let wanted =
+            BarQuery { from, to: None, table: self.provider.timetable.clone(), quoted: true };
         self.wait_ends = None;
-        let mut haul = self.provider.haul(&names, ask.clone(), plan.is_pair).await;
-        let is_fatal = plan.is_pair || haul.is_down || !haul.untried.is_empty();
+        let mut outcome = self.provider.download_all(&names, wanted.clone(), plan.is_pair).await;
+        let is_fatal = plan.is_pair || outcome.is_down || !outcome.untried.is_empty();
         if let Some((_, error)) =
-            haul.failures.last().filter(|_| is_fatal || haul.downloads.is_empty())
+            outcome.failures.last().filter(|_| is_fatal || outcome.downloads.is_empty())
         {
             return Err(error.clone());
         }
         let mut polled =
             Polled { rows: Vec::new(), due: Time::MAX_UTC, lag: Duration::ZERO, problem: None };
         let mut currencies = Currencies::default();
-        for (symbol, mut download) in haul.downloads {
+        for (symbol, mut download) in outcome.downloads {
             if let Some(streamed) = self.streamed.get_mut(symbol) {
                 streamed
                     .retain(|kline, _| download.bar_of(*kline).is_some_and(|it| plan.is_new(it)));
@@ -242,12 +246,12 @@ impl Follower {
                     .and_then(|it| Time::from_timestamp(seconds(*it) + length, 0));
                 download.complete_to = download.complete_to.max(end.unwrap_or_default());
             }
-            let bars = download.bars(&ask);
+            let bars = download.bars(&wanted);
             if bars.values().any(Option::is_some) {
                 let zone = &mut self.provider.timetable.time_zone;
                 *zone = zone.or(download.table.time_zone);
             } else {
-                haul.failures.push((symbol, self.provider.no_prices(symbol, &ask)));
+                outcome.failures.push((symbol, self.provider.no_prices(symbol, &wanted)));
             }
             polled.due =
                 polled.due.min(next_look(&download, bars.keys().next_back().copied(), now));
@@ -255,14 +259,14 @@ impl Follower {
             currencies.add(symbol, &download);
             polled.rows.push((symbol.into(), bars));
         }
-        if let Some((_, first)) = haul.failures.first() {
-            if plan.is_pair || haul.failures.len() == symbols.len() && plan.overlap.is_none() {
+        if let Some((_, first)) = outcome.failures.first() {
+            if plan.is_pair || outcome.failures.len() == symbols.len() && plan.overlap.is_none() {
                 return Err(first.clone());
             }
-            let failed = list(haul.failures.iter().map(|(symbol, _)| symbol), 10);
+            let failed = list(outcome.failures.iter().map(|(symbol, _)| symbol), 10);
             polled.problem = Some(format!("going on without {failed}: {first}"));
         }
-        self.wait_for_failed(symbols, &haul.failures, &polled, plan)?;
+        self.wait_for_failed(symbols, &outcome.failures, &polled, plan)?;
         if let Some(warning) = currencies.warning().filter(|_| self.due.is_none()) {
             tracing::warn!(target: "spreadline", "{warning}");
         }
@@ -276,7 +280,7 @@ impl Follower {
         asked: &[Symbol],
         failures: &[(&str, ProviderError)],
         polled: &Polled,
-        plan: &Plan,
+        plan: &FeedPlan,
     ) -> Result<(), ProviderError> {
         let now = plan.clock.now();
         let since = |name: &str| plan.monitor.failing_since(name).unwrap_or(now);

@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 use spreadline_engine::{Date, Stamp};
 
-use super::download::{Ask, Currencies};
+use super::download::{BarQuery, Currencies};
 use super::error::ProviderError;
 use super::provider::Provider;
 use crate::{PriceSeries, checks};
@@ -54,20 +54,20 @@ impl Provider {
             return Histories { failures: vec![error], ..Histories::default() };
         }
         let table = self.timetable.clone();
-        let ask = Ask { from: from.map(Stamp::from), to, table, quoted: false };
-        let haul = self.haul(&symbols, ask.clone(), false).await;
+        let wanted = BarQuery { from: from.map(Stamp::from), to, table, quoted: false };
+        let outcome = self.download_all(&symbols, wanted.clone(), false).await;
         let (name, mut found) = (self.name(), Histories::default());
-        for (symbol, download) in haul.downloads {
+        for (symbol, download) in outcome.downloads {
             let column = if name == "binance" { "close" } else { "adj close" };
             let (mut series, mut empty) = (PriceSeries::new(symbol, name, column), Vec::new());
-            for (stamp, row) in download.bars(&ask) {
+            for (stamp, row) in download.bars(&wanted) {
                 match row {
                     Some(quote) => series.push_at(stamp, quote.close, quote.open),
                     None => empty.push(stamp),
                 }
             }
             if series.dates.is_empty() {
-                found.failures.push(self.no_prices(symbol, &ask));
+                found.failures.push(self.no_prices(symbol, &wanted));
                 continue;
             }
             found.warnings.extend(empty.last().map(|last| {
@@ -80,8 +80,8 @@ impl Provider {
             found.series.push(series);
         }
         found.warnings.extend(checks::warnings(&found.series));
-        found.failures.extend(haul.failures.into_iter().map(|(_, error)| error));
-        found.untried = haul.untried.into_iter().map(str::to_owned).collect();
+        found.failures.extend(outcome.failures.into_iter().map(|(_, error)| error));
+        found.untried = outcome.untried.into_iter().map(str::to_owned).collect();
         found
     }
 
@@ -91,7 +91,7 @@ impl Provider {
     /// If it does not, with how much it keeps.
     pub fn check_kept(&self, from: Option<Date>) -> Result<(), ProviderError> {
         let Some((from, days)) = from.zip(self.days_kept()) else { return Ok(()) };
-        let first = (self.link.clock.now() - TimeDelta::days(days)).date_naive();
+        let first = (self.endpoint.clock.now() - TimeDelta::days(days)).date_naive();
         if from >= first {
             return Ok(());
         }
@@ -102,11 +102,11 @@ impl Provider {
         )))
     }
 
-    pub(super) fn no_prices(&self, symbol: &str, ask: &Ask) -> ProviderError {
+    pub(super) fn no_prices(&self, symbol: &str, wanted: &BarQuery) -> ProviderError {
         ProviderError::NoPrices {
             provider: self.name(),
             symbol: symbol.to_owned(),
-            range: ask.range(),
+            range: wanted.range(),
         }
     }
 }

@@ -26,14 +26,14 @@ const AGENT: &str = concat!("Mozilla/5.0 (compatible; spreadline/", env!("CARGO_
 const BINANCE_WEIGHT: u32 = 5_000;
 
 /// What is wrong with one reply.
-pub(super) enum Fault {
+pub(super) enum ReplyError {
     /// Another attempt may do better.
     Passing(String),
     /// It will not.
     Final(ProviderError),
 }
 
-impl From<serde_json::Error> for Fault {
+impl From<serde_json::Error> for ReplyError {
     fn from(error: serde_json::Error) -> Self {
         Self::Passing(format!("the reply is not the JSON expected ({error})"))
     }
@@ -69,7 +69,7 @@ pub(super) fn extend(base: &Url, segments: &[&str]) -> Url {
 
 /// The way to one provider's server.
 #[derive(Clone)]
-pub(super) struct Link {
+pub(super) struct Endpoint {
     pub name: &'static str,
     pub base: Url,
     pub client: Client,
@@ -82,7 +82,7 @@ pub(super) struct Link {
     allowed_from: Arc<Mutex<Option<Time>>>,
 }
 
-impl Link {
+impl Endpoint {
     pub fn new(name: &'static str, base: Url) -> Result<Self, ProviderError> {
         Ok(Self {
             name,
@@ -109,11 +109,11 @@ impl Link {
     }
 
     /// Sends a request until `read` accepts the reply, with a wait that doubles each time.
-    pub(super) async fn ask<T>(
+    pub(super) async fn fetch<T>(
         &self,
         symbol: &str,
         request: impl Fn() -> RequestBuilder,
-        read: impl Fn(&Reply) -> Result<T, Fault>,
+        read: impl Fn(&Reply) -> Result<T, ReplyError>,
     ) -> Result<T, ProviderError> {
         let mut attempts = 0;
         loop {
@@ -122,8 +122,8 @@ impl Link {
             let reply = self.send(request(), symbol, &mut retry_after).await;
             let cause = match reply.and_then(|reply| read(&reply)) {
                 Ok(answer) => return Ok(answer),
-                Err(Fault::Final(error)) => return Err(error),
-                Err(Fault::Passing(cause)) => self.quote(&cause),
+                Err(ReplyError::Final(error)) => return Err(error),
+                Err(ReplyError::Passing(cause)) => self.quote(&cause),
             };
             let wait = (FIRST_WAIT * (1 << (attempts - 1))).max(retry_after.unwrap_or_default());
             // A symbol that failed the last poll too must not hold up the others at every bar.
@@ -149,7 +149,7 @@ impl Link {
         request: RequestBuilder,
         symbol: &str,
         retry_after: &mut Option<Duration>,
-    ) -> Result<Reply, Fault> {
+    ) -> Result<Reply, ReplyError> {
         if let Some(time) = self.allow_from(None) {
             self.clock.sleep_until(time).await;
         }
@@ -160,56 +160,61 @@ impl Link {
         let code = status.as_u16();
         if matches!((code, self.name), (418 | 429, _) | (403, "binance")) {
             *retry_after = asked_wait(&response, now).or_else(|| wait_for_reset(&response, now));
-            return Err(Fault::Passing(format!("{THROTTLED} (HTTP {code})")));
+            return Err(ReplyError::Passing(format!("{THROTTLED} (HTTP {code})")));
         }
         *retry_after = asked_wait(&response, now);
         self.allow_from(used_up(&response, now).map(|wait| after(now, wait.min(LONGEST_WAIT))));
         if status.is_server_error() || status == StatusCode::REQUEST_TIMEOUT {
-            return Err(Fault::Passing(format!("the server is failing (HTTP {status})")));
+            return Err(ReplyError::Passing(format!("the server is failing (HTTP {status})")));
         }
         let mut body = Vec::new();
         while let Some(chunk) = response.chunk().await.map_err(|it| self.broken(&it, symbol))? {
             body.extend_from_slice(&chunk);
             if body.len() > LARGEST_BODY {
-                return Err(Fault::Passing("the reply is far too long to be prices".into()));
+                return Err(ReplyError::Passing("the reply is far too long to be prices".into()));
             }
         }
         match body.trim_ascii_start().first() {
-            None if status.is_success() => Err(Fault::Passing("the reply is empty".into())),
+            None if status.is_success() => Err(ReplyError::Passing("the reply is empty".into())),
             Some(b'<') if status.is_success() => {
-                Err(Fault::Passing("the reply is an HTML page, not prices".into()))
+                Err(ReplyError::Passing("the reply is an HTML page, not prices".into()))
             }
             _ => Ok(Reply { status, body }),
         }
     }
 
-    fn broken(&self, error: &reqwest::Error, symbol: &str) -> Fault {
+    fn broken(&self, error: &reqwest::Error, symbol: &str) -> ReplyError {
         let cause = root_cause(error);
         let host = self.base.host_str().unwrap_or_default();
         if error.is_timeout() {
-            Fault::Passing(format!("timed out after {} s", self.timeout.as_secs_f64()))
+            ReplyError::Passing(format!("timed out after {} s", self.timeout.as_secs_f64()))
         } else if cause.contains("certificate") {
             let advice = "to trust a private authority, name its certificate in SSL_CERT_FILE";
             self.refused(symbol, cause, advice)
         } else if error.is_connect() {
-            Fault::Passing(format!("cannot connect to {host} ({cause})"))
+            ReplyError::Passing(format!("cannot connect to {host} ({cause})"))
         } else {
-            Fault::Passing(format!("the connection to {host} broke ({cause})"))
+            ReplyError::Passing(format!("the connection to {host} broke ({cause})"))
         }
     }
 
-    pub(super) fn refused(&self, symbol: &str, said: String, advice: &'static str) -> Fault {
+    pub(super) fn refused(&self, symbol: &str, said: String, advice: &'static str) -> ReplyError {
         let (provider, symbol) = (self.name, symbol.to_owned());
-        Fault::Final(ProviderError::Refused { provider, symbol, said, advice })
+        ReplyError::Final(ProviderError::Refused { provider, symbol, said, advice })
     }
 
-    pub(super) fn unknown(&self, symbol: &str, said: String) -> Fault {
+    pub(super) fn unknown(&self, symbol: &str, said: String) -> ReplyError {
         let (provider, symbol) = (self.name, symbol.to_owned());
-        Fault::Final(ProviderError::UnknownSymbol { provider, symbol, said })
+        ReplyError::Final(ProviderError::UnknownSymbol { provider, symbol, said })
     }
 
     /// A refusal for which the provider's protocol has no better name.
-    pub(super) fn unexpected(&self, symbol: &str, reply: &Reply, message: Option<&str>) -> Fault {
+    pub(super) fn unexpected(
+        &self,
+        symbol: &str,
+        reply: &Reply,
+        message: Option<&str>,
+    ) -> ReplyError {
         let advice = match reply.status.as_u16() {
             300..=308 | 404 => "check the feed's URL",
             407 => "check the proxy's user and password",

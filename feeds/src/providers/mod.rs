@@ -18,9 +18,9 @@ mod error;
 mod follow;
 mod history;
 mod http;
+mod kline_stream;
 mod provider;
 mod schedule;
-mod stream;
 mod yahoo;
 
 pub use download::Currencies;

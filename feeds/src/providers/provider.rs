@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use reqwest::Url;
 
-use super::download::{Ask, Download};
+use super::download::{BarQuery, Download};
 use super::error::ProviderError;
-use super::http::Link;
-use super::{alpaca, binance, stream, yahoo};
+use super::http::Endpoint;
+use super::{alpaca, binance, kline_stream, yahoo};
 use crate::Timetable;
 use crate::live::{Clock, Time};
 
@@ -28,14 +28,14 @@ enum Protocol {
 #[must_use]
 pub struct Provider {
     protocol: Protocol,
-    pub(super) link: Link,
+    pub(super) endpoint: Endpoint,
     pub(super) stream: Option<Url>,
     pub(super) timetable: Timetable,
 }
 
 /// What came of asking for some symbols.
 #[derive(Default)]
-pub(super) struct Haul<'a> {
+pub(super) struct Downloads<'a> {
     pub downloads: Vec<(&'a str, Download)>,
     pub failures: Vec<(&'a str, ProviderError)>,
     /// The symbols that were given up on, after the last failure.
@@ -58,7 +58,7 @@ impl Provider {
             "yahoo" => Self::new(Protocol::Yahoo, yahoo::URL),
             "alpaca" => Self::new(Protocol::Alpaca(alpaca::Access::from_env()?), alpaca::URL),
             "binance" => {
-                let stream = Some(parse_url(stream::URL)?);
+                let stream = Some(parse_url(kline_stream::URL)?);
                 Ok(Self { stream, ..Self::new(Protocol::Binance, binance::URL)? })
             }
             _ => Err(ProviderError::Setup(format!(
@@ -82,9 +82,9 @@ impl Provider {
             Protocol::Alpaca(access) => ("alpaca", access.secrets()),
             Protocol::Binance => ("binance", Vec::new()),
         };
-        let mut link = Link::new(name, parse_url(base)?)?;
-        link.keys = keys;
-        Ok(Self { protocol, link, stream: None, timetable: Timetable::default() })
+        let mut endpoint = Endpoint::new(name, parse_url(base)?)?;
+        endpoint.keys = keys;
+        Ok(Self { protocol, endpoint, stream: None, timetable: Timetable::default() })
     }
 
     /// Sends every request, a stream's included, to another base URL.
@@ -92,19 +92,19 @@ impl Provider {
     /// # Errors
     /// If `url` is not an HTTP or WebSocket URL.
     pub fn with_url(mut self, url: &str) -> Result<Self, ProviderError> {
-        self.link.base = parse_url(url)?;
-        Ok(Self { stream: self.stream.map(|_| self.link.base.clone()), ..self })
+        self.endpoint.base = parse_url(url)?;
+        Ok(Self { stream: self.stream.map(|_| self.endpoint.base.clone()), ..self })
     }
 
     /// Sets how long one request may take: 30 seconds by default.
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
-        self.link.timeout = timeout;
+        self.endpoint.timeout = timeout;
         self
     }
 
     /// Replaces the clock that decides which bars are finished, and that times the retries.
     pub fn with_clock(mut self, clock: Arc<dyn Clock>) -> Self {
-        self.link.clock = clock;
+        self.endpoint.clock = clock;
         self
     }
 
@@ -115,7 +115,7 @@ impl Provider {
 
     /// The provider's name.
     pub fn name(&self) -> &'static str {
-        self.link.name
+        self.endpoint.name
     }
 
     /// How many symbols one request asks for.
@@ -134,22 +134,22 @@ impl Provider {
     }
 
     /// Downloads the symbols in order. A failure ends that if `needs_all`, or if it is general.
-    pub(super) async fn haul<'a>(
+    pub(super) async fn download_all<'a>(
         &self,
         symbols: &[&'a str],
-        mut ask: Ask,
+        mut wanted: BarQuery,
         needs_all: bool,
-    ) -> Haul<'a> {
-        let (mut haul, mut unanswered, mut now) = (Haul::default(), 0, None);
+    ) -> Downloads<'a> {
+        let (mut outcome, mut unanswered, mut now) = (Downloads::default(), 0, None);
         let mut batches: Vec<&[&str]> = symbols.chunks(self.batch_size()).rev().collect();
         while let Some(batch) = batches.pop() {
-            let error = match self.download(batch, &ask, &mut now).await {
+            let error = match self.download(batch, &wanted, &mut now).await {
                 Ok(downloads) => {
                     // Symbols of two exchanges are all put on the first one's clock.
                     let priced = downloads.iter().find(|it| !it.rows.is_empty());
-                    ask.table.time_zone =
-                        ask.table.time_zone.or(priced.and_then(|it| it.table.time_zone));
-                    haul.downloads.extend(batch.iter().copied().zip(downloads));
+                    wanted.table.time_zone =
+                        wanted.table.time_zone.or(priced.and_then(|it| it.table.time_zone));
+                    outcome.downloads.extend(batch.iter().copied().zip(downloads));
                     unanswered = 0;
                     continue;
                 }
@@ -162,32 +162,32 @@ impl Provider {
                 continue;
             }
             unanswered += if is_unknown { 0 } else { batch.len() };
-            haul.is_down = error.is_general() || unanswered >= OUTAGE.min(symbols.len());
-            haul.failures.push((batch[0], error));
-            haul.untried.extend(&batch[1..]);
-            if haul.is_down || needs_all {
-                haul.untried.extend(batches.drain(..).rev().flatten());
+            outcome.is_down = error.is_general() || unanswered >= OUTAGE.min(symbols.len());
+            outcome.failures.push((batch[0], error));
+            outcome.untried.extend(&batch[1..]);
+            if outcome.is_down || needs_all {
+                outcome.untried.extend(batches.drain(..).rev().flatten());
             }
         }
-        haul
+        outcome
     }
 
     async fn download(
         &self,
         batch: &[&str],
-        ask: &Ask,
+        wanted: &BarQuery,
         exchange_time: &mut Option<Time>,
     ) -> Result<Vec<Download>, ProviderError> {
-        let (link, symbol) = (&self.link, batch[0]);
+        let (endpoint, symbol) = (&self.endpoint, batch[0]);
         Ok(match &self.protocol {
-            Protocol::Yahoo => vec![yahoo::download(link, symbol, ask).await?],
-            Protocol::Alpaca(access) => alpaca::download(link, access, batch, ask).await?,
+            Protocol::Yahoo => vec![yahoo::download(endpoint, symbol, wanted).await?],
+            Protocol::Alpaca(access) => alpaca::download(endpoint, access, batch, wanted).await?,
             Protocol::Binance => {
                 let now = match *exchange_time {
                     Some(now) => now,
-                    None => *exchange_time.insert(binance::now(link, symbol).await?),
+                    None => *exchange_time.insert(binance::now(endpoint, symbol).await?),
                 };
-                vec![binance::download(link, symbol, ask, now).await?]
+                vec![binance::download(endpoint, symbol, wanted, now).await?]
             }
         })
     }
@@ -195,7 +195,7 @@ impl Provider {
 
 impl fmt::Debug for Provider {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at {}", self.name(), self.link.base.origin().ascii_serialization())
+        write!(f, "{} at {}", self.name(), self.endpoint.base.origin().ascii_serialization())
     }
 }
 

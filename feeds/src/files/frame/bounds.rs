@@ -12,7 +12,7 @@ use crate::wording::printable;
 const SAMPLE: usize = 32;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum ColumnKind {
     Date,
     Time,
     Number,
@@ -22,16 +22,16 @@ pub enum Kind {
 }
 
 /// Where a table's rows are. They run to the end of the file, footers and all.
-pub struct Frame {
+pub struct TableFrame {
     pub first_row: usize,
     /// A column that holds dates, by which the rows were found.
     pub anchor: usize,
-    pub kinds: Vec<Kind>,
+    pub kinds: Vec<ColumnKind>,
     /// Some rows of prices: the first ones, then others spread over the file.
     pub sample: Vec<usize>,
 }
 
-impl Frame {
+impl TableFrame {
     pub fn find(table: &Table) -> Result<Self> {
         let rows: Vec<usize> = cells::price_rows(table).take(SAMPLE).collect();
         let anchor = anchor(table, &rows).ok_or_else(|| no_table(table))?;
@@ -53,8 +53,8 @@ impl Frame {
         Ok(Self { first_row, anchor, kinds: (0..width).map(kind).collect(), sample })
     }
 
-    pub fn kind(&self, column: usize) -> Kind {
-        self.kinds.get(column).copied().unwrap_or(Kind::Empty)
+    pub fn kind(&self, column: usize) -> ColumnKind {
+        self.kinds.get(column).copied().unwrap_or(ColumnKind::Empty)
     }
 
     /// The median number of cells in a row of prices.
@@ -76,7 +76,7 @@ impl Frame {
     pub fn numbers_rows(&self, table: &Table, column: usize, date: usize) -> bool {
         let mut cells = self.cells(table, column);
         column < date
-            && self.kind(column) == Kind::Number
+            && self.kind(column) == ColumnKind::Number
             && cells.all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
     }
 
@@ -132,7 +132,7 @@ fn first_row(table: &Table, anchor: usize, mut first: usize) -> usize {
     first
 }
 
-fn kind<'a>(cells: impl Iterator<Item = &'a str>) -> Kind {
+fn kind<'a>(cells: impl Iterator<Item = &'a str>) -> ColumnKind {
     let (mut numbers, mut dates, mut times, mut texts) = (0, 0, 0, 0);
     for cell in cells {
         if number::is_number(cell) {
@@ -146,11 +146,11 @@ fn kind<'a>(cells: impl Iterator<Item = &'a str>) -> Kind {
         }
     }
     match () {
-        () if dates > 0 && dates >= numbers + texts => Kind::Date,
-        () if times > numbers + texts => Kind::Time,
-        () if numbers > 0 => Kind::Number,
-        () if texts > 0 => Kind::Text,
-        () => Kind::Empty,
+        () if dates > 0 && dates >= numbers + texts => ColumnKind::Date,
+        () if times > numbers + texts => ColumnKind::Time,
+        () if numbers > 0 => ColumnKind::Number,
+        () if texts > 0 => ColumnKind::Text,
+        () => ColumnKind::Empty,
     }
 }
 

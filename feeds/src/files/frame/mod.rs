@@ -1,4 +1,4 @@
-//! Step 2, cells to a table: [`find`] turns the cells the usual way up, and gives the [`Frame`] of
+//! Step 2, cells to a table: [`find`] turns the cells the usual way up, and gives the [`TableFrame`] of
 //! the rows that hold prices.
 
 mod bounds;
@@ -7,11 +7,11 @@ mod reshape;
 use crate::files::cells::Table;
 use crate::files::error::Result;
 
-pub use bounds::{Frame, Kind};
+pub use bounds::{ColumnKind, TableFrame};
 
 /// The table with a row for each date, and where in it the prices are.
-pub fn find(table: Table) -> Result<(Table, Frame)> {
+pub fn find(table: Table) -> Result<(Table, TableFrame)> {
     let table = reshape::reshape(table)?;
-    let frame = Frame::find(&table)?;
+    let frame = TableFrame::find(&table)?;
     Ok((table, frame))
 }

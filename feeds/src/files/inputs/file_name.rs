@@ -19,12 +19,12 @@ const NAMELESS: &str = "data part prices price daily history ohlc ohlcv bars can
 const JOINTS: [char; 4] = ['-', '_', ' ', '.'];
 
 /// A file that by its name holds a year of a symbol, or a month or a day: `KO-2024-01.csv`.
-pub struct Period {
+pub struct FilePeriod {
     pub symbol: String,
     pub year: i32,
 }
 
-impl Period {
+impl FilePeriod {
     /// Whether `days` are of its year, give or take the difference of two zones.
     pub fn holds(&self, days: Window) -> bool {
         days.from.succ_opt().is_some_and(|day| day.year() >= self.year)
@@ -73,7 +73,7 @@ fn is_interval(word: &str) -> bool {
 }
 
 /// The stem and the period of a file, whose `path` is from the folder or archive that was named.
-pub fn describe(path: &Path) -> (String, Option<Period>) {
+pub fn describe(path: &Path) -> (String, Option<FilePeriod>) {
     let mut names = path.iter().rev().map(|name| name.to_string_lossy());
     let name = names.next().unwrap_or_default();
     let stem = stem(&name);
@@ -98,11 +98,11 @@ pub fn describe(path: &Path) -> (String, Option<Period>) {
             (folder, None)
         }
         (Some(("", year)), folder) => {
-            (stem.to_owned(), folder.map(|symbol| Period { symbol, year }))
+            (stem.to_owned(), folder.map(|symbol| FilePeriod { symbol, year }))
         }
         (period, _) => (
             stem.to_owned(),
-            period.map(|(symbol, year)| Period { symbol: symbol.to_owned(), year }),
+            period.map(|(symbol, year)| FilePeriod { symbol: symbol.to_owned(), year }),
         ),
     }
 }

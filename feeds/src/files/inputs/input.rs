@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::file_name::{self, Period};
+use super::file_name::{self, FilePeriod};
 use crate::files::cells::{self, MemoryTable, Table, read_bounded};
 use crate::files::error::{ReadError, Result};
 use crate::files::limits;
@@ -16,7 +16,7 @@ pub struct Input<'a> {
     /// The symbol that it takes if its content names none.
     pub stem: String,
     /// The symbol of which its name makes it a piece.
-    pub period: Option<Period>,
+    pub period: Option<FilePeriod>,
     /// The symbol that the user gave it.
     pub symbol: Option<String>,
     /// Whether it was found in a folder or an archive, and not named outright.

@@ -11,7 +11,7 @@ use std::io;
 
 use crate::files::error::{ReadError, Result};
 
-pub use file_name::Period;
+pub use file_name::FilePeriod;
 pub use folder::files_in;
 pub use input::Input;
 pub use source::PriceSource;
@@ -62,7 +62,7 @@ fn with_periods(mut inputs: Vec<Input<'_>>) -> Vec<Input<'_>> {
     for input in &mut inputs {
         input.period = input.period.take().and_then(|period| {
             let symbol = file_name::without_interval(&period.symbol).to_owned();
-            Some(if alike[&symbol]? { Period { symbol, ..period } } else { period })
+            Some(if alike[&symbol]? { FilePeriod { symbol, ..period } } else { period })
         });
     }
     inputs

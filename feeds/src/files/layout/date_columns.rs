@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::label::Labelled;
-use super::roles::Columns;
+use super::roles::SeriesColumns;
 use crate::files::error::{ReadError, Result};
-use crate::files::frame::Kind;
+use crate::files::frame::ColumnKind;
 use crate::files::spelling::date::{self, DateCell};
 use crate::files::spelling::letters::{among, squeezed};
 use crate::files::spelling::symbol::is_ticker;
@@ -16,7 +16,7 @@ impl Labelled<'_> {
     pub fn date_column(&self) -> Result<usize> {
         let Self { table, frame, labels } = self;
         let mut written: Vec<usize> =
-            (0..labels.len()).filter(|c| frame.kind(*c) == Kind::Date).collect();
+            (0..labels.len()).filter(|c| frame.kind(*c) == ColumnKind::Date).collect();
         // An expiry, or the day of a download, is the same on every row.
         let varies = |c: &usize| frame.cells(table, *c).collect::<HashSet<_>>().len() > 1;
         if written.iter().any(varies) {
@@ -26,11 +26,12 @@ impl Labelled<'_> {
         // DAY and DATA are symbols too, and a price of 45,000 is also a serial.
         let numeric = (0..labels.len()).filter(|c| {
             let named = matches!(labels[*c].role(), Some(Role::Date | Role::Time));
-            let is_symbol = frame.kind(frame.anchor) == Kind::Date && is_ticker(&labels[*c].text);
+            let is_symbol =
+                frame.kind(frame.anchor) == ColumnKind::Date && is_ticker(&labels[*c].text);
             named && !is_symbol && (*c == frame.anchor || frame.may_be_dates(table, *c))
         });
         let anchor = &labels[frame.anchor];
-        let leads = (0..frame.anchor).filter(|c| frame.kind(*c) == Kind::Number).count() <= 1;
+        let leads = (0..frame.anchor).filter(|c| frame.kind(*c) == ColumnKind::Number).count() <= 1;
         let cells = frame.cells(table, frame.anchor);
         let values: Vec<f64> = cells.clone().filter_map(number::either).collect();
         let in_order = values.is_sorted() || values.iter().rev().is_sorted();
@@ -52,9 +53,9 @@ impl Labelled<'_> {
     }
 
     /// Gives each series the dates of its own block, where tables stand side by side.
-    pub fn give_dates(&self, first: usize, series: &mut [Columns]) {
+    pub fn give_dates(&self, first: usize, series: &mut [SeriesColumns]) {
         let starts_block = |column: &usize| {
-            let dated = |column: usize| self.frame.kind(column) == Kind::Date;
+            let dated = |column: usize| self.frame.kind(column) == ColumnKind::Date;
             let is_alike = self.labels[*column].meaning == self.labels[first].meaning;
             let repeats = self.labels[*column].role() == Some(Role::Date) && is_alike;
             // Before a lone series, another kind of date is more likely an expiry.
@@ -75,14 +76,14 @@ impl Labelled<'_> {
         let stamped = others.clone().find(|column| {
             let heading = squeezed(&self.labels[*column].text);
             among("datetime timestamp time", &heading)
-                && self.frame.kind(*column) == Kind::Date
+                && self.frame.kind(*column) == ColumnKind::Date
                 && has_time(*column)
                 && !has_time(date)
         });
         let plain = others.find(|column| {
             let named = self.labels[*column].role() == Some(Role::Time);
             let mut cells = self.frame.cells(self.table, *column);
-            self.frame.kind(*column) == Kind::Time && (named || *column == date + 1)
+            self.frame.kind(*column) == ColumnKind::Time && (named || *column == date + 1)
                 || named
                     && cells.all(|cell| !cell.contains(['.', ',']) && time::of_day(cell).is_some())
         });
@@ -102,7 +103,7 @@ impl Labelled<'_> {
         (0..labels.len().min(64)).filter(|column| *column != date).find(|column| {
             let is_next = *column == date + 1 && labels[*column].text.is_empty();
             let may_be_bare = is_next || heading::mentions(&labels[*column].text, Role::Time);
-            frame.kind(*column) == Kind::Time
+            frame.kind(*column) == ColumnKind::Time
                 || may_be_bare
                     && frame.cells(table, *column).all(|it| time::of_bare(it, 4).is_some())
         })

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::joined_headings;
-use super::label::Label;
+use super::label::ColumnLabel;
 use crate::files::cells::Table;
-use crate::files::frame::{Frame, Kind};
+use crate::files::frame::{ColumnKind, TableFrame};
 use crate::files::spelling::letters::{among, fold};
 use crate::files::spelling::symbol::{is_currency, is_ticker};
 use crate::files::spelling::vocabulary::Role;
@@ -18,14 +18,14 @@ const REACH: usize = 12;
 pub struct Header {
     /// The row of headings.
     pub row: usize,
-    pub labels: Vec<Label>,
+    pub labels: Vec<ColumnLabel>,
 }
 
 /// The header, if the table has one.
-pub fn read(table: &Table, frame: &Frame) -> Option<Header> {
+pub fn read(table: &Table, frame: &TableFrame) -> Option<Header> {
     let above: Vec<usize> = (frame.first_row.saturating_sub(REACH)..frame.first_row).collect();
     let values: Vec<usize> = (0..frame.kinds.len())
-        .filter(|column| *column != frame.anchor && frame.kind(*column) == Kind::Number)
+        .filter(|column| *column != frame.anchor && frame.kind(*column) == ColumnKind::Number)
         .collect();
     let row = above.iter().copied().max_by_key(|row| fitness(table, frame, &values, *row))?;
     let (names_field, _, named) = fitness(table, frame, &values, row);
@@ -39,7 +39,7 @@ pub fn read(table: &Table, frame: &Frame) -> Option<Header> {
     let filled = texts.iter().filter(|text| !text.is_empty()).count();
     if table.separator == Some(b'\t')
         && filled == frame.kinds.len()
-        && frame.kinds.iter().all(|kind| *kind != Kind::Empty)
+        && frame.kinds.iter().all(|kind| *kind != ColumnKind::Empty)
     {
         texts.retain(|text| !text.is_empty());
     }
@@ -48,7 +48,7 @@ pub fn read(table: &Table, frame: &Frame) -> Option<Header> {
     unmangle(&mut texts);
     // "Date" may head both a date and a time.
     let next = frame.anchor + 1;
-    if frame.kind(next) == Kind::Time
+    if frame.kind(next) == ColumnKind::Time
         && frame.kinds.len() > width
         && texts.get(next).is_some_and(|text| heading::role(text) == Some(Role::Open))
     {
@@ -64,7 +64,7 @@ pub fn read(table: &Table, frame: &Frame) -> Option<Header> {
     if let Some(labels) = symbols.as_ref().and_then(|upper| wrapped(upper, &texts, &values)) {
         return Some(Header { row, labels });
     }
-    let mut labels: Vec<Label> = Vec::with_capacity(width);
+    let mut labels: Vec<ColumnLabel> = Vec::with_capacity(width);
     for (column, text) in texts.iter().enumerate() {
         let symbol = symbols.as_ref().map(|symbols| symbols[column]).filter(|s| !s.is_empty());
         let name = symbol.map(|symbol| table.name(symbol));
@@ -74,9 +74,9 @@ pub fn read(table: &Table, frame: &Frame) -> Option<Header> {
             Some(last)
                 if text.is_empty() && symbol.is_some() && last.symbol.as_deref() != symbol =>
             {
-                Label { symbol: name, ..last.clone() }
+                ColumnLabel { symbol: name, ..last.clone() }
             }
-            _ => Label { meaning: heading::meaning(&text), text, symbol: name },
+            _ => ColumnLabel { meaning: heading::meaning(&text), text, symbol: name },
         });
     }
     if symbols.is_none() {
@@ -112,12 +112,12 @@ fn drop_shared_prefix(texts: &mut [&str]) {
 }
 
 /// The labels of headings that run over two rows, as "Closing" above "Price" does.
-fn wrapped(upper: &[&str], lower: &[&str], values: &[usize]) -> Option<Vec<Label>> {
+fn wrapped(upper: &[&str], lower: &[&str], values: &[usize]) -> Option<Vec<ColumnLabel>> {
     let is_word = |cell: &&str| !is_ticker(cell) && heading::meaning(cell).is_some();
     values.iter().all(|column| upper.get(*column).is_some_and(is_word)).then(|| {
         let label = |(upper, lower): (&&str, &&str)| {
             let text = printable(format!("{upper} {lower}").trim());
-            Label { meaning: heading::meaning(&text), text, symbol: None }
+            ColumnLabel { meaning: heading::meaning(&text), text, symbol: None }
         };
         upper.iter().zip(lower).map(label).collect()
     })
@@ -134,7 +134,7 @@ fn names_level(cell: &str) -> bool {
 
 /// How well a row serves as the headings of the columns of `values`: whether it names a price,
 /// whether it is marked as the row of dates or symbols, and how many columns it tells apart.
-fn fitness(table: &Table, frame: &Frame, values: &[usize], row: usize) -> (bool, bool, usize) {
+fn fitness(table: &Table, frame: &TableFrame, values: &[usize], row: usize) -> (bool, bool, usize) {
     let shift = shift(table, frame, row);
     let cells =
         values.iter().filter_map(|column| Some(table.cell(row, column.checked_sub(shift)?)));
@@ -158,7 +158,7 @@ fn fitness(table: &Table, frame: &Frame, values: &[usize], row: usize) -> (bool,
 }
 
 /// 1 if the header leaves out the first column, as R's `write.table` and pandas' printing do.
-fn shift(table: &Table, frame: &Frame, row: usize) -> usize {
+fn shift(table: &Table, frame: &TableFrame, row: usize) -> usize {
     let (first, width) = (table.cell(row, 0), table.width(row));
     let lowest = (row + 1..frame.first_row).all(|below| table.width(below) == 1);
     let is_longer = |sampled: &usize| {
@@ -189,7 +189,7 @@ fn spread<'a>(cells: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
 /// Each column's symbol, if a row above or below the fields gives them, as yfinance's does.
 fn symbol_row<'a>(
     table: &'a Table,
-    frame: &Frame,
+    frame: &TableFrame,
     values: &[usize],
     (field_row, fields): (usize, &[&str]),
     rows: impl Iterator<Item = usize>,

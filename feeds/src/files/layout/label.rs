@@ -2,7 +2,7 @@
 
 use crate::files::cells::Table;
 use crate::files::error::{ReadError, Result};
-use crate::files::frame::{Frame, Kind};
+use crate::files::frame::{ColumnKind, TableFrame};
 use crate::files::spelling::heading::{self, Meaning};
 use crate::files::spelling::letters::{among, squeezed};
 use crate::files::spelling::symbol::is_ticker;
@@ -11,7 +11,7 @@ use crate::wording::{list, option};
 
 /// What the header says of a column.
 #[derive(Debug, Clone, Default)]
-pub struct Label {
+pub struct ColumnLabel {
     /// The heading as written.
     pub text: String,
     pub meaning: Option<Meaning>,
@@ -19,7 +19,7 @@ pub struct Label {
     pub symbol: Option<String>,
 }
 
-impl Label {
+impl ColumnLabel {
     pub fn role(&self) -> Option<Role> {
         self.meaning.map(|(role, _)| role)
     }
@@ -32,15 +32,16 @@ impl Label {
 /// A table with its labels. Without a header, they are all blank.
 pub struct Labelled<'a> {
     pub table: &'a Table,
-    pub frame: &'a Frame,
-    pub labels: Vec<Label>,
+    pub frame: &'a TableFrame,
+    pub labels: Vec<ColumnLabel>,
 }
 
 impl<'a> Labelled<'a> {
-    pub fn new(table: &'a Table, frame: &'a Frame, mut labels: Vec<Label>) -> Self {
-        labels.resize(labels.len().max(frame.kinds.len()), Label::default());
+    pub fn new(table: &'a Table, frame: &'a TableFrame, mut labels: Vec<ColumnLabel>) -> Self {
+        labels.resize(labels.len().max(frame.kinds.len()), ColumnLabel::default());
         // pandas heads a column of symbols "level_1".
-        let has_symbols = |c| frame.kind(c) == Kind::Text && frame.cells(table, c).all(is_ticker);
+        let has_symbols =
+            |c| frame.kind(c) == ColumnKind::Text && frame.cells(table, c).all(is_ticker);
         for (column, label) in labels.iter_mut().enumerate() {
             if label.is_price() && has_symbols(column) {
                 label.meaning = None;
@@ -96,7 +97,8 @@ impl<'a> Labelled<'a> {
     }
 
     pub fn which_column(&self, problem: &str, values: &[usize]) -> ReadError {
-        let numbers = values.iter().filter(|column| self.frame.kind(**column) == Kind::Number);
+        let numbers =
+            values.iter().filter(|column| self.frame.kind(**column) == ColumnKind::Number);
         let headings = list(numbers.map(|column| self.heading(*column)), 20);
         ReadError::new(format!("{problem}; name one of {headings} with {}", option("price_column")))
     }

@@ -12,21 +12,21 @@ mod unlabelled;
 
 use crate::files::cells::Table;
 use crate::files::error::Result;
-use crate::files::frame::{Frame, Kind};
-use crate::files::options::{Adjust, Settings};
+use crate::files::frame::{ColumnKind, TableFrame};
+use crate::files::options::{Adjust, ReadSettings};
 use crate::files::spelling::vocabulary::{PERMANENT_CODES, Role};
-use label::{Label, Labelled};
+use label::{ColumnLabel, Labelled};
 
 pub use bars::{median, open_follows_close};
-pub use roles::{Adjuster, Columns, Layout};
+pub use roles::{Adjuster, Layout, SeriesColumns};
 
 /// Says which columns hold dates, symbols and each symbol's prices.
-pub fn find(table: &Table, frame: &Frame, settings: &Settings) -> Result<Layout> {
+pub fn find(table: &Table, frame: &TableFrame, settings: &ReadSettings) -> Result<Layout> {
     let price_column = settings.price_column.as_deref();
     let header = header::read(table, frame);
     let header_row = header.as_ref().map(|header| header.row);
     let usual_width = frame.usual_width(table);
-    let labels = header.map_or_else(|| vec![Label::default(); usual_width], |h| h.labels);
+    let labels = header.map_or_else(|| vec![ColumnLabel::default(); usual_width], |h| h.labels);
     let width = labels.len();
     let mut labelled = Labelled::new(table, frame, labels);
 
@@ -50,7 +50,7 @@ pub fn find(table: &Table, frame: &Frame, settings: &Settings) -> Result<Layout>
     let is_value = |c: &usize| {
         !taken.contains(&Some(*c))
             && !tested.contains(c)
-            && (!matches!(frame.kind(*c), Kind::Date | Kind::Time) || is_ratio(*c))
+            && (!matches!(frame.kind(*c), ColumnKind::Date | ColumnKind::Time) || is_ratio(*c))
     };
     let values: Vec<usize> = (0..width).filter(is_value).collect();
 
@@ -63,7 +63,7 @@ pub fn find(table: &Table, frame: &Frame, settings: &Settings) -> Result<Layout>
         price_column.is_none()
             && unlabelled::complete(table, frame, date, &values, &mut labelled.labels)
     };
-    let is_long = symbol_column.is_some() && labelled.labels.iter().any(Label::is_price);
+    let is_long = symbol_column.is_some() && labelled.labels.iter().any(ColumnLabel::is_price);
     let by_field = is_long || guessed || price_column.is_some() || labelled.has_fields(&values);
     let mut series = match by_field {
         true => labelled.by_field(&values, price_column)?,
@@ -79,7 +79,7 @@ pub fn find(table: &Table, frame: &Frame, settings: &Settings) -> Result<Layout>
     }
 
     // MetaTrader's exports have a last column with no heading. A slip would leave the range.
-    let is_checked = |c: &Columns| c.is_plain_close() && c.high.is_some() && c.low.is_some();
+    let is_checked = |c: &SeriesColumns| c.is_plain_close() && c.high.is_some() && c.low.is_some();
     Ok(Layout {
         width: width + usize::from(usual_width == width + 1 && series.iter().all(is_checked)),
         maybe_adjusted: labelled.maybe_adjusted(&series, &values),

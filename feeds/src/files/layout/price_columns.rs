@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::label::{Label, Labelled};
-use super::roles::{Adjuster, Columns};
+use super::label::{ColumnLabel, Labelled};
+use super::roles::{Adjuster, SeriesColumns};
 use super::unlabelled;
 use crate::files::error::Result;
-use crate::files::frame::Kind;
+use crate::files::frame::ColumnKind;
 use crate::files::spelling::letters::{among, fold, squeezed};
 use crate::files::spelling::number;
 use crate::files::spelling::symbol::{is_currency, is_ticker};
@@ -17,7 +17,7 @@ impl Labelled<'_> {
     pub fn has_fields(&self, values: &[usize]) -> bool {
         let labels = || values.iter().map(|column| &self.labels[*column]);
         let has = |role| labels().any(|label| label.role() == Some(role));
-        let is_weak = |label: &Label| {
+        let is_weak = |label: &ColumnLabel| {
             let vague = among("value level", &fold(&label.text));
             let one_case = is_ticker(&label.text) || label.text == label.text.to_lowercase();
             label.symbol.is_none() && (label.text.len() <= 4 && one_case || vague)
@@ -25,7 +25,7 @@ impl Labelled<'_> {
         let symbols = values.iter().filter(|c| {
             let label = &self.labels[**c];
             let plain = label.meaning.is_none() && is_ticker(&label.text.to_uppercase());
-            plain && label.text.len() <= 5 && self.frame.kind(**c) == Kind::Number
+            plain && label.text.len() <= 5 && self.frame.kind(**c) == ColumnKind::Number
         });
         let symbols = symbols.count();
         let ranged = has(Role::High) && has(Role::Low) && symbols * 2 < values.len();
@@ -37,12 +37,12 @@ impl Labelled<'_> {
     }
 
     /// A series for each column that is headed by a symbol.
-    pub fn by_symbol(&self, values: &[usize]) -> Vec<Columns> {
+    pub fn by_symbol(&self, values: &[usize]) -> Vec<SeriesColumns> {
         let is_lower = |text: &str| !text.contains(char::is_uppercase);
         let mut labels = values.iter().map(|column| &self.labels[*column]);
         let lower = labels.any(|l| l.meaning.is_none() && !l.text.is_empty() && is_lower(&l.text));
         let is_symbol = |column: &usize| {
-            let Label { text, meaning, .. } = &self.labels[*column];
+            let ColumnLabel { text, meaning, .. } = &self.labels[*column];
             // "Stock 1" and "Index" head prices if their numbers are no codes or row numbers.
             let is_vague = meaning.is_some_and(|(role, _)| role == Role::Name)
                 || text.eq_ignore_ascii_case("index");
@@ -53,12 +53,12 @@ impl Labelled<'_> {
             let short = text.len() <= 4 || text.contains(['.', '-']) && is_ticker(text);
             !text.is_empty()
                 && !self.is_row_number(*column)
-                && self.frame.kind(*column) != Kind::Text
+                && self.frame.kind(*column) != ColumnKind::Text
                 && (meaning.is_none() || is_named || as_symbol && short)
         };
         let mut named: Vec<usize> = values.iter().copied().filter(is_symbol).collect();
         let numbers: Vec<usize> =
-            values.iter().copied().filter(|c| self.frame.kind(*c) == Kind::Number).collect();
+            values.iter().copied().filter(|c| self.frame.kind(*c) == ColumnKind::Number).collect();
         if named.is_empty() && numbers.len() == 1 && self.labels[numbers[0]].text.is_empty() {
             named = numbers;
         }
@@ -69,13 +69,13 @@ impl Labelled<'_> {
                 _ => &self.labels[price].text,
             };
             let symbol = Some(symbol.to_owned()).filter(|text| !text.is_empty());
-            Columns { symbol, price, heading, ..Columns::default() }
+            SeriesColumns { symbol, price, heading, ..SeriesColumns::default() }
         });
         columns.collect()
     }
 
     /// A series for each symbol that the header names, or one if it names none.
-    pub fn by_field(&self, values: &[usize], choice: Option<&str>) -> Result<Vec<Columns>> {
+    pub fn by_field(&self, values: &[usize], choice: Option<&str>) -> Result<Vec<SeriesColumns>> {
         let mut groups: Vec<(Option<&String>, Vec<usize>)> = Vec::new();
         let mut places = HashMap::new();
         for column in values {
@@ -97,7 +97,7 @@ impl Labelled<'_> {
             };
             let is_twin =
                 |c: &usize| *c != price && self.labels[*c].meaning == self.labels[price].meaning;
-            Some(Columns {
+            Some(SeriesColumns {
                 symbol: symbol.cloned(),
                 date: 0,
                 price,
@@ -153,13 +153,13 @@ impl Labelled<'_> {
     fn is_stepped(&self, column: usize) -> bool {
         let cells = self.frame.cells(self.table, column);
         let changes = cells.clone().zip(cells.skip(1)).filter(|(a, b)| a != b).count();
-        self.frame.kind(column) == Kind::Number
+        self.frame.kind(column) == ColumnKind::Number
             && (1..=self.frame.sample.len() / 4).contains(&changes)
     }
 
     /// Whether `series` are downloads that pandas put one below the other, each in columns of its
     /// own. A column of symbols then adds nothing.
-    pub fn are_stacked(&self, series: &[Columns]) -> bool {
+    pub fn are_stacked(&self, series: &[SeriesColumns]) -> bool {
         let prices = |row: usize| {
             series.iter().filter(|c| number::is_number(self.table.cell(row, c.price))).count()
         };
@@ -168,7 +168,7 @@ impl Labelled<'_> {
             && self.frame.sample.iter().all(|row| prices(*row) <= 1)
     }
 
-    pub fn maybe_adjusted(&self, series: &[Columns], values: &[usize]) -> Option<String> {
+    pub fn maybe_adjusted(&self, series: &[SeriesColumns], values: &[usize]) -> Option<String> {
         let [columns] = series else { return None };
         let unknown = values.iter().copied().filter(|c| self.labels[*c].meaning.is_none());
         let unknown = unknown.filter(|_| columns.is_plain_close());
@@ -184,7 +184,7 @@ impl Labelled<'_> {
 
     fn is_filled(&self, column: usize) -> bool {
         let mut rows = self.frame.first_row..self.table.len();
-        self.frame.kind(column) != Kind::Empty
+        self.frame.kind(column) != ColumnKind::Empty
             || rows.any(|row| {
                 self.table.number(row, column).is_some()
                     || self.labels[column].role() == Some(Role::Factor)

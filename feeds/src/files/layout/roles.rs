@@ -6,7 +6,7 @@ use crate::files::spelling::vocabulary::Role;
 
 /// The columns of one series, or of all of them where a column names each row's symbol.
 #[derive(Debug, Clone, Default)]
-pub struct Columns {
+pub struct SeriesColumns {
     pub symbol: Option<String>,
     pub date: usize,
     pub price: usize,
@@ -31,7 +31,7 @@ pub struct Columns {
 }
 
 pub struct Layout {
-    pub series: Vec<Columns>,
+    pub series: Vec<SeriesColumns>,
     pub symbol_column: Option<usize>,
     /// A code that stays with a security when its symbol does not.
     pub code_column: Option<usize>,
@@ -69,7 +69,7 @@ pub struct RowTest {
     pub keeps: bool,
 }
 
-impl Columns {
+impl SeriesColumns {
     /// Whether the prices are the unadjusted close, for want of anything better.
     pub fn is_plain_close(&self) -> bool {
         self.close == Some(self.price) && !self.chosen

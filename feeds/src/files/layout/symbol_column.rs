@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::label::{Label, Labelled};
+use super::label::{ColumnLabel, Labelled};
 use super::roles::RowTest;
 use crate::files::error::Result;
-use crate::files::frame::Kind;
+use crate::files::frame::ColumnKind;
 use crate::files::options::Condition;
 use crate::files::spelling::heading;
 use crate::files::spelling::symbol::{is_currency, is_ticker};
@@ -20,11 +20,12 @@ impl Labelled<'_> {
         tested: &[usize],
     ) -> Option<usize> {
         let Self { table, frame, labels } = self;
-        let has_price = labels.iter().any(Label::is_price);
+        let has_price = labels.iter().any(ColumnLabel::is_price);
         // SYM and TIC are symbols too.
         let columns = (0..labels.len()).filter(|c| {
             *c != date
-                && (frame.kind(*c) == Kind::Text || has_price && frame.kind(*c) == Kind::Number)
+                && (frame.kind(*c) == ColumnKind::Text
+                    || has_price && frame.kind(*c) == ColumnKind::Number)
         });
         if let Some(column) = self.best(Role::Symbol, columns) {
             return Some(column);
@@ -43,8 +44,8 @@ impl Labelled<'_> {
             }
         };
         let may_name = |c: &usize| match frame.kind(*c) {
-            Kind::Text => !labels[*c].is_price(),
-            kind => kind == Kind::Number && labels.len() < 40 && is_code(*c),
+            ColumnKind::Text => !labels[*c].is_price(),
+            kind => kind == ColumnKind::Number && labels.len() < 40 && is_code(*c),
         };
         let others = (0..labels.len()).filter(|c| *c != date && !tested.contains(c));
         let mut candidates: Vec<usize> = others.filter(may_name).take(8).collect();
@@ -53,7 +54,7 @@ impl Labelled<'_> {
         };
         candidates.sort_by_key(|c| {
             let rank = labels[*c].meaning.map(|(_, rank)| rank);
-            (!is_name(*c), frame.kind(*c) != Kind::Text, !tickers(*c), !hints(*c), rank)
+            (!is_name(*c), frame.kind(*c) != ColumnKind::Text, !tickers(*c), !hints(*c), rank)
         });
         let rows = frame.first_row..table.len();
         let time = time.unwrap_or(date);
@@ -72,10 +73,10 @@ impl Labelled<'_> {
         };
         let days = std::cell::LazyCell::new(|| distinct(&[date, time]));
         candidates.into_iter().find(|column| {
-            let named = is_name(*column) && frame.kind(*column) == Kind::Text;
+            let named = is_name(*column) && frame.kind(*column) == ColumnKind::Text;
             let leads = labels[*column].text.is_empty()
                 && *column < date
-                && frame.kind(*column) == Kind::Text;
+                && frame.kind(*column) == ColumnKind::Text;
             // Rows that share a date must be told apart, by more than a row number or a stray note.
             let tells_apart = || {
                 rows.len() * 10 > *days * 11
@@ -116,8 +117,9 @@ impl Labelled<'_> {
     /// The test that tells shares from the other instruments under their symbols, if a column can.
     pub fn shares(&self) -> Option<RowTest> {
         INSTRUMENTS.iter().find_map(|(headings, values)| {
-            let column =
-                self.headed(headings).filter(|column| self.frame.kind(*column) == Kind::Text)?;
+            let column = self
+                .headed(headings)
+                .filter(|column| self.frame.kind(*column) == ColumnKind::Text)?;
             let values = values.split(' ').map(str::to_uppercase).collect();
             let test = RowTest { column, heading: self.heading(column), values, keeps: true };
             (self.frame.first_row..self.table.len())

@@ -1,11 +1,11 @@
 //! Works out the columns that have no known heading, from how their numbers behave.
 
 use super::bars::{self, Sampled, median};
-use super::label::Label;
-use super::roles::Columns;
+use super::label::ColumnLabel;
+use super::roles::SeriesColumns;
 use crate::files::cells::Table;
-use crate::files::frame::{Frame, Kind};
-use crate::files::spelling::date::{DateCell, Order};
+use crate::files::frame::{ColumnKind, TableFrame};
+use crate::files::spelling::date::{DateCell, DateOrder};
 use crate::files::spelling::symbol::is_ticker;
 use crate::files::spelling::time;
 use crate::files::spelling::vocabulary::Role;
@@ -14,12 +14,18 @@ use crate::files::spelling::vocabulary::Role;
 const ROWS: usize = 250;
 
 /// Labels the columns whose roles the numbers show. If they show no close, none is labelled.
-pub fn label(table: &Table, frame: &Frame, date: usize, values: &[usize], labels: &mut [Label]) {
-    labels.fill(Label::default());
+pub fn label(
+    table: &Table,
+    frame: &TableFrame,
+    date: usize,
+    values: &[usize],
+    labels: &mut [ColumnLabel],
+) {
+    labels.fill(ColumnLabel::default());
     let columns = numbers(table, frame, date, values);
     let mut name = |column: &Sampled, role, name| {
         let text = format!("#{} ({name})", column.0 + 1);
-        labels[column.0] = Label { text, meaning: Some((role, 0)), symbol: None };
+        labels[column.0] = ColumnLabel { text, meaning: Some((role, 0)), symbol: None };
     };
     // A time or a volume may come before the bar.
     let found =
@@ -55,10 +61,10 @@ pub fn label(table: &Table, frame: &Frame, date: usize, values: &[usize], labels
 /// the high and the low, or as part of a bar. Returns whether it did.
 pub fn complete(
     table: &Table,
-    frame: &Frame,
+    frame: &TableFrame,
     date: usize,
     values: &[usize],
-    labels: &mut [Label],
+    labels: &mut [ColumnLabel],
 ) -> bool {
     if values.len() > 16
         || values.iter().any(|c| labels[*c].is_price() || labels[*c].symbol.is_some())
@@ -96,8 +102,8 @@ pub fn complete(
 /// The first of `unknown` that is the close times a steady factor a little below one.
 pub fn adjusted_among(
     table: &Table,
-    frame: &Frame,
-    columns: &Columns,
+    frame: &TableFrame,
+    columns: &SeriesColumns,
     unknown: impl Iterator<Item = usize>,
 ) -> Option<usize> {
     unknown.take(16).find(|column| {
@@ -113,19 +119,19 @@ pub fn adjusted_among(
 }
 
 /// The columns of numbers, over the first rows that have them all, oldest first.
-fn numbers(table: &Table, frame: &Frame, date: usize, values: &[usize]) -> Vec<Sampled> {
+fn numbers(table: &Table, frame: &TableFrame, date: usize, values: &[usize]) -> Vec<Sampled> {
     let columns = values
         .iter()
         .copied()
-        .filter(|c| frame.kind(*c) == Kind::Number && !frame.numbers_rows(table, *c, date));
+        .filter(|c| frame.kind(*c) == ColumnKind::Number && !frame.numbers_rows(table, *c, date));
     let columns: Vec<usize> = columns.take(16).collect();
-    let times = (0..frame.kinds.len()).find(|column| frame.kind(*column) == Kind::Time);
+    let times = (0..frame.kinds.len()).find(|column| frame.kind(*column) == ColumnKind::Time);
     let complete = (frame.first_row..table.len()).take(ROWS * 20).filter_map(|row| {
         let when = match table.date(row, date)? {
             DateCell::Number(number) => (number, 0),
             DateCell::Written(written) => {
                 // Only the direction of time matters here, and any order that fits shows it.
-                let orders = [Order::DayFirst, Order::MonthFirst];
+                let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
                 let day = orders.into_iter().find_map(|order| written.date(order, 50))?;
                 (f64::from(chrono::Datelike::num_days_from_ce(&day)), written.time)
             }

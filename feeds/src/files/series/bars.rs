@@ -3,33 +3,33 @@
 use chrono::DateTime;
 use spreadline_engine::{Date, Stamp};
 
-use super::found::{Found, Hint};
 use super::quotes::Quotes;
-use crate::checks::note::Topic;
+use super::table_series::{Hint, TableSeries};
+use crate::checks::warning::Topic;
 use crate::files::error::{ReadError, Result};
-use crate::files::frame::Kind;
+use crate::files::frame::ColumnKind;
 use crate::files::layout::{Adjuster, open_follows_close};
 use crate::files::options::Keep;
-use crate::files::values::{self, Calendar, Moment, Sheet};
+use crate::files::values::{self, Calendar, Moment, PriceSheet};
 use crate::wording::{counted, list, option, printable};
 
 /// A series' rows in the file's order.
-struct Rows<'a> {
-    sheet: &'a Sheet<'a>,
+struct SeriesRows<'a> {
+    sheet: &'a PriceSheet<'a>,
     rows: &'a [u32],
     prices: &'a [f64],
 }
 
 /// Fills the series of `found` from its quotes and their opens.
 pub fn fill(
-    found: &mut Found,
-    sheet: &Sheet<'_>,
+    found: &mut TableSeries,
+    sheet: &PriceSheet<'_>,
     calendar: &Calendar,
     quotes: Quotes<'_>,
     opens: Vec<f64>,
 ) -> Result<()> {
     let Quotes { columns, rows, prices, hints, .. } = { quotes };
-    let all = Rows { sheet, rows: &rows, prices: &prices };
+    let all = SeriesRows { sheet, rows: &rows, prices: &prices };
     let mut dates: Vec<Date> = Vec::new();
     // The first and last row of each bar, unless those are the rows as they stand.
     let bars = if calendar.is_timed {
@@ -63,7 +63,7 @@ pub fn fill(
         && open_follows_close(&opens, &closes) == Some(false)
     {
         let text = "each close lies nearer the open before it than each open does the close before it; check that the two columns are not swapped";
-        found.note(Topic::OutOfRange, text);
+        found.warn(Topic::OutOfRange, text);
     }
     Ok(())
 }
@@ -76,13 +76,13 @@ fn picked<T: Copy>(values: Vec<T>, bars: &Option<Vec<[u32; 2]>>, end: usize) -> 
     }
 }
 
-impl Rows<'_> {
+impl SeriesRows<'_> {
     fn line(&self, at: u32) -> usize {
         self.sheet.table.line(self.rows[at as usize] as usize)
     }
 
     /// Stamps the series on the exchange's clock.
-    fn timed(&self, calendar: &Calendar, found: &mut Found) -> Result<Option<Vec<[u32; 2]>>> {
+    fn timed(&self, calendar: &Calendar, found: &mut TableSeries) -> Result<Option<Vec<[u32; 2]>>> {
         let (settings, moments) = (self.sheet.settings, calendar.of(self.rows));
         let zone = settings.timetable.zone();
         let written_in = settings.stamp_zone.unwrap_or(zone);
@@ -117,7 +117,7 @@ impl Rows<'_> {
         &self,
         calendar: &Calendar,
         dates: &[Date],
-        found: &mut Found,
+        found: &mut TableSeries,
     ) -> Result<Vec<[u32; 2]>> {
         let instants: Vec<i64> = calendar.of(self.rows).map(Moment::millis).collect();
         let moment = |at: &u32| (dates[*at as usize], instants[*at as usize]);
@@ -137,7 +137,7 @@ impl Rows<'_> {
                 "several rows a day on {}; each day's last price was taken as its close. For shorter bars, set `interval` (--interval)",
                 counted(intraday, "day")
             );
-            found.note(Topic::Intraday, text);
+            found.warn(Topic::Intraday, text);
         }
         Ok(days)
     }
@@ -148,7 +148,7 @@ impl Rows<'_> {
         &self,
         runs: impl Iterator<Item = (&'r [u32], bool)>,
         when: impl Fn(u32) -> Stamp,
-        found: &mut Found,
+        found: &mut TableSeries,
     ) -> Result<Vec<u32>> {
         let settings = self.sheet.settings;
         let (mut kept, mut repeats, mut conflicts) = (Vec::new(), Vec::new(), Vec::new());
@@ -177,12 +177,12 @@ impl Rows<'_> {
         }
         if !repeats.is_empty() {
             let count = counted(repeats.len(), "repeated row");
-            found.note(Topic::Repeat, format!("{count} read once (line {})", list(repeats, 3)));
+            found.warn(Topic::Repeat, format!("{count} read once (line {})", list(repeats, 3)));
         }
         if !conflicts.is_empty() {
             let which = if settings.duplicates == Some(Keep::Last) { "last" } else { "first" };
             let count = counted(conflicts.len(), "row");
-            found.note(
+            found.warn(
                 Topic::Repeat,
                 format!(
                     "{count} gave a stamp another price (line {}); the {which} was taken",
@@ -194,12 +194,13 @@ impl Rows<'_> {
     }
 
     fn conflict(&self, pair: [u32; 2], when: Stamp, symbol: &str) -> ReadError {
-        let Sheet { table, frame, layout, .. } = self.sheet;
+        let PriceSheet { table, frame, layout, .. } = self.sheet;
         let [(a, a_line), (b, b_line)] = pair.map(|at| (self.prices[at as usize], self.line(at)));
         let cells =
             |column: usize| pair.map(|at| table.cell(self.rows[at as usize] as usize, column));
         let telling = (0..layout.headings.len()).find(|c| {
-            matches!(frame.kind(*c), Kind::Text | Kind::Date) && cells(*c)[0] != cells(*c)[1]
+            matches!(frame.kind(*c), ColumnKind::Text | ColumnKind::Date)
+                && cells(*c)[0] != cells(*c)[1]
         });
         let lacks_times = self.sheet.settings.needs_times() && when.time.is_none();
         let untimed = if lacks_times {

@@ -1,38 +1,43 @@
 //! Step 5, rows to a series: [`parts`] says which series a table holds, and [`read`] gives each as
-//! [`Found`], refusing bad values and reporting whatever is left out.
+//! [`TableSeries`], refusing bad values and reporting whatever is left out.
 
 mod bars;
-mod found;
 mod opens;
 mod parts;
 mod quotes;
 mod ranges;
 mod stray_rows;
+mod table_series;
 
 use rayon::prelude::*;
 
-use crate::checks::note::{Note, Topic};
+use crate::checks::warning::{SeriesWarning, Topic};
 use crate::files::error::Result;
-use crate::files::layout::Columns;
-use crate::files::values::{Calendar, Sheet};
+use crate::files::layout::SeriesColumns;
+use crate::files::values::{Calendar, PriceSheet};
 use crate::series::PriceSeries;
 use quotes::Quotes;
 
-pub use found::{Found, Hint};
-pub use parts::{Part, parts};
+pub use parts::{SeriesPart, parts};
 pub use stray_rows::survey;
+pub use table_series::{Hint, TableSeries};
 
 /// How many series of a wide table are taken from its rows in one pass. Fewer would wait on
 /// the cache at each row, and more would leave threads idle.
 const BATCH: usize = 256;
 
 /// Reads `parts` of the sheet from `source`, each under its symbol. One's fault is its own.
-pub fn read(sheet: &Sheet<'_>, parts: &[(String, Part)], source: &str) -> Vec<Result<Found>> {
-    let date = |part: &Part| sheet.layout.series[part.columns].date;
+pub fn read(
+    sheet: &PriceSheet<'_>,
+    parts: &[(String, SeriesPart)],
+    source: &str,
+) -> Vec<Result<TableSeries>> {
+    let date = |part: &SeriesPart| sheet.layout.series[part.columns].date;
     let alike =
         parts.chunk_by(|(_, a), (_, b)| a.rows.is_none() && b.rows.is_none() && date(a) == date(b));
-    let batches: Vec<&[(String, Part)]> = alike.flat_map(|parts| parts.chunks(BATCH)).collect();
-    let read = |batch: &&[(String, Part)]| {
+    let batches: Vec<&[(String, SeriesPart)]> =
+        alike.flat_map(|parts| parts.chunks(BATCH)).collect();
+    let read = |batch: &&[(String, SeriesPart)]| {
         read_batch(sheet, batch, source).unwrap_or_else(|error| vec![Err(error)])
     };
     if parts.len() <= 2 || batches.len() == 1 {
@@ -44,38 +49,43 @@ pub fn read(sheet: &Sheet<'_>, parts: &[(String, Part)], source: &str) -> Vec<Re
 
 /// Reads parts that have the same rows and dates.
 fn read_batch(
-    sheet: &Sheet<'_>,
-    batch: &[(String, Part)],
+    sheet: &PriceSheet<'_>,
+    batch: &[(String, SeriesPart)],
     source: &str,
-) -> Result<Vec<Result<Found>>> {
-    let columns: Vec<&Columns> =
+) -> Result<Vec<Result<TableSeries>>> {
+    let columns: Vec<&SeriesColumns> =
         batch.iter().map(|(_, part)| &sheet.layout.series[part.columns]).collect();
     let calendar = sheet.calendar(columns[0])?;
     let (dated, undated) = batch[0].1.rows(sheet, calendar);
     dated
         .iter()
         .try_for_each(|row| stray_rows::check_width(sheet.table, &sheet.layout, *row as usize))?;
-    let read = |(((symbol, part), columns), quotes): ((&(String, Part), &&Columns), Quotes<'_>)| {
+    let read = |(((symbol, part), columns), quotes): (
+        (&(String, SeriesPart), &&SeriesColumns),
+        Quotes<'_>,
+    )| {
         undated.iter().try_for_each(|row| {
             stray_rows::check_undated(sheet.table, calendar, *row as usize, columns)
         })?;
-        let mut found = Found::new(PriceSeries::new(symbol, source, &columns.heading));
-        found.notes.extend(part.notes.iter().map(|text| Note::new(Topic::Rows, text)));
+        let mut found = TableSeries::new(PriceSeries::new(symbol, source, &columns.heading));
+        found
+            .warnings
+            .extend(part.warnings.iter().map(|text| SeriesWarning::new(Topic::Rows, text)));
         read_one(sheet, calendar, quotes, found)
     };
     Ok(batch.iter().zip(&columns).zip(Quotes::read(sheet, &columns, &dated)?).map(read).collect())
 }
 
 fn read_one(
-    sheet: &Sheet<'_>,
+    sheet: &PriceSheet<'_>,
     calendar: &Calendar,
     mut quotes: Quotes<'_>,
-    mut found: Found,
-) -> Result<Found> {
+    mut found: TableSeries,
+) -> Result<TableSeries> {
     let blank = quotes.keep_prices(sheet, calendar, &mut found)?;
     let scale = ranges::check(sheet.table, &quotes, &mut found)?;
     let opens = opens::scaled(sheet.table, calendar, &quotes, scale, &mut found);
     bars::fill(&mut found, sheet, calendar, quotes, opens)?;
-    found.note_blanks(blank);
+    found.warn_of_blanks(blank);
     Ok(found)
 }

@@ -1,9 +1,9 @@
 //! Finds the opens that are what they seem, and puts them on the prices' scale.
 
-use super::found::Found;
 use super::quotes::Quotes;
-use super::ranges::{self, ROUNDING, Scale};
-use crate::checks::note::Topic;
+use super::ranges::{self, ROUNDING, RangeScale};
+use super::table_series::TableSeries;
+use crate::checks::warning::Topic;
 use crate::files::cells::Table;
 use crate::files::spelling::number;
 use crate::files::values::{Calendar, Moment};
@@ -14,13 +14,13 @@ pub fn scaled(
     table: &Table,
     calendar: &Calendar,
     quotes: &Quotes<'_>,
-    scale: Scale,
-    found: &mut Found,
+    scale: RangeScale,
+    found: &mut TableSeries,
 ) -> Vec<f64> {
     let columns = quotes.columns;
-    let scale = if columns.adjusted_open.is_some() { Scale::Price } else { scale };
+    let scale = if columns.adjusted_open.is_some() { RangeScale::Price } else { scale };
     let Some(column) = columns.adjusted_open.or(columns.open) else { return Vec::new() };
-    let closes = if scale == Scale::RawClose { quotes.raw_closes() } else { &quotes.prices };
+    let closes = if scale == RangeScale::RawClose { quotes.raw_closes() } else { &quotes.prices };
     let is_bad = |(row, open): &(&u32, &f64)| {
         (open.is_nan() || **open <= 0.0) && !number::is_missing(table.cell(**row as usize, column))
     };
@@ -33,13 +33,13 @@ pub fn scaled(
         .collect();
     if !bad.is_empty() {
         let count = counted(bad.len(), "open");
-        found.note(
+        found.warn(
             Topic::BadOpen,
             format!("{count} left out for being no positive number (line {})", list(bad, 3)),
         );
     }
     let opens = match scale {
-        Scale::Unknown => &[],
+        RangeScale::Unknown => &[],
         _ if columns.adjusted_open.is_some() => &quotes.opens[..],
         _ => true_opens(calendar, quotes, closes, found),
     };
@@ -56,7 +56,7 @@ fn true_opens<'a>(
     calendar: &Calendar,
     quotes: &'a Quotes<'_>,
     closes: &[f64],
-    found: &mut Found,
+    found: &mut TableSeries,
 ) -> &'a [f64] {
     let strays = |opens: &[f64]| {
         let (outside, days) = ranges::outside(quotes, opens, ROUNDING);
@@ -78,7 +78,7 @@ fn true_opens<'a>(
         || own.is_none() && is_stale && !quotes.other_opens.is_empty()
     {
         let column = quotes.columns.other_open.unwrap_or(0) + 1;
-        found.note(
+        found.warn(
             Topic::BadOpen,
             format!(
                 "the open is not the day's first price, so column {column} was taken for the opens"
@@ -87,11 +87,11 @@ fn true_opens<'a>(
         return &quotes.other_opens;
     }
     if is_stale && own == Some(true) {
-        found.note(Topic::BadOpen, "each open is the close before it, often outside the day's range, so the opens were left out");
+        found.warn(Topic::BadOpen, "each open is the close before it, often outside the day's range, so the opens were left out");
         return &[];
     }
     if own.is_none() && equal == moved && moved >= 20 && !calendar.is_timed {
-        found.note(Topic::BadOpen, "each open is the close before it; unless the market never shuts, nobody could trade at these opens");
+        found.warn(Topic::BadOpen, "each open is the close before it; unless the market never shuts, nobody could trade at these opens");
     }
     &quotes.opens
 }

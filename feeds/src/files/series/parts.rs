@@ -8,28 +8,28 @@ use spreadline_engine::Date;
 use super::stray_rows;
 use crate::files::cells::Table;
 use crate::files::error::{ReadError, Result};
-use crate::files::layout::Columns;
+use crate::files::layout::SeriesColumns;
 use crate::files::spelling::number;
 use crate::files::spelling::symbol::symbol_key;
-use crate::files::values::{Calendar, Sheet};
+use crate::files::values::{Calendar, PriceSheet};
 use crate::wording::{counted, list, option};
 
 /// One series of a table, not yet read.
 #[derive(Default)]
-pub struct Part {
+pub struct SeriesPart {
     /// The symbol, if the table names it.
     pub symbol: Option<String>,
     /// Its place in the layout.
     pub columns: usize,
     /// Its rows, where it does not have them all.
     pub rows: Option<Vec<u32>>,
-    /// What there is to say of how its rows were chosen.
-    pub notes: Vec<String>,
+    /// Warnings about how its rows were chosen.
+    pub warnings: Vec<String>,
 }
 
-impl Part {
+impl SeriesPart {
     /// Its rows with a date, and those without.
-    pub fn rows(&self, sheet: &Sheet<'_>, calendar: &Calendar) -> (Vec<u32>, Vec<u32>) {
+    pub fn rows(&self, sheet: &PriceSheet<'_>, calendar: &Calendar) -> (Vec<u32>, Vec<u32>) {
         let mut dated = self.rows.clone().unwrap_or_else(|| {
             let mut rows = Vec::with_capacity(sheet.table.len());
             rows.extend(chosen_rows(sheet));
@@ -40,7 +40,7 @@ impl Part {
     }
 
     /// Leaves out the bonds and warrants that are listed under a share's symbol.
-    fn keep_shares(&mut self, sheet: &Sheet<'_>) {
+    fn keep_shares(&mut self, sheet: &PriceSheet<'_>) {
         let Some(test) = &sheet.layout.shares else { return };
         let rows = self.rows.get_or_insert_with(|| chosen_rows(sheet).collect());
         let is_other = |row: &u32| {
@@ -52,7 +52,7 @@ impl Part {
         }
         let others: Vec<u32> = rows.extract_if(.., |row| is_other(row)).collect();
         if !others.is_empty() {
-            self.notes.push(format!(
+            self.warnings.push(format!(
                 "left out {} of other instruments ({} {}); to choose the rows, use {}",
                 counted(others.len(), "row"),
                 test.heading,
@@ -64,8 +64,8 @@ impl Part {
 }
 
 /// The series of a table, in the order met.
-pub fn parts(sheet: &Sheet<'_>) -> Result<Vec<Part>> {
-    let Sheet { table, layout, .. } = sheet;
+pub fn parts(sheet: &PriceSheet<'_>) -> Result<Vec<SeriesPart>> {
+    let PriceSheet { table, layout, .. } = sheet;
     if let Some(test) = layout.filters.first().filter(|_| chosen_rows(sheet).next().is_none()) {
         let rows: Vec<u32> =
             (sheet.frame.first_row as u32..table.len() as u32).take(10_000).collect();
@@ -80,10 +80,10 @@ pub fn parts(sheet: &Sheet<'_>) -> Result<Vec<Part>> {
         (Some(symbols), Some(codes)) => by_code(sheet, symbols, codes)?,
         (Some(symbols), None) => by_column(sheet, symbols)?,
         (None, _) => {
-            let part = |(columns, c): (usize, &Columns)| Part {
+            let part = |(columns, c): (usize, &SeriesColumns)| SeriesPart {
                 symbol: c.symbol.clone(),
                 columns,
-                ..Part::default()
+                ..SeriesPart::default()
             };
             layout.series.iter().enumerate().map(part).collect()
         }
@@ -93,7 +93,7 @@ pub fn parts(sheet: &Sheet<'_>) -> Result<Vec<Part>> {
 }
 
 /// The rows that pass the user's tests.
-fn chosen_rows<'a>(sheet: &'a Sheet<'_>) -> impl Iterator<Item = u32> + 'a {
+fn chosen_rows<'a>(sheet: &'a PriceSheet<'_>) -> impl Iterator<Item = u32> + 'a {
     let passes =
         |row: &usize| sheet.layout.filters.iter().all(|test| test.passes(sheet.table, *row));
     (sheet.frame.first_row..sheet.table.len()).filter(passes).map(|row| row as u32)
@@ -110,11 +110,11 @@ fn distinct(table: &Table, rows: &[u32], column: usize) -> Vec<String> {
 }
 
 /// A part for each text in `column`, in any letter case.
-fn by_column(sheet: &Sheet<'_>, column: usize) -> Result<Vec<Part>> {
+fn by_column(sheet: &PriceSheet<'_>, column: usize) -> Result<Vec<SeriesPart>> {
     let (table, columns) = (sheet.table, &sheet.layout.series[0]);
     let calendar = sheet.calendar(columns)?;
     let (mut places, mut keys) = (HashMap::new(), HashMap::new());
-    let mut parts: Vec<Part> = Vec::new();
+    let mut parts: Vec<SeriesPart> = Vec::new();
     let mut last = None;
     for row in chosen_rows(sheet) {
         let at = row as usize;
@@ -137,7 +137,10 @@ fn by_column(sheet: &Sheet<'_>, column: usize) -> Result<Vec<Part>> {
                 *places.entry(identity).or_insert_with(|| {
                     let symbol = table.cell(at, column);
                     *keys.entry(symbol_key(symbol)).or_insert_with(|| {
-                        parts.push(Part { symbol: Some(table.name(symbol)), ..Part::default() });
+                        parts.push(SeriesPart {
+                            symbol: Some(table.name(symbol)),
+                            ..SeriesPart::default()
+                        });
                         parts.len() - 1
                     })
                 })
@@ -150,11 +153,11 @@ fn by_column(sheet: &Sheet<'_>, column: usize) -> Result<Vec<Part>> {
 
 /// A part for each security, under its latest symbol. Where several had one symbol, the last to
 /// have it keeps it, and the others get their codes after it.
-fn by_code(sheet: &Sheet<'_>, symbols: usize, codes: usize) -> Result<Vec<Part>> {
+fn by_code(sheet: &PriceSheet<'_>, symbols: usize, codes: usize) -> Result<Vec<SeriesPart>> {
     let (table, heading) = (sheet.table, &sheet.layout.headings[codes]);
     let calendar = sheet.calendar(&sheet.layout.series[0])?;
     let mut parts = by_column(sheet, codes)?;
-    let latest = |part: &Part| {
+    let latest = |part: &SeriesPart| {
         let rows = part.rows.iter().flatten().map(|row| *row as usize);
         let named = rows.filter(|row| !number::is_missing(table.cell(*row, symbols)));
         let (date, row) = named.filter_map(|row| Some((calendar.at(row)?.date, row))).max()?;
@@ -172,7 +175,7 @@ fn by_code(sheet: &Sheet<'_>, symbols: usize, codes: usize) -> Result<Vec<Part>>
         let mut earlier = distinct(table, part.rows.as_deref().unwrap_or_default(), symbols);
         earlier.retain(|name| *name != symbol && !number::is_missing(name));
         if !earlier.is_empty() {
-            part.notes.push(format!(
+            part.warnings.push(format!(
                 "followed {heading} {code}, which was earlier called {}",
                 list(earlier, 5)
             ));
@@ -180,7 +183,7 @@ fn by_code(sheet: &Sheet<'_>, symbols: usize, codes: usize) -> Result<Vec<Part>>
         let holders = &holders[&symbol_key(&symbol)];
         let is_holder = holders.iter().max() == Some(&(date, Reverse(place)));
         if is_holder && holders.len() > 1 {
-            part.notes.push(format!(
+            part.warnings.push(format!(
                 "the symbol has stood for {} securities; this is the latest, {heading} {code}, and the others are named {symbol}.{heading}",
                 holders.len()
             ));

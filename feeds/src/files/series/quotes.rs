@@ -4,19 +4,19 @@ use std::borrow::Cow;
 
 use spreadline_engine::Date;
 
-use super::found::Found;
-use crate::checks::note::Topic;
+use super::table_series::TableSeries;
+use crate::checks::warning::Topic;
 use crate::files::cells::Table;
 use crate::files::error::{ReadError, Result};
-use crate::files::layout::{Adjuster, Columns};
+use crate::files::layout::{Adjuster, SeriesColumns};
 use crate::files::limits;
 use crate::files::spelling::number::{self, Mark};
-use crate::files::values::{Calendar, Sheet};
+use crate::files::values::{Calendar, PriceSheet};
 use crate::wording::{counted, list, option, printable};
 
 /// Each list has a value for each row, NaN if the cell is no number, or is empty for want of a column.
 pub struct Quotes<'a> {
-    pub columns: &'a Columns,
+    pub columns: &'a SeriesColumns,
     pub rows: Cow<'a, [u32]>,
     pub prices: Vec<f64>,
     /// The raw close, if that is not the price.
@@ -29,11 +29,11 @@ pub struct Quotes<'a> {
     /// Those of the columns' adjusters.
     pub hints: Vec<Vec<f64>>,
     /// Why the decimal mark is unknown, if it is.
-    doubt: Option<ReadError>,
+    mark_error: Option<ReadError>,
 }
 
 /// The columns that a series needs, in the order of the lists of [`Quotes`].
-fn needed(c: &Columns) -> impl Iterator<Item = Option<usize>> {
+fn needed(c: &SeriesColumns) -> impl Iterator<Item = Option<usize>> {
     let has_range = c.high.is_some() && c.low.is_some();
     [
         Some(c.price),
@@ -50,7 +50,11 @@ fn needed(c: &Columns) -> impl Iterator<Item = Option<usize>> {
 
 impl<'a> Quotes<'a> {
     /// The quotes of several series that share their rows.
-    pub fn read(sheet: &Sheet<'_>, series: &[&'a Columns], rows: &'a [u32]) -> Result<Vec<Self>> {
+    pub fn read(
+        sheet: &PriceSheet<'_>,
+        series: &[&'a SeriesColumns],
+        rows: &'a [u32],
+    ) -> Result<Vec<Self>> {
         let marks: Vec<Result<Mark>> =
             series.iter().map(|columns| sheet.mark(columns, rows)).collect();
         let wanted = series.iter().zip(&marks).flat_map(|(columns, mark)| {
@@ -59,7 +63,7 @@ impl<'a> Quotes<'a> {
         let wanted: Vec<(usize, Mark)> = wanted.collect();
         limits::check_room(rows.len() * (wanted.len() * 12 + 80))?;
         let mut numbers = sheet.table.numbers(rows, &wanted).into_iter();
-        let quotes = |(columns, mark): (&&'a Columns, Result<Mark>)| {
+        let quotes = |(columns, mark): (&&'a SeriesColumns, Result<Mark>)| {
             let mut lists = needed(columns)
                 .map(|column| column.and_then(|_| numbers.next()).unwrap_or_default());
             let [prices, closes, opens, other_opens, highs, lows, twins] =
@@ -72,7 +76,7 @@ impl<'a> Quotes<'a> {
                 values
             };
             let hints = lists.zip(&columns.adjusters).map(with_ratios).collect();
-            let (rows, doubt) = (rows.into(), mark.err());
+            let (rows, mark_error) = (rows.into(), mark.err());
             Self {
                 columns,
                 rows,
@@ -84,7 +88,7 @@ impl<'a> Quotes<'a> {
                 lows,
                 twins,
                 hints,
-                doubt,
+                mark_error,
             }
         };
         Ok(series.iter().zip(marks).map(quotes).collect())
@@ -93,11 +97,11 @@ impl<'a> Quotes<'a> {
     /// Keeps the rows that have a price, and returns the days in use of those that say there is none.
     pub fn keep_prices(
         &mut self,
-        sheet: &Sheet<'_>,
+        sheet: &PriceSheet<'_>,
         calendar: &Calendar,
-        found: &mut Found,
+        found: &mut TableSeries,
     ) -> Result<Vec<Date>> {
-        self.doubt.take().map_or(Ok(()), Err)?;
+        self.mark_error.take().map_or(Ok(()), Err)?;
         if self.columns.is_signed {
             self.drop_signs(found);
         }
@@ -131,7 +135,7 @@ impl<'a> Quotes<'a> {
                 format!("\"{cell}\" on {date} (line {})", sheet.table.line(*row))
             });
             let count = counted(unused.len(), "bad price");
-            found.note(
+            found.warn(
                 Topic::BadPrice,
                 format!("left out {count} outside the days in use: {}", list(shown, 3)),
             );
@@ -140,12 +144,12 @@ impl<'a> Quotes<'a> {
         Ok(blank)
     }
 
-    fn drop_signs(&mut self, found: &mut Found) {
+    fn drop_signs(&mut self, found: &mut TableSeries) {
         let count = self.prices.iter().filter(|price| **price < 0.0).count();
         self.prices.iter_mut().chain(&mut self.opens).for_each(|price| *price = price.abs());
         if count > 0 {
             let (count, heading) = (counted(count, "negative price"), &self.columns.heading);
-            found.note(Topic::Midpoint, format!("took {count} in column {heading} for the midpoint of bid and ask, as CRSP writes it"));
+            found.warn(Topic::Midpoint, format!("took {count} in column {heading} for the midpoint of bid and ask, as CRSP writes it"));
         }
     }
 

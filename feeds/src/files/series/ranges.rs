@@ -1,8 +1,8 @@
 //! Holds a price against its day's other prices, to catch a mislabelled column.
 
-use super::found::Found;
 use super::quotes::Quotes;
-use crate::checks::note::Topic;
+use super::table_series::TableSeries;
+use crate::checks::warning::Topic;
 use crate::files::cells::Table;
 use crate::files::error::{ReadError, Result};
 use crate::wording::{list, option, printable};
@@ -16,7 +16,7 @@ const SLIP: f64 = 1.1;
 
 /// Whose scale a table's opens, highs and lows are on.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Scale {
+pub enum RangeScale {
     RawClose,
     Price,
     /// The table has no raw close, and the prices are not seen to be on theirs.
@@ -38,8 +38,8 @@ pub fn outside(quotes: &Quotes<'_>, values: &[f64], slack: f64) -> (Vec<usize>, 
 }
 
 /// Finds the ranges' scale. Unless the user named the price, it refuses a column that cannot be
-/// what its heading says, and notes lesser doubts.
-pub fn check(table: &Table, quotes: &Quotes<'_>, found: &mut Found) -> Result<Scale> {
+/// what its heading says, and warns of lesser faults.
+pub fn check(table: &Table, quotes: &Quotes<'_>, found: &mut TableSeries) -> Result<RangeScale> {
     let (columns, raw) = (quotes.columns, quotes.raw_closes());
     let (raw_outside, days) = outside(quotes, raw, ROUNDING);
     let fits_prices = || {
@@ -49,11 +49,11 @@ pub fn check(table: &Table, quotes: &Quotes<'_>, found: &mut Found) -> Result<Sc
             && (raw.is_empty() || outside.len() < raw_outside.len())
     };
     let scale = match columns.close {
-        Some(close) if close == columns.price => Scale::RawClose,
-        _ if fits_prices() => Scale::Price,
-        Some(_) if days == 0 && opens_are_adjusted(quotes) => Scale::Price,
-        Some(_) => Scale::RawClose,
-        None => Scale::Unknown,
+        Some(close) if close == columns.price => RangeScale::RawClose,
+        _ if fits_prices() => RangeScale::Price,
+        Some(_) if days == 0 && opens_are_adjusted(quotes) => RangeScale::Price,
+        Some(_) => RangeScale::RawClose,
+        None => RangeScale::Unknown,
     };
     if columns.chosen {
         return Ok(scale);
@@ -71,7 +71,7 @@ pub fn check(table: &Table, quotes: &Quotes<'_>, found: &mut Found) -> Result<Sc
         Err(ReadError::at(line(&places[0]), problem))
     };
     // A wild price slips against its own high, and is still inside its range.
-    if columns.close != Some(columns.price) && scale != Scale::Price {
+    if columns.close != Some(columns.price) && scale != RangeScale::Price {
         let (slips, compared) =
             slips(&quotes.prices, if raw.is_empty() { &quotes.highs } else { raw });
         if slips.len() > 2.max(compared / 3) {
@@ -83,7 +83,7 @@ pub fn check(table: &Table, quotes: &Quotes<'_>, found: &mut Found) -> Result<Sc
             return refuse(&slips, compared, fault);
         }
     }
-    if scale != Scale::RawClose {
+    if scale != RangeScale::RawClose {
         return Ok(scale);
     }
     if days == 0 && are_volumes(&quotes.prices) {
@@ -105,7 +105,7 @@ pub fn check(table: &Table, quotes: &Quotes<'_>, found: &mut Found) -> Result<Sc
     let far = if raw_outside.is_empty() { Vec::new() } else { outside(quotes, raw, FAR).0 };
     if !far.is_empty() {
         let lines = list(far.iter().map(line), 3);
-        found.note(
+        found.warn(
             Topic::OutOfRange,
             format!("the close is far outside the day's low and high (line {lines}); check it"),
         );

@@ -2,12 +2,12 @@
 
 use crate::files::cells::{Table, holds_prices};
 use crate::files::error::{ReadError, Result};
-use crate::files::frame::Frame;
-use crate::files::layout::{Columns, Layout};
+use crate::files::frame::TableFrame;
+use crate::files::layout::{Layout, SeriesColumns};
 use crate::files::spelling::letters::squeezed;
 use crate::files::spelling::vocabulary::Role;
 use crate::files::spelling::{date, heading, number, time};
-use crate::files::values::{Calendar, Sheet};
+use crate::files::values::{Calendar, PriceSheet};
 use crate::wording::{counted, list, option, printable};
 
 /// Whether the row stands outside the table: below the last date with no attempt at one
@@ -33,7 +33,7 @@ pub fn check_undated(
     table: &Table,
     calendar: &Calendar,
     row: usize,
-    columns: &Columns,
+    columns: &SeriesColumns,
 ) -> Result<()> {
     let (date, price) = (table.cell(row, columns.date), table.cell(row, columns.price));
 
@@ -85,8 +85,8 @@ fn check_extra_cells(table: &Table, layout: &Layout, row: usize) -> Result<()> {
 }
 
 /// Checks the rows that belong to no series, and returns warnings about the table as a whole.
-pub fn survey(sheet: &Sheet<'_>) -> Result<Vec<String>> {
-    let Sheet { table, frame, layout, .. } = sheet;
+pub fn survey(sheet: &PriceSheet<'_>) -> Result<Vec<String>> {
+    let PriceSheet { table, frame, layout, .. } = sheet;
     let columns = &layout.series[0];
     let calendar = sheet.calendar(columns)?;
     let mut warnings =
@@ -111,7 +111,7 @@ pub fn survey(sheet: &Sheet<'_>) -> Result<Vec<String>> {
 /// Looks over the rows with no date, and those cut short. Returns warnings.
 fn odd_rows(
     table: &Table,
-    frame: &Frame,
+    frame: &TableFrame,
     layout: &Layout,
     calendar: &Calendar,
 ) -> Result<Vec<String>> {

@@ -7,12 +7,12 @@ use chrono::{Datelike, FixedOffset};
 use spreadline_engine::Date;
 
 use super::letters::{among, fold};
-use super::time::{self, Clock};
+use super::time::{self, WrittenTime};
 use crate::timetable::Zone;
 
 /// The order of a date's three numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Order {
+pub enum DateOrder {
     DayFirst,
     MonthFirst,
     YearFirst,
@@ -32,7 +32,7 @@ pub enum DateCell {
 pub struct Written {
     pub parts: [u16; 3],
     /// The order, where a four-digit year in front or a month's name shows it.
-    pub order: Option<Order>,
+    pub order: Option<DateOrder>,
     /// Milliseconds since midnight.
     pub time: u32,
     /// Seconds east of UTC.
@@ -70,7 +70,7 @@ const LINKS: &str = "st nd rd th er de del of at um t d г r 年 月 日 년 월
 #[inline]
 pub fn parse(cell: &str) -> Option<DateCell> {
     if let Some(parts) = cell.as_bytes().get(..10).and_then(iso) {
-        let date = Written::new(parts, Some(Order::YearFirst));
+        let date = Written::new(parts, Some(DateOrder::YearFirst));
         let timed = match cell.as_bytes()[10..] {
             [] => Some(date),
             [b' ' | b'T', _, _, b':', ..] => {
@@ -151,7 +151,7 @@ fn written(cell: &str) -> Option<Written> {
         let rest = rest.trim_start_matches([' ', 'T', '-', ',']);
         let clock = time::clock(rest).filter(|clock| rest.len() > 2 && clock.year.is_empty())?;
         let parts = [date / 10_000, date / 100 % 100, date % 100].map(|part| part as u16);
-        return Some(Written::new(parts, Some(Order::YearFirst)).with(clock));
+        return Some(Written::new(parts, Some(DateOrder::YearFirst)).with(clock));
     }
     let Some(colon) = cell.find(':') else {
         // Times without colons: `2.1.2024 16.00.00`, `2024-01-02 16-00-00`, `2024-01-02 04-PM`.
@@ -211,13 +211,13 @@ fn calendar_part(text: &str) -> Option<Written> {
         rest = &rest[length..];
     }
     let [a, b, _] = numbers;
-    let year_first = (a >= 100).then_some(Order::YearFirst);
+    let year_first = (a >= 100).then_some(DateOrder::YearFirst);
     match (count, month) {
         (3, None) if b < 100 && (b <= 12 || !TAIWAN_YEARS.contains(&a)) => {
             Some(Written::new(numbers, year_first))
         }
         (2, Some((month, numbers_before))) if !TAIWAN_YEARS.contains(&a) => {
-            let day_first = (b >= 1000 || numbers_before == 0).then_some(Order::DayFirst);
+            let day_first = (b >= 1000 || numbers_before == 0).then_some(DateOrder::DayFirst);
             let order = year_first.or(day_first);
             Some(Written { named_month: true, ..Written::new([a, month, b], order) })
         }
@@ -233,13 +233,13 @@ fn month_named(word: &str) -> Option<u16> {
 
 impl Written {
     #[inline]
-    pub fn new(parts: [u16; 3], order: Option<Order>) -> Self {
+    pub fn new(parts: [u16; 3], order: Option<DateOrder>) -> Self {
         Self { parts, order, time: 0, offset: None, zone: None, named_month: false }
     }
 
     /// The date at a time of day.
     #[inline]
-    pub fn with(self, clock: Clock<'_>) -> Self {
+    pub fn with(self, clock: WrittenTime<'_>) -> Self {
         Self {
             time: clock.millis,
             offset: clock.offset.or(self.offset),
@@ -257,7 +257,7 @@ impl Written {
         let date = Date::from_epoch_days(clock.div_euclid(DAY).try_into().ok()?)?;
         let year = u16::try_from(date.year()).ok().filter(|year| (1000..10_000).contains(year))?;
         let date =
-            Self::new([year, date.month() as u16, date.day() as u16], Some(Order::YearFirst));
+            Self::new([year, date.month() as u16, date.day() as u16], Some(DateOrder::YearFirst));
         Some(Self {
             time: clock.rem_euclid(DAY) as u32,
             offset: offset.map(|it| it as i32),
@@ -267,20 +267,20 @@ impl Written {
 
     /// The year, month and day, in a column of the given order.
     #[inline]
-    pub fn fields(&self, column: Order) -> [u16; 3] {
+    pub fn fields(&self, column: DateOrder) -> [u16; 3] {
         let [a, b, c] = self.parts;
         match (self.order.unwrap_or(column), self.named_month) {
-            (Order::YearFirst, false) if column == Order::YearThenDay => [a, c, b],
-            (Order::YearFirst, _) | (Order::YearThenDay, true) => [a, b, c],
-            (Order::DayFirst, _) | (Order::MonthFirst, true) => [c, b, a],
-            (Order::MonthFirst, false) => [c, a, b],
-            (Order::YearThenDay, false) => [a, c, b],
+            (DateOrder::YearFirst, false) if column == DateOrder::YearThenDay => [a, c, b],
+            (DateOrder::YearFirst, _) | (DateOrder::YearThenDay, true) => [a, b, c],
+            (DateOrder::DayFirst, _) | (DateOrder::MonthFirst, true) => [c, b, a],
+            (DateOrder::MonthFirst, false) => [c, a, b],
+            (DateOrder::YearThenDay, false) => [a, c, b],
         }
     }
 
     /// The date, with two-digit years from `pivot` on in the 1900s.
     #[inline]
-    pub fn date(&self, column: Order, pivot: u16) -> Option<Date> {
+    pub fn date(&self, column: DateOrder, pivot: u16) -> Option<Date> {
         let [year, month, day] = self.fields(column);
         let century = match year {
             100.. => 0,

@@ -9,7 +9,7 @@ use crate::timetable::Zone;
 
 /// A time of day as a cell has it.
 #[derive(Clone, Copy, Default)]
-pub struct Clock<'a> {
+pub struct WrittenTime<'a> {
     /// Since midnight.
     pub millis: u32,
     /// Seconds east of UTC.
@@ -32,22 +32,25 @@ const ZONE_NAMES: [(&str, Tz); 6] = [
 ];
 
 /// The time in a cell that holds nothing else: `16:00`, `4:00 PM`, `160000`.
-pub fn of_day(cell: &str) -> Option<Clock<'static>> {
+pub fn of_day(cell: &str) -> Option<WrittenTime<'static>> {
     let digits = cell.bytes().take_while(u8::is_ascii_digit).count();
     let cell = match digits % 2 == 1 && !cell.contains(':') {
         true => Cow::Owned(format!("0{cell}")),
         false => Cow::Borrowed(cell),
     };
-    let Clock { millis, offset, zone, year: "" } = clock(&cell)? else { return None };
-    Some(Clock { millis, offset, zone, year: "" })
+    let WrittenTime { millis, offset, zone, year: "" } = clock(&cell)? else { return None };
+    Some(WrittenTime { millis, offset, zone, year: "" })
 }
 
 /// The time that a bare number stands for: a spreadsheet's share of a day, or hours and minutes
 /// that have lost their zeros before `digits`.
-pub fn of_bare(cell: &str, digits: usize) -> Option<Clock<'static>> {
+pub fn of_bare(cell: &str, digits: usize) -> Option<WrittenTime<'static>> {
     if cell.starts_with("0.") || cell.starts_with("0,") {
         let seconds = (super::number::either(cell).filter(|it| *it < 1.0)? * 86_400.0).round();
-        return Some(Clock { millis: seconds.min(86_399.0) as u32 * 1000, ..Clock::default() });
+        return Some(WrittenTime {
+            millis: seconds.min(86_399.0) as u32 * 1000,
+            ..WrittenTime::default()
+        });
     }
     let is_bare = !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
     of_day(&is_bare.then(|| format!("{cell:0>digits$}"))?)
@@ -55,13 +58,13 @@ pub fn of_bare(cell: &str, digits: usize) -> Option<Clock<'static>> {
 
 /// Reads a time, its zone, and any year that follows.
 #[inline]
-pub fn clock(text: &str) -> Option<Clock<'_>> {
+pub fn clock(text: &str) -> Option<WrittenTime<'_>> {
     plain(text).or_else(|| any_clock(text))
 }
 
 /// `HH:MM:SS` and perhaps an offset, which most files have.
 #[inline]
-fn plain(text: &str) -> Option<Clock<'_>> {
+fn plain(text: &str) -> Option<WrittenTime<'_>> {
     let &[a, b, b':', c, d, b':', e, f, ..] = text.as_bytes() else { return None };
     let pair = |tens: u8, ones: u8, end: u32| {
         let [tens, ones] = [tens, ones].map(|digit| u32::from(digit.wrapping_sub(b'0')));
@@ -73,10 +76,10 @@ fn plain(text: &str) -> Option<Clock<'_>> {
         "Z" | "+00:00" => Some(0),
         rest => Some(crate::timetable::offset(rest)?),
     };
-    Some(Clock { millis, offset, ..Clock::default() })
+    Some(WrittenTime { millis, offset, ..WrittenTime::default() })
 }
 
-fn any_clock(text: &str) -> Option<Clock<'_>> {
+fn any_clock(text: &str) -> Option<WrittenTime<'_>> {
     let end = text.find(|c: char| !c.is_ascii_digit() && c != ':').unwrap_or(text.len());
     let (digits, mut rest) = text.split_at(end);
     let mut fields = [0u32; 3];
@@ -99,7 +102,7 @@ fn any_clock(text: &str) -> Option<Clock<'_>> {
         millis =
             digits.zip([100, 10, 1]).map(|(digit, worth)| u32::from(digit - b'0') * worth).sum();
     }
-    let mut clock = Clock::default();
+    let mut clock = WrittenTime::default();
     // A zone's long name may follow in brackets.
     for word in rest.split(['(', '[']).next()?.split_whitespace() {
         let is = |name: &str| word.eq_ignore_ascii_case(name);

@@ -4,13 +4,13 @@ use std::collections::HashSet;
 
 use crate::files::cells::Table;
 use crate::files::error::{ReadError, Result};
-use crate::files::frame::{self, Frame};
-use crate::files::inputs::{Input, Period};
+use crate::files::frame::{self, TableFrame};
+use crate::files::inputs::{FilePeriod, Input};
 use crate::files::layout;
-use crate::files::options::Settings;
-use crate::files::series::{self, Found, Part};
+use crate::files::options::ReadSettings;
+use crate::files::series::{self, SeriesPart, TableSeries};
 use crate::files::spelling::symbol::{is_ticker, symbol_key};
-use crate::files::values::{Calendar, Sheet};
+use crate::files::values::{Calendar, PriceSheet};
 use crate::wording::{list, option};
 
 /// The keys of the symbols to read; `None` for all.
@@ -22,19 +22,19 @@ pub struct Contents {
     /// Every symbol in it, read or not.
     pub symbols: Vec<String>,
     /// The symbols asked for, each of which may have failed by itself.
-    pub found: Vec<Result<Found>>,
-    /// The source of a table, and a doubt about the table as a whole.
+    pub found: Vec<Result<TableSeries>>,
+    /// The source of a table, and a warning about the table as a whole.
     pub warnings: Vec<(String, String)>,
 }
 
-pub fn read(input: &Input<'_>, wanted: Wanted<'_>, settings: &Settings) -> Result<Contents> {
+pub fn read(input: &Input<'_>, wanted: Wanted<'_>, settings: &ReadSettings) -> Result<Contents> {
     let tables = input.tables(settings.sheet.as_deref());
     let mut tables = tables.map_err(|error| error.in_file(&input.name))?;
-    let doubt = tables.iter_mut().find_map(|table| table.doubt.take());
-    let noted = |error: ReadError| error.noting(doubt.as_deref());
-    let mut contents = read_tables(tables, input, wanted, settings).map_err(noted)?;
-    contents.found = contents.found.into_iter().map(|found| found.map_err(noted)).collect();
-    contents.warnings.extend(doubt.map(|doubt| (input.name.clone(), doubt)));
+    let warning = tables.iter_mut().find_map(|table| table.doubt.take());
+    let explained = |error: ReadError| error.with_cause(warning.as_deref());
+    let mut contents = read_tables(tables, input, wanted, settings).map_err(explained)?;
+    contents.found = contents.found.into_iter().map(|found| found.map_err(explained)).collect();
+    contents.warnings.extend(warning.map(|warning| (input.name.clone(), warning)));
     Ok(contents)
 }
 
@@ -42,7 +42,7 @@ fn read_tables(
     tables: Vec<Table>,
     input: &Input<'_>,
     wanted: Wanted<'_>,
-    settings: &Settings,
+    settings: &ReadSettings,
 ) -> Result<Contents> {
     let mut contents = Contents::default();
     let source = |table: &Table| {
@@ -56,39 +56,40 @@ fn read_tables(
 
     let sheets = choose_sheets(tables.into_iter().map(framed).collect(), input, wanted, settings);
     for (table, frame) in sheets.map_err(located)? {
-        let place = Place { input, source: &source(&table) };
+        let origin = TableOrigin { input, source: &source(&table) };
         let sheet = layout::find(&table, &frame, settings)
-            .map(|layout| Sheet::new(&table, &frame, layout, settings));
+            .map(|layout| PriceSheet::new(&table, &frame, layout, settings));
         sheet
-            .and_then(|sheet| place.read(&sheet, wanted, &mut contents))
-            .map_err(|error| error.in_file(place.source))?;
+            .and_then(|sheet| origin.read(&sheet, wanted, &mut contents))
+            .map_err(|error| error.in_file(origin.source))?;
     }
     Ok(contents)
 }
 
 /// The sheets to read. Where their names are symbols, they get those.
 fn choose_sheets(
-    sheets: Vec<Result<(Table, Frame)>>,
+    sheets: Vec<Result<(Table, TableFrame)>>,
     input: &Input<'_>,
     wanted: Wanted<'_>,
-    settings: &Settings,
-) -> Result<Vec<(Table, Frame)>> {
+    settings: &ReadSettings,
+) -> Result<Vec<(Table, TableFrame)>> {
     let has_any = sheets.iter().any(Result::is_ok);
-    let is_notes = |sheet: &Result<_>| has_any && sheet.as_ref().is_err_and(|error| error.no_table);
+    let is_other_text =
+        |sheet: &Result<_>| has_any && sheet.as_ref().is_err_and(|error| error.no_table);
     let mut sheets =
-        sheets.into_iter().filter(|sheet| !is_notes(sheet)).collect::<Result<Vec<_>>>()?;
-    let name = |(table, _): &(Table, Frame)| {
+        sheets.into_iter().filter(|sheet| !is_other_text(sheet)).collect::<Result<Vec<_>>>()?;
+    let name = |(table, _): &(Table, TableFrame)| {
         table.symbol.clone().or(table.sheet.clone()).unwrap_or_default()
     };
-    let is_asked = |sheet: &(Table, Frame)| match &input.symbol {
+    let is_asked = |sheet: &(Table, TableFrame)| match &input.symbol {
         Some(symbol) => symbol_key(symbol) == symbol_key(&name(sheet)),
         None => wanted.is_some_and(|wanted| wanted.contains(&symbol_key(&name(sheet)))),
     };
-    let is_symbol = |sheet: &(Table, Frame)| {
+    let is_symbol = |sheet: &(Table, TableFrame)| {
         sheet.0.symbol.is_some()
             || is_ticker(&name(sheet)) && name(sheet).contains(char::is_alphabetic)
     };
-    let is_chosen = |sheet: &(Table, Frame)| {
+    let is_chosen = |sheet: &(Table, TableFrame)| {
         settings.sheet.as_ref().is_some_and(|it| symbol_key(it) == symbol_key(&name(sheet)))
     };
     if sheets.iter().any(is_chosen) {
@@ -114,13 +115,18 @@ fn choose_sheets(
 }
 
 /// Where a table came from.
-struct Place<'a> {
+struct TableOrigin<'a> {
     input: &'a Input<'a>,
     source: &'a str,
 }
 
-impl Place<'_> {
-    fn read(&self, sheet: &Sheet<'_>, wanted: Wanted<'_>, contents: &mut Contents) -> Result<()> {
+impl TableOrigin<'_> {
+    fn read(
+        &self,
+        sheet: &PriceSheet<'_>,
+        wanted: Wanted<'_>,
+        contents: &mut Contents,
+    ) -> Result<()> {
         let mut parts = self.named(series::parts(sheet)?, self.default_symbol(sheet, wanted))?;
         contents.symbols.extend(parts.iter().map(|(symbol, _)| symbol.clone()));
         parts
@@ -145,9 +151,9 @@ impl Place<'_> {
 
     /// The symbol of a series that the table does not name. `KO_2023` is a piece of KO only if its
     /// days are that year's, since `TW_2002` may be a company's code.
-    fn default_symbol<'s>(&'s self, sheet: &'s Sheet<'_>, wanted: Wanted<'_>) -> &'s str {
+    fn default_symbol<'s>(&'s self, sheet: &'s PriceSheet<'_>, wanted: Wanted<'_>) -> &'s str {
         let Input { stem, period, .. } = self.input;
-        let is_piece = |period: &&Period| {
+        let is_piece = |period: &&FilePeriod| {
             let days = sheet.calendar(&sheet.layout.series[0]).ok().and_then(Calendar::span);
             days.is_none_or(|days| period.holds(days))
                 && !wanted.is_some_and(|it| it.contains(&symbol_key(stem)))
@@ -157,9 +163,9 @@ impl Place<'_> {
     }
 
     /// Gives each part its symbol. The user's word renames a lone series, or picks one of many.
-    fn named(&self, parts: Vec<Part>, default: &str) -> Result<Vec<(String, Part)>> {
-        let name = |part: Part| (part.symbol.clone().unwrap_or(default.to_owned()), part);
-        let mut parts: Vec<(String, Part)> = parts.into_iter().map(name).collect();
+    fn named(&self, parts: Vec<SeriesPart>, default: &str) -> Result<Vec<(String, SeriesPart)>> {
+        let name = |part: SeriesPart| (part.symbol.clone().unwrap_or(default.to_owned()), part);
+        let mut parts: Vec<(String, SeriesPart)> = parts.into_iter().map(name).collect();
         match (&self.input.symbol, &mut parts[..]) {
             (None, _) => {}
             (Some(given), [(symbol, _)]) => symbol.clone_from(given),

@@ -7,11 +7,11 @@ mod pieces;
 mod prices;
 mod search;
 
-use crate::checks::note::{self, Topic};
+use crate::checks::warning::{self, Topic};
 use crate::files::error::{ReadError, Result};
 use crate::files::inputs::Input;
-use crate::files::options::Settings;
-use crate::files::series::Found;
+use crate::files::options::ReadSettings;
+use crate::files::series::TableSeries;
 use crate::files::spelling::symbol::symbol_key;
 use crate::wording::option;
 use search::Pieces;
@@ -21,14 +21,14 @@ pub use prices::Prices;
 pub fn gather(
     inputs: &[Input<'_>],
     wanted: Option<&[String]>,
-    settings: &Settings,
+    settings: &ReadSettings,
 ) -> Result<Prices> {
     let Pieces { keys, mut by_key, mut warnings } = search::search(inputs, wanted, settings)?;
     let whole =
         keys.iter().filter_map(|key| by_key.remove(key)).map(|pieces| finish(pieces, settings));
-    let found = whole.collect::<Result<Vec<Found>>>()?;
+    let found = whole.collect::<Result<Vec<TableSeries>>>()?;
     check_clocks(&found, settings)?;
-    warnings.extend(note::sentences(found.iter().map(|it| (&it.series, &it.notes[..]))));
+    warnings.extend(warning::sentences(found.iter().map(|it| (&it.series, &it.warnings[..]))));
     let mut prices = Prices { series: found.into_iter().map(|it| it.series).collect(), warnings };
     // A symbol asked for twice comes back twice.
     for (place, key) in keys.iter().enumerate().filter(|_| wanted.is_some()) {
@@ -41,7 +41,7 @@ pub fn gather(
 }
 
 /// Makes one symbol's bars of its pieces.
-fn finish(pieces: Vec<Found>, settings: &Settings) -> Result<Found> {
+fn finish(pieces: Vec<TableSeries>, settings: &ReadSettings) -> Result<TableSeries> {
     let mut found = pieces::join(pieces, settings)?;
     adjust::adjust(&mut found, settings.adjust);
     if settings.needs_times() && !settings.keeps_rows {
@@ -56,14 +56,16 @@ fn finish(pieces: Vec<Found>, settings: &Settings) -> Result<Found> {
             )));
         }
         found.series = bars.series;
-        bars.warnings.into_iter().for_each(|text| found.note(Topic::Steps, text));
+        for text in bars.warnings {
+            found.warn(Topic::Steps, text);
+        }
     }
-    found.notes.extend(crate::checks::inspect(&found.series, settings.window));
+    found.warnings.extend(crate::checks::inspect(&found.series, settings.window));
     Ok(found)
 }
 
 /// Refuses stamps with offsets beside stamps without, whose zone would be a guess.
-fn check_clocks(found: &[Found], settings: &Settings) -> Result<()> {
+fn check_clocks(found: &[TableSeries], settings: &ReadSettings) -> Result<()> {
     let [Some(with), Some(without)] = [0, 1].map(|kind| found.iter().find(|it| it.clocks[kind]))
     else {
         return Ok(());

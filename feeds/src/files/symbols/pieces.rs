@@ -2,19 +2,19 @@
 
 use spreadline_engine::Stamp;
 
-use crate::checks::note::Topic;
+use crate::checks::warning::Topic;
 use crate::files::error::{ReadError, Result};
 use crate::files::limits;
-use crate::files::options::{Keep, Settings};
-use crate::files::series::{Found, Hint};
+use crate::files::options::{Keep, ReadSettings};
+use crate::files::series::{Hint, TableSeries};
 use crate::series::PriceSeries;
 use crate::wording::{list, option};
 
 /// A row's stamp, its piece, and its place there.
-type Row = (Stamp, u32, u32);
+type PieceRow = (Stamp, u32, u32);
 
 /// Where pieces overlap they must agree, unless an option says which to take.
-pub fn join(mut pieces: Vec<Found>, settings: &Settings) -> Result<Found> {
+pub fn join(mut pieces: Vec<TableSeries>, settings: &ReadSettings) -> Result<TableSeries> {
     if pieces.len() == 1 {
         return Ok(pieces.swap_remove(0));
     }
@@ -29,7 +29,7 @@ pub fn join(mut pieces: Vec<Found>, settings: &Settings) -> Result<Found> {
     }
     let rows = rows(&pieces, settings)?;
     let first = &pieces[0].series;
-    let mut found = Found::new(PriceSeries::new(
+    let mut found = TableSeries::new(PriceSeries::new(
         &first.symbol,
         list(all().map(|it| &it.source), 2),
         &first.column,
@@ -41,7 +41,7 @@ pub fn join(mut pieces: Vec<Found>, settings: &Settings) -> Result<Found> {
     found.series.shrink_to_fit();
     for Hint { role, heading, .. } in pieces.iter().flat_map(|piece| &piece.hints) {
         if found.hints.iter().all(|hint| hint.heading != *heading) {
-            let value = |(_, piece, at): &Row| {
+            let value = |(_, piece, at): &PieceRow| {
                 let hint =
                     pieces[*piece as usize].hints.iter().find(|hint| hint.heading == *heading);
                 hint.map_or(f64::NAN, |hint| hint.values[*at as usize])
@@ -55,21 +55,21 @@ pub fn join(mut pieces: Vec<Found>, settings: &Settings) -> Result<Found> {
     }
     found.clocks = [0, 1].map(|kind| pieces.iter().any(|piece| piece.clocks[kind]));
     let text = format!("joined from {} pieces; check that all are adjusted alike", pieces.len());
-    found.notes.extend(pieces.into_iter().flat_map(|piece| piece.notes));
-    found.note(Topic::Joined, text);
+    found.warnings.extend(pieces.into_iter().flat_map(|piece| piece.warnings));
+    found.warn(Topic::Joined, text);
     Ok(found)
 }
 
 /// The rows of all pieces in order of time, each stamp once.
-fn rows(pieces: &[Found], settings: &Settings) -> Result<Vec<Row>> {
+fn rows(pieces: &[TableSeries], settings: &ReadSettings) -> Result<Vec<PieceRow>> {
     let count = pieces.iter().map(|piece| piece.series.dates.len()).sum();
     limits::check_room(count * 80)?;
-    let mut rows: Vec<Row> = Vec::with_capacity(count);
+    let mut rows: Vec<PieceRow> = Vec::with_capacity(count);
     for (found, piece) in pieces.iter().zip(0..) {
         rows.extend(found.series.stamps().zip(0..).map(|(stamp, at)| (stamp, piece, at)));
     }
     rows.sort_by_key(|(stamp, ..)| *stamp);
-    let counts = |[a, b]: &[Row; 2]| {
+    let counts = |[a, b]: &[PieceRow; 2]| {
         // Trades of one piece may share a second.
         a.0 == b.0 && a.1 != b.1 && settings.duplicates.is_none() && settings.uses(a.0.date)
     };

@@ -5,11 +5,11 @@ use std::collections::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::file::{self, Contents, Wanted};
-use crate::checks::note::{Note, Topic};
+use crate::checks::warning::{SeriesWarning, Topic};
 use crate::files::error::{ReadError, Result};
 use crate::files::inputs::{self, Input};
-use crate::files::options::Settings;
-use crate::files::series::Found;
+use crate::files::options::ReadSettings;
+use crate::files::series::TableSeries;
 use crate::files::spelling::symbol::symbol_key;
 use crate::wording::list;
 
@@ -20,60 +20,61 @@ const LARGE: u64 = 32 << 20;
 pub struct Pieces {
     /// The key of each symbol, in the order asked for or found.
     pub keys: Vec<String>,
-    pub by_key: HashMap<String, Vec<Found>>,
+    pub by_key: HashMap<String, Vec<TableSeries>>,
     pub warnings: Vec<String>,
 }
 
 pub fn search(
     inputs: &[Input<'_>],
     wanted: Option<&[String]>,
-    settings: &Settings,
+    settings: &ReadSettings,
 ) -> Result<Pieces> {
-    let mut haul = Haul {
+    let mut search = Search {
         settings,
         pieces: HashMap::new(),
         order: Vec::new(),
         seen: Vec::new(),
         set_aside: Vec::new(),
-        doubts: Vec::new(),
+        table_warnings: Vec::new(),
         warnings: Vec::new(),
     };
     match wanted {
-        Some(wanted) => haul.some(inputs, wanted)?,
-        None => haul.all(inputs)?,
+        Some(wanted) => search.some(inputs, wanted)?,
+        None => search.all(inputs)?,
     }
-    let keys = wanted.map_or(haul.order, |wanted| wanted.iter().map(|it| symbol_key(it)).collect());
+    let keys =
+        wanted.map_or(search.order, |wanted| wanted.iter().map(|it| symbol_key(it)).collect());
     Ok(Pieces {
         keys,
-        by_key: haul.pieces,
-        warnings: [sentences(&haul.doubts), haul.warnings].concat(),
+        by_key: search.pieces,
+        warnings: [sentences(&search.table_warnings), search.warnings].concat(),
     })
 }
 
-/// A sentence for each doubt, with all the tables that it is about.
-fn sentences(doubts: &[(String, String)]) -> Vec<String> {
+/// A sentence for each warning, with all the tables that it is about.
+fn sentences(table_warnings: &[(String, String)]) -> Vec<String> {
     let mut sources: HashMap<&str, Vec<&str>> = HashMap::new();
-    doubts.iter().for_each(|(source, text)| sources.entry(text).or_default().push(source));
+    table_warnings.iter().for_each(|(source, text)| sources.entry(text).or_default().push(source));
     let sentence = |text: &str| Some(format!("{}: {text}", list(sources.remove(text)?, 2)));
-    doubts.iter().map(|(_, text)| text.as_str()).filter_map(sentence).collect()
+    table_warnings.iter().map(|(_, text)| text.as_str()).filter_map(sentence).collect()
 }
 
 /// What has been found so far.
-struct Haul<'a> {
-    settings: &'a Settings,
+struct Search<'a> {
+    settings: &'a ReadSettings,
     /// By symbol key, which `order` lists as first met.
-    pieces: HashMap<String, Vec<Found>>,
+    pieces: HashMap<String, Vec<TableSeries>>,
     order: Vec<String>,
     /// Each file opened, with all of its symbols.
     seen: Vec<(&'a Input<'a>, Vec<String>)>,
     /// Files that could not be read, and may not be needed.
     set_aside: Vec<(&'a Input<'a>, ReadError)>,
     /// As in [`Contents::warnings`].
-    doubts: Vec<(String, String)>,
+    table_warnings: Vec<(String, String)>,
     warnings: Vec<String>,
 }
 
-impl<'a> Haul<'a> {
+impl<'a> Search<'a> {
     fn all(&mut self, inputs: &'a [Input<'a>]) -> Result<()> {
         self.open(inputs.iter().collect(), None)?;
         for (input, error) in &self.set_aside {
@@ -137,7 +138,7 @@ impl<'a> Haul<'a> {
                 Err(error) => self.set_aside.push((input, error)),
                 Ok(contents) => {
                     self.seen.push((input, contents.symbols));
-                    self.doubts.extend(contents.warnings);
+                    self.table_warnings.extend(contents.warnings);
                     contents
                         .found
                         .into_iter()
@@ -148,7 +149,7 @@ impl<'a> Haul<'a> {
         Ok(())
     }
 
-    fn keep(&mut self, found: Found) {
+    fn keep(&mut self, found: TableSeries) {
         let series = &found.series;
         if series.dates.is_empty() {
             self.warnings
@@ -188,8 +189,8 @@ impl<'a> Haul<'a> {
         let Some(mut pieces) = self.pieces.remove(&symbol_key(&name)) else { return Ok(false) };
         pieces.iter_mut().for_each(|piece| symbol.clone_into(&mut piece.series.symbol));
         pieces[0]
-            .notes
-            .push(Note::new(Topic::Renamed, format!("taken to be the series \"{name}\"")));
+            .warnings
+            .push(SeriesWarning::new(Topic::Renamed, format!("taken to be the series \"{name}\"")));
         self.pieces.insert(key, pieces);
         Ok(true)
     }

@@ -12,9 +12,9 @@ use super::weeks::{self, EarlyWeeks};
 use crate::files::cells::Table;
 use crate::files::error::{ReadError, Result};
 use crate::files::limits;
-use crate::files::options::{DateFormat, Settings};
-use crate::files::spelling::date::{self, DateCell, Order, THAI_YEARS, Written};
-use crate::files::spelling::time::{self, Clock};
+use crate::files::options::{DateFormat, ReadSettings};
+use crate::files::spelling::date::{self, DateCell, DateOrder, THAI_YEARS, Written};
+use crate::files::spelling::time::{self, WrittenTime};
 use crate::timetable::Zone;
 use crate::wording::{option, printable};
 
@@ -44,7 +44,7 @@ pub struct DateColumn<'a> {
 }
 
 impl Calendar {
-    pub fn read(dates: &DateColumn<'_>, settings: &Settings) -> Result<Self> {
+    pub fn read(dates: &DateColumn<'_>, settings: &ReadSettings) -> Result<Self> {
         limits::check_room(dates.rows().len() * 48)?;
         let format = dates.numeric_format(settings.date_format);
         let mut moments = dates.moments(format, settings)?;
@@ -97,7 +97,7 @@ impl Calendar {
 
     /// The exchange's date at `moment`, if that is in the session of a day in use.
     #[inline]
-    pub fn day_in_use(&self, moment: Moment, settings: &Settings) -> Option<Date> {
+    pub fn day_in_use(&self, moment: Moment, settings: &ReadSettings) -> Option<Date> {
         let mut date = moment.date;
         if self.is_timed {
             let written_in = settings.stamp_zone.unwrap_or(settings.timetable.zone());
@@ -139,13 +139,16 @@ impl DateColumn<'_> {
     }
 
     /// The time in the column of times, whose bare numbers have lost their zeros before `digits`.
-    fn clock(&self, row: usize, digits: usize) -> Option<Clock<'static>> {
+    fn clock(&self, row: usize, digits: usize) -> Option<WrittenTime<'static>> {
         let cell = self.table.cell(row, self.time_column?);
         time::of_bare(cell, digits).or_else(|| time::of_day(cell)).or_else(|| {
             match date::parse(cell)? {
-                DateCell::Written(it) => {
-                    Some(Clock { millis: it.time, offset: it.offset, zone: it.zone, year: "" })
-                }
+                DateCell::Written(it) => Some(WrittenTime {
+                    millis: it.time,
+                    offset: it.offset,
+                    zone: it.zone,
+                    year: "",
+                }),
                 DateCell::Number(_) => None,
             }
         })
@@ -183,7 +186,7 @@ impl DateColumn<'_> {
         )
     }
 
-    fn moments(&self, format: Numeric, settings: &Settings) -> Result<Vec<Option<Moment>>> {
+    fn moments(&self, format: Numeric, settings: &ReadSettings) -> Result<Vec<Option<Moment>>> {
         let digits = self.clock_digits();
         let written = self.rows().map(|row| {
             let written = match self.table.date(row, self.column)? {
@@ -210,13 +213,14 @@ impl DateColumn<'_> {
             .and_then(|it| if let DateFormat::Ordered(order) = it { Some(order) } else { None });
         // Most files have the year first and in full, and their rows need no second look.
         let is_plain = |it: &Written| {
-            it.order == Some(Order::YearFirst) && (1000..THAI_YEARS.start).contains(&it.parts[0])
+            it.order == Some(DateOrder::YearFirst)
+                && (1000..THAI_YEARS.start).contains(&it.parts[0])
         };
         let mut moments = Vec::with_capacity(self.rows().len());
         moments.extend(written.clone().map_while(|it| {
             match it {
                 Some(it) => is_plain(&it)
-                    .then(|| Some(moment(&it, it.date(given.unwrap_or(Order::YearFirst), 0)?))),
+                    .then(|| Some(moment(&it, it.date(given.unwrap_or(DateOrder::YearFirst), 0)?))),
                 None => Some(None),
             }
         }));
@@ -224,7 +228,7 @@ impl DateColumn<'_> {
             let mut written: Vec<Option<Written>> = written.collect();
             date_order::to_common_era(&mut written);
             let order = given.map_or_else(
-                || date_order::settle(&written).map_err(|doubt| self.refuse(doubt)),
+                || date_order::settle(&written).map_err(|problem| self.refuse(problem)),
                 Ok,
             )?;
             let pivot = date_order::pivot(&written, order);
@@ -245,17 +249,17 @@ impl DateColumn<'_> {
         moments: &mut [Option<Moment>],
         has_times: bool,
         is_stored: bool,
-        settings: &Settings,
+        settings: &ReadSettings,
     ) -> Result<Option<String>> {
         // If all stamps are at midnight, they are plain dates.
         let in_utc = has_times && moments.iter().flatten().all(|moment| moment.offset() == Some(0));
         let mut early = EarlyWeeks::find(moments);
         let Some(zone) = settings.timetable.time_zone else {
             let Some(early) = early else { return Ok(None) };
-            let doubt = self.refuse((early.first, early.problem()));
+            let problem = self.refuse((early.first, early.problem()));
             // A stamp that states its offset keeps its own day.
             let is_guess = in_utc && is_stored && early.is_strict && early.hours_east.is_some();
-            return if is_guess { Err(doubt) } else { Ok(Some(doubt.to_string())) };
+            return if is_guess { Err(problem) } else { Ok(Some(problem.to_string())) };
         };
         let is_evening = early.as_ref().is_some_and(|it| it.hours_east.is_some());
         if in_utc || is_evening || has_times && settings.stamp_zone.is_some() {

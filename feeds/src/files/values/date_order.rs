@@ -4,35 +4,36 @@ use chrono::Datelike;
 use spreadline_engine::Date;
 
 use super::moment::Moment;
-use crate::files::spelling::date::{Order, TAIWAN_YEARS, THAI_YEARS, Written};
+use crate::files::spelling::date::{DateOrder, TAIWAN_YEARS, THAI_YEARS, Written};
 use crate::wording::option;
 
 /// The index of a cell, and what is wrong with it.
-type Doubt = (usize, String);
+type BadCell = (usize, String);
 
 /// The dates that one order gives the cells which do not show their own.
-struct Reading {
-    order: Order,
+struct DatesInOrder {
+    order: DateOrder,
     dates: Vec<Option<Date>>,
 }
 
-pub fn settle(stamps: &[Option<Written>]) -> std::result::Result<Order, Doubt> {
+pub fn settle(stamps: &[Option<Written>]) -> std::result::Result<DateOrder, BadCell> {
     let open = |stamp: &Option<Written>| stamp.is_some_and(|stamp| stamp.order.is_none());
     if !stamps.iter().any(open) {
-        return Ok(Order::YearFirst);
+        return Ok(DateOrder::YearFirst);
     }
-    let mut readings: Vec<Reading> = [Order::DayFirst, Order::MonthFirst, Order::YearFirst]
-        .into_iter()
-        .map(|order| Reading::new(stamps, order))
-        .collect();
+    let mut readings: Vec<DatesInOrder> =
+        [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst]
+            .into_iter()
+            .map(|order| DatesInOrder::new(stamps, order))
+            .collect();
     // A cell that fits no order is refused later, with its line, so it must not decide here.
-    let most = readings.iter().map(Reading::count).max().unwrap_or(0);
+    let most = readings.iter().map(DatesInOrder::count).max().unwrap_or(0);
     readings.retain(|reading| reading.count() == most);
     readings.dedup_by(|a, b| a.dates == b.dates);
-    if readings.len() > 1 && readings.iter().any(Reading::is_consecutive) {
-        readings.retain(Reading::is_consecutive);
+    if readings.len() > 1 && readings.iter().any(DatesInOrder::is_consecutive) {
+        readings.retain(DatesInOrder::is_consecutive);
     } else if let [first, .., last] = &readings[..]
-        && last.order == Order::YearFirst
+        && last.order == DateOrder::YearFirst
     {
         // Days taken for years scatter the rows over decades.
         let shortest = first.span().min(last.span());
@@ -60,19 +61,18 @@ pub fn settle(stamps: &[Option<Written>]) -> std::result::Result<Order, Doubt> {
 /// Gives the common era's years to a column that is wholly in Taiwan's calendar, or in Thailand's.
 pub fn to_common_era(stamps: &mut [Option<Written>]) {
     let years = || {
-        stamps
-            .iter()
-            .flatten()
-            .map(|it| if it.order == Some(Order::YearFirst) { it.parts[0] } else { it.parts[2] })
+        stamps.iter().flatten().map(|it| {
+            if it.order == Some(DateOrder::YearFirst) { it.parts[0] } else { it.parts[2] }
+        })
     };
     let is_taiwanese = years().any(|year| TAIWAN_YEARS.contains(&year))
         && stamps.iter().flatten().all(|it| it.parts[0] < TAIWAN_YEARS.end && it.parts[2] <= 31);
     let is_thai = years().all(|year| THAI_YEARS.contains(&year));
     for stamp in stamps.iter_mut().flatten() {
         if is_taiwanese {
-            (stamp.parts[0], stamp.order) = (stamp.parts[0] + 1911, Some(Order::YearFirst));
+            (stamp.parts[0], stamp.order) = (stamp.parts[0] + 1911, Some(DateOrder::YearFirst));
         } else if is_thai {
-            stamp.parts[if stamp.order == Some(Order::YearFirst) { 0 } else { 2 }] -= 543;
+            stamp.parts[if stamp.order == Some(DateOrder::YearFirst) { 0 } else { 2 }] -= 543;
         }
     }
 }
@@ -121,7 +121,7 @@ fn is_consecutive(gaps: &[i32]) -> bool {
 }
 
 /// The first two-digit year that belongs to the 1900s: 50, unless the column runs on back from it.
-pub fn pivot(stamps: &[Option<Written>], order: Order) -> u16 {
+pub fn pivot(stamps: &[Option<Written>], order: DateOrder) -> u16 {
     let mut present = [false; 100];
     for stamp in stamps.iter().flatten() {
         if let Some(present) = present.get_mut(usize::from(stamp.fields(order)[0])) {
@@ -131,17 +131,17 @@ pub fn pivot(stamps: &[Option<Written>], order: Order) -> u16 {
     (1..=50).rev().find(|year| !(present[*year] && present[year - 1])).unwrap_or(50) as u16
 }
 
-impl Reading {
-    fn new(stamps: &[Option<Written>], order: Order) -> Self {
+impl DatesInOrder {
+    fn new(stamps: &[Option<Written>], order: DateOrder) -> Self {
         let pivot = pivot(stamps, order);
         Self { order, dates: stamps.iter().map(|s| s.as_ref()?.date(order, pivot)).collect() }
     }
 
     fn name(&self) -> &'static str {
         match self.order {
-            Order::DayFirst => "day-first",
-            Order::MonthFirst => "month-first",
-            Order::YearFirst | Order::YearThenDay => "year-first",
+            DateOrder::DayFirst => "day-first",
+            DateOrder::MonthFirst => "month-first",
+            DateOrder::YearFirst | DateOrder::YearThenDay => "year-first",
         }
     }
 

@@ -1,4 +1,4 @@
-//! Step 4, text to dates and numbers: a [`Sheet`] settles each column's format as a whole, and
+//! Step 4, text to dates and numbers: a [`PriceSheet`] settles each column's format as a whole, and
 //! gives each row its [`Moment`].
 
 mod calendar;
@@ -12,4 +12,4 @@ mod weeks;
 pub use calendar::Calendar;
 pub use moment::{Moment, instants};
 pub use scattered::scattered_dates;
-pub use sheet::Sheet;
+pub use sheet::PriceSheet;

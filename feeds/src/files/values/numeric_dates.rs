@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use chrono::{Datelike, NaiveTime, Timelike};
 
 use crate::files::options::DateFormat;
-use crate::files::spelling::date::{Order, Written};
+use crate::files::spelling::date::{DateOrder, Written};
 
 /// A year outside these is a misread number, or a slip of the keyboard unless its neighbours agree.
 pub const YEARS: RangeInclusive<i32> = 1700..=2199;
@@ -33,7 +33,7 @@ pub fn format(numbers: &[f64], rows: usize, given: Option<DateFormat>) -> Numeri
         numbers.iter().filter(|number| test(**number)).count() * 10 > numbers.len() * 6
     };
     let valid = |format: Numeric, number: f64| {
-        let orders = [Order::YearFirst, Order::DayFirst, Order::MonthFirst];
+        let orders = [DateOrder::YearFirst, DateOrder::DayFirst, DateOrder::MonthFirst];
         let dates = orders.map(|order| format.read(number)?.date(order, 0));
         dates.iter().flatten().any(|date| YEARS.contains(&date.year()))
     };
@@ -90,7 +90,7 @@ impl Numeric {
                 let [hour, minute, second] = split(time, 100, 100).map(u32::from);
                 let time =
                     NaiveTime::from_hms_opt(hour, minute, second)?.num_seconds_from_midnight();
-                let date = Written::new(split(date, 100, 100), Some(Order::YearFirst));
+                let date = Written::new(split(date, 100, 100), Some(DateOrder::YearFirst));
                 Some(Written { time: time * 1000, ..date })
             }
             Self::Unordered { long_year: true } => {

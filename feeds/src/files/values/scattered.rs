@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use spreadline_engine::Date;
 
 use super::numeric_dates::Numeric;
-use crate::files::spelling::date::{self, DateCell, Order, Written};
+use crate::files::spelling::date::{self, DateCell, DateOrder, Written};
 
 /// The dates of cells that follow no order, as those of a list of events. The error is the place
 /// of a cell whose day and month no other cell tells apart.
@@ -16,7 +16,7 @@ pub fn scattered_dates(cells: &[&str]) -> std::result::Result<Vec<Option<Date>>,
         DateCell::Number(digits) => Numeric::Digits.read(digits),
     };
     let stamps: Vec<Option<Written>> = cells.iter().map(written).collect();
-    let [day_first, month_first] = [Order::DayFirst, Order::MonthFirst].map(|order| {
+    let [day_first, month_first] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| {
         stamps.iter().map(|stamp| stamp.as_ref()?.date(order, 50)).collect::<Vec<_>>()
     });
     match day_first.iter().flatten().count().cmp(&month_first.iter().flatten().count()) {

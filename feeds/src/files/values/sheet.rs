@@ -6,32 +6,37 @@ use std::sync::OnceLock;
 use super::calendar::{Calendar, DateColumn};
 use crate::files::cells::Table;
 use crate::files::error::{ReadError, Result};
-use crate::files::frame::Frame;
-use crate::files::layout::{Columns, Layout};
-use crate::files::options::Settings;
+use crate::files::frame::TableFrame;
+use crate::files::layout::{Layout, SeriesColumns};
+use crate::files::options::ReadSettings;
 use crate::files::spelling::letters::{among, fold, tokens};
 use crate::files::spelling::number::{self, Mark};
 use crate::wording::{option, printable};
 
-pub struct Sheet<'a> {
+pub struct PriceSheet<'a> {
     pub table: &'a Table,
-    pub frame: &'a Frame,
+    pub frame: &'a TableFrame,
     pub layout: Layout,
-    pub settings: &'a Settings,
+    pub settings: &'a ReadSettings,
     /// By column.
     calendars: HashMap<usize, OnceLock<Result<Calendar>>>,
     /// The decimal mark that the table as a whole shows.
     mark: OnceLock<Option<Mark>>,
 }
 
-impl<'a> Sheet<'a> {
-    pub fn new(table: &'a Table, frame: &'a Frame, layout: Layout, settings: &'a Settings) -> Self {
+impl<'a> PriceSheet<'a> {
+    pub fn new(
+        table: &'a Table,
+        frame: &'a TableFrame,
+        layout: Layout,
+        settings: &'a ReadSettings,
+    ) -> Self {
         let calendars = layout.series.iter().map(|c| (c.date, OnceLock::new())).collect();
         Self { table, frame, layout, settings, calendars, mark: OnceLock::new() }
     }
 
     /// The dates of a series.
-    pub fn calendar(&self, columns: &Columns) -> Result<&Calendar> {
+    pub fn calendar(&self, columns: &SeriesColumns) -> Result<&Calendar> {
         let read = || {
             let (column, time_column) = (columns.date, self.layout.time_column);
             let says_utc = |column: usize| {
@@ -54,7 +59,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// Settles the decimal mark: by the option, by the prices, then by the rest of the table.
-    pub fn mark(&self, columns: &Columns, rows: &[u32]) -> Result<Mark> {
+    pub fn mark(&self, columns: &SeriesColumns, rows: &[u32]) -> Result<Mark> {
         let table = self.table;
         if table.stores_numbers(columns.price) {
             return Ok(Mark::Point);

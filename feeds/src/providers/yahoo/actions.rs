@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use spreadline_engine::{Date, Stamp};
 
 use crate::live::Quote;
-use crate::live::backlog::Rows;
+use crate::live::backlog::QuotesByStamp;
 
 /// A 6-for-5 split. A smaller one can't be told from a day's move.
 const SMALLEST_SPLIT: f64 = 1.2;
@@ -21,7 +21,7 @@ pub(super) struct Actions {
 impl Actions {
     /// Adjusts the rows before each. Yahoo may list a split a day before it restates the past, so
     /// a split counts only where the prices still show its step.
-    pub fn apply(&self, rows: &mut Rows) {
+    pub fn apply(&self, rows: &mut QuotesByStamp) {
         for (&date, ratio) in &self.splits {
             let Some((before, after)) = around(rows, date) else { continue };
             let step = after.close / before.close;
@@ -40,13 +40,13 @@ impl Actions {
 }
 
 /// The last quote before `date`, and the first from then on.
-fn around(rows: &Rows, date: Date) -> Option<(Quote, Quote)> {
+fn around(rows: &QuotesByStamp, date: Date) -> Option<(Quote, Quote)> {
     let date = Stamp::from(date);
     let before = rows.range(..date).rev().find_map(|(_, quote)| *quote)?;
     Some((before, rows.range(date..).find_map(|(_, quote)| *quote)?))
 }
 
-fn adjust(rows: &mut Rows, before: Date, change: impl Fn(f64) -> f64, quoted_too: bool) {
+fn adjust(rows: &mut QuotesByStamp, before: Date, change: impl Fn(f64) -> f64, quoted_too: bool) {
     for quote in rows.range_mut(..Stamp::from(before)).filter_map(|(_, quote)| quote.as_mut()) {
         (quote.close, quote.open) = (change(quote.close), quote.open.map(&change));
         if quoted_too {

@@ -8,10 +8,10 @@ use serde::Deserialize;
 use spreadline_engine::Date;
 
 use super::actions::Actions;
-use crate::live::backlog::Rows;
+use crate::live::backlog::QuotesByStamp;
 use crate::live::{Quote, Time};
 use crate::providers::closing::Closing;
-use crate::providers::http::{Fault, Link, Reply};
+use crate::providers::http::{Endpoint, Reply, ReplyError};
 use crate::{Interval, Zone};
 
 /// Closing auctions in the US run up to 5 minutes past the close, and most quotes are 15 minutes
@@ -21,8 +21,8 @@ const SETTLE: TimeDelta = TimeDelta::minutes(20);
 const SETTLE_ABROAD: TimeDelta = TimeDelta::hours(1);
 
 /// What one reply holds. Of days it has only the finished ones.
-pub(super) struct Sheet {
-    pub rows: Rows,
+pub(super) struct ChartPrices {
+    pub rows: QuotesByStamp,
     pub actions: Actions,
     pub closing: Closing,
     pub currency: Option<String>,
@@ -32,24 +32,24 @@ pub(super) struct Sheet {
 
 #[derive(Deserialize)]
 struct Body {
-    chart: Chart,
+    chart: ChartReply,
 }
 
 #[derive(Deserialize)]
-struct Chart {
-    result: Option<Vec<Table>>,
-    error: Option<Complaint>,
+struct ChartReply {
+    result: Option<Vec<ChartResult>>,
+    error: Option<YahooError>,
 }
 
 #[derive(Deserialize, Default)]
 #[serde(default)]
-struct Complaint {
+struct YahooError {
     code: String,
     description: Option<String>,
 }
 
 #[derive(Deserialize)]
-struct Table {
+struct ChartResult {
     meta: Meta,
     #[serde(default)]
     timestamp: Vec<i64>,
@@ -60,19 +60,19 @@ struct Table {
 #[derive(Deserialize, Default)]
 #[serde(default)]
 struct Events {
-    splits: BTreeMap<String, Split>,
-    dividends: BTreeMap<String, Dividend>,
+    splits: BTreeMap<String, SplitEvent>,
+    dividends: BTreeMap<String, DividendEvent>,
 }
 
 #[derive(Deserialize)]
-struct Split {
+struct SplitEvent {
     date: i64,
     numerator: Option<f64>,
     denominator: Option<f64>,
 }
 
 #[derive(Deserialize)]
-struct Dividend {
+struct DividendEvent {
     date: i64,
     amount: Option<f64>,
 }
@@ -89,25 +89,25 @@ struct Meta {
 
 #[derive(Deserialize)]
 struct Periods {
-    regular: Period,
+    regular: TradingPeriod,
 }
 
 #[derive(Deserialize, Clone, Copy)]
-struct Period {
+struct TradingPeriod {
     start: i64,
     end: i64,
 }
 
 #[derive(Deserialize)]
 struct Indicators {
-    quote: Vec<Columns>,
+    quote: Vec<PriceLists>,
     #[serde(default)]
-    adjclose: Vec<Columns>,
+    adjclose: Vec<PriceLists>,
 }
 
 #[derive(Deserialize, Default)]
 #[serde(default)]
-struct Columns {
+struct PriceLists {
     open: Vec<Option<f64>>,
     close: Vec<Option<f64>>,
     adjclose: Vec<Option<f64>>,
@@ -115,24 +115,24 @@ struct Columns {
 
 /// Reads a reply that should hold bars of the length `grain`.
 pub(super) fn read(
-    link: &Link,
+    endpoint: &Endpoint,
     symbol: &str,
     reply: &Reply,
     grain: Interval,
     now: Time,
-) -> Result<Sheet, Fault> {
+) -> Result<ChartPrices, ReplyError> {
     let chart = match serde_json::from_slice::<Body>(&reply.body) {
         Ok(body) => body.chart,
         Err(error) if reply.status.is_success() => return Err(error.into()),
-        Err(_) => return Err(link.unexpected(symbol, reply, None)),
+        Err(_) => return Err(endpoint.unexpected(symbol, reply, None)),
     };
-    if let Some(Complaint { code, description }) = chart.error {
+    if let Some(YahooError { code, description }) = chart.error {
         let said = description.unwrap_or_else(|| code.clone());
         return match code.as_str() {
-            "Not Found" => Err(link.unknown(symbol, link.said(reply, Some(&said)))),
+            "Not Found" => Err(endpoint.unknown(symbol, endpoint.said(reply, Some(&said)))),
             _ if said.starts_with("Data doesn't exist") => {
                 let (rows, actions) = Default::default();
-                Ok(Sheet {
+                Ok(ChartPrices {
                     rows,
                     actions,
                     closing: at_midnight(Tz::UTC),
@@ -140,17 +140,19 @@ pub(super) fn read(
                     last_trade: None,
                 })
             }
-            _ if said.contains("must be within the last") => Err(link.refused(
+            _ if said.contains("must be within the last") => Err(endpoint.refused(
                 symbol,
-                link.said(reply, Some(&said)),
+                endpoint.said(reply, Some(&said)),
                 "ask for later days, or longer bars",
             )),
-            _ if reply.status.is_success() => Err(Fault::Passing(format!("it says: {said}"))),
-            _ => Err(link.unexpected(symbol, reply, Some(&said))),
+            _ if reply.status.is_success() => Err(ReplyError::Passing(format!("it says: {said}"))),
+            _ => Err(endpoint.unexpected(symbol, reply, Some(&said))),
         };
     }
     let table = chart.result.into_iter().flatten().next().ok_or("the reply has no result");
-    table.and_then(|table| table.sheet(grain, now)).map_err(|cause| Fault::Passing(cause.into()))
+    table
+        .and_then(|table| table.prices(grain, now))
+        .map_err(|cause| ReplyError::Passing(cause.into()))
 }
 
 fn at_midnight(zone: Tz) -> Closing {
@@ -161,8 +163,8 @@ fn settle(zone: Tz) -> TimeDelta {
     if matches!(zone, America::New_York | America::Chicago) { SETTLE } else { SETTLE_ABROAD }
 }
 
-impl Table {
-    fn sheet(self, grain: Interval, now: Time) -> Result<Sheet, &'static str> {
+impl ChartResult {
+    fn prices(self, grain: Interval, now: Time) -> Result<ChartPrices, &'static str> {
         let Self { meta, timestamp, indicators, events } = self;
         if meta.data_granularity.as_ref().is_some_and(|it| it.parse() != Ok(grain)) {
             return Err("the reply's bars are not of the length asked for");
@@ -176,7 +178,7 @@ impl Table {
         }
         let session = meta.session(zone);
         let closing = session.map_or(at_midnight(zone), |(_, closing)| closing);
-        let mut rows = Rows::new();
+        let mut rows = QuotesByStamp::new();
         for (at, &stamp) in timestamp.iter().enumerate() {
             let prices = quote.close[at].zip(adjusted[at]).filter(|(close, _)| *close > 0.0);
             let row = prices.and_then(|(close, adjusted)| {
@@ -214,12 +216,12 @@ impl Table {
         let dividends = dividends.filter_map(|it| Some((meta.date_of(it.date, zone)?, it.amount?)));
         let actions = Actions { splits: splits.collect(), dividends: dividends.collect() };
         let last_trade = meta.regular_market_time.and_then(|at| Time::from_timestamp(at, 0));
-        Ok(Sheet { rows, actions, closing, currency: meta.currency, last_trade })
+        Ok(ChartPrices { rows, actions, closing, currency: meta.currency, last_trade })
     }
 }
 
 impl Meta {
-    fn period(&self) -> Option<Period> {
+    fn period(&self) -> Option<TradingPeriod> {
         self.current_trading_period.as_ref().map(|periods| periods.regular)
     }
 
@@ -236,7 +238,7 @@ impl Meta {
     /// Whether a row is the running one of a reply made well before the close. That holds
     /// whatever our clock says, which guards against a cached reply and a clock that is ahead.
     fn is_mid_session(&self, stamp: i64) -> bool {
-        let inside = |period: Period| {
+        let inside = |period: TradingPeriod| {
             stamp > period.start && stamp < period.end.saturating_sub(SETTLE.num_seconds())
         };
         self.regular_market_time == Some(stamp) && self.period().is_some_and(inside)

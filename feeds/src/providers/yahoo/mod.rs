@@ -6,12 +6,12 @@ mod chart;
 use chrono::{TimeDelta, Timelike};
 
 use super::closing::Closing;
-use super::download::{Ask, Download};
+use super::download::{BarQuery, Download};
 use super::error::ProviderError;
-use super::http::Link;
+use super::http::Endpoint;
 use crate::live::Time;
 use crate::{Interval, Session, Timetable};
-use chart::Sheet;
+use chart::ChartPrices;
 
 pub(super) const URL: &str = "https://query2.finance.yahoo.com";
 /// 1900-01-01, before any listing.
@@ -47,26 +47,27 @@ pub(super) fn days_kept(interval: Interval) -> Option<i64> {
 }
 
 pub(super) async fn download(
-    link: &Link,
+    endpoint: &Endpoint,
     symbol: &str,
-    ask: &Ask,
+    wanted: &BarQuery,
 ) -> Result<Download, ProviderError> {
-    let now = link.clock.now();
-    if ask.table.is_daily() {
+    let now = endpoint.clock.now();
+    if wanted.table.is_daily() {
         // The exchange's zone is not known yet, so ask for a day more at each end.
-        let start = ask.start().map_or(EARLIEST, |start| start.timestamp() - DAY);
-        let end = ask.end().map_or(i64::MAX, |end| end.timestamp()).min(now.timestamp() + 2 * DAY);
-        let sheet = request(link, symbol, Interval::DAILY, [start.min(end), end], now).await?;
-        let Sheet { mut rows, actions, closing, currency, .. } = sheet;
+        let start = wanted.start().map_or(EARLIEST, |start| start.timestamp() - DAY);
+        let end =
+            wanted.end().map_or(i64::MAX, |end| end.timestamp()).min(now.timestamp() + 2 * DAY);
+        let prices = request(endpoint, symbol, Interval::DAILY, [start.min(end), end], now).await?;
+        let ChartPrices { mut rows, actions, closing, currency, .. } = prices;
         actions.apply(&mut rows);
         let (table, lag) = (Timetable::default(), closing.settle);
         return Ok(Download { rows, table, complete_to: Time::MAX_UTC, lag, closing, currency });
     }
-    let mut grains = grains(ask.table.interval).peekable();
+    let mut grains = grains(wanted.table.interval).peekable();
     loop {
         let grain = grains.next().unwrap_or(GRAINS[GRAINS.len() - 1]);
-        let mut download = intraday(link, symbol, ask, grain, now).await?;
-        if ask.table.session.is_none() && straddles(&download, grain) {
+        let mut download = intraday(endpoint, symbol, wanted, grain, now).await?;
+        if wanted.table.session.is_none() && straddles(&download, grain) {
             download.table.session = from_the_open(&download, grain);
         }
         if grains.peek().is_none() || !straddles(&download, grain) {
@@ -76,50 +77,51 @@ pub(super) async fn download(
 }
 
 async fn intraday(
-    link: &Link,
+    endpoint: &Endpoint,
     symbol: &str,
-    ask: &Ask,
+    wanted: &BarQuery,
     grain: Grain,
     now: Time,
 ) -> Result<Download, ProviderError> {
     let interval = Interval::from_minutes(grain.minutes).unwrap_or_default();
     // Yahoo counts from its own clock, when the request arrives.
     let oldest = now.timestamp() - grain.kept * DAY + 600;
-    let mut start = ask.start().map_or(oldest, |start| start.timestamp().max(oldest));
-    let end = ask.end().map_or(now, |end| end.min(now)).timestamp().max(start) + 1;
-    let mut whole: Option<Sheet> = None;
-    let mut sheet = loop {
+    let mut start = wanted.start().map_or(oldest, |start| start.timestamp().max(oldest));
+    let end = wanted.end().map_or(now, |end| end.min(now)).timestamp().max(start) + 1;
+    let mut whole: Option<ChartPrices> = None;
+    let mut prices = loop {
         let stop = end.min(start + grain.at_once * DAY);
-        let mut part = request(link, symbol, interval, [start, stop], now).await?;
+        let mut part = request(endpoint, symbol, interval, [start, stop], now).await?;
         if let Some(mut earlier) = whole.take().filter(|it| !it.rows.is_empty()) {
             earlier.rows.append(&mut part.rows);
             earlier.actions.splits.append(&mut part.actions.splits);
             earlier.actions.dividends.append(&mut part.actions.dividends);
-            part = Sheet { last_trade: part.last_trade.max(earlier.last_trade), ..earlier };
+            part = ChartPrices { last_trade: part.last_trade.max(earlier.last_trade), ..earlier };
         }
         if stop == end {
             break part;
         }
         (whole, start) = (Some(part), stop);
     };
-    sheet.actions.apply(&mut sheet.rows);
-    let Sheet { rows, closing, currency, last_trade, .. } = sheet;
+    prices.actions.apply(&mut prices.rows);
+    let ChartPrices { rows, closing, currency, last_trade, .. } = prices;
     // Quotes may be late, so a bar is whole once a later trade shows, or even the latest would have.
     let lag = closing.settle;
     let complete_to = last_trade.unwrap_or_default().min(now - DELAY).max(now - lag);
-    let (table, closing) = (ask.table_in(closing.zone), Closing { settle: DELAY, ..closing });
+    let (table, closing) = (wanted.table_in(closing.zone), Closing { settle: DELAY, ..closing });
     Ok(Download { rows, table, complete_to, lag, closing, currency })
 }
 
 async fn request(
-    link: &Link,
+    endpoint: &Endpoint,
     symbol: &str,
     grain: Interval,
     [start, end]: [i64; 2],
     now: Time,
-) -> Result<Sheet, ProviderError> {
+) -> Result<ChartPrices, ProviderError> {
     let request = || {
-        link.get(&["v8", "finance", "chart", symbol])
+        endpoint
+            .get(&["v8", "finance", "chart", symbol])
             .query(&[("period1", start), ("period2", end)])
             .query(&[
                 ("interval", &*grain.to_string()),
@@ -127,7 +129,7 @@ async fn request(
                 ("events", "div,splits"),
             ])
     };
-    link.ask(symbol, request, |reply| chart::read(link, symbol, reply, grain, now)).await
+    endpoint.fetch(symbol, request, |reply| chart::read(endpoint, symbol, reply, grain, now)).await
 }
 
 /// Whether a row runs on into a later bar, or past a session that ends before the exchange's.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use chrono::Datelike;
 use spreadline_engine::{Date, Window};
 
-use super::note::{Note, Topic};
+use super::warning::{SeriesWarning, Topic};
 use crate::series::PriceSeries;
 use crate::wording::{counted, list};
 
@@ -27,17 +27,17 @@ pub fn is_jump(from: f64, to: f64) -> bool {
 }
 
 /// What looks wrong in a series on the days of `window`, or without one, on any.
-pub(crate) fn inspect(series: &PriceSeries, window: Option<Window>) -> Vec<Note> {
+pub(crate) fn inspect(series: &PriceSeries, window: Option<Window>) -> Vec<SeriesWarning> {
     let window = window.unwrap_or(Window::new(Date::MIN, Date::MAX));
     let start = series.dates.partition_point(|date| *date < window.from);
     let bars = start..start + series.dates[start..].partition_point(|date| *date <= window.to);
     // A gap may reach into the window from either side.
     let around = &series.dates[start.saturating_sub(1)..series.dates.len().min(bars.end + 1)];
-    let notes = [jumps(series, bars.clone()), gaps(around, window), frozen(series, bars)];
-    notes.into_iter().flatten().collect()
+    let warnings = [jumps(series, bars.clone()), gaps(around, window), frozen(series, bars)];
+    warnings.into_iter().flatten().collect()
 }
 
-fn jumps(series: &PriceSeries, bars: Range<usize>) -> Option<Note> {
+fn jumps(series: &PriceSeries, bars: Range<usize>) -> Option<SeriesWarning> {
     let jumps: Vec<String> = (series.closes[bars.clone()].windows(2).zip(bars.start + 1..))
         .filter(|(pair, _)| is_jump(pair[0], pair[1]))
         .map(|(pair, index)| match pair[1] / pair[0] {
@@ -50,11 +50,11 @@ fn jumps(series: &PriceSeries, bars: Range<usize>) -> Option<Note> {
             "the price jumps {}; unless the move was real, this is an unadjusted split or a change of unit, such as pence for pounds",
             list(jumps, 3)
         );
-        Note::new(Topic::Jump, text)
+        SeriesWarning::new(Topic::Jump, text)
     })
 }
 
-fn gaps(dates: &[Date], window: Window) -> Option<Note> {
+fn gaps(dates: &[Date], window: Window) -> Option<SeriesWarning> {
     let (mut wide, mut long) = (0, Vec::new());
     for pair in dates.windows(2) {
         let days = match pair[0].year() == pair[1].year() {
@@ -74,10 +74,10 @@ fn gaps(dates: &[Date], window: Window) -> Option<Note> {
         let spans = long.iter().map(|pair| format!("from {} to {}", pair[0], pair[1]));
         format!("{} with no prices: {}", counted(long.len(), "long gap"), list(spans, 3))
     };
-    Some(Note::new(Topic::Gap, text))
+    Some(SeriesWarning::new(Topic::Gap, text))
 }
 
-fn frozen(series: &PriceSeries, bars: Range<usize>) -> Option<Note> {
+fn frozen(series: &PriceSeries, bars: Range<usize>) -> Option<SeriesWarning> {
     let (mut start, mut runs) = (bars.start, Vec::new());
     for run in series.closes[bars].chunk_by(|a, b| a == b) {
         let dates = || series.dates[start..start + run.len()].chunk_by(|a, b| a == b).count();
@@ -89,6 +89,6 @@ fn frozen(series: &PriceSeries, bars: Range<usize>) -> Option<Note> {
     }
     (!runs.is_empty()).then(|| {
         let text = format!("the price is frozen {}; it may be stale or filled in", list(runs, 3));
-        Note::new(Topic::Frozen, text)
+        SeriesWarning::new(Topic::Frozen, text)
     })
 }

@@ -2,15 +2,15 @@
 
 use spreadline_engine::Date;
 
-use crate::checks::note::{Note, Topic};
+use crate::checks::warning::{SeriesWarning, Topic};
 use crate::files::spelling::vocabulary::Role;
 use crate::series::PriceSeries;
 use crate::wording::{counted, list};
 
-/// A series, and what reading it gave cause to say.
-pub struct Found {
+/// A series, and the warnings from reading it.
+pub struct TableSeries {
     pub series: PriceSeries,
-    pub notes: Vec<Note>,
+    pub warnings: Vec<SeriesWarning>,
     /// The columns that may say how to adjust its closes.
     pub hints: Vec<Hint>,
     /// Whether some of its times of day came with an offset, and whether some came without.
@@ -24,17 +24,17 @@ pub struct Hint {
     pub values: Vec<f64>,
 }
 
-impl Found {
+impl TableSeries {
     pub fn new(series: PriceSeries) -> Self {
-        Self { series, notes: Vec::new(), hints: Vec::new(), clocks: [false; 2] }
+        Self { series, warnings: Vec::new(), hints: Vec::new(), clocks: [false; 2] }
     }
 
-    pub fn note(&mut self, topic: Topic, text: impl Into<String>) {
-        self.notes.push(Note::new(topic, text));
+    pub fn warn(&mut self, topic: Topic, text: impl Into<String>) {
+        self.warnings.push(SeriesWarning::new(topic, text));
     }
 
     /// Reports the days on which every row was among those with no price, whose dates are `blank`.
-    pub fn note_blanks(&mut self, mut blank: Vec<Date>) {
+    pub fn warn_of_blanks(&mut self, mut blank: Vec<Date>) {
         blank.sort_unstable();
         blank.dedup();
         let mut dates = self.series.dates.iter().peekable();
@@ -43,7 +43,7 @@ impl Found {
             dates.peek() != Some(&day)
         });
         if !blank.is_empty() {
-            self.note(
+            self.warn(
                 Topic::Blank,
                 format!("{} without a price: {}", counted(blank.len(), "day"), list(blank, 3)),
             );

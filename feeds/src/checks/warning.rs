@@ -1,4 +1,4 @@
-//! What there is to say about a series, by topic, so that a universe's notes can be summed up.
+//! Warnings about one series, by topic, so that a universe's can be summed up.
 
 use std::collections::BTreeMap;
 
@@ -28,12 +28,12 @@ pub(crate) enum Topic {
     Frozen,
 }
 
-pub(crate) struct Note {
+pub(crate) struct SeriesWarning {
     topic: Topic,
     text: String,
 }
 
-impl Note {
+impl SeriesWarning {
     pub fn new(topic: Topic, text: impl Into<String>) -> Self {
         Self { topic, text: text.into() }
     }
@@ -62,26 +62,27 @@ impl Topic {
     }
 }
 
-/// The notes of all series as sentences, kept few enough to be read.
+/// The warnings of all series as sentences, kept few enough to be read.
 pub(crate) fn sentences<'a>(
-    noted: impl Iterator<Item = (&'a PriceSeries, &'a [Note])>,
+    by_series: impl Iterator<Item = (&'a PriceSeries, &'a [SeriesWarning])>,
 ) -> Vec<String> {
     let mut topics: BTreeMap<Topic, Vec<(&PriceSeries, &str)>> = BTreeMap::new();
-    for (series, notes) in noted {
-        for note in notes {
-            topics.entry(note.topic).or_default().push((series, &note.text));
+    for (series, warnings) in by_series {
+        for warning in warnings {
+            topics.entry(warning.topic).or_default().push((series, &warning.text));
         }
     }
-    let mut warnings = Vec::new();
-    for (topic, notes) in topics {
-        let (spelled, rest) = notes.split_at(if notes.len() > CROWD { 2 } else { notes.len() });
-        warnings.extend(
+    let mut sentences = Vec::new();
+    for (topic, warnings) in topics {
+        let (spelled, rest) =
+            warnings.split_at(if warnings.len() > CROWD { 2 } else { warnings.len() });
+        sentences.extend(
             spelled.iter().map(|(s, text)| format!("{} in {}: {text}", s.symbol, s.source)),
         );
         if !rest.is_empty() {
             let symbols = list(rest.iter().map(|(series, _)| &series.symbol), 30);
-            warnings.push(format!("{} more {}: {symbols}", rest.len(), topic.summary()));
+            sentences.push(format!("{} more {}: {symbols}", rest.len(), topic.summary()));
         }
     }
-    warnings
+    sentences
 }
