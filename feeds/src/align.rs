@@ -1,7 +1,6 @@
 //! Joins two legs on the bars that both have.
 
-use std::cmp::Ordering;
-
+use spreadline_engine::market::Market;
 use spreadline_engine::{Bar, Date, Stamp, Window};
 
 use crate::checks::Shift;
@@ -20,35 +19,42 @@ pub struct Aligned {
     pub only_x: Vec<Date>,
     /// The stamps of the bars that only Y has, and that only X has.
     unmatched: [Vec<Stamp>; 2],
+    /// The stamps that Y has more than once, and that X has.
+    repeated: [Vec<Stamp>; 2],
     shift: Option<Shift>,
 }
 
 /// Joins two legs on the stamps that both have. Intraday legs must be on one zone's clock, as
 /// one [`Timetable`](crate::Timetable) leaves them.
+///
+/// A series that was made by hand may break the rules of a [`PriceSeries`]. Its bars are then put
+/// in order, a close of NaN counts as no price, and of bars that share a stamp the last is taken,
+/// with a [warning](Aligned::warnings).
 pub fn align(y: &PriceSeries, x: &PriceSeries) -> Aligned {
+    let market = Market::in_order([y.history(), x.history()].iter());
+    let calendar = market.stamps();
     let mut bars = Vec::with_capacity(y.dates.len().min(x.dates.len()));
+    bars.extend(market.bars([0, 1], 0..calendar.len()));
+
     let (mut only_y, mut only_x) = (Vec::new(), Vec::new());
-    let (mut i, mut j) = (0, 0);
-    while i < y.dates.len() && j < x.dates.len() {
-        let (y_stamp, x_stamp) = (y.stamp(i), x.stamp(j));
-        let order = if y_stamp == x_stamp { Ordering::Equal } else { y_stamp.cmp(&x_stamp) };
-        match order {
-            Ordering::Less => only_y.push(y_stamp),
-            Ordering::Greater => only_x.push(x_stamp),
-            Ordering::Equal => {
-                let bar = Bar::at(y_stamp, y.closes[i], x.closes[j]);
-                let opens = y.open(i).zip(x.open(j));
-                bars.push(opens.map_or(bar, |(y, x)| bar.with_open(y, x)));
+    if bars.len() < calendar.len() {
+        let legs = market.listings();
+        for (place, stamp) in calendar.iter().enumerate() {
+            match (legs[0].quote(place), legs[1].quote(place)) {
+                (Some(_), None) => only_y.push(*stamp),
+                (None, Some(_)) => only_x.push(*stamp),
+                _ => {}
             }
         }
-        i += usize::from(order.is_le());
-        j += usize::from(order.is_ge());
     }
-    only_y.extend(y.stamps().skip(i));
-    only_x.extend(x.stamps().skip(j));
-    let unmatched = [only_y, only_x];
-    let [only_y, only_x] = unmatched.each_ref().map(|it| it.iter().map(|at| at.date).collect());
-    Aligned { bars, only_y, only_x, unmatched, shift: Shift::between(y, x) }
+    Aligned {
+        bars,
+        only_y: only_y.iter().map(|stamp| stamp.date).collect(),
+        only_x: only_x.iter().map(|stamp| stamp.date).collect(),
+        unmatched: [only_y, only_x],
+        repeated: [y.repeated_stamps(), x.repeated_stamps()],
+        shift: Shift::between(y, x),
+    }
 }
 
 impl Aligned {
@@ -56,6 +62,10 @@ impl Aligned {
     /// clocks of intraday legs seem to be apart.
     pub fn warnings(&self, y: &str, x: &str, window: Window) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.shift.map(|shift| shift.warning(y, x)));
+        for (symbol, stamps) in [y, x].into_iter().zip(&self.repeated) {
+            let stamps = stamps.iter().filter(|stamp| window.contains(stamp.date));
+            warnings.extend(repeat_warning(symbol, &Vec::from_iter(stamps.copied())));
+        }
         let (Some(first), Some(last)) = (self.bars.first(), self.bars.last()) else {
             return warnings;
         };
@@ -80,6 +90,14 @@ impl Aligned {
         }
         warnings
     }
+}
+
+/// The warning for a series that has each of `stamps` more than once, unless there are none.
+pub(crate) fn repeat_warning(symbol: &str, stamps: &[Stamp]) -> Option<String> {
+    if stamps.is_empty() {
+        return None;
+    }
+    Some(format!("{symbol} has more than one price on {}; the last was taken", first_few(stamps)))
 }
 
 fn first_few(stamps: &[Stamp]) -> String {
@@ -111,6 +129,35 @@ mod tests {
             ["Y has no price on 1 day that X has, left out of both: 2024-07-04"]
         );
         assert!(aligned.warnings("Y", "X", Window::new(july(5), july(31))).is_empty());
+    }
+
+    #[test]
+    fn bars_out_of_order_keep_their_own_prices() {
+        let aligned = align(&series(&[5, 2, 4, 3]), &series(&[3, 2, 1, 5]));
+        assert_eq!(aligned.bars, [2, 3, 5].map(|day| Bar::new(july(day), day.into(), day.into())));
+        assert_eq!((aligned.only_y, aligned.only_x), (vec![july(4)], vec![july(1)]));
+    }
+
+    #[test]
+    fn a_close_that_is_nan_or_absent_is_no_price() {
+        let mut y = series(&[1, 2, 3, 4]);
+        y.closes[1] = f64::NAN;
+        y.closes.pop();
+        let aligned = align(&y, &series(&[1, 2, 3, 4]));
+        assert_eq!(aligned.bars, [1, 3].map(|day| Bar::new(july(day), day.into(), day.into())));
+        assert_eq!(aligned.only_x, [july(2), july(4)]);
+    }
+
+    #[test]
+    fn a_stamp_that_comes_twice_is_reported() {
+        let mut y = series(&[1, 2]);
+        y.push(july(1), 7.0, None);
+        let aligned = align(&y, &series(&[1, 2]));
+        assert_eq!(aligned.bars, [Bar::new(july(1), 7.0, 1.0), Bar::new(july(2), 2.0, 2.0)]);
+        assert_eq!(
+            aligned.warnings("Y", "X", Window::new(july(1), july(31))),
+            ["Y has more than one price on 2024-07-01; the last was taken"]
+        );
     }
 
     #[test]

@@ -89,6 +89,16 @@ impl PriceSeries {
             .with_opens(self.opens.clone())
     }
 
+    /// The stamps that it has more than once, as only a series that was made by hand can.
+    pub(crate) fn repeated_stamps(&self) -> Vec<Stamp> {
+        if self.stamps().is_sorted_by(|earlier, later| earlier < later) {
+            return Vec::new();
+        }
+        let mut stamps = Vec::from_iter(self.stamps());
+        stamps.sort_unstable();
+        stamps.chunk_by(Stamp::eq).filter(|run| run.len() > 1).map(|run| run[0]).collect()
+    }
+
     /// What messages call one of its bars.
     pub(crate) fn bar_noun(&self) -> &'static str {
         if self.times.is_empty() { "day" } else { "bar" }

@@ -28,8 +28,8 @@ impl SlotGrid {
         }
         let minutes = series.iter().filter_map(|it| Spacing::of(it).commonest).min()?;
         let step = i64::from(minutes.max(1)) * 60;
-        let start = series.iter().map(|it| seconds(it.stamp(0))).min()?;
-        let end = series.iter().map(|it| seconds(it.stamp(it.dates.len() - 1))).max()?;
+        let start = series.iter().filter_map(|it| it.stamps().next()).map(seconds).min()?;
+        let end = series.iter().filter_map(|it| it.stamps().next_back()).map(seconds).max()?;
         let slots = usize::try_from((end - start) / step).ok().filter(|it| *it < MOST_SLOTS)? + 1;
         Some(Self { start, step, slots })
     }

@@ -62,7 +62,7 @@ impl Joiner {
     /// Takes a bar on the source's scale.
     pub fn take(&mut self, sent: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
         let stamp = sent.stamp;
-        if !sent.quotes().iter().all(|(_, quote)| quote.is_valid()) {
+        if !sent.quotes().iter().all(|(_, quote)| quote.prices().is_valid()) {
             return Err(LiveError::BadPrice(stamp));
         }
         self.check_leap(stamp, plan.clock.now().date_naive())?;

@@ -46,7 +46,7 @@ pub struct Quote {
 impl Quote {
     /// A quote, if `close` is a price. An open that is not one is dropped.
     pub fn new(close: f64, open: Option<f64>) -> Option<Self> {
-        is_price(&close).then(|| Self::unchecked(close, open.filter(is_price)))
+        is_price(&close).then(|| Self::stored(close, open.filter(is_price), close, 1.0))
     }
 
     /// Puts a stored quote together again.
@@ -54,12 +54,14 @@ impl Quote {
         Self { close, open, quoted, scale }
     }
 
-    const fn unchecked(close: f64, open: Option<f64>) -> Self {
-        Self::stored(close, open, close, 1.0)
+    /// Prices as a source sent them, which nothing has checked yet.
+    pub(super) const fn unscaled(prices: spreadline_engine::Quote) -> Self {
+        Self::stored(prices.close, prices.open, prices.close, 1.0)
     }
 
-    pub(super) fn is_valid(&self) -> bool {
-        is_price(&self.close) && self.open.as_ref().is_none_or(is_price)
+    /// The close and the open, as the engine takes them.
+    pub(super) const fn prices(&self) -> spreadline_engine::Quote {
+        spreadline_engine::Quote::new(self.close, self.open)
     }
 
     /// The source's prices times `scale`.
@@ -100,9 +102,10 @@ impl Slice {
     }
 
     pub(super) fn of_pair(bar: &Bar, y: &Symbol, x: &Symbol) -> Self {
-        let y = (y.clone(), Quote::unchecked(bar.close.y, bar.open.map(|open| open.y)));
-        let x = (x.clone(), Quote::unchecked(bar.close.x, bar.open.map(|open| open.x)));
-        Self::new(bar.stamp(), [y, x])
+        let [y_prices, x_prices] = spreadline_engine::Quote::split(bar);
+        let quotes =
+            [(y.clone(), Quote::unscaled(y_prices)), (x.clone(), Quote::unscaled(x_prices))];
+        Self::new(bar.stamp(), quotes)
     }
 
     /// Every quote, in the order of the symbols' names.
@@ -122,9 +125,11 @@ impl Slice {
 
     /// The bar of a pair, if both legs have a price.
     pub fn bar(&self, y: &str, x: &str) -> Option<Bar> {
-        let (y, x) = (self.get(y)?, self.get(x)?);
-        let bar = Bar::at(self.stamp, y.close, x.close);
-        Some(y.open.zip(x.open).map_or(bar, |(y, x)| bar.with_open(y, x)))
+        Some(spreadline_engine::Quote::join(
+            self.stamp,
+            self.get(y)?.prices(),
+            self.get(x)?.prices(),
+        ))
     }
 
     pub(super) fn set(&mut self, symbol: &Symbol, quote: Quote) {

@@ -6,6 +6,7 @@ use chrono::{SecondsFormat, TimeDelta};
 use chrono_tz::America::New_York;
 use reqwest::header::{HeaderMap, HeaderValue};
 use serde::Deserialize;
+use spreadline_engine::market::Symbol;
 
 use super::closing::Closing;
 use super::download::{BarQuery, Download, grain};
@@ -117,7 +118,7 @@ pub(super) async fn download(
         false => time.to_rfc3339_opts(SecondsFormat::Secs, true),
     };
     let query = Query {
-        symbols: symbols.iter().map(|symbol| symbol.to_uppercase()).collect(),
+        symbols: symbols.iter().map(|symbol| Symbol::new(*symbol).key().to_owned()).collect(),
         grain: grain(&table, &GRAINS, now),
         start: text(wanted.start().unwrap_or_default()),
         // Without an end, Alpaca stops at the latest moment that the plan may see.

@@ -5,6 +5,7 @@ use chrono_tz::Tz;
 use serde::Deserialize;
 use serde_json::Value;
 use spreadline_engine::Stamp;
+use spreadline_engine::market::Symbol;
 
 use super::closing::Closing;
 use super::download::{BarQuery, Download, grain};
@@ -85,7 +86,10 @@ pub(super) async fn download(
     wanted: &BarQuery,
     now: Time,
 ) -> Result<Download, ProviderError> {
-    let (symbol, table) = (&symbol.to_uppercase(), wanted.table_in(Tz::UTC));
+    let symbol = Symbol::new(symbol);
+    // Binance knows its symbols only in capitals.
+    let symbol = symbol.key();
+    let table = wanted.table_in(Tz::UTC);
     let (grain, closing) =
         (klines_for(&table, now), if table.is_daily() { CLOSING } else { INTRADAY });
     let end = wanted.end().map_or(now, |end| end.min(now)).timestamp_millis();

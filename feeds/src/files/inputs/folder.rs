@@ -5,10 +5,11 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use spreadline_engine::market::Symbol;
+
 use super::file_name::{self, EXTENSIONS};
 use super::input;
 use crate::files::error::{ReadError, Result};
-use crate::files::spelling::symbol::symbol_key;
 
 /// How many folders deep files are sought, which also ends a loop of links.
 const DEPTH: usize = 8;
@@ -30,7 +31,7 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
 /// the folders below it, which are older copies.
 fn walk(
     folder: &Path,
-    above: &mut Vec<HashSet<String>>,
+    above: &mut Vec<HashSet<Symbol>>,
     visited: &mut HashSet<PathBuf>,
     files: &mut Vec<PathBuf>,
 ) -> io::Result<()> {
@@ -44,7 +45,7 @@ fn walk(
     for path in paths {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         if file_name::is_price_file(&name) && path.is_file() {
-            let stem = symbol_key(file_name::stem(&name));
+            let stem = Symbol::new(file_name::stem(&name));
             if !above.iter().any(|stems| stems.contains(&stem)) {
                 stems.insert(stem);
                 files.push(path);

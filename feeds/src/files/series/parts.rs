@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use spreadline_engine::Date;
+use spreadline_engine::market::Symbol;
 
 use super::stray_rows;
 use crate::files::cells::Table;
 use crate::files::error::{ReadError, Result};
 use crate::files::layout::SeriesColumns;
 use crate::files::spelling::number;
-use crate::files::spelling::symbol::symbol_key;
 use crate::files::values::{Calendar, PriceSheet};
 use crate::wording::{counted, list, option};
 
@@ -136,7 +136,7 @@ fn by_column(sheet: &PriceSheet<'_>, column: usize) -> Result<Vec<SeriesPart>> {
             .unwrap_or_else(|| {
                 *places.entry(identity).or_insert_with(|| {
                     let symbol = table.cell(at, column);
-                    *keys.entry(symbol_key(symbol)).or_insert_with(|| {
+                    *keys.entry(Symbol::new(symbol)).or_insert_with(|| {
                         parts.push(SeriesPart {
                             symbol: Some(table.name(symbol)),
                             ..SeriesPart::default()
@@ -164,11 +164,11 @@ fn by_code(sheet: &PriceSheet<'_>, symbols: usize, codes: usize) -> Result<Vec<S
         Some((table.name(table.cell(row, symbols)), date))
     };
     let latest: Vec<Option<(String, Date)>> = parts.iter().map(latest).collect();
-    let mut holders: HashMap<String, Vec<(Date, Reverse<usize>)>> = HashMap::new();
+    let mut holders: HashMap<Symbol, Vec<(Date, Reverse<usize>)>> = HashMap::new();
     for (place, (symbol, date)) in
         latest.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_ref()?)))
     {
-        holders.entry(symbol_key(symbol)).or_default().push((*date, Reverse(place)));
+        holders.entry(Symbol::new(symbol)).or_default().push((*date, Reverse(place)));
     }
     for (place, (part, latest)) in parts.iter_mut().zip(latest).enumerate() {
         let (Some((symbol, date)), Some(code)) = (latest, part.symbol.clone()) else { continue };
@@ -180,7 +180,7 @@ fn by_code(sheet: &PriceSheet<'_>, symbols: usize, codes: usize) -> Result<Vec<S
                 list(earlier, 5)
             ));
         }
-        let holders = &holders[&symbol_key(&symbol)];
+        let holders = &holders[&Symbol::new(&symbol)];
         let is_holder = holders.iter().max() == Some(&(date, Reverse(place)));
         if is_holder && holders.len() > 1 {
             part.warnings.push(format!(

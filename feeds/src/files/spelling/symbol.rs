@@ -18,8 +18,3 @@ pub fn is_currency(text: &str) -> bool {
         None => text == "p" || among(CURRENCIES, fold(text).trim_end_matches('.')),
     }
 }
-
-/// What two spellings of one symbol share.
-pub fn symbol_key(symbol: &str) -> String {
-    symbol.trim().to_uppercase()
-}

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use spreadline_engine::market::Symbol;
+
 use crate::files::cells::Table;
 use crate::files::error::{ReadError, Result};
 use crate::files::frame::{self, TableFrame};
@@ -9,12 +11,12 @@ use crate::files::inputs::{FilePeriod, Input};
 use crate::files::layout;
 use crate::files::options::ReadSettings;
 use crate::files::series::{self, SeriesPart, TableSeries};
-use crate::files::spelling::symbol::{is_ticker, symbol_key};
+use crate::files::spelling::symbol::is_ticker;
 use crate::files::values::{Calendar, PriceSheet};
 use crate::wording::{list, option};
 
-/// The keys of the symbols to read; `None` for all.
-pub type Wanted<'a> = Option<&'a HashSet<String>>;
+/// The symbols to read; `None` for all.
+pub type Wanted<'a> = Option<&'a HashSet<Symbol>>;
 
 /// What one file holds.
 #[derive(Default)]
@@ -82,15 +84,15 @@ fn choose_sheets(
         table.symbol.clone().or(table.sheet.clone()).unwrap_or_default()
     };
     let is_asked = |sheet: &(Table, TableFrame)| match &input.symbol {
-        Some(symbol) => symbol_key(symbol) == symbol_key(&name(sheet)),
-        None => wanted.is_some_and(|wanted| wanted.contains(&symbol_key(&name(sheet)))),
+        Some(symbol) => Symbol::new(symbol).is(&name(sheet)),
+        None => wanted.is_some_and(|wanted| wanted.contains(&Symbol::new(name(sheet)))),
     };
     let is_symbol = |sheet: &(Table, TableFrame)| {
         sheet.0.symbol.is_some()
             || is_ticker(&name(sheet)) && name(sheet).contains(char::is_alphabetic)
     };
     let is_chosen = |sheet: &(Table, TableFrame)| {
-        settings.sheet.as_ref().is_some_and(|it| symbol_key(it) == symbol_key(&name(sheet)))
+        settings.sheet.as_ref().is_some_and(|it| Symbol::new(it).is(&name(sheet)))
     };
     if sheets.iter().any(is_chosen) {
         sheets.retain(is_chosen);
@@ -129,8 +131,9 @@ impl TableOrigin<'_> {
     ) -> Result<()> {
         let mut parts = self.named(series::parts(sheet)?, self.default_symbol(sheet, wanted))?;
         contents.symbols.extend(parts.iter().map(|(symbol, _)| symbol.clone()));
-        parts
-            .retain(|(symbol, _)| wanted.is_none_or(|wanted| wanted.contains(&symbol_key(symbol))));
+        parts.retain(|(symbol, _)| {
+            wanted.is_none_or(|wanted| wanted.contains(&Symbol::new(symbol)))
+        });
         if parts.is_empty() {
             return Ok(());
         }
@@ -156,7 +159,7 @@ impl TableOrigin<'_> {
         let is_piece = |period: &&FilePeriod| {
             let days = sheet.calendar(&sheet.layout.series[0]).ok().and_then(Calendar::span);
             days.is_none_or(|days| period.holds(days))
-                && !wanted.is_some_and(|it| it.contains(&symbol_key(stem)))
+                && !wanted.is_some_and(|it| it.contains(&Symbol::new(stem)))
         };
         let whole = || period.as_ref().filter(is_piece).map(|period| &period.symbol);
         sheet.table.symbol.as_ref().or_else(whole).unwrap_or(stem)
@@ -171,7 +174,8 @@ impl TableOrigin<'_> {
             (Some(given), [(symbol, _)]) => symbol.clone_from(given),
             (Some(given), _) => {
                 let held = list(parts.iter().map(|(symbol, _)| symbol), 20);
-                parts.retain(|(symbol, _)| symbol_key(symbol) == symbol_key(given));
+                let given = Symbol::new(given);
+                parts.retain(|(symbol, _)| given.is(symbol));
                 if parts.is_empty() {
                     return Err(ReadError::new(format!(
                         "the file holds {held}, and no {given}; leave out `{given}=`, or name its column with {}",

@@ -12,7 +12,6 @@ use crate::files::error::{ReadError, Result};
 use crate::files::inputs::Input;
 use crate::files::options::ReadSettings;
 use crate::files::series::TableSeries;
-use crate::files::spelling::symbol::symbol_key;
 use crate::wording::option;
 use search::Pieces;
 
@@ -23,17 +22,19 @@ pub fn gather(
     wanted: Option<&[String]>,
     settings: &ReadSettings,
 ) -> Result<Prices> {
-    let Pieces { keys, mut by_key, mut warnings } = search::search(inputs, wanted, settings)?;
-    let whole =
-        keys.iter().filter_map(|key| by_key.remove(key)).map(|pieces| finish(pieces, settings));
+    let Pieces { symbols, mut by_symbol, mut warnings } = search::search(inputs, wanted, settings)?;
+    let whole = symbols
+        .iter()
+        .filter_map(|symbol| by_symbol.remove(symbol))
+        .map(|pieces| finish(pieces, settings));
     let found = whole.collect::<Result<Vec<TableSeries>>>()?;
     check_clocks(&found, settings)?;
     warnings.extend(warning::sentences(found.iter().map(|it| (&it.series, &it.warnings[..]))));
     let mut prices = Prices { series: found.into_iter().map(|it| it.series).collect(), warnings };
     // A symbol asked for twice comes back twice.
-    for (place, key) in keys.iter().enumerate().filter(|_| wanted.is_some()) {
-        if prices.series.get(place).is_none_or(|series| symbol_key(&series.symbol) != *key) {
-            let again = prices.get(key).cloned();
+    for (place, symbol) in symbols.iter().enumerate().filter(|_| wanted.is_some()) {
+        if prices.series.get(place).is_none_or(|series| !symbol.is(&series.symbol)) {
+            let again = prices.get(symbol.as_str()).cloned();
             prices.series.splice(place..place, again);
         }
     }

@@ -1,6 +1,7 @@
 //! What the reader returns.
 
-use crate::files::spelling::symbol::symbol_key;
+use spreadline_engine::market::Symbol;
+
 use crate::series::PriceSeries;
 
 /// What was read from price files.
@@ -16,7 +17,7 @@ pub struct Prices {
 impl Prices {
     /// The series of `symbol`, in any letter case.
     pub fn get(&self, symbol: &str) -> Option<&PriceSeries> {
-        let key = symbol_key(symbol);
-        self.series.iter().find(|series| symbol_key(&series.symbol) == key)
+        let symbol = Symbol::new(symbol);
+        self.series.iter().find(|series| symbol.is(&series.symbol))
     }
 }

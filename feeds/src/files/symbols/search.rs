@@ -3,14 +3,14 @@
 use std::collections::{HashMap, HashSet};
 
 use rayon::prelude::*;
+use spreadline_engine::market::Symbol;
 
 use super::file::{self, Contents, Wanted};
-use crate::checks::warning::{SeriesWarning, Topic};
+use crate::checks::warning::Topic;
 use crate::files::error::{ReadError, Result};
 use crate::files::inputs::{self, Input};
 use crate::files::options::ReadSettings;
 use crate::files::series::TableSeries;
-use crate::files::spelling::symbol::symbol_key;
 use crate::wording::list;
 
 /// Files of more bytes than this are read one at a time, since each is held whole.
@@ -18,9 +18,9 @@ const LARGE: u64 = 32 << 20;
 
 /// What a search gives.
 pub struct Pieces {
-    /// The key of each symbol, in the order asked for or found.
-    pub keys: Vec<String>,
-    pub by_key: HashMap<String, Vec<TableSeries>>,
+    /// In the order asked for or found.
+    pub symbols: Vec<Symbol>,
+    pub by_symbol: HashMap<Symbol, Vec<TableSeries>>,
     pub warnings: Vec<String>,
 }
 
@@ -42,11 +42,10 @@ pub fn search(
         Some(wanted) => search.some(inputs, wanted)?,
         None => search.all(inputs)?,
     }
-    let keys =
-        wanted.map_or(search.order, |wanted| wanted.iter().map(|it| symbol_key(it)).collect());
+    let symbols = wanted.map_or(search.order, |wanted| wanted.iter().map(Symbol::new).collect());
     Ok(Pieces {
-        keys,
-        by_key: search.pieces,
+        symbols,
+        by_symbol: search.pieces,
         warnings: [sentences(&search.table_warnings), search.warnings].concat(),
     })
 }
@@ -54,7 +53,9 @@ pub fn search(
 /// A sentence for each warning, with all the tables that it is about.
 fn sentences(table_warnings: &[(String, String)]) -> Vec<String> {
     let mut sources: HashMap<&str, Vec<&str>> = HashMap::new();
-    table_warnings.iter().for_each(|(source, text)| sources.entry(text).or_default().push(source));
+    for (source, text) in table_warnings {
+        sources.entry(text).or_default().push(source);
+    }
     let sentence = |text: &str| Some(format!("{}: {text}", list(sources.remove(text)?, 2)));
     table_warnings.iter().map(|(_, text)| text.as_str()).filter_map(sentence).collect()
 }
@@ -62,9 +63,9 @@ fn sentences(table_warnings: &[(String, String)]) -> Vec<String> {
 /// What has been found so far.
 struct Search<'a> {
     settings: &'a ReadSettings,
-    /// By symbol key, which `order` lists as first met.
-    pieces: HashMap<String, Vec<TableSeries>>,
-    order: Vec<String>,
+    pieces: HashMap<Symbol, Vec<TableSeries>>,
+    /// The symbols of `pieces`, as first met.
+    order: Vec<Symbol>,
     /// Each file opened, with all of its symbols.
     seen: Vec<(&'a Input<'a>, Vec<String>)>,
     /// Files that could not be read, and may not be needed.
@@ -90,7 +91,8 @@ impl<'a> Search<'a> {
     }
 
     fn some(&mut self, inputs: &'a [Input<'a>], wanted: &[String]) -> Result<()> {
-        let keys: HashSet<String> = wanted.iter().map(|symbol| symbol_key(symbol)).collect();
+        let wanted: Vec<Symbol> = wanted.iter().map(Symbol::new).collect();
+        let symbols: HashSet<Symbol> = wanted.iter().cloned().collect();
         let is_named = |input: &Input<'_>| {
             let whole = input
                 .period
@@ -100,23 +102,21 @@ impl<'a> Search<'a> {
             whole
                 .into_iter()
                 .chain([input.symbol.as_ref().unwrap_or(&input.stem)])
-                .any(|it| keys.contains(&symbol_key(it)))
+                .any(|it| symbols.contains(&Symbol::new(it)))
         };
         let candidates = inputs.iter().filter(|input| input.symbol.is_none() || is_named(input));
         let (first, rest) = candidates.partition(|input| !input.in_folder || is_named(input));
-        self.open(first, Some(&keys))?;
+        self.open(first, Some(&symbols))?;
         if let Some((_, error)) = self.set_aside.iter().find(|(input, _)| is_named(input)) {
             return Err(error.clone());
         }
-        let missing: HashSet<String> =
-            keys.into_iter().filter(|key| !self.pieces.contains_key(key)).collect();
+        let missing: HashSet<Symbol> =
+            symbols.into_iter().filter(|symbol| !self.pieces.contains_key(symbol)).collect();
         if !missing.is_empty() {
             self.open(rest, Some(&missing))?;
         }
-        for symbol in wanted {
-            if !self.pieces.contains_key(&symbol_key(symbol))
-                && !self.by_longer_name(symbol, wanted)?
-            {
+        for symbol in &wanted {
+            if !self.pieces.contains_key(symbol) && !self.by_longer_name(symbol, &wanted)? {
                 return Err(self.missing(symbol, inputs));
             }
         }
@@ -139,10 +139,9 @@ impl<'a> Search<'a> {
                 Ok(contents) => {
                     self.seen.push((input, contents.symbols));
                     self.table_warnings.extend(contents.warnings);
-                    contents
-                        .found
-                        .into_iter()
-                        .try_for_each(|found| found.map(|found| self.keep(found)))?;
+                    for found in contents.found {
+                        self.keep(found?);
+                    }
                 }
             }
         }
@@ -156,60 +155,59 @@ impl<'a> Search<'a> {
                 .push(format!("{} in {}: no day has a price", series.symbol, series.source));
             return;
         }
-        let pieces = self.pieces.entry(symbol_key(&series.symbol)).or_default();
+        let symbol = Symbol::new(&series.symbol);
+        let pieces = self.pieces.entry(symbol.clone()).or_default();
         if pieces.is_empty() {
-            self.order.push(symbol_key(&series.symbol));
+            self.order.push(symbol);
         }
         pieces.push(found);
     }
 
     /// Takes `symbol` from the one series that a download's habits hide it in: `ko_us_d.csv`,
     /// `KO (1).csv`, `KO.US`, `KO US Equity`, or a `KO.csv` whose one column is headed "Coca-Cola".
-    fn by_longer_name(&mut self, symbol: &str, wanted: &[String]) -> Result<bool> {
-        let key = symbol_key(symbol);
-        let mut candidates = self.seen.iter().flat_map(|(input, names)| {
-            let in_own_file = names.len() == 1 && symbol_key(&input.stem) == key;
-            let fits = |name: &&String| {
-                let mut others =
-                    wanted.iter().map(|other| symbol_key(other)).filter(|it| *it != key);
-                let is_wanted =
-                    others.any(|other| other == symbol_key(name) || extends(name, &other));
-                !is_wanted
-                    && (extends(name, &key)
-                        || in_own_file
-                            && (name.contains(char::is_lowercase)
-                                || name.split('.').next() == Some(&key)))
-            };
-            names.iter().filter(fits).map(|name| (*input, name.clone())).collect::<Vec<_>>()
-        });
-        let (Some((input, name)), None) = (candidates.next(), candidates.next()) else {
-            return Ok(false);
+    fn by_longer_name(&mut self, symbol: &Symbol, wanted: &[Symbol]) -> Result<bool> {
+        let is_another_wanted = |name: &str| {
+            let mut others = wanted.iter().filter(|other| *other != symbol);
+            others.any(|other| other.is(name) || extends(name, other))
         };
-        self.open(vec![input], Some(&HashSet::from([symbol_key(&name)])))?;
-        let Some(mut pieces) = self.pieces.remove(&symbol_key(&name)) else { return Ok(false) };
-        pieces.iter_mut().for_each(|piece| symbol.clone_into(&mut piece.series.symbol));
-        pieces[0]
-            .warnings
-            .push(SeriesWarning::new(Topic::Renamed, format!("taken to be the series \"{name}\"")));
-        self.pieces.insert(key, pieces);
+        let mut candidates = Vec::new();
+        for (input, names) in &self.seen {
+            let in_own_file = names.len() == 1 && symbol.is(&input.stem);
+            for name in names {
+                let is_description = name.contains(char::is_lowercase);
+                let has_suffix = name.split('.').next() == Some(symbol.key());
+                let fits = extends(name, symbol) || in_own_file && (is_description || has_suffix);
+                if fits && !is_another_wanted(name) {
+                    candidates.push((*input, Symbol::new(name)));
+                }
+            }
+        }
+        let [(input, name)] = &candidates[..] else { return Ok(false) };
+        self.open(vec![*input], Some(&HashSet::from([name.clone()])))?;
+        let Some(mut pieces) = self.pieces.remove(name) else { return Ok(false) };
+        for piece in &mut pieces {
+            piece.series.symbol = symbol.to_string();
+        }
+        pieces[0].warn(Topic::Renamed, format!("taken to be the series \"{name}\""));
+        self.pieces.insert(symbol.clone(), pieces);
         Ok(true)
     }
 
-    fn missing(&self, symbol: &str, inputs: &[Input<'_>]) -> ReadError {
-        let key = symbol_key(symbol);
-        let holds = |names: &[String]| names.iter().any(|name| symbol_key(name) == key);
+    fn missing(&self, symbol: &Symbol, inputs: &[Input<'_>]) -> ReadError {
+        let holds = |names: &[String]| names.iter().any(|name| symbol.is(name));
         if let Some((input, _)) = self.seen.iter().find(|(_, names)| holds(names)) {
             return ReadError::new(format!("{symbol} has no day with a price"))
                 .in_file(&input.name);
         }
-        let likely = |input: &Input<'_>| !input.in_folder || extends(&input.stem, &key);
+        let likely = |input: &Input<'_>| !input.in_folder || extends(&input.stem, symbol);
         if let Some((_, error)) = self.set_aside.iter().find(|(input, _)| likely(input)) {
             return error.clone();
         }
         let read = self.seen.iter().flat_map(|(_, names)| names);
         let mut names: Vec<&String> =
             read.chain(inputs.iter().filter_map(|i| i.symbol.as_ref())).collect();
-        names.sort_by_cached_key(|name| (strsim::osa_distance(&symbol_key(name), &key) > 1, *name));
+        let is_far = |name: &str| strsim::osa_distance(Symbol::new(name).key(), symbol.key()) > 1;
+        names.sort_by_cached_key(|name| (is_far(name), *name));
         names.dedup();
         let held = if names.is_empty() { "nothing".to_owned() } else { list(names, 20) };
         let mut problem = format!(
@@ -222,17 +220,19 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Whether `name` is the symbol `key` with a vendor's or a browser's addition. `BRK_B` and `KO.L`
+/// Whether `name` is `symbol` with a vendor's or a browser's addition. `BRK_B` and `KO.L`
 /// are other symbols.
-fn extends(name: &str, key: &str) -> bool {
+fn extends(name: &str, symbol: &Symbol) -> bool {
+    let key = symbol.key();
     // `HistoricalData_KO`, `NYSE_KO, 1D`: only capitals tell such a symbol from a word.
     let is_inside =
         key.len() > 1 && name.split([' ', '_', ',', '(', ')']).skip(1).any(|w| w == key);
-    let name = symbol_key(name);
+    let name = Symbol::new(name);
+    let name = name.key();
     let is_addition =
         |rest: &str| rest == ".US" || rest.len() > 2 && rest.starts_with([' ', '_', '(', ',']);
     is_inside
-        || inputs::file_name::without_period(&name)
+        || inputs::file_name::without_period(name)
             .is_some_and(|(whole, _)| inputs::file_name::without_interval(whole) == key)
         || name.strip_prefix(key).is_some_and(is_addition)
         || name.split_once(':').is_some_and(|(_, rest)| rest == key)
