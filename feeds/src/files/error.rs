@@ -12,13 +12,15 @@ pub struct ReadError {
     problem: String,
     /// The file holds no table of prices at all, as a folder's notes or licence would not.
     pub(crate) no_table: bool,
+    /// The file has a column for a wanted symbol, and no price in it.
+    pub(crate) no_price: bool,
 }
 
 pub type Result<T> = std::result::Result<T, ReadError>;
 
 impl ReadError {
     pub(crate) fn new(problem: impl Into<String>) -> Self {
-        Self { file: None, line: None, problem: problem.into(), no_table: false }
+        Self { file: None, line: None, problem: problem.into(), no_table: false, no_price: false }
     }
 
     pub(crate) fn at(line: usize, problem: impl Into<String>) -> Self {
@@ -27,6 +29,10 @@ impl ReadError {
 
     pub(crate) fn no_table(problem: impl Into<String>) -> Self {
         Self { no_table: true, ..Self::new(problem) }
+    }
+
+    pub(crate) fn no_price(problem: impl Into<String>) -> Self {
+        Self { no_price: true, ..Self::new(problem) }
     }
 
     pub(crate) fn in_file(mut self, file: &str) -> Self {

@@ -26,7 +26,7 @@ pub(crate) fn read_growing(
         }
         input.hold(bytes);
     }
-    let mut prices = symbols::gather(&inputs, wanted, &options.settings()?)?;
+    let mut prices = symbols::gather_and_log(&inputs, wanted, &options.settings()?)?;
     unfinished.retain(|name| prices.series.iter().any(|series| series.source.contains(name)));
     let warning = |name| format!("{name}: the last line has no line end yet, so it waits for one");
     prices.warnings.extend(unfinished.iter().map(warning));

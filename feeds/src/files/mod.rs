@@ -21,7 +21,8 @@
 //! | `symbols` | series into the symbols asked for | `gather` | [`Prices`] |
 //!
 //! `inputs` lists the files, and `spelling` says what one cell may mean. What is true of one vendor
-//! is a word in `spelling/vocabulary.rs`.
+//! is a word in `spelling/vocabulary.rs`. `growing` and `lines` take the same steps for a live feed:
+//! over files that are still being written, and over a header and one line at a time.
 
 mod cells;
 mod error;
@@ -30,6 +31,7 @@ pub(crate) mod growing;
 mod inputs;
 mod layout;
 mod limits;
+pub(crate) mod lines;
 mod options;
 mod series;
 mod spelling;
@@ -60,7 +62,7 @@ pub fn read(
     options: &ReadOptions,
 ) -> Result<Prices, ReadError> {
     let settings = options.settings()?;
-    symbols::gather(&inputs::list(sources)?, wanted, &settings)
+    symbols::gather_and_log(&inputs::list(sources)?, wanted, &settings)
 }
 
 /// Reads one file that is already in memory. `name` stands for its path: it appears in messages,
@@ -74,7 +76,7 @@ pub fn read_bytes(
     wanted: Option<&[String]>,
     options: &ReadOptions,
 ) -> Result<Prices, ReadError> {
-    symbols::gather(&inputs::of_bytes(name, bytes), wanted, &options.settings()?)
+    symbols::gather_and_log(&inputs::of_bytes(name, bytes), wanted, &options.settings()?)
 }
 
 /// Reads tables that are already in memory, by the same steps and checks as files. In messages a
@@ -101,5 +103,5 @@ pub fn read_tables(
         return Err(ReadError::new("no table of prices was given"));
     }
     let inputs: Vec<Input<'_>> = tables.iter().map(Input::of_table).collect();
-    symbols::gather(&inputs, wanted, &options.settings()?)
+    symbols::gather_and_log(&inputs, wanted, &options.settings()?)
 }

@@ -37,14 +37,16 @@ impl Monitor {
         self.health.subscribe()
     }
 
-    /// Notes an answer from the source, with whatever is still amiss.
+    /// Records an answer from the source, with whatever is still amiss.
     pub fn answered(&self, now: Time, problem: Option<String>) {
         self.report(problem);
-        self.health
-            .send_modify(|health| (health.last_contact, health.down_since) = (Some(now), None));
+        self.health.send_modify(|health| {
+            health.last_contact = Some(now);
+            health.down_since = None;
+        });
     }
 
-    /// Notes that the source gives nothing.
+    /// Records that the source gives nothing.
     pub fn down(&self, now: Time, problem: String) {
         self.report(Some(problem));
         self.health.send_modify(|health| health.down_since = health.down_since.or(Some(now)));
@@ -68,7 +70,7 @@ impl Monitor {
     }
 
     #[cfg(feature = "providers")]
-    pub fn plan(&self, next_check: Time) {
+    pub fn set_next_check(&self, next_check: Time) {
         self.health.send_modify(|health| health.next_check = Some(next_check));
     }
 }

@@ -2,29 +2,37 @@
 //!
 //! A [`MarketFeed`] wraps a source that may repeat bars, rewrite its past or send one symbol late,
 //! and hands out each finished bar once, on one unchanging price scale. A [`LiveFeed`] is the case
-//! of one pair.
+//! of one pair. Both are [`Stream`](tokio_stream::Stream)s of updates.
+//!
+//! Every bar takes the same three steps, each a folder that uses only those before it:
+//!
+//! | folder | turns | entry | hands on |
+//! |---|---|---|---|
+//! | `sources` | lines, files, a provider or a user's stream into finished bars | `Source` | a stream of `Delivery` |
+//! | `sequence` | those into new bars on one scale, and holds back a doubtful one | `BarSequence::accept` | [`MarketUpdate`] |
+//! | `feed` | a source and a sequence into what a user holds | [`MarketFeed`], [`LiveFeed`] | a stream of updates |
+//!
+//! All three use `slice`, a bar of many symbols; `plan`, what the feed wants of its source; and
+//! `health`, where problems and warnings go. The providers' source is in `providers/follow.rs`.
 
-pub(crate) mod backlog;
 pub(crate) mod clock;
-mod demo;
 mod error;
-mod files;
-mod gatherer;
+mod feed;
 pub(crate) mod health;
-mod hold;
-mod join;
-mod line_cells;
-mod lines;
-mod market;
-mod pair;
-mod pushed;
-mod restatement;
+pub(crate) mod plan;
+mod sequence;
 mod slice;
-pub(crate) mod source;
+pub(crate) mod sources;
 
 pub use clock::{Clock, SystemClock, Time};
+pub use feed::{LiveBar, LiveFeed, MarketFeed, Update};
 pub use health::Health;
-pub use market::MarketFeed;
-pub use pair::{LiveBar, LiveFeed, Update};
-pub use slice::{Held, MarketUpdate, Quote, Slice, Symbol};
-pub use source::{OVERLAP, PATIENCE};
+pub use plan::{OVERLAP, PATIENCE};
+#[cfg(feature = "providers")]
+pub(crate) use slice::SymbolName;
+pub use slice::{Held, MarketUpdate, Quote, Slice};
+
+/// A symbol's name as it is spelled in a [`Slice`]. To compare symbols, use
+/// [`spreadline_engine::market::Symbol`].
+#[doc(hidden)]
+pub type Symbol = std::sync::Arc<str>;

@@ -1,21 +1,35 @@
 //! One bar of many symbols.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use spreadline_engine::market::Symbol;
 use spreadline_engine::{Bar, Legs, Stamp};
 
-/// A symbol's name, which is cheap to copy.
-pub type Symbol = Arc<str>;
+/// A symbol's name, which is cheap to copy. A feed spells each symbol in one way throughout.
+pub(crate) type SymbolName = Arc<str>;
+
+/// How a feed spells each of its symbols.
+pub(super) type Spellings = HashMap<Symbol, SymbolName>;
+
+/// Where several of `names` are one symbol, the first is its spelling.
+pub(super) fn spellings(names: &[SymbolName]) -> Spellings {
+    let mut spellings = Spellings::new();
+    for name in names {
+        spellings.entry(Symbol::new(&**name)).or_insert_with(|| name.clone());
+    }
+    spellings
+}
 
 /// Stores a list that is keyed by symbol.
 mod by_symbol {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-    use super::Symbol;
+    use super::SymbolName;
 
     pub fn serialize<S: Serializer>(
-        list: &[(Symbol, impl Serialize)],
+        list: &[(SymbolName, impl Serialize)],
         to: S,
     ) -> Result<S::Ok, S::Error> {
         to.collect_seq(list.iter().map(|(symbol, value)| (&**symbol, value)))
@@ -23,7 +37,7 @@ mod by_symbol {
 
     pub fn deserialize<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
         from: D,
-    ) -> Result<Vec<(Symbol, T)>, D::Error> {
+    ) -> Result<Vec<(SymbolName, T)>, D::Error> {
         let list = Vec::<(String, T)>::deserialize(from)?;
         Ok(list.into_iter().map(|(symbol, value)| (symbol.into(), value)).collect())
     }
@@ -88,20 +102,20 @@ pub struct Slice {
     pub stamp: Stamp,
     /// In the order of the symbols' names.
     #[serde(with = "by_symbol")]
-    quotes: Vec<(Symbol, Quote)>,
+    quotes: Vec<(SymbolName, Quote)>,
     /// What happened on the way to this bar: bars skipped, prices restated.
     pub notes: Vec<String>,
 }
 
 impl Slice {
     /// A bar with these quotes, one for each symbol.
-    pub fn new(stamp: Stamp, quotes: impl IntoIterator<Item = (Symbol, Quote)>) -> Self {
+    pub fn new(stamp: Stamp, quotes: impl IntoIterator<Item = (SymbolName, Quote)>) -> Self {
         let mut quotes = Vec::from_iter(quotes);
         quotes.sort_by(|a, b| a.0.cmp(&b.0));
         Self { stamp, quotes, notes: Vec::new() }
     }
 
-    pub(super) fn of_pair(bar: &Bar, y: &Symbol, x: &Symbol) -> Self {
+    pub(super) fn of_pair(bar: &Bar, y: &SymbolName, x: &SymbolName) -> Self {
         let [y_prices, x_prices] = spreadline_engine::Quote::split(bar);
         let quotes =
             [(y.clone(), Quote::unscaled(y_prices)), (x.clone(), Quote::unscaled(x_prices))];
@@ -109,7 +123,7 @@ impl Slice {
     }
 
     /// Every quote, in the order of the symbols' names.
-    pub fn quotes(&self) -> &[(Symbol, Quote)] {
+    pub fn quotes(&self) -> &[(SymbolName, Quote)] {
         &self.quotes
     }
 
@@ -132,22 +146,23 @@ impl Slice {
         ))
     }
 
-    pub(super) fn set(&mut self, symbol: &Symbol, quote: Quote) {
+    pub(super) fn set(&mut self, symbol: &SymbolName, quote: Quote) {
         match self.place(symbol) {
             Ok(at) => self.quotes[at].1 = quote,
             Err(at) => self.quotes.insert(at, (symbol.clone(), quote)),
         }
     }
 
-    pub(super) fn spell_as(&mut self, names: &[Symbol]) {
-        for (symbol, _) in &mut self.quotes {
-            *symbol =
-                names.iter().find(|it| it.eq_ignore_ascii_case(symbol)).unwrap_or(symbol).clone();
+    pub(super) fn spell_as(&mut self, spellings: &Spellings) {
+        for (name, _) in &mut self.quotes {
+            if let Some(spelling) = spellings.get(&Symbol::new(&**name)) {
+                name.clone_from(spelling);
+            }
         }
         self.quotes.sort_by(|a, b| a.0.cmp(&b.0));
     }
 
-    pub(super) fn retain(&mut self, mut keep: impl FnMut(&Symbol, &mut Quote) -> bool) {
+    pub(super) fn retain(&mut self, mut keep: impl FnMut(&SymbolName, &mut Quote) -> bool) {
         self.quotes.retain_mut(|(symbol, quote)| keep(symbol, quote));
     }
 
@@ -169,7 +184,7 @@ pub struct Held {
     pub slice: Slice,
     /// Each doubted symbol, with its last close before the bar.
     #[serde(with = "by_symbol")]
-    pub doubted: Vec<(Symbol, f64)>,
+    pub doubted: Vec<(SymbolName, f64)>,
 }
 
 impl std::fmt::Display for Held {

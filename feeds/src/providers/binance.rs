@@ -11,7 +11,7 @@ use super::closing::Closing;
 use super::download::{BarQuery, Download, grain};
 use super::error::ProviderError;
 use super::http::{Endpoint, Reply, ReplyError};
-use crate::live::backlog::QuotesByStamp;
+use crate::live::sources::QuotesByStamp;
 use crate::live::{Quote, Time};
 use crate::{Interval, Timetable, Zone};
 

@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveTime, TimeDelta};
 use spreadline_engine::{Date, Stamp};
 
 use super::closing::Closing;
-use crate::live::backlog::QuotesByStamp;
+use crate::live::sources::QuotesByStamp;
 use crate::live::{Quote, Time};
 use crate::wording::list;
 use crate::{Interval, Timetable, Zone};

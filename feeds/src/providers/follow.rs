@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use chrono::TimeDelta;
-use spreadline_engine::{BoxError, Date, Stamp};
+use spreadline_engine::{BoxError, Stamp, WarningKind};
+use tokio_stream::StreamExt;
+use tracing::Instrument;
 
 use super::binance::klines_for;
 use super::download::{BarQuery, Currencies};
@@ -13,16 +15,16 @@ use super::error::ProviderError;
 use super::kline_stream::{KlineEvent, KlineStream, Subscription};
 use super::provider::Provider;
 use super::schedule::next_look;
-use crate::PriceSeries;
-use crate::live::backlog::{Backlog, QuotesByStamp};
 use crate::live::clock::{after, minute};
-use crate::live::source::{FeedPlan, Source};
-use crate::live::{LiveFeed, MarketFeed, MarketUpdate, Symbol, Time};
+use crate::live::plan::FeedPlan;
+use crate::live::sources::{self, Backlog, Delivery, PolledSource, QuotesByStamp, Source};
+use crate::live::{LiveFeed, MarketFeed, SymbolName, Time};
 use crate::timetable::seconds;
 use crate::wording::list;
 
-/// The rest after a whole round of attempts has failed, which doubles from the first to the second.
-const REST: (Duration, Duration) = (Duration::from_secs(60), Duration::from_secs(3600));
+/// The wait after a whole round of attempts has failed. It doubles each time, up to the longest.
+const FIRST_WAIT: Duration = Duration::from_secs(60);
+const LONGEST_WAIT: Duration = Duration::from_secs(3600);
 /// If the traded symbols have been silent for this long, the others are asked whether a round is due.
 const SILENT: TimeDelta = TimeDelta::days(4);
 
@@ -35,30 +37,37 @@ impl Provider {
     /// A live feed of a universe. It asks only for the [watched](MarketFeed::watch) symbols, until
     /// a survey is due.
     pub fn follow_all(self, symbols: &[impl AsRef<str>]) -> MarketFeed {
-        let (name, clock, table) =
-            (self.name(), self.endpoint.clock.clone(), self.timetable.clone());
-        let (backlog, streamed) = Default::default();
+        let name = self.name();
+        let clock = self.endpoint.clock.clone();
+        let warnings = self.endpoint.monitor.warnings.clone();
+        let timetable = self.timetable.clone();
         let follower = Follower {
             provider: self,
-            backlog,
             due: None,
             stream: None,
-            streamed,
+            streamed: HashMap::new(),
             is_late: false,
             wait_ends: None,
         };
-        MarketFeed::from_source(name, symbols, follower).with_clock(clock).with_timetable(table)
+        let source = |plans| Source {
+            survey_name: Some(name),
+            sends_all: false,
+            ..Source::new(sources::deliveries(follower, plans))
+        };
+        MarketFeed::from_source(name, symbols, source)
+            .with_clock(clock)
+            .with_timetable(timetable)
+            .warning_to(warnings)
     }
 }
 
 struct Follower {
     provider: Provider,
-    backlog: Backlog,
     /// When to ask again. `None` until the first answer.
     due: Option<Time>,
     stream: Option<KlineStream>,
     /// Klines that the stream closed, which REST may not show as finished yet.
-    streamed: HashMap<Symbol, QuotesByStamp>,
+    streamed: HashMap<SymbolName, QuotesByStamp>,
     /// Whether the last poll left a bar waiting for a symbol.
     is_late: bool,
     /// When the wait ends, if the last poll failed for just some of a portfolio's symbols.
@@ -66,14 +75,14 @@ struct Follower {
 }
 
 /// The finished bars of some symbols.
-struct Polled {
-    rows: Vec<(Symbol, QuotesByStamp)>,
+struct PolledBars {
+    rows: Vec<(SymbolName, QuotesByStamp)>,
     due: Time,
     lag: Duration,
     problem: Option<String>,
 }
 
-impl Polled {
+impl PolledBars {
     fn begins_round(&self, plan: &FeedPlan) -> bool {
         let mut newest = self.rows.iter().filter_map(|(_, rows)| rows.keys().next_back());
         newest.any(|it| plan.needs_all_on(it.date))
@@ -81,52 +90,39 @@ impl Polled {
 }
 
 #[async_trait]
-impl Source for Follower {
-    async fn next(&mut self, plan: &FeedPlan) -> Result<Option<MarketUpdate>, BoxError> {
-        if let Some(update) = self.backlog.next() {
-            return Ok(Some(update));
-        }
+impl PolledSource for Follower {
+    async fn next_delivery(&mut self, plan: &FeedPlan) -> Result<Option<Delivery>, BoxError> {
         match self.due {
             Some(_) if plan.once => return Ok(None),
-            Some(due) => {
-                self.backlog = Backlog::default();
-                self.wait(due, plan).await;
-            }
+            Some(due) => self.wait(due, plan).await,
             None => {
                 self.provider.endpoint.clock = plan.clock.clone();
                 self.provider.endpoint.monitor = plan.monitor.clone();
                 self.provider.timetable = plan.timetable.clone();
-                if let Err(error) = self.provider.check_kept(plan.first_wanted().map(|it| it.date))
-                {
-                    tracing::warn!(target: "spreadline", "{error}");
+                let first_day = plan.first_wanted().map(|stamp| stamp.date);
+                if let Err(error) = self.provider.check_kept(first_day) {
+                    plan.monitor.warnings.warn(WarningKind::Coverage, error.to_string());
                 }
             }
         }
-        self.poll_until_answered(plan).await?;
-        Ok(self.backlog.next())
-    }
-
-    fn survey(&self, from: Date, before: Date) -> Option<Vec<PriceSeries>> {
-        Some(self.backlog.closes(self.provider.name(), from, before))
-    }
-
-    fn sends_all(&self) -> bool {
-        false
+        Ok(Some(Delivery::Backlog(self.poll_until_answered(plan).await?)))
     }
 }
 
 /// The symbols to ask for at each bar. With none traded, a few still show when there are bars.
-fn traded(plan: &FeedPlan) -> &[Symbol] {
-    match plan.is_pair || plan.watched.is_empty() {
-        true => &plan.symbols[..plan.symbols.len().min(2)],
-        false => &plan.watched,
+fn traded(plan: &FeedPlan) -> &[SymbolName] {
+    if plan.is_pair || plan.watched.is_empty() {
+        &plan.symbols[..plan.symbols.len().min(2)]
+    } else {
+        &plan.watched
     }
 }
 
 impl Follower {
     /// Sleeps until `due`, or until the stream has closed a bar.
     async fn wait(&mut self, due: Time, plan: &FeedPlan) {
-        plan.monitor.plan(due);
+        tracing::debug!(until = %due, "waiting for the next bar");
+        plan.monitor.set_next_check(due);
         let Some(url) = &self.provider.stream else { return plan.clock.sleep_until(due).await };
         let table = &plan.timetable;
         let subscription = Subscription {
@@ -140,11 +136,11 @@ impl Follower {
         let alarm = plan.clock.sleep_until(due);
         tokio::pin!(alarm);
         loop {
-            let news = tokio::select! {
+            let event = tokio::select! {
                 () = &mut alarm => return,
-                Some(news) = stream.news.recv() => news,
+                Some(event) = stream.events.next() => event,
             };
-            let KlineEvent::Closed(symbol, kline, quote) = news else { return };
+            let KlineEvent::Closed(symbol, kline, quote) = event else { return };
             let start = kline.instant().map(Time::from);
             let bar = start.map_or(Some(kline), |start| table.bar_at(start));
             let Some(bar) = bar.filter(|bar| plan.is_new(*bar)) else { continue };
@@ -158,10 +154,14 @@ impl Follower {
         }
     }
 
-    async fn poll_until_answered(&mut self, plan: &FeedPlan) -> Result<(), ProviderError> {
-        let mut rest = REST.0;
+    async fn poll_until_answered(&mut self, plan: &FeedPlan) -> Result<Backlog, ProviderError> {
+        let mut wait = FIRST_WAIT;
         loop {
-            let Err(error) = self.poll(plan).await else { return Ok(()) };
+            let span = tracing::debug_span!("poll", provider = self.provider.name());
+            let error = match self.poll(plan).instrument(span).await {
+                Ok(backlog) => return Ok(backlog),
+                Err(error) => error,
+            };
             let (may_pass, asked) = match error {
                 ProviderError::Unavailable { retry_after, .. } => (true, retry_after),
                 // It answered this very request before, so the request is not at fault.
@@ -171,18 +171,18 @@ impl Follower {
                 return Err(error);
             }
             let bar = Duration::from_secs(u64::from(plan.timetable.interval.minutes()) * 60);
-            let due = after(plan.clock.now(), plan.poll.unwrap_or(rest.min(bar)));
+            let due = after(plan.clock.now(), plan.poll.unwrap_or(wait.min(bar)));
             let due = due.min(self.wait_ends.unwrap_or(due));
             let due = due.max(after(plan.clock.now(), asked.unwrap_or_default()));
             plan.monitor.down(plan.clock.now(), error.to_string());
-            plan.monitor.plan(due);
+            plan.monitor.set_next_check(due);
             plan.clock.sleep_until(due).await;
-            rest = (rest * 2).min(REST.1);
+            wait = (wait * 2).min(LONGEST_WAIT);
         }
     }
 
     /// Downloads the overlap and all after it, so that no bar is lost to a gap of any length.
-    async fn poll(&mut self, plan: &FeedPlan) -> Result<(), ProviderError> {
+    async fn poll(&mut self, plan: &FeedPlan) -> Result<Backlog, ProviderError> {
         let from = plan.first_wanted();
         let is_new_universe = !plan.is_pair && plan.overlap.is_none();
         let is_overdue = plan.needs_all_on((plan.clock.now() - SILENT).date_naive());
@@ -191,7 +191,7 @@ impl Follower {
             let few = self.download(traded(plan), from, plan).await?;
             polled = Some(few).filter(|few| !few.begins_round(plan));
         }
-        let Polled { rows, mut due, lag, problem } = match polled {
+        let PolledBars { rows, mut due, lag, problem } = match polled {
             Some(polled) => {
                 // The next survey is far off, and gives the other symbols a new wait.
                 let is_asked = |name: &str| traded(plan).iter().any(|it| **it == *name);
@@ -203,23 +203,23 @@ impl Follower {
                 self.download(&plan.symbols, from.into_iter().chain(history).min(), plan).await?
             }
         };
-        self.backlog = Backlog::new(rows, plan, lag);
-        let (late, now) = (self.backlog.late.take(), plan.clock.now());
+        let mut backlog = Backlog::new(rows, plan, lag);
+        let (late, now) = (backlog.late.take(), plan.clock.now());
         self.is_late = late.is_some();
         if let Some(late) = &late {
             due = due.min(now + TimeDelta::hours(1)).min(late.deadline.unwrap_or(due));
         }
         self.due = Some(plan.poll.map_or(due, |poll| after(now, poll)));
         plan.monitor.answered(now, late.map(|late| late.message).or(problem));
-        Ok(())
+        Ok(backlog)
     }
 
     async fn download(
         &mut self,
-        symbols: &[Symbol],
+        symbols: &[SymbolName],
         from: Option<Stamp>,
         plan: &FeedPlan,
-    ) -> Result<Polled, ProviderError> {
+    ) -> Result<PolledBars, ProviderError> {
         let (now, names) = (plan.clock.now(), Vec::from_iter(symbols.iter().map(AsRef::as_ref)));
         let wanted =
             BarQuery { from, to: None, table: self.provider.timetable.clone(), quoted: true };
@@ -232,7 +232,7 @@ impl Follower {
             return Err(error.clone());
         }
         let mut polled =
-            Polled { rows: Vec::new(), due: Time::MAX_UTC, lag: Duration::ZERO, problem: None };
+            PolledBars { rows: Vec::new(), due: Time::MAX_UTC, lag: Duration::ZERO, problem: None };
         let mut currencies = Currencies::default();
         for (symbol, mut download) in outcome.downloads {
             if let Some(streamed) = self.streamed.get_mut(symbol) {
@@ -268,18 +268,18 @@ impl Follower {
         }
         self.wait_for_failed(symbols, &outcome.failures, &polled, plan)?;
         if let Some(warning) = currencies.warning().filter(|_| self.due.is_none()) {
-            tracing::warn!(target: "spreadline", "{warning}");
+            plan.monitor.warnings.warn(WarningKind::Prices, warning);
         }
         Ok(polled)
     }
 
-    /// Notes which of the symbols `asked` for have failed. That is an error while a portfolio
+    /// Records which of the symbols `asked` for have failed. That is an error while a portfolio
     /// still waits for one: a traded symbol, or any that a new round needs and that may yet come.
     fn wait_for_failed(
         &mut self,
-        asked: &[Symbol],
+        asked: &[SymbolName],
         failures: &[(&str, ProviderError)],
-        polled: &Polled,
+        polled: &PolledBars,
         plan: &FeedPlan,
     ) -> Result<(), ProviderError> {
         let now = plan.clock.now();
@@ -295,7 +295,11 @@ impl Follower {
                 plan.watches(&(*symbol).into()) || begins_round && !error.is_about_the_symbol();
             let end = after(since(symbol), plan.patience());
             if is_needed && now < end {
-                tracing::warn!(target: "spreadline", "the portfolio waits for {symbol} until {}, and then goes on without it", minute(end));
+                let warning = format!(
+                    "the portfolio waits for {symbol} until {}, and then goes on without it",
+                    minute(end)
+                );
+                plan.monitor.warnings.warn(WarningKind::Feed, warning);
                 self.wait_ends = Some(end);
                 return Err(error.clone());
             }

@@ -1,7 +1,7 @@
 //! Downloads of past prices.
 
 use chrono::TimeDelta;
-use spreadline_engine::{Date, Stamp};
+use spreadline_engine::{Date, Stamp, WarningKind};
 
 use super::download::{BarQuery, Currencies};
 use super::error::ProviderError;
@@ -18,7 +18,7 @@ pub struct Histories {
     pub failures: Vec<ProviderError>,
     /// The symbols that were given up on, after the last failure.
     pub untried: Vec<String>,
-    /// What is doubtful in the prices. They pass the same checks as files.
+    /// What looks wrong in the prices. They pass the same checks as files.
     pub warnings: Vec<String>,
     /// What the prices are quoted in.
     pub currencies: Currencies,
@@ -26,7 +26,7 @@ pub struct Histories {
 
 impl Provider {
     /// Downloads a symbol's finished bars, adjusted for splits and dividends. A bound that is
-    /// `None` is open. Anything doubtful in them is a `tracing` warning.
+    /// `None` is open. Warnings about them go to the provider's [channel](Self::warning_to).
     ///
     /// # Errors
     /// If the symbol or a key is wrong, the range has no prices, or the provider keeps failing.
@@ -37,7 +37,9 @@ impl Provider {
         to: Option<Date>,
     ) -> Result<PriceSeries, ProviderError> {
         let mut found = self.histories(&[symbol], from, to).await;
-        found.warnings.iter().for_each(|it| tracing::warn!(target: "spreadline", "{it}"));
+        for warning in found.warnings {
+            self.endpoint.monitor.warnings.warn(WarningKind::Prices, warning);
+        }
         found.series.pop().ok_or_else(|| found.failures.remove(0))
     }
 

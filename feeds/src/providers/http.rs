@@ -7,6 +7,7 @@ use std::time::Duration;
 use chrono::{DateTime, Timelike};
 use reqwest::header::RETRY_AFTER;
 use reqwest::{Client, RequestBuilder, Response, StatusCode, Url, redirect};
+use tracing::Instrument;
 
 use super::error::{ProviderError, THROTTLED};
 use crate::live::clock::after;
@@ -119,13 +120,18 @@ impl Endpoint {
         loop {
             attempts += 1;
             let mut retry_after = None;
-            let reply = self.send(request(), symbol, &mut retry_after).await;
+            // A URL may hold a password or a token, so the logs name only its host.
+            let span =
+                tracing::debug_span!("request", host = self.base.host_str(), attempt = attempts);
+            let reply =
+                self.send(request(), symbol, &mut retry_after).instrument(span.clone()).await;
             let cause = match reply.and_then(|reply| read(&reply)) {
                 Ok(answer) => return Ok(answer),
                 Err(ReplyError::Final(error)) => return Err(error),
                 Err(ReplyError::Passing(cause)) => self.quote(&cause),
             };
-            let wait = (FIRST_WAIT * (1 << (attempts - 1))).max(retry_after.unwrap_or_default());
+            tracing::debug!(parent: &span, cause, "the attempt failed");
+            let wait = (FIRST_WAIT * 2_u32.pow(attempts - 1)).max(retry_after.unwrap_or_default());
             // A symbol that failed the last poll too must not hold up the others at every bar.
             let fails_again =
                 self.monitor.failing_since(symbol).is_some() && !cause.starts_with(THROTTLED);
@@ -151,10 +157,12 @@ impl Endpoint {
         retry_after: &mut Option<Duration>,
     ) -> Result<Reply, ReplyError> {
         if let Some(time) = self.allow_from(None) {
+            tracing::debug!(until = %time, "waiting for the allowance of requests");
             self.clock.sleep_until(time).await;
         }
         let mut response = request.send().await.map_err(|error| self.broken(&error, symbol))?;
         let status = response.status();
+        tracing::debug!(status = status.as_u16(), "the server answered");
         let now = self.clock.now();
         // Binance answers 418 to a client that it has banned for a while, and its firewall 403.
         let code = status.as_u16();

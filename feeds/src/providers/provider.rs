@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use reqwest::Url;
+use spreadline_engine::WarningChannel;
+use tracing::Instrument;
 
 use super::download::{BarQuery, Download};
 use super::error::ProviderError;
@@ -12,6 +14,7 @@ use super::http::Endpoint;
 use super::{alpaca, binance, kline_stream, yahoo};
 use crate::Timetable;
 use crate::live::{Clock, Time};
+use crate::wording::list;
 
 /// So many symbols in a row that get no answer are an outage, and the rest are not asked for.
 const OUTAGE: usize = 3;
@@ -113,6 +116,13 @@ impl Provider {
         Self { timetable, ..self }
     }
 
+    /// Sends warnings to `channel`, instead of to `tracing`: those of requests that are tried
+    /// again, of [`history`](Self::history), and of the feeds that follow this provider.
+    pub fn warning_to(mut self, channel: WarningChannel) -> Self {
+        self.endpoint.monitor.warnings = channel;
+        self
+    }
+
     /// The provider's name.
     pub fn name(&self) -> &'static str {
         self.endpoint.name
@@ -143,8 +153,18 @@ impl Provider {
         let (mut outcome, mut unanswered, mut now) = (Downloads::default(), 0, None);
         let mut batches: Vec<&[&str]> = symbols.chunks(self.batch_size()).rev().collect();
         while let Some(batch) = batches.pop() {
-            let error = match self.download(batch, &wanted, &mut now).await {
+            let span = tracing::debug_span!(
+                "download",
+                provider = self.name(),
+                symbol = list(batch, 3),
+                interval = %wanted.table.interval,
+                range = wanted.range(),
+            );
+            let error = match self.download(batch, &wanted, &mut now).instrument(span.clone()).await
+            {
                 Ok(downloads) => {
+                    let rows: usize = downloads.iter().map(|it| it.rows.len()).sum();
+                    tracing::debug!(parent: &span, rows, "downloaded");
                     // Symbols of two exchanges are all put on the first one's clock.
                     let priced = downloads.iter().find(|it| !it.rows.is_empty());
                     wanted.table.time_zone =
@@ -155,6 +175,7 @@ impl Provider {
                 }
                 Err(error) => error,
             };
+            tracing::debug!(parent: &span, %error, "the download failed");
             let is_unknown = matches!(error, ProviderError::UnknownSymbol { .. });
             if is_unknown && batch.len() > 1 {
                 let (first, second) = batch.split_at(batch.len() / 2);

@@ -15,7 +15,7 @@ use crate::files::limits;
 use crate::files::spelling::date;
 
 /// In order of preference: a comma may also be a decimal mark.
-const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
+pub const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
 /// The separator is sought in this many lines, and settled by this many rows of prices.
 const SEARCHED_LINES: usize = 20_000;
 const DECIDING_ROWS: usize = 8;
@@ -47,6 +47,11 @@ pub fn split(mut text: String) -> Result<Table> {
             if has_prices(&spaced) { Ok(spaced) } else { delimited(text, separator) }
         }
     }
+}
+
+/// One line as a table of one row, unless it is blank or beyond the limits.
+pub fn cut_line(line: &str, separator: u8) -> Option<Table> {
+    delimited(line.to_owned(), separator).ok().filter(|table| table.len() > 0)
 }
 
 /// The separator that gives the most rows with a date and a number.

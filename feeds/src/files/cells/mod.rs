@@ -29,7 +29,7 @@ use crate::files::spelling::encoding;
 #[cfg(feature = "xlsx")]
 pub use archive::Archive;
 pub use column::Column;
-pub use delimited::{holds_prices, split};
+pub use delimited::{SEPARATORS, cut_line, holds_prices, split};
 pub use memory::MemoryTable;
 pub use price_rows::price_rows;
 pub use stream::read_bounded;

@@ -30,6 +30,7 @@ pub struct Contents {
 }
 
 pub fn read(input: &Input<'_>, wanted: Wanted<'_>, settings: &ReadSettings) -> Result<Contents> {
+    let _span = tracing::debug_span!("file", file = input.name).entered();
     let tables = input.tables(settings.sheet.as_deref());
     let mut tables = tables.map_err(|error| error.in_file(&input.name))?;
     let warning = tables.iter_mut().find_map(|table| table.doubt.take());
@@ -61,6 +62,16 @@ fn read_tables(
         let origin = TableOrigin { input, source: &source(&table) };
         let sheet = layout::find(&table, &frame, settings)
             .map(|layout| PriceSheet::new(&table, &frame, layout, settings));
+        if let Ok(PriceSheet { layout, .. }) = &sheet {
+            tracing::debug!(
+                sheet = table.sheet,
+                rows = table.len() - frame.first_row,
+                columns = layout.width,
+                dates = layout.headings.get(layout.series[0].date),
+                prices = layout.series[0].heading,
+                "found a table"
+            );
+        }
         sheet
             .and_then(|sheet| origin.read(&sheet, wanted, &mut contents))
             .map_err(|error| error.in_file(origin.source))?;

@@ -17,6 +17,27 @@ use search::Pieces;
 
 pub use prices::Prices;
 
+/// [`gather`], in a span and with a log of each series. A live line is too small to be worth those.
+pub fn gather_and_log(
+    inputs: &[Input<'_>],
+    wanted: Option<&[String]>,
+    settings: &ReadSettings,
+) -> Result<Prices> {
+    let symbols = wanted.map(<[String]>::len);
+    let _span = tracing::debug_span!("read", files = inputs.len(), symbols).entered();
+    let prices = gather(inputs, wanted, settings)?;
+    for series in &prices.series {
+        tracing::debug!(
+            symbol = series.symbol,
+            file = series.source,
+            column = series.column,
+            rows = series.dates.len(),
+            "read a series"
+        );
+    }
+    Ok(prices)
+}
+
 pub fn gather(
     inputs: &[Input<'_>],
     wanted: Option<&[String]>,

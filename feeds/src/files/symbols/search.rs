@@ -127,15 +127,21 @@ impl<'a> Search<'a> {
 
     fn open(&mut self, inputs: Vec<&'a Input<'a>>, wanted: Wanted<'_>) -> Result<()> {
         let settings = self.settings;
-        let read = |input: &&Input<'_>| file::read(input, wanted, settings);
+        // The threads of the pool do not inherit the span.
+        let span = tracing::Span::current();
+        let read = |input: &&Input<'_>| span.in_scope(|| file::read(input, wanted, settings));
         let results: Vec<Result<Contents>> =
-            match inputs.len() < 2 || inputs.iter().any(|input| input.size > LARGE) {
-                true => inputs.iter().map(read).collect(),
-                false => inputs.par_iter().map(read).collect(),
+            if inputs.len() < 2 || inputs.iter().any(|input| input.size > LARGE) {
+                inputs.iter().map(read).collect()
+            } else {
+                inputs.par_iter().map(read).collect()
             };
         for (input, result) in inputs.into_iter().zip(results) {
             match result {
-                Err(error) => self.set_aside.push((input, error)),
+                Err(error) => {
+                    tracing::debug!(file = input.name, %error, "set a file aside");
+                    self.set_aside.push((input, error));
+                }
                 Ok(contents) => {
                     self.seen.push((input, contents.symbols));
                     self.table_warnings.extend(contents.warnings);
@@ -196,7 +202,7 @@ impl<'a> Search<'a> {
     fn missing(&self, symbol: &Symbol, inputs: &[Input<'_>]) -> ReadError {
         let holds = |names: &[String]| names.iter().any(|name| symbol.is(name));
         if let Some((input, _)) = self.seen.iter().find(|(_, names)| holds(names)) {
-            return ReadError::new(format!("{symbol} has no day with a price"))
+            return ReadError::no_price(format!("{symbol} has no day with a price"))
                 .in_file(&input.name);
         }
         let likely = |input: &Input<'_>| !input.in_folder || extends(&input.stem, symbol);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use spreadline_engine::{Date, Stamp};
 
 use crate::live::Quote;
-use crate::live::backlog::QuotesByStamp;
+use crate::live::sources::QuotesByStamp;
 
 /// A 6-for-5 split. A smaller one can't be told from a day's move.
 const SMALLEST_SPLIT: f64 = 1.2;

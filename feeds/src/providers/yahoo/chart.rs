@@ -8,7 +8,7 @@ use serde::Deserialize;
 use spreadline_engine::Date;
 
 use super::actions::Actions;
-use crate::live::backlog::QuotesByStamp;
+use crate::live::sources::QuotesByStamp;
 use crate::live::{Quote, Time};
 use crate::providers::closing::Closing;
 use crate::providers::http::{Endpoint, Reply, ReplyError};

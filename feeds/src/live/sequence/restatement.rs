@@ -5,7 +5,7 @@
 
 use spreadline_engine::Stamp;
 
-use super::slice::Quote;
+use crate::live::slice::Quote;
 
 /// Yahoo's single-precision prices differ by about 1e-7 between two identical requests.
 pub(super) const NOISE: f64 = 4e-7;
@@ -13,9 +13,10 @@ pub(super) const NOISE: f64 = 4e-7;
 const AGREEMENT: f64 = 0.02;
 /// A step this much larger than any of ours was put into the past by the source, and is no dividend.
 const SEAM: f64 = 1.1;
-/// The least change that counts as a correction: on the same scale, and after a restatement,
-/// whose prices may have been rounded again.
-const CORRECTION: [f64; 2] = [5e-6, 2e-3];
+/// The least change that counts as a correction, on the same scale.
+const CORRECTION: f64 = 5e-6;
+/// The same after a restatement, whose prices may have been rounded again.
+const RESTATED_CORRECTION: f64 = 2e-3;
 
 /// A bar that was taken, and the source's close for it now.
 #[derive(Debug, Clone, Copy)]
@@ -32,7 +33,7 @@ impl Resent {
 
     /// Whether the source has changed this close, and not by restating all of them to `scale`.
     pub fn is_corrected(&self, scale: f64) -> bool {
-        let least = CORRECTION[usize::from(scale != self.ours.scale)];
+        let least = if scale == self.ours.scale { CORRECTION } else { RESTATED_CORRECTION };
         [scale, self.ours.scale].iter().all(|scale| (self.ratio() / scale - 1.0).abs() > least)
     }
 }

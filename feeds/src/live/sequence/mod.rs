@@ -1,38 +1,42 @@
-//! Hands out each bar once, on the scale of the old ones, whatever the source sends again.
+//! Step 2, a source's bars to new bars: a [`BarSequence`] hands out each bar once, on the scale of
+//! the old ones, whatever the source sends again.
+
+mod hold;
+mod restatement;
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use spreadline_engine::{Date, Stamp};
 
-use super::error::LiveError;
-use super::restatement::{NOISE, Resent, rescale};
-use super::slice::{Held, MarketUpdate, Slice, Symbol};
-use super::source::{FeedPlan, OVERLAP};
 use crate::checks::{LONG_GAP, is_jump};
+use crate::live::error::LiveError;
+use crate::live::plan::{FeedPlan, OVERLAP};
+use crate::live::slice::{Held, MarketUpdate, Slice, SymbolName};
+use restatement::{NOISE, Resent, rescale};
 
 /// A 5-for-4 split. A bar that comes again further off than this is no corrected close.
 const LARGEST_CORRECTION: f64 = 1.25;
 
 #[derive(Debug, Default)]
-pub(super) struct Joiner {
+pub(super) struct BarSequence {
     /// What there is to hand out.
     pub ready: VecDeque<MarketUpdate>,
     /// Each symbol's scale, unless that has always been 1.
-    pub scales: HashMap<Symbol, f64>,
+    pub scales: HashMap<SymbolName, f64>,
     pub held: Option<Held>,
     /// The latest bars handed out, oldest first.
     recent: VecDeque<Slice>,
     /// The recent closes in the source's latest pass over them.
-    resent: BTreeMap<Symbol, Vec<Resent>>,
+    resent: BTreeMap<SymbolName, Vec<Resent>>,
     /// The symbols whose closes in that pass are another instrument's.
-    unrelated: Vec<Symbol>,
+    unrelated: Vec<SymbolName>,
     last_sent: Option<Slice>,
     steps_back: usize,
-    /// What there is to say with the next new bar.
-    notes: Vec<String>,
+    /// The warnings that go with the next new bar.
+    warnings: Vec<String>,
 }
 
-impl Joiner {
+impl BarSequence {
     /// Adds a bar to the latest ones.
     pub fn remember(&mut self, taken: Slice) {
         if self.recent.len() == OVERLAP {
@@ -60,7 +64,7 @@ impl Joiner {
     }
 
     /// Takes a bar on the source's scale.
-    pub fn take(&mut self, sent: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
+    pub fn accept(&mut self, sent: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
         let stamp = sent.stamp;
         if !sent.quotes().iter().all(|(_, quote)| quote.prices().is_valid()) {
             return Err(LiveError::BadPrice(stamp));
@@ -76,7 +80,7 @@ impl Joiner {
         }
         self.check_direction(&sent)?;
         if self.recent.back().is_none_or(|last| stamp > last.stamp) {
-            return self.take_new(sent, plan);
+            return self.accept_new(sent, plan);
         }
         if let Some(taken) = self.recent.iter().find(|taken| taken.stamp == stamp) {
             for (symbol, theirs) in sent.quotes() {
@@ -85,25 +89,27 @@ impl Joiner {
                 self.resent.entry(symbol.clone()).or_default().extend(resent);
             }
         } else if self.steps_back > 0 && self.recent.front().is_some_and(|it| it.stamp < stamp) {
-            self.note(format!("{stamp} was skipped: it came after a later {}", sent.noun()));
+            self.warn(format!("{stamp} was skipped: it came after a later {}", sent.noun()));
         }
         Ok(())
     }
 
     /// Tells of corrections at the end of a pass that brought no new bar.
-    pub fn rest(&mut self, plan: &FeedPlan) {
+    pub fn end_pass(&mut self, plan: &FeedPlan) {
         let watched = self.resent.iter().filter(|(symbol, _)| plan.watches(symbol));
-        let notes = watched.filter_map(|(symbol, resent)| {
+        let warnings = watched.filter_map(|(symbol, resent)| {
             self.correction(symbol, resent, rescale(self.scale(symbol), resent, None)?)
         });
-        for note in Vec::from_iter(notes) {
-            self.recent.back_mut().into_iter().for_each(|last| last.notes.push(note.clone()));
-            self.ready.push_back(MarketUpdate::Note(note));
+        for warning in Vec::from_iter(warnings) {
+            if let Some(last) = self.recent.back_mut() {
+                last.notes.push(warning.clone());
+            }
+            self.ready.push_back(MarketUpdate::Note(warning));
         }
     }
 
-    fn take_new(&mut self, mut bar: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
-        bar.notes.append(&mut self.notes);
+    fn accept_new(&mut self, mut bar: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
+        bar.notes.append(&mut self.warnings);
         self.follow_restatements(&mut bar, plan)?;
         bar.retain(|symbol, quote| {
             *quote = quote.on_scale(self.scale(symbol));
@@ -114,17 +120,19 @@ impl Joiner {
             held => (None, held),
         };
         if let Some(mut settled) = earlier.map(|held| held.settle(&bar)) {
-            if settled.quotes().len() >= if plan.is_pair { 2 } else { 1 } {
+            let needed = if plan.is_pair { 2 } else { 1 };
+            if settled.quotes().len() >= needed {
                 self.admit(settled, plan);
             } else {
                 bar.notes.splice(0..0, settled.notes.drain(..));
             }
         }
         if let Some(held) = &replaced {
-            let unsaid = held.slice.notes.iter().filter(|note| !bar.notes.contains(note));
+            let unsaid = held.slice.notes.iter().filter(|warning| !bar.notes.contains(warning));
             bar.notes.splice(0..0, Vec::from_iter(unsaid.cloned()));
         }
-        let matters = |symbol: &Symbol| plan.watches(symbol) || plan.needs_all_on(bar.stamp.date);
+        let matters =
+            |symbol: &SymbolName| plan.watches(symbol) || plan.needs_all_on(bar.stamp.date);
         let mut doubted = Vec::new();
         if plan.hold_from.is_some_and(|from| bar.stamp.date >= from) {
             doubted = self.jumps(&bar, matters);
@@ -144,7 +152,7 @@ impl Joiner {
         Ok(())
     }
 
-    /// Sets each symbol's scale from the closes sent again, and notes in `bar` what has changed.
+    /// Sets each symbol's scale from the closes sent again, and warns in `bar` of what has changed.
     fn follow_restatements(&mut self, bar: &mut Slice, plan: &FeedPlan) -> Result<(), LiveError> {
         for (symbol, resent) in std::mem::take(&mut self.resent) {
             let old = self.scale(&symbol);
@@ -161,23 +169,26 @@ impl Joiner {
             };
             if plan.watches(&symbol) {
                 bar.notes.extend(self.correction(&symbol, &resent, new));
-                bar.notes.extend((new != old).then(|| format!(
+                if new != old {
+                    bar.notes.push(format!(
                     "{symbol}'s past prices were restated by ×{:.6}, as at a split or a dividend; only the true return counts",
                     old / new
-                )));
+                ));
+                }
             }
             self.scales.insert(symbol, new);
         }
         Ok(())
     }
 
-    /// A note of the closes that the source has changed, less those of earlier notes.
+    /// A warning of the closes that the source has changed, less those of earlier warnings.
     fn correction(&self, symbol: &str, resent: &[Resent], scale: f64) -> Option<String> {
         let start = format!("the feed has corrected {symbol}'s close of ");
         let said = self.recent.iter().chain(self.held.iter().map(|held| &held.slice));
-        let said = said.flat_map(|bar| &bar.notes).filter(|note| note.starts_with(&start));
+        let said = said.flat_map(|bar| &bar.notes).filter(|warning| warning.starts_with(&start));
         let is_news = |it: &&Resent| {
-            it.is_corrected(scale) && !said.clone().any(|note| note.contains(&it.stamp.to_string()))
+            it.is_corrected(scale)
+                && !said.clone().any(|warning| warning.contains(&it.stamp.to_string()))
         };
         let change =
             |it: &Resent| format!("{} by ×{:.4}", it.stamp, it.theirs * scale / it.ours.close);
@@ -186,7 +197,7 @@ impl Joiner {
     }
 
     /// The symbols of `bar` that moved past the jump limit, each with its close before.
-    fn jumps(&self, bar: &Slice, matters: impl Fn(&Symbol) -> bool) -> Vec<(Symbol, f64)> {
+    fn jumps(&self, bar: &Slice, matters: impl Fn(&SymbolName) -> bool) -> Vec<(SymbolName, f64)> {
         let jumps = bar.quotes().iter().filter_map(|(symbol, quote)| {
             let before = self.recent.iter().rev().find_map(|taken| taken.get(symbol))?.close;
             (is_jump(before, quote.close) && matters(symbol)).then(|| (symbol.clone(), before))
@@ -194,7 +205,7 @@ impl Joiner {
         jumps.collect()
     }
 
-    /// Hands out a bar, with a note of what is suspicious about the step to it.
+    /// Hands out a bar, with a warning of what is suspicious about the step to it.
     fn admit(&mut self, mut bar: Slice, plan: &FeedPlan) {
         for (symbol, before) in self.jumps(&bar, |symbol| plan.watches(symbol)) {
             let by = bar.get(&symbol).map_or(1.0, |quote| quote.close / before);
@@ -202,13 +213,13 @@ impl Joiner {
         }
         if let Some(before) = self.recent.back() {
             let (since, days) = (before.stamp, (bar.stamp.date - before.stamp.date).num_days());
-            bar.notes.extend(
-                (days > LONG_GAP).then(|| format!("no bar came in the {days} days since {since}")),
-            );
+            if days > LONG_GAP {
+                bar.notes.push(format!("no bar came in the {days} days since {since}"));
+            }
             let stopped =
                 plan.watched.iter().filter(|it| before.get(it).is_some() && bar.get(it).is_none());
-            let notes = Vec::from_iter(stopped.map(|symbol| format!("{symbol} has no price")));
-            bar.notes.extend(notes);
+            let warnings = Vec::from_iter(stopped.map(|symbol| format!("{symbol} has no price")));
+            bar.notes.extend(warnings);
         }
         self.remember(bar.clone());
         self.ready.push_back(MarketUpdate::Bar(bar));
@@ -241,16 +252,16 @@ impl Joiner {
             if change >= LARGEST_CORRECTION {
                 return Err(LiveError::Repeated(what));
             } else if change - 1.0 > NOISE {
-                self.note(format!("{what}; the first stands"));
+                self.warn(format!("{what}; the first stands"));
             }
         }
         Ok(())
     }
 
-    /// Keeps the first few notes, since a source may send one bar again without end.
-    fn note(&mut self, note: String) {
-        if self.notes.len() < OVERLAP && !self.notes.contains(&note) {
-            self.notes.push(note);
+    /// Keeps the first few warnings, since a source may send one bar again without end.
+    fn warn(&mut self, warning: String) {
+        if self.warnings.len() < OVERLAP && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
         }
     }
 

@@ -1,20 +1,24 @@
 //! The feed of one pair, whose bars all have both legs.
 
+use std::future::poll_fn;
 use std::io::Read;
+use std::pin::Pin;
 use std::sync::Arc;
+use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use async_trait::async_trait;
+use spreadline_engine::feed::into_stream;
 use spreadline_engine::{Bar, BoxError, Date, Feed, Legs, WarningChannel, WarningKind};
 use tokio::sync::watch;
+use tokio_stream::{Stream, StreamExt};
 
-use super::clock::{Clock, Time};
-use super::demo::Demo;
-use super::health::Health;
 use super::market::MarketFeed;
-use super::pushed::Pushed;
-use super::slice::{MarketUpdate, Quote, Slice, Symbol};
 use crate::files::{PriceSource, ReadOptions};
+use crate::live::clock::{Clock, Time};
+use crate::live::health::Health;
+use crate::live::slice::{MarketUpdate, Quote, Slice, SymbolName};
+use crate::live::sources::demo::{self, Pacing};
 
 /// A finished bar of a pair.
 #[derive(Debug, Clone, PartialEq)]
@@ -46,7 +50,7 @@ impl LiveBar {
             let Self { bar, quoted, scale, .. } = self;
             Quote::stored(leg(bar.close), bar.open.map(leg), leg(*quoted), leg(*scale))
         };
-        let symbols = pair.iter().map(|symbol| Symbol::from(symbol.as_str()));
+        let symbols = pair.iter().map(|symbol| SymbolName::from(symbol.as_str()));
         let mut slice =
             Slice::new(self.bar.stamp(), symbols.zip([quote(|it| it.y), quote(|it| it.x)]));
         slice.notes.clone_from(&self.notes);
@@ -66,7 +70,9 @@ pub enum Update {
     Paused,
 }
 
-/// A [`Feed`] of finished bars from a provider, growing files, a stream of lines or another feed.
+/// A [`Feed`] of finished bars from a provider, growing files, lines, a stream or another feed.
+///
+/// It is also a [`Stream`] of the updates that [`next_update`](Self::next_update) gives.
 ///
 /// ```
 /// use spreadline_engine::{Bar, Date, Feed, Replay};
@@ -86,15 +92,24 @@ pub enum Update {
 pub struct LiveFeed {
     pair: [String; 2],
     market: MarketFeed,
-    /// What there is to say with the next bar.
-    notes: Vec<String>,
+    /// The warnings that go with the next bar.
+    warnings: Vec<String>,
 }
 
 impl LiveFeed {
     /// Follows any feed. It may start from the top each time, and may send bars again.
     pub fn new(pair: [&str; 2], feed: impl Feed + 'static) -> Self {
-        let source = Pushed::from_feed(feed, pair.map(Symbol::from));
-        Self::of(pair, MarketFeed::from_source("custom", &pair, source))
+        Self::from_stream(pair, into_stream(feed))
+    }
+
+    /// Follows a stream of bars, as [`MarketFeed::from_stream`] does.
+    pub fn from_stream(
+        pair: [&str; 2],
+        bars: impl Stream<Item = Result<Bar, BoxError>> + Send + 'static,
+    ) -> Self {
+        let [y, x] = pair.map(SymbolName::from);
+        let slices = bars.map(move |bar| Ok(Slice::of_pair(&bar?, &y, &x)));
+        Self::of(pair, MarketFeed::from_stream(&pair, slices))
     }
 
     /// Follows lines of text, as [`MarketFeed::lines`] does.
@@ -109,15 +124,16 @@ impl LiveFeed {
 
     /// Gives the bars before `live_from` at once, and then one every `pace`.
     pub fn demo(pair: [&str; 2], bars: Vec<Bar>, live_from: Date, pace: Duration) -> Self {
-        let [y, x] = pair.map(Symbol::from);
+        let [y, x] = pair.map(SymbolName::from);
         let bars = bars.into_iter().map(move |bar| Slice::of_pair(&bar, &y, &x));
-        Self::of(pair, MarketFeed::from_source("demo", &pair, Demo::new(bars, live_from, pace)))
+        let source = |plans| demo::of_bars(bars, Pacing { live_from, pace }, plans);
+        Self::of(pair, MarketFeed::from_source("demo", &pair, source))
     }
 
     /// Makes a pair's feed of a `market` of just its two symbols.
     pub fn of(pair: [&str; 2], mut market: MarketFeed) -> Self {
-        market.plan.is_pair = true;
-        Self { pair: pair.map(str::to_owned), market, notes: Vec::new() }
+        market.plan_mut().is_pair = true;
+        Self { pair: pair.map(str::to_owned), market, warnings: Vec::new() }
     }
 
     /// Sets the name under which an account shows this feed.
@@ -135,10 +151,12 @@ impl LiveFeed {
         Self { market: self.market.since(date), ..self }
     }
 
-    /// Carries on after bars taken earlier, oldest first. The last [`OVERLAP`](super::OVERLAP) are
+    /// Carries on after bars taken earlier, oldest first. The last [`OVERLAP`](crate::live::OVERLAP) are
     /// enough.
     pub fn resume(mut self, taken: &[LiveBar]) -> Self {
-        taken.iter().for_each(|bar| self.market.resume(bar.slice(&self.pair)));
+        for bar in taken {
+            self.market.resume(bar.slice(&self.pair));
+        }
         self
     }
 
@@ -184,26 +202,46 @@ impl LiveFeed {
 
     /// Waits for the next new bar, or for word that there is none yet. `None` ends the feed.
     ///
+    /// It is cancel-safe, as [`MarketFeed::next_update`] is.
+    ///
     /// # Errors
     /// If the source fails in a way that waiting cannot mend, or sends what cannot be prices.
     pub async fn next_update(&mut self) -> Result<Option<Update>, BoxError> {
-        while let Some(update) = self.market.next_update().await? {
-            return Ok(Some(match update {
-                MarketUpdate::Bar(mut slice) => {
-                    slice.notes.append(&mut self.notes);
-                    let Some(bar) = LiveBar::of(slice, &self.pair) else { continue };
-                    Update::Bar(bar)
-                }
-                MarketUpdate::Note(note) => {
-                    self.notes.push(note);
-                    continue;
-                }
-                MarketUpdate::Held(_) => continue,
-                MarketUpdate::CaughtUp => Update::CaughtUp,
-                MarketUpdate::Paused => Update::Paused,
-            }));
+        poll_fn(|context| self.poll_update(context)).await
+    }
+
+    fn poll_update(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<Update>, BoxError>> {
+        while let Some(update) = ready!(self.market.poll_update(context))? {
+            if let Some(update) = self.update_of(update) {
+                return Poll::Ready(Ok(Some(update)));
+            }
         }
-        Ok(None)
+        Poll::Ready(Ok(None))
+    }
+
+    /// What a market's `update` says of the pair now, if anything.
+    fn update_of(&mut self, update: MarketUpdate) -> Option<Update> {
+        match update {
+            MarketUpdate::Bar(mut slice) => {
+                slice.notes.append(&mut self.warnings);
+                LiveBar::of(slice, &self.pair).map(Update::Bar)
+            }
+            MarketUpdate::Note(warning) => {
+                self.warnings.push(warning);
+                None
+            }
+            MarketUpdate::Held(_) => None,
+            MarketUpdate::CaughtUp => Some(Update::CaughtUp),
+            MarketUpdate::Paused => Some(Update::Paused),
+        }
+    }
+}
+
+impl Stream for LiveFeed {
+    type Item = Result<Update, BoxError>;
+
+    fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        self.get_mut().poll_update(context).map(Result::transpose)
     }
 }
 
@@ -219,7 +257,7 @@ impl Feed for LiveFeed {
         while let Some(update) = self.next_update().await? {
             if let Update::Bar(day) = update {
                 for warning in day.notes {
-                    self.market.plan.monitor.warnings.warn(WarningKind::Feed, warning);
+                    self.market.warnings().warn(WarningKind::Feed, warning);
                 }
                 return Ok(Some(day.bar));
             }

@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use spreadline_engine::{Date, Stamp};
 
-use super::clock::{Time, after, minute};
-use super::slice::{MarketUpdate, Quote, Slice, Symbol};
-use super::source::FeedPlan;
+use crate::live::clock::{Time, after, minute};
+use crate::live::plan::FeedPlan;
+use crate::live::slice::{MarketUpdate, Quote, Slice, SymbolName};
 use crate::wording::list;
 use crate::{PriceSeries, Timetable};
 
-/// More skipped bars in a row than this share one note.
+/// More skipped bars in a row than this share one warning.
 const SPELLED_OUT: usize = 5;
 /// A portfolio waits for a symbol that has a price in any of so many bars before.
 const LATELY: usize = 5;
@@ -26,7 +26,7 @@ pub(super) fn rows_of(series: &PriceSeries, from: Option<Stamp>) -> QuotesByStam
 
 /// A bar that still lacks a price.
 #[derive(Debug)]
-pub(crate) struct Late {
+pub(crate) struct LateBar {
     pub message: String,
     /// When later bars stop waiting for it, unless that has passed.
     pub deadline: Option<Time>,
@@ -35,10 +35,12 @@ pub(crate) struct Late {
 /// What a source held when it was last asked, and what is left to send of that.
 #[derive(Default)]
 pub(crate) struct Backlog {
-    pub rows: Vec<(Symbol, QuotesByStamp)>,
-    pub late: Option<Late>,
+    pub rows: Vec<(SymbolName, QuotesByStamp)>,
+    pub late: Option<LateBar>,
+    /// The bars left to send, each with the warnings that go with it.
     ready: VecDeque<(Stamp, Vec<String>)>,
-    unannounced: bool,
+    /// Whether word that there are no more bars is still to be sent.
+    is_end_unsaid: bool,
 }
 
 impl Backlog {
@@ -48,7 +50,7 @@ impl Backlog {
     /// A pair's bar is skipped only when its time is up and a later one is complete. A portfolio's
     /// waits only for a traded symbol that had a price lately, so that a dead one soon stops
     /// delaying it. All of that follows from the rows and the clock, so a restart changes nothing.
-    pub fn new(rows: Vec<(Symbol, QuotesByStamp)>, plan: &FeedPlan, lag: Duration) -> Self {
+    pub fn new(rows: Vec<(SymbolName, QuotesByStamp)>, plan: &FeedPlan, lag: Duration) -> Self {
         let (now, from) = (plan.clock.now(), plan.first_wanted());
         let stamps = rows.iter().flat_map(|(_, rows)| rows.keys().copied());
         let stamps: BTreeSet<Stamp> = stamps.filter(|stamp| Some(*stamp) >= from).collect();
@@ -74,34 +76,45 @@ impl Backlog {
                         "{stamp} has no price yet for {lacking}; later {noun} wait for it until {}",
                         minute(deadline)
                     );
-                    late = Some(Late { message, deadline: Some(deadline) });
+                    late = Some(LateBar { message, deadline: Some(deadline) });
                     break;
                 }
-                gaps.extend(plan.is_pair.then(|| (stamp, lacking.clone())));
+                if plan.is_pair {
+                    gaps.push((stamp, lacking.clone()));
+                }
             }
-            let counts = match plan.is_pair {
-                true => lacking.is_empty(),
-                false => rows.iter().any(|(_, rows)| has(rows, stamp)),
+            let counts = if plan.is_pair {
+                lacking.is_empty()
+            } else {
+                rows.iter().any(|(_, rows)| has(rows, stamp))
             };
             if counts {
                 ready.push_back((stamp, skipped(std::mem::take(&mut gaps))));
             }
         }
-        let unfilled = gaps.first().map(|(stamp, lacking)| Late {
+        let unfilled = gaps.first().map(|(stamp, lacking)| LateBar {
             message: format!(
                 "{stamp} has no price for {lacking}, and will be skipped when a later bar has both legs"
             ),
             deadline: None,
         });
-        Self { late: late.or(unfilled), rows, ready, unannounced: true }
+        tracing::debug!(
+            symbols = rows.len(),
+            bars = ready.len(),
+            is_waiting = late.is_some(),
+            "polled"
+        );
+        Self { late: late.or(unfilled), rows, ready, is_end_unsaid: true }
     }
 
     /// Every symbol's closes on the days `from` up to but not including `before`.
     pub fn closes(&self, source: &str, from: Date, before: Date) -> Vec<PriceSeries> {
-        let series = |(symbol, rows): &(Symbol, QuotesByStamp)| {
+        let series = |(symbol, rows): &(SymbolName, QuotesByStamp)| {
             let mut series = PriceSeries::new(&**symbol, source, "close");
             for (stamp, quote) in rows.iter().filter(|(it, _)| (from..before).contains(&it.date)) {
-                quote.iter().for_each(|quote| series.push_at(*stamp, quote.close, None));
+                if let Some(quote) = quote {
+                    series.push_at(*stamp, quote.close, None);
+                }
             }
             series
         };
@@ -110,13 +123,13 @@ impl Backlog {
 
     /// Each bar, then word that there are no more, then `None`.
     pub fn next(&mut self) -> Option<MarketUpdate> {
-        let Some((stamp, notes)) = self.ready.pop_front() else {
-            return std::mem::take(&mut self.unannounced).then_some(MarketUpdate::CaughtUp);
+        let Some((stamp, warnings)) = self.ready.pop_front() else {
+            return std::mem::take(&mut self.is_end_unsaid).then_some(MarketUpdate::CaughtUp);
         };
         let quotes = self.rows.iter();
         let quotes = quotes.filter_map(|(name, rows)| Some((name.clone(), (*rows.get(&stamp)?)?)));
         let mut slice = Slice::new(stamp, quotes);
-        slice.notes = notes;
+        slice.notes = warnings;
         Some(MarketUpdate::Bar(slice))
     }
 }
@@ -126,8 +139,8 @@ fn skipped(gaps: Vec<(Stamp, String)>) -> Vec<String> {
         let stamps = list(gaps.iter().map(|(stamp, _)| stamp), 3);
         return vec![format!("{stamps} were skipped: a leg had no price")];
     }
-    let note = |(stamp, lacking)| format!("{stamp} was skipped: no price came for {lacking}");
-    gaps.into_iter().map(note).collect()
+    let warning = |(stamp, lacking)| format!("{stamp} was skipped: no price came for {lacking}");
+    gaps.into_iter().map(warning).collect()
 }
 
 /// The end of the wait for `stamp`, if it is still running. Made-up future days are not awaited.

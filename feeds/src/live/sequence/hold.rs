@@ -1,11 +1,11 @@
 //! Decides what becomes of a bar that was held back.
 
-use super::slice::{Held, Slice};
 use crate::checks::is_jump;
+use crate::live::slice::{Held, Slice};
 
 impl Held {
     /// The bar as it counts, now that the `next` has come: without the prices that `next` undoes,
-    /// or can't confirm. It gets a note of each.
+    /// or can't confirm. It gets a warning of each.
     pub(super) fn settle(self, next: &Slice) -> Slice {
         let Self { mut slice, doubted } = self;
         for (symbol, before) in doubted {

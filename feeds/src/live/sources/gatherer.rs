@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use chrono::TimeDelta;
 use spreadline_engine::BoxError;
 
-use super::clock::Time;
-use super::error::LiveError;
-use super::slice::Slice;
-use super::source::FeedPlan;
 use crate::PriceSeries;
+use crate::live::clock::Time;
+use crate::live::error::LiveError;
+use crate::live::plan::FeedPlan;
+use crate::live::slice::Slice;
 
 /// How far the writer's clock may be ahead of ours.
 const SKEW: TimeDelta = TimeDelta::seconds(2);
@@ -58,7 +58,9 @@ impl Gatherer {
             // The source starts again from an earlier row, and will send this bar's again too.
             self.open = None;
         }
-        self.step = self.step.into_iter().chain(gap.filter(|it| *it > TimeDelta::zero())).min();
+        if let Some(gap) = gap.filter(|gap| *gap > TimeDelta::zero()) {
+            self.step = Some(self.step.map_or(gap, |step| step.min(gap)));
+        }
         let stamp = table.bar_at(at);
         if self.open.as_ref().map(|bar| bar.stamp) != stamp {
             self.close(plan);
@@ -77,7 +79,7 @@ impl Gatherer {
     }
 
     /// The source has nothing more for now. A lone row shows no step, and is taken for a bar.
-    pub fn rest(&mut self, plan: &FeedPlan) {
+    pub fn close_lone_row(&mut self, plan: &FeedPlan) {
         let ended = |bar: &Slice| has_ended(plan.timetable.end_of(bar.stamp), plan.clock.now());
         if self.step.is_none() && self.open.as_ref().is_some_and(ended) {
             self.close(plan);

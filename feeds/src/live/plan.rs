@@ -1,14 +1,14 @@
-//! What a feed asks of the source that it wraps.
+//! What a feed wants of its source.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use async_trait::async_trait;
-use spreadline_engine::{BoxError, Date, Stamp};
+use spreadline_engine::{Date, Stamp};
+use tokio::sync::watch;
 
 use super::clock::{Clock, SystemClock};
 use super::health::Monitor;
-use super::slice::{MarketUpdate, Symbol};
+use super::slice::SymbolName;
 use crate::{PriceSeries, Timetable};
 
 /// How many of the latest bars are compared with the source, to detect a rewrite of its past.
@@ -22,22 +22,8 @@ const PORTFOLIO_PATIENCE: Duration = Duration::from_secs(3600);
 /// A shorter bar that is this late is mostly one in which nothing traded.
 const INTRADAY_PATIENCE: Duration = Duration::from_secs(120);
 
-/// Sends bars on its own scale, old ones included.
-#[async_trait]
-pub(crate) trait Source: Send {
-    async fn next(&mut self, plan: &FeedPlan) -> Result<Option<MarketUpdate>, BoxError>;
-
-    /// Every symbol's closes on the days `from` up to but not including `before`, from a source
-    /// whose bars may have gone out without the symbols that are not watched.
-    fn survey(&self, _from: Date, _before: Date) -> Option<Vec<PriceSeries>> {
-        None
-    }
-
-    /// Whether its bars have every price that it holds at the time, watched or not.
-    fn sends_all(&self) -> bool {
-        true
-    }
-}
+/// A source's view of its feed's plan, which changes as bars are taken and pairs are chosen.
+pub(crate) type PlanUpdates = watch::Receiver<Arc<FeedPlan>>;
 
 /// The next time that a portfolio needs its whole universe.
 #[derive(Debug, Clone, Copy)]
@@ -49,13 +35,14 @@ pub(crate) struct Survey {
 }
 
 /// What a source needs to know of the feed that it serves.
+#[derive(Clone)]
 pub(crate) struct FeedPlan {
     /// With none, all that the source holds.
-    pub symbols: Vec<Symbol>,
+    pub symbols: Vec<SymbolName>,
     /// Whether a bar counts only if every symbol has a price in it.
     pub is_pair: bool,
     /// The symbols that are being traded.
-    pub watched: Vec<Symbol>,
+    pub watched: Vec<SymbolName>,
     pub survey: Option<Survey>,
     pub timetable: Timetable,
     pub once: bool,
@@ -70,7 +57,7 @@ pub(crate) struct FeedPlan {
 }
 
 impl FeedPlan {
-    pub fn new(symbols: Vec<Symbol>) -> Self {
+    pub fn new(symbols: Vec<SymbolName>) -> Self {
         Self {
             symbols,
             is_pair: false,
@@ -103,7 +90,7 @@ impl FeedPlan {
         self.overlap.is_none_or(|(_, last)| stamp > last)
     }
 
-    pub fn watches(&self, symbol: &Symbol) -> bool {
+    pub fn watches(&self, symbol: &SymbolName) -> bool {
         self.is_pair || self.watched.contains(symbol)
     }
 
@@ -112,20 +99,24 @@ impl FeedPlan {
     }
 
     pub fn patience(&self) -> Duration {
-        self.patience.unwrap_or(match (self.timetable.is_daily(), self.is_pair) {
-            (true, true) => PATIENCE,
-            (true, false) => PORTFOLIO_PATIENCE,
-            (false, _) => INTRADAY_PATIENCE,
-        })
+        if let Some(patience) = self.patience {
+            patience
+        } else if !self.timetable.is_daily() {
+            INTRADAY_PATIENCE
+        } else if self.is_pair {
+            PATIENCE
+        } else {
+            PORTFOLIO_PATIENCE
+        }
     }
 
     /// The symbols to ask the reader of files for.
     pub fn wanted(&self) -> Option<Vec<String>> {
-        (!self.symbols.is_empty()).then(|| self.symbols.iter().map(Symbol::to_string).collect())
+        (!self.symbols.is_empty()).then(|| self.symbols.iter().map(SymbolName::to_string).collect())
     }
 
     /// The series that the reader gave for those, under the feed's names for them.
-    pub fn named(&self, series: Vec<PriceSeries>) -> Vec<(Symbol, PriceSeries)> {
+    pub fn named(&self, series: Vec<PriceSeries>) -> Vec<(SymbolName, PriceSeries)> {
         let name = |(at, series): (usize, PriceSeries)| {
             (self.symbols.get(at).cloned().unwrap_or_else(|| series.symbol.as_str().into()), series)
         };

@@ -4,56 +4,75 @@ use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use async_trait::async_trait;
-use spreadline_engine::{BoxError, Date};
+use spreadline_engine::{BoxError, WarningKind};
 
 use super::backlog::{Backlog, QuotesByStamp, rows_of};
-use super::clock::{Time, after};
 use super::gatherer::{has_ended, needs_gathering};
-use super::slice::{MarketUpdate, Symbol};
-use super::source::{FeedPlan, Source};
+use super::polled::{self, PolledSource};
+use super::{Delivery, Source};
 use crate::PriceSeries;
 use crate::files::growing::{paths, read_growing};
 use crate::files::{PriceSource, ReadOptions};
+use crate::live::clock::{Time, after};
+use crate::live::plan::{FeedPlan, PlanUpdates};
+use crate::live::slice::SymbolName;
 use crate::timetable::{Spacing, seconds};
 
 const POLL: Duration = Duration::from_secs(1);
+/// Files that never stand still are read after this many looks.
+const MOST_LOOKS: usize = 5;
 
 /// Each file's size and time, which change whenever it is written.
-type Stamps = Vec<(PathBuf, Option<(u64, SystemTime)>)>;
+type FileVersions = Vec<(PathBuf, Option<(u64, SystemTime)>)>;
 
-pub(super) struct Files {
+pub(in crate::live) fn source(
     sources: Vec<PriceSource>,
     options: ReadOptions,
-    backlog: Backlog,
+    plans: PlanUpdates,
+) -> Source {
+    let files = GrowingFiles {
+        sources,
+        options: ReadOptions { keeps_rows: true, ..options },
+        read: None,
+        warnings: Vec::new(),
+        deadline: None,
+    };
+    Source { survey_name: Some("file"), ..Source::new(polled::deliveries(files, plans)) }
+}
+
+struct GrowingFiles {
+    sources: Vec<PriceSource>,
+    options: ReadOptions,
     /// The files as they were at the last reading.
-    read: Option<Stamps>,
+    read: Option<FileVersions>,
+    /// The warnings of the last reading, which are not given again.
     warnings: Vec<String>,
     /// When a bar that lacks a price stops holding up the others.
     deadline: Option<Time>,
 }
 
 #[async_trait]
-impl Source for Files {
-    async fn next(&mut self, plan: &FeedPlan) -> Result<Option<MarketUpdate>, BoxError> {
+impl PolledSource for GrowingFiles {
+    async fn next_delivery(&mut self, plan: &FeedPlan) -> Result<Option<Delivery>, BoxError> {
         loop {
-            if let Some(update) = self.backlog.next() {
-                return Ok(Some(update));
-            }
-            let first = self.read.is_none();
-            if !first && plan.once {
+            let is_first = self.read.is_none();
+            if !is_first && plan.once {
                 return Ok(None);
             }
-            self.backlog = Backlog::default();
-            self.read = Some(if first { self.stamps() } else { self.wait_for_change(plan).await });
+            let versions =
+                if is_first { self.versions() } else { self.wait_for_change(plan).await };
+            let _span = tracing::debug_span!("poll", files = versions.len()).entered();
+            self.read = Some(versions);
             let now = plan.clock.now();
             match self.load(plan) {
                 Ok(rows) => {
-                    self.backlog = Backlog::new(rows, plan, Duration::ZERO);
-                    let late = self.backlog.late.take();
+                    let mut backlog = Backlog::new(rows, plan, Duration::ZERO);
+                    let late = backlog.late.take();
                     self.deadline = late.as_ref().and_then(|late| late.deadline);
                     plan.monitor.answered(now, late.map(|late| late.message));
+                    return Ok(Some(Delivery::Backlog(backlog)));
                 }
-                Err(error) if first => return Err(error),
+                Err(error) if is_first => return Err(error),
                 Err(error) => {
                     self.deadline = None;
                     plan.monitor.down(now, format!("{error}; waiting for the files to change"));
@@ -61,50 +80,40 @@ impl Source for Files {
             }
         }
     }
-
-    fn survey(&self, from: Date, before: Date) -> Option<Vec<PriceSeries>> {
-        Some(self.backlog.closes("file", from, before))
-    }
 }
 
-impl Files {
-    pub fn new(sources: Vec<PriceSource>, options: ReadOptions) -> Self {
-        let (backlog, warnings) = Default::default();
-        let options = ReadOptions { keeps_rows: true, ..options };
-        Self { sources, options, backlog, read: None, warnings, deadline: None }
-    }
-
+impl GrowingFiles {
     /// Waits until the files have changed and then stood still for one look, so that a file
-    /// being rewritten is not read half-way. A file that never rests is read after five.
-    async fn wait_for_change(&self, plan: &FeedPlan) -> Stamps {
+    /// being rewritten is not read half-way.
+    async fn wait_for_change(&self, plan: &FeedPlan) -> FileVersions {
         let mut previous = None;
-        let mut restless = 0;
+        let mut looks = 0;
         loop {
             plan.clock.sleep_until(after(plan.clock.now(), plan.poll.unwrap_or(POLL))).await;
-            let stamps = self.stamps();
+            let versions = self.versions();
             let due = self.deadline.is_some_and(|deadline| deadline <= plan.clock.now());
-            if due || self.read.as_ref() != Some(&stamps) {
-                restless += 1;
-                if previous.as_ref() == Some(&stamps) || restless == 5 {
-                    return stamps;
+            if due || self.read.as_ref() != Some(&versions) {
+                looks += 1;
+                if previous.as_ref() == Some(&versions) || looks == MOST_LOOKS {
+                    return versions;
                 }
             }
-            previous = Some(stamps);
+            previous = Some(versions);
         }
     }
 
-    fn stamps(&self) -> Stamps {
-        let stamp = |path: PathBuf| {
-            let stamp = path.metadata().and_then(|file| Ok((file.len(), file.modified()?)));
-            (path, stamp.ok())
+    fn versions(&self) -> FileVersions {
+        let version = |path: PathBuf| {
+            let version = path.metadata().and_then(|file| Ok((file.len(), file.modified()?)));
+            (path, version.ok())
         };
-        paths(&self.sources).map(stamp).collect()
+        paths(&self.sources).map(version).collect()
     }
 
-    fn load(&mut self, plan: &FeedPlan) -> Result<Vec<(Symbol, QuotesByStamp)>, BoxError> {
+    fn load(&mut self, plan: &FeedPlan) -> Result<Vec<(SymbolName, QuotesByStamp)>, BoxError> {
         let prices = read_growing(&self.sources, plan.wanted().as_deref(), &self.options)?;
         for warning in prices.warnings.iter().filter(|it| !self.warnings.contains(it)) {
-            tracing::warn!(target: "spreadline", "{warning}");
+            plan.monitor.warnings.warn(WarningKind::Prices, warning);
         }
         self.warnings = prices.warnings;
         let series = plan.named(prices.series);
@@ -113,7 +122,7 @@ impl Files {
             return Ok(series.into_iter().map(rows).collect());
         }
         // A price that was written before its bar ended is not the close, however old it is now.
-        let written = self.stamps().into_iter().filter_map(|(_, stamp)| Some(stamp?.1)).max();
+        let written = self.versions().into_iter().filter_map(|(_, version)| Some(version?.1)).max();
         let known_at = written.map_or(Time::MAX_UTC, Time::from).min(plan.clock.now());
         let newest = series.iter().filter_map(|(_, it)| it.stamps().next_back()).map(seconds).max();
         let finish = |(symbol, series)| {
