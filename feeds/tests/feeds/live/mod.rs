@@ -2,14 +2,17 @@
 
 mod clock;
 mod joining;
+mod like_files;
 mod local;
 #[cfg(feature = "providers")]
 mod providers;
+mod streams;
+mod warnings;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use spreadline_engine::{BoxError, Date};
+use spreadline_engine::{BoxError, Date, Warning, WarningChannel, WarningKind};
 use spreadline_feeds::live::{LiveBar, LiveFeed, Update};
 
 use clock::{FastClock, time};
@@ -59,4 +62,11 @@ async fn failure(mut feed: LiveFeed) -> String {
         }
     }
     panic!("the feed did not fail");
+}
+
+/// A channel, and the warnings that it has been sent.
+fn listener() -> (WarningChannel, Arc<Mutex<Vec<Warning>>>) {
+    let heard = Arc::new(Mutex::new(Vec::new()));
+    let list = heard.clone();
+    (WarningChannel::to(move |warning| list.lock().unwrap().push(warning.clone())), heard)
 }

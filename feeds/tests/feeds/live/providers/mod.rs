@@ -1,11 +1,12 @@
 mod alpaca;
 mod binance;
-mod doubts;
 mod intraday;
 mod limits;
+mod logs;
 mod recordings;
 mod retries;
 mod server;
+mod suspect_prices;
 mod yahoo;
 
 use async_trait::async_trait;
