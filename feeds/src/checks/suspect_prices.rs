@@ -57,9 +57,10 @@ fn jumps(series: &PriceSeries, bars: Range<usize>) -> Option<SeriesWarning> {
 fn gaps(dates: &[Date], window: Window) -> Option<SeriesWarning> {
     let (mut wide, mut long) = (0, Vec::new());
     for pair in dates.windows(2) {
-        let days = match pair[0].year() == pair[1].year() {
-            true => i64::from(pair[1].ordinal()) - i64::from(pair[0].ordinal()),
-            false => (pair[1] - pair[0]).num_days(),
+        let days = if pair[0].year() == pair[1].year() {
+            i64::from(pair[1].ordinal()) - i64::from(pair[0].ordinal())
+        } else {
+            (pair[1] - pair[0]).num_days()
         };
         wide += usize::from(days > 5);
         if days > LONG_GAP && pair[1] > window.from && pair[0] < window.to {

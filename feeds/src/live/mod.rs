@@ -8,7 +8,7 @@
 //!
 //! | folder | turns | entry | hands on |
 //! |---|---|---|---|
-//! | `sources` | lines, files, a provider or a user's stream into finished bars | `Source` | a stream of `Delivery` |
+//! | `sources` | lines, files, a provider or a user's stream into finished bars | `BarSource` | a stream of `BarDelivery` |
 //! | `sequence` | those into new bars on one scale, and holds back a doubtful one | `BarSequence::accept` | [`MarketUpdate`] |
 //! | `feed` | a source and a sequence into what a user holds | [`MarketFeed`], [`LiveFeed`] | a stream of updates |
 //!

@@ -109,13 +109,17 @@ pub(super) async fn download(
 ) -> Result<Vec<Download>, ProviderError> {
     let now = endpoint.clock.now();
     let table = wanted.table_in(New_York);
-    let (closing, complete_to) = match table.is_daily() {
-        true => (CLOSING, table.end_of(CLOSING.last_final(now).into())),
-        false => (Closing { settle: access.delay(), ..CLOSING }, now - access.delay()),
+    let (closing, complete_to) = if table.is_daily() {
+        (CLOSING, table.end_of(CLOSING.last_final(now).into()))
+    } else {
+        (Closing { settle: access.delay(), ..CLOSING }, now - access.delay())
     };
-    let text = |time: Time| match table.is_daily() {
-        true => time.date_naive().to_string(),
-        false => time.to_rfc3339_opts(SecondsFormat::Secs, true),
+    let text = |time: Time| {
+        if table.is_daily() {
+            time.date_naive().to_string()
+        } else {
+            time.to_rfc3339_opts(SecondsFormat::Secs, true)
+        }
     };
     let query = Query {
         symbols: symbols.iter().map(|symbol| Symbol::new(*symbol).key().to_owned()).collect(),
@@ -166,9 +170,8 @@ impl Query {
             60 => "1Hour".to_owned(),
             minutes => format!("{minutes}Min"),
         };
-        let stamp = |at: Time| match self.grain.is_daily() {
-            true => CLOSING.date_at(at).into(),
-            false => Zone::UTC.stamp(at),
+        let stamp = |at: Time| {
+            if self.grain.is_daily() { CLOSING.date_at(at).into() } else { Zone::UTC.stamp(at) }
         };
         let (mut rows, mut tokens) = (HashMap::<String, QuotesByStamp>::new(), HashSet::new());
         let mut token: Option<String> = None;

@@ -50,10 +50,10 @@ impl Kline {
         let at = Time::from_timestamp_millis(self.opens_at)?;
         let quote = Quote::new(self.close.parse().ok()?, self.open.parse().ok());
         // An outage cuts a kline short, and has left some shorter than a day off their steps.
-        match grain.is_daily() {
-            true => (self.opens_at % full == 0 && length < full)
-                .then(|| (at.date_naive().into(), quote)),
-            false => (length < full).then(|| (Zone::UTC.stamp(at), quote)),
+        if grain.is_daily() {
+            (self.opens_at % full == 0 && length < full).then(|| (at.date_naive().into(), quote))
+        } else {
+            (length < full).then(|| (Zone::UTC.stamp(at), quote))
         }
     }
 }

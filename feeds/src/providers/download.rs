@@ -35,12 +35,13 @@ impl BarQuery {
 
     /// The bars' timetable, on the `exchange`'s clock unless it names its own.
     pub fn table_in(&self, exchange: impl Into<Zone>) -> Timetable {
-        match self.table.is_daily() {
-            true => Timetable::default(),
-            false => Timetable {
+        if self.table.is_daily() {
+            Timetable::default()
+        } else {
+            Timetable {
                 time_zone: self.table.time_zone.or(Some(exchange.into())),
                 ..self.table.clone()
-            },
+            }
         }
     }
 

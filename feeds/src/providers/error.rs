@@ -57,10 +57,9 @@ impl ProviderError {
 
 /// Yahoo has no stated quota, and answers 429 from the first request to clients that it turns away.
 fn advice(provider: &str, cause: &str) -> &'static str {
-    match provider == "yahoo" && cause.starts_with(THROTTLED) {
-        true => {
-            "it may be blocking this client, and then waiting won't help: use price files (--prices), or another provider"
-        }
-        false => "try again later",
+    if provider == "yahoo" && cause.starts_with(THROTTLED) {
+        "it may be blocking this client, and then waiting won't help: use price files (--prices), or another provider"
+    } else {
+        "try again later"
     }
 }

@@ -17,7 +17,7 @@ use super::provider::Provider;
 use super::schedule::next_look;
 use crate::live::clock::{after, minute};
 use crate::live::plan::FeedPlan;
-use crate::live::sources::{self, Backlog, Delivery, PolledSource, QuotesByStamp, Source};
+use crate::live::sources::{self, Backlog, BarDelivery, BarSource, PolledSource, QuotesByStamp};
 use crate::live::{LiveFeed, MarketFeed, SymbolName, Time};
 use crate::timetable::seconds;
 use crate::wording::list;
@@ -49,10 +49,10 @@ impl Provider {
             is_late: false,
             wait_ends: None,
         };
-        let source = |plans| Source {
+        let source = |plans| BarSource {
             survey_name: Some(name),
             sends_all: false,
-            ..Source::new(sources::deliveries(follower, plans))
+            ..BarSource::new(sources::deliveries(follower, plans))
         };
         MarketFeed::from_source(name, symbols, source)
             .with_clock(clock)
@@ -91,7 +91,7 @@ impl PolledBars {
 
 #[async_trait]
 impl PolledSource for Follower {
-    async fn next_delivery(&mut self, plan: &FeedPlan) -> Result<Option<Delivery>, BoxError> {
+    async fn next_delivery(&mut self, plan: &FeedPlan) -> Result<Option<BarDelivery>, BoxError> {
         match self.due {
             Some(_) if plan.once => return Ok(None),
             Some(due) => self.wait(due, plan).await,
@@ -105,7 +105,7 @@ impl PolledSource for Follower {
                 }
             }
         }
-        Ok(Some(Delivery::Backlog(self.poll_until_answered(plan).await?)))
+        Ok(Some(BarDelivery::Backlog(self.poll_until_answered(plan).await?)))
     }
 }
 

@@ -18,9 +18,10 @@ const CLOSED: TimeDelta = TimeDelta::hours(1);
 
 /// When the next bar is due, or sooner while the last one has not come.
 pub(super) fn next_look(download: &Download, newest: Option<Stamp>, now: Time) -> Time {
-    match download.table.is_daily() {
-        true => next_day(&download.closing, newest, now),
-        false => next_bar(&download.table, download.closing.settle, newest, now),
+    if download.table.is_daily() {
+        next_day(&download.closing, newest, now)
+    } else {
+        next_bar(&download.table, download.closing.settle, newest, now)
     }
 }
 

@@ -28,7 +28,7 @@ use json::JsonLine;
 const NAME: &str = "stdin";
 
 /// What one line holds.
-pub(crate) enum Line {
+pub(crate) enum LineContent {
     Row(LineRow),
     /// A row that lacks a price which it needs. That costs only its own bar.
     Unpriced,
@@ -98,17 +98,17 @@ impl LineReader {
 
     /// Reads the next line, which `has_end` unless the input stopped inside it. The error says what
     /// is wrong with it.
-    pub fn read(&mut self, line: &str, has_end: bool) -> Result<Line, String> {
+    pub fn read(&mut self, line: &str, has_end: bool) -> Result<LineContent, String> {
         let is_blank = !line.contains(char::is_alphanumeric);
         if is_blank || line.starts_with('#') || self.header.has_line(line) {
-            return Ok(Line::NoRow);
+            return Ok(LineContent::NoRow);
         }
         let is_json = line.trim_start().starts_with('{');
         let row = if is_json {
             self.read_json(line)
         } else if self.header.is_empty() || !self.is_in_rows && !line.contains(char::is_numeric) {
             self.header.push_line(line);
-            return Ok(Line::NoRow);
+            return Ok(LineContent::NoRow);
         } else if !has_end && self.header.is_wider_than(line) {
             return Err(format!(
                 "`{}` is cut off: it has fewer cells than the header, and no line end; send it again whole",
@@ -122,9 +122,9 @@ impl LineReader {
             Ok(mut row) => {
                 row.stamp = self.in_second_pass(row.stamp);
                 self.last = Some(row.stamp);
-                Ok(Line::Row(row))
+                Ok(LineContent::Row(row))
             }
-            Err(LineFault::Unpriced) => Ok(Line::Unpriced),
+            Err(LineFault::Unpriced) => Ok(LineContent::Unpriced),
             Err(LineFault::Malformed) => Err(self.malformed(line, is_json)),
             Err(LineFault::Value(problem)) => Err(problem),
         }

@@ -20,7 +20,7 @@ use crate::live::plan::{FeedPlan, PlanUpdates, Survey};
 use crate::live::sequence::BarSequence;
 use crate::live::slice::{Held, MarketUpdate, Slice, Spellings, SymbolName, spellings};
 use crate::live::sources::demo::{self, Pacing};
-use crate::live::sources::{Backlog, Delivery, Source, files, lines, pushed};
+use crate::live::sources::{Backlog, BarDelivery, BarSource, files, lines, pushed};
 use crate::{PriceSeries, Timetable};
 
 /// Finished bars of many symbols, from a provider, growing files, lines or a stream. A symbol that
@@ -45,7 +45,7 @@ use crate::{PriceSeries, Timetable};
 #[must_use]
 pub struct MarketFeed {
     name: String,
-    source: Source,
+    source: BarSource,
     plan: Arc<FeedPlan>,
     /// The plan as the source knows it, which is brought up to date before the source is polled.
     shared_plan: watch::Sender<Arc<FeedPlan>>,
@@ -106,7 +106,7 @@ impl MarketFeed {
     pub(crate) fn from_source(
         name: &str,
         symbols: &[impl AsRef<str>],
-        source: impl FnOnce(PlanUpdates) -> Source,
+        source: impl FnOnce(PlanUpdates) -> BarSource,
     ) -> Self {
         let plan = Arc::new(FeedPlan::new(names(symbols)));
         let (shared_plan, plans) = watch::channel(plan.clone());
@@ -327,13 +327,13 @@ impl MarketFeed {
             }
             self.share_plan();
             let update = match ready!(self.source.deliveries.as_mut().poll_next(context)) {
-                Some(Ok(Delivery::Backlog(backlog))) => {
+                Some(Ok(BarDelivery::Backlog(backlog))) => {
                     self.backlog = backlog;
                     continue;
                 }
-                Some(Ok(Delivery::Bar(slice))) => Ok(Some(MarketUpdate::Bar(slice))),
-                Some(Ok(Delivery::CaughtUp)) => Ok(Some(MarketUpdate::CaughtUp)),
-                Some(Ok(Delivery::Paused)) => Ok(Some(MarketUpdate::Paused)),
+                Some(Ok(BarDelivery::Bar(slice))) => Ok(Some(MarketUpdate::Bar(slice))),
+                Some(Ok(BarDelivery::CaughtUp)) => Ok(Some(MarketUpdate::CaughtUp)),
+                Some(Ok(BarDelivery::Paused)) => Ok(Some(MarketUpdate::Paused)),
                 Some(Err(error)) => Err(error),
                 None => Ok(None),
             };

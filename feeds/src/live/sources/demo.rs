@@ -8,7 +8,7 @@ use spreadline_engine::market::Market;
 use spreadline_engine::{BoxError, Date, WarningKind};
 
 use super::polled::{self, PolledSource};
-use super::{Delivery, Source};
+use super::{BarDelivery, BarSource};
 use crate::PriceSeries;
 use crate::align::repeat_warning;
 use crate::live::clock::after;
@@ -29,8 +29,8 @@ pub(in crate::live) fn of_bars(
     bars: impl Iterator<Item = Slice> + Send + 'static,
     pacing: Pacing,
     plans: PlanUpdates,
-) -> Source {
-    Source::new(polled::deliveries(Demo::new(bars, pacing), plans))
+) -> BarSource {
+    BarSource::new(polled::deliveries(Demo::new(bars, pacing), plans))
 }
 
 /// A source of a bar for each stamp that any of `series` has. They are those of the plan's symbols.
@@ -38,13 +38,13 @@ pub(in crate::live) fn of_series(
     series: Vec<PriceSeries>,
     pacing: Pacing,
     plans: PlanUpdates,
-) -> Source {
+) -> BarSource {
     let (names, series): (Vec<_>, Vec<_>) = plans.borrow().named(series).into_iter().unzip();
     let warnings = series.iter().filter_map(|it| repeat_warning(&it.symbol, &it.repeated_stamps()));
     let market = Market::in_order(series.iter().map(PriceSeries::history));
     let bars = (0..market.stamps().len()).map(move |place| slice_at(&market, &names, place));
     let demo = Demo { warnings: warnings.collect(), ..Demo::new(bars, pacing) };
-    Source::new(polled::deliveries(demo, plans))
+    BarSource::new(polled::deliveries(demo, plans))
 }
 
 fn slice_at(market: &Market, names: &[SymbolName], place: usize) -> Slice {
@@ -71,7 +71,7 @@ impl<Bars: Iterator> Demo<Bars> {
 
 #[async_trait]
 impl<Bars: Iterator<Item = Slice> + Send + 'static> PolledSource for Demo<Bars> {
-    async fn next_delivery(&mut self, plan: &FeedPlan) -> Result<Option<Delivery>, BoxError> {
+    async fn next_delivery(&mut self, plan: &FeedPlan) -> Result<Option<BarDelivery>, BoxError> {
         for warning in self.warnings.drain(..) {
             plan.monitor.warnings.warn(WarningKind::Prices, warning);
         }
@@ -79,13 +79,13 @@ impl<Bars: Iterator<Item = Slice> + Send + 'static> PolledSource for Demo<Bars> 
         if stamp.date >= self.pacing.live_from && plan.is_new(stamp) {
             if !self.has_caught_up {
                 self.has_caught_up = true;
-                return Ok(Some(Delivery::CaughtUp));
+                return Ok(Some(BarDelivery::CaughtUp));
             }
             if !plan.once {
                 plan.clock.sleep_until(after(plan.clock.now(), self.pacing.pace)).await;
                 plan.monitor.answered(plan.clock.now(), None);
             }
         }
-        Ok(self.bars.next().map(Delivery::Bar))
+        Ok(self.bars.next().map(BarDelivery::Bar))
     }
 }

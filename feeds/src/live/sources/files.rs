@@ -9,7 +9,7 @@ use spreadline_engine::{BoxError, WarningKind};
 use super::backlog::{Backlog, QuotesByStamp, rows_of};
 use super::gatherer::{has_ended, needs_gathering};
 use super::polled::{self, PolledSource};
-use super::{Delivery, Source};
+use super::{BarDelivery, BarSource};
 use crate::PriceSeries;
 use crate::files::growing::{paths, read_growing};
 use crate::files::{PriceSource, ReadOptions};
@@ -29,7 +29,7 @@ pub(in crate::live) fn source(
     sources: Vec<PriceSource>,
     options: ReadOptions,
     plans: PlanUpdates,
-) -> Source {
+) -> BarSource {
     let files = GrowingFiles {
         sources,
         options: ReadOptions { keeps_rows: true, ..options },
@@ -37,7 +37,7 @@ pub(in crate::live) fn source(
         warnings: Vec::new(),
         deadline: None,
     };
-    Source { survey_name: Some("file"), ..Source::new(polled::deliveries(files, plans)) }
+    BarSource { survey_name: Some("file"), ..BarSource::new(polled::deliveries(files, plans)) }
 }
 
 struct GrowingFiles {
@@ -53,7 +53,7 @@ struct GrowingFiles {
 
 #[async_trait]
 impl PolledSource for GrowingFiles {
-    async fn next_delivery(&mut self, plan: &FeedPlan) -> Result<Option<Delivery>, BoxError> {
+    async fn next_delivery(&mut self, plan: &FeedPlan) -> Result<Option<BarDelivery>, BoxError> {
         loop {
             let is_first = self.read.is_none();
             if !is_first && plan.once {
@@ -70,7 +70,7 @@ impl PolledSource for GrowingFiles {
                     let late = backlog.late.take();
                     self.deadline = late.as_ref().and_then(|late| late.deadline);
                     plan.monitor.answered(now, late.map(|late| late.message));
-                    return Ok(Some(Delivery::Backlog(backlog)));
+                    return Ok(Some(BarDelivery::Backlog(backlog)));
                 }
                 Err(error) if is_first => return Err(error),
                 Err(error) => {

@@ -6,10 +6,10 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use spreadline_engine::market::Symbol;
 use spreadline_engine::{WarningChannel, WarningKind};
 
-use super::Source;
+use super::BarSource;
 use super::gatherer::needs_gathering;
 use super::pushed::{self, RowSender};
-use crate::files::lines::{Line, LineReader, LineRow, excerpt};
+use crate::files::lines::{LineContent, LineReader, LineRow, excerpt};
 use crate::files::{ReadOptions, decode_text};
 use crate::live::error::LiveError;
 use crate::live::plan::{FeedPlan, OVERLAP, PlanUpdates};
@@ -23,7 +23,7 @@ pub(in crate::live) fn source(
     input: impl Read + Send + 'static,
     options: ReadOptions,
     plans: PlanUpdates,
-) -> Source {
+) -> BarSource {
     let start = move |sender, plan: &FeedPlan| {
         let symbols = plan.symbols.iter().map(|name| Symbol::new(&**name)).collect();
         let reader = LineReader::new(symbols, options, plan.timetable.zone());
@@ -90,16 +90,16 @@ impl LineFollower {
                 let has_end = line.ends_with(['\r', '\n']);
                 let line = line.trim_matches([' ', '\r', '\n']);
                 match self.reader.read(line, has_end)? {
-                    Line::Row(row) => {
+                    LineContent::Row(row) => {
                         let slice = self.slice_of(row);
                         if self.sender.blocking_send(Ok(slice)).is_err() {
                             return Ok(());
                         }
                     }
-                    Line::Unpriced if self.unpriced.len() < OVERLAP => {
+                    LineContent::Unpriced if self.unpriced.len() < OVERLAP => {
                         self.unpriced.push(excerpt(line));
                     }
-                    Line::Unpriced | Line::NoRow => {}
+                    LineContent::Unpriced | LineContent::NoRow => {}
                 }
             }
             self.line += 1;

@@ -1,4 +1,4 @@
-//! Step 1, anything to finished bars: a [`Source`] is a stream of [`Delivery`]s.
+//! Step 1, anything to finished bars: a [`BarSource`] is a stream of [`BarDelivery`]s.
 //!
 //! Files, providers and the demo are `polled`: each is asked when its feed wants more. Lines and a
 //! user's stream are `pushed`: they send when they please.
@@ -25,7 +25,7 @@ pub(crate) use backlog::QuotesByStamp;
 pub(crate) use polled::{PolledSource, deliveries};
 
 /// What a source sends. Its bars are on its own scale, and may be ones that it has sent before.
-pub(crate) enum Delivery {
+pub(crate) enum BarDelivery {
     Bar(Slice),
     /// All that a polled source holds now. After its bars, the feed has caught up.
     Backlog(Backlog),
@@ -36,19 +36,19 @@ pub(crate) enum Delivery {
 }
 
 /// Where a feed's bars come from. Nothing starts until the first delivery is wanted.
-pub(crate) struct Source {
+pub(crate) struct BarSource {
     /// The stream owns whatever is under way, so a wait for it can be dropped and taken up again.
-    pub deliveries: Pin<Box<dyn Stream<Item = Result<Delivery, BoxError>> + Send>>,
+    pub deliveries: Pin<Box<dyn Stream<Item = Result<BarDelivery, BoxError>> + Send>>,
     /// What a survey names as the source of its series, if backlogs are there to answer one.
     pub survey_name: Option<&'static str>,
     /// Whether its bars have every price that it holds at the time, watched or not.
     pub sends_all: bool,
 }
 
-impl Source {
+impl BarSource {
     /// A source whose bars hold every symbol all along.
     pub fn new(
-        deliveries: impl Stream<Item = Result<Delivery, BoxError>> + Send + 'static,
+        deliveries: impl Stream<Item = Result<BarDelivery, BoxError>> + Send + 'static,
     ) -> Self {
         Self { deliveries: Box::pin(deliveries.fuse()), survey_name: None, sends_all: true }
     }

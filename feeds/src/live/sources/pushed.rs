@@ -11,7 +11,7 @@ use tokio_stream::{Stream, StreamExt};
 use tracing::Instrument;
 
 use super::gatherer::Gatherer;
-use super::{Delivery, Source};
+use super::{BarDelivery, BarSource};
 use crate::live::plan::{FeedPlan, PlanUpdates};
 use crate::live::slice::Slice;
 
@@ -34,7 +34,7 @@ enum Arrival {
 pub(super) fn source(
     start: impl FnOnce(RowSender, &FeedPlan) + Send + 'static,
     plans: PlanUpdates,
-) -> Source {
+) -> BarSource {
     let started = async move {
         let (sender, receiver) = mpsc::channel(CAPACITY);
         start(sender, &plans.borrow());
@@ -42,7 +42,7 @@ pub(super) fn source(
         let batches = arrivals(receiver).map(move |arrival| bars.after(arrival, &plans.borrow()));
         stream::StreamExt::flat_map(batches, stream::iter)
     };
-    Source::new(stream::StreamExt::flatten(stream::once(started)))
+    BarSource::new(stream::StreamExt::flatten(stream::once(started)))
 }
 
 /// A source of a user's `rows`. They run as a task of their own, so that they go on arriving while
@@ -50,7 +50,7 @@ pub(super) fn source(
 pub(in crate::live) fn from_stream(
     rows: impl Stream<Item = Result<Slice, BoxError>> + Send + 'static,
     plans: PlanUpdates,
-) -> Source {
+) -> BarSource {
     let start = |sender: RowSender, _: &FeedPlan| {
         let mut task = tokio::spawn(forward(rows, sender.clone()).in_current_span());
         tokio::spawn(async move {
@@ -93,7 +93,7 @@ struct PushedBars {
 
 impl PushedBars {
     /// What there is to deliver after `arrival`.
-    fn after(&mut self, arrival: Arrival, plan: &FeedPlan) -> Vec<Result<Delivery, BoxError>> {
+    fn after(&mut self, arrival: Arrival, plan: &FeedPlan) -> Vec<Result<BarDelivery, BoxError>> {
         let last = match arrival {
             Arrival::Row(row) => {
                 if self.is_paused {
@@ -106,7 +106,7 @@ impl PushedBars {
                 tracing::debug!("the source has fallen silent");
                 self.is_paused = true;
                 self.gatherer.close_lone_row(plan);
-                Some(Ok(Delivery::Paused))
+                Some(Ok(BarDelivery::Paused))
             }
             Arrival::End => {
                 tracing::debug!("the source has ended");
@@ -114,7 +114,7 @@ impl PushedBars {
                 None
             }
         };
-        let bars = self.gatherer.ready.drain(..).map(|bar| Ok(Delivery::Bar(bar)));
+        let bars = self.gatherer.ready.drain(..).map(|bar| Ok(BarDelivery::Bar(bar)));
         bars.chain(last).collect()
     }
 }
