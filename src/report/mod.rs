@@ -3,26 +3,22 @@
 //! A [`Page`] is what people read, in the terminal ([`text`]) or in a browser (`html`). A [`Sheet`]
 //! is a table for programs. The [`jobs`](crate::jobs) make both.
 
-pub(crate) mod benchmark;
-pub(crate) mod cautions;
-pub(crate) mod chart;
-pub(crate) mod facts;
+mod data;
+mod draw;
 pub(crate) mod format;
-#[cfg(feature = "html")]
-pub mod html;
-pub(crate) mod outcome;
-pub(crate) mod outcome_sheets;
-mod page;
-pub(crate) mod policies;
-pub(crate) mod sheet;
-pub(crate) mod surface;
-pub(crate) mod tear_sheet;
-pub mod text;
-mod thinning;
-mod time_axis;
+mod sections;
 mod unit;
 
-pub use chart::Chart;
-pub use page::{Block, Medium, Page, Table, Tone};
-pub use sheet::{Cell, Sheet};
+pub use data::chart::Chart;
+pub use data::page::{Block, Medium, Page, Table, Tone};
+pub use data::sheet::{Cell, Sheet};
+#[cfg(feature = "html")]
+pub use draw::html;
+pub use draw::text;
+
+pub(crate) use data::chart;
+pub(crate) use sections::{
+    benchmark, facts, outcome, outcome_sheets, policies, surface, tear_sheet, warnings,
+};
 pub(crate) use unit::Unit;
+pub(crate) use warnings as cautions;

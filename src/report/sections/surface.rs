@@ -3,20 +3,20 @@
 use serde_json::json;
 use spreadline_research::sweep::{Policy, Sweep};
 
-use super::chart::{BLUE, Chart, RED, brief, literal};
+use crate::report::data::chart::{BLUE, Chart, RED, brief, literal};
 
 /// More cells along an axis than this would be under a few pixels each.
 const MOST_CELLS: usize = 120;
 
 /// The values that one setting takes, in cells of neighbours.
-struct Scale {
+struct GridAxis {
     name: String,
     column: usize,
     values: Vec<f64>,
     per_cell: usize,
 }
 
-impl Scale {
+impl GridAxis {
     fn of(sweep: &Sweep, column: usize) -> Self {
         let mut values: Vec<f64> = sweep.rows().map(|(row, _)| row[column]).collect();
         values.sort_by(f64::total_cmp);
@@ -45,7 +45,7 @@ pub fn reach<'a>(sweeps: impl IntoIterator<Item = &'a Sweep>) -> f64 {
 /// `reach`. A cell that holds several policies shows their best.
 pub fn surface(title: &str, sweep: &Sweep, reach: f64) -> Chart {
     let Some(across) = sweep.keys().len().checked_sub(2) else { return profile(title, sweep, 0) };
-    let (x, y) = (Scale::of(sweep, across), Scale::of(sweep, across + 1));
+    let (x, y) = (GridAxis::of(sweep, across), GridAxis::of(sweep, across + 1));
     let mut cells = vec![vec![None; x.cells().len()]; y.cells().len()];
     for (row, score) in sweep.rows() {
         keep_best(&mut cells[y.cell_of(row)][x.cell_of(row)], score.sharpe);
@@ -53,7 +53,7 @@ pub fn surface(title: &str, sweep: &Sweep, reach: f64) -> Chart {
     let pooled = across > 0 || x.per_cell * y.per_cell > 1;
     let title = if pooled { format!("{title} (the best of each cell)") } else { title.to_owned() };
     let best = sweep.best().unwrap_or_default().policy;
-    let star = |scale: &Scale| best.get(&sweep.keys()[scale.column]);
+    let star = |scale: &GridAxis| best.get(&sweep.keys()[scale.column]);
     Chart::new(title)
         .trace(json!({
             "type": "heatmap", "x": x.cells(), "y": y.cells(), "z": cells,
@@ -80,9 +80,11 @@ pub fn other_settings(sweep: &Sweep) -> impl Iterator<Item = Chart> + '_ {
 }
 
 fn profile(title: &str, sweep: &Sweep, column: usize) -> Chart {
-    let scale = Scale::of(sweep, column);
+    let scale = GridAxis::of(sweep, column);
     let mut cells = vec![None; scale.cells().len()];
-    sweep.rows().for_each(|(row, score)| keep_best(&mut cells[scale.cell_of(row)], score.sharpe));
+    for (row, score) in sweep.rows() {
+        keep_best(&mut cells[scale.cell_of(row)], score.sharpe);
+    }
     Chart::new(title)
         .series("Sharpe", scale.cells().into_iter().zip(cells), json!({ "mode": "lines+markers" }))
         .y_format(".2f")

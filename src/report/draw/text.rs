@@ -2,7 +2,7 @@
 
 use comfy_table::{CellAlignment, TableComponent, presets};
 
-use super::page::{Block, Page, Table, Tone};
+use crate::report::data::page::{Block, Page, Table, Tone};
 
 const WIDTH: usize = 100;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use spreadline_engine::{Outcome, Trade};
 use spreadline_strategies::RiskBudget;
 
-use super::sheet::{Cell, Sheet};
+use crate::report::data::sheet::{Cell, Sheet};
 
 /// `daily` and `trades`.
 pub fn sheets(outcome: &Arc<Outcome>) -> [Sheet; 2] {
@@ -86,8 +86,8 @@ fn daily(outcome: Arc<Outcome>) -> Sheet {
 }
 
 fn trades(outcome: Arc<Outcome>) -> Sheet {
-    type Column = (&'static str, fn(&Trade) -> Cell);
-    let columns: [Column; 20] = [
+    type TradeColumn = (&'static str, fn(&Trade) -> Cell);
+    let columns: [TradeColumn; 20] = [
         ("opened", |trade| trade.opened.into()),
         ("closed", |trade| trade.closed.into()),
         ("side", |trade| trade.side.to_string().into()),
@@ -109,7 +109,7 @@ fn trades(outcome: Arc<Outcome>) -> Sheet {
         ("y_exit", |trade| trade.exit_prices.y.into()),
         ("x_exit", |trade| trade.exit_prices.x.into()),
     ];
-    let times: [Column; 2] = [
+    let times: [TradeColumn; 2] = [
         ("opened_at", |trade| trade.opened_stamp().into()),
         ("closed_at", |trade| trade.closed_stamp().into()),
     ];

@@ -5,10 +5,10 @@ use serde_json::json;
 use spreadline_engine::performance::daily_return;
 use spreadline_engine::{Date, Day, Outcome};
 
-use super::chart::{BLUE, Chart, GREY, ORANGE};
-use super::format::{count, number, percent};
-use super::page::{Page, Table};
-use super::sheet::{Cell, Sheet};
+use crate::report::data::chart::{BLUE, Chart, GREY, ORANGE};
+use crate::report::data::page::{Page, Table};
+use crate::report::data::sheet::{Cell, Sheet};
+use crate::report::format::{count, number, percent};
 
 const MONTHS: [&str; 12] =
     ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];

@@ -16,7 +16,7 @@ pub const GREY: &str = "#8a929c";
 /// The colours that a chart's series take in turn.
 const COLOURS: [&str; 6] = [BLUE, ORANGE, GREEN, "#7a5ba6", RED, GREY];
 
-/// A chart of a [`Page`](super::Page).
+/// A chart of a [`Page`](super::page::Page).
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Chart {
     /// Its caption.

@@ -6,11 +6,11 @@ use spreadline_engine::{Day, Outcome, Stamp};
 use spreadline_feeds::PriceSeries;
 use spreadline_stats::Comoments;
 
-use super::chart::{Chart, GREY};
-use super::format::{number, percent};
 use super::outcome::equity;
-use super::page::Page;
-use super::unit::Unit;
+use crate::report::data::chart::{Chart, GREY};
+use crate::report::data::page::Page;
+use crate::report::format::{number, percent};
+use crate::report::unit::Unit;
 
 /// The figures are of the returns from each bar that both have to the next. No price is carried.
 #[derive(Debug, Clone, Serialize)]

@@ -71,7 +71,9 @@ impl OpenHours {
             *date = date.as_str().map(|date| format!("{date} 23:59:59")).into();
         };
         let shapes = layout["shapes"].as_array_mut().into_iter().flatten();
-        shapes.filter(|it| it["type"] == "rect").for_each(|it| end_of_day(&mut it["x1"]));
+        for rectangle in shapes.filter(|shape| shape["type"] == "rect") {
+            end_of_day(&mut rectangle["x1"]);
+        }
         let clock = |at: i64| DateTime::from_timestamp(at, 0).map(|at| at.naive_utc().to_string());
         let closure = |(from, to)| json!({ "bounds": [clock(from), clock(to)] });
         let axis = &mut layout["xaxis"];

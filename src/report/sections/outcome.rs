@@ -5,11 +5,11 @@ use spreadline_engine::performance::drawdowns;
 use spreadline_engine::{Bar, Day, Legs, Outcome, Side, Stamp, Trade, Window};
 use spreadline_strategies::{ActorSpec, FormationFit, RiskBudget};
 
-use super::chart::{BLUE, Chart, GREEN, GREY, ORANGE, RED};
-use super::format::{count, counted, money, number, percent, whole_money};
-use super::page::{Block, Page, Table};
-use super::text;
-use super::unit::Unit;
+use crate::report::data::chart::{BLUE, Chart, GREEN, GREY, ORANGE, RED};
+use crate::report::data::page::{Block, Page, Table};
+use crate::report::draw::text;
+use crate::report::format::{count, counted, money, number, percent, whole_money};
+use crate::report::unit::Unit;
 
 /// The headline figures, the costs and, in the terminal, a small equity curve.
 pub fn results(page: &mut Page, outcome: &Outcome) {

@@ -3,9 +3,9 @@
 use spreadline_engine::{Outcome, Trade};
 use spreadline_strategies::{EndOfDay, Kalman, RollingOls, Strategy, ZScore};
 
-use super::format::{count, counted, number};
 use super::outcome::held_z;
-use super::unit::Unit;
+use crate::report::format::{count, counted, number};
+use crate::report::unit::Unit;
 
 /// All that apply, to a pair or a portfolio.
 pub fn warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {

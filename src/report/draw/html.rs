@@ -2,8 +2,8 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::chart::Chart;
-use super::page::{Block, Page, Table, Tone};
+use crate::report::data::chart::Chart;
+use crate::report::data::page::{Block, Page, Table, Tone};
 
 const STYLE: &str = include_str!("report.css");
 

@@ -6,10 +6,10 @@ use spreadline_research::study::{Fold, Optimum};
 use spreadline_research::sweep::{Policy, Score, Sweep};
 use spreadline_strategies::Strategy;
 
-use super::cautions::held_overnight;
-use super::chart::{BLUE, Chart, GREY, brief, literal};
-use super::format::{count, money, number};
-use super::sheet::{Cell, Sheet};
+use super::warnings::held_overnight;
+use crate::report::data::chart::{BLUE, Chart, GREY, brief, literal};
+use crate::report::data::sheet::{Cell, Sheet};
+use crate::report::format::{count, money, number};
 
 pub const SCORE_HEADERS: [&str; 3] = ["Trades", "Net P&L", "Sharpe"];
 

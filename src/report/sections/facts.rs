@@ -5,8 +5,8 @@ use spreadline_feeds::Timetable;
 use spreadline_research::portfolio::Plan;
 use spreadline_strategies::{ActorSpec, FormationFit, Strategy};
 
-use super::format::{count, counted, money, number, p_value};
-use super::unit::Unit;
+use crate::report::format::{count, counted, money, number, p_value};
+use crate::report::unit::Unit;
 
 /// The actors and the terms of trade.
 pub fn strategy_facts(strategy: &Strategy) -> Vec<(&'static str, String)> {

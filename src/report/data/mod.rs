@@ -1,0 +1,7 @@
+//! Pages, charts and tables as plain data. Nothing here knows what a result is.
+
+pub(crate) mod chart;
+pub(crate) mod page;
+pub(crate) mod sheet;
+mod thinning;
+mod time_axis;
