@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use spreadline_engine::Stamp;
+use spreadline_engine::{Stamp, WarningKind};
 use spreadline_feeds::files::{Prices, ReadOptions};
 use spreadline_feeds::{PriceSeries, checks};
 
@@ -24,7 +24,9 @@ pub fn prices(supply: &Supply, options: &ReadOptions, job: &Job) -> Result<Findi
     let mut prices = supply.read(&[], None, &overlay(options, ReadOptions::default())?)?;
     prices.warnings.extend(checks::clock_warnings(&prices.series));
     let prices = Arc::new(prices);
-    job.warn(&prices.warnings);
+    for warning in &prices.warnings {
+        job.warnings().warn(WarningKind::Prices, warning);
+    }
     let table = closes(prices.clone());
     let findings = Findings::new::<Prices>(
         prices,
@@ -69,7 +71,7 @@ fn is_intraday(series: &[PriceSeries]) -> bool {
 
 fn describe(series: &PriceSeries) -> Value {
     let mut keys = json!({
-    "symbol": series.symbol,
+        "symbol": series.symbol,
         "rows": series.dates.len(),
         "first_date": series.dates.first(),
         "first_price": series.closes.first(),

@@ -49,9 +49,11 @@ fn settings(name: &str, job: &Job) -> Result<(&'static str, Value), Error> {
         let advice = suggest(name, &built_in_names());
         Error::Call(format!("no built-in scenario is called `{name}`; {advice}"))
     })?;
-    let settings = match BUILT_IN_PORTFOLIOS.iter().any(|(_, known)| *known == text) {
-        true => json!(PortfolioScenario::parse(name, text, &[], &job.registry)?),
-        false => json!(Scenario::parse(name, text, &[], &job.registry)?),
+    let is_portfolio = BUILT_IN_PORTFOLIOS.iter().any(|(_, known)| *known == text);
+    let settings = if is_portfolio {
+        json!(PortfolioScenario::parse(name, text, &[], &job.registry)?)
+    } else {
+        json!(Scenario::parse(name, text, &[], &job.registry)?)
     };
     Ok((text, settings))
 }

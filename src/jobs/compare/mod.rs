@@ -4,9 +4,10 @@ mod page;
 mod replayed;
 mod variation;
 
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
 use serde_json::{Value, json};
+use spreadline_engine::{WarningChannel, WarningKind};
 
 use self::replayed::Replayed;
 pub use self::variation::Variation;
@@ -38,19 +39,26 @@ pub fn compare(scenarios: &[Inputs], vary: &[Variation], job: &Job) -> Result<Fi
     let plans = plan(scenarios, vary)?;
     let out = job.open()?;
     job.progress.expect(plans.len());
-    let each = job.for_many_runs();
-    let replay = |(label, inputs): (String, Inputs)| {
+    let (sender, heard) = mpsc::channel();
+    let each = job.for_many_runs().warning_to(WarningChannel::to(move |warning| {
+        let _ = sender.send(warning.clone());
+    }));
+    let mut runs = Vec::new();
+    for (label, inputs) in plans {
         job.progress.proceed()?;
         let found = run(&inputs, &each).inspect_err(|error| {
             // A wrong setting names itself.
-            let is_nameless = !error.is_wrong_call() && !error.is_cancelled();
-            job.warn(is_nameless.then(|| format!("the run `{label}` failed")));
+            if !error.is_wrong_call() && !error.is_cancelled() {
+                job.warnings().warn(WarningKind::Result, format!("the run `{label}` failed"));
+            }
         })?;
         job.progress.advance(1);
-        Ok(Replayed::new(label, &found))
-    };
-    let runs = Arc::new(plans.into_iter().map(replay).collect::<Result<Vec<_>, Error>>()?);
-    job.warn(replayed::warnings(&runs));
+        runs.push(Replayed::new(label, &found, &heard.try_iter().collect::<Vec<_>>()));
+    }
+    let runs = Arc::new(runs);
+    for warning in replayed::warnings(&runs) {
+        job.warnings().send(&warning);
+    }
     let tables = [runs_sheet(&runs), equity_sheet(runs.clone())];
     let findings = Findings::new::<Vec<Replayed>>(
         runs,
@@ -63,20 +71,20 @@ pub fn compare(scenarios: &[Inputs], vary: &[Variation], job: &Job) -> Result<Fi
 /// Each run's label and inputs.
 fn plan(scenarios: &[Inputs], vary: &[Variation]) -> Result<Vec<(String, Inputs)>, Error> {
     let count = vary.iter().fold(scenarios.len(), |runs, it| runs.saturating_mul(it.choices.len()));
-    let is_repeated =
-        |(n, it): &(usize, &Variation)| vary[..*n].iter().any(|old| old.key == it.key);
-    let problem = match vary.iter().enumerate().find(is_repeated) {
-        Some((_, twice)) => format!("`{}` is varied twice; list all its values once", twice.key),
-        None if count < 2 => {
-            "a comparison needs two runs; name more scenarios, or add --vary KEY=A,B".to_owned()
+    for (n, variation) in vary.iter().enumerate() {
+        let key = &variation.key;
+        if vary[..n].iter().any(|earlier| earlier.key == *key) {
+            return Err(Error::Call(format!("`{key}` is varied twice; list all its values once")));
         }
-        None if count > MOST_RUNS => format!(
+    }
+    if count < 2 {
+        let problem = "a comparison needs two runs; name more scenarios, or add --vary KEY=A,B";
+        return Err(Error::Call(problem.to_owned()));
+    }
+    if count > MOST_RUNS {
+        return Err(Error::Call(format!(
             "these values make {count} runs, and a comparison takes {MOST_RUNS}; `sweep` scores large grids"
-        ),
-        None => String::new(),
-    };
-    if !problem.is_empty() {
-        return Err(Error::Call(problem));
+        )));
     }
     let named = |(n, inputs): (usize, &Inputs)| {
         let is_shared = scenarios.iter().filter(|it| it.scenario == inputs.scenario).count() > 1;
@@ -139,7 +147,9 @@ fn runs_sheet(runs: &[Replayed]) -> Sheet {
 
 fn equity_sheet(runs: Arc<Vec<Replayed>>) -> Sheet {
     let mut starts = vec![0];
-    runs.iter().for_each(|run| starts.push(starts[starts.len() - 1] + run.equity.len()));
+    for run in runs.iter() {
+        starts.push(starts[starts.len() - 1] + run.equity.len());
+    }
     Sheet::new("equity", ["label", "date", "equity"], starts[runs.len()], move |row| {
         let run = starts.partition_point(|start| *start <= row) - 1;
         let (stamp, equity) = runs[run].equity[row - starts[run]];

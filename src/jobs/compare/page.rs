@@ -26,13 +26,17 @@ pub fn page(medium: Medium, runs: &[Replayed]) -> Page {
     let mut page =
         Page::new(medium, format!("Comparison of {} runs", runs.len()), subtitle.join(", "));
     if page.is_html() {
-        warnings(runs).iter().for_each(|warning| page.alert(format!("Warning: {warning}.")));
+        for warning in warnings(runs) {
+            page.alert(format!("Warning: {warning}."));
+        }
     }
-    shared(|run| text(run, "/split")).into_iter().for_each(|split| page.paragraph(split));
+    if let Some(split) = shared(|run| text(run, "/split")) {
+        page.paragraph(split);
+    }
 
-    type Column = (&'static str, fn(&Replayed) -> Option<String>);
-    let mut columns: Vec<Column> = vec![("Run", |run| Some(run.label.clone()))];
-    let figures: [Column; 6] = [
+    type RunColumn = (&'static str, fn(&Replayed) -> Option<String>);
+    let mut columns: Vec<RunColumn> = vec![("Run", |run| Some(run.label.clone()))];
+    let figures: [RunColumn; 6] = [
         ("Net P&L", |run| Some(money(run.figure("net_pnl")))),
         ("Return", |run| Some(percent(run.figure("total_return"), 2))),
         ("Sharpe", |run| Some(number(run.figure("sharpe"), 2))),
@@ -41,9 +45,9 @@ pub fn page(medium: Medium, runs: &[Replayed]) -> Page {
         ("Trades", |run| Some(number(run.figure("trade_count"), 0))),
     ];
     columns.extend(figures);
-    let details: [Column; 3] =
+    let details: [RunColumn; 3] =
         [("Pair", pair), ("Traded", days), ("Fills", |run| text(run, "/fill"))];
-    let differs = |(_, fact): &Column| runs.iter().any(|run| fact(run) != fact(&runs[0]));
+    let differs = |(_, fact): &RunColumn| runs.iter().any(|run| fact(run) != fact(&runs[0]));
     columns.extend(details.into_iter().filter(differs));
     let mut table = Table::new(columns.iter().map(|(name, _)| *name));
     for run in runs {

@@ -1,7 +1,9 @@
 //! One run of a comparison.
 
+use std::collections::HashSet;
+
 use serde_json::Value;
-use spreadline_engine::Stamp;
+use spreadline_engine::{Stamp, Warning, WarningKind};
 
 use crate::jobs::findings::Findings;
 use crate::report::{Cell, Sheet};
@@ -12,20 +14,29 @@ pub struct Replayed {
     /// What `run --json` prints.
     pub summary: Value,
     pub equity: Vec<(Stamp, f64)>,
+    warnings: Vec<Warning>,
 }
 
 impl Replayed {
-    pub fn new(label: String, found: &Findings) -> Self {
+    /// The summary has the text of every warning, and those that were `heard` give their kinds.
+    pub fn new(label: String, found: &Findings, heard: &[Warning]) -> Self {
         let equity = found.table("daily").and_then(curve).unwrap_or_default();
-        Self { label, summary: found.summary(), equity }
+        let summary = found.summary();
+        let mut warnings = Vec::new();
+        for text in summary["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str) {
+            let sent = heard.iter().find(|warning| warning.text == text);
+            // A run sends all its warnings but the tail of a long list about its prices.
+            warnings.push(sent.cloned().unwrap_or_else(|| Warning::new(WarningKind::Prices, text)));
+        }
+        Self { label, summary, equity, warnings }
     }
 
     pub fn figure(&self, key: &str) -> Option<f64> {
         self.summary[key].as_f64()
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = &str> {
-        self.summary["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str)
+    fn has_warning(&self, text: &str) -> bool {
+        self.warnings.iter().any(|warning| warning.text == text)
     }
 }
 
@@ -40,22 +51,22 @@ fn curve(daily: &Sheet) -> Option<Vec<(Stamp, f64)>> {
 }
 
 /// Each warning once. One that only some runs have starts with their labels.
-pub fn warnings(runs: &[Replayed]) -> Vec<String> {
+pub fn warnings(runs: &[Replayed]) -> Vec<Warning> {
     const NAMED: usize = 3;
-    let mut distinct = Vec::new();
-    for warning in runs.iter().flat_map(Replayed::warnings) {
-        if !distinct.contains(&warning) {
-            distinct.push(warning);
+    let mut seen = HashSet::new();
+    let mut warnings = Vec::new();
+    for warning in runs.iter().flat_map(|run| &run.warnings) {
+        if !seen.insert(&warning.text) {
+            continue;
         }
-    }
-    let labelled = |warning: &str| {
-        let concerned = runs.iter().filter(|run| run.warnings().any(|own| own == warning));
+        let concerned = runs.iter().filter(|run| run.has_warning(&warning.text));
         let labels: Vec<&str> = concerned.map(|run| run.label.as_str()).collect();
-        match labels.len() {
-            all if all == runs.len() => warning.to_owned(),
+        let text = match labels.len() {
+            all if all == runs.len() => warning.text.clone(),
             few if few <= NAMED => format!("{}: {warning}", labels.join("; ")),
             many => format!("{} and {} more runs: {warning}", labels[0], many - 1),
-        }
-    };
-    distinct.into_iter().map(labelled).collect()
+        };
+        warnings.push(Warning::new(warning.kind, text));
+    }
+    warnings
 }

@@ -5,7 +5,7 @@ mod progress;
 use std::collections::HashSet;
 use std::path::Path;
 
-use spreadline_engine::Date;
+use spreadline_engine::{Date, WarningKind};
 use spreadline_feeds::providers::Currencies;
 use spreadline_feeds::{PriceSeries, Timetable};
 
@@ -17,7 +17,7 @@ use crate::Error;
 use crate::report::format::{count, counted};
 use crate::report::{Medium, Page, Sheet, Table, Unit};
 use crate::scenario::download::connect;
-use progress::{Progress, Written};
+use progress::{FetchProgress, FetchedFile};
 
 /// So many symbols in a row that get no answer end the download.
 const OUTAGE: usize = 3;
@@ -50,9 +50,9 @@ impl FetchOptions {
 }
 
 #[derive(serde::Serialize)]
-struct Summary {
+struct FetchSummary {
     feed: String,
-    series: Vec<Written>,
+    series: Vec<FetchedFile>,
     warnings: Vec<String>,
 }
 
@@ -75,18 +75,19 @@ pub fn fetch(options: &FetchOptions, job: &Job) -> Result<Findings, Error> {
     drop(job.open()?);
 
     let mut progress =
-        Progress::resume(folder, format!("{:?}", (feed, from, to, &options.timetable)));
+        FetchProgress::resume(folder, format!("{:?}", (feed, from, to, &options.timetable)));
     let mut left = symbols.clone();
     left.retain(|symbol| progress.find(symbol).is_none());
     let resumed = symbols.len() - left.len();
-    job.warn((resumed > 0).then(|| {
-        format!(
-            "resuming: an unfinished fetch of today wrote {resumed} of the {} symbols",
-            symbols.len()
-        )
-    }));
-    let (mut failures, mut warnings, mut currencies) =
-        (Vec::new(), Vec::new(), Currencies::default());
+    if resumed > 0 {
+        let all = symbols.len();
+        let text =
+            format!("resuming: an unfinished fetch of today wrote {resumed} of the {all} symbols");
+        job.warnings().warn(WarningKind::Output, text);
+    }
+    let mut failures = Vec::new();
+    let mut warnings = Vec::new();
+    let mut currencies = Currencies::default();
     let mut untried = Vec::new();
     let work = async {
         let mut unanswered = 0;
@@ -117,21 +118,24 @@ pub fn fetch(options: &FetchOptions, job: &Job) -> Result<Findings, Error> {
         progress.finish();
     }
     let mut failures: Vec<String> = failures.iter().map(ToString::to_string).collect();
-    failures.extend((!untried.is_empty()).then(|| {
+    if !untried.is_empty() {
         let count = counted(untried.len(), "more symbol");
-        format!(
+        failures.push(format!(
             "{count} did not get a turn; the same command resumes with them: {}",
             untried.join(" ")
-        )
-    }));
+        ));
+    }
     warnings.splice(0..0, currencies.warning());
     job.warn_briefly(&warnings);
     let files: Vec<&str> = series.iter().map(|it| it.file.as_str()).collect();
     let files = if files.len() > 20 { counted(files.len(), "file") } else { files.join(", ") };
     let saved = (!series.is_empty()).then(|| format!("wrote {files} in {}", folder.display()));
-    let summary = Summary { feed: feed.clone(), series, warnings };
-    let mut found = Findings::new(summary, |summary: &Summary| to_json(summary), page);
-    (found.saved, found.failure) = (saved, (!failures.is_empty()).then(|| failures.join("\n")));
+    let summary = FetchSummary { feed: feed.clone(), series, warnings };
+    let mut found = Findings::new(summary, |summary: &FetchSummary| to_json(summary), page);
+    found.saved = saved;
+    if !failures.is_empty() {
+        found.failure = Some(failures.join("\n"));
+    }
     Ok(found)
 }
 
@@ -148,7 +152,7 @@ fn distinct(symbols: &[String]) -> Result<Vec<String>, Error> {
     }
 }
 
-fn page(summary: &Summary, medium: Medium) -> Page {
+fn page(summary: &FetchSummary, medium: Medium) -> Page {
     let mut page = Page::new(medium, format!("Adjusted prices from {}", summary.feed), "");
     let unit = Unit::of_stamp(summary.series.first().and_then(|it| it.first_at));
     let mut table = Table::new(["Symbol", unit.header(), "From", "To", "File"]);
@@ -161,7 +165,7 @@ fn page(summary: &Summary, medium: Medium) -> Page {
     page
 }
 
-fn write(folder: &Path, series: &PriceSeries) -> Result<Written, Error> {
+fn write(folder: &Path, series: &PriceSeries) -> Result<FetchedFile, Error> {
     let (file, rows) = (file_name(&series.symbol), series.dates.len());
     let [first, last] = [0, rows - 1].map(|at| series.stamp(at));
     let stamps = if first.time.is_some() { "datetime" } else { "date" };
@@ -172,7 +176,7 @@ fn write(folder: &Path, series: &PriceSeries) -> Result<Written, Error> {
     let mut out = OutDir::create(folder)?;
     out.write(&file, |file| sheet.write_csv(file))?;
     out.commit()?;
-    Ok(Written {
+    Ok(FetchedFile {
         symbol: series.symbol.clone(),
         rows,
         first_date: first.date,

@@ -14,7 +14,7 @@ const FILE: &str = ".fetch-progress";
 
 /// A symbol's file.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Written {
+pub struct FetchedFile {
     pub symbol: String,
     pub rows: usize,
     pub first_date: Date,
@@ -27,33 +27,35 @@ pub struct Written {
 }
 
 /// A line of JSON for each file written, with what was asked for.
-pub struct Progress {
+pub struct FetchProgress {
     path: PathBuf,
     request: String,
-    written: Vec<Written>,
+    written: Vec<FetchedFile>,
 }
 
-impl Progress {
+impl FetchProgress {
     /// Takes up the files that the same `request` wrote today. An earlier day's lack a bar.
     pub fn resume(folder: &Path, request: String) -> Self {
         let (path, request) =
             (folder.join(FILE), format!("{} {request}", SystemClock.now().date_naive()));
         let text = std::fs::read_to_string(&path).unwrap_or_default();
-        let mut written = Vec::<Written>::new();
+        let mut written = Vec::<FetchedFile>::new();
         for (asked, file) in
-            text.lines().filter_map(|it| serde_json::from_str::<(String, Written)>(it).ok())
+            text.lines().filter_map(|it| serde_json::from_str::<(String, FetchedFile)>(it).ok())
         {
             written.retain(|earlier| earlier.file != file.file);
-            written.extend((asked == request && folder.join(&file.file).is_file()).then_some(file));
+            if asked == request && folder.join(&file.file).is_file() {
+                written.push(file);
+            }
         }
         Self { path, request, written }
     }
 
-    pub fn find(&self, symbol: &str) -> Option<&Written> {
+    pub fn find(&self, symbol: &str) -> Option<&FetchedFile> {
         self.written.iter().find(|it| it.symbol == symbol)
     }
 
-    pub fn add(&mut self, file: Written) -> Result<(), Error> {
+    pub fn add(&mut self, file: FetchedFile) -> Result<(), Error> {
         let line = format!("{}\n", serde_json::json!((&self.request, &file)));
         self.written.push(file);
         let record = std::fs::File::options().create(true).append(true).open(&self.path);

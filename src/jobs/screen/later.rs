@@ -101,7 +101,9 @@ fn pnl_chart(ranking: &Ranking) -> Chart {
     // Zero is an edge, so that no bar mixes gains with losses.
     let width = ((high - low) / bins).max(1.0);
     let mut bars = std::collections::BTreeMap::<i64, f64>::new();
-    pnls().for_each(|pnl| *bars.entry((pnl / width).floor() as i64).or_default() += 1.0);
+    for pnl in pnls() {
+        *bars.entry((pnl / width).floor() as i64).or_default() += 1.0;
+    }
     let bars = bars.into_iter().map(|(bin, pairs)| ((bin as f64 + 0.5) * width, pairs));
     Chart::new("Candidates by later P&L")
         .series("candidates", bars, json!({ "type": "bar", "width": 0.9 * width }))

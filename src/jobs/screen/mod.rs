@@ -11,12 +11,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::json;
+use spreadline_engine::{Warning, WarningKind};
 use spreadline_feeds::files::ReadOptions;
 use spreadline_feeds::{PriceSeries, checks};
 use spreadline_research::screen::{Merge, Pair, Prices, Ranking, Screen, Settings, Shard, Share};
 
 pub use self::options::ScreenOptions;
-use self::summary::Summary;
+use self::summary::ScreenSummary;
 use super::findings::{Findings, to_json};
 use super::inputs::Inputs;
 use super::job::Job;
@@ -115,7 +116,7 @@ fn findings(ranking: Ranking, top: usize) -> Findings {
     let table = summary::pairs(ranking.clone(), top);
     Findings::new(
         (ranking, top),
-        |(ranking, top)| to_json(&Summary::new(ranking, best(ranking, *top))),
+        |(ranking, top)| to_json(&ScreenSummary::new(ranking, best(ranking, *top))),
         |(ranking, top), medium| page::page(medium, ranking, *top),
     )
     .with_tables([table])
@@ -132,9 +133,12 @@ fn prepared(
     let (series, source, mut warnings) = load(inputs, &scenario, &options.reading(&scenario))?;
     job.warn_briefly(&warnings);
     let settings = options.settings(&scenario, &series, job)?;
-    let doubts = doubts(&series, &settings, &warnings);
-    job.warn(&doubts);
-    warnings.splice(..0, doubts);
+    let mut serious = serious_warnings(&series, &settings);
+    serious.retain(|warning| !warnings.contains(&warning.text));
+    for warning in &serious {
+        job.warnings().send(warning);
+    }
+    warnings.splice(..0, serious.into_iter().map(|warning| warning.text));
     let has_later_prices = series.iter().any(|it| it.dates.last() > Some(&settings.window.to));
     let next = next_step::options(inputs, &scenario, &settings, has_later_prices);
     let prices: Vec<Prices> = series
@@ -152,18 +156,19 @@ fn prepared(
     )
 }
 
-/// What would make the whole result wrong, unless the reading has `said` it.
-fn doubts(series: &[PriceSeries], settings: &Settings, said: &[String]) -> Vec<String> {
-    let mut doubts = checks::clock_warnings(series);
-    doubts.extend(settings.later.as_ref().and_then(|later| {
-        let traded = |it: &'_ PriceSeries| -> Vec<_> {
-            it.dates.iter().copied().filter(|date| later.window.contains(*date)).collect()
-        };
-        let longest = series.iter().map(traded).max_by_key(Vec::len)?;
-        calendar::warning(longest, later.strategy.days_per_year)
-    }));
-    doubts.retain(|doubt| !said.contains(doubt));
-    doubts
+/// What would make the whole result wrong.
+fn serious_warnings(series: &[PriceSeries], settings: &Settings) -> Vec<Warning> {
+    let mut warnings = WarningKind::Prices.of_each(checks::clock_warnings(series));
+    let Some(later) = &settings.later else { return warnings };
+    let traded_days = |one: &PriceSeries| -> Vec<_> {
+        one.dates.iter().copied().filter(|date| later.window.contains(*date)).collect()
+    };
+    if let Some(longest) = series.iter().map(traded_days).max_by_key(Vec::len)
+        && let Some(text) = calendar::warning(longest, later.strategy.days_per_year)
+    {
+        warnings.push(Warning::new(WarningKind::Settings, text));
+    }
+    warnings
 }
 
 /// Every series, where they came from, and what looks wrong in them. The words name files but not

@@ -22,7 +22,9 @@ pub fn options(
     // A scenario matters only for the strategy of a later window.
     let mut words = Vec::from_iter(inputs.scenario.clone().filter(|_| settings.later.is_some()));
     let mut add = |option: &str, value: String| words.extend([option.to_owned(), value]);
-    scenario.prices.iter().for_each(|source| add("--prices", as_typed(source)));
+    for source in &scenario.prices {
+        add("--prices", as_typed(source));
+    }
     for (key, value) in json!(scenario.files).as_object().into_iter().flatten() {
         match value {
             Value::String(text) => add(&format!("--{}", key.replace('_', "-")), text.clone()),
@@ -33,14 +35,17 @@ pub fn options(
     if !timetable.is_daily() {
         add("--interval", timetable.interval.to_string());
     }
-    timetable.session.iter().for_each(|session| add("--session", session.to_string()));
+    if let Some(session) = timetable.session {
+        add("--session", session.to_string());
+    }
     if let Some(zone) = timetable.time_zone.filter(|_| scenario.files.time_zone.is_none()) {
         add("--time-zone", zone.to_string());
     }
-    let sets = inputs.overrides.iter().map(ToString::to_string);
-    sets.for_each(|typed| {
-        typed.strip_prefix("--set ").into_iter().for_each(|it| add("--set", it.into()))
-    });
+    for change in &inputs.overrides {
+        if let Some(setting) = change.to_string().strip_prefix("--set ") {
+            add("--set", setting.to_owned());
+        }
+    }
     add("--from", settings.window.from.to_string());
     if has_later_prices {
         add("--to", settings.window.to.to_string());
@@ -66,13 +71,11 @@ pub fn section(page: &mut Page, ranking: &Ranking) {
     };
     let (y, x) = ranking.symbols(best);
     page.heading("Next");
-    let caution = match options.iter().any(|word| word == "--to") {
-        true => "",
-        false => {
-            " All its days helped to choose it, which flatters it; a screen with an earlier --to leaves some for a fair test."
-        }
-    };
-    page.paragraph(format!("This studies the best pair.{caution}"));
+    let mut text = "This studies the best pair.".to_owned();
+    if !options.iter().any(|word| word == "--to") {
+        text += " All its days helped to choose it, which flatters it; a screen with an earlier --to leaves some for a fair test.";
+    }
+    page.paragraph(text);
     let words = options.iter().map(String::as_str).chain(["--pair", y, x]);
     let words: Vec<_> = words.map(quoted).collect();
     page.push(Block::Verbatim(format!("spreadline study {}", words.join(" "))));
@@ -81,8 +84,9 @@ pub fn section(page: &mut Page, ranking: &Ranking) {
 /// `word` as a POSIX shell takes it literally.
 fn quoted(word: &str) -> String {
     let is_plain = |letter: char| letter.is_alphanumeric() || "-_./:=,+@".contains(letter);
-    match word.chars().all(is_plain) && !word.is_empty() {
-        true => word.to_owned(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
+    if word.chars().all(is_plain) && !word.is_empty() {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use spreadline_engine::{Date, Window};
+use spreadline_engine::{Date, WarningKind, Window};
 use spreadline_feeds::PriceSeries;
 use spreadline_feeds::files::ReadOptions;
 use spreadline_feeds::lists::read_groups;
@@ -62,10 +62,13 @@ impl ScreenOptions {
         if let Some(path) = &self.groups {
             let symbols: Vec<&str> = series.iter().map(|it| it.symbol.as_str()).collect();
             let groups = read_groups(path, &symbols)?;
-            job.warn(groups.warning);
+            if let Some(warning) = groups.warning {
+                job.warnings().warn(WarningKind::Prices, warning);
+            }
             settings.groups = Some(groups.by_symbol);
         }
-        (settings.min_days, settings.filter) = (self.min_days, self.filter);
+        settings.min_days = self.min_days;
+        settings.filter = self.filter;
         settings.check().map_err(|error| {
             let screen::Error::Setting(invalid) = error else {
                 return Error::Call(error.to_string());
@@ -113,15 +116,14 @@ impl ScreenOptions {
             };
             settings.later =
                 Some(LaterWindow::new(span(Some(start), trade_to), scenario.strategy.clone()));
-        } else if scenario.strategy
-            != job
-                .registry
-                .resolve(&Strategy::default())
-                .map_err(spreadline_research::Error::from)?
-        {
-            job.warn([
-                "the strategy's settings have no effect without a later window; add --trade-from",
-            ]);
+        } else {
+            let default = job.registry.resolve(&Strategy::default());
+            if scenario.strategy != default.map_err(spreadline_research::Error::from)? {
+                job.warnings().warn(
+                    WarningKind::Settings,
+                    "the strategy's settings have no effect without a later window; add --trade-from",
+                );
+            }
         }
         Ok(settings)
     }

@@ -11,14 +11,14 @@ use crate::VERSION;
 use crate::report::{Cell, Sheet};
 
 #[derive(Serialize)]
-pub struct Summary<'a> {
+pub struct ScreenSummary<'a> {
     tested: usize,
     below_5pct: usize,
     expected_by_chance: f64,
     discoveries: usize,
     candidates: usize,
     later: Option<LaterPart<'a>>,
-    pairs: Vec<Row<'a>>,
+    pairs: Vec<ListedPair<'a>>,
     twins: &'a [(String, String)],
     left_out: &'a [LeftOut],
     too_few_days: usize,
@@ -46,7 +46,7 @@ struct LaterPart<'a> {
 }
 
 #[derive(Serialize)]
-struct Row<'a> {
+struct ListedPair<'a> {
     y: &'a str,
     x: &'a str,
     beta: f64,
@@ -62,7 +62,7 @@ struct Row<'a> {
     not_replayed: Option<String>,
 }
 
-impl<'a> Summary<'a> {
+impl<'a> ScreenSummary<'a> {
     pub fn new(ranking: &'a Ranking, best: &[Pair]) -> Self {
         let (scope, settings) = (&ranking.scope, &ranking.scope.settings);
         let later = settings.later.as_ref().zip(ranking.later).map(|(later, summary)| LaterPart {
@@ -77,7 +77,7 @@ impl<'a> Summary<'a> {
             discoveries: ranking.discoveries,
             candidates: ranking.candidates,
             later,
-            pairs: best.iter().map(|pair| Row::new(ranking, pair)).collect(),
+            pairs: best.iter().map(|pair| ListedPair::new(ranking, pair)).collect(),
             twins: &ranking.twins,
             left_out: &scope.left_out,
             too_few_days: ranking.too_few_days,
@@ -96,7 +96,7 @@ impl<'a> Summary<'a> {
     }
 }
 
-impl<'a> Row<'a> {
+impl<'a> ListedPair<'a> {
     fn new(ranking: &'a Ranking, pair: &Pair) -> Self {
         let (y, x) = ranking.symbols(pair);
         let &Pair { beta, statistic, p_value, q_value, half_life, lags, days, .. } = pair;
@@ -113,8 +113,8 @@ pub fn listed(ranking: &Ranking, top: usize) -> usize {
 
 /// Every candidate, or the `top` best pairs if those are more.
 pub fn pairs(ranking: Arc<Ranking>, top: usize) -> Sheet {
-    type Column = (&'static str, fn(&Row) -> Cell);
-    const TEST: [Column; 9] = [
+    type PairColumn = (&'static str, fn(&ListedPair) -> Cell);
+    const TEST: [PairColumn; 9] = [
         ("y", |row| Cell::from(row.y)),
         ("x", |row| Cell::from(row.x)),
         ("beta", |row| Cell::from(row.beta)),
@@ -125,7 +125,7 @@ pub fn pairs(ranking: Arc<Ranking>, top: usize) -> Sheet {
         ("lags", |row| Cell::Count(row.lags as usize)),
         ("days", |row| Cell::Count(row.days as usize)),
     ];
-    const LATER: [Column; 8] = [
+    const LATER: [PairColumn; 8] = [
         ("later_p_value", |row| Cell::from(row.later.and_then(|it| it.p_value))),
         ("later_frozen_p_value", |row| Cell::from(row.later.and_then(|it| it.frozen_p_value))),
         ("later_net_pnl", |row| Cell::from(row.later.map(|it| it.net_pnl))),
@@ -138,7 +138,7 @@ pub fn pairs(ranking: Arc<Ranking>, top: usize) -> Sheet {
     let columns = [&TEST[..], if ranking.later.is_some() { &LATER } else { &[] }].concat();
     let headers: Vec<_> = columns.iter().map(|(name, _)| *name).collect();
     Sheet::new("pairs", headers, listed(&ranking, top), move |n| {
-        let row = Row::new(&ranking, &ranking.pairs[n]);
+        let row = ListedPair::new(&ranking, &ranking.pairs[n]);
         columns.iter().map(|(_, cell)| cell(&row)).collect()
     })
 }
