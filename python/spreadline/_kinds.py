@@ -42,7 +42,7 @@ class Kind:
             made = _settings.fresh(self._template, json.loads(settings))
         except ValueError as error:
             raise _settings.Refused("", f"is refused by {self.name}: {error}") from error
-        called = self._ranker(made) if self.stage == "selector" else _seat(made)
+        called = self._ranker(made) if self.stage == "selector" else _handlers(made)
         return called, json.dumps(_settings.stated(made))
 
     def _ranker(self, selector: Any) -> Callable[[_tables.Columns], list[tuple[str, str]]]:
@@ -92,7 +92,7 @@ def _check_handlers(stage: str, made_of: type) -> None:
             raise CallError(f"{name}.{handler} must be a plain method, with no async or yield")
 
 
-def _seat(actor: Any) -> SimpleNamespace:
+def _handlers(actor: Any) -> SimpleNamespace:
     """The handlers that the actor's class defines, and what the pipeline asks before it starts."""
 
     def fact(name: str, default: Any) -> Any:

@@ -14,12 +14,12 @@ __all__ = [
     "control",
     "engle_granger",
     "half_life",
+    "keywords",
     "main",
     "perform",
     "play",
     "plotly_js",
     "returns",
-    "rewind",
     "save_files",
     "scenario",
     "synthetic_pair",
@@ -94,19 +94,21 @@ class Findings:
     def columns(self, name: str) -> list[tuple[str, tuple[str, Any]]]: ...
     def csv(self, name: str) -> bytes: ...
     def save(
-        self, folder: str | os.PathLike[str], watch: Callable[[float, list[str]], object]
+        self,
+        folder: str | os.PathLike[str],
+        watch: Callable[[float, list[tuple[str, str]]], object],
     ) -> None: ...
 
+def keywords(name: str) -> list[str]: ...
 def perform(
     name: str,
-    options: str,
+    keywords: str,
     requests: Sequence[object],
-    watch: Callable[[float, list[str]], object],
+    watch: Callable[[float, list[tuple[str, str]]], object],
     on_news: Callable[[str, str], object] | None,
 ) -> Findings: ...
 def main(arguments: Sequence[str], kinds: Sequence[object]) -> int: ...
-def control(action: str, account: str, pair: Sequence[str] | None) -> str: ...
-def rewind(account: str, options: str) -> str: ...
+def control(action: str, account: str, pair: Sequence[str] | None, keywords: str) -> str: ...
 def scenario(name: str) -> str: ...
 def save_files(folder: str | os.PathLike[str], files: Sequence[tuple[str, bytes]]) -> None: ...
 def plotly_js() -> str: ...

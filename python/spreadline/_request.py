@@ -1,4 +1,8 @@
-"""A call's arguments, as the engine takes them."""
+"""A call's arguments, as the engine takes them.
+
+The options are declared in Rust, once for the command line and for Python. The typed dicts here are
+their type hints. Only what a command line can't hold is converted here: frames, objects and dicts.
+"""
 
 import difflib
 import json
@@ -7,7 +11,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
-from spreadline import _frames
+from spreadline import _frames, _native
 from spreadline._kinds import Kind, class_of
 from spreadline._paths import Path, path
 from spreadline._settings import Json, plain
@@ -61,41 +65,47 @@ class Replaying(Options, total=False):
     feed: str | None
 
 
-_KEYS = ["pair", "formation", "trading", "interval", "session", "guards", *STAGES]
-_FILE_OPTIONS = [name for name in Reading.__annotations__ if name not in _KEYS]
+# These keywords are keys of the scenario, and take whatever a scenario's dict could hold there.
+_SCENARIO_KEYS = ["pair", "formation", "trading", "interval", "session", "guards", *STAGES]
 
 
 class Request:
-    """A scenario, the changes to it, its prices and the user's kinds."""
+    """A command's scenario, the changes to it, its prices and the user's kinds."""
 
     def __init__(
-        self, scenario: Scenario, options: Mapping[str, Any], kinds: list[Kind] | None = None
+        self,
+        command: str,
+        scenario: Scenario,
+        options: Mapping[str, Any],
+        kinds: list[Kind] | None = None,
     ) -> None:
-        check_names(options, Replaying.__annotations__)
+        check_names(command, options, Replaying.__annotations__)
+        self.command = command
         given = {name: value for name, value in options.items() if value is not None}
         self.overrides: list[tuple[str, str]] = []
         self.paths: list[str] = []
         self.frames: list[_frames.Frame] = []
         self.kinds = [] if kinds is None else kinds
-        self._seated: dict[str, dict[str, str]] = {}
-        self.feed, self.feed_url = given.get("feed"), given.get("feed_url")
-        self.files = encode({name: given[name] for name in _FILE_OPTIONS if name in given})
+        self._object_kinds: dict[str, dict[str, str]] = {}
+        declared = [name for name in _native.keywords(command) if name not in _SCENARIO_KEYS]
+        self.keywords = {name: given[name] for name in declared if name in given}
         self.out = path("out", given["out"]) if "out" in given else None
         self.progress = given.get("progress")
         self.threads = _threads(given.get("threads"))
-        if self.feed and "prices" in given:
+        if given.get("feed") and "prices" in given:
             raise CallError("give `prices` or `feed`, not both")
-        if self.feed_url and not self.feed:
+        if given.get("feed_url") and not given.get("feed"):
             raise CallError("`feed_url` needs a `feed`")
 
         self.scenario = None if isinstance(scenario, Mapping) else scenario_name(scenario)
-        for key, value in scenario.items() if isinstance(scenario, Mapping) else ():
-            self._change(key, value)
-        for key in ["prices", *_KEYS]:
+        if isinstance(scenario, Mapping):
+            for key, value in scenario.items():
+                self._change(key, value)
+        for key in ["prices", *_SCENARIO_KEYS]:
             if key in given:
                 self._change(key, given[key])
         for key, value in _mapping("set", given.get("set", {})).items():
-            if key in given and not (self._seated.get(key) and _has_no_kind(value)):
+            if key in given and not (self._object_kinds.get(key) and _has_no_kind(value)):
                 raise CallError(f"`{key}` is given twice: as an argument, and in `set`")
             self._change(key, value)
 
@@ -113,14 +123,14 @@ class Request:
             table = self.table(key, value)
             if key in STAGES and not _has_no_kind(value):
                 is_object = value is not None and not isinstance(value, str | Mapping)
-                self._seated[key] = {"kind": table["kind"]} if is_object else {}
+                self._object_kinds[key] = {"kind": table["kind"]} if is_object else {}
             self.overrides.append((key, json.dumps(table)))
 
     def table(self, key: str, value: Any) -> Json:
         """A scenario's value for `key`. A user's object is registered, and named by its kind."""
         if key in STAGES and _has_no_kind(value):
-            # Settings alone are those of the user's object, and don't unseat it.
-            value = {**self._seated.get(key, {}), **value}
+            # Settings alone are those of the user's object, and don't replace it.
+            value = {**self._object_kinds.get(key, {}), **value}
         elif key in STAGES and value is not None:
             value = self._name(key, value)
         elif key == "guards" and value is not None:
@@ -180,7 +190,7 @@ def hours(session: Any) -> Any:
 
 
 def encode(options: Mapping[str, Any]) -> str:
-    """A command's own options as JSON."""
+    """Keywords as a JSON object."""
     found = {}
     for name, value in options.items():
         try:
@@ -190,11 +200,13 @@ def encode(options: Mapping[str, Any]) -> str:
     return json.dumps(found)
 
 
-def check_names(options: Iterable[str], known: Iterable[str]) -> None:
-    """Refuses an option that is not `known`."""
-    known = list(known)
-    for name in (name for name in options if name not in known):
-        close = difflib.get_close_matches(name, known, 1)
+def check_names(command: str, options: Iterable[str], hinted: Iterable[str]) -> None:
+    """Refuses an option that is neither declared for `command` nor `hinted`."""
+    declared, hinted = _native.keywords(command), list(hinted)
+    for name in options:
+        if name in declared or name in hinted:
+            continue
+        close = difflib.get_close_matches(name, hinted, 1)
         advice = f"did you mean `{close[0]}`?" if close else "a scenario's keys go in `set`"
         raise CallError(f"`{name}` is not an option here; {advice}")
 

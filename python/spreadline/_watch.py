@@ -4,7 +4,6 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
-from types import FrameType
 
 from spreadline.errors import SpreadlineWarning
 
@@ -15,18 +14,22 @@ BAR_WIDTH = 30
 
 
 class Watch:
-    """The engine calls it with the share of the work that is done, and any new warnings."""
+    """The engine calls it with the share of the work that is done, and any new warnings.
 
-    def __init__(self, label: str, progress: Progress) -> None:
+    Each warning is its kind and its text. A job that `is_endless` can run for months.
+    """
+
+    def __init__(self, label: str, progress: Progress, *, is_endless: bool = False) -> None:
+        self._is_endless = is_endless
         self._label, self._started, self._line = label, time.monotonic(), ""
         if progress is None:
             progress = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
         self._progress = progress
 
-    def __call__(self, done: float, messages: list[str]) -> None:
-        for message in messages:
+    def __call__(self, done: float, new_warnings: list[tuple[str, str]]) -> None:
+        for kind, text in new_warnings:
             self._draw("")
-            warnings.warn(message, SpreadlineWarning, stacklevel=_callers_level())
+            self._warn(SpreadlineWarning(text, kind=kind))
         if callable(self._progress):
             self._progress(done)
         elif self._progress and done and time.monotonic() - self._started > QUIET_SECONDS:
@@ -39,6 +42,18 @@ class Watch:
     def __exit__(self, *_: object) -> None:
         self._draw("")
 
+    def _warn(self, warning: SpreadlineWarning) -> None:
+        level = _callers_level()
+        if not self._is_endless:
+            warnings.warn(warning, stacklevel=level)
+            return
+        # `warn` keeps every text that it has shown, and shows none twice. That record would grow
+        # without end, and would hide a feed's second outage.
+        caller = sys._getframe(level - 1)
+        module = caller.f_globals.get("__name__", "<string>")
+        file, line = caller.f_code.co_filename, caller.f_lineno
+        warnings.warn_explicit(warning, SpreadlineWarning, file, line, module, registry=None)
+
     def _draw(self, line: str) -> None:
         if line != self._line:
             print(
@@ -49,8 +64,7 @@ class Watch:
 
 def _callers_level() -> int:
     """The `stacklevel` of the first frame outside this package."""
-    frame: FrameType | None = sys._getframe(1)
-    level = 1
-    while frame is not None and frame.f_globals.get("__package__") == "spreadline":
+    frame, level = sys._getframe(1), 1
+    while frame.f_back is not None and frame.f_globals.get("__package__") == "spreadline":
         frame, level = frame.f_back, level + 1
     return level

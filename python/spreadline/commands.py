@@ -53,7 +53,7 @@ def run(scenario: Scenario = None, **options: Unpack[Replaying]) -> Result:
     - `out`: a folder to save in. `threads`: how many to use.
     - `progress`: whether to draw a bar, or a function that is given the share done.
     """
-    return Result(_perform("run", Request(scenario, options)))
+    return Result(_perform(Request("run", scenario, options)))
 
 
 def sweep(scenario: Scenario = None, *, top: int = 10, **options: Unpack[Replaying]) -> Result:
@@ -61,12 +61,12 @@ def sweep(scenario: Scenario = None, *, top: int = 10, **options: Unpack[Replayi
 
     The options are those of `run`.
     """
-    return Result(_perform("sweep", Request(scenario, options), top=top))
+    return Result(_perform(Request("sweep", scenario, options), top=top))
 
 
 def study(scenario: Scenario = None, **options: Unpack[Replaying]) -> Result:
     """Asks whether the edge is real: see `summary["verdict"]`. The options are those of `run`."""
-    return Result(_perform("study", Request(scenario, options)))
+    return Result(_perform(Request("study", scenario, options)))
 
 
 def compare(
@@ -81,8 +81,8 @@ def compare(
     """
     listed = [one for it in scenarios for one in (it if isinstance(it, list | tuple) else [it])]
     kinds: list[Kind] = []
-    requests = [Request(one, options, kinds) for one in listed or [None]]
-    return Result(_perform("compare", *requests, vary=variations(requests, vary or {})))
+    requests = [Request("compare", one, options, kinds) for one in listed or [None]]
+    return Result(_perform(*requests, vary=variations(requests, vary or {})))
 
 
 def audit(
@@ -97,7 +97,7 @@ def audit(
     It checks `days` evenly spaced days, besides that of every decision. `trust_dates` allows actors
     that know of particular dates, such as a calendar of earnings. The options are those of `run`.
     """
-    return Result(_perform("audit", Request(scenario, options), days=days, trust_dates=trust_dates))
+    return Result(_perform(Request("audit", scenario, options), days=days, trust_dates=trust_dates))
 
 
 def screen(
@@ -119,15 +119,16 @@ def screen(
     the fewest common days that are tested. The other four filter what is listed. The options are
     those of `run`.
     """
-    listed = {
+    own: dict[str, Any] = {
+        "top": top,
+        "groups": None if groups is None else path("groups", groups),
+        "min_days": min_days,
         "max_p": max_p,
         "min_half_life": min_half_life,
         "max_half_life": max_half_life,
         "beta": beta,
     }
-    file = None if groups is None else path("groups", groups)
-    own: dict[str, Any] = {"top": top, "groups": file, "min_days": min_days, "filter": listed}
-    return Result(_perform("screen", Request(scenario, options), **own))
+    return Result(_perform(Request("screen", scenario, options), **own))
 
 
 def paper(
@@ -161,23 +162,28 @@ def paper(
         elif on_bar is not None:
             on_bar(json.loads(text))
 
-    own = {
+    own: dict[str, Any] = {
         "account": path("account", account),
         "feed": feed,
         "feed_url": options.pop("feed_url", None),
+        "start": start,
+        "once": once,
+        "listen": None if listen is None else str(listen),
+        "notify": notify,
+        "notify_format": notify_format,
+        "pace": pace,
+        "poll": poll,
+        "patience": patience,
     }
-    times = {"start": start, "once": once, "pace": pace, "poll": poll, "patience": patience}
-    own |= {"notify": notify, "notify_format": notify_format}
-    address = None if listen is None else str(listen)
-    request = Request(scenario, options)
+    request = Request("paper", scenario, options)
     if request.frames and feed != "demo":
         raise CallError('a frame can only be played by feed="demo"; "file" follows paths')
-    return Result(_perform("paper", request, on_news=tell, listen=address, **own, **times))
+    return Result(_perform(request, on_news=tell, **own))
 
 
 def status(account: Path) -> Result:
     """Shows a paper account, running or not. Its tables are `daily`, `trades` and `orders`."""
-    return Result(_perform("status", Request(None, {}), account=path("account", account)))
+    return Result(_perform(Request("status", None, {}), account=path("account", account)))
 
 
 def control(
@@ -194,9 +200,7 @@ def control(
     """
     if (action == "rewind") != (to is not None) or (action == "rewind" and pair is not None):
         raise CallError('"rewind" needs `to` and takes no `pair`; no other action takes `to`')
-    if action == "rewind":
-        return _native.rewind(path("account", account), encode({"to": to}))
-    return _native.control(action, path("account", account), pair)
+    return _native.control(action, path("account", account), pair, encode({"to": to}))
 
 
 def read_prices(*prices: Any, **options: Unpack[Reading]) -> pd.DataFrame:
@@ -205,14 +209,14 @@ def read_prices(*prices: Any, **options: Unpack[Reading]) -> pd.DataFrame:
     With no argument, it gives the built-in sample. The options are those of `run` for intraday bars
     and ambiguous prices.
     """
-    check_names(options, Reading.__annotations__)
-    request = Request(None, {"prices": list(prices) or None, **options})
+    check_names("prices", options, Reading.__annotations__)
+    request = Request("prices", None, {"prices": list(prices) or None, **options})
     bars: dict[str, Any] = {
         "interval": options.get("interval"),
         "session": hours(options.get("session")),
     }
     zone = options.get("time_zone")
-    return _tables.closes(_perform("prices", request, **bars).columns("closes"), zone and str(zone))
+    return _tables.closes(_perform(request, **bars).columns("closes"), zone and str(zone))
 
 
 def fetch(
@@ -247,7 +251,7 @@ def fetch(
             "time_zone": time_zone,
             "session": hours(session),
         }
-        found = _perform("fetch", Request(None, {"out": folder}), **own)
+        found = _perform(Request("fetch", None, {"out": folder}), **own)
         if failure := found.failure():
             raise ProviderError(failure)
         written = json.loads(found.json())["series"]
@@ -261,13 +265,12 @@ def scenario(name: str) -> str:
 
 
 def _perform(
-    command: str,
-    /,
-    *requests: Request,
-    on_news: Callable[[str, str], object] | None = None,
-    **own: Any,
+    *requests: Request, on_news: Callable[[str, str], object] | None = None, **own: Any
 ) -> _native.Findings:
-    with Watch(command, requests[0].progress) as watch:
-        found = _native.perform(command, encode(own), requests, watch, on_news)
+    """Does the command of `requests`, which share their keywords, with its `own` keywords added."""
+    first = requests[0]
+    with Watch(first.command, first.progress, is_endless=first.command == "paper") as watch:
+        keywords = encode(first.keywords | own)
+        found = _native.perform(first.command, keywords, requests, watch, on_news)
         watch(1.0, [])
     return found

@@ -34,4 +34,12 @@ class ActorError(RunError):
 
 
 class SpreadlineWarning(UserWarning):
-    """Something about the prices or the result that its reader should know."""
+    """Something about the prices or the result that its reader should know.
+
+    Its `kind` says what it is about: "prices", "coverage", "settings", "result", "feed", "account"
+    or "output".
+    """
+
+    def __init__(self, *args: object, kind: str = "result") -> None:
+        super().__init__(*args)
+        self.kind = kind

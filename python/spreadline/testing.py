@@ -102,10 +102,10 @@ class Rig:
         broker: Mapping[str, Any] | None = None,
         formation: Formation | None = None,
     ) -> None:
-        seats = [("estimator", estimator), ("signal", signal), ("sizer", sizer)]
-        seats += [("guard", it) for it in (guards if isinstance(guards, Sequence) else [guards])]
+        actors = [("estimator", estimator), ("signal", signal), ("sizer", sizer)]
+        actors += [("guard", it) for it in (guards if isinstance(guards, Sequence) else [guards])]
         self._kinds = [
-            Kind(stage, class_of(it).__name__, it) for stage, it in seats if it is not None
+            Kind(stage, class_of(it).__name__, it) for stage, it in actors if it is not None
         ]
         self._broker = encode({"cost": 0.0, "fill": "same-close", **broker}) if broker else None
         self._formation = formation

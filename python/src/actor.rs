@@ -6,14 +6,14 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use spreadline::engine::{self, Action, Actor, ActorResult, Event, Signal, Topics};
 
-use crate::context::Context;
+use crate::call_state::CallState;
+use crate::context::PythonContext;
 use crate::events;
-use crate::session::Session;
 
-/// A fresh copy of a user's actor: `spreadline._kinds.Seat`. A handler that its class does not
+/// A fresh copy of a user's actor: `spreadline._kinds._handlers`. A handler that its class does not
 /// define is absent.
 #[derive(FromPyObject)]
-pub struct Seat {
+pub struct Handlers {
     on_start: Option<Py<PyAny>>,
     on_bar: Option<Py<PyAny>>,
     on_spread: Option<Py<PyAny>>,
@@ -28,18 +28,18 @@ pub struct Seat {
 
 pub struct PythonActor {
     name: &'static str,
-    seat: Seat,
-    session: Arc<Session>,
+    handlers: Handlers,
+    state: Arc<CallState>,
     pair: Option<Py<PyAny>>,
 }
 
 impl PythonActor {
-    pub fn new(name: &'static str, seat: Seat, session: Arc<Session>) -> Self {
-        Self { name, seat, session, pair: None }
+    pub fn new(name: &'static str, handlers: Handlers, state: Arc<CallState>) -> Self {
+        Self { name, handlers, state, pair: None }
     }
 }
 
-impl Seat {
+impl Handlers {
     fn handler(&self, event: &Event) -> Option<&Py<PyAny>> {
         match event {
             Event::DayStart => self.on_start.as_ref(),
@@ -71,8 +71,8 @@ fn argument<'py>(py: Python<'py>, event: &Event) -> PyResult<Option<Bound<'py, P
 
 impl Actor for PythonActor {
     fn on_event_sync(&mut self, event: &Event, ctx: &mut engine::Context) -> ActorResult {
-        let Some(handler) = self.seat.handler(event) else { return Ok(()) };
-        self.session.proceed()?;
+        let Some(handler) = self.handlers.handler(event) else { return Ok(()) };
+        self.state.proceed()?;
         let mut call = |py: Python| {
             let pair = match &self.pair {
                 Some(pair) => pair,
@@ -80,7 +80,7 @@ impl Actor for PythonActor {
                     self.pair.insert(ctx.pair().map(|pair| (pair.y(), pair.x())).into_py_any(py)?)
                 }
             };
-            let context = Bound::new(py, Context::open(ctx, pair.clone_ref(py)))?;
+            let context = Bound::new(py, PythonContext::open(ctx, pair.clone_ref(py)))?;
             let handled = match argument(py, event)? {
                 Some(argument) => handler.call1(py, (argument, &context)),
                 None => handler.call1(py, (&context,)),
@@ -88,7 +88,7 @@ impl Actor for PythonActor {
             context.try_borrow_mut()?.close(ctx);
             handled.map(drop)
         };
-        Python::attach(|py| call(py).map_err(|exception| self.session.keep(exception)))
+        Python::attach(|py| call(py).map_err(|exception| self.state.keep(exception)))
     }
 
     fn name(&self) -> &'static str {
@@ -96,28 +96,28 @@ impl Actor for PythonActor {
     }
 
     fn warm_up(&self) -> usize {
-        self.seat.warm_up
+        self.handlers.warm_up
     }
 
     fn listens_to(&self) -> Topics {
-        let seat = &self.seat;
+        let handlers = &self.handlers;
         let topics = [
-            (&seat.on_start, Topics::DAY_START),
-            (&seat.on_bar, Topics::BAR),
-            (&seat.on_spread, Topics::SPREAD),
-            (&seat.on_entry, Topics::SIGNAL),
-            (&seat.on_fill, Topics::ACCOUNT),
-            (&seat.on_trade, Topics::ACCOUNT),
-            (&seat.on_mark, Topics::MARK),
+            (&handlers.on_start, Topics::DAY_START),
+            (&handlers.on_bar, Topics::BAR),
+            (&handlers.on_spread, Topics::SPREAD),
+            (&handlers.on_entry, Topics::SIGNAL),
+            (&handlers.on_fill, Topics::ACCOUNT),
+            (&handlers.on_trade, Topics::ACCOUNT),
+            (&handlers.on_mark, Topics::MARK),
         ];
         topics.into_iter().filter(|(handler, _)| handler.is_some()).map(|(_, it)| it).collect()
     }
 
     fn entry_band(&self) -> Option<f64> {
-        self.seat.entry_band
+        self.handlers.entry_band
     }
 
     fn hedges_after_close(&self) -> bool {
-        self.seat.hedges_after_close
+        self.handlers.hedges_after_close
     }
 }

@@ -7,45 +7,65 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use serde::Deserialize;
-use spreadline::cli::Call;
-use spreadline::engine::{Control, Date, Pair};
+use spreadline::cli::{self, Call, logging};
+use spreadline::engine::Date;
+use spreadline::jobs::args::{ControlAction, ControlArgs};
 use spreadline::jobs::{self, Job, Stop};
-use spreadline::report::text::printable;
 
+use crate::call_state::{CallState, in_pool};
 use crate::errors::{CallError, to_python};
-use crate::findings::Findings;
-use crate::kinds::{Kind, registry};
-use crate::request::{Request, parse};
-use crate::session::{Session, in_pool};
-use crate::work;
+use crate::findings::PythonFindings;
+use crate::keywords::{Keywords, parse};
+use crate::kinds::{PythonKind, registry};
+use crate::request::Request;
+use crate::work::{self, NewsListener};
 
-/// Does the command `name` with its own `options`, which are JSON.
+/// The keywords of the command `name` that [`perform`] reads.
+#[pyfunction]
+pub fn keywords(name: &str) -> PyResult<Vec<&'static str>> {
+    work::keyword_names(name)
+}
+
+/// Does the command `name` with its `keywords`, which are a JSON object.
 #[pyfunction]
 pub fn perform(
-    name: &str,
-    options: &str,
+    name: String,
+    keywords: &str,
     mut requests: Vec<Request>,
     watch: &Bound<PyAny>,
     on_news: Option<Py<PyAny>>,
-) -> PyResult<Findings> {
-    let (session, stop) = (Arc::new(Session::default()), Stop::default());
-    let scenarios = requests.iter_mut().map(Request::inputs).collect::<PyResult<_>>()?;
-    let work = work::of(name, options, scenarios, stop.clone(), on_news, session.clone())?;
+) -> PyResult<PythonFindings> {
+    let state = Arc::new(CallState::default());
+    let stop = Stop::default();
+    let scenario = requests.first().and_then(|request| request.scenario.clone());
+    let listener = NewsListener { on_news, state: state.clone() };
+    let mut keywords = Keywords::new(keywords)?;
+    let work = work::of(&name, &mut keywords, &mut requests, stop.clone(), listener)?;
+    keywords.finish()?;
+
     // A comparison's requests differ in nothing but their inputs.
     let request = requests.pop().ok_or_else(|| CallError::new_err("a command needs a request"))?;
-    let kinds = Kind::all(request.kinds, &session)?;
-    let replays_in_turn = matches!(name, "run" | "compare" | "audit" | "paper");
+    let kinds = PythonKind::all(request.kinds, &state)?;
+    let replays_in_turn = matches!(name.as_str(), "run" | "compare" | "audit" | "paper");
     let threads = request.threads.or(threads_for(&kinds, replays_in_turn));
-    let mut job = session.listen(Job::new(registry(kinds)));
+    let mut job = Job::new(registry(kinds));
     job.out = request.out;
-    let found = session.work(watch, job, threads, || stop.request(), work)?;
-    Ok(Findings { found, session })
+
+    let logs = logging::follow_rust_log();
+    let logged_work = move |job: &Job| {
+        if let Err(warning) = logs {
+            job.warnings().send(&warning);
+        }
+        logging::in_command_span(&name, scenario.as_deref(), || work(job))
+    };
+    let found = state.work(watch, job, threads, || stop.request(), logged_work)?;
+    Ok(PythonFindings { found, state })
 }
 
 /// Replays that call Python at every bar would only queue for the GIL, which is slower than
 /// taking turns. So would a selector's rounds, which on one thread also come oldest first.
-fn threads_for(kinds: &[Kind], replays_in_turn: bool) -> Option<NonZeroUsize> {
-    let would_queue = |kind: &Kind| kind.stage.is_none() || !replays_in_turn;
+fn threads_for(kinds: &[PythonKind], replays_in_turn: bool) -> Option<NonZeroUsize> {
+    let would_queue = |kind: &PythonKind| kind.stage.is_none() || !replays_in_turn;
     kinds.iter().any(would_queue).then_some(NonZeroUsize::MIN)
 }
 
@@ -56,48 +76,34 @@ pub fn main(py: Python, arguments: Vec<OsString>, kinds: Vec<Bound<PyAny>>) -> P
         Ok(call) => call,
         Err(status) => return Ok(status),
     };
-    let session = Arc::new(Session::default());
-    let kinds = Kind::all(kinds, &session)?;
+    let state = Arc::new(CallState::default());
+    state.send_warnings_to(cli::warning_channel());
+    let kinds = PythonKind::all(kinds, &state)?;
     let threads = call.threads().or(threads_for(&kinds, false));
     let status = py.detach(|| in_pool(threads, || call.execute(registry(kinds))))?;
-    for warning in session.take_warnings() {
-        eprintln!("warning: {}", printable(&warning));
-    }
-    let Some(exception) = session.first_exception() else { return Ok(status) };
+    let Some(exception) = state.first_exception() else { return Ok(status) };
     exception.display(py);
     Ok(1)
 }
 
-/// Steps into a paper account, and says what will happen.
+/// Steps into a paper account, and says what will happen. `keywords` is a JSON object.
 #[pyfunction]
 pub fn control(
     py: Python,
     action: &str,
     account: PathBuf,
     pair: Option<[String; 2]>,
+    keywords: &str,
 ) -> PyResult<String> {
-    let control = match action {
-        "close" => Control::Close,
-        "pause" => Control::Pause,
-        "resume" => Control::Resume,
-        _ => {
-            let problem = format!("an action is close, pause, resume or rewind, not `{action}`");
-            return Err(CallError::new_err(problem));
-        }
-    };
-    let pair = pair.map(|[y, x]| Pair::new(&y, &x));
-    py.detach(|| jobs::control(&account, control, pair.as_ref())).map_err(to_python)
-}
-
-/// Undoes a stopped account's bars after the day in `options`, and says where its backup is.
-#[pyfunction]
-pub fn rewind(py: Python, account: PathBuf, options: &str) -> PyResult<String> {
     #[derive(Deserialize)]
-    struct Options {
-        to: Date,
+    struct LastDay {
+        to: Option<Date>,
     }
-    let Options { to } = parse(options)?;
-    py.detach(|| jobs::rewind(&account, to)).map_err(to_python)
+    let LastDay { to } = parse(keywords)?;
+    let action = ControlAction::named(action).map_err(to_python)?;
+    let pair = pair.map(Vec::from).unwrap_or_default();
+    let control = ControlArgs { action, account, pair, to };
+    py.detach(|| control.perform()).map_err(to_python)
 }
 
 /// The text of a built-in scenario.

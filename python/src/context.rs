@@ -5,20 +5,20 @@ use pyo3::prelude::*;
 use spreadline::engine::{self, Date, Formation, Hedge, Side, Stamp};
 
 use crate::errors::ActorError;
-use crate::events::{self, Object};
+use crate::events::{self, Converted};
 
 /// All that an actor may know besides its event, and all that it may do.
 ///
 /// It lasts for one event. Each stage has its own verbs, and another stage's stops the run.
-#[pyclass(module = "spreadline")]
-pub struct Context {
+#[pyclass(name = "Context", module = "spreadline")]
+pub struct PythonContext {
     /// A copy of what the engine showed, and none once the event is over.
-    facts: Option<Facts>,
+    facts: Option<ContextFacts>,
     pair: Py<PyAny>,
     verbs: Vec<Verb>,
 }
 
-struct Facts {
+struct ContextFacts {
     stamp: Stamp,
     is_warming_up: bool,
     equity: f64,
@@ -37,9 +37,9 @@ enum Verb {
     Publish(String, f64),
 }
 
-impl Context {
+impl PythonContext {
     pub fn open(ctx: &engine::Context, pair: Py<PyAny>) -> Self {
-        let facts = Facts {
+        let facts = ContextFacts {
             stamp: ctx.stamp(),
             is_warming_up: ctx.is_warming_up(),
             equity: ctx.equity(),
@@ -66,7 +66,7 @@ impl Context {
         }
     }
 
-    fn facts(&self) -> PyResult<&Facts> {
+    fn facts(&self) -> PyResult<&ContextFacts> {
         self.facts.as_ref().ok_or_else(|| {
             ActorError::new_err(
                 "this context was kept past its event; use the one that each handler is given",
@@ -82,7 +82,7 @@ impl Context {
 }
 
 #[pymethods]
-impl Context {
+impl PythonContext {
     /// The bar's date at the exchange.
     #[getter]
     fn date(&self) -> PyResult<Date> {
@@ -97,7 +97,7 @@ impl Context {
 
     /// The bar's date, or for a bar shorter than a day, its start with the exchange's offset.
     #[getter]
-    fn stamp<'py>(&self, py: Python<'py>) -> Object<'py> {
+    fn stamp<'py>(&self, py: Python<'py>) -> Converted<'py> {
         events::stamp(py, self.facts()?.stamp)
     }
 
@@ -133,8 +133,8 @@ impl Context {
 
     /// The open position at the latest prices released, or None.
     #[getter]
-    fn position(&self) -> PyResult<Option<Position>> {
-        Ok(self.facts()?.position.map(Position))
+    fn position(&self) -> PyResult<Option<PythonPosition>> {
+        Ok(self.facts()?.position.map(PythonPosition))
     }
 
     /// For the estimator, in `on_start`: sets this bar's hedge.
@@ -195,14 +195,14 @@ impl Context {
 }
 
 /// An open position, as it stood when it was read from the context.
-#[pyclass(module = "spreadline", frozen)]
-pub struct Position(engine::Position);
+#[pyclass(name = "Position", module = "spreadline", frozen)]
+pub struct PythonPosition(engine::Position);
 
 #[pymethods]
-impl Position {
+impl PythonPosition {
     /// The side held.
     #[getter]
-    fn side<'py>(&self, py: Python<'py>) -> Object<'py> {
+    fn side<'py>(&self, py: Python<'py>) -> Converted<'py> {
         events::side(py, self.0.side)
     }
 
@@ -232,19 +232,19 @@ impl Position {
 
     /// The shares of each leg; negative is short.
     #[getter]
-    fn shares<'py>(&self, py: Python<'py>) -> Object<'py> {
+    fn shares<'py>(&self, py: Python<'py>) -> Converted<'py> {
         events::legs(py, self.0.shares)
     }
 
     /// The prices paid, slippage included.
     #[getter]
-    fn entry_prices<'py>(&self, py: Python<'py>) -> Object<'py> {
+    fn entry_prices<'py>(&self, py: Python<'py>) -> Converted<'py> {
         events::legs(py, self.0.entry_prices)
     }
 
     /// The hedge of the bar that decided the entry, frozen.
     #[getter]
-    fn hedge<'py>(&self, py: Python<'py>) -> Object<'py> {
+    fn hedge<'py>(&self, py: Python<'py>) -> Converted<'py> {
         events::hedge(py, self.0.hedge)
     }
 

@@ -6,7 +6,7 @@ use pyo3::types::{PyTuple, PyType};
 use pyo3::{IntoPyObjectExt, intern};
 use spreadline::engine::{Bar, Fill, Formation, Hedge, Legs, Mark, Side, Spread, Stamp, Trade};
 
-pub type Object<'py> = PyResult<Bound<'py, PyAny>>;
+pub type Converted<'py> = PyResult<Bound<'py, PyAny>>;
 
 /// Makes an instance of a class of `spreadline.events`, without running its `__new__` in Python.
 macro_rules! named_tuple {
@@ -17,14 +17,14 @@ macro_rules! named_tuple {
     }};
 }
 
-fn instance<'py>(class: &Bound<'py, PyType>, fields: Bound<'py, PyTuple>) -> Object<'py> {
+fn instance<'py>(class: &Bound<'py, PyType>, fields: Bound<'py, PyTuple>) -> Converted<'py> {
     static NEW: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
     let py = class.py();
     let new = || py.get_type::<PyTuple>().getattr(intern!(py, "__new__")).map(Bound::unbind);
     NEW.get_or_try_init(py, new)?.bind(py).call1((class, fields))
 }
 
-pub fn side(py: Python<'_>, side: Side) -> Object<'_> {
+pub fn side(py: Python<'_>, side: Side) -> Converted<'_> {
     static SIDES: PyOnceLock<[Py<PyAny>; 2]> = PyOnceLock::new();
     let [long, short] = SIDES.get_or_try_init(py, || {
         let class = py.import("spreadline.events")?.getattr("Side")?;
@@ -34,44 +34,44 @@ pub fn side(py: Python<'_>, side: Side) -> Object<'_> {
 }
 
 /// A `date`, or a `datetime` on the exchange's clock.
-pub fn stamp(py: Python<'_>, stamp: Stamp) -> Object<'_> {
+pub fn stamp(py: Python<'_>, stamp: Stamp) -> Converted<'_> {
     match stamp.instant() {
         Some(instant) => instant.into_bound_py_any(py),
         None => stamp.date.into_bound_py_any(py),
     }
 }
 
-pub fn legs(py: Python<'_>, legs: Legs) -> Object<'_> {
+pub fn legs(py: Python<'_>, legs: Legs) -> Converted<'_> {
     named_tuple!(py, Legs(legs.y, legs.x))
 }
 
-pub fn hedge(py: Python<'_>, hedge: Hedge) -> Object<'_> {
+pub fn hedge(py: Python<'_>, hedge: Hedge) -> Converted<'_> {
     named_tuple!(py, Hedge(hedge.alpha, hedge.beta, hedge.mean, hedge.sigma))
 }
 
-pub fn formation(py: Python<'_>, fit: Formation) -> Object<'_> {
+pub fn formation(py: Python<'_>, fit: Formation) -> Converted<'_> {
     named_tuple!(py, Formation(hedge(py, fit.hedge)?, fit.half_life))
 }
 
-pub fn bar(py: Python<'_>, bar: Bar) -> Object<'_> {
+pub fn bar(py: Python<'_>, bar: Bar) -> Converted<'_> {
     let open = bar.open.map(|open| legs(py, open)).transpose()?;
     named_tuple!(py, Bar(stamp(py, bar.stamp())?, legs(py, bar.close)?, open))
 }
 
-pub fn spread(py: Python<'_>, spread: Spread) -> Object<'_> {
+pub fn spread(py: Python<'_>, spread: Spread) -> Converted<'_> {
     named_tuple!(py, Spread(spread.value, spread.z))
 }
 
-pub fn entry<'py>(py: Python<'py>, wished: Side, reason: &str) -> Object<'py> {
+pub fn entry<'py>(py: Python<'py>, wished: Side, reason: &str) -> Converted<'py> {
     named_tuple!(py, Entry(side(py, wished)?, reason))
 }
 
-pub fn fill(py: Python<'_>, fill: Fill) -> Object<'_> {
+pub fn fill(py: Python<'_>, fill: Fill) -> Converted<'_> {
     let (shares, prices) = (legs(py, fill.shares)?, legs(py, fill.prices)?);
     named_tuple!(py, Fill(fill.action.to_string(), shares, prices, fill.commission, fill.slippage))
 }
 
-pub fn trade<'py>(py: Python<'py>, trade: &Trade) -> Object<'py> {
+pub fn trade<'py>(py: Python<'py>, trade: &Trade) -> Converted<'py> {
     named_tuple!(
         py,
         Trade(
@@ -96,7 +96,7 @@ pub fn trade<'py>(py: Python<'py>, trade: &Trade) -> Object<'py> {
     )
 }
 
-pub fn mark(py: Python<'_>, mark: Mark) -> Object<'_> {
+pub fn mark(py: Python<'_>, mark: Mark) -> Converted<'_> {
     let held = mark.position.map(|held| side(py, held)).transpose()?;
     named_tuple!(py, Mark(mark.equity, mark.cash, held))
 }

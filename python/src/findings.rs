@@ -10,25 +10,25 @@ use spreadline::engine::performance::daily_return;
 use spreadline::jobs::{self, Job};
 use spreadline::report::{Medium, Sheet};
 
+use crate::call_state::CallState;
 use crate::errors::{CallError, to_python};
-use crate::session::Session;
-use crate::table::{self, Column};
+use crate::table::{self, TypedColumn};
 
 /// A summary, tables and a page. Each is made when it is asked for.
-#[pyclass(module = "spreadline._native", frozen)]
-pub struct Findings {
+#[pyclass(name = "Findings", module = "spreadline._native", frozen)]
+pub struct PythonFindings {
     pub found: jobs::Findings,
-    pub session: Arc<Session>,
+    pub state: Arc<CallState>,
 }
 
-impl Findings {
+impl PythonFindings {
     fn sheet(&self, name: &str) -> PyResult<&Sheet> {
         self.found.table(name).ok_or_else(|| CallError::new_err(format!("no table `{name}`")))
     }
 }
 
 #[pymethods]
-impl Findings {
+impl PythonFindings {
     /// What `--json` prints.
     fn json(&self, py: Python) -> String {
         py.detach(|| self.found.json())
@@ -60,7 +60,7 @@ impl Findings {
     }
 
     /// A table's columns.
-    fn columns(&self, py: Python, name: &str) -> PyResult<Vec<(String, Column)>> {
+    fn columns(&self, py: Python, name: &str) -> PyResult<Vec<(String, TypedColumn)>> {
         let sheet = self.sheet(name)?;
         Ok(py.detach(|| table::columns(sheet)))
     }
@@ -75,7 +75,7 @@ impl Findings {
     /// Writes what `--out` writes. The log of events takes a second replay.
     fn save(&self, folder: PathBuf, watch: &Bound<PyAny>) -> PyResult<()> {
         let found = self.found.clone();
-        self.session.work(watch, Job::default(), None, || {}, move |_| found.save(folder))
+        self.state.work(watch, Job::default(), None, || {}, move |_| found.save(folder))
     }
 }
 

@@ -11,13 +11,13 @@ use crate::errors::PricesError;
 use crate::table::NO_TIME;
 
 #[derive(FromPyObject)]
-pub struct Frame {
+pub struct PythonFrame {
     symbol: Option<String>,
-    columns: Vec<Column>,
+    columns: Vec<PythonColumn>,
 }
 
 #[derive(FromPyObject)]
-struct Column {
+struct PythonColumn {
     headings: Vec<String>,
     texts: Option<Vec<PyBackedStr>>,
     numbers: Option<PyBackedBytes>,
@@ -25,15 +25,18 @@ struct Column {
     zone: Option<String>,
 }
 
-pub fn supply(frames: Vec<Frame>) -> PyResult<Supply> {
+pub fn supply(frames: Vec<PythonFrame>) -> PyResult<Supply> {
     let mut zones = frames.iter().flat_map(|it| &it.columns).filter_map(|it| it.zone.as_ref());
     let local_zone = zones.find(|zone| *zone != "UTC").cloned();
     let (mut tables, is_alone) = (Vec::new(), frames.len() == 1);
-    for (at, Frame { symbol, columns }) in frames.into_iter().enumerate() {
+    for (at, PythonFrame { symbol, columns }) in frames.into_iter().enumerate() {
         let name = if is_alone { "frame".to_owned() } else { format!("frame {}", at + 1) };
-        let columns = columns.into_iter().map(Column::typed).collect::<PyResult<_>>()?;
-        let table = MemoryTable::new(name, columns);
-        tables.push(symbol.into_iter().fold(table, MemoryTable::with_symbol));
+        let columns = columns.into_iter().map(PythonColumn::typed).collect::<PyResult<_>>()?;
+        let mut table = MemoryTable::new(name, columns);
+        if let Some(symbol) = symbol {
+            table = table.with_symbol(symbol);
+        }
+        tables.push(table);
     }
     Ok(Supply::Memory(Arc::new(move |wanted, options| {
         let mut prices = read_tables(&tables, wanted, options)?;
@@ -54,7 +57,7 @@ fn clock_warning(zone: &str, options: &ReadOptions) -> Option<String> {
     })
 }
 
-impl Column {
+impl PythonColumn {
     fn typed(self) -> PyResult<files::Column> {
         let mut headings = self.headings.into_iter();
         let heading = headings.next().unwrap_or_default();

@@ -11,30 +11,30 @@ use spreadline::strategies::Registry;
 use spreadline::strategies::settings::unknown_key;
 
 use crate::actor::PythonActor;
+use crate::call_state::CallState;
 use crate::errors::CallError;
 use crate::selector::PythonSelector;
-use crate::session::Session;
 
 import_exception!(spreadline._settings, Refused);
 
-type Settings = Map<String, Value>;
+type KindSettings = Map<String, Value>;
 
 /// A user's class under a name: `spreadline._kinds.Kind`.
-pub struct Kind {
+pub struct PythonKind {
     object: Py<PyAny>,
     /// None for a selector.
     pub stage: Option<Stage>,
     name: &'static str,
     keys: &'static [&'static str],
-    session: Arc<Session>,
+    state: Arc<CallState>,
 }
 
-impl Kind {
-    pub fn all(objects: Vec<Bound<PyAny>>, session: &Arc<Session>) -> PyResult<Vec<Self>> {
-        objects.into_iter().map(|object| Self::new(object, session.clone())).collect()
+impl PythonKind {
+    pub fn all(objects: Vec<Bound<PyAny>>, state: &Arc<CallState>) -> PyResult<Vec<Self>> {
+        objects.into_iter().map(|object| Self::new(object, state.clone())).collect()
     }
 
-    fn new(object: Bound<PyAny>, session: Arc<Session>) -> PyResult<Self> {
+    fn new(object: Bound<PyAny>, state: Arc<CallState>) -> PyResult<Self> {
         let stage = match object.getattr("stage")?.extract()? {
             "estimator" => Some(Stage::Estimator),
             "signal" => Some(Stage::Signal),
@@ -45,16 +45,16 @@ impl Kind {
         };
         let name = intern(&[object.getattr("name")?.extract()?])[0];
         let keys = intern(&object.getattr("keys")?.extract::<Vec<String>>()?);
-        Ok(Self { object: object.unbind(), stage, name, keys, session })
+        Ok(Self { object: object.unbind(), stage, name, keys, state })
     }
 
     /// A fresh actor with the settings `given`, and all its settings.
-    pub fn actor(&self, given: &Value) -> Result<(PythonActor, Settings), InvalidSetting> {
-        let (seat, settings) = self.make(given)?;
-        Ok((PythonActor::new(self.name, seat, self.session.clone()), settings))
+    pub fn actor(&self, given: &Value) -> Result<(PythonActor, KindSettings), InvalidSetting> {
+        let (handlers, settings) = self.make(given)?;
+        Ok((PythonActor::new(self.name, handlers, self.state.clone()), settings))
     }
 
-    fn make<T>(&self, given: &Value) -> Result<(T, Settings), InvalidSetting>
+    fn make<T>(&self, given: &Value) -> Result<(T, KindSettings), InvalidSetting>
     where
         T: for<'a, 'py> FromPyObject<'a, 'py>,
     {
@@ -63,14 +63,16 @@ impl Kind {
             return Err(unknown_key(key, key, self.keys));
         }
         let failed = |cause| InvalidSetting::new("", format!("can't be made: {cause}"));
-        self.session.proceed().map_err(failed)?;
+        self.state.proceed().map_err(failed)?;
         Python::attach(|py| {
             let made = self.object.bind(py).call_method1("make", (given.to_string(),));
             match made.and_then(|made| made.extract::<(T, String)>()) {
                 Ok((made, all)) => Ok((made, serde_json::from_str(&all).unwrap_or_default())),
                 // A sweep skips a refused setting, but must not hide a fault in the class.
-                Err(exception) => Err(refusal(py, &exception)
-                    .unwrap_or_else(|| failed(self.session.abort(exception)))),
+                Err(exception) => {
+                    Err(refusal(py, &exception)
+                        .unwrap_or_else(|| failed(self.state.abort(exception))))
+                }
             }
         })
     }
@@ -83,7 +85,7 @@ fn refusal(py: Python, exception: &PyErr) -> Option<InvalidSetting> {
 }
 
 /// The built-in kinds, and `kinds`.
-pub fn registry(kinds: Vec<Kind>) -> Registry {
+pub fn registry(kinds: Vec<PythonKind>) -> Registry {
     kinds.into_iter().fold(Registry::default(), |registry, kind| match kind.stage {
         Some(stage) => registry.made_by(stage, kind.name, Some(kind.keys), move |given| {
             let (actor, settings) = kind.actor(&given)?;
@@ -91,8 +93,8 @@ pub fn registry(kinds: Vec<Kind>) -> Registry {
         }),
         None => registry.selector_made_by(kind.name, Some(kind.keys), move |given| {
             let (rank, settings) = kind.make(&given)?;
-            let (name, session) = (kind.name, kind.session.clone());
-            Ok((Box::new(PythonSelector { name, rank, session }), settings))
+            let (name, state) = (kind.name, kind.state.clone());
+            Ok((Box::new(PythonSelector { name, rank, state }), settings))
         }),
     })
 }

@@ -2,17 +2,18 @@
 //! [`spreadline::jobs`] and converts, and computes nothing.
 
 mod actor;
+mod call_state;
 mod command;
 mod context;
 mod errors;
 mod events;
 mod findings;
 mod frames;
+mod keywords;
 mod kinds;
 mod request;
 mod rig;
 mod selector;
-mod session;
 mod stats;
 mod table;
 mod work;
@@ -22,9 +23,9 @@ mod work;
 mod _native {
     #[pymodule_export]
     use crate::{
-        command::{control, main, perform, rewind, scenario},
-        context::{Context, Position},
-        findings::{Findings, plotly_js, returns, save_files},
+        command::{control, keywords, main, perform, scenario},
+        context::{PythonContext, PythonPosition},
+        findings::{PythonFindings, plotly_js, returns, save_files},
         rig::{play, synthetic_pair},
         stats::{adf, engle_granger, half_life},
     };

@@ -1,66 +1,62 @@
-//! What every command may be told: `spreadline._request.Request`.
+//! What only Python can give a command, such as frames and objects: `spreadline._request.Request`.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use serde::de::DeserializeOwned;
 use serde_json::Value;
 use spreadline::feeds::files::PriceSource;
 use spreadline::jobs::Inputs;
-use spreadline::scenario::{Override, Supply};
-use spreadline::strategies::settings;
+use spreadline::jobs::args::{ChangeArgs, DataArgs};
+use spreadline::scenario::Override;
 
-use crate::errors::{CallError, to_python};
-use crate::frames::{self, Frame};
+use crate::errors::to_python;
+use crate::frames::{self, PythonFrame};
+use crate::keywords::{Keywords, json};
 
 #[derive(FromPyObject)]
 pub struct Request<'py> {
-    scenario: Option<String>,
+    pub scenario: Option<String>,
     /// Each dotted key, with its value as JSON.
     overrides: Vec<(String, String)>,
     /// Values of `--prices`.
     paths: Vec<String>,
-    frames: Vec<Frame>,
-    feed: Option<String>,
-    feed_url: Option<String>,
-    /// The reader's options, as JSON.
-    files: String,
+    frames: Vec<PythonFrame>,
     pub kinds: Vec<Bound<'py, PyAny>>,
     pub out: Option<PathBuf>,
     pub threads: Option<NonZeroUsize>,
 }
 
-impl Request<'_> {
-    pub fn inputs(&mut self) -> PyResult<Inputs> {
-        let mut inputs = Inputs::default().with_prices(self.supply()?);
-        inputs.scenario = self.scenario.take();
-        inputs.files = parse(&self.files)?;
-        for (key, value) in &self.overrides {
-            inputs.overrides.push(Override::new(key, json(value)?));
+/// The inputs of each request, with the `keywords` that apply to all of them.
+pub fn inputs(requests: &mut [Request], keywords: &mut Keywords) -> PyResult<Vec<Inputs>> {
+    let mut changes: ChangeArgs = keywords.take()?;
+    let mut data: DataArgs = keywords.take()?;
+    data.files = keywords.take()?;
+
+    let mut all = Vec::new();
+    for request in requests {
+        changes.overrides = request.overrides()?;
+        data.prices = request.sources()?;
+        let mut inputs = data.inputs(request.scenario.take(), &changes);
+        if data.feed.is_none() && !request.frames.is_empty() {
+            inputs.prices = frames::supply(std::mem::take(&mut request.frames))?;
         }
-        Ok(inputs)
+        all.push(inputs);
     }
-
-    fn supply(&mut self) -> PyResult<Supply> {
-        Ok(if let Some(name) = self.feed.take() {
-            Supply::Provider { name, url: self.feed_url.take() }
-        } else if !self.frames.is_empty() {
-            frames::supply(std::mem::take(&mut self.frames))?
-        } else if self.paths.is_empty() {
-            Supply::Scenario
-        } else {
-            let sources = self.paths.iter().map(|path| path.parse::<PriceSource>());
-            Supply::Files(sources.collect::<Result<_, _>>().map_err(|it| to_python(it.into()))?)
-        })
-    }
+    Ok(all)
 }
 
-/// Reads options, with errors that name the one at fault.
-pub fn parse<T: DeserializeOwned>(text: &str) -> PyResult<T> {
-    settings::parse(json(text)?).map_err(|invalid| CallError::new_err(invalid.to_string()))
-}
+impl Request<'_> {
+    fn overrides(&self) -> PyResult<Vec<Override>> {
+        let mut overrides = Vec::new();
+        for (key, value) in &self.overrides {
+            overrides.push(Override::new(key, json::<Value>(value)?));
+        }
+        Ok(overrides)
+    }
 
-fn json(text: &str) -> PyResult<Value> {
-    serde_json::from_str(text).map_err(|error| CallError::new_err(error.to_string()))
+    fn sources(&self) -> PyResult<Vec<PriceSource>> {
+        let sources = self.paths.iter().map(|path| path.parse::<PriceSource>());
+        sources.collect::<Result<_, _>>().map_err(|error| to_python(error.into()))
+    }
 }

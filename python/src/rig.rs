@@ -9,19 +9,19 @@ use spreadline::engine::{Bar, Date, Event, Formation, Hedge, Stage};
 use spreadline::research;
 use spreadline::testing::{Rig, SyntheticPair};
 
+use crate::call_state::CallState;
 use crate::errors::to_python;
 use crate::events;
-use crate::kinds::Kind;
-use crate::request::parse;
-use crate::session::Session;
+use crate::keywords::parse;
+use crate::kinds::PythonKind;
 
-type Fit = ((f64, f64, f64, f64), Option<f64>);
+type FormationTuple = ((f64, f64, f64, f64), Option<f64>);
 
 /// A bar's position, the kind of an event on it, and that event's data.
 type Happened<'py> = (usize, &'static str, Bound<'py, PyAny>);
 
 #[derive(FromPyObject)]
-pub enum Prices {
+pub enum RigPrices {
     ZScores(Vec<f64>),
     Closes(Vec<(f64, f64)>),
     Dated(Vec<(Date, f64, f64)>),
@@ -33,15 +33,15 @@ pub fn play<'py>(
     py: Python<'py>,
     kinds: Vec<Bound<'py, PyAny>>,
     broker: Option<&str>,
-    formation: Option<Fit>,
-    prices: Prices,
+    formation: Option<FormationTuple>,
+    prices: RigPrices,
 ) -> PyResult<Vec<Happened<'py>>> {
-    let session = Arc::new(Session::default());
+    let state = Arc::new(CallState::default());
     let mut rig = Rig::new();
-    for kind in Kind::all(kinds, &session)? {
+    for kind in PythonKind::all(kinds, &state)? {
         let (actor, _) = kind.actor(&json!({})).map_err(|invalid| {
             let refusal = || to_python(research::Error::from(invalid).into());
-            session.first_exception().unwrap_or_else(refusal)
+            state.first_exception().unwrap_or_else(refusal)
         })?;
         rig = match kind.stage {
             Some(Stage::Estimator) => rig.estimator(actor),
@@ -58,14 +58,13 @@ pub fn play<'py>(
         rig = rig.formation(Formation::new(hedge, half_life, Date::MIN));
     }
     let played = py.detach(|| match prices {
-        Prices::ZScores(z_scores) => rig.z_scores(&z_scores),
-        Prices::Closes(closes) => rig.closes(&closes),
-        Prices::Dated(rows) => {
+        RigPrices::ZScores(z_scores) => rig.z_scores(&z_scores),
+        RigPrices::Closes(closes) => rig.closes(&closes),
+        RigPrices::Dated(rows) => {
             rig.bars(&Vec::from_iter(rows.into_iter().map(|(date, y, x)| Bar::new(date, y, x))))
         }
     });
-    let played =
-        played.map_err(|error| session.explain(py, research::Error::from(error).into()))?;
+    let played = played.map_err(|error| state.explain(py, research::Error::from(error).into()))?;
 
     let mut happened = Vec::new();
     for (bar, records) in played.records.chunk_by(|a, b| a.date == b.date).enumerate() {

@@ -11,7 +11,7 @@ use spreadline::report::{Cell, Sheet};
 pub const NO_TIME: i64 = i64::MIN;
 
 /// In Python, a pair: the name of its kind, and a list of texts or the bytes of an array.
-pub enum Column {
+pub enum TypedColumn {
     Numbers(Vec<f64>),
     Counts(Vec<i64>),
     Texts(Vec<Option<String>>),
@@ -21,18 +21,23 @@ pub enum Column {
     Instants(Vec<i64>),
 }
 
-pub fn columns(sheet: &Sheet) -> Vec<(String, Column)> {
-    let mut columns: Vec<_> = sheet.headers().iter().map(|_| Column::Counts(Vec::new())).collect();
+pub fn columns(sheet: &Sheet) -> Vec<(String, TypedColumn)> {
+    let mut columns: Vec<_> =
+        sheet.headers().iter().map(|_| TypedColumn::Counts(Vec::new())).collect();
     for row in sheet.rows() {
-        columns.iter_mut().zip(row).for_each(|(column, cell)| column.push(cell));
+        for (column, cell) in columns.iter_mut().zip(row) {
+            column.push(cell);
+        }
     }
     sheet.headers().iter().cloned().zip(columns).collect()
 }
 
-impl Column {
+impl TypedColumn {
     pub fn of_stamps(stamps: &[Stamp]) -> Self {
         let mut column = Self::Counts(Vec::new());
-        stamps.iter().for_each(|stamp| column.push(Cell::Stamp(*stamp)));
+        for stamp in stamps {
+            column.push(Cell::Stamp(*stamp));
+        }
         column
     }
 
@@ -77,7 +82,7 @@ fn seconds(stamp: Stamp) -> i64 {
     stamp.instant().map_or_else(midnight, |instant| instant.timestamp())
 }
 
-impl<'py> IntoPyObject<'py> for Column {
+impl<'py> IntoPyObject<'py> for TypedColumn {
     type Target = PyAny;
     type Output = Bound<'py, PyAny>;
     type Error = PyErr;

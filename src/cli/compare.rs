@@ -1,6 +1,6 @@
-use super::inputs::{ChangeArgs, DataArgs};
 use super::output::OutputArgs;
-use crate::jobs::{self, Job, Variation};
+use crate::jobs::Job;
+use crate::jobs::args::{ChangeArgs, CompareArgs, DataArgs};
 
 /// Replay several scenarios, or each combination of some values, side by side
 #[derive(clap::Args)]
@@ -8,15 +8,14 @@ use crate::jobs::{self, Job, Variation};
 Examples:
   spreadline compare crisis guarded
   spreadline compare --pair XOM CVX --vary estimator.kind=static,rolling,kalman --vary signal.entry=1.5,2")]
-pub struct Args {
+pub struct CompareCommand {
     /// TOML files, or built-in names from `spreadline scenarios` [default with --pair: the default
     /// settings]
     #[arg(value_name = "SCENARIO", required_unless_present = "pair")]
     scenarios: Vec<String>,
 
-    /// Try each of these values of a scenario key; repeatable, for every combination
-    #[arg(long, value_name = "KEY=A,B")]
-    vary: Vec<Variation>,
+    #[command(flatten)]
+    compare: CompareArgs,
 
     #[command(flatten)]
     changes: ChangeArgs,
@@ -28,9 +27,13 @@ pub struct Args {
     output: OutputArgs,
 }
 
-pub fn execute(args: Args, job: Job) -> anyhow::Result<()> {
-    let unnamed = args.scenarios.is_empty().then_some(None);
-    let names = args.scenarios.into_iter().map(Some).chain(unnamed);
-    let inputs: Vec<_> = names.map(|name| args.data.inputs(name, &args.changes)).collect();
-    args.output.perform("compare", job, |job| jobs::compare(&inputs, &args.vary, job))
+pub fn execute(args: CompareCommand, job: Job) -> anyhow::Result<()> {
+    let mut scenarios = Vec::new();
+    for name in args.scenarios {
+        scenarios.push(args.data.inputs(Some(name), &args.changes));
+    }
+    if scenarios.is_empty() {
+        scenarios.push(args.data.inputs(None, &args.changes));
+    }
+    args.output.perform("compare", job, |job| args.compare.perform(&scenarios, job))
 }

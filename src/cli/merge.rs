@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
-use super::screen::options::ResultArgs;
+use super::output::OutputArgs;
+use crate::jobs::args::TopArgs;
 use crate::jobs::{self, Job};
 
 /// Join the shards of a screen into the result that one machine would give
@@ -10,17 +11,18 @@ Example:
   spreadline screen --shard 1/2 --out shards/1
   spreadline screen --shard 2/2 --out shards/2
   spreadline merge shards/* --out results/")]
-pub struct Args {
+pub struct MergeCommand {
     /// The --out folder of each shard, in any order
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
 
     #[command(flatten)]
-    results: ResultArgs,
+    listed: TopArgs,
+
+    #[command(flatten)]
+    output: OutputArgs,
 }
 
-pub fn execute(args: Args, job: Job) -> anyhow::Result<()> {
-    args.results
-        .output
-        .perform("merge", job, |job| jobs::merge(&args.folders, args.results.top, job))
+pub fn execute(args: MergeCommand, job: Job) -> anyhow::Result<()> {
+    args.output.perform("merge", job, |job| jobs::merge(&args.folders, args.listed.top, job))
 }

@@ -8,7 +8,8 @@ mod control;
 mod fetch;
 mod inputs;
 mod interrupt;
-mod logging;
+#[doc(hidden)]
+pub mod logging;
 mod merge;
 mod new;
 mod output;
@@ -16,8 +17,6 @@ mod output;
 mod paper;
 mod prices;
 mod progress;
-#[cfg(feature = "providers")]
-mod provider;
 mod run;
 mod scenarios;
 mod screen;
@@ -31,9 +30,11 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{ArgAction, CommandFactory, Parser, Subcommand};
+use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 use spreadline_strategies::Registry;
 
+#[doc(hidden)]
+pub use self::output::warning_channel;
 use crate::jobs::Job;
 
 /// An event-driven pairs-trading simulator that tells you whether an edge is real.
@@ -51,7 +52,7 @@ The built-in sample prices are from skfolio (BSD-3), and are for examples only."
 )]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: AnyCommand,
 
     /// Show each decision and refusal on standard error; twice, every event
     #[arg(short, long, global = true, action = ArgAction::Count, display_order = 900)]
@@ -63,24 +64,24 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {
-    Run(run::Args),
-    Sweep(sweep::Args),
-    Study(study::Args),
-    Compare(compare::Args),
-    Audit(audit::Args),
-    Screen(Box<screen::Args>),
-    Merge(merge::Args),
+enum AnyCommand {
+    Run(run::RunCommand),
+    Sweep(sweep::SweepCommand),
+    Study(study::StudyCommand),
+    Compare(compare::CompareCommand),
+    Audit(audit::AuditCommand),
+    Screen(Box<screen::ScreenCommand>),
+    Merge(merge::MergeCommand),
     #[cfg(feature = "providers")]
-    Fetch(fetch::Args),
+    Fetch(fetch::FetchCommand),
     #[cfg(feature = "paper")]
-    Paper(paper::Args),
+    Paper(paper::PaperCommand),
     #[cfg(feature = "paper")]
-    Status(status::Args),
+    Status(status::StatusCommand),
     #[cfg(feature = "paper")]
-    Control(control::Args),
-    Prices(prices::Args),
-    Scenarios(scenarios::Args),
+    Control(control::ControlCommand),
+    Prices(prices::PricesCommand),
+    Scenarios(scenarios::ScenariosCommand),
     New(new::Args),
     /// Print a shell's completion script
     #[command(
@@ -102,14 +103,17 @@ enum Command {
 /// }
 /// ```
 pub fn run(registry: Registry) -> ExitCode {
-    let execute = |call: Call| {
-        let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-        match call.threads().map(|threads| pool(threads.get())) {
-            Some(Err(error)) => status(Err(error.into())),
-            _ => call.execute(registry),
-        }
+    let call = match Call::read(std::env::args_os()) {
+        Ok(call) => call,
+        Err(status) => return status.into(),
     };
-    Call::read(std::env::args_os()).map_or_else(ExitCode::from, |call| execute(call).into())
+    if let Some(threads) = call.threads() {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get());
+        if let Err(error) = pool.build_global() {
+            return status(Err(error.into())).into();
+        }
+    }
+    call.execute(registry).into()
 }
 
 /// A command line, for a host that has its own arguments and threads, and must not be exited.
@@ -117,6 +121,9 @@ pub struct Call {
     cli: Cli,
     /// The name that the program was called by, which a user's crate chooses for itself.
     program: String,
+    /// The command's name and its scenario, for the logs.
+    name: String,
+    scenario: Option<String>,
 }
 
 impl Call {
@@ -128,10 +135,18 @@ impl Call {
         let arguments = Vec::from_iter(arguments);
         let stem = arguments.first().and_then(|path| Path::new(path).file_stem());
         let program = stem.map_or("spreadline".into(), |name| name.to_string_lossy().into_owned());
-        Cli::try_parse_from(arguments).map(|cli| Self { cli, program }).map_err(|error| {
+        Self::parse(arguments, program).map_err(|error| {
             let _ = error.print();
             if error.use_stderr() { 2 } else { 0 }
         })
+    }
+
+    fn parse(arguments: Vec<OsString>, program: String) -> Result<Self, clap::Error> {
+        let matches = Cli::command().try_get_matches_from(arguments)?;
+        let cli = Cli::from_arg_matches(&matches)?;
+        let (name, own) = matches.subcommand().unwrap_or(("", &matches));
+        let scenario = own.try_get_one::<String>("scenario").ok().flatten().cloned();
+        Ok(Self { cli, program, name: name.to_owned(), scenario })
     }
 
     /// What `--threads` asks for. Providing them is the host's part.
@@ -141,8 +156,10 @@ impl Call {
 
     /// Does the command on the current rayon pool, and returns its exit status.
     pub fn execute(self, registry: Registry) -> u8 {
-        logging::start(self.cli.verbose, &self.program);
-        status(dispatch(self, registry))
+        logging::start(self.cli.verbose, &self.program, &warning_channel());
+        let Self { cli, program, name, scenario } = self;
+        let work = || dispatch(cli.command, program, registry);
+        status(logging::in_command_span(&name, scenario.as_deref(), work))
     }
 }
 
@@ -158,28 +175,28 @@ fn status(ended: anyhow::Result<()>) -> u8 {
     }
 }
 
-fn dispatch(Call { cli, program }: Call, registry: Registry) -> anyhow::Result<()> {
-    let job = Job::new(registry).on_warning(output::warn);
-    match cli.command {
-        Command::Run(args) => run::execute(args, job),
-        Command::Sweep(args) => sweep::execute(args, job),
-        Command::Study(args) => study::execute(args, job),
-        Command::Compare(args) => compare::execute(args, job),
-        Command::Audit(args) => audit::execute(args, job),
-        Command::Screen(args) => screen::execute(*args, job),
-        Command::Merge(args) => merge::execute(args, job),
+fn dispatch(command: AnyCommand, program: String, registry: Registry) -> anyhow::Result<()> {
+    let job = Job::new(registry).warning_to(warning_channel());
+    match command {
+        AnyCommand::Run(args) => run::execute(args, job),
+        AnyCommand::Sweep(args) => sweep::execute(args, job),
+        AnyCommand::Study(args) => study::execute(args, job),
+        AnyCommand::Compare(args) => compare::execute(args, job),
+        AnyCommand::Audit(args) => audit::execute(args, job),
+        AnyCommand::Screen(args) => screen::execute(*args, job),
+        AnyCommand::Merge(args) => merge::execute(args, job),
         #[cfg(feature = "providers")]
-        Command::Fetch(args) => fetch::execute(args, job),
+        AnyCommand::Fetch(args) => fetch::execute(args, job),
         #[cfg(feature = "paper")]
-        Command::Paper(args) => paper::execute(args, job),
+        AnyCommand::Paper(args) => paper::execute(args, job),
         #[cfg(feature = "paper")]
-        Command::Status(args) => status::execute(args, job),
+        AnyCommand::Status(args) => status::execute(args, job),
         #[cfg(feature = "paper")]
-        Command::Control(args) => control::execute(args),
-        Command::Prices(args) => prices::execute(args, job),
-        Command::Scenarios(args) => scenarios::execute(args, job),
-        Command::New(args) => new::execute(args),
-        Command::Completions { shell } => {
+        AnyCommand::Control(args) => control::execute(args),
+        AnyCommand::Prices(args) => prices::execute(args, job),
+        AnyCommand::Scenarios(args) => scenarios::execute(args, job),
+        AnyCommand::New(args) => new::execute(args),
+        AnyCommand::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), program, &mut script);
             output::print(&String::from_utf8_lossy(&script))

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Context;
+use spreadline_engine::WarningChannel;
 
 use super::progress::with_progress;
 use crate::jobs::{Findings, Job};
@@ -54,10 +55,15 @@ impl OutputArgs {
 
 /// Prints the summary or the page.
 pub fn show(found: &Findings, json: bool) -> anyhow::Result<()> {
-    found.saved().into_iter().for_each(tell);
+    if let Some(saved) = found.saved() {
+        tell(saved);
+    }
     let shown = print(&if json { found.json() } else { found.text() });
     // A failure must fail even when nobody read the output.
-    found.failure().map_or(shown, |failure| anyhow::bail!("{failure}"))
+    if let Some(failure) = found.failure() {
+        anyhow::bail!("{failure}");
+    }
+    shown
 }
 
 pub fn print(text: &str) -> anyhow::Result<()> {
@@ -72,8 +78,9 @@ pub fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyho
     }
 }
 
-pub fn warn(warning: &str) {
-    tell(&format!("warning: {warning}"));
+/// The channel that prints each warning as it comes.
+pub fn warning_channel() -> WarningChannel {
+    WarningChannel::to(|warning| tell(&format!("warning: {warning}")))
 }
 
 /// Writes a line to standard error. If that is closed, there is nowhere left to complain.

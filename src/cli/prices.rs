@@ -1,7 +1,7 @@
 use spreadline_feeds::files::PriceSource;
 
-use super::inputs::FileArgs;
 use super::output;
+use crate::jobs::args::FileArgs;
 use crate::jobs::{self, Job};
 use crate::scenario::Supply;
 
@@ -12,7 +12,7 @@ Examples:
   spreadline prices PEP.csv KO.xlsx
   spreadline prices SPY.csv --interval 1h --time-zone America/New_York --session 09:30-16:00
   spreadline prices my-prices/ --date-format day-first --csv > clean.csv")]
-pub struct Args {
+pub struct PricesCommand {
     /// A price file or folder, SYMBOL=FILE, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PriceSource>,
@@ -29,8 +29,8 @@ pub struct Args {
     files: FileArgs,
 }
 
-pub fn execute(args: Args, job: Job) -> anyhow::Result<()> {
-    let found = jobs::prices(&Supply::Files(args.paths), &args.files.options(), &job)?;
+pub fn execute(args: PricesCommand, job: Job) -> anyhow::Result<()> {
+    let found = jobs::prices(&Supply::Files(args.paths), &args.files.read_options(), &job)?;
     match found.table("closes").filter(|_| args.csv) {
         Some(table) => output::print_with(|stdout| table.write_csv(stdout)),
         None => output::show(&found, args.json),

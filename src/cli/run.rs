@@ -9,7 +9,7 @@ Examples:
   spreadline run covid
   spreadline run --pair XOM CVX --trade-from 2015-01-01
   spreadline run pep-ko --prices PEP.csv --prices KO.csv --set estimator.kind=kalman --out results/")]
-pub struct Args {
+pub struct RunCommand {
     #[command(flatten)]
     experiment: ExperimentArgs,
 
@@ -17,6 +17,6 @@ pub struct Args {
     output: OutputArgs,
 }
 
-pub fn execute(args: Args, job: Job) -> anyhow::Result<()> {
+pub fn execute(args: RunCommand, job: Job) -> anyhow::Result<()> {
     args.output.perform("run", job, |job| jobs::run(&args.experiment.inputs(), job))
 }

@@ -1,15 +1,13 @@
-use std::path::PathBuf;
-
 use super::output::{self, OutputArgs};
+use crate::jobs::args::StatusArgs;
 use crate::jobs::{self, Job};
 
 /// Show a paper account, running or not
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  spreadline status --account pep-ko.db --out report/")]
-pub struct Args {
-    /// The account's file
-    #[arg(long, value_name = "FILE")]
-    account: PathBuf,
+pub struct StatusCommand {
+    #[command(flatten)]
+    status: StatusArgs,
 
     /// Print what is to be traded at the next bar, netted by symbol, as CSV
     #[arg(long, conflicts_with_all = ["json", "out"])]
@@ -19,10 +17,10 @@ pub struct Args {
     output: OutputArgs,
 }
 
-pub fn execute(args: Args, job: Job) -> anyhow::Result<()> {
+pub fn execute(args: StatusCommand, job: Job) -> anyhow::Result<()> {
     if args.orders {
-        let orders = jobs::orders(&args.account)?;
+        let orders = jobs::orders(&args.status.account)?;
         return output::print_with(|stdout| orders.write_csv(stdout));
     }
-    args.output.perform("status", job, |job| jobs::status(&args.account, job))
+    args.output.perform("status", job, |job| args.status.perform(job))
 }

@@ -9,7 +9,7 @@ Examples:
   spreadline study oil --out results/
   spreadline study portfolio
   spreadline study pep-ko --prices my-prices/ --set study.walk_forward.refit=true")]
-pub struct Args {
+pub struct StudyCommand {
     #[command(flatten)]
     experiment: ExperimentArgs,
 
@@ -17,6 +17,6 @@ pub struct Args {
     output: OutputArgs,
 }
 
-pub fn execute(args: Args, job: Job) -> anyhow::Result<()> {
+pub fn execute(args: StudyCommand, job: Job) -> anyhow::Result<()> {
     args.output.perform("study", job, |job| jobs::study(&args.experiment.inputs(), job))
 }

@@ -1,6 +1,7 @@
 use super::inputs::ExperimentArgs;
 use super::output::OutputArgs;
-use crate::jobs::{self, Job};
+use crate::jobs::Job;
+use crate::jobs::args::SweepArgs;
 
 /// Score every policy of a scenario's grid
 #[derive(clap::Args)]
@@ -8,19 +9,17 @@ use crate::jobs::{self, Job};
 Examples:
   spreadline sweep pep-ko
   spreadline sweep rolling --set 'grid.vary.estimator.window=[126, 252, 504]' --out results/")]
-pub struct Args {
+pub struct SweepCommand {
     #[command(flatten)]
     experiment: ExperimentArgs,
 
-    /// How many of the best policies to list
-    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u16).range(1..))]
-    top: u16,
+    #[command(flatten)]
+    sweep: SweepArgs,
 
     #[command(flatten)]
     output: OutputArgs,
 }
 
-pub fn execute(args: Args, job: Job) -> anyhow::Result<()> {
-    args.output
-        .perform("sweep", job, |job| jobs::sweep(&args.experiment.inputs(), args.top.into(), job))
+pub fn execute(args: SweepCommand, job: Job) -> anyhow::Result<()> {
+    args.output.perform("sweep", job, |job| args.sweep.perform(&args.experiment.inputs(), job))
 }

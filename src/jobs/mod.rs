@@ -14,6 +14,9 @@
 
 #[cfg(feature = "paper")]
 mod account;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod args;
 mod audit;
 mod compare;
 

@@ -186,7 +186,8 @@ fn whole_numbers_to_integers(value: &mut Value) {
 }
 
 /// The keys of a struct, which its derived `Deserialize` tells any deserialiser that asks.
-pub(crate) fn keys_of<T: DeserializeOwned>() -> Option<&'static [&'static str]> {
+#[doc(hidden)]
+pub fn keys_of<T: DeserializeOwned>() -> Option<&'static [&'static str]> {
     let mut keys = None;
     let _ = T::deserialize(KeyProbe(&mut keys));
     keys

@@ -10,6 +10,7 @@ mod completions;
 #[cfg(unix)]
 mod interrupt;
 mod intraday;
+mod logs;
 mod merge;
 mod new;
 mod own_pair;

@@ -54,6 +54,7 @@ impl Desk {
         command
             .args(args.split_whitespace().map(expand))
             .current_dir(self.0.path())
+            .env_remove("RUST_LOG")
             .stdin(Stdio::null());
         command
     }

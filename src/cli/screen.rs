@@ -1,10 +1,8 @@
-pub(super) mod options;
-
 use spreadline_feeds::files::PriceSource;
 use spreadline_research::screen::Shard;
 
-use self::options::{FilterArgs, ResultArgs, WindowArgs};
-use super::inputs::{FileArgs, supply};
+use super::output::{self, OutputArgs};
+use crate::jobs::args::{ChangeArgs, FileArgs, ScreenArgs, TopArgs, inputs, supply};
 use crate::jobs::{self, Job};
 use crate::report::{Medium, text};
 use crate::scenario::Override;
@@ -16,7 +14,7 @@ Examples:
   spreadline screen --from 2013-01-01 --to 2017-12-31
   spreadline screen --prices universe.csv --from 2013-01-01 --to 2017-12-31 \\
       --trade-from 2018-01-01 --beta positive --max-half-life 60 --out results/")]
-pub struct Args {
+pub struct ScreenCommand {
     /// A TOML file or a built-in name, for its windows and its strategy; its pair is not used
     scenario: Option<String>,
 
@@ -34,28 +32,30 @@ pub struct Args {
     shard: Option<Shard>,
 
     #[command(flatten)]
-    windows: WindowArgs,
-
-    #[command(flatten)]
-    filters: FilterArgs,
+    screen: ScreenArgs,
 
     #[command(flatten)]
     files: FileArgs,
 
     #[command(flatten)]
-    results: ResultArgs,
+    listed: TopArgs,
+
+    #[command(flatten)]
+    output: OutputArgs,
 }
 
-pub fn execute(args: Args, job: Job) -> anyhow::Result<()> {
-    let options = options::options(&args.windows, &args.filters, args.results.top);
-    let inputs = args.files.inputs(args.scenario, &args.overrides, supply(&args.prices));
-    let output = args.results.output;
+pub fn execute(args: ScreenCommand, job: Job) -> anyhow::Result<()> {
+    let options = args.screen.options(&args.listed);
+    let changes = ChangeArgs::of(args.overrides);
+    let inputs = inputs(args.scenario, &changes, supply(&args.prices), &args.files);
     let Some(shard) = args.shard else {
-        return output.perform("Screening", job, |job| jobs::screen(&inputs, &options, job));
+        return args.output.perform("Screening", job, |job| jobs::screen(&inputs, &options, job));
     };
-    let found =
-        output.work("Screening", job, |job| jobs::screen_shard(&inputs, &options, shard, job))?;
+    let work = |job: &Job| jobs::screen_shard(&inputs, &options, shard, job);
+    let found = args.output.work("Screening", job, work)?;
+    if args.output.json {
+        return output::print(&found.json());
+    }
     // One line, for a scheduler's log.
-    let line = || text::printable(&found.page(Medium::Terminal).title) + "\n";
-    super::output::print(&if output.json { found.json() } else { line() })
+    output::print(&(text::printable(&found.page(Medium::Terminal).title) + "\n"))
 }

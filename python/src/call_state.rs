@@ -3,13 +3,13 @@
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use pyo3::prelude::*;
 use rayon::ThreadPoolBuilder;
 use spreadline::Error;
-use spreadline::engine::BoxError;
+use spreadline::engine::{BoxError, Warning, WarningChannel, WarningKind};
 use spreadline::jobs::Job;
 
 use crate::errors::{RunError, to_python};
@@ -21,18 +21,20 @@ const GRACE: Duration = Duration::from_secs(2);
 const STACK: usize = 16 << 20;
 /// A sweep can fail in every replay, and each traceback keeps its frames alive.
 const EXCEPTIONS_KEPT: usize = 100;
+/// With this many warnings unheard, the job waits for Python to take them, so none is lost.
+const WARNINGS_QUEUED: usize = 1_000;
 
 /// What a user's objects share with the call that runs them.
 #[derive(Default)]
-pub struct Session {
+pub struct CallState {
     stopped: AtomicBool,
     /// Jobs pass an actor's error on as text, so its exception waits here under that text.
     raised: Mutex<Vec<(String, PyErr)>>,
     fatal: Mutex<Option<PyErr>>,
-    warnings: Mutex<Vec<String>>,
+    warnings: Mutex<WarningChannel>,
 }
 
-impl Session {
+impl CallState {
     /// Fails once the job is being stopped.
     pub fn proceed(&self) -> Result<(), BoxError> {
         if self.stopped.load(Relaxed) { Err("the job was stopped".into()) } else { Ok(()) }
@@ -62,24 +64,20 @@ impl Session {
         lock(&self.fatal).take().or(raised.into_iter().next().map(|(_, exception)| exception))
     }
 
-    /// A job that passes its warnings to whoever waits for it.
-    pub fn listen(self: &Arc<Self>, job: Job) -> Job {
-        let session = self.clone();
-        job.on_warning(move |warning| session.warn(warning))
+    /// Sends the warnings about a user's objects to `channel` from now on.
+    pub fn send_warnings_to(&self, channel: WarningChannel) {
+        *lock(&self.warnings) = channel;
     }
 
-    /// Keeps a warning for the caller's thread.
-    pub fn warn(&self, warning: &str) {
-        lock(&self.warnings).push(warning.to_owned());
+    /// Warns about a user's object. It may wait for Python, so the caller must not hold the GIL.
+    pub fn warn(&self, kind: WarningKind, text: String) {
+        let channel = lock(&self.warnings).clone();
+        channel.warn(kind, text);
     }
 
-    /// The warnings since this was last called.
-    pub fn take_warnings(&self) -> Vec<String> {
-        std::mem::take(&mut *lock(&self.warnings))
-    }
-
-    /// Does `work` without the GIL. Meanwhile `watch` is called with the share that is done and
-    /// any new warnings. If it raises, or a signal does, the job is cancelled and `stop` is called.
+    /// Does `work` without the GIL. Meanwhile `watch` is called with the share that is done, and
+    /// the kind and text of each new warning. If it raises, or a signal does, the job is cancelled
+    /// and `stop` is called.
     pub fn work<T: Send + 'static>(
         &self,
         watch: &Bound<PyAny>,
@@ -90,19 +88,26 @@ impl Session {
     ) -> PyResult<T> {
         let (py, progress) = (watch.py(), job.progress.clone());
         let (sender, mut ended) = mpsc::channel();
+        let (channel, warnings) = warning_queue();
+        self.send_warnings_to(channel.clone());
+        let job = job.warning_to(channel);
         self.stopped.store(false, Relaxed);
         std::thread::Builder::new().spawn(move || sender.send(in_pool(threads, || work(&job))))?;
         loop {
             let ending = wait(py, &mut ended, TICK);
             let is_running = matches!(ending, Err(RecvTimeoutError::Timeout));
             let watched = py.check_signals().and_then(|()| {
-                watch.call1((progress.fraction(), self.take_warnings()))?;
+                let new = warnings.try_iter().take(WARNINGS_QUEUED);
+                let new: Vec<_> = new.map(|warning| (warning.kind.name(), warning.text)).collect();
+                watch.call1((progress.fraction(), new))?;
                 lock(&self.fatal).take().map_or(Ok(()), Err)
             });
             if let Err(exception) = watched {
                 self.stopped.store(true, Relaxed);
                 progress.cancel();
                 stop();
+                // This frees any thread that waits for room in the queue.
+                drop(warnings);
                 if is_running {
                     drop(wait(py, &mut ended, GRACE));
                 }
@@ -129,6 +134,16 @@ impl Session {
         let _ = exception.value(py).call_method1("add_note", (note,));
         exception
     }
+}
+
+/// A channel that any thread can warn on without the GIL, and the end at which Python listens.
+fn warning_queue() -> (WarningChannel, Receiver<Warning>) {
+    let (sender, receiver) = mpsc::sync_channel(WARNINGS_QUEUED);
+    let channel = WarningChannel::to(move |warning| {
+        // This fails only once the call has returned, when nobody is left to hear.
+        let _ = sender.send(warning.clone());
+    });
+    (channel, receiver)
 }
 
 /// Does `work` on a pool that lasts as long, so that the process can still fork afterwards.
