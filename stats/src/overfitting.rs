@@ -32,16 +32,16 @@ pub fn overfitting(returns: &[Vec<f64>]) -> Option<Overfitting> {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Blocks {
     days: usize,
-    sums: [Sums; 2 * HALF],
+    sums: [BlockSums; 2 * HALF],
 }
 
 impl Blocks {
-    /// Sums up each block of `returns`.
+    /// BlockSums up each block of `returns`.
     pub fn of(returns: &[f64]) -> Self {
         let edge = |block: usize| block * returns.len() / (2 * HALF);
         let sums = std::array::from_fn(|block| {
             let days = &returns[edge(block)..edge(block + 1)];
-            (days.iter().sum(), days.iter().map(|r| r * r).sum())
+            BlockSums { sum: days.iter().sum(), squares: days.iter().map(|r| r * r).sum() }
         });
         Self { days: returns.len(), sums }
     }
@@ -57,11 +57,16 @@ impl Overfitting {
         {
             return None;
         }
-        let (early, late) = (subset_sums(policies, 0), subset_sums(policies, HALF));
+        let early = subset_sums(policies, 0);
+        let late = subset_sums(policies, HALF);
+        // A set of blocks is a number with a bit for each: the early ones are in its low byte.
         let scores = |blocks: u16| -> Vec<f64> {
             let [low, high] = blocks.to_le_bytes().map(usize::from);
             // Over the same days, sum·|sum| / squares orders policies as the Sharpe ratio does.
-            let score = |(a, b): (&Sums, &Sums)| (a.0 + b.0) * (a.0 + b.0).abs() / (a.1 + b.1);
+            let score = |(early, late): (&BlockSums, &BlockSums)| {
+                let BlockSums { sum, squares } = early.plus(*late);
+                sum * sum.abs() / squares
+            };
             early[low].iter().zip(&late[high]).map(score).collect()
         };
         let (mut failures, mut splits) = (0.0, 0);
@@ -79,15 +84,26 @@ impl Overfitting {
 }
 
 /// The sum of some returns, and of their squares.
-type Sums = (f64, f64);
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+struct BlockSums {
+    sum: f64,
+    squares: f64,
+}
+
+impl BlockSums {
+    #[inline]
+    fn plus(self, other: Self) -> Self {
+        Self { sum: self.sum + other.sum, squares: self.squares + other.squares }
+    }
+}
 
 /// Every policy's sums over each subset of the `HALF` blocks from `first_block` on.
-fn subset_sums(policies: &[Blocks], first_block: usize) -> Vec<Vec<Sums>> {
-    let mut subsets = vec![vec![(0.0, 0.0); policies.len()]];
+fn subset_sums(policies: &[Blocks], first_block: usize) -> Vec<Vec<BlockSums>> {
+    let mut subsets = vec![vec![BlockSums::default(); policies.len()]];
     for block in first_block..first_block + HALF {
-        let sums: Vec<Sums> = policies.iter().map(|policy| policy.sums[block]).collect();
+        let sums: Vec<BlockSums> = policies.iter().map(|policy| policy.sums[block]).collect();
         for without in 0..subsets.len() {
-            let with = subsets[without].iter().zip(&sums).map(|(a, b)| (a.0 + b.0, a.1 + b.1));
+            let with = subsets[without].iter().zip(&sums).map(|(a, b)| a.plus(*b));
             subsets.push(with.collect());
         }
     }

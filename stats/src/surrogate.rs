@@ -5,8 +5,10 @@ use std::collections::HashMap;
 use rand::{Rng, RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-/// Endless tosses of a fair coin. Each (`seed`, `stream`) has its own, so surrogates can be made
-/// in any order, on any thread.
+/// An endless series of random choices, each as likely true as false. A surrogate flips the returns
+/// of the bars whose choice is true.
+///
+/// Each (`seed`, `stream`) has its own series, so surrogates can be made in any order, on any thread.
 pub fn coins(seed: u64, stream: u64) -> impl Iterator<Item = bool> {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     random.set_stream(stream);

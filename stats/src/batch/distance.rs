@@ -2,18 +2,18 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::lanes::{LANES, Lanes, Row};
+use super::lanes::{LANES, LaneValues, Lanes};
 
 /// The paths compared with one path at a time, which gives the processor independent sums.
-const ABREAST: usize = 4;
+const PATHS_AT_ONCE: usize = 4;
 
 /// One symbol's prices, each divided by its first.
 #[derive(Debug, Clone)]
 pub struct Path {
     /// Zero where there is no price.
-    levels: Vec<Row>,
+    levels: Vec<LaneValues>,
     /// One where there is a price, and zero elsewhere.
-    present: Vec<Row>,
+    present: Vec<LaneValues>,
     length: usize,
     whole: bool,
 }
@@ -26,8 +26,9 @@ impl Path {
         let padded = std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(f64::NAN));
         let rows = || full.iter().chain(Some(&padded).filter(|_| !rest.is_empty()));
         let level = |close: f64| if close.is_nan() { 0.0 } else { close / first };
-        let levels = rows().map(|row| Row(row.map(level))).collect();
-        let present = rows().map(|row| Row(row.map(|close| (!close.is_nan()).into()))).collect();
+        let levels = rows().map(|row| LaneValues(row.map(level))).collect();
+        let present =
+            rows().map(|row| LaneValues(row.map(|close| (!close.is_nan()).into()))).collect();
         let whole = closes.iter().all(|close| !close.is_nan());
         Self { levels, present, length: closes.len(), whole }
     }
@@ -41,7 +42,7 @@ impl Path {
 /// The mean squared difference between `path` and each of `others`, on their common bars, with both
 /// divided by their price on the first of those. It is NaN if they have none.
 ///
-/// A pair's result is the same to the last bit on every instruction set and in any company.
+/// A pair's result is the same to the last bit on every instruction set and whichever others are given.
 ///
 /// ```
 /// use spreadline_stats::batch::{Path, distances};
@@ -76,10 +77,10 @@ impl WithSimd for Distances<'_> {
             }
             return found;
         }
-        for others in others.chunks(ABREAST) {
+        for others in others.chunks(PATHS_AT_ONCE) {
             // A short last chunk is filled up with `path` itself.
-            let abreast = std::array::from_fn(|n| others.get(n).copied().unwrap_or(path));
-            for (other, distance) in others.iter().zip(of_whole(simd, path, &abreast)) {
+            let group = std::array::from_fn(|n| others.get(n).copied().unwrap_or(path));
+            for (other, distance) in others.iter().zip(of_whole(simd, path, &group)) {
                 found.push(if other.whole { distance } else { on_common_bars(simd, path, other) });
             }
         }
@@ -88,11 +89,15 @@ impl WithSimd for Distances<'_> {
 }
 
 #[inline(always)]
-fn of_whole<S: Simd>(simd: S, path: &Path, others: &[&Path; ABREAST]) -> [f64; ABREAST] {
+fn of_whole<S: Simd>(
+    simd: S,
+    path: &Path,
+    others: &[&Path; PATHS_AT_ONCE],
+) -> [f64; PATHS_AT_ONCE] {
     let others = others.map(|other| &other.levels[..path.levels.len()]);
-    let mut sums = [Lanes::new(simd, Row::default()); ABREAST];
+    let mut sums = [Lanes::new(simd, LaneValues::default()); PATHS_AT_ONCE];
     for (row, own) in path.levels.iter().enumerate() {
-        for n in 0..ABREAST {
+        for n in 0..PATHS_AT_ONCE {
             let gap = Lanes::new(simd, *own) - Lanes::new(simd, others[n][row]);
             sums[n] = sums[n] + gap * gap;
         }
@@ -105,9 +110,9 @@ fn on_common_bars<S: Simd>(simd: S, a: &Path, b: &Path) -> f64 {
     let Some(first) = (0..a.length).find_map(|bar| a.level(bar).zip(b.level(bar))) else {
         return f64::NAN;
     };
-    let scale_a = Lanes::new(simd, Row([first.0.recip(); LANES]));
-    let scale_b = Lanes::new(simd, Row([first.1.recip(); LANES]));
-    let [mut sum, mut count] = [Lanes::new(simd, Row::default()); 2];
+    let scale_a = Lanes::new(simd, LaneValues([first.0.recip(); LANES]));
+    let scale_b = Lanes::new(simd, LaneValues([first.1.recip(); LANES]));
+    let [mut sum, mut count] = [Lanes::new(simd, LaneValues::default()); 2];
     for row in 0..a.levels.len() {
         let common = Lanes::new(simd, a.present[row]) * Lanes::new(simd, b.present[row]);
         let gap =

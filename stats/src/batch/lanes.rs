@@ -10,7 +10,7 @@ use pulp::Simd;
 pub(super) const LANES: usize = 8;
 
 /// One `f64`, or [`Lanes`] of them.
-pub(super) trait Number:
+pub(super) trait Arithmetic:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     /// `value` as a number of this one's kind.
@@ -19,7 +19,7 @@ pub(super) trait Number:
     fn lesser(self, other: Self) -> Self;
 }
 
-impl Number for f64 {
+impl Arithmetic for f64 {
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
         value
@@ -34,18 +34,18 @@ impl Number for f64 {
 /// Eight numbers in one cache line.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(64))]
-pub(super) struct Row(pub [f64; LANES]);
+pub(super) struct LaneValues(pub [f64; LANES]);
 
-/// A [`Row`], with the instruction set that does its arithmetic.
+/// A [`LaneValues`], with the instruction set that does its arithmetic.
 #[derive(Clone, Copy)]
 pub(super) struct Lanes<S> {
     simd: S,
-    pub row: Row,
+    pub row: LaneValues,
 }
 
 impl<S: Simd> Lanes<S> {
     #[inline(always)]
-    pub fn new(simd: S, row: Row) -> Self {
+    pub fn new(simd: S, row: LaneValues) -> Self {
         Self { simd, row }
     }
 }
@@ -63,10 +63,10 @@ macro_rules! lane_by_lane {
     }};
 }
 
-impl<S: Simd> Number for Lanes<S> {
+impl<S: Simd> Arithmetic for Lanes<S> {
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
-        Self::new(self.simd, Row([value; LANES]))
+        Self::new(self.simd, LaneValues([value; LANES]))
     }
 
     #[inline(always)]

@@ -2,8 +2,8 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::lanes::{LANES, Lanes, Row};
-use super::regression::Sums;
+use super::lanes::{LANES, LaneValues, Lanes};
+use super::regression::SpreadSums;
 use crate::max_lag;
 use crate::regression::{centred, dot};
 
@@ -18,7 +18,7 @@ pub struct Leg {
     squares: f64,
     /// The daily changes over their `norm`. Each lane holds an eighth of the days, after the few
     /// that come before it, so that a lag is a whole number of rows.
-    changes: Vec<Row>,
+    changes: Vec<LaneValues>,
     norm: f64,
     /// For each lag, the sum of each of `changes` times the one that many days earlier.
     products: Vec<f64>,
@@ -37,7 +37,7 @@ impl Leg {
         let max_lag = max_lag(logs.len(), false);
         let mut products = vec![0.0; (max_lag + 1).next_multiple_of(LAGS_A_PASS)];
         let (overlap, height) = (products.len() - 1, steps.len().div_ceil(LANES));
-        let mut changes = vec![Row::default(); overlap + height];
+        let mut changes = vec![LaneValues::default(); overlap + height];
         let scale = norm.recip();
         for lane in 0..LANES {
             let first_row = overlap.saturating_sub(lane * height);
@@ -58,22 +58,22 @@ impl Leg {
 
 /// What a pair's two directions share. It is kept from pair to pair for its buffers.
 #[derive(Default)]
-pub(super) struct Joint {
+pub(super) struct CrossTerms {
     /// The sum of the products of both legs' levels.
     levels: f64,
     /// Both legs' changes, added up.
-    changes: Vec<Row>,
+    changes: Vec<LaneValues>,
     /// For each lag, the products of either leg's changes with the other's earlier ones.
     products: Vec<f64>,
 }
 
-impl Joint {
+impl CrossTerms {
     /// The cross terms are what the sum of both legs has beyond the legs' own products, which
     /// takes half the work of multiplying them out.
     #[inline(always)]
     pub fn measure<S: Simd>(&mut self, simd: S, a: &Leg, b: &Leg) {
         self.levels = wide_dot(simd, &a.levels, &b.levels);
-        self.changes.resize(a.changes.len(), Row::default());
+        self.changes.resize(a.changes.len(), LaneValues::default());
         for (sum, (a, b)) in self.changes.iter_mut().zip(a.changes.iter().zip(&b.changes)) {
             *sum = (Lanes::new(simd, *a) + Lanes::new(simd, *b)).row;
         }
@@ -86,7 +86,7 @@ impl Joint {
 
     /// Regresses `y` on `x`, writes the sums of their spread, and returns β.
     #[inline(always)]
-    pub fn spread(&self, y: &Leg, x: &Leg, sums: &mut Sums<f64>) -> f64 {
+    pub fn spread(&self, y: &Leg, x: &Leg, sums: &mut SpreadSums<f64>) -> f64 {
         let beta = self.levels / x.squares;
         let (y_weight, x_weight) = (y.norm, beta * x.norm);
         let (last, count) = (y.levels.len() - 1, y.max_lag + 1);
@@ -108,16 +108,16 @@ impl Joint {
 #[inline(always)]
 fn wide_dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks(), b.as_chunks());
-    let mut sums = Lanes::new(simd, Row::default());
+    let mut sums = Lanes::new(simd, LaneValues::default());
     for (a, b) in a.iter().zip(b) {
-        sums = sums + Lanes::new(simd, Row(*a)) * Lanes::new(simd, Row(*b));
+        sums = sums + Lanes::new(simd, LaneValues(*a)) * Lanes::new(simd, LaneValues(*b));
     }
     sums.row.0.iter().sum::<f64>() + dot(a_rest, b_rest)
 }
 
 /// Fills `products` from `changes`, as they are in a [`Leg`].
 struct LaggedProducts<'a> {
-    changes: &'a [Row],
+    changes: &'a [LaneValues],
     products: &'a mut [f64],
 }
 
@@ -130,7 +130,7 @@ impl WithSimd for LaggedProducts<'_> {
         let overlap = products.len() - 1;
         for (pass, products) in products.chunks_exact_mut(LAGS_A_PASS).enumerate() {
             let earlier = changes[overlap + 1 - (pass + 1) * LAGS_A_PASS..].windows(LAGS_A_PASS);
-            let mut sums = [Lanes::new(simd, Row::default()); LAGS_A_PASS];
+            let mut sums = [Lanes::new(simd, LaneValues::default()); LAGS_A_PASS];
             for (today, earlier) in changes[overlap..].iter().zip(earlier) {
                 for lag in 0..LAGS_A_PASS {
                     let earlier = Lanes::new(simd, earlier[LAGS_A_PASS - 1 - lag]);

@@ -6,7 +6,7 @@
 //! the AIC of every lag, for eight spreads at a time. Wherever rounding could change the answer,
 //! the pair goes to [`engle_granger`] instead.
 //!
-//! A pair's result is the same to the last bit on every instruction set and in any company.
+//! A pair's result is the same to the last bit on every instruction set and in any batch.
 //!
 //! ```
 //! use spreadline_stats::batch::{Leg, test_both_ways};
@@ -30,10 +30,10 @@ mod tests;
 use pulp::{Arch, Simd, WithSimd};
 
 pub use self::distance::{Path, distances};
-use self::lanes::{LANES, Lanes, Row};
-use self::leg::Joint;
+use self::lanes::{LANES, LaneValues, Lanes};
+use self::leg::CrossTerms;
 pub use self::leg::Leg;
-use self::regression::{Fit, Solver, Sums};
+use self::regression::{LagFit, Solver, SpreadSums};
 use crate::mackinnon::TWO_SERIES;
 use crate::{Error, MIN_OBSERVATIONS, engle_granger};
 
@@ -83,12 +83,12 @@ pub fn test_both_ways(pairs: &[(&Leg, &Leg)]) -> Vec<[Result<Estimate, Error>; 2
 
 /// The kernel's own answers: `None` where it is not sure.
 fn estimate(arch: Arch, pairs: &[(&Leg, &Leg)]) -> Vec<[Option<Estimate>; 2]> {
-    arch.dispatch(Batch(pairs))
+    arch.dispatch(PairBatch(pairs))
 }
 
-struct Batch<'a>(&'a [(&'a Leg, &'a Leg)]);
+struct PairBatch<'a>(&'a [(&'a Leg, &'a Leg)]);
 
-impl WithSimd for Batch<'_> {
+impl WithSimd for PairBatch<'_> {
     type Output = Vec<[Option<Estimate>; 2]>;
 
     #[inline(always)]
@@ -114,9 +114,9 @@ impl WithSimd for Batch<'_> {
 
 struct Kernel<S> {
     simd: S,
-    joint: Joint,
-    spreads: [Sums<f64>; LANES],
-    together: Sums<Lanes<S>>,
+    joint: CrossTerms,
+    spreads: [SpreadSums<f64>; LANES],
+    together: SpreadSums<Lanes<S>>,
     search: Solver<Lanes<S>>,
     refit: Solver<f64>,
 }
@@ -125,9 +125,9 @@ impl<S: Simd> Kernel<S> {
     fn new(simd: S) -> Self {
         Self {
             simd,
-            joint: Joint::default(),
-            spreads: std::array::from_fn(|_| Sums::new(0.0)),
-            together: Sums::new(Lanes::new(simd, Row::default())),
+            joint: CrossTerms::default(),
+            spreads: std::array::from_fn(|_| SpreadSums::new(0.0)),
+            together: SpreadSums::new(Lanes::new(simd, LaneValues::default())),
             search: Solver::new(),
             refit: Solver::new(),
         }
@@ -156,7 +156,7 @@ impl<S: Simd> Kernel<S> {
             {
                 // More days and fewer lags leave more of each column, so this fit is sound too.
                 self.refit.solve(&self.spreads[lane], lags);
-                let Fit { level, slope, unexplained } = self.refit.fits[lags];
+                let LagFit { level, slope, unexplained } = self.refit.fits[lags];
                 let freedom = (days - 1 - lags - (lags + 1)) as f64;
                 let statistic = slope * (level * freedom / unexplained).sqrt();
                 let rho = self.spreads[lane].rho(days);

@@ -2,10 +2,10 @@
 
 use pulp::Simd;
 
-use super::lanes::{Lanes, Number};
+use super::lanes::{Arithmetic, Lanes};
 
 /// All that the regressions need to know of a spread whose mean is zero.
-pub(super) struct Sums<T> {
+pub(super) struct SpreadSums<T> {
     /// The first values of u: one more than the longest lag.
     pub first: Vec<T>,
     /// As many of its last values, the latest first.
@@ -20,7 +20,7 @@ pub(super) struct Sums<T> {
     pub change_scale: T,
 }
 
-impl<T: Number> Sums<T> {
+impl<T: Arithmetic> SpreadSums<T> {
     pub fn new(zero: T) -> Self {
         let (first, last, products) = (Vec::new(), Vec::new(), Vec::new());
         Self { first, last, products, squares: zero, level_scale: zero, change_scale: zero }
@@ -44,7 +44,7 @@ impl<T: Number> Sums<T> {
     }
 }
 
-impl Sums<f64> {
+impl SpreadSums<f64> {
     /// The slope of u(t + 1) on u(t) and a constant.
     #[inline(always)]
     pub fn rho(&self, days: usize) -> f64 {
@@ -55,7 +55,7 @@ impl Sums<f64> {
     }
 
     #[inline(always)]
-    pub fn copy_to<S: Simd>(&self, lane: usize, all: &mut Sums<Lanes<S>>) {
+    pub fn copy_to<S: Simd>(&self, lane: usize, all: &mut SpreadSums<Lanes<S>>) {
         for day in 0..self.first.len() {
             all.first[day].row.0[lane] = self.first[day];
             all.last[day].row.0[lane] = self.last[day];
@@ -69,7 +69,7 @@ impl Sums<f64> {
 
 /// The regression of d(t) on u(t) and some lags of d.
 #[derive(Clone, Copy)]
-pub(super) struct Fit<T> {
+pub(super) struct LagFit<T> {
     /// The sum of squares of what the lags leave of u(t).
     pub level: T,
     /// The coefficient of u(t).
@@ -83,10 +83,10 @@ pub(super) struct Solver<T> {
     /// The upper triangle of the Gram matrix of the lags, u(t) and d(t), in that order.
     gram: Vec<T>,
     /// The last solution's fits, by their number of lags.
-    pub fits: Vec<Fit<T>>,
+    pub fits: Vec<LagFit<T>>,
 }
 
-impl<T: Number> Solver<T> {
+impl<T: Arithmetic> Solver<T> {
     pub fn new() -> Self {
         Self { gram: Vec::new(), fits: Vec::new() }
     }
@@ -96,7 +96,7 @@ impl<T: Number> Solver<T> {
     /// Returns the least share of a column that was left when the others had been taken out.
     /// Rounding errors grow as its inverse.
     #[inline(always)]
-    pub fn solve(&mut self, sums: &Sums<T>, lags: usize) -> T {
+    pub fn solve(&mut self, sums: &SpreadSums<T>, lags: usize) -> T {
         self.fill(sums, lags);
         let size = lags + 2;
         self.fits.clear();
@@ -120,11 +120,11 @@ impl<T: Number> Solver<T> {
     }
 
     #[inline(always)]
-    fn record(&mut self, size: usize) -> Fit<T> {
+    fn record(&mut self, size: usize) -> LagFit<T> {
         let corner = size * size - 1;
         let (level, shared) = (self.gram[corner - size - 1], self.gram[corner - size]);
         let slope = shared / level;
-        let fit = Fit { level, slope, unexplained: self.gram[corner] - slope * shared };
+        let fit = LagFit { level, slope, unexplained: self.gram[corner] - slope * shared };
         self.fits.push(fit);
         fit
     }
@@ -133,7 +133,7 @@ impl<T: Number> Solver<T> {
     /// day, so each diagonal follows from one sum. The level's products follow in the same way,
     /// since u(t + 1) = u(t) + d(t).
     #[inline(always)]
-    fn fill(&mut self, sums: &Sums<T>, lags: usize) {
+    fn fill(&mut self, sums: &SpreadSums<T>, lags: usize) {
         let (size, level, target) = (lags + 2, lags, lags + 1);
         if self.gram.len() < size * size {
             self.gram.resize(size * size, sums.squares.constant(0.0));
