@@ -23,6 +23,8 @@ mod actors;
 pub mod book;
 mod error;
 mod events;
+#[doc(hidden)]
+pub mod exhaustive;
 pub mod market;
 mod pipeline;
 mod portfolio;

@@ -40,7 +40,10 @@ pub fn fit_formation_with(bars: &[Bar], beta: Option<f64>) -> Result<FormationFi
     let empty = Error::TooShort { needed: MIN_OBSERVATIONS, found: 0 };
     let window = Window::spanning(bars).ok_or(empty)?;
     let (y, x) = log_closes(bars);
-    let test = beta.map_or_else(|| engle_granger(&y, &x), |beta| fixed_hedge(&y, &x, beta))?;
+    let test = match beta {
+        Some(beta) => fixed_hedge(&y, &x, beta)?,
+        None => engle_granger(&y, &x)?,
+    };
     Ok(FormationFit { window, days: bars.len(), test })
 }
 

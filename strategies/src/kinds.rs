@@ -14,37 +14,37 @@ use crate::strategy::ActorSpec;
 pub(crate) type Made<T> = Result<(Box<T>, Map<String, Value>), InvalidSetting>;
 
 /// The names of a kind's settings, if they can be listed.
-pub(crate) type Keys = Option<&'static [&'static str]>;
+pub(crate) type SettingKeys = Option<&'static [&'static str]>;
 
 type Make<T> = dyn Fn(Value) -> Made<T> + Send + Sync;
 
 pub(crate) struct Kinds<T: ?Sized> {
-    all: Vec<Arc<Kind<T>>>,
+    all: Vec<Arc<RegisteredKind<T>>>,
     built_in: Vec<&'static str>,
 }
 
-struct Kind<T: ?Sized> {
+struct RegisteredKind<T: ?Sized> {
     name: &'static str,
-    keys: Keys,
+    keys: SettingKeys,
     /// A pipeline reports an actor's panic, and uses nothing of that actor again.
     make: AssertUnwindSafe<Box<Make<T>>>,
 }
 
-impl<T: ?Sized> Kind<T> {
+impl<T: ?Sized> RegisteredKind<T> {
     fn accepts(&self, key: &str) -> bool {
         self.keys.is_none_or(|keys| keys.contains(&key))
     }
 }
 
 impl<T: ?Sized> Kinds<T> {
-    pub fn add(&mut self, name: &'static str, keys: Keys, make: Box<Make<T>>) {
+    pub fn add(&mut self, name: &'static str, keys: SettingKeys, make: Box<Make<T>>) {
         self.all.retain(|kind| kind.name != name);
         self.built_in.retain(|known| *known != name);
-        self.all.push(Arc::new(Kind { name, keys, make: AssertUnwindSafe(make) }));
+        self.all.push(Arc::new(RegisteredKind { name, keys, make: AssertUnwindSafe(make) }));
     }
 
     /// Marks those added so far as Spreadline's own.
-    pub fn seal(&mut self) {
+    pub fn mark_built_in(&mut self) {
         self.built_in = self.names();
     }
 
@@ -85,7 +85,7 @@ impl<T: ?Sized> Kinds<T> {
         Ok((kind.name, made))
     }
 
-    fn find(&self, name: &str) -> Option<&Arc<Kind<T>>> {
+    fn find(&self, name: &str) -> Option<&Arc<RegisteredKind<T>>> {
         let exact = self.all.iter().find(|kind| kind.name == name);
         exact.or_else(|| self.all.iter().find(|kind| kind.name.eq_ignore_ascii_case(name)))
     }

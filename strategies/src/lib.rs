@@ -4,6 +4,8 @@
 //! is its own settings: its serialised fields are its keys in a scenario file.
 
 mod estimators;
+#[doc(hidden)]
+pub mod exhaustive;
 mod formation;
 mod guards;
 mod kinds;

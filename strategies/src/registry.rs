@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use spreadline_engine::{Actor, InvalidSetting, Pipeline, PipelineBuilder, Stage};
 
-use crate::kinds::{Keys, Kinds, Made};
+use crate::kinds::{Kinds, Made, SettingKeys};
 use crate::selectors::{CointegrationSelector, DistanceSelector, ListSelector, Selector};
 use crate::settings::{keys_of, parse, table_of, within};
 use crate::{
@@ -40,8 +40,10 @@ impl Default for Registry {
             .guard::<EndOfDay>(EndOfDay::KIND)
             .sizer::<RiskBudget>(RiskBudget::KIND)
             .sizer::<FixedSize>(FixedSize::KIND);
-        registry.actors.values_mut().for_each(Kinds::seal);
-        registry.selectors.seal();
+        for kinds in registry.actors.values_mut() {
+            kinds.mark_built_in();
+        }
+        registry.selectors.mark_built_in();
         registry
     }
 }
@@ -101,7 +103,7 @@ impl Registry {
         mut self,
         stage: Stage,
         name: &'static str,
-        keys: Keys,
+        keys: SettingKeys,
         make: impl Fn(Value) -> Made<dyn Actor> + Send + Sync + 'static,
     ) -> Self {
         self.actors.entry(stage).or_default().add(name, keys, Box::new(make));
@@ -125,7 +127,7 @@ impl Registry {
     pub fn selector_made_by(
         mut self,
         name: &'static str,
-        keys: Keys,
+        keys: SettingKeys,
         make: impl Fn(Value) -> Made<dyn Selector> + Send + Sync + 'static,
     ) -> Self {
         self.selectors.add(name, keys, Box::new(make));
@@ -187,7 +189,8 @@ impl Registry {
     }
 
     fn assemble(&self, strategy: &Strategy) -> Result<(PipelineBuilder, Strategy), InvalidSetting> {
-        let (days, broker) = (strategy.days_per_year, strategy.broker);
+        let days = strategy.days_per_year;
+        let broker = strategy.broker;
         let expected = "above 0, such as 252 or 365, and at most 1e6";
         InvalidSetting::unless(days > 0.0 && days <= 1e6, "days_per_year", days, expected)?;
         broker.check().map_err(within("broker"))?;

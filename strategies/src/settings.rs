@@ -54,7 +54,8 @@ pub fn slot<'a>(root: &'a mut Value, key: &str) -> Result<&'a mut Value, Invalid
                         guard["kind"].as_str().is_some_and(|kind| kind.eq_ignore_ascii_case(part))
                     })
                 };
-                let (length, at) = (list.len(), position.or_else(by_kind).unwrap_or(list.len()));
+                let length = list.len();
+                let at = position.or_else(by_kind).unwrap_or(length);
                 if at == length {
                     list.push(if position.is_some() {
                         Value::Null

@@ -91,3 +91,47 @@ impl Strategy {
         slot(&mut Value::Object(table_of(self)), key).ok()?.as_f64()
     }
 }
+
+/// Every field of a [`Strategy`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct StrategyFields<'a> {
+    pub days_per_year: f64,
+    pub estimator: &'a ActorSpec,
+    pub signal: &'a ActorSpec,
+    pub guards: &'a [ActorSpec],
+    pub sizer: &'a ActorSpec,
+    pub broker: &'a BrokerSettings,
+    pub fixed_beta: Option<f64>,
+}
+
+impl<'a> From<&'a Strategy> for StrategyFields<'a> {
+    fn from(strategy: &'a Strategy) -> Self {
+        let Strategy { days_per_year, estimator, signal, guards, sizer, broker, fixed_beta } =
+            strategy;
+        Self {
+            days_per_year: *days_per_year,
+            estimator,
+            signal,
+            guards,
+            sizer,
+            broker,
+            fixed_beta: *fixed_beta,
+        }
+    }
+}
+
+/// Every field of an [`ActorSpec`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct ActorSpecFields<'a> {
+    pub kind: &'a str,
+    pub settings: &'a Map<String, Value>,
+}
+
+impl<'a> From<&'a ActorSpec> for ActorSpecFields<'a> {
+    fn from(spec: &'a ActorSpec) -> Self {
+        let ActorSpec { kind, settings } = spec;
+        Self { kind, settings }
+    }
+}

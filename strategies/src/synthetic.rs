@@ -60,7 +60,10 @@ impl SyntheticPair {
         let bar = |(day, date)| {
             let open = prices(x + shock(0.003), spread + shock(0.003));
             x += shock(0.01);
-            spread = if day < self.breaks_on { rho * spread } else { spread } + shock(0.01);
+            if day < self.breaks_on {
+                spread *= rho;
+            }
+            spread += shock(0.01);
             let close = prices(x, spread);
             Bar::new(date, close.0, close.1).with_open(open.0, open.1)
         };
@@ -99,11 +102,13 @@ impl SyntheticMarket {
             };
             (0..days).scan(0.0, step).collect()
         };
-        let (market, mut logs) = (path(0.008, 1.0), Vec::<Vec<f64>>::new());
+        let market = path(0.008, 1.0);
+        let mut logs: Vec<Vec<f64>> = Vec::new();
         for n in 0..self.symbols {
-            let (base, own) = match n % 2 == 1 && n / 2 < self.planted {
-                true => (&logs[n - 1], path(0.009, 0.5_f64.powf(1.0 / self.half_life))),
-                false => (&market, path(0.012, 1.0)),
+            let (base, own) = if n % 2 == 1 && n / 2 < self.planted {
+                (&logs[n - 1], path(0.009, 0.5_f64.powf(1.0 / self.half_life)))
+            } else {
+                (&market, path(0.012, 1.0))
             };
             logs.push(base.iter().zip(own).map(|(base, own)| base + own).collect());
         }

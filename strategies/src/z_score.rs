@@ -78,3 +78,19 @@ impl Actor for ZScore {
         InvalidSetting::unless(exit < entry, "exit", exit, &format!("below the entry of {entry}"))
     }
 }
+
+/// Every setting of a [`ZScore`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct ZScoreFields {
+    pub entry: f64,
+    pub exit: f64,
+    pub exit_on_cross: bool,
+}
+
+impl From<&ZScore> for ZScoreFields {
+    fn from(actor: &ZScore) -> Self {
+        let ZScore { entry, exit, exit_on_cross } = *actor;
+        Self { entry, exit, exit_on_cross }
+    }
+}

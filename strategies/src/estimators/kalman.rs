@@ -26,10 +26,13 @@ pub struct Kalman {
     window: usize,
     delta: f64,
     timing: KalmanTiming,
+    /// The log prices that will start the filter, and the number of their bars so far.
     #[serde(skip)]
-    seed: (Comoments, usize),
+    seed: Comoments,
     #[serde(skip)]
-    filter: Option<Filter>,
+    seed_bars: usize,
+    #[serde(skip)]
+    filter: Option<FilterState>,
     #[serde(skip)]
     spreads: SpreadWindow,
 }
@@ -44,7 +47,8 @@ impl Kalman {
             window,
             delta: 1e-4,
             timing: KalmanTiming::default(),
-            seed: Default::default(),
+            seed: Comoments::default(),
+            seed_bars: 0,
             filter: None,
             spreads: SpreadWindow::default(),
         }
@@ -68,7 +72,7 @@ impl MovingHedge for Kalman {
 
     #[inline]
     fn line(&self) -> Option<Hedge> {
-        self.filter.as_ref().map(Filter::line)
+        self.filter.as_ref().map(FilterState::line)
     }
 
     #[inline]
@@ -80,10 +84,11 @@ impl MovingHedge for Kalman {
                 traded = Some(filter.line());
             }
         } else {
-            self.seed = (self.seed.0.merge(Comoments::single((logs.y, logs.x))), self.seed.1 + 1);
-            if self.seed.1 == self.window {
+            self.seed = self.seed.merge(Comoments::single((logs.y, logs.x)));
+            self.seed_bars += 1;
+            if self.seed_bars == self.window {
                 let flat = "X's price is constant over the days that start the filter";
-                self.filter = Some(Filter::start(&self.seed.0).ok_or(flat)?);
+                self.filter = Some(FilterState::start(&self.seed).ok_or(flat)?);
             }
         }
         if let Some(filter) = &mut self.filter {
@@ -105,7 +110,7 @@ impl Default for Kalman {
 
 impl Actor for Kalman {
     fn on_event_sync(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
-        moving::answer(self, self.hedges_after_close(), event, ctx)
+        moving::publish_hedge(self, self.hedges_after_close(), event, ctx)
     }
 
     fn name(&self) -> &'static str {
@@ -134,7 +139,7 @@ impl Actor for Kalman {
 /// The state (level, β) of y = level + β·(x − centre) + noise. Measuring x from a centre that
 /// follows it keeps the level and β from standing in for each other.
 #[derive(Debug, Clone)]
-struct Filter {
+struct FilterState {
     state: Vector2<f64>,
     covariance: Matrix2<f64>,
     centre: f64,
@@ -143,7 +148,7 @@ struct Filter {
     noise: f64,
 }
 
-impl Filter {
+impl FilterState {
     fn start(prices: &Comoments) -> Option<Self> {
         let beta = prices.line()?.beta;
         Some(Self {
@@ -180,4 +185,33 @@ impl Filter {
         self.covariance =
             kept * self.covariance * kept.transpose() + gain * gain.transpose() * self.noise;
     }
+}
+
+/// Every setting of a [`Kalman`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct KalmanFields {
+    pub window: usize,
+    pub delta: f64,
+    pub timing: KalmanTimingVariant,
+}
+
+impl From<&Kalman> for KalmanFields {
+    fn from(actor: &Kalman) -> Self {
+        // The fields that are left out hold state, and are no settings.
+        let Kalman { window, delta, timing, seed: _, seed_bars: _, filter: _, spreads: _ } = *actor;
+        let timing = match timing {
+            KalmanTiming::Prior => KalmanTimingVariant::Prior,
+            KalmanTiming::Filtered => KalmanTimingVariant::Filtered,
+        };
+        Self { window, delta, timing }
+    }
+}
+
+/// Every variant of [`KalmanTiming`].
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub enum KalmanTimingVariant {
+    Prior,
+    Filtered,
 }

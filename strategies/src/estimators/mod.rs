@@ -4,9 +4,9 @@ mod rolling;
 mod spread_window;
 mod static_hedge;
 
-pub use kalman::{Kalman, KalmanTiming};
+pub use kalman::{Kalman, KalmanFields, KalmanTiming, KalmanTimingVariant};
 pub(crate) use moving::DEFAULT_WINDOW;
 pub use moving::MovingHedge;
-pub use rolling::RollingOls;
+pub use rolling::{RollingOls, RollingOlsFields};
 pub use spread_window::SpreadWindow;
-pub use static_hedge::StaticHedge;
+pub use static_hedge::{StaticHedge, StaticHedgeFields};

@@ -33,16 +33,17 @@ pub trait MovingHedge {
     /// As for [`learn`](Self::learn).
     #[inline]
     fn observe(&mut self, logs: Legs) -> Result<Option<Hedge>, &'static str> {
-        let (Some(line), window) = (self.learn(logs)?, self.window()) else { return Ok(None) };
+        let Some(line) = self.learn(logs)? else { return Ok(None) };
+        let window = self.window();
         let hedge = self.spreads().complete(line, window);
         self.spreads().record(line, logs, window);
         Ok(hedge)
     }
 }
 
-/// Publishes the hedge as a bar starts, or else `after_close`.
+/// Publishes the hedge as a bar starts or, with `after_close`, once its close is known.
 #[inline]
-pub(super) fn answer(
+pub(super) fn publish_hedge(
     estimator: &mut impl MovingHedge,
     after_close: bool,
     event: &Event,

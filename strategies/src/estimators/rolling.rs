@@ -59,7 +59,7 @@ impl Default for RollingOls {
 
 impl Actor for RollingOls {
     fn on_event_sync(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
-        moving::answer(self, self.hedges_after_close(), event, ctx)
+        moving::publish_hedge(self, self.hedges_after_close(), event, ctx)
     }
 
     fn name(&self) -> &'static str {
@@ -76,5 +76,20 @@ impl Actor for RollingOls {
 
     fn check(&self) -> Result<(), InvalidSetting> {
         check_days("window", self.window, 2)
+    }
+}
+
+/// Every setting of a [`RollingOls`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct RollingOlsFields {
+    pub window: usize,
+}
+
+impl From<&RollingOls> for RollingOlsFields {
+    fn from(actor: &RollingOls) -> Self {
+        // The fields that are left out hold state, and are no settings.
+        let RollingOls { window, prices: _, line: _, spreads: _ } = *actor;
+        Self { window }
     }
 }

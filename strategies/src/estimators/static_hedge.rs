@@ -31,3 +31,15 @@ impl Actor for StaticHedge {
         Topics::DAY_START
     }
 }
+
+/// Every setting of a [`StaticHedge`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct StaticHedgeFields {}
+
+impl From<&StaticHedge> for StaticHedgeFields {
+    fn from(actor: &StaticHedge) -> Self {
+        let StaticHedge {} = *actor;
+        Self {}
+    }
+}

@@ -102,3 +102,18 @@ impl Actor for BreakGuard {
         check_limit("threshold", Some(self.threshold))
     }
 }
+
+/// Every setting of a [`BreakGuard`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct BreakGuardFields {
+    pub threshold: f64,
+}
+
+impl From<&BreakGuard> for BreakGuardFields {
+    fn from(actor: &BreakGuard) -> Self {
+        // The fields that are left out hold state, and are no settings.
+        let BreakGuard { threshold, cusum: _, broken: _ } = *actor;
+        Self { threshold }
+    }
+}

@@ -63,7 +63,9 @@ impl CointegrationGuard {
             let (y, x): (Vec<_>, Vec<_>) = self.logs.iter().map(|logs| (logs.y, logs.x)).unzip();
             self.latest = batch::p_value(&y, &x).ok();
         }
-        self.trading_days += usize::from(trading);
+        if trading {
+            self.trading_days += 1;
+        }
     }
 }
 
@@ -119,5 +121,23 @@ impl Actor for CointegrationGuard {
         check_days("every", self.every, 1)?;
         let holds = self.p_value > 0.0 && self.p_value < 1.0;
         InvalidSetting::unless(holds, "p_value", self.p_value, "between 0 and 1, such as 0.1")
+    }
+}
+
+/// Every setting of a [`CointegrationGuard`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct CointegrationGuardFields {
+    pub window: usize,
+    pub p_value: f64,
+    pub every: usize,
+}
+
+impl From<&CointegrationGuard> for CointegrationGuardFields {
+    fn from(actor: &CointegrationGuard) -> Self {
+        // The fields that are left out hold state, and are no settings.
+        let CointegrationGuard { window, p_value, every, logs: _, trading_days: _, latest: _ } =
+            *actor;
+        Self { window, p_value, every }
     }
 }

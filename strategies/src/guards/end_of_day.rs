@@ -65,3 +65,17 @@ fn read_time<'de, D: Deserializer<'de>>(deserializer: D) -> Result<NaiveTime, D:
         serde::de::Error::invalid_value(found, &"a time of day such as \"15:55\"")
     })
 }
+
+/// Every setting of a [`EndOfDay`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct EndOfDayFields {
+    pub time: NaiveTime,
+}
+
+impl From<&EndOfDay> for EndOfDayFields {
+    fn from(actor: &EndOfDay) -> Self {
+        let EndOfDay { time } = *actor;
+        Self { time }
+    }
+}

@@ -4,8 +4,8 @@ mod end_of_day;
 mod stop_loss;
 mod time_stop;
 
-pub use breaks::BreakGuard;
-pub use cointegration::CointegrationGuard;
-pub use end_of_day::EndOfDay;
-pub use stop_loss::StopLoss;
-pub use time_stop::TimeStop;
+pub use breaks::{BreakGuard, BreakGuardFields};
+pub use cointegration::{CointegrationGuard, CointegrationGuardFields};
+pub use end_of_day::{EndOfDay, EndOfDayFields};
+pub use stop_loss::{StopLoss, StopLossFields};
+pub use time_stop::{TimeStop, TimeStopFields};

@@ -42,7 +42,8 @@ impl StopLoss {
 
     /// The loss that stops, as a fraction of the equity before the entry.
     pub fn loss(&self) -> Option<f64> {
-        self.loss.or((self.dollars.is_none() && self.z.is_none()).then_some(DEFAULT_LOSS))
+        let has_other_limit = self.dollars.is_some() || self.z.is_some();
+        if has_other_limit { self.loss } else { self.loss.or(Some(DEFAULT_LOSS)) }
     }
 
     /// The loss that stops, in dollars.
@@ -98,5 +99,22 @@ impl Actor for StopLoss {
         InvalidSetting::unless(loss > 0.0 && loss < 1.0, "loss", loss, expected)?;
         check_limit("dollars", self.dollars)?;
         check_limit("z", self.z)
+    }
+}
+
+/// Every setting of a [`StopLoss`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct StopLossFields {
+    pub loss: Option<f64>,
+    pub dollars: Option<f64>,
+    pub z: Option<f64>,
+}
+
+impl From<&StopLoss> for StopLossFields {
+    fn from(actor: &StopLoss) -> Self {
+        // The field that is left out holds state, and is no setting.
+        let StopLoss { loss, dollars, z, todays_z: _ } = *actor;
+        Self { loss, dollars, z }
     }
 }

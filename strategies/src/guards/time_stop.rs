@@ -36,8 +36,10 @@ impl TimeStop {
     /// If it is set in half-lives and there is no `formation`.
     pub fn limit(&self, formation: Option<&Formation>) -> Result<Option<f64>, &'static str> {
         let days = self.days.map(|days| days as f64);
-        let Some(count) = self.half_lives.or(days.is_none().then_some(DEFAULT_HALF_LIVES)) else {
-            return Ok(days);
+        let count = match (self.half_lives, days) {
+            (Some(count), _) => count,
+            (None, None) => DEFAULT_HALF_LIVES,
+            (None, Some(days)) => return Ok(Some(days)),
         };
         let formation = formation.ok_or("half-lives need a formation fit; set `days`")?;
         let by_half_life = formation.half_life.map(|half_life| count * half_life);
@@ -70,5 +72,20 @@ impl Actor for TimeStop {
     fn check(&self) -> Result<(), InvalidSetting> {
         self.days.map_or(Ok(()), |days| check_days("days", days, 1))?;
         check_limit("half_lives", self.half_lives)
+    }
+}
+
+/// Every setting of a [`TimeStop`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct TimeStopFields {
+    pub days: Option<usize>,
+    pub half_lives: Option<f64>,
+}
+
+impl From<&TimeStop> for TimeStopFields {
+    fn from(actor: &TimeStop) -> Self {
+        let TimeStop { days, half_lives } = *actor;
+        Self { days, half_lives }
     }
 }

@@ -1,4 +1,5 @@
 use spreadline_engine::Stamp;
+use spreadline_engine::market::{Symbol, join};
 
 /// An eligible symbol, and its prices over a formation.
 #[derive(Debug, Clone, Copy)]
@@ -20,6 +21,8 @@ impl<'a> Candidate<'a> {
 }
 
 /// The eligible symbols' closes over one round's formation: all that a selector can see.
+///
+/// It borrows the columns of a [`Market`](spreadline_engine::market::Market), cut to those days.
 #[derive(Debug, Clone)]
 pub struct Closes<'a> {
     stamps: &'a [Stamp],
@@ -52,9 +55,11 @@ impl<'a> Closes<'a> {
 
     /// The place of `symbol`, in any letter case, if it is eligible.
     pub fn place_of(&self, symbol: &str) -> Option<usize> {
-        let exact = self.candidates.binary_search_by_key(&symbol, |it| it.symbol).ok();
-        let folded = || symbol.to_lowercase();
-        exact.or_else(|| self.candidates.iter().position(|it| it.symbol.to_lowercase() == folded()))
+        if let Ok(exact) = self.candidates.binary_search_by_key(&symbol, |it| it.symbol) {
+            return Some(exact);
+        }
+        let symbol = Symbol::new(symbol);
+        self.candidates.iter().position(|candidate| symbol.is(candidate.symbol))
     }
 
     /// The places after `place` that it may pair with: those in its group.
@@ -71,15 +76,6 @@ impl<'a> Closes<'a> {
 
     /// The closes of the symbols at two places, on the bars that both have.
     pub fn common(&self, y: usize, x: usize) -> (Vec<f64>, Vec<f64>) {
-        without_gaps(self.candidates[y].closes, self.candidates[x].closes)
+        join::common_values(self.candidates[y].closes, self.candidates[x].closes)
     }
-}
-
-/// Two columns, less the rows in which either has NaN.
-pub(super) fn without_gaps(a: &[f64], b: &[f64]) -> (Vec<f64>, Vec<f64>) {
-    let mut kept = (Vec::with_capacity(a.len()), Vec::with_capacity(a.len()));
-    kept.extend(
-        a.iter().copied().zip(b.iter().copied()).filter(|(a, b)| !a.is_nan() && !b.is_nan()),
-    );
-    kept
 }

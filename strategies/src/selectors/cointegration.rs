@@ -2,12 +2,13 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use spreadline_engine::market::join;
 use spreadline_engine::{BoxError, InvalidSetting};
 use spreadline_stats::batch::{Estimate, Leg, test_both_ways};
 use spreadline_stats::half_life;
 use spreadline_stats::mackinnon::TWO_SERIES;
 
-use super::closes::{Closes, without_gaps};
+use super::closes::Closes;
 use super::selector::{Ranking, Selector};
 
 /// The pairs given to the kernel at once: few enough that those with gaps stay in the cache.
@@ -39,16 +40,28 @@ impl CointegrationSelector {
             && half_life(test.rho).is_some_and(|bars| allowed.contains(&bars))
     }
 
-    /// Tests the symbol at `a` with each of `partners`, both ways.
-    fn score(&self, columns: &[Column], a: usize, partners: &[usize]) -> Vec<(f64, usize, usize)> {
-        let joined: Vec<_> = partners.iter().map(|b| columns[a].join(&columns[*b])).collect();
+    /// Tests the symbol at `a` with each of `partners`, both ways, and returns the statistic, Y and
+    /// X of each test that passes.
+    fn score(
+        &self,
+        columns: &[LogPrices],
+        a: usize,
+        partners: &[usize],
+    ) -> Vec<(f64, usize, usize)> {
+        let joined: Vec<_> =
+            partners.iter().map(|b| columns[a].on_common_bars(&columns[*b])).collect();
         let legs: Vec<_> = joined.iter().map(|[a, b]| (&**a, &**b)).collect();
-        let tests = partners.iter().zip(test_both_ways(&legs));
-        let tests = tests.flat_map(|(&b, [a_on_b, b_on_a])| [(a_on_b, a, b), (b_on_a, b, a)]);
-        let passed = |(test, y, x): (Result<Estimate, _>, _, _)| {
-            Some((test.ok().filter(|test| self.accepts(test))?.statistic, y, x))
-        };
-        tests.filter_map(passed).collect()
+        let mut passed = Vec::new();
+        for (&b, [a_on_b, b_on_a]) in partners.iter().zip(test_both_ways(&legs)) {
+            for (test, y, x) in [(a_on_b, a, b), (b_on_a, b, a)] {
+                if let Ok(test) = test
+                    && self.accepts(&test)
+                {
+                    passed.push((test.statistic, y, x));
+                }
+            }
+        }
+        passed
     }
 }
 
@@ -61,7 +74,7 @@ impl Default for CointegrationSelector {
 impl Selector for CointegrationSelector {
     fn rank(&mut self, closes: &Closes) -> Result<Ranking, BoxError> {
         let columns: Vec<_> =
-            closes.candidates().par_iter().map(|it| Column::new(it.closes)).collect();
+            closes.candidates().par_iter().map(|it| LogPrices::new(it.closes)).collect();
         let row = |a: usize| -> Vec<_> {
             let partners: Vec<_> = closes.partners(a).collect();
             partners.chunks(BATCH).flat_map(|partners| self.score(&columns, a, partners)).collect()
@@ -71,7 +84,8 @@ impl Selector for CointegrationSelector {
     }
 
     fn check(&self) -> Result<(), InvalidSetting> {
-        let (p, least) = (self.max_p, self.min_half_life.unwrap_or(0.0));
+        let p = self.max_p;
+        let least = self.min_half_life.unwrap_or(0.0);
         InvalidSetting::unless(p > 0.0 && p <= 1.0, "max_p", p, "above 0, up to 1 (0.05 is 5%)")?;
         InvalidSetting::unless(least >= 0.0, "min_half_life", least, "0 or more")?;
         let most = self.max_half_life.unwrap_or(f64::MAX);
@@ -80,31 +94,37 @@ impl Selector for CointegrationSelector {
 }
 
 /// One symbol's log prices, with the work that its pairs share.
-struct Column {
+struct LogPrices {
     /// NaN where there is no price.
     logs: Vec<f64>,
     gaps: Vec<usize>,
     leg: Leg,
 }
 
-impl Column {
+impl LogPrices {
     fn new(closes: &[f64]) -> Self {
         let logs: Vec<_> = closes.iter().map(|close| close.ln()).collect();
         let gaps = (0..logs.len()).filter(|bar| logs[*bar].is_nan()).collect();
-        Self { leg: Leg::new(&without_gaps(&logs, &logs).0), logs, gaps }
+        let mut priced = logs.clone();
+        priced.retain(|log| !log.is_nan());
+        Self { leg: Leg::new(&priced), logs, gaps }
     }
 
-    /// Both legs on their common bars.
-    fn join<'a>(&'a self, other: &'a Self) -> [Cow<'a, Leg>; 2] {
+    /// Both legs on the bars that both have.
+    fn on_common_bars<'a>(&'a self, other: &'a Self) -> [Cow<'a, Leg>; 2] {
         if self.gaps == other.gaps {
             return [Cow::Borrowed(&self.leg), Cow::Borrowed(&other.leg)];
         }
-        let (own, others) = without_gaps(&self.logs, &other.logs);
-        [(self, own), (other, others)].map(|(column, kept)| {
-            match kept.len() == column.leg.levels().len() {
-                true => Cow::Borrowed(&column.leg),
-                false => Cow::Owned(Leg::new(&kept)),
-            }
-        })
+        let (own, others) = join::common_values(&self.logs, &other.logs);
+        [self.leg_of(&own), other.leg_of(&others)]
+    }
+
+    /// The leg of `kept`, which are some of these logs. It is made anew only if any were left out.
+    fn leg_of(&self, kept: &[f64]) -> Cow<'_, Leg> {
+        if kept.len() == self.leg.levels().len() {
+            Cow::Borrowed(&self.leg)
+        } else {
+            Cow::Owned(Leg::new(kept))
+        }
     }
 }

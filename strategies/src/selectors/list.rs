@@ -1,4 +1,5 @@
 use serde::{Deserialize, Serialize};
+use spreadline_engine::market::Symbol;
 use spreadline_engine::{BoxError, InvalidSetting};
 
 use super::closes::Closes;
@@ -30,8 +31,8 @@ impl Selector for ListSelector {
     fn check(&self) -> Result<(), InvalidSetting> {
         const EXAMPLE: &str = r#"as in [["PEP", "KO"], ["XOM", "CVX"]]"#;
         let is_wrong = |pair: &[String; 2]| {
-            let [y, x] = pair.each_ref().map(|symbol| symbol.trim().to_lowercase());
-            y.is_empty() || x.is_empty() || y == x
+            let [y, x] = pair.each_ref().map(Symbol::new);
+            y.key().is_empty() || x.key().is_empty() || y == x
         };
         match self.pairs.iter().position(is_wrong) {
             Some(n) => Err(InvalidSetting::new(

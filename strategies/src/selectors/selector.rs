@@ -52,13 +52,25 @@ pub trait Selector: Send {
 /// are in order, or make it from scores.
 #[derive(Debug, Clone, Default)]
 pub struct Ranking {
-    scored: Vec<Scored>,
+    scored: Vec<ScoredPair>,
     /// How many are in their final order, and how many have been handed out.
     sorted: usize,
     taken: usize,
 }
 
-type Scored = (f64, u32, u32);
+#[derive(Debug, Clone, Copy)]
+struct ScoredPair {
+    score: f64,
+    y: u32,
+    x: u32,
+}
+
+impl ScoredPair {
+    /// The better pair is the lesser.
+    fn rank(&self, other: &Self) -> Ordering {
+        self.score.total_cmp(&other.score).then((self.y, self.x).cmp(&(other.y, other.x)))
+    }
+}
 
 impl Ranking {
     /// Ranks (score, Y, X) from the lowest score. Ties go by Y's name, then X's; NaN is left out.
@@ -68,7 +80,7 @@ impl Ranking {
         // Unlike `collect`, `for_each` runs nested iterators as nested loops.
         scored.into_iter().filter(|(score, ..)| !score.is_nan()).for_each(|(score, y, x)| {
             // Adding zero makes −0 tie with 0.
-            ranking.scored.push((score + 0.0, place(y), place(x)));
+            ranking.scored.push(ScoredPair { score: score + 0.0, y: place(y), x: place(x) });
         });
         ranking
     }
@@ -86,16 +98,16 @@ impl Iterator for Ranking {
     /// A portfolio wants a few pairs of millions, so the order is found a stretch at a time.
     fn next(&mut self) -> Option<(usize, usize)> {
         if self.taken == self.sorted {
-            let order = |a: &Scored, b: &Scored| -> Ordering {
-                a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2)))
-            };
             let rest = &mut self.scored[self.sorted..];
+            if rest.is_empty() {
+                return None;
+            }
             let stretch = (4 * self.sorted).max(256).min(rest.len());
-            rest.select_nth_unstable_by(stretch.checked_sub(1)?, order);
-            rest[..stretch].sort_unstable_by(order);
+            rest.select_nth_unstable_by(stretch - 1, ScoredPair::rank);
+            rest[..stretch].sort_unstable_by(ScoredPair::rank);
             self.sorted += stretch;
         }
-        let (_, y, x) = self.scored[self.taken];
+        let ScoredPair { y, x, .. } = self.scored[self.taken];
         self.taken += 1;
         Some((y as usize, x as usize))
     }

@@ -48,3 +48,17 @@ impl Actor for FixedSize {
         InvalidSetting::unless(possible, "exposure", self.exposure, expected)
     }
 }
+
+/// Every setting of a [`FixedSize`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct FixedSizeFields {
+    pub exposure: f64,
+}
+
+impl From<&FixedSize> for FixedSizeFields {
+    fn from(actor: &FixedSize) -> Self {
+        let FixedSize { exposure } = *actor;
+        Self { exposure }
+    }
+}

@@ -1,5 +1,5 @@
 mod fixed;
 mod risk_budget;
 
-pub use fixed::FixedSize;
-pub use risk_budget::RiskBudget;
+pub use fixed::{FixedSize, FixedSizeFields};
+pub use risk_budget::{RiskBudget, RiskBudgetFields};

@@ -119,3 +119,27 @@ impl Actor for RiskBudget {
         check_days("volatility_window", self.volatility_window, 2)
     }
 }
+
+/// Every setting of a [`RiskBudget`]. See [`exhaustive`](crate::exhaustive).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct RiskBudgetFields {
+    pub risk: f64,
+    pub max_exposure: f64,
+    pub volatility_window: usize,
+}
+
+impl From<&RiskBudget> for RiskBudgetFields {
+    fn from(actor: &RiskBudget) -> Self {
+        // The fields that are left out hold state, and are no settings.
+        let RiskBudget {
+            risk,
+            max_exposure,
+            volatility_window,
+            last_z: _,
+            changes: _,
+            volatility: _,
+        } = *actor;
+        Self { risk, max_exposure, volatility_window }
+    }
+}
