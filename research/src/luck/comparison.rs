@@ -8,7 +8,7 @@ use crate::{Error, Progress};
 /// The p-value at which, or below which, a result is not put down to luck.
 pub const SIGNIFICANCE: f64 = 0.05;
 
-/// A real Sharpe ratio among those that chance gave. An undefined ratio is the lowest.
+/// A real Sharpe ratio, ranked among those of random trials. An undefined ratio is the lowest.
 ///
 /// ```
 /// # use spreadline_research::luck::Comparison;
@@ -18,23 +18,23 @@ pub const SIGNIFICANCE: f64 = 0.05;
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// (1 + the rivals that did as well) / (1 + all rivals).
+    /// (1 + the trials that did as well) / (1 + all trials).
     pub p_value: f64,
     /// The real ratio.
     pub sharpe: Option<f64>,
-    /// The number of rivals that did at least as well.
+    /// The number of trials that did at least as well.
     pub as_good: usize,
-    /// Each rival's ratio.
+    /// Each trial's ratio.
     #[serde(skip)]
     pub rivals: Vec<Option<f64>>,
 }
 
 impl Comparison {
-    /// Ranks `sharpe` among its `rivals`.
+    /// Ranks `sharpe` among `rivals`, the ratios of the random trials.
     pub fn new(sharpe: Option<f64>, rivals: Vec<Option<f64>>) -> Self {
-        // A rival that differs by rounding alone made the same trades, and is a tie.
+        // A trial that differs by rounding alone made the same trades, and is a tie.
         let least = sharpe.map(|sharpe| sharpe - 1e-9 * sharpe.abs());
-        let as_good = rivals.iter().filter(|rival| **rival >= least).count();
+        let as_good = rivals.iter().filter(|trial| **trial >= least).count();
         let p_value = (1 + as_good) as f64 / (1 + rivals.len()) as f64;
         Self { p_value, sharpe, as_good, rivals }
     }
@@ -52,7 +52,8 @@ impl Comparison {
             (true, count) => ("is unlikely to", format!("only {count}")),
             (false, count) => ("could", count.to_string()),
         };
-        let (all, p) = (self.rivals.len(), p_is(self.p_value));
+        let all = self.rivals.len();
+        let p = p_is(self.p_value);
         format!(
             "Luck {verdict} explain it: {procedure} did as well on {as_good} of {all} {rivals} ({p})"
         )
@@ -60,7 +61,7 @@ impl Comparison {
 }
 
 /// Calls `score` with each number below `count`, on all threads, and gives the results in order.
-/// The number is the stream for that rival's [`coins`](spreadline_stats::coins).
+/// The number is that trial's random stream, as [`coins`](spreadline_stats::coins) takes it.
 ///
 /// # Errors
 /// The first of `score`'s, or that `progress` was cancelled.
@@ -69,5 +70,8 @@ pub fn score_rivals<T: Send>(
     progress: &Progress,
     score: impl Fn(u64) -> Result<T, Error> + Sync,
 ) -> Result<Vec<T>, Error> {
-    in_order((0..count).into_par_iter().map(|n| progress.proceed().and_then(|()| score(n as u64))))
+    in_order((0..count).into_par_iter().map(|trial| {
+        progress.proceed()?;
+        score(trial as u64)
+    }))
 }

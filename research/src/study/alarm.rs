@@ -4,8 +4,9 @@ use serde::Serialize;
 use spreadline_engine::{Bar, Date, Stamp, Window};
 use spreadline_stats::Cusum;
 use spreadline_strategies::{BreakGuard, FormationFit};
+use tracing::debug_span;
 
-use super::bench::Bench;
+use super::context::StudyContext;
 use super::part::Part;
 use crate::words;
 
@@ -48,38 +49,45 @@ impl Alarm {
 }
 
 /// The alarm of the strategy's own break guard, or of a default one, from the first trading bar on.
-pub(super) fn study(bench: &Bench, fit: &FormationFit) -> Part<Alarm> {
-    let guards = bench.backtest.strategy.guards.iter().filter(|it| it.kind == BreakGuard::KIND);
+pub(super) fn study(context: &StudyContext, fit: &FormationFit) -> Part<Alarm> {
+    let guards = context.backtest.strategy.guards.iter().filter(|it| it.kind == BreakGuard::KIND);
     let own = guards.filter_map(|guard| guard.number("threshold")).reduce(f64::min);
     let threshold = own.unwrap_or(BreakGuard::default().threshold());
-    let watched = Window::new(bench.trading.from, bench.later().unwrap_or(bench.trading).to);
-    watch(bench.backtest.bars, fit, watched, threshold)
+    let watched = Window::new(context.trading.from, context.later().unwrap_or(context.trading).to);
+    watch(context.backtest.bars, fit, watched, threshold)
 }
 
 /// The break test of the later days, with a fit of all from `first_day` to the end of trading.
-pub(super) fn later(bench: &Bench, first_day: Date) -> Part<Alarm> {
-    let Some(later) = bench.later() else {
+pub(super) fn later(context: &StudyContext, first_day: Date) -> Part<Alarm> {
+    let Some(later) = context.later() else {
         return Part::skipped("there are no out-of-sample days");
     };
-    match bench.backtest.fit(Window::new(first_day, bench.trading.to)) {
-        Ok(fit) => watch(bench.backtest.bars, &fit, later, LATER_THRESHOLD),
+    match context.backtest.fit(Window::new(first_day, context.trading.to)) {
+        Ok(fit) => watch(context.backtest.bars, &fit, later, LATER_THRESHOLD),
         Err(error) => Part::skipped(error.to_string()),
     }
 }
 
 fn watch(bars: &[Bar], fit: &FormationFit, watched: Window, threshold: f64) -> Part<Alarm> {
+    let _span = debug_span!("break_alarm", window = %watched, threshold).entered();
     let days = watched.locate(bars);
     let Some(start) = days.start.checked_sub(Cusum::WARM_UP) else {
-        let (needed, unit, found) = (Cusum::WARM_UP, words::bars(bars), days.start);
+        let needed = Cusum::WARM_UP;
+        let unit = words::bars(bars);
+        let found = days.start;
         return Part::skipped(format!(
             "the alarm needs {needed} earlier {unit} and there are {found}; supply earlier prices"
         ));
     };
-    let (formation, mut guard) = (fit.formation(), BreakGuard::default());
-    let observe = |at: usize| {
-        Some((bars[at].stamp(), guard.observe(&formation, bars[at].logs(), at >= days.start)?))
-    };
-    let path: Vec<_> = (start..days.end).filter_map(observe).collect();
+    let formation = fit.formation();
+    let mut guard = BreakGuard::default();
+    let mut path = Vec::new();
+    for (place, bar) in (start..).zip(&bars[start..days.end]) {
+        let is_watched = place >= days.start;
+        if let Some(sum) = guard.observe(&formation, bar.logs(), is_watched) {
+            path.push((bar.stamp(), sum));
+        }
+    }
     let rang = path.iter().find(|(_, sum)| *sum > threshold).map(|(stamp, _)| *stamp);
     Part::Done(Alarm {
         fitted: fit.window,

@@ -1,7 +1,8 @@
 use serde::Serialize;
 use spreadline_engine::Window;
+use tracing::debug_span;
 
-use super::bench::Bench;
+use super::context::StudyContext;
 use super::measured::Optimum;
 use super::part::Part;
 use crate::Error;
@@ -21,15 +22,18 @@ pub struct Exclusion {
 }
 
 /// The excluded windows that have trading days.
-pub(super) fn windows(bench: &Bench) -> Vec<Window> {
-    let days = bench.trading.of(bench.backtest.bars);
-    bench.plan.exclude.iter().copied().filter(|window| !window.of(days).is_empty()).collect()
+pub(super) fn windows(context: &StudyContext) -> Vec<Window> {
+    let days = context.trading.of(context.backtest.bars);
+    context.plan.exclude.iter().copied().filter(|window| !window.of(days).is_empty()).collect()
 }
 
-pub(super) fn study(bench: &Bench, in_sample: &Optimum) -> Result<Part<Exclusion>, Error> {
-    let (days, windows) = (bench.trading.of(bench.backtest.bars), windows(bench));
+pub(super) fn study(context: &StudyContext, in_sample: &Optimum) -> Result<Part<Exclusion>, Error> {
+    let days = context.trading.of(context.backtest.bars);
+    let windows = windows(context);
+    let _span = debug_span!("exclusion", ?windows).entered();
     if windows.is_empty() {
-        let (optimum, in_sample_policy) = (in_sample.clone(), in_sample.result.score);
+        let optimum = in_sample.clone();
+        let in_sample_policy = in_sample.result.score;
         return Ok(Part::Done(Exclusion { windows, optimum, in_sample_policy }));
     }
     let stretches = days.split(|bar| windows.iter().any(|window| window.contains(bar.date)));
@@ -37,10 +41,11 @@ pub(super) fn study(bench: &Bench, in_sample: &Optimum) -> Result<Part<Exclusion
     if stretches.is_empty() {
         return Ok(Part::skipped("study.exclude leaves out the whole trading window; narrow it"));
     }
-    let outcomes = match in_sample.policy.settings() {
-        [] => Vec::new(),
-        _ => in_sample.policy.replay(bench.backtest, &stretches)?,
+    let outcomes = if in_sample.policy.settings().is_empty() {
+        Vec::new()
+    } else {
+        in_sample.policy.replay(context.backtest, &stretches)?
     };
-    let in_sample_policy = bench.score(&outcomes);
-    Ok(Part::Done(Exclusion { windows, optimum: bench.optimise(&stretches)?, in_sample_policy }))
+    let in_sample_policy = context.score(&outcomes);
+    Ok(Part::Done(Exclusion { windows, optimum: context.optimise(&stretches)?, in_sample_policy }))
 }

@@ -68,9 +68,10 @@ fn headline(study: &Study, evidence: &Evidence) -> &'static str {
     }
 }
 
-type Found = (Standing, String);
+/// What one test says of the edge, and its sentence.
+type Assessment = (Standing, String);
 
-fn luck(study: &Study) -> Found {
+fn luck(study: &Study) -> Assessment {
     match &study.luck {
         Part::Done(luck) => (Standing::of(luck.overall.beats_luck()), luck.sentence()),
         Part::Skipped { skipped } => {
@@ -79,7 +80,7 @@ fn luck(study: &Study) -> Found {
     }
 }
 
-fn later_break(alarm: &Alarm, evidence: &Evidence) -> Found {
+fn later_break(alarm: &Alarm, evidence: &Evidence) -> Assessment {
     let found = match alarm.rang() {
         Some(stamp) => format!("stopped reverting out of sample: its alarm rang on {stamp}"),
         None if alarm.fires() => "has no half-life".to_owned(),
@@ -92,7 +93,7 @@ fn later_break(alarm: &Alarm, evidence: &Evidence) -> Found {
     (Standing::of(!evidence.broke), text + ".")
 }
 
-fn cointegration(study: &Study) -> Found {
+fn cointegration(study: &Study) -> Assessment {
     let p = study.formation.fit.test.p_value;
     let was = if p < SIGNIFICANCE { "was" } else { "was not" };
     let mut text = format!("The pair {was} cointegrated in formation ({})", p_is(p));
@@ -106,19 +107,19 @@ fn cointegration(study: &Study) -> Found {
     (Standing::of(p < SIGNIFICANCE), text + ".")
 }
 
-fn in_sample(study: &Study, evidence: &Evidence) -> Option<Found> {
+fn in_sample(study: &Study, evidence: &Evidence) -> Option<Assessment> {
     let result = &study.in_sample.result;
     let trades = result.score.trade_count;
     let standing = match standing(result) {
         Standing::Holds if trades < ENOUGH_TRADES => Standing::Unclear,
         standing => standing,
     };
-    let caution =
+    let qualifier =
         if trades < ENOUGH_TRADES && !evidence.beats_luck { ", too few to judge by" } else { "" };
-    Some((standing, format!("In hindsight the best policy had {}{caution}.", describe(result)?)))
+    Some((standing, format!("In hindsight the best policy had {}{qualifier}.", describe(result)?)))
 }
 
-fn selection(study: &Study) -> Option<Found> {
+fn selection(study: &Study) -> Option<Assessment> {
     let exclusion = study.excluding();
     let optimum = exclusion.map_or(&study.in_sample, |it| &it.optimum);
     let deflated = optimum.corrected.deflated_sharpe?;
@@ -135,7 +136,7 @@ fn selection(study: &Study) -> Option<Found> {
     Some((Standing::of(holds), text + "."))
 }
 
-fn exclusion(study: &Study) -> Option<Found> {
+fn exclusion(study: &Study) -> Option<Assessment> {
     let exclusion = study.excluding()?;
     let profit = Some(study.in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0)?;
     let kept = exclusion.in_sample_policy.net_pnl / profit;
@@ -156,32 +157,33 @@ fn keeps(share: f64) -> String {
     }
 }
 
-fn fragility(study: &Study, strategy: &Strategy) -> Option<Found> {
+fn fragility(study: &Study, strategy: &Strategy) -> Option<Assessment> {
     let fragility = study.fragility.done()?;
     let profit = Some(study.in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0)?;
-    let (kept, cost) = (fragility.delayed.net_pnl / profit, strategy.broker.cost);
-    let ending =
-        fragility.break_even_cost.map_or("No cost below 100% ends the profit".to_owned(), |it| {
-            format!(
-                "The profit is gone at a cost of {:.2}%, against the {:.2}% assumed",
-                100.0 * it,
-                100.0 * cost
-            )
-        });
-    let (prompt, cheap) =
-        (kept >= 0.5, fragility.break_even_cost.is_none_or(|it| it >= 2.0 * cost));
+    let kept = fragility.delayed.net_pnl / profit;
+    let cost = strategy.broker.cost;
+    let ending = match fragility.break_even_cost {
+        Some(break_even) => format!(
+            "The profit is gone at a cost of {:.2}%, against the {:.2}% assumed",
+            100.0 * break_even,
+            100.0 * cost
+        ),
+        None => "No cost below 100% ends the profit".to_owned(),
+    };
+    let survives_delay = kept >= 0.5;
+    let survives_cost = fragility.break_even_cost.is_none_or(|it| it >= 2.0 * cost);
     let delayed = format!("With fills one bar later it {}", keeps(kept));
     // The sentence leads with what failed, or what passed would seem to be the fault.
-    let text = if prompt && !cheap {
+    let text = if survives_delay && !survives_cost {
         format!("{ending}: it would not survive twice that.")
     } else {
         format!("{delayed}. {ending}.")
     };
-    Some((Standing::of(prompt && cheap), text))
+    Some((Standing::of(survives_delay && survives_cost), text))
 }
 
 /// A result on days that had no part in choosing the policy.
-fn unseen(subject: &str, result: &Measured) -> Found {
+fn unseen(subject: &str, result: &Measured) -> Assessment {
     let Some(figures) = describe(result) else {
         return (Standing::Unclear, format!("{subject} never traded."));
     };

@@ -2,6 +2,7 @@ use serde::Serialize;
 use spreadline_engine::Window;
 use spreadline_stats::{Adf, Comoments, adf, differences};
 use spreadline_strategies::{FormationFit, log_closes};
+use tracing::debug_span;
 
 use crate::sweep::score::bars_per_year;
 use crate::{Backtest, Error};
@@ -24,6 +25,7 @@ pub struct FormationStudy {
 }
 
 pub(super) fn study(backtest: &Backtest, window: Window) -> Result<FormationStudy, Error> {
+    let _span = debug_span!("formation", %window).entered();
     let fit = backtest.fit(window)?;
     let (y, x) = log_closes(window.of(backtest.bars));
     let returns = [differences(&y), differences(&x)];

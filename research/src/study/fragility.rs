@@ -1,8 +1,9 @@
 use chrono::Datelike;
 use serde::Serialize;
 use spreadline_engine::{BrokerSettings, Day, Outcome, Window};
+use tracing::debug_span;
 
-use super::bench::Bench;
+use super::context::StudyContext;
 use super::measured::Optimum;
 use super::part::{NO_POLICY, Part};
 use crate::Error;
@@ -52,23 +53,24 @@ pub struct BestMonths {
     pub share: Option<f64>,
 }
 
-pub(super) fn study(bench: &Bench, in_sample: &Optimum) -> Result<Part<Fragility>, Error> {
+pub(super) fn study(context: &StudyContext, in_sample: &Optimum) -> Result<Part<Fragility>, Error> {
+    let _span = debug_span!("fragility", policy = %in_sample.policy).entered();
     let Some(outcome) = in_sample.result.outcomes.first() else {
         return Ok(Part::skipped(NO_POLICY));
     };
-    let chosen = in_sample.policy.apply(&bench.backtest.strategy)?;
+    let chosen = in_sample.policy.apply(&context.backtest.strategy)?;
     let on_terms = |broker: BrokerSettings| -> Result<Score, Error> {
-        let mut backtest = bench.backtest.with_strategy(chosen.clone());
+        let mut backtest = context.backtest.with_strategy(chosen.clone());
         backtest.strategy.broker = broker;
-        bench.progress.proceed()?;
-        Ok(bench.score(&[backtest.replay(bench.trading)?]))
+        context.progress.proceed()?;
+        Ok(context.score(&[backtest.replay(context.trading)?]))
     };
     let profit = Some(in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0);
     let best_trade = outcome.trades.iter().map(|trade| trade.net_pnl).reduce(f64::max);
     Ok(Part::Done(Fragility {
         delayed: on_terms(chosen.broker.with_delay(chosen.broker.delay.saturating_add(1)))?,
         break_even_cost: break_even(|cost| Ok(on_terms(chosen.broker.with_cost(cost))?.net_pnl))?,
-        wider_grid: wider_grid(bench)?,
+        wider_grid: wider_grid(context)?,
         best_trade_share: best_trade.zip(profit).map(|(trade, profit)| trade / profit),
         best_months: best_months(outcome, profit),
     }))
@@ -84,21 +86,26 @@ pub(crate) fn break_even(
     let (mut low, mut high) = (0.0, 1.0);
     for _ in 0..30 {
         let middle = f64::midpoint(low, high);
-        if profit_at(middle)? > 0.0 { low = middle } else { high = middle }
+        if profit_at(middle)? > 0.0 {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     Ok((high < 1.0).then_some(f64::midpoint(low, high)))
 }
 
-fn wider_grid(bench: &Bench) -> Result<Part<WiderGrid>, Error> {
-    let (backtest, windows) = (bench.backtest, [bench.trading]);
-    let axes = bench.policies.axes.iter().map(Axis::widened).collect();
+fn wider_grid(context: &StudyContext) -> Result<Part<WiderGrid>, Error> {
+    let backtest = context.backtest;
+    let windows = [context.trading];
+    let axes = context.policies.axes.iter().map(Axis::widened).collect();
     let sized = Policies::new(backtest.registry, &backtest.strategy, axes)
         .map_err(Error::from)
         .and_then(|wider| check_work(backtest, &wider, &windows, 1).map(|_| wider));
     match sized {
         Err(too_large) => Ok(Part::skipped(format!("the wider {too_large}"))),
         Ok(wider) => Part::unless_uncovered(
-            search(backtest, &wider, &windows, bench.progress).map(|sweep| WiderGrid {
+            search(backtest, &wider, &windows, context.progress).map(|sweep| WiderGrid {
                 best: sweep.best().unwrap_or_default(),
                 policies: sweep.policies(),
             }),
@@ -112,8 +119,8 @@ fn best_months(outcome: &Outcome, profit: Option<f64>) -> Option<BestMonths> {
     let starts = (0..days.len()).filter(|&n| n == 0 || month(&days[n]) != month(&days[n - 1]));
     let three_from = |first: usize| {
         let last = days[days.partition_point(|day| month(day) < month(&days[first]) + 3) - 1];
-        let net_pnl =
-            last.equity - first.checked_sub(1).map_or(outcome.capital, |n| days[n].equity);
+        let equity_before = if first == 0 { outcome.capital } else { days[first - 1].equity };
+        let net_pnl = last.equity - equity_before;
         let window = Window::new(days[first].date, last.date);
         BestMonths { window, net_pnl, share: profit.map(|profit| net_pnl / profit) }
     };

@@ -5,7 +5,7 @@ use spreadline_engine::{Outcome, Window};
 use spreadline_stats::{Interval, stationary_bootstrap};
 
 use super::plan::StudyPlan;
-use crate::sweep::score::{Tally, bars_per_year};
+use crate::sweep::score::{ReplayTotals, bars_per_year};
 use crate::sweep::{Corrected, Policy, Score, Scored, Sweep};
 use crate::{Backtest, Error};
 
@@ -56,7 +56,7 @@ impl Optimum {
     ) -> Result<Self, Error> {
         let (policy, outcomes) = match sweep.best() {
             Some(Scored { policy, .. }) => (policy.clone(), policy.replay(backtest, windows)?),
-            None => Default::default(),
+            None => (Policy::default(), Vec::new()),
         };
         let corrected = sweep.correct(&joined_returns(&outcomes));
         let result = Measured::of(backtest, outcomes, plan);
@@ -71,7 +71,7 @@ impl Measured {
         let sharpe = |mean, deviation| mean / deviation * year.sqrt();
         let sharpe_interval =
             stationary_bootstrap(&joined_returns(&outcomes), plan.resamples, plan.seed, sharpe);
-        Self { score: Tally::of(&outcomes).score(year), sharpe_interval, outcomes }
+        Self { score: ReplayTotals::of(&outcomes).score(year), sharpe_interval, outcomes }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The published study, and what goes beyond it: is a pair's edge real?
 
 mod alarm;
-mod bench;
+mod context;
 mod cross_validation;
 mod exclusion;
 mod findings;

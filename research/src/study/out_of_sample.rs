@@ -1,8 +1,9 @@
 use serde::Serialize;
 use spreadline_engine::Window;
 use spreadline_strategies::{ActorSpec, FormationFit, Kalman, RollingOls, StaticHedge};
+use tracing::debug_span;
 
-use super::bench::Bench;
+use super::context::StudyContext;
 use super::measured::Measured;
 use super::part::{NO_POLICY, Part, as_map};
 use crate::Error;
@@ -36,9 +37,11 @@ impl OutOfSample {
     }
 }
 
-pub(super) fn study(bench: &Bench, policy: &Policy) -> Result<Part<OutOfSample>, Error> {
-    let (backtest, from) = (bench.backtest, bench.asked_later().from);
-    let Some(window) = bench.later() else {
+pub(super) fn study(context: &StudyContext, policy: &Policy) -> Result<Part<OutOfSample>, Error> {
+    let _span = debug_span!("out_of_sample", %policy, window = ?context.later()).entered();
+    let backtest = context.backtest;
+    let from = context.asked_later().from;
+    let Some(window) = context.later() else {
         return Ok(Part::skipped(format!(
             "there are no prices from {from} on; supply later ones with --prices or --feed yahoo, or set an earlier trading.to"
         )));
@@ -53,18 +56,18 @@ pub(super) fn study(bench: &Bench, policy: &Policy) -> Result<Part<OutOfSample>,
         Some(spec) => *spec = chosen.estimator.clone(),
         None => specs.push(chosen.estimator.clone()),
     }
-    let trade = |estimator: ActorSpec| {
-        let (kind, mut strategy) = (estimator.kind.clone(), chosen.clone());
+    let mut estimators = Vec::new();
+    for estimator in specs {
+        let kind = estimator.kind.clone();
+        let mut strategy = chosen.clone();
         strategy.estimator = estimator;
         let outcome = backtest.with_strategy(strategy).replay(window);
-        Ok((
-            kind,
-            Part::unless_uncovered(outcome.map(|it| Measured::of(backtest, vec![it], bench.plan)))?,
-        ))
-    };
+        let measured = outcome.map(|outcome| Measured::of(backtest, vec![outcome], context.plan));
+        estimators.push((kind, Part::unless_uncovered(measured)?));
+    }
     Ok(Part::Done(OutOfSample {
         window,
-        estimators: specs.into_iter().map(trade).collect::<Result<_, Error>>()?,
+        estimators,
         refit: Part::unless_uncovered(backtest.fit(window))?,
         own_kind: chosen.estimator.kind,
     }))

@@ -28,7 +28,7 @@ impl<T> Part<T> {
         Self::Skipped { skipped: reason.into() }
     }
 
-    /// A want of prices skips a part. Any other failure is the whole study's.
+    /// Skips the part if it failed for lack of prices. Any other failure stops the whole study.
     pub(super) fn unless_uncovered(result: Result<T, Error>) -> Result<Self, Error> {
         use spreadline_engine::Error::{NoTradingDays, ShortHistory, TooFewBars};
         match result {

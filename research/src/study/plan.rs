@@ -14,8 +14,8 @@ pub struct StudyPlan {
     pub exclude: Vec<Window>,
     /// The seed of the bootstrap and of the luck test.
     pub seed: u64,
-    /// The number of surrogates in the luck test; 0 turns it off. By default 999, or as few as 99
-    /// where each is dear.
+    /// The number of surrogates in the luck test; 0 turns it off. The default is 999, or as few as
+    /// 99 with slow actors or a large grid.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub surrogates: Option<usize>,
     /// The number of bootstrap resamples behind each confidence interval.
@@ -88,8 +88,8 @@ impl StudyPlan {
         between("resamples", self.resamples, 100, 100_000)?;
         if let Some(count) = self.surrogates.filter(|count| *count > 0) {
             // With fewer, no p-value could be as low as 5%.
-            let (holds, expected) =
-                ((19..=100_000).contains(&count), "from 19 to 100000, or 0 for no luck test");
+            let holds = (19..=100_000).contains(&count);
+            let expected = "from 19 to 100000, or 0 for no luck test";
             InvalidSetting::unless(holds, "surrogates", count as f64, expected)?;
         }
         between(

@@ -3,9 +3,10 @@
 use spreadline_engine::Window;
 use spreadline_strategies::FormationFit;
 use spreadline_strategies::settings::within;
+use tracing::debug_span;
 
 use super::alarm::{self, Alarm};
-use super::bench::Bench;
+use super::context::StudyContext;
 use super::measured::Optimum;
 use super::part::Part;
 use super::plan::StudyPlan;
@@ -35,43 +36,46 @@ pub fn study(
     plan: &StudyPlan,
     progress: &Progress,
 ) -> Result<Study, Error> {
+    let _span = debug_span!("study", %formation, %trading).entered();
     plan.check(Some(trading.to)).map_err(within("study"))?;
     let formation = formation::study(backtest, formation)?;
-    let (first_day, backtest) = (formation.fit.window.from, &fitted(backtest, &formation.fit)?);
-    let bench =
-        Bench { backtest, policies: Policies::of(backtest, grid)?, trading, plan, progress };
-    let axes = sensitivity::axes(&bench)?;
+    let first_day = formation.fit.window.from;
+    let backtest = &fitted(backtest, &formation.fit)?;
+    let context =
+        StudyContext { backtest, policies: Policies::of(backtest, grid)?, trading, plan, progress };
+    let axes = sensitivity::axes(&context)?;
     let varied: usize = axes.iter().map(|(_, axis)| axis.values.len()).sum();
-    let trained: Vec<_> = walk_forward::windows(&bench).iter().map(|fold| fold.0).collect();
-    // In sample, without the exclusion, cross-validated, and a wider grid of about twice the size.
-    let search = check_work(backtest, &bench.policies, &[trading], 5 + trained.len() + varied)?;
-    let folds = check_work(backtest, &bench.policies, &trained, 1)?;
-    let luck = luck_test(&bench, bench.later())?;
-    let sweeps = 3 + varied + usize::from(!exclusion::windows(&bench).is_empty());
+    let trained: Vec<_> = walk_forward::windows(&context).iter().map(|fold| fold.0).collect();
+    // The five sweeps are one in sample, one without the excluded days, one to cross-validate, and
+    // a wider grid that counts as two.
+    let search = check_work(backtest, &context.policies, &[trading], 5 + trained.len() + varied)?;
+    let folds = check_work(backtest, &context.policies, &trained, 1)?;
+    let luck = luck_test(&context, context.later())?;
+    let sweeps = 3 + varied + usize::from(!exclusion::windows(&context).is_empty());
     let efforts = [
-        sweeps as f64 * search.of_all(&bench.policies),
-        folds.of_all(&bench.policies),
-        cross_validation::effort(&bench, search),
-        stability::effort(&bench, first_day),
+        sweeps as f64 * search.of_all(&context.policies),
+        folds.of_all(&context.policies),
+        cross_validation::effort(&context, search),
+        stability::effort(&context, first_day),
         luck.as_ref().map_or(0.0, LuckTest::effort),
     ];
     progress.expect(efforts.iter().sum::<f64>() as usize);
 
-    let in_sample = bench.optimise(&[trading])?;
-    let alarm = alarm::study(&bench, &formation.fit);
+    let in_sample = context.optimise(&[trading])?;
+    let alarm = alarm::study(&context, &formation.fit);
     let mut study = Study {
         verdict: Verdict::default(),
-        out_of_sample: out_of_sample::study(&bench, &in_sample.policy)?,
-        sensitivity: sensitivity::study(&bench, axes)?,
-        walk_forward: walk_forward::study(&bench)?,
-        exclusion: exclusion::study(&bench, &in_sample)?,
-        overfitting: cross_validation::study(&bench)?,
-        fragility: fragility::study(&bench, &in_sample)?,
-        stability: stability::study(&bench, first_day)?,
+        out_of_sample: out_of_sample::study(&context, &in_sample.policy)?,
+        sensitivity: sensitivity::study(&context, axes)?,
+        walk_forward: walk_forward::study(&context)?,
+        exclusion: exclusion::study(&context, &in_sample)?,
+        overfitting: cross_validation::study(&context)?,
+        fragility: fragility::study(&context, &in_sample)?,
+        stability: stability::study(&context, first_day)?,
         luck: test_luck(luck, progress)?,
         break_date: alarm.done().and_then(|alarm| alarm.date),
         break_at: alarm.done().and_then(|alarm| alarm.at),
-        later_break: alarm::later(&bench, first_day),
+        later_break: alarm::later(&context, first_day),
         alarm,
         formation,
         in_sample,
@@ -92,24 +96,25 @@ pub fn judgement(
     plan: &StudyPlan,
     progress: &Progress,
 ) -> Result<Judgement, Error> {
+    let _span = debug_span!("judgement", %formation, %trading).entered();
     plan.check(Some(trading.to)).map_err(within("study"))?;
     let fit = backtest.fit(formation)?;
     let backtest = &fitted(backtest, &fit)?;
-    let bench =
-        Bench { backtest, policies: Policies::of(backtest, grid)?, trading, plan, progress };
-    let luck = prepare(&bench, bench.later())?;
-    let Some(best) = bench.search(backtest, &[trading])?.best() else {
+    let context =
+        StudyContext { backtest, policies: Policies::of(backtest, grid)?, trading, plan, progress };
+    let luck = prepare(&context, context.later())?;
+    let Some(best) = context.search(backtest, &[trading])?.best() else {
         return Ok(Judgement::NoTrades);
     };
-    let unseen = match bench.later() {
-        Some(later) => Some(bench.score(&best.policy.replay(backtest, &[later])?)),
-        None => walk_forward::study(&bench)?.done().map(|walk| walk.result.score),
+    let unseen = match context.later() {
+        Some(later) => Some(context.score(&best.policy.replay(backtest, &[later])?)),
+        None => walk_forward::study(&context)?.done().map(|walk| walk.result.score),
     };
     let evidence = Evidence::new(best.score, unseen);
     if let settled @ (Judgement::NoEdge | Judgement::DidNotLast) = evidence.judgement() {
         return Ok(settled);
     }
-    let fired = alarm::later(&bench, fit.window.from).done().is_some_and(Alarm::fires);
+    let fired = alarm::later(&context, fit.window.from).done().is_some_and(Alarm::fires);
     Ok(evidence.with_tests(test_luck(luck, progress)?.done(), fired).judgement())
 }
 
@@ -124,10 +129,10 @@ pub fn search_and_test(
     plan: &StudyPlan,
     progress: &Progress,
 ) -> Result<(Optimum, Part<Luck>), Error> {
-    let bench =
-        Bench { backtest, policies: Policies::of(backtest, grid)?, trading, plan, progress };
-    let luck = prepare(&bench, None)?;
-    Ok((bench.optimise(&[trading])?, test_luck(luck, progress)?))
+    let context =
+        StudyContext { backtest, policies: Policies::of(backtest, grid)?, trading, plan, progress };
+    let luck = prepare(&context, None)?;
+    Ok((context.optimise(&[trading])?, test_luck(luck, progress)?))
 }
 
 fn fitted<'a>(backtest: &Backtest<'a>, fit: &FormationFit) -> Result<Backtest<'a>, Error> {
@@ -135,25 +140,33 @@ fn fitted<'a>(backtest: &Backtest<'a>, fit: &FormationFit) -> Result<Backtest<'a
     Ok(backtest.with_formation(fit.formation()).with_strategy(strategy))
 }
 
-/// Announces one search and its luck test, and returns the latter.
-fn prepare<'a>(bench: &Bench<'a>, later: Option<Window>) -> Result<Option<LuckTest<'a>>, Error> {
-    let search = check_work(bench.backtest, &bench.policies, &[bench.trading], 1)?;
-    let luck = luck_test(bench, later)?;
-    let effort = search.of_all(&bench.policies) + luck.as_ref().map_or(0.0, LuckTest::effort);
-    bench.progress.expect(effort as usize);
+/// Adds the effort of one search and its luck test to the progress, and returns that test.
+fn prepare<'a>(
+    context: &StudyContext<'a>,
+    later: Option<Window>,
+) -> Result<Option<LuckTest<'a>>, Error> {
+    let search = check_work(context.backtest, &context.policies, &[context.trading], 1)?;
+    let luck = luck_test(context, later)?;
+    let effort = search.of_all(&context.policies) + luck.as_ref().map_or(0.0, LuckTest::effort);
+    context.progress.expect(effort as usize);
     Ok(luck)
 }
 
 /// The luck test, unless it is turned off.
-fn luck_test<'a>(bench: &Bench<'a>, later: Option<Window>) -> Result<Option<LuckTest<'a>>, Error> {
-    let StudyPlan { surrogates, seed, .. } = *bench.plan;
-    let plan = LuckPlan { trading: bench.trading, later, surrogates, seed };
-    let test = || LuckTest::new(bench.backtest, &bench.policies, &plan);
-    (surrogates != Some(0)).then(test).transpose()
+fn luck_test<'a>(
+    context: &StudyContext<'a>,
+    later: Option<Window>,
+) -> Result<Option<LuckTest<'a>>, Error> {
+    let StudyPlan { surrogates, seed, .. } = *context.plan;
+    let plan = LuckPlan { trading: context.trading, later, surrogates, seed };
+    if surrogates == Some(0) {
+        return Ok(None);
+    }
+    LuckTest::new(context.backtest, &context.policies, &plan).map(Some)
 }
 
-/// The real prices have been replayed by now, so a replay that fails is a surrogate's. That costs
-/// the study this test, and not all the others.
+/// Runs the luck test. The real prices have been replayed by now, so a replay that fails is a
+/// surrogate's. Then only this test is skipped, and the rest of the study stands.
 fn test_luck(test: Option<LuckTest>, progress: &Progress) -> Result<Part<Luck>, Error> {
     match test.map(|test| test.run(progress)) {
         None => Ok(Part::skipped("study.surrogates is 0")),

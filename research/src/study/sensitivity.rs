@@ -1,8 +1,9 @@
 use serde::Serialize;
 use spreadline_engine::InvalidSetting;
 use spreadline_strategies::settings::{suggest, within};
+use tracing::debug_span;
 
-use super::bench::Bench;
+use super::context::StudyContext;
 use super::part::{Part, as_map};
 use crate::Error;
 use crate::sweep::Scored;
@@ -40,14 +41,14 @@ pub struct SensitivityRow {
 }
 
 /// The settings to vary, by name: the paper's where the strategy has them, and the plan's own.
-pub(super) fn axes(bench: &Bench) -> Result<Vec<(String, Axis)>, InvalidSetting> {
-    let strategy = &bench.backtest.strategy;
+pub(super) fn axes(context: &StudyContext) -> Result<Vec<(String, Axis)>, InvalidSetting> {
+    let strategy = &context.backtest.strategy;
     let mut axes: Vec<Axis> = PAPER
         .iter()
         .filter(|(_, key, _)| strategy.number(key).is_some())
         .map(|(_, key, values)| Axis { key: key.to_string(), values: values.to_vec() })
         .collect();
-    for mut given in read_axes(&bench.plan.sensitivity)? {
+    for mut given in read_axes(&context.plan.sensitivity)? {
         if let Some((_, key, _)) = PAPER.iter().find(|(name, ..)| *name == given.key) {
             given.key = key.to_string();
         } else if !given.key.contains('.') {
@@ -58,7 +59,7 @@ pub(super) fn axes(bench: &Bench) -> Result<Vec<(String, Axis)>, InvalidSetting>
         for value in &given.values {
             let varied = strategy.with(&given.key, *value);
             varied
-                .and_then(|it| bench.backtest.registry.resolve(&it))
+                .and_then(|it| context.backtest.registry.resolve(&it))
                 .map_err(within("study.sensitivity"))?;
         }
         match axes.iter_mut().find(|axis| axis.key == given.key) {
@@ -67,26 +68,29 @@ pub(super) fn axes(bench: &Bench) -> Result<Vec<(String, Axis)>, InvalidSetting>
         }
     }
     // The grid would overwrite a setting that it varies itself.
-    axes.retain(|axis| !axis.values.is_empty() && !bench.policies.keys().contains(&axis.key));
+    axes.retain(|axis| !axis.values.is_empty() && !context.policies.keys().contains(&axis.key));
     let name = |key: &str| PAPER.iter().find(|it| it.1 == key).map_or(key, |it| it.0).to_owned();
     Ok(axes.into_iter().map(|axis| (name(&axis.key), axis)).collect())
 }
 
-pub(super) fn study(bench: &Bench, axes: Vec<(String, Axis)>) -> Result<Sensitivity, Error> {
+pub(super) fn study(
+    context: &StudyContext,
+    axes: Vec<(String, Axis)>,
+) -> Result<Sensitivity, Error> {
+    let _span = debug_span!("sensitivity", settings = axes.len()).entered();
     let row = |key: &str, value: f64| {
-        let varied = bench.backtest.with_strategy(bench.backtest.strategy.with(key, value)?);
-        let sweep = bench.search(&varied, &[bench.trading]);
+        let varied = context.backtest.with_strategy(context.backtest.strategy.with(key, value)?);
+        let sweep = context.search(&varied, &[context.trading]);
         let (best, skipped) = match Part::unless_uncovered(sweep)? {
             Part::Done(sweep) => (sweep.best().unwrap_or_default(), None),
             Part::Skipped { skipped } => (Scored::default(), Some(skipped)),
         };
         Ok(SensitivityRow { value, best, skipped })
     };
-    let rows = |(name, axis): (String, Axis)| {
-        Ok((
-            name,
-            axis.values.iter().map(|value| row(&axis.key, *value)).collect::<Result<_, Error>>()?,
-        ))
-    };
-    Ok(Sensitivity { settings: axes.into_iter().map(rows).collect::<Result<_, Error>>()? })
+    let mut settings = Vec::new();
+    for (name, axis) in axes {
+        let rows = axis.values.iter().map(|value| row(&axis.key, *value));
+        settings.push((name, rows.collect::<Result<_, Error>>()?));
+    }
+    Ok(Sensitivity { settings })
 }

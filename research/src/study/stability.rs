@@ -3,19 +3,20 @@ use serde::Serialize;
 use spreadline_engine::{Bar, Date, Stamp, Window};
 use spreadline_stats::{MIN_OBSERVATIONS, engle_granger};
 use spreadline_strategies::log_closes;
+use tracing::debug_span;
 
-use super::bench::Bench;
+use super::context::StudyContext;
 use super::part::Part;
 use super::plan::StudyPlan;
 use crate::parallel::in_order;
 use crate::{Error, words};
 
-/// A test a week shows all that a daily one would.
+/// The bars from one test to the next. A test a week shows all that a daily one would.
 const STEP: usize = 5;
-/// Shorter bars are tested so many times at most, which is all that a chart can show.
+/// Intraday bars are tested at most this many times, which is all that a chart can show.
 const MOST_TESTS: usize = 500;
 /// The effort of a test, for each bar in it.
-const EFFORT_A_BAR: usize = 250;
+const EFFORT_PER_BAR: usize = 250;
 
 /// The Engle–Granger test of a trailing window, through time: when did the pair break?
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -56,9 +57,9 @@ impl TrailingTest {
 }
 
 /// The bars from `first_day` on, the number in each test, and the step between tests.
-fn schedule<'a>(bench: &Bench<'a>, first_day: Date) -> (&'a [Bar], usize, usize) {
-    let bars = Window::new(first_day, bench.asked_later().to).of(bench.backtest.bars);
-    let mut window = bench.plan.trailing_window;
+fn schedule<'a>(context: &StudyContext<'a>, first_day: Date) -> (&'a [Bar], usize, usize) {
+    let bars = Window::new(first_day, context.asked_later().to).of(context.backtest.bars);
+    let mut window = context.plan.trailing_window;
     if !words::is_intraday(bars) {
         return (bars, window, STEP);
     }
@@ -68,25 +69,28 @@ fn schedule<'a>(bench: &Bench<'a>, first_day: Date) -> (&'a [Bar], usize, usize)
     (bars, window, bars.len().div_ceil(MOST_TESTS).max(STEP))
 }
 
-pub(super) fn effort(bench: &Bench, first_day: Date) -> f64 {
-    let (bars, window, every) = schedule(bench, first_day);
-    (bars.len().saturating_sub(window) / every * window * EFFORT_A_BAR) as f64
+pub(super) fn effort(context: &StudyContext, first_day: Date) -> f64 {
+    let (bars, window, every) = schedule(context, first_day);
+    (bars.len().saturating_sub(window) / every * window * EFFORT_PER_BAR) as f64
 }
 
-pub(super) fn study(bench: &Bench, first_day: Date) -> Result<Part<Stability>, Error> {
-    let (bars, window, every) = schedule(bench, first_day);
+pub(super) fn study(context: &StudyContext, first_day: Date) -> Result<Part<Stability>, Error> {
+    let (bars, window, every) = schedule(context, first_day);
+    let _span = debug_span!("stability", bars = bars.len(), window, every).entered();
     if bars.len() < window {
-        let (unit, found) = (words::bars(bars), bars.len());
+        let unit = words::bars(bars);
+        let found = bars.len();
         return Ok(Part::skipped(format!(
             "a test needs {window} {unit} and there are {found}; lower study.trailing_window"
         )));
     }
     let (y, x) = log_closes(bars);
     let test_to = |end: usize| {
-        bench.progress.proceed()?;
+        context.progress.proceed()?;
         let test = engle_granger(&y[end - window..end], &x[end - window..end]).ok();
-        bench.progress.advance(window * EFFORT_A_BAR);
-        let (p_value, half_life) = (test.map(|it| it.p_value), test.and_then(|it| it.half_life));
+        context.progress.advance(window * EFFORT_PER_BAR);
+        let p_value = test.map(|test| test.p_value);
+        let half_life = test.and_then(|test| test.half_life);
         let last = bars[end - 1].stamp();
         Ok(TrailingTest { date: last.date, at: last.timed(), p_value, half_life })
     };

@@ -42,7 +42,7 @@ pub(crate) struct Axis {
 }
 
 #[derive(Deserialize)]
-struct Steps {
+struct SteppedRange {
     from: f64,
     to: f64,
     step: f64,
@@ -76,7 +76,9 @@ impl Grid {
     fn range(&self, key: &str, strategy: &Strategy) -> Option<[f64; 2]> {
         let (given, default) =
             if key == ENTRY { (self.entry, [1.0, 2.5]) } else { (self.exit, [0.0, 1.5]) };
-        given.or(self.vary.is_empty().then_some(default)).filter(|_| strategy.number(key).is_some())
+        // A signal that has no such setting gets no range for it.
+        strategy.number(key)?;
+        if self.vary.is_empty() { given.or(Some(default)) } else { given }
     }
 
     /// What this grid varies for `strategy`, whose defaults are filled in. Entry and exit come
@@ -92,9 +94,10 @@ impl Grid {
         }
         for key in [ENTRY, EXIT] {
             if let Some(at) = axes.iter().position(|axis| axis.key == key) {
-                axes[at..].rotate_left(1);
+                let axis = axes.remove(at);
+                axes.push(axis);
             } else if let Some([from, to]) = self.range(key, strategy) {
-                let values = Steps { from, to, step: self.step }.values()?;
+                let values = SteppedRange { from, to, step: self.step }.values()?;
                 axes.push(Axis { key: key.to_owned(), values });
             }
         }
@@ -102,7 +105,7 @@ impl Grid {
     }
 }
 
-impl Steps {
+impl SteppedRange {
     fn values(&self) -> Result<Vec<f64>, InvalidSetting> {
         let Self { from, to, step } = *self;
         InvalidSetting::unless(step > 0.0, "step", step, "above 0")?;
@@ -123,17 +126,16 @@ impl Axis {
     /// The same axis with only `count` of its values, evenly spread from end to end.
     pub fn thinned(&self, count: usize) -> Self {
         let last = self.values.len() - 1;
-        let at = |n: usize| (n * last + (count - 1) / 2).checked_div(count - 1).unwrap_or(last / 2);
+        let gaps = count - 1;
+        // The place is rounded to the nearest. A lone value has no gaps, and is the middle one.
+        let at = |n: usize| (n * last + gaps / 2).checked_div(gaps).unwrap_or(last / 2);
         Self { key: self.key.clone(), values: (0..count).map(|n| self.values[at(n)]).collect() }
     }
 
     /// The same axis, a third longer at each end by its outermost steps. It keeps its sign.
     pub fn widened(&self) -> Self {
-        let (&[first, second, ..], &[.., next_to_last, last]) =
-            (&self.values[..], &self.values[..])
-        else {
-            return self.clone();
-        };
+        let [first, second, ..] = self.values[..] else { return self.clone() };
+        let [.., next_to_last, last] = self.values[..] else { return self.clone() };
         let magnitude = first.abs().max(last.abs());
         let more = (1..=(self.values.len() - 1).div_ceil(3)).map(|n| n as f64);
         let below = more.clone().rev().map(|n| as_typed(first - n * (second - first), magnitude));
@@ -173,7 +175,7 @@ pub(crate) fn read_axes(table: &Map<String, Value>) -> Result<Vec<Axis>, Invalid
 
 fn read_values(value: &Value) -> Result<Vec<f64>, InvalidSetting> {
     let mut values: Vec<f64> = match value {
-        Value::Object(_) => parse::<Steps>(value.clone())?.values()?,
+        Value::Object(_) => parse::<SteppedRange>(value.clone())?.values()?,
         _ => parse(value.clone())?,
     };
     values.sort_by(f64::total_cmp);

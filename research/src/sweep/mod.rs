@@ -10,6 +10,6 @@ pub(crate) mod variant;
 
 pub use grid::{Grid, MAX_POLICIES};
 pub use policies::Policy;
-pub use results::{Corrected, Sweep};
-pub use score::{Score, Scored};
+pub use results::{Corrected, Scored, Sweep};
+pub use score::Score;
 pub use search::{MAX_REPLAYED_DAYS, sweep, sweep_by_replay};

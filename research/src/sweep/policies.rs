@@ -3,11 +3,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
-use spreadline_engine::{InvalidSetting, Outcome, Stage, Window};
+use spreadline_engine::{InvalidSetting, Outcome, Window};
 use spreadline_strategies::settings::within;
 use spreadline_strategies::{Registry, Strategy, ZScore};
 
 use super::grid::{Axis, ENTRY, EXIT, Grid, MAX_POLICIES};
+use super::kernel::gate;
 use crate::{Backtest, Error};
 
 /// One point of a grid: a value for each setting that the grid varies.
@@ -29,7 +30,11 @@ impl Policy {
 
     /// A key as results name it: the signal's thresholds are just `entry` and `exit`.
     pub fn short_name(key: &str) -> &str {
-        key.strip_prefix("signal.").filter(|_| key == ENTRY || key == EXIT).unwrap_or(key)
+        match key {
+            ENTRY => "entry",
+            EXIT => "exit",
+            other => other,
+        }
     }
 
     /// `strategy` with this policy's settings.
@@ -37,21 +42,26 @@ impl Policy {
     /// # Errors
     /// If a key names no part of a strategy.
     pub fn apply(&self, strategy: &Strategy) -> Result<Strategy, InvalidSetting> {
-        self.0
-            .iter()
-            .try_fold(strategy.clone(), |strategy, (key, value)| strategy.with(key, *value))
+        let mut strategy = strategy.clone();
+        for (key, value) in &self.0 {
+            strategy = strategy.with(key, *value)?;
+        }
+        Ok(strategy)
     }
 
     /// Whether, under this policy, the z-score signal of `strategy` can never close a position: no
     /// |z| is below an exit of 0.
     pub fn never_exits(&self, strategy: &Strategy) -> bool {
+        if self.0.is_empty() {
+            return false;
+        }
         let of_signal = self.0.iter().filter(|(key, _)| key.starts_with("signal.")).cloned();
-        Self(of_signal.collect()).apply(strategy).is_ok_and(|Strategy { signal, .. }| {
-            !self.0.is_empty()
-                && signal.kind == ZScore::KIND
-                && signal.number("exit") == Some(0.0)
-                && signal.settings.get("exit_on_cross").is_none_or(|crosses| *crosses != true)
-        })
+        let Ok(Strategy { signal, .. }) = Self(of_signal.collect()).apply(strategy) else {
+            return false;
+        };
+        signal.kind == ZScore::KIND
+            && signal.number("exit") == Some(0.0)
+            && signal.settings.get("exit_on_cross").is_none_or(|crosses| *crosses != true)
     }
 
     /// Replays each of `windows` with this policy.
@@ -129,7 +139,7 @@ impl Policies {
                 strategy.signal.kind
             ));
         }
-        let size = count(&axes);
+        let size = grid_size(&axes);
         if size > MAX_POLICIES as f64 {
             return refuse(format!(
                 "has {size:.0} policies, and the limit is {MAX_POLICIES}; take a larger step or narrower ranges"
@@ -137,25 +147,38 @@ impl Policies {
         }
         let keys: Vec<String> = axes.iter().map(|axis| axis.key.clone()).collect();
         let others = keys.iter().take_while(|key| ![ENTRY, EXIT].contains(&key.as_str())).count();
+        let threshold_count = keys.len() - others;
         // The z-score's one rule is known, which spares building its actors for every policy.
-        let rule_is_known = keys.len() - others == 2
-            && strategy.signal.kind == ZScore::KIND
-            && registry.is_built_in(Stage::Signal, ZScore::KIND);
-        let judge =
-            |row: &[f64]| judge(&Policy(keys.iter().cloned().zip(row.iter().copied()).collect()));
+        let rule_is_known =
+            threshold_count == 2 && gate::is_built_in_z_score(registry, &strategy.signal);
 
         let mut objection = None;
-        let mut accepts = |row: &[f64]| judge(row).map_err(|why| objection = Some(why)).is_ok();
+        let mut accepts = |row: &[f64]| {
+            let policy = Policy(keys.iter().cloned().zip(row.iter().copied()).collect());
+            match judge(&policy) {
+                Ok(()) => true,
+                Err(why) => {
+                    objection = Some(why);
+                    false
+                }
+            }
+        };
         let mut values = Vec::with_capacity(size as usize * keys.len());
-        let bands = thresholds(&axes[others..]);
+        let threshold_rows = threshold_rows(&axes[others..]);
         for variant in combinations(&axes[..others]) {
             if others > 0 && rule_is_known && !accepts(&variant) {
                 continue;
             }
-            for band in bands.chunks((keys.len() - others).max(1)) {
+            for thresholds in threshold_rows.chunks(threshold_count.max(1)) {
                 let start = values.len();
-                values.extend(variant.iter().chain(band).take(keys.len()));
-                if !(if rule_is_known { band[1] >= 0.0 } else { accepts(&values[start..]) }) {
+                values.extend(variant.iter().chain(thresholds).take(keys.len()));
+                let is_possible = if rule_is_known {
+                    let exit = thresholds[1];
+                    exit >= 0.0
+                } else {
+                    accepts(&values[start..])
+                };
+                if !is_possible {
                     values.truncate(start);
                 }
             }
@@ -172,13 +195,11 @@ impl Policies {
     pub fn thinned(&self, most: usize) -> Self {
         let mut sizes: Vec<usize> = self.axes.iter().map(|axis| axis.values.len()).collect();
         let mut axes = self.axes.to_vec();
-        while count(&axes) > most as f64 {
-            let Some(at) = (0..sizes.len()).max_by_key(|at| sizes[*at]).filter(|at| sizes[*at] > 1)
-            else {
-                break;
-            };
-            sizes[at] -= sizes[at].div_ceil(16);
-            axes[at] = self.axes[at].thinned(sizes[at]);
+        while grid_size(&axes) > most as f64 {
+            let longest = (0..sizes.len()).max_by_key(|axis| sizes[*axis]);
+            let Some(longest) = longest.filter(|axis| sizes[*axis] > 1) else { break };
+            sizes[longest] -= sizes[longest].div_ceil(16);
+            axes[longest] = self.axes[longest].thinned(sizes[longest]);
         }
         let is_kept = |row: &&[f64]| {
             let has = |(axis, value): (&Axis, &f64)| {
@@ -189,7 +210,7 @@ impl Policies {
         let mut values: Vec<f64> =
             self.values.chunks(self.keys.len()).filter(is_kept).flatten().copied().collect();
         if values.is_empty() {
-            // The actors accept none of the coarser grid, so take every so many of their own.
+            // The actors accept none of the coarser grid, so take an even sample of the full one.
             let rows = self.values.chunks(self.keys.len()).step_by(self.len().div_ceil(most));
             values.extend(rows.flatten());
         }
@@ -222,20 +243,25 @@ impl Policies {
 
     /// The runs of policies that differ only in the signal's thresholds.
     pub fn variants(&self) -> impl Iterator<Item = Range<usize>> + '_ {
-        let (mut start, len) = (0, self.len());
+        let len = self.len();
+        let mut start = 0;
         std::iter::from_fn(move || {
-            let differs =
-                |row: &usize| self.row(*row)[..self.others] != self.row(start)[..self.others];
+            if start == len {
+                return None;
+            }
+            let shared = &self.row(start)[..self.others];
+            let differs = |row: &usize| self.row(*row)[..self.others] != *shared;
             let end =
-                if self.others == 0 { len } else { (start..len).find(differs).unwrap_or(len) };
-            let rows = std::mem::replace(&mut start, end)..end;
-            (!rows.is_empty()).then_some(rows)
+                if self.others == 0 { len } else { (start + 1..len).find(differs).unwrap_or(len) };
+            let rows = start..end;
+            start = end;
+            Some(rows)
         })
     }
 }
 
 /// The size of a grid, found without making it.
-fn count(axes: &[Axis]) -> f64 {
+fn grid_size(axes: &[Axis]) -> f64 {
     let product = |axes: &[Axis]| axes.iter().map(|axis| axis.values.len() as f64).product::<f64>();
     match axes {
         [others @ .., entries, exits] if entries.key == ENTRY && exits.key == EXIT => {
@@ -247,16 +273,14 @@ fn count(axes: &[Axis]) -> f64 {
 }
 
 /// The values of the threshold axes, row after row. With no such axis there is one unused value.
-fn thresholds(axes: &[Axis]) -> Vec<f64> {
+fn threshold_rows(axes: &[Axis]) -> Vec<f64> {
     match axes {
         [entries, exits] => {
             let mut rows = Vec::new();
             for &entry in &entries.values {
-                exits
-                    .values
-                    .iter()
-                    .take_while(|exit| **exit < entry)
-                    .for_each(|exit| rows.extend([entry, *exit]));
+                for &exit in exits.values.iter().take_while(|exit| **exit < entry) {
+                    rows.extend([entry, exit]);
+                }
             }
             rows
         }
@@ -265,11 +289,17 @@ fn thresholds(axes: &[Axis]) -> Vec<f64> {
     }
 }
 
+/// Every way to take one value from each axis, with the last axis changing fastest.
 fn combinations(axes: &[Axis]) -> Vec<Vec<f64>> {
-    axes.iter().fold(vec![Vec::new()], |rows, axis| {
-        let longer = |row: &Vec<f64>| {
-            axis.values.iter().map(|value| [&row[..], &[*value]].concat()).collect::<Vec<_>>()
-        };
-        rows.iter().flat_map(longer).collect()
-    })
+    let mut rows = vec![Vec::new()];
+    for axis in axes {
+        let mut longer_rows = Vec::with_capacity(rows.len() * axis.values.len());
+        for row in &rows {
+            for value in &axis.values {
+                longer_rows.push([&row[..], &[*value]].concat());
+            }
+        }
+        rows = longer_rows;
+    }
+    rows
 }

@@ -6,8 +6,8 @@ use serde::Serialize;
 use spreadline_engine::InvalidSetting;
 use spreadline_stats::{Moments, ReturnShape};
 
-use super::policies::Policies;
-use super::score::{Score, Scored};
+use super::policies::{Policies, Policy};
+use super::score::Score;
 
 /// Every policy of a grid, with its score.
 #[derive(Debug, Clone)]
@@ -15,6 +15,18 @@ pub struct Sweep {
     policies: Policies,
     scores: Arc<Vec<Score>>,
     bars_per_year: f64,
+}
+
+/// A policy and how it did.
+#[derive(Debug, Clone, PartialEq, Default, Serialize)]
+#[non_exhaustive]
+pub struct Scored {
+    /// The policy.
+    #[serde(flatten)]
+    pub policy: Policy,
+    /// Its result.
+    #[serde(flatten)]
+    pub score: Score,
 }
 
 /// A best policy's Sharpe ratio, corrected for its returns' shape and for having been chosen.

@@ -4,7 +4,6 @@ use serde::Serialize;
 use spreadline_engine::performance::{self, ReturnSums};
 use spreadline_engine::{Outcome, Window};
 
-use super::policies::Policy;
 use crate::Backtest;
 
 /// How one policy did.
@@ -19,35 +18,25 @@ pub struct Score {
     pub trade_count: usize,
 }
 
-/// A policy and how it did.
-#[derive(Debug, Clone, PartialEq, Default, Serialize)]
-#[non_exhaustive]
-pub struct Scored {
-    /// The policy.
-    #[serde(flatten)]
-    pub policy: Policy,
-    /// Its result.
-    #[serde(flatten)]
-    pub score: Score,
-}
-
 /// The results of one or more replays, added up.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Tally {
+pub(crate) struct ReplayTotals {
     pub returns: ReturnSums,
     pub net_pnl: f64,
     pub trade_count: usize,
 }
 
-impl Tally {
+impl ReplayTotals {
     pub fn of<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> Self {
-        outcomes.into_iter().fold(Self::default(), |tally, outcome| {
-            tally.plus(Self {
+        let mut totals = Self::default();
+        for outcome in outcomes {
+            totals = totals.plus(Self {
                 returns: ReturnSums::of(outcome.returns()),
                 net_pnl: outcome.equity().last().map_or(0.0, |last| last - outcome.capital),
                 trade_count: outcome.trades.len(),
-            })
-        })
+            });
+        }
+        totals
     }
 
     pub fn plus(self, other: Self) -> Self {

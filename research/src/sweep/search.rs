@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 use spreadline_engine::{InvalidSetting, Window};
+use tracing::debug_span;
 
 use super::grid::Grid;
 use super::policies::Policies;
@@ -28,7 +29,8 @@ pub fn sweep(
     progress: &Progress,
 ) -> Result<Sweep, Error> {
     let policies = Policies::of(backtest, grid)?;
-    progress.expect(check_work(backtest, &policies, windows, 1)?.of_all(&policies) as usize);
+    let effort = check_work(backtest, &policies, windows, 1)?;
+    progress.expect(effort.of_all(&policies) as usize);
     search(backtest, &policies, windows, progress)
 }
 
@@ -41,14 +43,17 @@ pub fn sweep_by_replay(
     grid: &Grid,
     windows: &[Window],
 ) -> Result<Sweep, Error> {
-    let (policies, year) = (Policies::of(backtest, grid)?, bars_per_year(backtest, windows));
-    let plain = Variant::first(backtest, &policies)?.by_replay();
-    let (rows, unwatched) = (0..policies.len(), Progress::default());
-    let scores = plain.tallies(rows, backtest.bars, windows, &unwatched, |it| it.score(year))?;
+    let policies = Policies::of(backtest, grid)?;
+    let _span = debug_span!("sweep_by_replay", policies = policies.len(), ?windows).entered();
+    let year = bars_per_year(backtest, windows);
+    let plain = Variant::first(backtest, &policies)?.without_kernel();
+    let rows = 0..policies.len();
+    let unwatched = Progress::default();
+    let scores = plain.totals(rows, backtest.bars, windows, &unwatched, |it| it.score(year))?;
     Ok(Sweep::new(&policies, scores, year))
 }
 
-/// Refuses so many `sweeps` if they would not finish, and otherwise returns the effort of one.
+/// Returns the effort of one sweep, or an error if this number of `sweeps` would replay too many bars.
 pub(crate) fn check_work(
     backtest: &Backtest,
     policies: &Policies,
@@ -77,13 +82,17 @@ pub(crate) fn search(
     windows: &[Window],
     progress: &Progress,
 ) -> Result<Sweep, Error> {
-    let year = bars_per_year(backtest, windows);
     let variants: Vec<_> = policies.variants().collect();
+    let _span =
+        debug_span!("sweep", policies = policies.len(), variants = variants.len(), ?windows)
+            .entered();
+    let year = bars_per_year(backtest, windows);
     let scored = in_order(variants.into_par_iter().map(|rows| {
         progress.proceed()?;
         let variant = Variant::new(backtest, policies, rows.clone())?;
-        variant.tallies(rows, backtest.bars, windows, progress, |tally| tally.score(year))
+        variant.totals(rows, backtest.bars, windows, progress, |totals| totals.score(year))
     }))?;
+    // The first variant's list is extended in place, which spares most grids a copy of every score.
     let mut scored = scored.into_iter();
     let mut scores = scored.next().unwrap_or_default();
     scores.extend(scored.flatten());

@@ -6,43 +6,48 @@ use rayon::prelude::*;
 use spreadline_engine::{Bar, Outcome, Window};
 
 use super::grid::{ENTRY, EXIT};
-use super::kernel::{Book, Entries, Rules, Tape, walk};
+use super::kernel::{
+    EntryIndex, Indicators, KernelStrategy, Thresholds, TradeCache, gate, trade_policy,
+};
 use super::policies::Policies;
-use super::score::Tally;
+use super::score::ReplayTotals;
 use crate::parallel::in_order;
 use crate::{Backtest, Error, Progress};
 
-/// Threads share no trades, so a thread's share must be large enough to repay finding them again.
-const POLICIES_PER_BOOK: usize = 1 << 16;
-const POLICIES_PER_WALKER: usize = 1 << 8;
+/// The policies in one thread's task, where they share trades. Tasks share none, so each must be
+/// large enough to repay simulating them again.
+const POLICIES_PER_CACHED_TASK: usize = 65_536;
+/// The policies in one thread's task, where each is traded by itself.
+const POLICIES_PER_UNCACHED_TASK: usize = 256;
 
 /// About how many nanoseconds some work takes. Only ratios matter: they weigh the stages of a
 /// progress bar and size a luck test, the same on every machine.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Effort {
-    /// What a variant's policies share.
+    /// The work that a variant's policies share.
     pub shared: f64,
-    /// Scoring one of them.
+    /// The work of scoring one policy.
     pub each: f64,
-    /// Finding one's every return.
+    /// The work of finding every return of one policy.
     pub returns: f64,
     /// The bars of one replay, its warm-up included.
     pub bars: f64,
 }
 
 impl Effort {
-    /// That of scoring all of `policies`.
+    /// The work of scoring all of `policies`.
     pub fn of_all(&self, policies: &Policies) -> f64 {
         self.shared * policies.variants().count() as f64 + self.each * policies.len() as f64
     }
 }
 
+/// A run of a grid's policies that differ only in the signal's thresholds.
 pub(crate) struct Variant<'a> {
     pub rows: Range<usize>,
     policies: &'a Policies,
     backtest: &'a Backtest<'a>,
-    /// With none, each policy is a replay.
-    rules: Option<Rules>,
+    /// The strategy, if the kernel can run it. Otherwise each policy is replayed.
+    kernel: Option<KernelStrategy>,
     warm_up: usize,
 }
 
@@ -53,125 +58,128 @@ impl<'a> Variant<'a> {
         rows: Range<usize>,
     ) -> Result<Self, Error> {
         let own = backtest.with_strategy(policies.shared_by(rows.start).apply(&backtest.strategy)?);
-        let has_bands =
+        let varies_both_thresholds =
             matches!(policies.keys(), [.., entry, exit] if entry == ENTRY && exit == EXIT);
-        let rules = has_bands.then(|| Rules::of(&own)).flatten();
-        let warm_up = match &rules {
-            Some(rules) => rules.warm_up,
+        let kernel = if varies_both_thresholds { gate::admit(&own) } else { None };
+        let warm_up = match &kernel {
+            Some(strategy) => strategy.warm_up,
             None => own.builder()?.build()?.warm_up(),
         };
-        Ok(Self { rows, policies, backtest, rules, warm_up })
+        Ok(Self { rows, policies, backtest, kernel, warm_up })
     }
 
-    /// The first variant of `policies`, which stands for all where effort is weighed.
+    /// The first variant of `policies`, which stands for all of them when effort is estimated.
     pub fn first(backtest: &'a Backtest<'a>, policies: &'a Policies) -> Result<Self, Error> {
         Self::new(backtest, policies, policies.variants().next().unwrap_or_default())
     }
 
-    /// The same, kept off the kernel.
-    pub fn by_replay(self) -> Self {
-        Self { rules: None, ..self }
+    /// The same variant, with every policy replayed.
+    pub fn without_kernel(self) -> Self {
+        Self { kernel: None, ..self }
     }
 
-    /// How many bars before a window may be read. A user's signal may need more for one threshold
-    /// than for another.
-    pub fn reach(&self) -> usize {
+    /// How many bars before a window may be read. Off the kernel there is no limit, since a user's
+    /// signal may need more for one threshold than for another.
+    pub fn lookback(&self) -> usize {
         if self.has_kernel() { self.warm_up } else { usize::MAX }
     }
 
     pub fn has_kernel(&self) -> bool {
-        self.rules.is_some()
+        self.kernel.is_some()
     }
 
     pub fn effort(&self, windows: &[Window]) -> Effort {
         let traded: usize = windows.iter().map(|it| it.locate(self.backtest.bars).len()).sum();
-        let (traded, bars) = (traded as f64, (traded + windows.len() * self.warm_up) as f64);
-        let Some(rules) = &self.rules else {
+        let bars = (traded + windows.len() * self.warm_up) as f64;
+        let Some(strategy) = &self.kernel else {
             return Effort { shared: 0.0, each: 300.0 * bars, returns: 300.0 * bars, bars };
         };
-        let returns = 5.0 * traded;
-        let each = if rules.is_scale_free() { 0.3 * traded } else { returns };
-        Effort { shared: rules.tape_effort() * bars, each, returns, bars }
+        let returns = 5.0 * traded as f64;
+        let each = if strategy.is_scale_free() { 0.3 * traded as f64 } else { returns };
+        Effort { shared: strategy.effort_per_bar() * bars, each, returns, bars }
     }
 
-    /// What `digest` makes of each of `rows`' results on `windows` of `bars`, which have the
-    /// backtest's dates. It counts its [`effort`](Self::effort) in `progress`.
-    pub fn tallies<T: Clone + Default + Send>(
+    /// Trades each policy of `rows` on `windows` of `bars`, which have the backtest's dates, and
+    /// returns what `summarise` makes of its totals. It counts its effort in `progress`.
+    pub fn totals<T: Clone + Default + Send>(
         &self,
         rows: Range<usize>,
         bars: &[Bar],
         windows: &[Window],
         progress: &Progress,
-        digest: impl Fn(Tally) -> T + Sync,
+        summarise: impl Fn(ReplayTotals) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
         progress.proceed()?;
         let effort = self.effort(windows);
-        let tapes = self.tapes(bars, windows)?;
+        let indicators = self.indicators(bars, windows)?;
         progress.advance(effort.shared as usize);
-        if let Some((tapes, rules)) = tapes.zip(self.rules.as_ref()) {
-            let shares = rules.is_scale_free();
-            let size = if shares { POLICIES_PER_BOOK } else { POLICIES_PER_WALKER };
-            let mut digests = vec![T::default(); rows.len()];
-            let score = |(task, digests): (usize, &mut [T])| {
-                let bands = (rows.start + task * size..).map(|row| self.band(row));
-                let finite =
-                    !progress.is_cancelled() && fill(digests, bands, &tapes, shares, &digest);
-                progress.advance((effort.each * digests.len() as f64) as usize);
-                finite
+        if let (Some(indicators), Some(strategy)) = (indicators, &self.kernel) {
+            let shares_trades = strategy.is_scale_free();
+            let task_size =
+                if shares_trades { POLICIES_PER_CACHED_TASK } else { POLICIES_PER_UNCACHED_TASK };
+            let mut summaries = vec![T::default(); rows.len()];
+            let run_task = |(task, slots): (usize, &mut [T])| {
+                let policies = (rows.start + task * task_size..).map(|row| self.thresholds(row));
+                let finished = !progress.is_cancelled()
+                    && run_kernel(slots, policies, &indicators, shares_trades, &summarise);
+                progress.advance((effort.each * slots.len() as f64) as usize);
+                finished
             };
-            // Money that overflows is left for a replay to refuse.
-            if digests.par_chunks_mut(size).enumerate().all(score) {
-                return Ok(digests);
+            if summaries.par_chunks_mut(task_size).enumerate().all(run_task) {
+                return Ok(summaries);
             }
+            // Unless the work was cancelled, some money overflowed. A replay gives that error.
             progress.proceed()?;
         }
         in_order(rows.into_par_iter().map(|row| {
             let outcomes = self.replay(row, bars, windows, progress)?;
             progress.advance(effort.each as usize);
-            Ok(digest(Tally::of(&outcomes)))
+            Ok(summarise(ReplayTotals::of(&outcomes)))
         }))
     }
 
-    /// What `digest` makes of each of `rows`' returns over `window`.
+    /// Trades each policy of `rows` over `window`, and returns what `summarise` makes of its returns.
     pub fn returns<T: Send>(
         &self,
         rows: &[usize],
         window: Window,
         progress: &Progress,
-        digest: impl Fn(&[f64]) -> T + Sync,
+        summarise: impl Fn(&[f64]) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
-        let (bars, windows) = (self.backtest.bars, &[window]);
-        let (tapes, effort) = (self.tapes(bars, windows)?, self.effort(windows));
-        in_order(rows.par_iter().map_init(Entries::new, |entries, &row| {
-            let returns = if let Some([tape]) = tapes.as_deref() {
+        let bars = self.backtest.bars;
+        let windows = &[window];
+        let indicators = self.indicators(bars, windows)?;
+        let effort = self.effort(windows);
+        in_order(rows.par_iter().map_init(EntryIndex::new, |entries, &row| {
+            let returns = if let Some([indicators]) = indicators.as_deref() {
                 progress.proceed()?;
-                let mut returns = vec![0.0; tape.bars.len()];
-                walk(tape, entries, self.band(row), |day, gain| returns[day] = gain);
+                let mut returns = vec![0.0; indicators.bars.len()];
+                let record = |bar: usize, gain| returns[bar] = gain;
+                trade_policy(indicators, entries, self.thresholds(row), record);
                 returns
             } else {
-                self.replay(row, bars, windows, progress)?
-                    .iter()
-                    .flat_map(Outcome::returns)
-                    .collect()
+                let outcomes = self.replay(row, bars, windows, progress)?;
+                outcomes.iter().flat_map(Outcome::returns).collect()
             };
             progress.advance(effort.returns as usize);
-            Ok(digest(&returns))
+            Ok(summarise(&returns))
         }))
     }
 
-    /// A tape for each window, unless the policies must be replayed.
-    fn tapes<'b>(
+    /// The indicators of each window, unless the policies must be replayed.
+    fn indicators<'b>(
         &'b self,
         bars: &'b [Bar],
         windows: &[Window],
-    ) -> Result<Option<Vec<Tape<'b>>>, Error> {
-        let Some(rules) = &self.rules else { return Ok(None) };
-        let tapes: Option<_> = windows.iter().map(|it| Tape::record(rules, bars, *it)).collect();
-        if tapes.is_none() {
-            // One replay names the fault, if there is one, sooner than all would.
+    ) -> Result<Option<Vec<Indicators<'b>>>, Error> {
+        let Some(strategy) = &self.kernel else { return Ok(None) };
+        let indicators: Option<Vec<_>> =
+            windows.iter().map(|window| Indicators::compute(strategy, bars, *window)).collect();
+        if indicators.is_none() {
+            // If there is a fault, one replay finds it sooner than replaying every policy would.
             self.replay(self.rows.start, bars, windows, &Progress::default())?;
         }
-        Ok(tapes)
+        Ok(indicators)
     }
 
     fn replay(
@@ -185,30 +193,44 @@ impl<'a> Variant<'a> {
         self.policies.get(row).replay(&Backtest { bars, ..self.backtest.clone() }, windows)
     }
 
-    /// A policy's entry and exit, which come last wherever there are rules.
+    /// A policy's entry and exit, which are its last two values wherever the kernel is used.
     #[inline]
-    fn band(&self, row: usize) -> (f64, f64) {
+    fn thresholds(&self, row: usize) -> Thresholds {
         let values = self.policies.row(row);
-        (values[values.len() - 2], values[values.len() - 1])
+        Thresholds { entry: values[values.len() - 2], exit: values[values.len() - 1] }
     }
 }
 
-/// Scores one band for each of `digests`, and returns whether all the money was finite.
-fn fill<T>(
-    digests: &mut [T],
-    bands: impl Iterator<Item = (f64, f64)>,
-    tapes: &[Tape],
+/// Fills each of `slots` from the next of `policies`, traded on all `windows`. It returns false as
+/// soon as a policy's profit is not finite.
+fn run_kernel<T>(
+    slots: &mut [T],
+    policies: impl Iterator<Item = Thresholds>,
+    windows: &[Indicators],
     shares_trades: bool,
-    digest: impl Fn(Tally) -> T,
+    summarise: impl Fn(ReplayTotals) -> T,
 ) -> bool {
-    let (shared, apart) = tapes.split_at(if shares_trades { tapes.len() } else { 0 });
-    let mut books: Vec<_> = shared.iter().map(Book::new).collect();
-    let mut walkers: Vec<_> = apart.iter().map(|tape| (tape, Entries::new())).collect();
-    digests.iter_mut().zip(bands).all(|(slot, band)| {
-        let booked = books.iter_mut().map(|book| book.tally(band.0, band.1));
-        let walked = walkers.iter_mut().map(|(tape, entries)| walk(tape, entries, band, |_, _| {}));
-        let tally = booked.chain(walked).fold(Tally::default(), Tally::plus);
-        *slot = digest(tally);
-        tally.net_pnl.is_finite()
-    })
+    let mut caches = Vec::new();
+    let mut uncached = Vec::new();
+    for indicators in windows {
+        if shares_trades {
+            caches.push(TradeCache::new(indicators));
+        } else {
+            uncached.push((indicators, EntryIndex::new()));
+        }
+    }
+    for (slot, thresholds) in slots.iter_mut().zip(policies) {
+        let mut totals = ReplayTotals::default();
+        for cache in &mut caches {
+            totals = totals.plus(cache.totals(thresholds));
+        }
+        for (indicators, entries) in &mut uncached {
+            totals = totals.plus(trade_policy(indicators, entries, thresholds, |_, _| {}));
+        }
+        *slot = summarise(totals);
+        if !totals.net_pnl.is_finite() {
+            return false;
+        }
+    }
+    true
 }

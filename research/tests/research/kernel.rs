@@ -50,16 +50,18 @@ fn strategies() -> impl proptest::strategy::Strategy<Value = Strategy> {
     ];
     let actors = (select(estimators), any::<bool>(), subsequence(guards, 0..=2), select(sizers));
     (actors, broker).prop_map(|((estimator, cross, guards, sizer), broker)| {
-    let (fill, basis, cost, borrow, slippage, (per_share, least, lot)) = broker;
-    let broker = json!({
+        let (fill, basis, cost, borrow, slippage, (per_share, least, lot)) = broker;
+        let broker = json!({
             "fill": fill, "cost_basis": basis, "cost": cost, "borrow_rate": borrow,
             "slippage": slippage, "cost_per_share": per_share, "min_cost": least, "lot": lot,
         });
-    let signal = json!({ "kind": "z-score", "exit_on_cross": cross });
-    from_value(json!({
-            "estimator": estimator, "signal": signal, "guards": guards, "sizer": sizer, "broker": broker,
-        })).unwrap()
-})
+        let signal = json!({ "kind": "z-score", "exit_on_cross": cross });
+        let strategy = json!({
+            "estimator": estimator, "signal": signal, "guards": guards, "sizer": sizer,
+            "broker": broker,
+        });
+        from_value(strategy).unwrap()
+    })
 }
 
 proptest! {
@@ -77,11 +79,11 @@ proptest! {
         beta in select(vec![1.5, -0.7]),
         breaks_on in 150..400_usize,
         cut in 152..280_usize,
-curfew in select(vec![None, None, Some(0), Some(9)]),
+        end_of_day_place in select(vec![None, None, Some(0), Some(9)]),
     ) {
         let pair = SyntheticPair::cointegrated(seed).with_beta(beta).with_half_life(3.0);
         let (mut bars, mut strategy) = (pair.breaking_on(breaks_on).bars(300), strategy);
-        if let Some(place) = curfew {
+        if let Some(place) = end_of_day_place {
             bars = hourly(bars, 5);
             let guard = from_value(json!({ "kind": "end-of-day", "time": "13:00" }))?;
             strategy.guards.insert(strategy.guards.len().min(place), guard);
@@ -197,4 +199,13 @@ fn every_built_in_guard_and_sizer_is_on_the_kernel() {
         json!({ "sizer": { "kind": "fixed" }, "broker": { "lot": 1 } })
     ));
     assert!(!is_accepted(&without_kernel(), json!({})));
+
+    // What the kernel can't do is left to the replays.
+    assert!(!is_accepted(&registry, json!({ "broker": { "delay": 1 } })));
+    let (stop, end) =
+        (json!({ "kind": "stop-loss" }), json!({ "kind": "end-of-day", "time": "15:00" }));
+    assert!(is_accepted(&registry, json!({ "guards": [end, stop] })));
+    assert!(is_accepted(&registry, json!({ "guards": [stop, end] })));
+    assert!(!is_accepted(&registry, json!({ "guards": [stop, end, stop] })));
+    assert!(!is_accepted(&registry, json!({ "guards": [end, stop, end] })));
 }

@@ -10,7 +10,7 @@ use spreadline_engine::performance::ReturnSums;
 use spreadline_engine::{Outcome, Quote};
 use spreadline_stats::{Flipper, coins};
 
-use super::search::{Entrant, best_of};
+use super::search::{PreparedBacktest, best_of};
 use super::trials::{FEWEST_TRIALS, TestPlan};
 use crate::luck::{Comparison, Luck, score_rivals};
 use crate::portfolio::chooser::Round;
@@ -19,7 +19,7 @@ use crate::{Error, Progress};
 
 /// The numbers of surrogates, of which the first that can be afforded is taken.
 const COUNTS: [usize; 4] = [999, 499, 199, FEWEST_TRIALS];
-/// What a luck test may spend, as [`Entrant::effort`] counts: about ten seconds of one core.
+/// What a luck test may spend, as [`PreparedBacktest::effort`] counts: about ten seconds of one core.
 const BUDGET: usize = 60_000_000;
 /// A grid is not thinned below this, whatever it costs.
 const FEWEST_POLICIES: usize = 8;
@@ -36,24 +36,24 @@ pub struct Selection {
 }
 
 /// The most policies that a luck test can afford to search, if each takes as long as `one`.
-pub(super) fn affordable_policies(one: &Entrant) -> usize {
+pub(super) fn affordable_policies(one: &PreparedBacktest) -> usize {
     (BUDGET / FEWEST_TRIALS / one.effort()).max(FEWEST_POLICIES)
 }
 
 /// Ranks the best of `entrants` on the real prices among their bests on surrogates.
 pub(super) fn luck(
-    entrants: &[Entrant],
+    entrants: &[PreparedBacktest],
     thinned: bool,
     plan: &TestPlan,
     progress: &Progress,
 ) -> Result<Luck, Error> {
-    let effort: usize = entrants.iter().map(Entrant::effort).sum();
+    let effort: usize = entrants.iter().map(PreparedBacktest::effort).sum();
     let affordable = COUNTS.into_iter().find(|count| count * effort <= BUDGET);
     let surrogates = plan.surrogates.or(affordable).unwrap_or(FEWEST_TRIALS);
     progress.expect((1 + surrogates) * effort);
     let year = entrants[0].bars_per_year();
-    let best = |replay: &dyn Fn(&Entrant) -> Result<Outcome, Error>| {
-        let score = |entrant: &Entrant| {
+    let best = |replay: &dyn Fn(&PreparedBacktest) -> Result<Outcome, Error>| {
+        let score = |entrant: &PreparedBacktest| {
             progress.proceed()?;
             let sharpe = ReturnSums::of(replay(entrant)?.returns()).sharpe(year);
             progress.advance(entrant.effort());
@@ -82,7 +82,7 @@ pub(super) fn luck(
 
 /// Ranks `entrant` among the same rules on random pairs.
 pub(super) fn selection(
-    entrant: &Entrant,
+    entrant: &PreparedBacktest,
     plan: &TestPlan,
     progress: &Progress,
 ) -> Result<Selection, Error> {
@@ -105,7 +105,7 @@ pub(super) fn selection(
 /// Trades each round on a surrogate of its own, which starts from the real prices before it and
 /// runs to the close of its positions. `coins` has one for each bar of the calendar.
 fn replay_flipped(
-    Entrant { backtest, rounds }: &Entrant,
+    PreparedBacktest { backtest, rounds }: &PreparedBacktest,
     coins: &[bool],
 ) -> Result<Outcome, Error> {
     let (listings, end) = (backtest.market.listings(), backtest.traded().end);

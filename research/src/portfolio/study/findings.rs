@@ -41,12 +41,14 @@ impl BestPairs {
     pub(super) fn of(ranked: &[PairResult]) -> Self {
         let sum = |pairs: &[PairResult]| pairs.iter().map(|pair| pair.net_pnl).sum::<f64>();
         let count = ranked.len().div_ceil(10);
-        let (net_pnl, all) = (sum(&ranked[..count]), sum(ranked));
+        let net_pnl = sum(&ranked[..count]);
+        let all = sum(ranked);
         Self { count, of: ranked.len(), net_pnl, share: (all > 0.0).then(|| net_pnl / all) }
     }
 }
 
-pub(super) struct Facts<'a> {
+/// The results of a study's parts, from which its verdict is written.
+pub(super) struct StudyResults<'a> {
     pub result: &'a Measured,
     /// The best policy and the number tried, if a grid was searched.
     pub searched: Option<(&'a Policy, usize)>,
@@ -57,16 +59,16 @@ pub(super) struct Facts<'a> {
     pub years: &'a [YearResult],
 }
 
-pub(super) fn verdict(facts: &Facts) -> Verdict {
-    let score = facts.result.score;
+pub(super) fn verdict(results: &StudyResults) -> Verdict {
+    let score = results.result.score;
     // With no search, no day chose the policy.
     let unseen =
-        if facts.searched.is_some() { facts.walk_forward.done().copied() } else { Some(score) };
-    let evidence = Evidence::new(score, unseen).with_tests(facts.luck.done(), false);
+        if results.searched.is_some() { results.walk_forward.done().copied() } else { Some(score) };
+    let evidence = Evidence::new(score, unseen).with_tests(results.luck.done(), false);
     let judgement = evidence.judgement();
     let headline = match judgement {
         Judgement::NoTrades => "No verdict: the portfolio made no trade.",
-        Judgement::NoEdge if facts.searched.is_some() => {
+        Judgement::NoEdge if results.searched.is_some() => {
             "No edge: even the best policy lost money."
         }
         Judgement::NoEdge => "No edge: the portfolio lost money.",
@@ -85,22 +87,25 @@ pub(super) fn verdict(facts: &Facts) -> Verdict {
         Judgement::TooFewTrades => "Not proven: the trades are few, and luck is not ruled out.",
         _ => "Not proven: it made a profit, but luck is not ruled out.",
     };
-    let all = [luck, result, selection, walk_forward, years, delay, cost, best_pairs];
-    let findings =
-        all.iter().filter(|_| score.sharpe.is_some()).filter_map(|finding| finding(facts));
-    Verdict { judgement, headline: headline.to_owned(), findings: findings.collect() }
+    let mut findings = Vec::new();
+    if score.sharpe.is_some() {
+        for finding in [luck, result, selection, walk_forward, years, delay, cost, best_pairs] {
+            findings.extend(finding(results));
+        }
+    }
+    Verdict { judgement, headline: headline.to_owned(), findings }
 }
 
 fn finding(test: &'static str, standing: Standing, text: String) -> Option<Finding> {
     Some(Finding { test, standing, text })
 }
 
-fn luck(facts: &Facts) -> Option<Finding> {
-    match facts.luck {
+fn luck(results: &StudyResults) -> Option<Finding> {
+    match results.luck {
         Part::Skipped { skipped } => {
             finding("luck", Standing::Unclear, format!("There was no luck test: {skipped}."))
         }
-        Part::Done(luck) if facts.searched.is_some() => {
+        Part::Done(luck) if results.searched.is_some() => {
             finding("luck", Standing::of(luck.overall.beats_luck()), luck.sentence())
         }
         Part::Done(Luck { overall, .. }) => {
@@ -110,9 +115,10 @@ fn luck(facts: &Facts) -> Option<Finding> {
     }
 }
 
-fn result(facts: &Facts) -> Option<Finding> {
-    let (score, interval) = (facts.result.score, facts.result.sharpe_interval);
-    let subject = facts.searched.map_or("Its Sharpe ratio".to_owned(), |(policy, tried)| {
+fn result(results: &StudyResults) -> Option<Finding> {
+    let score = results.result.score;
+    let interval = results.result.sharpe_interval;
+    let subject = results.searched.map_or("Its Sharpe ratio".to_owned(), |(policy, tried)| {
         format!("The best of {tried} policies is {policy}, and its Sharpe ratio")
     });
     // Adding zero takes the sign from a rounded −0.
@@ -136,11 +142,12 @@ fn result(facts: &Facts) -> Option<Finding> {
     )
 }
 
-fn selection(facts: &Facts) -> Option<Finding> {
-    let Selection { comparison, draws } = facts.selection.done()?;
-    let (helps, as_good, p) =
-        (comparison.beats_luck(), comparison.as_good, p_is(comparison.p_value));
-    let before = facts.searched.map_or("", |_| "with the settings as written, ");
+fn selection(results: &StudyResults) -> Option<Finding> {
+    let Selection { comparison, draws } = results.selection.done()?;
+    let helps = comparison.beats_luck();
+    let as_good = comparison.as_good;
+    let p = p_is(comparison.p_value);
+    let before = if results.searched.is_some() { "with the settings as written, " } else { "" };
     let lead = if helps { "Choosing helps" } else { "Choosing is not shown to help" };
     finding(
         "selection",
@@ -151,9 +158,9 @@ fn selection(facts: &Facts) -> Option<Finding> {
     )
 }
 
-fn walk_forward(facts: &Facts) -> Option<Finding> {
-    facts.searched?;
-    match facts.walk_forward {
+fn walk_forward(results: &StudyResults) -> Option<Finding> {
+    results.searched?;
+    match results.walk_forward {
         Part::Skipped { skipped } => finding(
             "walk_forward",
             Standing::Unclear,
@@ -169,24 +176,30 @@ fn walk_forward(facts: &Facts) -> Option<Finding> {
     }
 }
 
-fn years(facts: &Facts) -> Option<Finding> {
-    let (won, all) =
-        (facts.years.iter().filter(|year| year.net_pnl > 0.0).count(), facts.years.len());
+fn years(results: &StudyResults) -> Option<Finding> {
+    let all = results.years.len();
+    if all < 2 {
+        return None;
+    }
+    let won = results.years.iter().filter(|year| year.net_pnl > 0.0).count();
     finding("years", Standing::Unclear, format!("{won} of {all} calendar years made a profit."))
-        .filter(|_| all > 1)
 }
 
-fn delay(facts: &Facts) -> Option<Finding> {
-    let (now, later) = (facts.result.score, facts.fragility.delayed);
+fn delay(results: &StudyResults) -> Option<Finding> {
+    let now = results.result.score;
+    let later = results.fragility.delayed;
+    if now.net_pnl <= 0.0 {
+        return None;
+    }
     let text = format!(
         "With every fill a bar later, the Sharpe ratio goes from {:.2} to {:.2}.",
         now.sharpe?, later.sharpe?
     );
-    finding("fragility", Standing::of(later.net_pnl > 0.0), text).filter(|_| now.net_pnl > 0.0)
+    finding("fragility", Standing::of(later.net_pnl > 0.0), text)
 }
 
-fn cost(facts: &Facts) -> Option<Finding> {
-    let text = match (facts.fragility.break_even_cost, facts.result.score.net_pnl > 0.0) {
+fn cost(results: &StudyResults) -> Option<Finding> {
+    let text = match (results.fragility.break_even_cost, results.result.score.net_pnl > 0.0) {
         (Some(cost), true) => {
             format!("The profit is gone at a broker.cost of {:.3}%.", 100.0 * cost)
         }
@@ -199,16 +212,13 @@ fn cost(facts: &Facts) -> Option<Finding> {
     finding("fragility", Standing::Unclear, text)
 }
 
-fn best_pairs(facts: &Facts) -> Option<Finding> {
-    let BestPairs { count, of, share, .. } = facts.fragility.best_pairs;
+fn best_pairs(results: &StudyResults) -> Option<Finding> {
+    let BestPairs { count, of, share, .. } = results.fragility.best_pairs;
     let share = share.filter(|_| count < of)?;
-    let text = match share < 1.0 {
-        true => {
-            format!("The best {count} of its {of} pairs made {:.0}% of the profit.", 100.0 * share)
-        }
-        false => format!(
-            "The best {count} of its {of} pairs made all the profit; the rest together lost."
-        ),
+    let text = if share < 1.0 {
+        format!("The best {count} of its {of} pairs made {:.0}% of the profit.", 100.0 * share)
+    } else {
+        format!("The best {count} of its {of} pairs made all the profit; the rest together lost.")
     };
     finding("fragility", Standing::of(share < 1.0), text)
 }

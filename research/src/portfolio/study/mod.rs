@@ -10,11 +10,13 @@ use std::sync::Arc;
 use serde::Serialize;
 use spreadline_engine::{BrokerSettings, Date, Outcome};
 use spreadline_stats::stationary_bootstrap;
+use tracing::debug_span;
+use tracing::field::Empty;
 
 pub use self::chance::Selection;
 pub use self::findings::{BestPairs, Fragility};
-use self::findings::{Facts, verdict};
-use self::search::{Entrant, Searched};
+use self::findings::{StudyResults, verdict};
+use self::search::{GridResults, PreparedBacktest};
 pub use self::trials::TestPlan;
 use super::backtest::PortfolioBacktest;
 use super::breakdown::{self, RoundResult, YearResult};
@@ -71,7 +73,7 @@ pub struct Judged {
 }
 
 /// What the parts of a sweep or a study work from.
-struct Bench<'a> {
+struct PortfolioStudyContext<'a> {
     base: &'a PortfolioBacktest<'a>,
     choices: &'a Choices,
     plan: &'a TestPlan,
@@ -89,19 +91,20 @@ pub fn sweep(
     plan: &TestPlan,
     progress: &Progress,
 ) -> Result<(Optimum, Part<Luck>), Error> {
-    let (bench, policies) =
-        (Bench { base, choices, plan, progress }, search::policies(base, grid)?);
-    let sweep = bench.search(&policies)?.sweep;
-    let (policy, entrant) = bench.winner(Some(&sweep))?;
-    let outcomes = sweep.best().map(|_| entrant.backtest.replay(&entrant.rounds)).transpose()?;
-    let corrected = outcomes
-        .as_ref()
-        .map_or(Corrected::default(), |it| sweep.correct(&Vec::from_iter(it.returns())));
-    let result = outcomes.map_or(
-        Measured { score: Score::default(), sharpe_interval: None, outcomes: Vec::new() },
-        |it| bench.measure(&entrant, it),
-    );
-    let luck = bench.luck(Some(&policies), &entrant, result.score)?;
+    let context = PortfolioStudyContext { base, choices, plan, progress };
+    let policies = search::policies(base, grid)?;
+    let sweep = context.search(&policies)?.sweep;
+    let (policy, prepared) = context.winner(Some(&sweep))?;
+    let (result, corrected) = if sweep.best().is_some() {
+        let outcome = prepared.backtest.replay(&prepared.rounds)?;
+        let corrected = sweep.correct(&Vec::from_iter(outcome.returns()));
+        (context.measure(&prepared, outcome), corrected)
+    } else {
+        let no_trades =
+            Measured { score: Score::default(), sharpe_interval: None, outcomes: Vec::new() };
+        (no_trades, Corrected::default())
+    };
+    let luck = context.luck(Some(&policies), &prepared, result.score)?;
     Ok((Optimum { policy, policies: policies.len(), result, corrected, sweep }, luck))
 }
 
@@ -117,29 +120,27 @@ pub fn study(
     plan: &TestPlan,
     progress: &Progress,
 ) -> Result<PortfolioStudy, Error> {
-    let bench = Bench { base, choices, plan, progress };
+    let _span = debug_span!("study", symbols = base.market.listings().len()).entered();
+    let context = PortfolioStudyContext { base, choices, plan, progress };
     let policies = grid.map(|grid| search::policies(base, grid)).transpose()?;
 
-    let searched = policies.as_ref().map(|policies| bench.search(policies)).transpose()?;
-    let (policy, entrant) = bench.winner(searched.as_ref().map(|it| &it.sweep))?;
-    let result = bench.measure(&entrant, entrant.backtest.replay(&entrant.rounds)?);
+    let searched = policies.as_ref().map(|policies| context.search(policies)).transpose()?;
+    let (policy, prepared) = context.winner(searched.as_ref().map(|it| &it.sweep))?;
+    let result = context.measure(&prepared, prepared.backtest.replay(&prepared.rounds)?);
     let walk_forward = match &searched {
         None => Part::skipped("no [grid] was searched, so no day chose the policy"),
-        Some(searched) if !searched.can_walk() => Part::skipped(
+        Some(searched) if !searched.can_walk_forward() => Part::skipped(
             "it needs a later round that starts on the same day under every policy; see formation.every",
         ),
-        Some(searched) => Part::Done(searched.walk_forward().score(entrant.bars_per_year())),
+        Some(searched) => Part::Done(searched.walk_forward().score(prepared.bars_per_year())),
     };
-    let luck = bench.luck(policies.as_ref(), &entrant, result.score)?;
-    let selection = match (plan.draws, result.score.sharpe) {
-        (0, _) => Part::skipped("study.draws is 0"),
-        (_, None) => Part::skipped(NO_TRADES),
-        // The winner of a search would beat random pairs that had none, with or without an edge.
-        _ => Part::Done(chance::selection(&bench.winner(None)?.1, plan, progress)?),
-    };
-    let (outcome, policies) = (&result.outcomes[0], policies.as_ref().map_or(1, Policies::len));
-    let (fragility, years) = (bench.fragility(&entrant, outcome)?, breakdown::by_year(outcome));
-    let facts = Facts {
+    let luck = context.luck(policies.as_ref(), &prepared, result.score)?;
+    let selection = context.selection(result.score)?;
+    let outcome = &result.outcomes[0];
+    let policies = policies.as_ref().map_or(1, Policies::len);
+    let fragility = context.fragility(&prepared, outcome)?;
+    let years = breakdown::by_year(outcome);
+    let results = StudyResults {
         result: &result,
         searched: searched.as_ref().map(|_| (&policy, policies)),
         luck: &luck,
@@ -149,8 +150,8 @@ pub fn study(
         years: &years,
     };
     Ok(PortfolioStudy {
-        verdict: verdict(&facts),
-        rounds: breakdown::by_round(&entrant.rounds, &outcome.trades),
+        verdict: verdict(&results),
+        rounds: breakdown::by_round(&prepared.rounds, &outcome.trades),
         in_sample: Judged { policy, policies, result, sweep: searched.map(|it| it.sweep) },
         luck,
         selection,
@@ -158,62 +159,95 @@ pub fn study(
         fragility,
         years,
         break_date: None,
-        chosen: entrant.rounds,
+        chosen: prepared.rounds,
     })
 }
 
 const NO_TRADES: &str = "nothing was traded";
 
-impl<'a> Bench<'a> {
-    fn entrants(&self, policies: &Policies) -> Result<Vec<Entrant<'a>>, Error> {
-        Entrant::all(self.base, policies, self.choices, self.progress)
+impl<'a> PortfolioStudyContext<'a> {
+    fn prepare_all(&self, policies: &Policies) -> Result<Vec<PreparedBacktest<'a>>, Error> {
+        PreparedBacktest::all(self.base, policies, self.choices, self.progress)
     }
 
-    fn search(&self, policies: &Policies) -> Result<Searched, Error> {
-        Searched::of(policies, &self.entrants(policies)?, self.progress)
+    fn search(&self, policies: &Policies) -> Result<GridResults, Error> {
+        let _span = debug_span!("sweep", policies = policies.len()).entered();
+        GridResults::of(policies, &self.prepare_all(policies)?, self.progress)
     }
 
     /// The best policy of `sweep`, or the plan as it stands.
-    fn winner(&self, sweep: Option<&Sweep>) -> Result<(Policy, Entrant<'a>), Error> {
+    fn winner(&self, sweep: Option<&Sweep>) -> Result<(Policy, PreparedBacktest<'a>), Error> {
         let policy = sweep.and_then(Sweep::best).unwrap_or_default().policy;
         let backtest = self.base.with_plan(self.base.plan.with_policy(&policy)?);
-        Ok((policy, Entrant::new(backtest, self.choices, self.progress)?))
+        Ok((policy, PreparedBacktest::new(backtest, self.choices, self.progress)?))
     }
 
-    fn measure(&self, entrant: &Entrant, outcome: Outcome) -> Measured {
-        let (returns, year) = (Vec::from_iter(outcome.returns()), entrant.bars_per_year());
+    fn measure(&self, prepared: &PreparedBacktest, outcome: Outcome) -> Measured {
+        let returns = Vec::from_iter(outcome.returns());
+        let year = prepared.bars_per_year();
         let sharpe = |mean, deviation| mean / deviation * year.sqrt();
         let sharpe_interval =
             stationary_bootstrap(&returns, self.plan.resamples, self.plan.seed, sharpe);
-        Measured { score: entrant.score(&outcome), sharpe_interval, outcomes: vec![outcome] }
+        Measured { score: prepared.score(&outcome), sharpe_interval, outcomes: vec![outcome] }
     }
 
     fn luck(
         &self,
         policies: Option<&Policies>,
-        winner: &Entrant<'a>,
+        winner: &PreparedBacktest<'a>,
         score: Score,
     ) -> Result<Part<Luck>, Error> {
+        if self.plan.surrogates == Some(0) {
+            return Ok(Part::skipped("study.surrogates is 0"));
+        }
+        if score.sharpe.is_none() {
+            return Ok(Part::skipped(NO_TRADES));
+        }
         let most = chance::affordable_policies(winner);
-        let (entrants, thinned) = match policies {
-            _ if self.plan.surrogates == Some(0) => {
-                return Ok(Part::skipped("study.surrogates is 0"));
-            }
-            _ if score.sharpe.is_none() => return Ok(Part::skipped(NO_TRADES)),
+        let (backtests, thinned) = match policies {
             None => (vec![winner.clone()], false),
-            Some(all) if all.len() <= most => (self.entrants(all)?, false),
-            Some(all) => (self.entrants(&all.thinned(most))?, true),
+            Some(all) if all.len() <= most => (self.prepare_all(all)?, false),
+            Some(all) => (self.prepare_all(&all.thinned(most))?, true),
         };
-        chance::luck(&entrants, thinned, self.plan, self.progress).map(Part::Done)
+        let span = debug_span!(
+            "luck_test",
+            surrogates = Empty,
+            policies = backtests.len(),
+            thinned,
+            seed = self.plan.seed,
+        )
+        .entered();
+        let luck = chance::luck(&backtests, thinned, self.plan, self.progress)?;
+        span.record("surrogates", luck.surrogates);
+        Ok(Part::Done(luck))
     }
 
-    fn fragility(&self, entrant: &Entrant, outcome: &Outcome) -> Result<Fragility, Error> {
-        let broker = entrant.backtest.plan.strategy.broker;
+    fn selection(&self, score: Score) -> Result<Part<Selection>, Error> {
+        if self.plan.draws == 0 {
+            return Ok(Part::skipped("study.draws is 0"));
+        }
+        if score.sharpe.is_none() {
+            return Ok(Part::skipped(NO_TRADES));
+        }
+        let _span = debug_span!("selection_test", draws = self.plan.draws).entered();
+        // The plan is tested as it was written. The winner of a search would beat random pairs that
+        // had no search, with or without an edge.
+        let (_, as_written) = self.winner(None)?;
+        chance::selection(&as_written, self.plan, self.progress).map(Part::Done)
+    }
+
+    fn fragility(
+        &self,
+        prepared: &PreparedBacktest,
+        outcome: &Outcome,
+    ) -> Result<Fragility, Error> {
+        let _span = debug_span!("fragility", trades = outcome.trades.len()).entered();
+        let broker = prepared.backtest.plan.strategy.broker;
         let on_terms = |broker: BrokerSettings| -> Result<Score, Error> {
-            let mut backtest = entrant.backtest.clone();
+            let mut backtest = prepared.backtest.clone();
             backtest.plan.strategy.broker = broker;
             self.progress.proceed()?;
-            Ok(entrant.score(&backtest.replay(&entrant.rounds)?))
+            Ok(prepared.score(&backtest.replay(&prepared.rounds)?))
         };
         Ok(Fragility {
             delayed: on_terms(broker.with_delay(broker.delay.saturating_add(1)))?,

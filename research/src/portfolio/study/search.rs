@@ -13,7 +13,7 @@ use crate::portfolio::backtest::PortfolioBacktest;
 use crate::portfolio::choice_cache::Choices;
 use crate::portfolio::chooser::Round;
 use crate::sweep::policies::Policies;
-use crate::sweep::score::Tally;
+use crate::sweep::score::ReplayTotals;
 use crate::sweep::{Grid, MAX_REPLAYED_DAYS, Policy, Score, Sweep};
 use crate::{Error, Progress};
 
@@ -23,14 +23,14 @@ const MOST_POLICIES: usize = 50_000;
 /// The most stretches into which a walk-forward cuts the rounds.
 const MOST_STRETCHES: usize = 20;
 
-/// A plan, and the pairs that it chose.
+/// A portfolio's backtest, with the pairs of its rounds already chosen.
 #[derive(Clone)]
-pub(super) struct Entrant<'a> {
+pub(super) struct PreparedBacktest<'a> {
     pub backtest: PortfolioBacktest<'a>,
     pub rounds: Arc<[Round]>,
 }
 
-impl<'a> Entrant<'a> {
+impl<'a> PreparedBacktest<'a> {
     pub fn new(
         backtest: PortfolioBacktest<'a>,
         choices: &Choices,
@@ -39,27 +39,30 @@ impl<'a> Entrant<'a> {
         Ok(Self { rounds: choices.of(&backtest, progress)?, backtest })
     }
 
-    /// Each of `policies`, the last first, so that the largest portfolio's pairs serve the others.
+    /// One for each of `policies`. The last is prepared first, so that the pairs chosen for the
+    /// largest portfolio can be reused for the smaller ones.
     pub fn all(
         base: &PortfolioBacktest<'a>,
         policies: &Policies,
         choices: &Choices,
         progress: &Progress,
     ) -> Result<Vec<Self>, Error> {
-        let enter = |row| {
+        let prepare = |row| {
             Self::new(base.with_plan(base.plan.with_policy(&policies.get(row))?), choices, progress)
         };
-        let mut all = (0..policies.len()).rev().map(enter).collect::<Result<Vec<_>, Error>>()?;
+        let mut all = (0..policies.len()).rev().map(prepare).collect::<Result<Vec<_>, Error>>()?;
         all.reverse();
         Ok(all)
     }
 
     /// The work of one replay, in bars of a pair with built-in actors.
     pub fn effort(&self) -> usize {
-        /// Making a pair's actors, and a user's actor beside a built-in one.
-        const SEATING: usize = 150;
-        const DEARER: usize = 10;
-        let (registry, strategy) = (self.backtest.registry, &self.backtest.plan.strategy);
+        /// Making a pair's actors takes as long as trading this many bars.
+        const SETUP_BARS: usize = 150;
+        /// A user's actor, or the cointegration guard, makes a replay about this many times slower.
+        const SLOW_ACTOR_FACTOR: usize = 10;
+        let registry = self.backtest.registry;
+        let strategy = &self.backtest.plan.strategy;
         let stages = [
             (Stage::Estimator, &strategy.estimator),
             (Stage::Signal, &strategy.signal),
@@ -67,16 +70,16 @@ impl<'a> Entrant<'a> {
         ];
         let mut actors =
             stages.into_iter().chain(strategy.guards.iter().map(|guard| (Stage::Guard, guard)));
-        let is_cheap = actors.all(|(stage, spec)| {
+        let is_fast = actors.all(|(stage, spec)| {
             registry.is_built_in(stage, &spec.kind)
                 && spec.kind != spreadline_strategies::CointegrationGuard::KIND
         });
         let of_round = |(round, bars): (&Round, Range<usize>)| {
-            (round.picks.len() + 1) * (bars.len() + SEATING)
+            (round.picks.len() + 1) * (bars.len() + SETUP_BARS)
         };
         let bars: usize =
             self.rounds.iter().zip(self.backtest.bars_of(&self.rounds)).map(of_round).sum();
-        bars * if is_cheap { 1 } else { DEARER }
+        if is_fast { bars } else { bars * SLOW_ACTOR_FACTOR }
     }
 
     pub fn bars_per_year(&self) -> f64 {
@@ -88,19 +91,20 @@ impl<'a> Entrant<'a> {
     }
 
     pub fn score(&self, outcome: &Outcome) -> Score {
-        Tally::of([outcome]).score(self.bars_per_year())
+        ReplayTotals::of([outcome]).score(self.bars_per_year())
     }
 }
 
 /// The possible policies of `grid`, unless they are too many to replay.
 pub(super) fn policies(base: &PortfolioBacktest, grid: &Grid) -> Result<Policies, Error> {
-    let (registry, plan) = (base.registry, base.plan.resolve(base.registry)?);
+    let registry = base.registry;
+    let plan = base.plan.resolve(registry)?;
     let axes = grid.axes(&plan.strategy).map_err(within("grid"))?;
     let judge = |policy: &Policy| plan.with_policy(policy)?.resolve(registry).map(drop);
     let policies = Policies::judged(registry, &plan.strategy, axes, judge)?;
-    let each =
-        (plan.rules.size.min(base.market.listings().len().pow(2) / 2) * base.traded().len()).max(1);
-    let most = MOST_POLICIES.min(MAX_REPLAYED_DAYS as usize / each);
+    let pairs = plan.rules.size.min(base.market.listings().len().pow(2) / 2);
+    let bars_per_policy = (pairs * base.traded().len()).max(1);
+    let most = MOST_POLICIES.min(MAX_REPLAYED_DAYS as usize / bars_per_policy);
     if policies.len() > most {
         let problem = format!(
             "has {} policies, and the limit for this portfolio is {most}; take a larger step or narrower ranges",
@@ -112,45 +116,46 @@ pub(super) fn policies(base: &PortfolioBacktest, grid: &Grid) -> Result<Policies
 }
 
 /// Every policy's result, in all and over each of some stretches of its bars.
-pub(super) struct Searched {
+pub(super) struct GridResults {
     pub sweep: Sweep,
-    stretches: Vec<Vec<Tally>>,
+    stretches: Vec<Vec<ReplayTotals>>,
 }
 
-impl Searched {
-    /// Replays each of `entrants`.
+impl GridResults {
+    /// Replays each of `backtests`.
     pub fn of(
         policies: &Policies,
-        entrants: &[Entrant],
+        backtests: &[PreparedBacktest],
         progress: &Progress,
     ) -> Result<Self, Error> {
-        let cuts = &cuts(entrants);
-        progress.expect(entrants.iter().map(Entrant::effort).sum());
-        let results = in_order(entrants.par_iter().map(|entrant| {
+        let cuts = &cuts(backtests);
+        progress.expect(backtests.iter().map(PreparedBacktest::effort).sum());
+        let results = in_order(backtests.par_iter().map(|prepared| {
             progress.proceed()?;
-            let outcome = entrant.backtest.replay(&entrant.rounds)?;
-            progress.advance(entrant.effort());
-            Ok((entrant.score(&outcome), stretches(&outcome, cuts)))
+            let outcome = prepared.backtest.replay(&prepared.rounds)?;
+            progress.advance(prepared.effort());
+            Ok((prepared.score(&outcome), stretches(&outcome, cuts)))
         }))?;
         let (scores, stretches) = results.into_iter().unzip();
-        Ok(Self { sweep: Sweep::new(policies, scores, entrants[0].bars_per_year()), stretches })
+        Ok(Self { sweep: Sweep::new(policies, scores, backtests[0].bars_per_year()), stretches })
     }
 
-    pub fn can_walk(&self) -> bool {
+    pub fn can_walk_forward(&self) -> bool {
         self.stretches[0].len() > 1
     }
 
     /// The result of taking, for each stretch after the first, the best policy of those before it.
-    pub fn walk_forward(&self) -> Tally {
-        let (mut so_far, mut walked) =
-            (vec![Tally::default(); self.stretches.len()], Tally::default());
+    pub fn walk_forward(&self) -> ReplayTotals {
+        let mut so_far = vec![ReplayTotals::default(); self.stretches.len()];
+        let mut walked = ReplayTotals::default();
         for stretch in 0..self.stretches[0].len() {
-            let best = best_of(so_far.iter().map(|tally| tally.returns.sharpe(1.0)));
-            walked = best.map_or(walked, |(row, _)| walked.plus(self.stretches[row][stretch]));
-            so_far
-                .iter_mut()
-                .zip(&self.stretches)
-                .for_each(|(sum, own)| *sum = sum.plus(own[stretch]));
+            if let Some((row, _)) = best_of(so_far.iter().map(|totals| totals.returns.sharpe(1.0)))
+            {
+                walked = walked.plus(self.stretches[row][stretch]);
+            }
+            for (sum, own) in so_far.iter_mut().zip(&self.stretches) {
+                *sum = sum.plus(own[stretch]);
+            }
         }
         walked
     }
@@ -164,29 +169,31 @@ pub(super) fn best_of(sharpes: impl IntoIterator<Item = Option<f64>>) -> Option<
 
 /// Where a walk-forward may change its policy: after the first bar of a round that all have, which
 /// closes the old positions. With `same-close` fills, that bar's entry costs are the old policy's.
-fn cuts(entrants: &[Entrant]) -> Vec<usize> {
-    let starts = |it: &Entrant| {
+fn cuts(backtests: &[PreparedBacktest]) -> Vec<usize> {
+    let starts = |it: &PreparedBacktest| {
         Vec::from_iter(it.backtest.bars_of(&it.rounds).into_iter().map(|bars| bars.start))
     };
-    let (traded, mut shared) = (entrants[0].backtest.traded(), starts(&entrants[0]));
-    for own in entrants.iter().map(starts) {
+    let traded = backtests[0].backtest.traded();
+    let mut shared = starts(&backtests[0]);
+    for own in backtests.iter().map(starts) {
         shared.retain(|start| own.binary_search(start).is_ok());
     }
     let later = shared.iter().step_by(shared.len().div_ceil(MOST_STRETCHES).max(1)).skip(1);
     later.map(|start| start + 1 - traded.start).chain([traded.len()]).collect()
 }
 
-fn stretches(outcome: &Outcome, cuts: &[usize]) -> Vec<Tally> {
-    let (days, returns) = (&outcome.days, Vec::from_iter(outcome.returns()));
-    let equity_before =
-        |bar: usize| bar.checked_sub(1).map_or(outcome.capital, |last| days[last].equity);
+/// The totals of `outcome` up to the first of `cuts`, and from each to the next.
+fn stretches(outcome: &Outcome, cuts: &[usize]) -> Vec<ReplayTotals> {
+    let days = &outcome.days;
+    let returns = Vec::from_iter(outcome.returns());
+    let equity_before = |bar: usize| if bar == 0 { outcome.capital } else { days[bar - 1].equity };
     let closed_before = |bar: usize| {
         let is_earlier = |trade: &spreadline_engine::Trade| {
             days.get(bar).is_none_or(|day| trade.closed_stamp() < day.stamp())
         };
         outcome.trades.partition_point(is_earlier)
     };
-    let stretch = |(start, end): (&usize, &usize)| Tally {
+    let stretch = |(start, end): (&usize, &usize)| ReplayTotals {
         returns: ReturnSums::of(returns[*start..*end].iter().copied()),
         net_pnl: equity_before(*end) - equity_before(*start),
         trade_count: closed_before(*end) - closed_before(*start),

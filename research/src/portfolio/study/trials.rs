@@ -9,13 +9,14 @@ pub(super) const FEWEST_TRIALS: usize = 99;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct TestPlan {
-    /// The luck test's surrogates; 0 leaves it out. Without it, 999, or as few as 99 where they are dear.
+    /// The luck test's surrogates; 0 leaves it out. The default is 999, or as few as 99 with slow
+    /// actors or a large portfolio.
     pub surrogates: Option<usize>,
     /// The selection test's random draws; 0 leaves it out.
     pub draws: usize,
     /// The bootstrap's resamples.
     pub resamples: usize,
-    /// What the coins, the draws and the resamples start from.
+    /// The seed of the surrogates, the random draws and the resamples.
     pub seed: u64,
 }
 

@@ -1,158 +1,132 @@
 //! What is the same for every (entry, exit) policy over one window.
 
-use spreadline_engine::{Bar, FillTiming, Hedge, Legs, Window};
+use spreadline_engine::{Bar, Hedge, Legs, Window};
 
-use super::rules::Rules;
+use super::strategy::KernelStrategy;
 
-pub(crate) struct Tape<'a> {
+/// The output of the actors that no policy affects. Each list has an item for each of `bars`.
+pub(crate) struct Indicators<'a> {
     pub bars: &'a [Bar],
-    pub(super) rules: &'a Rules,
+    pub(super) strategy: &'a KernelStrategy,
+    /// The log closes.
     pub(super) logs: Vec<Legs>,
-    /// The entry that each bar offers, to any policy whose band its z is outside.
-    pub(super) offers: Vec<Option<Offer>>,
-    pub(super) barred: Vec<Barred>,
-    /// Each bar's |z|, or NaN for none.
-    sizes: Vec<f64>,
-    /// The same for the bars with an offer: apart, since every entry threshold scans them all.
-    reaches: Vec<f64>,
+    /// The entry that a policy makes, if z is beyond its threshold and it holds no position.
+    pub(super) entries: Vec<Option<PossibleEntry>>,
+    pub(super) restrictions: Vec<Restrictions>,
+    /// The size of z, or NaN where there is no z.
+    pub(super) abs_z: Vec<f64>,
+    /// The same, with NaN also where no entry is possible. It is kept apart from `entries` because
+    /// it is scanned again for every entry threshold.
+    pub(super) entry_abs_z: Vec<f64>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Offer {
+pub(super) struct PossibleEntry {
     pub z: f64,
     pub hedge: Hedge,
+    /// The share of equity put into Y.
     pub exposure: f64,
 }
 
 /// Why a bar may hold no position.
 #[derive(Clone, Copy)]
-pub(super) struct Barred {
-    /// A gate is shut.
-    pub shut: bool,
-    /// The curfew has begun.
-    pub late: bool,
+pub(super) struct Restrictions {
+    /// A guard that reads prices blocks trading.
+    pub blocked: bool,
+    /// The time of the `end-of-day` guard has come.
+    pub day_is_ending: bool,
 }
 
-impl<'a> Tape<'a> {
-    /// Runs the actors that no policy affects. Whatever a replay might refuse gives no tape.
-    pub fn record(rules: &'a Rules, history: &'a [Bar], window: Window) -> Option<Self> {
-        let days = window.locate(history);
-        let played = &history[days.start.checked_sub(rules.warm_up)?..days.end];
-        let bars = &history[days];
-        let fill = rules.broker.fill;
-        let sound = rules.formation.and_then(|it| it.through) < Some(bars.first()?.date)
-            && played.iter().all(Bar::is_valid)
-            && played.is_sorted_by(|one, next| one.stamp() < next.stamp())
-            && (fill != FillTiming::NextOpen || bars.iter().all(|bar| bar.open.is_some()));
-        if !sound {
+impl<'a> Indicators<'a> {
+    /// Runs the actors over `window` of `history`. It gives `None` wherever a replay might fail, so
+    /// that the replay can give its own error.
+    pub fn compute(
+        strategy: &'a KernelStrategy,
+        history: &'a [Bar],
+        window: Window,
+    ) -> Option<Self> {
+        let places = window.locate(history);
+        let with_warm_up = &history[places.start.checked_sub(strategy.warm_up)?..places.end];
+        let bars = &history[places];
+        let fitted_through = strategy.formation.and_then(|formation| formation.through);
+        let first_date = bars.first()?.date;
+        let can_be_replayed = fitted_through.is_none_or(|date| date < first_date)
+            && with_warm_up.iter().all(Bar::is_valid)
+            && with_warm_up.is_sorted_by(|one, next| one.stamp() < next.stamp())
+            && (!strategy.fill.at_open || bars.iter().all(|bar| bar.open.is_some()));
+        if !can_be_replayed {
             return None;
         }
-        let mut tape = Self {
+        let mut indicators = Self {
             bars,
-            rules,
+            strategy,
             logs: Vec::with_capacity(bars.len()),
-            offers: Vec::with_capacity(bars.len()),
-            barred: Vec::with_capacity(bars.len()),
-            sizes: Vec::with_capacity(bars.len()),
-            reaches: Vec::new(),
+            entries: Vec::with_capacity(bars.len()),
+            restrictions: Vec::with_capacity(bars.len()),
+            abs_z: Vec::with_capacity(bars.len()),
+            entry_abs_z: Vec::new(),
         };
-        tape.run_actors(played)?;
-        // An entry must be filled before the last close.
-        let lead = if fill == FillTiming::NextClose { 2 } else { 1 };
-        tape.offers[bars.len().saturating_sub(lead)..].fill(None);
-        tape.reaches = tape.offers.iter().map(|it| it.map_or(f64::NAN, |it| it.z.abs())).collect();
-        Some(tape)
+        indicators.run_actors(with_warm_up)?;
+
+        // An entry must be filled before the last close, so the last bar or two can decide none.
+        let too_late = if strategy.fill.at_open { 1 } else { 1 + strategy.fill.lag };
+        indicators.entries[bars.len().saturating_sub(too_late)..].fill(None);
+        let abs_z = |entry: &Option<PossibleEntry>| entry.map_or(f64::NAN, |entry| entry.z.abs());
+        indicators.entry_abs_z = indicators.entries.iter().map(abs_z).collect();
+        Some(indicators)
     }
 
-    fn run_actors(&mut self, played: &[Bar]) -> Option<()> {
-        let Rules { warm_up, mut estimator, mut gates, stops, curfew, mut sizer, .. } =
-            self.rules.clone();
-        for (at, bar) in played.iter().enumerate() {
-            let (logs, trading) = (bar.logs(), at >= warm_up);
+    fn run_actors(&mut self, with_warm_up: &[Bar]) -> Option<()> {
+        let warm_up = self.strategy.warm_up;
+        let mut estimator = self.strategy.estimator.clone();
+        let mut guards = self.strategy.guards.clone();
+        let mut sizer = self.strategy.sizer.clone();
+        for (place, bar) in with_warm_up.iter().enumerate() {
+            let logs = bar.logs();
+            let trading = place >= warm_up;
             let hedge = estimator.observe(logs).ok()?;
-            if hedge.is_some_and(|it| !is_sound(it)) {
+            if hedge.is_some_and(|hedge| !is_valid(hedge)) {
                 return None;
             }
             let z = hedge.and_then(|hedge| hedge.z(logs));
-            let offer = |(z, hedge)| Some(Offer { z, hedge, exposure: sizer.observe(z, hedge)? });
-            let offer = z.zip(hedge).and_then(offer);
-            let mut shut = false;
-            gates.iter_mut().for_each(|gate| shut |= gate.observe(logs, trading));
-            let late = match curfew {
-                Some(curfew) => bar.time?.clock() >= curfew.from,
+            let mut entry = None;
+            if let (Some(z), Some(hedge)) = (z, hedge) {
+                entry =
+                    sizer.observe(z, hedge).map(|exposure| PossibleEntry { z, hedge, exposure });
+            }
+            // Every guard must see every bar, even one that another guard blocks.
+            let mut blocked = false;
+            for guard in &mut guards.on_prices {
+                blocked |= guard.observe(logs, trading);
+            }
+            let day_is_ending = match guards.end_of_day {
+                Some(rule) => bar.time?.clock() >= rule.from,
                 None => false,
             };
             if trading {
-                self.offers.push(offer.filter(|offer| !shut && !late && offer.z.abs() < stops.z));
-                self.sizes.push(z.map_or(f64::NAN, f64::abs));
+                let is_allowed = |entry: &PossibleEntry| {
+                    !blocked && !day_is_ending && entry.z.abs() < guards.stops.z
+                };
+                self.entries.push(entry.filter(is_allowed));
+                self.abs_z.push(z.map_or(f64::NAN, f64::abs));
                 self.logs.push(logs);
-                self.barred.push(Barred { shut, late });
+                self.restrictions.push(Restrictions { blocked, day_is_ending });
             }
         }
         Some(())
     }
 
-    /// The prices at which an order due on `day` meets the market.
-    pub(super) fn market(&self, day: usize) -> Legs {
-        let bar = &self.bars[day];
-        bar.open.filter(|_| self.rules.broker.fill == FillTiming::NextOpen).unwrap_or(bar.close)
-    }
-
-    /// The bars from a decision to its fill.
-    pub(super) fn lag(&self) -> usize {
-        usize::from(self.rules.broker.fill != FillTiming::SameClose)
+    /// The market's prices for an order that is due on the bar at `place`.
+    #[inline]
+    pub(super) fn market_prices(&self, place: usize) -> Legs {
+        let bar = &self.bars[place];
+        match bar.open {
+            Some(open) if self.strategy.fill.at_open => open,
+            _ => bar.close,
+        }
     }
 }
 
-fn is_sound(Hedge { alpha, beta, mean, sigma, .. }: Hedge) -> bool {
+fn is_valid(Hedge { alpha, beta, mean, sigma, .. }: Hedge) -> bool {
     (alpha + beta + mean + sigma).is_finite() && sigma >= 0.0
-}
-
-/// Where the next entry is decided, from any bar of a tape on, under one entry threshold.
-pub(crate) struct Entries {
-    threshold: f64,
-    outside: Vec<usize>,
-    /// The next bar on which z is inside the band. It is found when a guard first stops a trade.
-    inside: Vec<usize>,
-}
-
-impl Entries {
-    pub fn new() -> Self {
-        Self { threshold: f64::NAN, outside: Vec::new(), inside: Vec::new() }
-    }
-
-    /// Takes another `threshold`, and returns whether it differs from the last.
-    #[inline]
-    pub fn set(&mut self, tape: &Tape, threshold: f64) -> bool {
-        let differs = threshold != self.threshold;
-        if differs {
-            self.threshold = threshold;
-            index_next(&mut self.outside, &tape.reaches, |reach| reach > threshold);
-            self.inside.clear();
-        }
-        differs
-    }
-
-    /// The first bar from `day` on that decides an entry. If the last trade was `stopped`, z must
-    /// first come back inside the band.
-    #[inline]
-    pub(super) fn next(&mut self, tape: &Tape, day: usize, stopped: bool) -> usize {
-        if !stopped {
-            return self.outside[day];
-        }
-        if self.inside.is_empty() {
-            index_next(&mut self.inside, &tape.sizes, |size| size <= self.threshold);
-        }
-        self.outside[self.inside[day]]
-    }
-}
-
-/// Notes for each position, and for the end, the first from there on whose value `counts`.
-fn index_next(index: &mut Vec<usize>, values: &[f64], counts: impl Fn(f64) -> bool) {
-    let mut next = values.len();
-    index.resize(next + 1, next);
-    for (at, (slot, value)) in index.iter_mut().zip(values).enumerate().rev() {
-        next = if counts(*value) { at } else { next };
-        *slot = next;
-    }
 }

@@ -1,17 +1,23 @@
 //! Scores many (entry, exit) policies of the built-in actors without replaying each.
 //!
+//! The [`gate`] decides whether a strategy may run here at all. Any other takes the plain path,
+//! which is a replay for each policy.
+//!
 //! The hedge, z, volatility and every guard that reads prices alone are the same for all policies,
-//! so they are found once, as a [`Tape`]. Where a position is sized as a share of equity and
-//! nothing counts dollars, a trade's returns depend only on the bar that decided it, and a [`Book`]
-//! shares it between policies. Otherwise each policy takes its own [`walk`] along the tape.
+//! so they are found once, as [`Indicators`]. Where a position is sized as a share of equity and
+//! nothing counts dollars, a trade's returns depend only on the bar that decided it, and a
+//! [`TradeCache`] shares it between policies. Otherwise [`trade_policy`] trades each by itself.
 
-mod book;
-mod holding;
-mod rules;
-mod tape;
-mod walk;
+mod entry_index;
+pub(super) mod gate;
+mod indicators;
+mod single_policy;
+mod strategy;
+mod trade;
+mod trade_cache;
 
-pub(super) use book::Book;
-pub(super) use rules::Rules;
-pub(super) use tape::{Entries, Tape};
-pub(super) use walk::walk;
+pub(super) use entry_index::EntryIndex;
+pub(super) use indicators::Indicators;
+pub(super) use single_policy::trade_policy;
+pub(super) use strategy::{KernelStrategy, Thresholds};
+pub(super) use trade_cache::TradeCache;

@@ -1,31 +1,38 @@
 //! One policy by itself, in real dollars.
 
-use super::holding::Holding;
-use super::tape::{Entries, Tape};
-use crate::sweep::score::Tally;
+use super::entry_index::EntryIndex;
+use super::indicators::Indicators;
+use super::strategy::Thresholds;
+use super::trade::OpenTrade;
+use crate::sweep::score::ReplayTotals;
 
-/// Trades one (entry, exit) policy, and tells `note` the return of each bar that has one, as
-/// [`Holding::hold`] does.
-pub(crate) fn walk(
-    tape: &Tape,
-    entries: &mut Entries,
-    (entry, exit): (f64, f64),
-    mut note: impl FnMut(usize, f64),
-) -> Tally {
-    entries.set(tape, entry);
-    let capital = tape.rules.broker.capital;
-    let (mut equity, mut tally) = (capital, Tally::default());
-    let mut day = entries.next(tape, 0, false);
-    while let Some(Some(offer)) = tape.offers.get(day) {
-        let Some(mut holding) = Holding::open(tape, day, *offer, equity) else {
-            day = entries.next(tape, day + 1, false);
+/// Trades the policy with these thresholds. `on_return` is given the return of each bar that has
+/// one, as in [`OpenTrade::hold`].
+pub(crate) fn trade_policy(
+    indicators: &Indicators,
+    entries: &mut EntryIndex,
+    thresholds: Thresholds,
+    mut on_return: impl FnMut(usize, f64),
+) -> ReplayTotals {
+    entries.set_threshold(indicators, thresholds.entry);
+    let capital = indicators.strategy.broker.capital;
+    let mut equity = capital;
+    let mut totals = ReplayTotals::default();
+    let mut bar = entries.next(indicators, 0, false);
+    while let Some(Some(entry)) = indicators.entries.get(bar) {
+        let Some(mut trade) = OpenTrade::open(indicators, bar, *entry, equity) else {
+            bar = entries.next(indicators, bar + 1, false);
             continue;
         };
-        let ending = holding.hold(tape, exit, &mut note);
-        equity = ending.equity;
-        tally.returns += ending.returns;
-        tally.trade_count += 1;
-        day = entries.next(tape, ending.resume, ending.distance >= exit);
+        let exit = trade.hold(indicators, thresholds.exit, &mut on_return);
+        equity = exit.equity;
+        totals.returns += exit.returns;
+        totals.trade_count += 1;
+        // An exit that the signal did not ask for is a guard's stop.
+        let stopped = exit.distance >= thresholds.exit;
+        bar = entries.next(indicators, exit.resume, stopped);
     }
-    Tally { returns: tally.returns.padded_to(tape.bars.len()), net_pnl: equity - capital, ..tally }
+    totals.returns = totals.returns.padded_to(indicators.bars.len());
+    totals.net_pnl = equity - capital;
+    totals
 }

@@ -1,4 +1,4 @@
-//! One position, from its entry to each way that it may end.
+//! One trade, from its entry to each way that it may end.
 //!
 //! The money is added up in the broker's own order, so a position sized from the real equity has
 //! the pipeline's returns to the last bit. Ties between policies then fall as they do there.
@@ -6,54 +6,68 @@
 use spreadline_engine::performance::{ReturnSums, daily_return};
 use spreadline_engine::{Hedge, Legs, Side};
 
-use super::tape::{Barred, Offer, Tape};
+use super::indicators::{Indicators, PossibleEntry, Restrictions};
 
 /// One way for a trade to end.
 #[derive(Clone, Copy)]
-pub(super) struct Ending {
-    /// The signal ends it so under any exit threshold above this, unless it has ended sooner.
+pub(super) struct TradeExit {
+    /// The signal ends the trade here under any exit threshold above this, unless it has ended
+    /// sooner. It is negative infinity where the trade ends under every threshold.
     pub distance: f64,
-    /// Whether a guard ends it so, if the signal doesn't.
+    /// Whether a guard stops the trade here, if the signal does not end it.
     pub stopped: bool,
     /// The first bar that may decide another entry.
     pub resume: usize,
-    /// The equity after it.
+    /// The equity after the trade.
     pub equity: f64,
     pub returns: ReturnSums,
 }
 
 /// The trade that one bar decided.
-pub(super) struct Holding {
+pub(super) struct OpenTrade {
     side: Side,
     hedge: Hedge,
     /// The first bar whose close may decide the exit.
     watched_from: usize,
-    /// The equity and the bar at which a guard stops it.
-    floor: f64,
-    deadline: usize,
+    /// The equity at which a stop-loss closes it.
+    stop_equity: f64,
+    /// The bar at which a time stop closes it.
+    stop_bar: usize,
     shares: Legs,
     entry_prices: Legs,
-    morning: Morning,
+    /// Where [`hold`](Self::hold) goes on from.
+    balance: OpeningBalance,
 }
 
 /// The account as a bar starts.
 #[derive(Clone, Copy)]
-struct Morning {
-    day: usize,
+struct OpeningBalance {
+    /// The bar's place in the window.
+    bar: usize,
     cash: f64,
+    /// The equity at the close before.
     last_equity: f64,
+    /// The trade's returns so far.
     returns: ReturnSums,
 }
 
-impl Holding {
-    /// There is none if a leg is less than a lot.
-    pub fn open(tape: &Tape, decided: usize, offer: Offer, equity: f64) -> Option<Self> {
-        let (broker, stops) = (&tape.rules.broker, tape.rules.stops);
-        let Offer { z, hedge, exposure } = offer;
+impl OpenTrade {
+    /// Fills the entry that the bar at `decided` made. There is none if a leg is less than a lot.
+    pub fn open(
+        indicators: &Indicators,
+        decided: usize,
+        entry: PossibleEntry,
+        equity: f64,
+    ) -> Option<Self> {
+        let strategy = indicators.strategy;
+        let broker = &strategy.broker;
+        let stops = strategy.guards.stops;
+        let PossibleEntry { z, hedge, exposure } = entry;
         let side = if z > 0.0 { Side::Short } else { Side::Long };
-        let (day, notional) = (decided + tape.lag(), equity * exposure);
+        let bar = decided + strategy.fill.lag;
+        let notional = equity * exposure;
         let dollars = Legs::new(1.0, -hedge.beta).map(|weight| weight * side.sign() * notional);
-        let entry_prices = broker.fill_prices(tape.market(day), dollars);
+        let entry_prices = broker.fill_prices(indicators.market_prices(bar), dollars);
         let (shares, dollars) = broker.purchase(dollars, entry_prices)?;
         let commission = broker.commission(shares, dollars);
         let cash = equity - (shares.dot(entry_prices) + commission);
@@ -61,84 +75,111 @@ impl Holding {
             side,
             hedge,
             watched_from: decided + 1,
-            floor: equity - stops.dollars.min(stops.loss * equity),
-            deadline: day.saturating_add(stops.bars.ceil() as usize),
+            stop_equity: equity - stops.dollars.min(stops.loss * equity),
+            stop_bar: bar.saturating_add(stops.bars.ceil() as usize),
             shares,
             entry_prices,
-            morning: Morning { day, cash, last_equity: equity, returns: ReturnSums::default() },
+            balance: OpeningBalance {
+                bar,
+                cash,
+                last_equity: equity,
+                returns: ReturnSums::default(),
+            },
         })
     }
 
-    /// Holds on until z is nearer its mean than `exit`, a guard stops it, or the bars or the money
-    /// run out. Each bar's return is told to `note`; the last told for a bar is the one that counts.
+    /// Holds on until z is nearer its mean than `exit`, a guard stops the trade, or the bars or the
+    /// money run out. Another call, with a lower `exit`, goes on from where the signal ended it.
+    ///
+    /// `on_return` is given each bar's place and return. A bar may be given twice, and then the
+    /// later return is the one that counts.
     #[inline]
-    pub fn hold(&mut self, tape: &Tape, exit: f64, note: &mut impl FnMut(usize, f64)) -> Ending {
-        let (signal, z_stop) = (tape.rules.signal, tape.rules.stops.z);
-        let mut today = self.morning;
+    pub fn hold(
+        &mut self,
+        indicators: &Indicators,
+        exit: f64,
+        on_return: &mut impl FnMut(usize, f64),
+    ) -> TradeExit {
+        let strategy = indicators.strategy;
+        let signal = strategy.signal;
+        let stop_z = strategy.guards.stops.z;
+        let mut current = self.balance;
         loop {
-            let (day, close) = (today.day, tape.bars[today.day].close);
-            let equity = today.cash + self.shares.dot(close);
-            if day + 1 == tape.bars.len() || equity <= 0.0 {
-                return self.close(tape, today, close, day, note);
+            let bar = current.bar;
+            let close = indicators.bars[bar].close;
+            let equity = current.cash + self.shares.dot(close);
+            if bar + 1 == indicators.bars.len() || equity <= 0.0 {
+                return self.close(indicators, current, close, bar, on_return);
             }
-            let gain = daily_return(today.last_equity, equity);
-            note(day, gain);
-            let cash = today.cash - self.borrow_fee(tape, day);
-            let returns = today.returns.with(gain);
-            let tomorrow = Morning { day: day + 1, cash, last_equity: equity, returns };
+            let gain = daily_return(current.last_equity, equity);
+            on_return(bar, gain);
+            let next = OpeningBalance {
+                bar: bar + 1,
+                cash: current.cash - self.borrow_fee(indicators, bar),
+                last_equity: equity,
+                returns: current.returns.with(gain),
+            };
 
-            let z = self.hedge.z(tape.logs[day]).unwrap_or(f64::NAN);
+            let z = self.hedge.z(indicators.logs[bar]).unwrap_or(f64::NAN);
             let distance = signal.distance(self.side, z);
-            let Barred { shut, late } = tape.barred[day];
-            let stopped = (equity <= self.floor)
-                | (day >= self.deadline)
-                | (-self.side.sign() * z >= z_stop)
-                | shut;
-            if (distance < exit || stopped || late) && day >= self.watched_from {
-                self.morning = tomorrow;
-                let closing = if tape.lag() == 0 { today } else { tomorrow };
-                let ending = self.close(tape, closing, tape.market(closing.day), day, note);
-                let by_curfew =
-                    late && (!stopped || tape.rules.curfew.is_some_and(|it| it.overrules));
-                return if by_curfew { ending } else { Ending { distance, stopped, ..ending } };
+            let Restrictions { blocked, day_is_ending } = indicators.restrictions[bar];
+            // `|` in place of `||` spares the kernel's innermost loop three branches.
+            let stopped = (equity <= self.stop_equity)
+                | (bar >= self.stop_bar)
+                | (-self.side.sign() * z >= stop_z)
+                | blocked;
+            if (distance < exit || stopped || day_is_ending) && bar >= self.watched_from {
+                self.balance = next;
+                let closing = if strategy.fill.lag == 0 { current } else { next };
+                let prices = indicators.market_prices(closing.bar);
+                let closed = self.close(indicators, closing, prices, bar, on_return);
+                let precedes_stops =
+                    strategy.guards.end_of_day.is_some_and(|rule| rule.precedes_stops);
+                if day_is_ending && (!stopped || precedes_stops) {
+                    return closed;
+                }
+                return TradeExit { distance, stopped, ..closed };
             }
-            today = tomorrow;
+            current = next;
         }
     }
 
-    /// The fee for the nights between `day` and the next bar.
+    /// The fee for the nights between the bar at `place` and the next.
     #[inline]
-    fn borrow_fee(&self, tape: &Tape, day: usize) -> f64 {
-        let broker = &tape.rules.broker;
+    fn borrow_fee(&self, indicators: &Indicators, place: usize) -> f64 {
+        let broker = &indicators.strategy.broker;
         if broker.borrow_rate == 0.0 {
             return 0.0;
         }
-        let (today, tomorrow) = (&tape.bars[day], &tape.bars[day + 1]);
-        broker.borrow_fee(self.shares, today.close, (tomorrow.date - today.date).num_days() as f64)
+        let bar = &indicators.bars[place];
+        let nights = (indicators.bars[place + 1].date - bar.date).num_days();
+        broker.borrow_fee(self.shares, bar.close, nights as f64)
     }
 
-    /// Closes on the bar that starts with `morning`, whatever the exit threshold.
+    /// Closes on the bar that starts with `balance`, whatever the exit threshold.
     #[inline]
     fn close(
         &self,
-        tape: &Tape,
-        morning: Morning,
-        market: Legs,
+        indicators: &Indicators,
+        balance: OpeningBalance,
+        market_prices: Legs,
         decided: usize,
-        note: &mut impl FnMut(usize, f64),
-    ) -> Ending {
-        let (broker, sold) = (&tape.rules.broker, self.shares.map(|n| -n));
-        let prices = broker.fill_prices(market, sold);
+        on_return: &mut impl FnMut(usize, f64),
+    ) -> TradeExit {
+        let broker = &indicators.strategy.broker;
+        let sold = self.shares.map(|shares| -shares);
+        let prices = broker.fill_prices(market_prices, sold);
         let commission = broker.exit_commission(sold, self.entry_prices, prices);
-        let equity = morning.cash - (sold.dot(prices) + commission);
-        let gain = daily_return(morning.last_equity, equity);
-        note(morning.day, gain);
-        Ending {
+        let equity = balance.cash - (sold.dot(prices) + commission);
+        let gain = daily_return(balance.last_equity, equity);
+        on_return(balance.bar, gain);
+        TradeExit {
             distance: f64::NEG_INFINITY,
             stopped: false,
-            resume: if equity > 0.0 { decided + 1 } else { tape.bars.len() },
+            // An insolvent account never trades again.
+            resume: if equity > 0.0 { decided + 1 } else { indicators.bars.len() },
             equity,
-            returns: morning.returns.with(gain),
+            returns: balance.returns.with(gain),
         }
     }
 }

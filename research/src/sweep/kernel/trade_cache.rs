@@ -1,100 +1,113 @@
-//! Trades that policies share. Each is followed once, on an account of one dollar, noting how it
-//! would end under every exit threshold; a policy is then a few hops from trade to trade.
+//! Trades that policies share. Each is simulated once, on an account of one dollar, with a record
+//! of how it would end under every exit threshold. Scoring a policy then takes a look-up a trade.
 
-use super::holding::{Ending, Holding};
-use super::tape::{Entries, Tape};
-use crate::sweep::score::Tally;
+use std::ops::RangeInclusive;
 
-/// The trade decided on one bar, followed as far as any policy has yet needed.
-struct Course {
-    holding: Holding,
+use super::entry_index::EntryIndex;
+use super::indicators::Indicators;
+use super::strategy::Thresholds;
+use super::trade::{OpenTrade, TradeExit};
+use crate::sweep::score::ReplayTotals;
+
+/// The trade decided on one bar, simulated as far as any policy has yet needed.
+struct CachedTrade {
+    trade: OpenTrade,
     /// One for each bar on which z came nearer its mean than ever before.
-    endings: Vec<Ending>,
-    /// The last policy's ending. The next policy's exit is near its own, and so is its ending.
-    at: usize,
+    exits: Vec<TradeExit>,
+    /// The place in `exits` that the last policy used. The next policy's threshold is near that
+    /// one's, so its search starts here.
+    last_used: usize,
 }
 
-impl Course {
-    /// How the trade ends under `exit`, and the highest threshold under which it ends the same.
+impl CachedTrade {
+    /// How the trade ends under `threshold`, and the highest threshold under which it ends the same.
     #[inline]
-    fn ending(&mut self, tape: &Tape, exit: f64) -> (&Ending, f64) {
-        if self.endings.last().is_none_or(|ending| ending.distance >= exit) {
-            self.follow(tape, exit);
+    fn exit_under(&mut self, indicators: &Indicators, threshold: f64) -> (&TradeExit, f64) {
+        if self.exits.last().is_none_or(|exit| exit.distance >= threshold) {
+            self.simulate_until(indicators, threshold);
         }
-        let mut at = self.at;
-        while self.endings[at].distance >= exit {
-            at += 1;
+        let mut place = self.last_used;
+        while self.exits[place].distance >= threshold {
+            place += 1;
         }
-        while at > 0 && self.endings[at - 1].distance < exit {
-            at -= 1;
+        while place > 0 && self.exits[place - 1].distance < threshold {
+            place -= 1;
         }
-        self.at = at;
-        let same_up_to = at.checked_sub(1).map_or(f64::INFINITY, |at| self.endings[at].distance);
-        (&self.endings[at], same_up_to)
+        self.last_used = place;
+        let same_up_to = if place == 0 { f64::INFINITY } else { self.exits[place - 1].distance };
+        (&self.exits[place], same_up_to)
     }
 
+    /// Adds exits until one of them applies under `threshold`.
     #[inline(never)]
-    fn follow(&mut self, tape: &Tape, exit: f64) {
-        let mut nearest = self.endings.last().map_or(f64::INFINITY, |ending| ending.distance);
-        while nearest >= exit {
-            let ending = self.holding.hold(tape, nearest, &mut |_, _| {});
-            if ending.distance < nearest {
-                nearest = ending.distance;
-                self.endings.push(Ending { stopped: false, ..ending });
+    fn simulate_until(&mut self, indicators: &Indicators, threshold: f64) {
+        let mut nearest = self.exits.last().map_or(f64::INFINITY, |exit| exit.distance);
+        while nearest >= threshold {
+            let exit = self.trade.hold(indicators, nearest, &mut |_, _| {});
+            if exit.distance < nearest {
+                nearest = exit.distance;
+                self.exits.push(TradeExit { stopped: false, ..exit });
             }
-            if ending.stopped {
-                return self.endings.push(Ending { distance: f64::NEG_INFINITY, ..ending });
+            if exit.stopped {
+                self.exits.push(TradeExit { distance: f64::NEG_INFINITY, ..exit });
+                return;
             }
         }
     }
 }
 
-/// The trades of one window that have been followed so far, and the last policy's result.
-pub(crate) struct Book<'a> {
-    tape: &'a Tape<'a>,
-    courses: Vec<Option<Box<Course>>>,
-    entries: Entries,
-    /// The exits for which, with the last entry threshold, the result is still `tally`.
-    exits: (f64, f64),
-    tally: Tally,
+/// The trades of one window that have been simulated so far, and the last policy's result.
+pub(crate) struct TradeCache<'a> {
+    indicators: &'a Indicators<'a>,
+    /// The trade that each bar decides, once a policy has made it.
+    trades: Vec<Option<Box<CachedTrade>>>,
+    entries: EntryIndex,
+    last_totals: ReplayTotals,
+    /// The exit thresholds that, with the last entry threshold, give `last_totals` again.
+    same_exits: RangeInclusive<f64>,
 }
 
-impl<'a> Book<'a> {
-    /// Only for rules that are [scale-free](super::Rules::is_scale_free).
-    pub fn new(tape: &'a Tape) -> Self {
+impl<'a> TradeCache<'a> {
+    /// The strategy must be [scale-free](super::KernelStrategy::is_scale_free).
+    pub fn new(indicators: &'a Indicators) -> Self {
         Self {
-            tape,
-            courses: std::iter::repeat_with(|| None).take(tape.bars.len()).collect(),
-            entries: Entries::new(),
-            exits: (f64::NAN, f64::NAN),
-            tally: Tally::default(),
+            indicators,
+            trades: std::iter::repeat_with(|| None).take(indicators.bars.len()).collect(),
+            entries: EntryIndex::new(),
+            last_totals: ReplayTotals::default(),
+            same_exits: f64::NAN..=f64::NAN,
         }
     }
 
+    /// The result of the policy with these thresholds.
     #[inline]
-    pub fn tally(&mut self, entry: f64, exit: f64) -> Tally {
-        let tape = self.tape;
-        if !self.entries.set(tape, entry) && (self.exits.0..=self.exits.1).contains(&exit) {
-            return self.tally;
+    pub fn totals(&mut self, thresholds: Thresholds) -> ReplayTotals {
+        let indicators = self.indicators;
+        let entry_differs = self.entries.set_threshold(indicators, thresholds.entry);
+        if !entry_differs && self.same_exits.contains(&thresholds.exit) {
+            return self.last_totals;
         }
-        let (mut equity, mut tally, mut same_up_to) = (1.0, Tally::default(), f64::INFINITY);
-        let mut day = self.entries.next(tape, 0, false);
-        while let Some(Some(offer)) = tape.offers.get(day) {
-            let course = self.courses[day].get_or_insert_with(|| {
-                let holding =
-                    Holding::open(tape, day, *offer, 1.0).expect("scale-free rules have no lots");
-                Box::new(Course { holding, endings: Vec::with_capacity(16), at: 0 })
+        let mut equity = 1.0;
+        let mut totals = ReplayTotals::default();
+        let mut same_up_to = f64::INFINITY;
+        let mut bar = self.entries.next(indicators, 0, false);
+        while let Some(Some(entry)) = indicators.entries.get(bar) {
+            let cached = self.trades[bar].get_or_insert_with(|| {
+                let trade = OpenTrade::open(indicators, bar, *entry, 1.0)
+                    .expect("a scale-free strategy has no lots");
+                Box::new(CachedTrade { trade, exits: Vec::with_capacity(16), last_used: 0 })
             });
-            let (ending, limit) = course.ending(tape, exit);
-            equity *= ending.equity;
-            tally.returns += ending.returns;
-            tally.trade_count += 1;
+            let (exit, limit) = cached.exit_under(indicators, thresholds.exit);
+            equity *= exit.equity;
+            totals.returns += exit.returns;
+            totals.trade_count += 1;
             same_up_to = same_up_to.min(limit);
-            day = self.entries.next(tape, ending.resume, ending.stopped);
+            bar = self.entries.next(indicators, exit.resume, exit.stopped);
         }
-        tally.returns = tally.returns.padded_to(tape.bars.len());
-        tally.net_pnl = (equity - 1.0) * tape.rules.broker.capital;
-        (self.exits, self.tally) = ((exit, same_up_to), tally);
-        tally
+        totals.returns = totals.returns.padded_to(indicators.bars.len());
+        totals.net_pnl = (equity - 1.0) * indicators.strategy.broker.capital;
+        self.same_exits = thresholds.exit..=same_up_to;
+        self.last_totals = totals;
+        totals
     }
 }
