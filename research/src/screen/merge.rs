@@ -1,35 +1,36 @@
 use std::collections::BTreeSet;
 
 use serde_json::Value;
+use tracing::debug_span;
 
 use super::error::Error;
 use super::ranking::Ranking;
-use super::share::{Label, Share};
-use super::tally::Tally;
+use super::share::{Share, ShareHeader};
+use super::tested_pairs::TestedPairs;
 
 /// Joins the shares of one screen, one at a time and in any order, into its [`Ranking`].
 #[derive(Debug)]
 pub struct Merge {
     top: usize,
-    first: Option<Label>,
+    first: Option<ShareHeader>,
     seen: BTreeSet<usize>,
-    tally: Tally,
+    tested: TestedPairs,
 }
 
 impl Merge {
     /// A merge whose ranking will list every candidate, and at least the `top` best pairs.
     pub fn new(top: usize) -> Self {
-        Self { top, first: None, seen: BTreeSet::new(), tally: Tally::default() }
+        Self { top, first: None, seen: BTreeSet::new(), tested: TestedPairs::default() }
     }
 
     /// Takes in one share.
     ///
     /// # Errors
     /// If it has come before, or its prices, settings or number of shards are not the first's.
-    pub fn add(&mut self, Share { label, tally }: Share) -> Result<(), Error> {
-        let shard = label.shard;
+    pub fn add(&mut self, Share { header, tested }: Share) -> Result<(), Error> {
+        let shard = header.shard;
         if let Some(first) = &self.first
-            && let Some(difference) = difference(first, &label)
+            && let Some(difference) = difference(first, &header)
         {
             return Err(Error::Mismatch { shard, first: first.shard, difference });
         }
@@ -37,9 +38,9 @@ impl Merge {
             return Err(Error::Repeated(shard));
         }
         if self.first.is_none() || shard.number() == 1 {
-            self.first = Some(label);
+            self.first = Some(header);
         }
-        self.tally.absorb(tally, self.top);
+        self.tested.absorb(tested, self.top);
         Ok(())
     }
 
@@ -49,30 +50,32 @@ impl Merge {
     /// If a share is missing, or the shares kept fewer pairs than are to be listed.
     pub fn finish(mut self) -> Result<Ranking, Error> {
         const SHOWN: usize = 10;
-        let label =
+        let header =
             self.first.ok_or_else(|| Error::Missing("there is no shard to merge".into()))?;
-        let count = label.shard.count();
+        let count = header.shard.count();
+        let _span = debug_span!("merge", shards = count, top = self.top).entered();
         if self.seen.len() < count {
             let missing = (1..=count).filter(|number| !self.seen.contains(number));
             let shown: Vec<_> = missing.take(SHOWN).map(|it| format!("{it}/{count}")).collect();
-            let (shown, absent) = (shown.join(", "), count - self.seen.len());
+            let shown = shown.join(", ");
+            let absent = count - self.seen.len();
             let more = if absent > SHOWN { ", …" } else { "" };
             return Err(Error::Missing(match absent {
                 1 => format!("shard {shown} is missing; run it, and merge all {count}"),
                 _ => format!("{absent} shards are missing: {shown}{more}; merge all {count}"),
             }));
         }
-        self.tally.settle(self.top);
-        let kept = self.tally.candidates.len() + self.tally.others.len();
-        if kept < self.top && self.tally.dropped.is_some() {
+        self.tested.sort_and_trim(self.top);
+        let kept = self.tested.candidates.len() + self.tested.others.len();
+        if kept < self.top && self.tested.dropped.is_some() {
             return Err(Error::NotKept(kept));
         }
-        Ok(Ranking::new(label.scope, self.tally, self.top))
+        Ok(Ranking::new(header.scope, self.tested, self.top))
     }
 }
 
 /// What keeps two shares apart, in words that follow "was made".
-fn difference(first: &Label, other: &Label) -> Option<String> {
+fn difference(first: &ShareHeader, other: &ShareHeader) -> Option<String> {
     let (settings, others) = (&first.scope.settings, &other.scope.settings);
     if first.shard.count() != other.shard.count() {
         Some("for another number of shards".to_owned())

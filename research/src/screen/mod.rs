@@ -30,7 +30,7 @@ mod shard;
 mod shard_text;
 mod share;
 mod stamps;
-mod tally;
+mod tested_pairs;
 #[cfg(test)]
 mod tests;
 mod tiles;
@@ -40,6 +40,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 use spreadline_strategies::Registry;
+use tracing::debug_span;
 
 pub use self::error::Error;
 pub use self::later_summary::{LaterSummary, Profits};
@@ -50,7 +51,7 @@ pub use self::ranking::Ranking;
 pub use self::settings::{Filter, LaterWindow, Settings, Sign};
 pub use self::shard::Shard;
 pub use self::share::Share;
-use self::tally::Tally;
+use self::tested_pairs::TestedPairs;
 use self::tiles::Tile;
 use self::universe::Universe;
 pub use self::universe::{LeftOut, Scope};
@@ -73,6 +74,9 @@ impl<'a> Screen<'a> {
     /// # Errors
     /// If a setting is impossible, the prices are malformed, or they make no pair.
     pub fn new(prices: &[Prices<'a>], settings: Settings) -> Result<Self, Error> {
+        let _span =
+            debug_span!("prepare_screen", symbols = prices.len(), window = %settings.window)
+                .entered();
         settings.check()?;
         let universe = Universe::new(prices, settings)?;
         Ok(Self { universe, registry: Registry::default(), progress: None })
@@ -90,7 +94,8 @@ impl<'a> Screen<'a> {
 
     /// Has the result state where the prices came from, and what looks wrong in them.
     pub fn with_source(mut self, source: impl Into<String>, warnings: Vec<String>) -> Self {
-        (self.universe.scope.source, self.universe.scope.warnings) = (source.into(), warnings);
+        self.universe.scope.source = source.into();
+        self.universe.scope.warnings = warnings;
         self
     }
 
@@ -105,8 +110,8 @@ impl<'a> Screen<'a> {
     /// # Errors
     /// If the later window's strategy is impossible, or one of its actors fails.
     pub fn run(self, top: usize) -> Result<Ranking, Error> {
-        let (scope, tally) = self.work(Shard::WHOLE, top)?;
-        Ok(Ranking::new(scope, tally, top))
+        let (scope, tested) = self.work(Shard::WHOLE, top)?;
+        Ok(Ranking::new(scope, tested, top))
     }
 
     /// Screens one shard's pairs, for a [`Merge`] that will list at least the `top` best.
@@ -115,50 +120,73 @@ impl<'a> Screen<'a> {
     /// As for [`run`](Self::run).
     pub fn run_shard(self, shard: Shard, top: usize) -> Result<Share, Error> {
         let prices = self.universe.fingerprint();
-        let (scope, tally) =
+        let (scope, tested) =
             self.work(shard, top.max(KEPT_BY_SHARDS.div_ceil(shard.count()) + 2))?;
-        Ok(Share::new(shard, prices, scope, tally))
+        Ok(Share::new(shard, prices, scope, tested))
     }
 
-    fn work(mut self, shard: Shard, keep: usize) -> Result<(Scope, Tally), Error> {
+    fn work(mut self, shard: Shard, keep: usize) -> Result<(Scope, TestedPairs), Error> {
         if let Some(later) = &mut self.universe.scope.settings.later {
             later.strategy = self.registry.resolve(&later.strategy)?;
         }
         let tiles = tiles::cut(&self.universe.group_ends, shard);
         let total = tiles.iter().map(|tile| 2 * tile.len()).sum();
+        let _span = debug_span!(
+            "screen",
+            symbols = self.universe.members.len(),
+            pairs = total,
+            window = %self.universe.scope.settings.window,
+            %shard,
+        )
+        .entered();
         let unwatched = Progress::default();
         let progress = self.progress.unwrap_or(&unwatched);
         progress.expect(total);
 
-        let tally = Mutex::new(Tally::with_capacity(total));
-        let add = |found| tally.lock().unwrap_or_else(PoisonError::into_inner).absorb(found, keep);
-        let failure = |tile| self.screen(tile, progress).map(add).err();
-        // The first failure in order, and not in time, so that threads make no difference.
-        tiles.par_iter().with_max_len(1).find_map_first(failure).map_or(Ok(()), Err)?;
+        let all = Mutex::new(TestedPairs::with_capacity(total));
+        let add_tile = |tile: &Tile| -> Result<(), Error> {
+            let tested = self.screen_tile(tile, progress)?;
+            all.lock().unwrap_or_else(PoisonError::into_inner).absorb(tested, keep);
+            Ok(())
+        };
+        // The failure that is reported is the first in order, and not the first in time, so that
+        // threads make no difference.
+        let failure = tiles.par_iter().with_max_len(1).find_map_first(|tile| add_tile(tile).err());
+        if let Some(error) = failure {
+            return Err(error);
+        }
 
-        let mut tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
-        tally.settle(keep);
-        Ok((self.universe.scope, tally))
+        let mut all = all.into_inner().unwrap_or_else(PoisonError::into_inner);
+        all.sort_and_trim(keep);
+        Ok((self.universe.scope, all))
     }
 
-    fn screen(&self, tile: &Tile, progress: &Progress) -> Result<Tally, Error> {
-        let cancelled = || progress.is_cancelled().then_some(Error::Cancelled);
-        cancelled().map_or(Ok(()), Err)?;
-        let mut found = self.universe.test(&tile.pairs().collect::<Vec<_>>());
+    /// Tests the pairs of `tile`, and replays its candidates in the later window, if there is one.
+    fn screen_tile(&self, tile: &Tile, progress: &Progress) -> Result<TestedPairs, Error> {
+        if progress.is_cancelled() {
+            return Err(Error::Cancelled);
+        }
+        let mut tested = self.universe.test(&tile.pairs().collect::<Vec<_>>());
         let Settings { window, later: Some(later), .. } = &self.universe.scope.settings else {
             progress.advance(2 * tile.len());
-            return Ok(found);
+            return Ok(tested);
         };
-        let failure = |pair: &mut Pair| {
-            let [y, x] =
-                [pair.y, pair.x].map(|index| &self.universe.members[index as usize].prices);
+        let replay = |pair: &mut Pair| -> Result<(), Error> {
+            if progress.is_cancelled() {
+                return Err(Error::Cancelled);
+            }
+            let y = &self.universe.members[pair.y as usize].prices;
+            let x = &self.universe.members[pair.x as usize].prices;
             let outcome = later::replay(y, x, *window, later, &self.registry);
             progress.advance(1);
-            outcome.map(|outcome| pair.later = Some(Box::new(outcome))).err()
+            pair.later = Some(Box::new(outcome?));
+            Ok(())
         };
-        let failure = |pair: &mut Pair| cancelled().or_else(|| failure(pair));
-        found.candidates.par_iter_mut().find_map_first(failure).map_or(Ok(()), Err)?;
-        progress.advance(2 * tile.len() - found.candidates.len());
-        Ok(found)
+        let failure = tested.candidates.par_iter_mut().find_map_first(|pair| replay(pair).err());
+        if let Some(error) = failure {
+            return Err(error);
+        }
+        progress.advance(2 * tile.len() - tested.candidates.len());
+        Ok(tested)
     }
 }

@@ -1,9 +1,9 @@
 use std::ops::Range;
 
-use spreadline_engine::{Bar, Date, TimeOfDay, Window};
+use spreadline_engine::{Bar, Date, Quote, TimeOfDay, Window};
 
 use super::error::Error;
-use super::stamps::Stamps;
+use super::stamps::SymbolStamps;
 
 /// One symbol's prices: in time order, each bar once, every close positive and finite.
 #[derive(Debug, Clone, Copy)]
@@ -31,8 +31,8 @@ impl<'a> Prices<'a> {
         Self { times, ..self }
     }
 
-    pub(super) const fn stamps(&self) -> Stamps<'a> {
-        Stamps { dates: self.dates, times: self.times }
+    pub(super) const fn stamps(&self) -> SymbolStamps<'a> {
+        SymbolStamps { dates: self.dates, times: self.times }
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
@@ -59,13 +59,15 @@ impl<'a> Prices<'a> {
 
     /// A bar for each stamp up to `last` at which both this, as Y, and `x` have a price.
     pub(super) fn bars_with(&self, x: &Self, last: Date) -> Vec<Bar> {
-        let open = |prices: &Self, day: usize| prices.opens.get(day).copied().flatten();
         let stamps = self.stamps().cut(0..self.dates.partition_point(|date| *date <= last));
         let mut bars = Vec::with_capacity(stamps.len());
-        for (i, j) in stamps.shared_with(x.stamps()) {
-            let bar = Bar::at(stamps.at(i), self.closes[i], x.closes[j]);
-            bars.push(open(self, i).zip(open(x, j)).map_or(bar, |(y, x)| bar.with_open(y, x)));
+        for (y_place, x_place) in stamps.shared_with(x.stamps()) {
+            bars.push(Quote::join(stamps.at(y_place), self.quote(y_place), x.quote(x_place)));
         }
         bars
+    }
+
+    fn quote(&self, place: usize) -> Quote {
+        Quote::new(self.closes[place], self.opens.get(place).copied().flatten())
     }
 }

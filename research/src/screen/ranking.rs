@@ -2,7 +2,7 @@ use spreadline_stats::benjamini_hochberg;
 
 use super::later_summary::LaterSummary;
 use super::pair::{LEVEL, Pair};
-use super::tally::Tally;
+use super::tested_pairs::TestedPairs;
 use super::universe::Scope;
 
 /// The result of a whole screen. All counts are of ordered pairs.
@@ -34,9 +34,9 @@ pub struct Ranking {
 }
 
 impl Ranking {
-    /// `tally` must be settled.
-    pub(super) fn new(scope: Scope, tally: Tally, top: usize) -> Self {
-        let Tally { p_values: mut values, candidates: mut pairs, others, .. } = tally;
+    /// `tested` must have been through [`TestedPairs::sort_and_trim`].
+    pub(super) fn new(scope: Scope, tested: TestedPairs, top: usize) -> Self {
+        let TestedPairs { p_values: mut values, candidates: mut pairs, others, .. } = tested;
         let candidates = pairs.len();
         let later = scope.settings.later.as_ref().map(|_| LaterSummary::of(&pairs));
         pairs.extend(others.into_iter().take(top.saturating_sub(candidates)));
@@ -46,8 +46,11 @@ impl Ranking {
         let histogram = std::array::from_fn(|bin| edge(bin + 1) - edge(bin));
         let below_5pct = below(&values, LEVEL);
         let places: Vec<usize> = pairs.iter().map(|pair| below(&values, pair.p_value)).collect();
+        // From here on, `values` holds the q-value of each p-value, in the same order.
         benjamini_hochberg(&mut values);
-        pairs.iter_mut().zip(places).for_each(|(pair, place)| pair.q_value = values[place]);
+        for (pair, place) in pairs.iter_mut().zip(places) {
+            pair.q_value = values[place];
+        }
 
         let name = |index: u32| scope.symbols[index as usize].clone();
         Self {
@@ -57,9 +60,9 @@ impl Ranking {
             histogram,
             pairs,
             candidates,
-            twins: tally.twins.into_iter().map(|(a, b)| (name(a), name(b))).collect(),
-            too_few_days: tally.too_few_days,
-            untestable: tally.untestable,
+            twins: tested.twins.into_iter().map(|(a, b)| (name(a), name(b))).collect(),
+            too_few_days: tested.too_few_days,
+            untestable: tested.untestable,
             later,
             scope,
         }

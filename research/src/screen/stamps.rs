@@ -1,4 +1,10 @@
 //! When one symbol's bars start, and which of them another symbol shares.
+//!
+//! This gives the bars that [`Market::bars`](spreadline_engine::market::Market::bars) does, and a
+//! property test holds the two equal. The screen does not lay its prices on a `Market`, because
+//! that has a slot for every symbol at every stamp of any symbol. It would copy prices that are now
+//! borrowed, and on a sparse intraday calendar both the copy and each join would grow with the
+//! whole calendar, and not with the bars that the symbols have.
 
 use std::cmp::Ordering;
 
@@ -6,12 +12,12 @@ use spreadline_engine::{Date, Stamp, TimeOfDay};
 
 /// A date for each bar, and a time of day too unless the bars are daily.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Stamps<'a> {
+pub(super) struct SymbolStamps<'a> {
     pub dates: &'a [Date],
     pub times: &'a [TimeOfDay],
 }
 
-impl Stamps<'_> {
+impl SymbolStamps<'_> {
     pub fn len(self) -> usize {
         self.dates.len()
     }
@@ -34,8 +40,10 @@ impl Stamps<'_> {
                     Ordering::Less => i += 1,
                     Ordering::Greater => j += 1,
                     Ordering::Equal => {
-                        (i, j) = (i + 1, j + 1);
-                        return Some((i - 1, j - 1));
+                        let shared = (i, j);
+                        i += 1;
+                        j += 1;
+                        return Some(shared);
                     }
                 }
             }

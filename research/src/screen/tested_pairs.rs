@@ -7,8 +7,10 @@ use super::pair::Pair;
 use super::settings::Filter;
 
 /// What is kept of some tests: the p-value of each, and the rest only of the best.
+///
+/// A shard's file holds these fields in this order.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Tally {
+pub(super) struct TestedPairs {
     pub p_values: Vec<f64>,
     pub candidates: Vec<Pair>,
     /// The best of the listed pairs that are not candidates.
@@ -20,7 +22,7 @@ pub(super) struct Tally {
     pub untestable: usize,
 }
 
-impl Tally {
+impl TestedPairs {
     pub fn with_capacity(tests: usize) -> Self {
         Self { p_values: Vec::with_capacity(tests), ..Self::default() }
     }
@@ -35,7 +37,8 @@ impl Tally {
     ) {
         let (a, b) = (a as u32, b as u32);
         if results.contains(&Err(Error::Collinear)) {
-            return self.twins.push((a, b));
+            self.twins.push((a, b));
+            return;
         }
         for ((y, x), result) in [(a, b), (b, a)].into_iter().zip(results) {
             let Ok(estimate) = result else {
@@ -44,9 +47,13 @@ impl Tally {
             };
             let pair = Pair::new(y, x, days, estimate);
             self.p_values.push(pair.p_value);
-            if filter.lists(&pair) {
-                if filter.chooses(&pair) { &mut self.candidates } else { &mut self.others }
-                    .push(pair);
+            if !filter.lists(&pair) {
+                continue;
+            }
+            if filter.chooses(&pair) {
+                self.candidates.push(pair);
+            } else {
+                self.others.push(pair);
             }
         }
     }
@@ -71,9 +78,11 @@ impl Tally {
         }
     }
 
-    /// Puts everything in an order that does not depend on the order of the work.
-    pub fn settle(&mut self, keep: usize) {
+    /// Keeps only the `keep` best of the other pairs, and sorts everything, so that the result does
+    /// not depend on the order of the work.
+    pub fn sort_and_trim(&mut self, keep: usize) {
         self.trim(keep);
+        // The bits of numbers that are not negative sort as the numbers do, and faster.
         self.p_values.par_sort_unstable_by_key(|p| p.to_bits());
         self.candidates.par_sort_unstable_by(Pair::rank);
         self.others.par_sort_unstable_by(Pair::rank);

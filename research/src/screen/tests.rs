@@ -2,7 +2,8 @@ use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use spreadline_engine::{Bar, Date, Window};
+use spreadline_engine::market::{History, Market};
+use spreadline_engine::{Bar, Date, Stamp, Window};
 use spreadline_stats::engle_granger;
 use spreadline_strategies::synthetic::{SyntheticPair, weekdays};
 use spreadline_strategies::{ActorSpec, Strategy, fit_formation};
@@ -14,7 +15,7 @@ const ALL: usize = usize::MAX;
 
 /// Each symbol's close on each day that it has one.
 #[derive(Clone)]
-struct Market(Vec<(String, BTreeMap<Date, f64>)>);
+struct MadeUpPrices(Vec<(String, BTreeMap<Date, f64>)>);
 
 fn day(index: usize) -> Date {
     weekdays().nth(index).unwrap()
@@ -29,7 +30,7 @@ fn with_later(strategy: Strategy) -> Settings {
     Settings { later: Some(later), ..settings() }
 }
 
-impl Market {
+impl MadeUpPrices {
     /// Y0 and X0, Y1 and X1, and so on: the first two pairs are cointegrated.
     fn new(seed: u64, pairs: u64) -> Self {
         let mut market = Vec::new();
@@ -85,13 +86,13 @@ fn merge(shares: impl IntoIterator<Item = Share>, top: usize) -> Result<Ranking,
 
 prop_compose! {
     /// Some symbols list late, some stop early and some have gaps.
-    fn ragged()(seed in 0..1_000_000_u64, pairs in 3..16_u64, late in 0..200_usize, gap in 3..50_usize) -> Market {
-        let market = Market::new(seed, pairs).keep(0, |day| day >= late);
+    fn ragged()(seed in 0..1_000_000_u64, pairs in 3..16_u64, late in 0..200_usize, gap in 3..50_usize) -> MadeUpPrices {
+        let market = MadeUpPrices::new(seed, pairs).keep(0, |day| day >= late);
         market.keep(3, |day| day % gap != 1).keep(4, |day| day < 100 + 2 * late)
     }
 }
 
-impl std::fmt::Debug for Market {
+impl std::fmt::Debug for MadeUpPrices {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_map().entries(self.0.iter().map(|(name, closes)| (name, closes.len()))).finish()
     }
@@ -128,6 +129,28 @@ proptest! {
     }
 
     #[test]
+    fn two_symbols_are_joined_as_a_market_joins_them(made in ragged(), last in 250..DAYS) {
+        let columns: Vec<(Vec<Date>, Vec<f64>)> = made.0.iter().map(|it| it.1.iter().unzip()).collect();
+        // Each symbol lacks the opens of other bars.
+        let opens: Vec<Vec<Option<f64>>> = (0..columns.len()).map(|n| {
+            let open = |(bar, close): (usize, &f64)| (bar % 7 != n).then_some(1.01 * close);
+            columns[n].1.iter().enumerate().map(open).collect()
+        }).collect();
+        let prices = |n: usize| Prices::new("", &columns[n].0, &columns[n].1).with_opens(&opens[n]);
+        let history = |n: usize| {
+            let stamps = columns[n].0.iter().copied().map(Stamp::from).collect();
+            History::new("", stamps, columns[n].1.clone()).with_opens(opens[n].clone())
+        };
+        let market = Market::in_order((0..columns.len()).map(history));
+        let places = market.locate(Window::new(Date::MIN, day(last)));
+        for [y, x] in [[0, 3], [3, 0], [3, 4], [4, 0], [1, 2]] {
+            let expected: Vec<Bar> = market.bars([y, x], places.clone()).collect();
+            prop_assert!(expected.len() > 50);
+            prop_assert_eq!(prices(y).bars_with(&prices(x), day(last)), expected);
+        }
+    }
+
+    #[test]
     fn hourly_bars_rank_as_the_same_prices_do_by_day(market in ragged()) {
         // Day n becomes hour n, and the clocks go back after the second: 01:00 comes twice.
         let days: Vec<Date> = weekdays().take(DAYS).collect();
@@ -161,7 +184,7 @@ proptest! {
         prop_assert_eq!(&whole.pairs[..], &market.rank(&settings, ALL).pairs[..listed]);
         prop_assert_eq!(listed, top.clamp(whole.candidates, whole.tested));
 
-        let reversed = Market(market.0.iter().rev().cloned().collect());
+        let reversed = MadeUpPrices(market.0.iter().rev().cloned().collect());
         prop_assert_eq!(&on(5).install(|| reversed.rank(&settings, top)), &whole);
         let shares = (1..=shards).rev().map(|k| market.share(&settings, &format!("{k}/{shards}")));
         prop_assert_eq!(merge(shares, top)?, whole);
@@ -170,7 +193,7 @@ proptest! {
 
 #[test]
 fn twins_and_symbols_that_cannot_be_tested_are_named() {
-    let mut market = Market::new(1, 3).keep(5, |day| day >= 290);
+    let mut market = MadeUpPrices::new(1, 3).keep(5, |day| day >= 290);
     let closes = market.0[0].1.clone();
     market.0.push(("TRIPLE".into(), closes.iter().map(|(day, it)| (*day, 3.0 * it)).collect()));
     market.0.push(("FLAT".into(), closes.keys().map(|day| (*day, 7.0)).collect()));
@@ -190,7 +213,7 @@ fn twins_and_symbols_that_cannot_be_tested_are_named() {
 
 #[test]
 fn a_filter_picks_from_the_ranking_and_changes_no_q_value() {
-    let market = Market::new(2, 10);
+    let market = MadeUpPrices::new(2, 10);
     let (all, mut settings) = (market.rank(&settings(), ALL), settings());
     settings.filter = Filter {
         max_p: Some(0.5),
@@ -212,7 +235,7 @@ fn groups_limit_which_pairs_are_tested() {
     let groups = [("Y0", "b"), ("X0", "b"), ("Y2", "b"), ("Y1", "a"), ("X1", "a"), ("X2", "c")];
     let groups: BTreeMap<String, String> = groups.map(|(s, g)| (s.into(), g.into())).into();
     let settings = Settings { groups: Some(groups.clone()), ..settings() };
-    let ranking = Market::new(3, 4).rank(&settings, ALL);
+    let ranking = MadeUpPrices::new(3, 4).rank(&settings, ALL);
     assert_eq!((ranking.tested, ranking.scope.left_out.len()), (3 * 2 + 2, 3));
     let mut pairs = ranking.pairs.iter().map(|pair| ranking.symbols(pair));
     assert!(pairs.all(|(y, x)| groups[y] == groups[x]));
@@ -220,7 +243,7 @@ fn groups_limit_which_pairs_are_tested() {
 
 #[test]
 fn later_prices_never_affect_the_choice() {
-    let market = Market::new(4, 8);
+    let market = MadeUpPrices::new(4, 8);
     let mut changed = market.clone().keep(0, |day| day < 300);
     changed.0[2].1.range_mut(day(300)..).for_each(|(_, close)| *close *= 10.0);
     let [mut first, mut second] = [market, changed].map(|market| {
@@ -234,7 +257,7 @@ fn later_prices_never_affect_the_choice() {
 
 #[test]
 fn each_candidate_is_traded_as_a_single_run_would_be() {
-    let market = Market::new(5, 4).keep(2, |day| day < 450);
+    let market = MadeUpPrices::new(5, 4).keep(2, |day| day < 450);
     let mut strategy = Strategy::default();
     strategy.guards.push(ActorSpec::new("time-stop").with("days", 2));
     let mut settings = with_later(strategy.clone());
@@ -271,7 +294,7 @@ fn each_candidate_is_traded_as_a_single_run_would_be() {
 #[test]
 fn candidates_with_no_warm_up_are_counted_and_earn_nothing() {
     let strategy = Strategy::default().with("estimator.kind", "rolling").unwrap();
-    let ranking = Market::new(6, 2).rank(&with_later(strategy), 0);
+    let ranking = MadeUpPrices::new(6, 2).rank(&with_later(strategy), 0);
     let summary = ranking.later.unwrap();
     assert!(ranking.candidates >= 4 && summary.short_history == ranking.candidates);
     assert_eq!((summary.replayed, summary.mean_pnl, summary.median_pnl), (0, None, None));
@@ -279,13 +302,13 @@ fn candidates_with_no_warm_up_are_counted_and_earn_nothing() {
 
 #[test]
 fn a_merge_refuses_shares_that_are_not_one_whole_screen() {
-    let market = Market::new(7, 4);
+    let market = MadeUpPrices::new(7, 4);
     let share = |shard| market.share(&settings(), shard);
     let refusal = |second| merge([share("1/3"), second], 0).unwrap_err().to_string();
     assert!(refusal(share("3/3")).starts_with("shard 2/3 is missing"));
     assert!(refusal(share("1/3")).starts_with("shard 1/3 is repeated"));
     assert!(refusal(share("2/2")).contains("another number of shards"));
-    assert!(refusal(Market::new(8, 4).share(&settings(), "2/3")).contains("other prices"));
+    assert!(refusal(MadeUpPrices::new(8, 4).share(&settings(), "2/3")).contains("other prices"));
     let mut filtered = settings();
     filtered.filter.beta = Some(Sign::Positive);
     assert!(refusal(market.share(&filtered, "2/3")).contains("`filter.beta`"));
@@ -301,10 +324,10 @@ fn a_merge_refuses_shares_that_are_not_one_whole_screen() {
 
 #[test]
 fn a_merge_lists_no_pair_that_a_dropped_one_might_beat() {
-    let market = Market::new(9, 10);
+    let market = MadeUpPrices::new(9, 10);
     let shares = ["1/2", "2/2"].map(|shard| {
         let mut share = market.share(&settings(), shard);
-        share.tally.settle(20);
+        share.tested.sort_and_trim(20);
         share
     });
     let Err(Error::NotKept(kept)) = merge(shares.clone(), 200) else { panic!("not refused") };

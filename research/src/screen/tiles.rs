@@ -40,16 +40,22 @@ pub(super) fn cut(group_ends: &[usize], shard: Shard) -> Vec<Tile<'_>> {
     let corners = (0..symbols)
         .step_by(SIDE)
         .flat_map(|gap| (0..symbols - gap).step_by(SIDE).map(move |top| (top, top + gap)));
-    let mine = shard.of(group_ends.iter().enumerate().map(|(a, end)| end - a - 1).sum());
-    let mut passed = 0;
-    let tiles = corners.map(|corner| {
+    let all_pairs = group_ends.iter().enumerate().map(|(a, end)| end - a - 1).sum();
+    let own_pairs = shard.of(all_pairs);
+    let mut tiles = Vec::new();
+    // The pairs are numbered through all the tiles. This tile's run from `start` to `end`.
+    let mut start = 0;
+    for corner in corners {
         let mut tile = Tile { group_ends, corner, part: 0..0 };
-        let (start, size) = (passed, tile.rows().map(|(_, row)| row.len()).sum::<usize>());
-        passed += size;
-        tile.part = mine.start.clamp(start, passed) - start..mine.end.clamp(start, passed) - start;
-        tile
-    });
-    tiles.filter(|tile| tile.len() > 0).collect()
+        let end = start + tile.rows().map(|(_, row)| row.len()).sum::<usize>();
+        let within_tile = |pair: usize| pair.clamp(start, end) - start;
+        tile.part = within_tile(own_pairs.start)..within_tile(own_pairs.end);
+        if tile.len() > 0 {
+            tiles.push(tile);
+        }
+        start = end;
+    }
+    tiles
 }
 
 #[cfg(test)]

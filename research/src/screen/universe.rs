@@ -14,8 +14,8 @@ use xxhash_rust::xxh3::Xxh3;
 use super::error::Error;
 use super::prices::Prices;
 use super::settings::Settings;
-use super::stamps::Stamps;
-use super::tally::Tally;
+use super::stamps::SymbolStamps;
+use super::tested_pairs::TestedPairs;
 
 /// A year of common days is enough for a pair, however long the window is.
 const ENOUGH_DAYS: usize = 252;
@@ -61,18 +61,19 @@ pub struct LeftOut {
     pub reason: String,
 }
 
-pub(super) struct Member<'a> {
+/// A symbol that takes part, with the work that all its tests share.
+pub(super) struct PreparedSymbol<'a> {
     pub prices: Prices<'a>,
     /// Its bars inside the window.
-    stamps: Stamps<'a>,
-    /// The same for members with the same days.
+    stamps: SymbolStamps<'a>,
+    /// A number that is the same for all members with the same stamps.
     calendar: usize,
     leg: Leg,
 }
 
 pub(super) struct Universe<'a> {
     pub scope: Scope,
-    pub members: Vec<Member<'a>>,
+    pub members: Vec<PreparedSymbol<'a>>,
     /// For each member, where the members of its group end.
     pub group_ends: Vec<usize>,
     given: Vec<Prices<'a>>,
@@ -98,18 +99,17 @@ impl<'a> Universe<'a> {
         }
         let end_of = |group| admitted.partition_point(|(other, _)| *other <= group);
         let group_ends = admitted.iter().map(|(group, _)| end_of(*group)).collect();
-        let mut members: Vec<Member> =
-            admitted.par_iter().map(|(_, prices)| Member::new(*prices, window)).collect();
+        let mut members: Vec<PreparedSymbol> =
+            admitted.par_iter().map(|(_, prices)| PreparedSymbol::new(*prices, window)).collect();
         number_calendars(&mut members);
 
         let symbols = members.iter().map(|member| member.prices.symbol.to_owned()).collect();
         let incomplete = members.iter().filter(|member| member.stamps.len() < days).count();
-        let (source, warnings, options) = Default::default();
         let scope = Scope {
             settings,
-            source,
-            warnings,
-            options,
+            source: String::new(),
+            warnings: Vec::new(),
+            options: Vec::new(),
             is_intraday,
             symbols,
             left_out,
@@ -121,20 +121,23 @@ impl<'a> Universe<'a> {
     }
 
     /// Tests these pairs of members in both directions.
-    pub fn test(&self, pairs: &[(usize, usize)]) -> Tally {
-        let mut tally = Tally::with_capacity(2 * pairs.len());
+    pub fn test(&self, pairs: &[(usize, usize)]) -> TestedPairs {
+        let mut tested = TestedPairs::with_capacity(2 * pairs.len());
         for pairs in pairs.chunks(BATCH) {
             let join = |&(a, b): &(usize, usize)| {
-                Some(((a, b), self.members[a].join(&self.members[b], self.scope.min_days)?))
+                Some((
+                    (a, b),
+                    self.members[a].on_common_bars(&self.members[b], self.scope.min_days)?,
+                ))
             };
             let joined: Vec<_> = pairs.iter().filter_map(join).collect();
-            tally.too_few_days += 2 * (pairs.len() - joined.len());
+            tested.too_few_days += 2 * (pairs.len() - joined.len());
             let legs: Vec<_> = joined.iter().map(|(_, [a, b])| (&**a, &**b)).collect();
             for ((pair, [leg, _]), results) in joined.iter().zip(test_both_ways(&legs)) {
-                tally.add(*pair, leg.levels().len(), results, &self.scope.settings.filter);
+                tested.add(*pair, leg.levels().len(), results, &self.scope.settings.filter);
             }
         }
-        tally
+        tested
     }
 
     /// A digest of every price given, by which shards know that they belong together.
@@ -157,34 +160,43 @@ impl<'a> Universe<'a> {
     }
 }
 
-impl<'a> Member<'a> {
+impl<'a> PreparedSymbol<'a> {
     fn new(prices: Prices<'a>, window: Window) -> Self {
         let days = prices.locate(window);
         let logs: Vec<f64> = prices.closes[days.clone()].iter().map(|close| close.ln()).collect();
         Self { prices, stamps: prices.stamps().cut(days), calendar: 0, leg: Leg::new(&logs) }
     }
 
-    /// Both legs on their common days, if those are enough.
-    fn join<'s>(&'s self, other: &'s Self, min_days: usize) -> Option<[Cow<'s, Leg>; 2]> {
+    /// Both legs on the bars that both have, if those are enough.
+    fn on_common_bars<'s>(&'s self, other: &'s Self, min_days: usize) -> Option<[Cow<'s, Leg>; 2]> {
         if self.calendar == other.calendar {
             return Some([Cow::Borrowed(&self.leg), Cow::Borrowed(&other.leg)]);
         }
-        let mut kept = [(); 2].map(|()| Vec::with_capacity(self.stamps.len()));
-        for (i, j) in self.stamps.shared_with(other.stamps) {
-            kept[0].push(self.leg.levels()[i]);
-            kept[1].push(other.leg.levels()[j]);
+        let mut own = Vec::with_capacity(self.stamps.len());
+        let mut others = Vec::with_capacity(self.stamps.len());
+        for (own_place, other_place) in self.stamps.shared_with(other.stamps) {
+            own.push(self.leg.levels()[own_place]);
+            others.push(other.leg.levels()[other_place]);
         }
-        let cut = |member: &'s Self, logs: &[f64]| {
-            let whole = logs.len() == member.stamps.len();
-            if whole { Cow::Borrowed(&member.leg) } else { Cow::Owned(Leg::new(logs)) }
-        };
-        (kept[0].len() >= min_days).then(|| [cut(self, &kept[0]), cut(other, &kept[1])])
+        if own.len() < min_days {
+            return None;
+        }
+        Some([self.leg_of(&own), other.leg_of(&others)])
+    }
+
+    /// The leg of `kept`, which are some of its levels. It is made anew only if any were left out.
+    fn leg_of(&self, kept: &[f64]) -> Cow<'_, Leg> {
+        if kept.len() == self.stamps.len() {
+            Cow::Borrowed(&self.leg)
+        } else {
+            Cow::Owned(Leg::new(kept))
+        }
     }
 }
 
-fn number_calendars(members: &mut [Member]) {
+fn number_calendars(members: &mut [PreparedSymbol]) {
     let mut known = HashMap::new();
-    let mut previous: Option<(Stamps, usize)> = None;
+    let mut previous: Option<(SymbolStamps, usize)> = None;
     for (index, member) in members.iter_mut().enumerate() {
         // Most symbols have their neighbour's days, and comparing is much faster than hashing.
         let same =
@@ -211,7 +223,10 @@ fn checked<'a>(prices: &[Prices<'a>]) -> Result<Vec<Prices<'a>>, Error> {
         let problem = "are daily, and those of other symbols are not";
         return Err(Error::Prices { symbol: daily.symbol.to_owned(), problem });
     }
-    sorted.par_iter().find_map_first(|prices| prices.check().err()).map_or(Ok(sorted), Err)
+    match sorted.par_iter().find_map_first(|prices| prices.check().err()) {
+        Some(error) => Err(error),
+        None => Ok(sorted),
+    }
 }
 
 /// The days in `window` of the symbol that has most. It is an error if the prices all lie outside.
@@ -220,13 +235,16 @@ fn longest<'a>(given: &[Prices<'a>], window: Window) -> Result<&'a [Date], Error
     let longest = inside.max_by_key(|dates| dates.len()).unwrap_or_default();
     let first = given.iter().filter_map(|prices| prices.dates.first()).min();
     let last = given.iter().filter_map(|prices| prices.dates.last()).max();
-    match first.zip(last).filter(|_| longest.is_empty()) {
-        Some((from, to)) => Err(Error::EmptyWindow { window, prices: Window::new(*from, *to) }),
-        None => Ok(longest),
+    if let (Some(from), Some(to)) = (first, last)
+        && longest.is_empty()
+    {
+        return Err(Error::EmptyWindow { window, prices: Window::new(*from, *to) });
     }
+    Ok(longest)
 }
 
-/// The symbols that have a partner, each after its group's name and in that order; and the rest.
+/// Returns the symbols that have a partner, each with its group's name and in the order of those
+/// names, and then the symbols that are left out.
 fn admit<'a, 's>(
     given: &[Prices<'a>],
     settings: &'s Settings,
@@ -247,13 +265,15 @@ fn admit<'a, 's>(
         let Some(groups) = &settings.groups else { return Ok("") };
         groups.get(prices.symbol).map(String::as_str).ok_or_else(|| "has no group".to_owned())
     };
-    let verdicts: Vec<_> = given.iter().map(group_of).collect();
+    let groups: Vec<_> = given.iter().map(group_of).collect();
     let mut sizes = HashMap::<&str, usize>::new();
-    verdicts.iter().flatten().for_each(|group| *sizes.entry(group).or_default() += 1);
+    for group in groups.iter().flatten() {
+        *sizes.entry(group).or_default() += 1;
+    }
 
     let (mut admitted, mut left_out) = (Vec::new(), Vec::new());
-    for (prices, verdict) in given.iter().zip(verdicts) {
-        let reason = match verdict {
+    for (prices, group) in given.iter().zip(groups) {
+        let reason = match group {
             Ok(group) if sizes[group] > 1 => {
                 admitted.push((group, *prices));
                 continue;
