@@ -36,7 +36,8 @@ pub struct LuckPlan {
     pub trading: Window,
     /// The later days on which its winner is traded too.
     pub later: Option<Window>,
-    /// The number of surrogates. The default is 999, or as few as 99 with slow actors or a large grid.
+    /// The number of surrogates. The default is 999, or as few as 99 with slow actors or a large
+    /// grid.
     pub surrogates: Option<usize>,
     /// The seed that decides which bars' returns each surrogate flips.
     pub seed: u64,

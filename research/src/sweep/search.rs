@@ -53,7 +53,7 @@ pub fn sweep_by_replay(
     Ok(Sweep::new(&policies, scores, year))
 }
 
-/// Returns the effort of one sweep, or an error if this number of `sweeps` would replay too many bars.
+/// Returns the effort of one sweep, or an error if so many `sweeps` would replay too many bars.
 pub(crate) fn check_work(
     backtest: &Backtest,
     policies: &Policies,

@@ -7,7 +7,7 @@ use spreadline_engine::{Bar, Outcome, Window};
 
 use super::grid::{ENTRY, EXIT};
 use super::kernel::{
-    EntryIndex, Indicators, KernelStrategy, Thresholds, TradeCache, gate, trade_policy,
+    EntryIndex, KernelStrategy, Thresholds, TradeCache, WindowIndicators, gate, trade_policy,
 };
 use super::policies::Policies;
 use super::score::ReplayTotals;
@@ -171,10 +171,12 @@ impl<'a> Variant<'a> {
         &'b self,
         bars: &'b [Bar],
         windows: &[Window],
-    ) -> Result<Option<Vec<Indicators<'b>>>, Error> {
+    ) -> Result<Option<Vec<WindowIndicators<'b>>>, Error> {
         let Some(strategy) = &self.kernel else { return Ok(None) };
-        let indicators: Option<Vec<_>> =
-            windows.iter().map(|window| Indicators::compute(strategy, bars, *window)).collect();
+        let indicators: Option<Vec<_>> = windows
+            .iter()
+            .map(|window| WindowIndicators::compute(strategy, bars, *window))
+            .collect();
         if indicators.is_none() {
             // If there is a fault, one replay finds it sooner than replaying every policy would.
             self.replay(self.rows.start, bars, windows, &Progress::default())?;
@@ -206,7 +208,7 @@ impl<'a> Variant<'a> {
 fn run_kernel<T>(
     slots: &mut [T],
     policies: impl Iterator<Item = Thresholds>,
-    windows: &[Indicators],
+    windows: &[WindowIndicators],
     shares_trades: bool,
     summarise: impl Fn(ReplayTotals) -> T,
 ) -> bool {

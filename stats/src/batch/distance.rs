@@ -42,7 +42,7 @@ impl Path {
 /// The mean squared difference between `path` and each of `others`, on their common bars, with both
 /// divided by their price on the first of those. It is NaN if they have none.
 ///
-/// A pair's result is the same to the last bit on every instruction set and whichever others are given.
+/// A pair's result is the same to the last bit on every instruction set and in any batch.
 ///
 /// ```
 /// use spreadline_stats::batch::{Path, distances};

@@ -1,6 +1,6 @@
 //! Finds a policy's next entry in one step, from any bar on.
 
-use super::indicators::Indicators;
+use super::indicators::WindowIndicators;
 
 /// Where the next entry is decided under one entry threshold. It serves one window's indicators.
 pub(crate) struct EntryIndex {
@@ -19,7 +19,7 @@ impl EntryIndex {
 
     /// Takes another `threshold`, and returns whether it differs from the last.
     #[inline]
-    pub fn set_threshold(&mut self, indicators: &Indicators, threshold: f64) -> bool {
+    pub fn set_threshold(&mut self, indicators: &WindowIndicators, threshold: f64) -> bool {
         let differs = threshold != self.threshold;
         if differs {
             self.threshold = threshold;
@@ -32,7 +32,12 @@ impl EntryIndex {
     /// The first bar from `place` on that decides an entry, or the number of bars if none does. If
     /// the last trade was `stopped`, z must first come back within the threshold.
     #[inline]
-    pub(super) fn next(&mut self, indicators: &Indicators, place: usize, stopped: bool) -> usize {
+    pub(super) fn next(
+        &mut self,
+        indicators: &WindowIndicators,
+        place: usize,
+        stopped: bool,
+    ) -> usize {
         if !stopped {
             return self.next_outside[place];
         }

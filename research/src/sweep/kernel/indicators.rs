@@ -5,7 +5,7 @@ use spreadline_engine::{Bar, Hedge, Legs, Window};
 use super::strategy::KernelStrategy;
 
 /// The output of the actors that no policy affects. Each list has an item for each of `bars`.
-pub(crate) struct Indicators<'a> {
+pub(crate) struct WindowIndicators<'a> {
     pub bars: &'a [Bar],
     pub(super) strategy: &'a KernelStrategy,
     /// The log closes.
@@ -37,7 +37,7 @@ pub(super) struct Restrictions {
     pub day_is_ending: bool,
 }
 
-impl<'a> Indicators<'a> {
+impl<'a> WindowIndicators<'a> {
     /// Runs the actors over `window` of `history`. It gives `None` wherever a replay might fail, so
     /// that the replay can give its own error.
     pub fn compute(

@@ -4,8 +4,8 @@
 //! which is a replay for each policy.
 //!
 //! The hedge, z, volatility and every guard that reads prices alone are the same for all policies,
-//! so they are found once, as [`Indicators`]. Where a position is sized as a share of equity and
-//! nothing counts dollars, a trade's returns depend only on the bar that decided it, and a
+//! so they are found once, as [`WindowIndicators`]. Where a position is sized as a share of equity
+//! and nothing counts dollars, a trade's returns depend only on the bar that decided it, and a
 //! [`TradeCache`] shares it between policies. Otherwise [`trade_policy`] trades each by itself.
 
 mod entry_index;
@@ -17,7 +17,7 @@ mod trade;
 mod trade_cache;
 
 pub(super) use entry_index::EntryIndex;
-pub(super) use indicators::Indicators;
+pub(super) use indicators::WindowIndicators;
 pub(super) use single_policy::trade_policy;
 pub(super) use strategy::{KernelStrategy, Thresholds};
 pub(super) use trade_cache::TradeCache;

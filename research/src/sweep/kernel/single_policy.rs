@@ -1,7 +1,7 @@
 //! One policy by itself, in real dollars.
 
 use super::entry_index::EntryIndex;
-use super::indicators::Indicators;
+use super::indicators::WindowIndicators;
 use super::strategy::Thresholds;
 use super::trade::OpenTrade;
 use crate::sweep::score::ReplayTotals;
@@ -9,7 +9,7 @@ use crate::sweep::score::ReplayTotals;
 /// Trades the policy with these thresholds. `on_return` is given the return of each bar that has
 /// one, as in [`OpenTrade::hold`].
 pub(crate) fn trade_policy(
-    indicators: &Indicators,
+    indicators: &WindowIndicators,
     entries: &mut EntryIndex,
     thresholds: Thresholds,
     mut on_return: impl FnMut(usize, f64),

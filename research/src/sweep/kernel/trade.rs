@@ -6,7 +6,7 @@
 use spreadline_engine::performance::{ReturnSums, daily_return};
 use spreadline_engine::{Hedge, Legs, Side};
 
-use super::indicators::{Indicators, PossibleEntry, Restrictions};
+use super::indicators::{PossibleEntry, Restrictions, WindowIndicators};
 
 /// One way for a trade to end.
 #[derive(Clone, Copy)]
@@ -54,7 +54,7 @@ struct OpeningBalance {
 impl OpenTrade {
     /// Fills the entry that the bar at `decided` made. There is none if a leg is less than a lot.
     pub fn open(
-        indicators: &Indicators,
+        indicators: &WindowIndicators,
         decided: usize,
         entry: PossibleEntry,
         equity: f64,
@@ -96,7 +96,7 @@ impl OpenTrade {
     #[inline]
     pub fn hold(
         &mut self,
-        indicators: &Indicators,
+        indicators: &WindowIndicators,
         exit: f64,
         on_return: &mut impl FnMut(usize, f64),
     ) -> TradeExit {
@@ -146,7 +146,7 @@ impl OpenTrade {
 
     /// The fee for the nights between the bar at `place` and the next.
     #[inline]
-    fn borrow_fee(&self, indicators: &Indicators, place: usize) -> f64 {
+    fn borrow_fee(&self, indicators: &WindowIndicators, place: usize) -> f64 {
         let broker = &indicators.strategy.broker;
         if broker.borrow_rate == 0.0 {
             return 0.0;
@@ -160,7 +160,7 @@ impl OpenTrade {
     #[inline]
     fn close(
         &self,
-        indicators: &Indicators,
+        indicators: &WindowIndicators,
         balance: OpeningBalance,
         market_prices: Legs,
         decided: usize,

@@ -4,7 +4,7 @@
 use std::ops::RangeInclusive;
 
 use super::entry_index::EntryIndex;
-use super::indicators::Indicators;
+use super::indicators::WindowIndicators;
 use super::strategy::Thresholds;
 use super::trade::{OpenTrade, TradeExit};
 use crate::sweep::score::ReplayTotals;
@@ -22,7 +22,7 @@ struct CachedTrade {
 impl CachedTrade {
     /// How the trade ends under `threshold`, and the highest threshold under which it ends the same.
     #[inline]
-    fn exit_under(&mut self, indicators: &Indicators, threshold: f64) -> (&TradeExit, f64) {
+    fn exit_under(&mut self, indicators: &WindowIndicators, threshold: f64) -> (&TradeExit, f64) {
         if self.exits.last().is_none_or(|exit| exit.distance >= threshold) {
             self.simulate_until(indicators, threshold);
         }
@@ -40,7 +40,7 @@ impl CachedTrade {
 
     /// Adds exits until one of them applies under `threshold`.
     #[inline(never)]
-    fn simulate_until(&mut self, indicators: &Indicators, threshold: f64) {
+    fn simulate_until(&mut self, indicators: &WindowIndicators, threshold: f64) {
         let mut nearest = self.exits.last().map_or(f64::INFINITY, |exit| exit.distance);
         while nearest >= threshold {
             let exit = self.trade.hold(indicators, nearest, &mut |_, _| {});
@@ -58,7 +58,7 @@ impl CachedTrade {
 
 /// The trades of one window that have been simulated so far, and the last policy's result.
 pub(crate) struct TradeCache<'a> {
-    indicators: &'a Indicators<'a>,
+    indicators: &'a WindowIndicators<'a>,
     /// The trade that each bar decides, once a policy has made it.
     trades: Vec<Option<Box<CachedTrade>>>,
     entries: EntryIndex,
@@ -69,7 +69,7 @@ pub(crate) struct TradeCache<'a> {
 
 impl<'a> TradeCache<'a> {
     /// The strategy must be [scale-free](super::KernelStrategy::is_scale_free).
-    pub fn new(indicators: &'a Indicators) -> Self {
+    pub fn new(indicators: &'a WindowIndicators) -> Self {
         Self {
             indicators,
             trades: std::iter::repeat_with(|| None).take(indicators.bars.len()).collect(),
