@@ -102,7 +102,7 @@ pub fn try_step(
         let close = closes[key.column];
         (!close.is_nan()).then_some(Quote::new(close, None))
     };
-    book.step(day(number), quote, is_last).now_or_never().expect("these actors never wait")
+    book.step(day(number), &quote, is_last).now_or_never().expect("these actors never wait")
 }
 
 /// The same on a bar that is not the last. Returns its decisions and their consequences, in words.

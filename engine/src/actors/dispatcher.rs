@@ -242,9 +242,29 @@ impl Dispatcher {
         place: usize,
         cause: &Event,
     ) -> Result<(), BrokenRule> {
-        if self.ctx.outbox.len() > 1 {
-            self.ctx.outbox.reverse();
+        // On most bars an actor gives one hedge or one value, which is read where it lies.
+        match self.ctx.outbox[..] {
+            [Output::Hedge(hedge)] => {
+                self.ctx.outbox.pop();
+                self.take_hedge(log, place, cause, hedge)
+            }
+            [Output::Value(Value { name: Text::Borrowed(name), value })] => {
+                self.ctx.outbox.pop();
+                self.take_value(log, place, Value { name: name.into(), value });
+                Ok(())
+            }
+            _ => self.take_each_output(log, place, cause),
         }
+    }
+
+    #[inline(never)]
+    fn take_each_output(
+        &mut self,
+        log: &mut EventLog,
+        place: usize,
+        cause: &Event,
+    ) -> Result<(), BrokenRule> {
+        self.ctx.outbox.reverse();
         while let Some(output) = self.ctx.outbox.pop() {
             match output {
                 Output::Hedge(hedge) => self.take_hedge(log, place, cause, hedge)?,
@@ -291,7 +311,6 @@ impl Dispatcher {
         }
     }
 
-    #[inline(never)]
     fn take_signal(
         &mut self,
         place: usize,
@@ -313,7 +332,6 @@ impl Dispatcher {
         Ok(())
     }
 
-    #[inline(never)]
     fn take_refusal(
         &mut self,
         place: usize,
@@ -329,7 +347,6 @@ impl Dispatcher {
         Ok(())
     }
 
-    #[inline(never)]
     fn take_size(&mut self, place: usize, cause: &Event, notional: f64) -> Result<(), BrokenRule> {
         let StagedActor { stage, name, .. } = self.actors[place];
         require(

@@ -23,7 +23,7 @@ impl Book {
     pub async fn step(
         &mut self,
         now: Stamp,
-        quotes: impl Fn(PriceKey) -> Option<Quote> + Send + Sync,
+        quotes: &(impl Fn(PriceKey) -> Option<Quote> + Sync),
         is_last: bool,
     ) -> Result<(), Box<Error>> {
         if let Some(previous) = self.last_bar
@@ -39,13 +39,13 @@ impl Book {
         let equity_before = self.account.equity();
         if self.next_round.is_some() {
             // The rare steps are boxed, so that the other bars don't carry their state.
-            Box::pin(self.change_round(now, &quotes, equity_before)).await?;
+            Box::pin(self.change_round(now, quotes, equity_before)).await?;
         }
         let Self { account, log, spreads, .. } = self;
 
         let mut have_prices_stopped = false;
         for spread in spreads.iter_mut() {
-            spread.look_up(now, &quotes)?;
+            spread.look_up(now, quotes)?;
             if !spread.has_bar() {
                 have_prices_stopped |= spread.have_prices_stopped();
                 continue;
@@ -74,18 +74,15 @@ impl Book {
             }
         }
 
-        // A lone pair may be given its warm-up a bar at a time. Those bars have no mark.
-        if !self.lone_pair().is_some_and(SpreadTrader::is_warming_up) {
+        if !self.is_warming_up() {
             if is_last || self.account.is_newly_insolvent() {
                 Box::pin(self.stop_trading(now)).await?;
             }
-            let mark = self.mark(now)?;
-            if self.spreads.iter().any(SpreadTrader::listens_to_marks) {
-                self.show_mark(mark).await?;
+            if !self.account.equity().is_finite() {
+                return Err(Error::Overflow(now.date).into());
             }
-            // A portfolio's mark is always logged, since its outcome is read from the log.
-            if self.kind == BookKind::Portfolio {
-                self.log.push(now, None, BROKER, Event::Mark(mark));
+            if self.is_mark_wanted() {
+                self.announce_mark(now).await?;
             }
         }
         self.finish_step();
@@ -160,29 +157,29 @@ impl Book {
         Ok(())
     }
 
-    /// Marks the account. A lone pair logs that as it does its other events, before its actors hear it.
+    /// A portfolio's mark is always logged, since its outcome is read from the log.
     #[inline]
-    fn mark(&mut self, now: Stamp) -> StepResult<Mark> {
+    fn is_mark_wanted(&self) -> bool {
+        self.log.keeps_routine || self.lone_pair().is_none_or(SpreadTrader::listens_to_marks)
+    }
+
+    /// Logs the account's mark, and shows it to the spreads that had this bar. A lone pair's is logged
+    /// before its actors hear it, as its other events are. A portfolio's is its bar's last record.
+    async fn announce_mark(&mut self, now: Stamp) -> StepResult {
         let mark = self.account.mark();
-        if !mark.equity.is_finite() {
-            return Err(Error::Overflow(now.date).into());
-        }
-        self.last_mark = Some(mark);
         if self.log.keeps_routine
             && let Some(spread) = self.lone_pair()
         {
             self.log.push(now, None, BROKER, Event::Mark(Mark { position: spread.side(), ..mark }));
         }
-        Ok(mark)
-    }
-
-    /// Shows `mark` to the spreads that had this bar.
-    async fn show_mark(&mut self, mark: Mark) -> StepResult {
         for spread in &mut self.spreads {
-            if spread.has_bar() {
+            if spread.has_bar() && spread.listens_to_marks() {
                 spread.show_equity(&self.account, mark.equity);
                 spread.show_mark(&mut self.log, mark).await.map_err(|error| spread.blame(error))?;
             }
+        }
+        if self.kind == BookKind::Portfolio {
+            self.log.push(now, None, BROKER, Event::Mark(mark));
         }
         Ok(())
     }

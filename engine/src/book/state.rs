@@ -5,7 +5,7 @@ use crate::account::Account;
 use crate::events::EventLog;
 use crate::market::Symbol;
 use crate::spread::{SpreadState, SpreadTrader};
-use crate::{Control, Error, Limits, Mark, Outcome, Pair, Position, Record, Stamp};
+use crate::{Control, Error, Limits, Outcome, Pair, Position, Record, Stamp};
 
 /// How a book tells of its spreads. They trade in the same way in both kinds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,8 +31,6 @@ pub struct Book {
     pub(super) log: EventLog,
     pub(super) pauses: Pauses,
     pub(super) last_bar: Option<Stamp>,
-    /// The account at the last close, unless that bar was a warm-up's.
-    pub(super) last_mark: Option<Mark>,
     is_traced: bool,
     /// Set while a step is under way, so that it stays set if the step fails or is dropped.
     is_broken: bool,
@@ -56,7 +54,6 @@ impl Book {
             log: EventLog::new(),
             pauses: Pauses::default(),
             last_bar: None,
-            last_mark: None,
             is_traced: true,
             is_broken: false,
         }
@@ -143,15 +140,22 @@ impl Book {
     }
 
     /// Adds the bar that was just played to `outcome`, unless it was a warm-up's.
-    #[inline]
+    #[inline(always)]
     pub fn add_bar_to(&self, outcome: &mut Outcome) {
-        match (self.lone_pair(), self.last_mark) {
-            (_, None) => {}
-            (Some(spread), Some(mark)) if !self.log.keeps_routine => {
-                outcome.add(spread.day(mark), spread.values(), self.records());
+        match self.lone_pair() {
+            Some(spread) if spread.is_warming_up() => {}
+            Some(spread) if !self.log.keeps_routine => {
+                outcome.add(spread.day(self.account.mark()), spread.values(), self.records());
             }
-            (_, Some(_)) => outcome.add_day(self.records()),
+            _ => outcome.add_day(self.records()),
         }
+    }
+
+    /// Whether the last bar was a warm-up's, which has no mark. Only a lone pair can be given its
+    /// warm-up a bar at a time.
+    #[inline]
+    pub(super) fn is_warming_up(&self) -> bool {
+        self.lone_pair().is_some_and(SpreadTrader::is_warming_up)
     }
 
     /// The equity at the last close.

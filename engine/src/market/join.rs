@@ -25,6 +25,7 @@ pub fn common_bars<'a>(
 pub fn common_values(y: &[f64], x: &[f64]) -> (Vec<f64>, Vec<f64>) {
     let length = y.len().min(x.len());
     let mut kept = (Vec::with_capacity(length), Vec::with_capacity(length));
-    kept.extend(common_bars([y, x], 0..length).map(|place| (y[place], x[place])));
+    let both = y.iter().copied().zip(x.iter().copied());
+    kept.extend(both.filter(|(y, x)| !y.is_nan() && !x.is_nan()));
     kept
 }

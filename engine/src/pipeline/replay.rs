@@ -169,7 +169,7 @@ impl Pipeline {
             self.start(bar.stamp())?;
         }
         let quote = |key: PriceKey| Some(Quote::of_leg(bar, key.column));
-        self.book.step(bar.stamp(), quote, is_last).await?;
+        self.book.step(bar.stamp(), &quote, is_last).await?;
         Ok(self.book.records())
     }
 

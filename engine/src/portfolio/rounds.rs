@@ -1,7 +1,7 @@
 use std::cell::OnceCell;
 
 use super::member::Member;
-use crate::book::{Book, BookKind};
+use crate::book::{Book, BookKind, PriceKey};
 use crate::market::Symbol;
 use crate::{Control, Error, Limits, Outcome, Pair, Quote, Record, Stamp};
 
@@ -82,7 +82,8 @@ impl Portfolio {
         last: bool,
     ) -> Result<&[Record], Error> {
         self.members.take();
-        self.book.step(now, |key| quotes(key.column), last).await.map_err(|error| *error)?;
+        let quote = |key: PriceKey| quotes(key.column);
+        self.book.step(now, &quote, last).await.map_err(|error| *error)?;
         Ok(self.book.records())
     }
 

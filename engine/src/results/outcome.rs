@@ -141,7 +141,7 @@ impl Outcome {
     }
 
     /// Takes in a bar whose routine events are summed up in `day` and `values`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add<'a>(
         &mut self,
         day: Day,

@@ -80,7 +80,7 @@ impl SpreadTrader {
 
     /// The third phase logs the bar and fills the order due at its close, and tells no actor yet,
     /// so that they read the prices with the position that they will really hold.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn release_closes(
         &mut self,
         account: &mut Account,
@@ -101,7 +101,7 @@ impl SpreadTrader {
         self.actors.record(log, FEED, &Event::Bar(self.prices.bar(self.actors.ctx.now)));
     }
 
-    #[inline]
+    #[inline(always)]
     fn value_at_closes(&mut self, account: &mut Account) {
         self.logs = self.prices.close.map(f64::ln);
         account.set_prices(self.id, self.prices.closes());

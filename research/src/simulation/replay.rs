@@ -96,7 +96,7 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
                 for bar in round.bars.start..round.bars.end.min(self.end) {
                     let quotes = move |key| prices.quote(key, bar);
                     let is_last = bar + 1 == traded.end;
-                    book.step(prices.stamp(bar), quotes, is_last).await.map_err(|error| *error)?;
+                    book.step(prices.stamp(bar), &quotes, is_last).await.map_err(|error| *error)?;
                     if let Some(observe) = &mut observe {
                         book.records().iter().for_each(observe);
                     }
