@@ -14,7 +14,7 @@ use crate::report::outcome_sheets::{account_sheets, sheets};
 use crate::{Error, VERSION};
 
 #[derive(Serialize)]
-struct Summary<'a> {
+struct StatusSummary<'a> {
     #[serde(flatten)]
     status: &'a Status,
     orders: Vec<NetOrder>,
@@ -37,7 +37,7 @@ pub fn status(account: &Path, job: &Job) -> Result<Findings, Error> {
     let findings = Findings::new(
         (status, outcome),
         |(status, outcome)| {
-            to_json(&Summary {
+            to_json(&StatusSummary {
                 status,
                 orders: status.orders(),
                 performance: outcome.performance(),

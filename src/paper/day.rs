@@ -1,6 +1,7 @@
 //! One traded bar of an account, as it is shown and stored.
 
 use serde::{Deserialize, Serialize};
+use spreadline_engine::book::BookKind;
 use spreadline_engine::{Action, Date, Legs, Pair, Position, Stamp};
 
 /// One traded bar of an account, in that bar's real prices and share counts.
@@ -50,6 +51,17 @@ impl PaperDay {
     pub fn stamp(&self) -> Stamp {
         self.at.unwrap_or(self.date.into())
     }
+
+    /// Puts the spreads where the format has them: a lone pair's at the top, and a portfolio's in a list.
+    pub(super) fn set_pair_states(&mut self, kind: BookKind, mut states: Vec<PairState>) {
+        if kind == BookKind::Portfolio {
+            self.pairs = states;
+        } else if let Some(state) = states.pop() {
+            self.prices = state.prices.unwrap_or_default();
+            self.position = state.position;
+            self.pending_order = state.pending_order.map(Deal::without_pair);
+        }
+    }
 }
 
 /// Where one of a portfolio's pairs stands.
@@ -97,6 +109,11 @@ pub struct Deal {
 impl Deal {
     pub(super) fn new(pair: Option<Pair>, action: Action, shares: Legs, prices: Legs) -> Self {
         Self { pair, action: action.to_string(), shares, prices, reason: None, due_in: None }
+    }
+
+    /// As a lone pair shows it.
+    pub(super) fn without_pair(self) -> Self {
+        Self { pair: None, ..self }
     }
 
     /// Whether both are one pair's same action, as an order and its fill are.

@@ -61,6 +61,12 @@ pub enum PaperError {
     Storage(String),
 }
 
+impl PaperError {
+    pub(super) fn diverged(date: Date, difference: impl Into<String>) -> Self {
+        Self::Diverged { date, difference: difference.into() }
+    }
+}
+
 impl From<rusqlite::Error> for PaperError {
     fn from(error: rusqlite::Error) -> Self {
         use rusqlite::ErrorCode::*;

@@ -1,12 +1,8 @@
 //! A pair's fit over its formation.
 
 use serde::{Deserialize, Serialize};
-use spreadline_engine::{Bar, Hedge, Window};
-use spreadline_strategies::{FormationFit, fit_formation_with};
-
-use super::error::Result;
-use super::journal::Journal;
-use super::settings::AccountSettings;
+use spreadline_engine::{Hedge, Window};
+use spreadline_strategies::FormationFit;
 
 /// What a pair's formation showed.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -35,15 +31,4 @@ impl From<&FormationFit> for Formed {
         let (half_life, p_value) = (fit.test.half_life, fit.test.p_value);
         Self { window: fit.window, hedge: fit.formation().hedge, half_life, p_value }
     }
-}
-
-/// Fits a single pair on the journal's history, or says why that can't be done.
-pub(super) fn fit(
-    journal: &Journal,
-    settings: &AccountSettings,
-) -> Result<std::result::Result<FormationFit, spreadline_research::Error>> {
-    let ([y, x], mut bars) = (&settings.pair, Vec::<Bar>::new());
-    journal.each_in(settings.formation, |slice| bars.extend(slice.bar(y, x)))?;
-    let fit = fit_formation_with(&bars, settings.strategy.fixed_beta);
-    Ok(fit.map_err(|cause| spreadline_research::Error::Fit(settings.formation, cause)))
 }

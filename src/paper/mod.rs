@@ -27,29 +27,31 @@
 //! A portfolio's account has [`AccountSettings::of_portfolio`], and follows a
 //! [`MarketFeed`](crate::feeds::live::MarketFeed).
 
+// Each of these uses only those above it:
+//
+//   error, settings/   why an account stops, and all that decides its trades
+//   day, formed        a traded bar and a formation's fit, as they are stored and shown
+//   journal/           the SQLite file, and its lock
+//   rounds/            where spreads come from: a pair's one fit, or a portfolio's selector
+//   desk/              those spreads on one book: plays a bar, or replays the journal
+//   status/            where an account stands, read from its journal alone
+//   view/              a bar's line, the status page, and the server of the live page
+//   alerts/            from the journal to a webhook
+//   account/           opens an account, runs it on a feed, and takes its owner's controls
 mod account;
 mod alerts;
-mod control;
 mod day;
 mod desk;
 mod error;
 mod formed;
-mod history;
 mod journal;
-mod lock;
-mod restore;
 mod rounds;
-#[cfg(feature = "report")]
-pub(crate) mod server;
-mod session;
 mod settings;
-mod silence;
 mod status;
 pub(crate) mod view;
 
-pub use account::Account;
+pub use account::{Account, control, rewind};
 pub use alerts::{Webhook, WebhookForm};
-pub use control::{control, rewind};
 pub use day::{Deal, PairState, PaperDay};
 pub use error::{FORMAT, PaperError};
 pub use formed::Formed;

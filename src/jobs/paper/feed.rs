@@ -16,7 +16,7 @@ use crate::scenario::{PortfolioScenario, Scenario, SpreadKeys, Supply};
 
 const PACE: Duration = Duration::from_millis(500);
 
-pub struct Setup {
+pub struct PaperSetup {
     pub settings: AccountSettings,
     prices: Vec<PriceSource>,
     reading: ReadOptions,
@@ -24,22 +24,22 @@ pub struct Setup {
     live_from: Option<Date>,
 }
 
-impl Setup {
+impl PaperSetup {
     pub fn of(inputs: &Inputs, job: &Job) -> Result<Self, Error> {
         // An account has no trading window, so the scenario's may be absent, or overlap formation.
         let mut open_ended = inputs.clone();
         open_ended.overrides.extend("trading={ from = 9999-12-31 }".parse());
-        let it = open_ended.settings(&job.registry)?;
-        let (settings, live_from) = match &it.spreads {
+        let scenario = open_ended.settings(&job.registry)?;
+        let (settings, live_from) = match &scenario.spreads {
             SpreadKeys::Pair(keys) => {
-                (AccountSettings::of(&Scenario::of(&it, keys)), keys.formation.to.succ_opt())
+                (AccountSettings::of(&Scenario::of(&scenario, keys)), keys.formation.to.succ_opt())
             }
             SpreadKeys::Portfolio(keys) => (
-                AccountSettings::of_portfolio(&PortfolioScenario::of(&it, keys)),
+                AccountSettings::of_portfolio(&PortfolioScenario::of(&scenario, keys)),
                 inputs.settings(&job.registry).ok().map(|it| it.trading.from),
             ),
         };
-        Ok(Self { settings, prices: it.prices, reading: it.files, live_from })
+        Ok(Self { settings, prices: scenario.prices, reading: scenario.files, live_from })
     }
 
     pub fn feed(
@@ -73,9 +73,16 @@ impl Setup {
         if self.settings.portfolio.is_none() {
             feed = LiveFeed::of(self.settings.pair.each_ref().map(String::as_str), feed).into();
         }
-        let feed = options.poll.into_iter().fold(feed, MarketFeed::with_poll);
-        let feed = options.patience.into_iter().fold(feed, MarketFeed::with_patience);
-        Ok(if options.once { feed.once() } else { feed })
+        if let Some(interval) = options.poll {
+            feed = feed.with_poll(interval);
+        }
+        if let Some(patience) = options.patience {
+            feed = feed.with_patience(patience);
+        }
+        if options.once {
+            feed = feed.once();
+        }
+        Ok(feed.warning_to(job.warnings().clone()))
     }
 
     /// The first day on which `series` hold a portfolio's whole formation.
@@ -87,14 +94,19 @@ impl Setup {
 
     #[cfg(feature = "providers")]
     fn provider(&self, name: &str, options: &PaperOptions, job: &Job) -> Result<MarketFeed, Error> {
+        use spreadline_engine::WarningKind;
+
         use crate::scenario::{calendar, download};
         let (settings, symbols) = (&self.settings, self.settings.symbols());
         if symbols.is_empty() {
             return Err(download::needs_symbols(name));
         }
         // A year of stock-exchange days would understate the Sharpe ratio of coins.
-        let days = (name == "binance").then_some(settings.strategy.days_per_year);
-        job.warn(days.and_then(|days| calendar::mismatch(365.0, days)));
+        if name == "binance"
+            && let Some(text) = calendar::mismatch(365.0, settings.strategy.days_per_year)
+        {
+            job.warnings().warn(WarningKind::Settings, text);
+        }
         Ok(download::connect(name, options.feed_url.as_deref(), &settings.timetable())?
             .follow_all(symbols))
     }

@@ -3,9 +3,11 @@
 use std::net::{SocketAddr, TcpListener};
 use std::path::Path;
 
+use spreadline_engine::WarningKind;
+
 use crate::Error;
 use crate::jobs::job::Job;
-use crate::paper::server::{Serving, serve};
+use crate::paper::view::server::{Serving, serve};
 
 /// Serves the page of `account` at a port or `HOST:PORT`, until the result is dropped.
 pub fn listen(address: &str, account: &Path, job: &Job) -> Result<(Serving, SocketAddr), Error> {
@@ -24,7 +26,8 @@ pub fn listen(address: &str, account: &Path, job: &Job) -> Result<(Serving, Sock
         ))
     })?;
     if !bound.ip().is_loopback() {
-        job.warn(["the page has no password: anyone who can reach that address can read it"]);
+        let text = "the page has no password: anyone who can reach that address can read it";
+        job.warnings().warn(WarningKind::Output, text);
     }
     Ok((serving, bound))
 }

@@ -6,7 +6,7 @@ mod listen;
 mod news;
 mod options;
 
-use spreadline_engine::BoxError;
+use spreadline_engine::{BoxError, WarningKind};
 
 pub use news::{PaperNews, PaperRun, TradedBar};
 pub use options::PaperOptions;
@@ -17,7 +17,7 @@ use super::job::Job;
 use crate::Error;
 use crate::paper::{Account, PaperDay, Status};
 use crate::scenario::Supply;
-use feed::Setup;
+use feed::PaperSetup;
 
 /// Paper-trades a feed until it ends or [`PaperOptions::stop`] is requested. `observe` is shown
 /// each bar once that is committed. [`status`](super::status) gives the account's figures.
@@ -30,14 +30,19 @@ pub fn paper(
     job: &Job,
     mut observe: impl FnMut(&PaperNews) -> Result<(), BoxError>,
 ) -> Result<PaperRun, Error> {
-    let setup = Setup::of(inputs, job)?;
+    let setup = PaperSetup::of(inputs, job)?;
     options.check(!matches!(inputs.prices, Supply::Scenario))?;
     let feed = setup.feed(&inputs.prices, options, job)?;
     let mut settings = setup.settings;
     settings.start = options.start;
-    let (pair, blame) = (settings.pair.clone(), |error| blame(&options.account, error));
-    let account = Account::open(&options.account, settings, job.registry.clone()).map_err(blame)?;
-    let account = options.notify.clone().into_iter().fold(account, Account::notifying);
+    let pair = settings.pair.clone();
+    let blame = |error| blame(&options.account, error);
+    let mut account = Account::open(&options.account, settings, job.registry.clone())
+        .map_err(blame)?
+        .warning_to(job.warnings().clone());
+    if let Some(webhook) = &options.notify {
+        account = account.notifying(webhook.clone());
+    }
     #[cfg(feature = "report")]
     let page =
         options.listen.as_ref().map(|at| listen::listen(at, &options.account, job)).transpose()?;
@@ -51,7 +56,9 @@ pub fn paper(
     let mut bars = 0;
     let show = |day: &PaperDay| {
         bars += 1;
-        job.warn(day.notes.iter().map(|note| format!("{}: {note}", day.stamp())));
+        for note in &day.notes {
+            job.warnings().warn(WarningKind::Account, format!("{}: {note}", day.stamp()));
+        }
         observe(&PaperNews::Bar(TradedBar { day, pair: &pair }))
     };
     options.stop.block_on(account.follow(feed, show))?.transpose().map_err(blame)?;

@@ -48,16 +48,19 @@ pub struct PaperRun {
 
 impl fmt::Display for PaperRun {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some((last, status)) = self.status.as_ref().and_then(|it| Some((it.last_stamp()?, it)))
-        else {
+        let last = self.status.as_ref().and_then(Status::last_stamp);
+        let (Some(status), Some(last)) = (&self.status, last) else {
             return f.write_str("no bar was taken");
         };
         let bars = counted(self.bars, Unit::of_stamp(Some(last)).pick("new day", "new bar"));
         write!(f, "{bars} traded; the account stands at {last} with {}", money(status.equity))?;
-        match (status.position, status.portfolio.as_ref().map_or(0, |it| it.positions.len())) {
-            (Some(held), _) => write!(f, ", and its {} position stays open", held.side),
-            (None, 0) => Ok(()),
-            (None, open) => write!(f, " and {} open", counted(open, "position")),
+        if let Some(held) = status.position {
+            return write!(f, ", and its {} position stays open", held.side);
         }
+        let open = status.pair_states().iter().filter(|it| it.position.is_some()).count();
+        if open > 0 {
+            write!(f, " and {} open", counted(open, "position"))?;
+        }
+        Ok(())
     }
 }

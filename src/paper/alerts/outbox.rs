@@ -5,91 +5,115 @@
 
 use std::time::Duration;
 
-use spreadline_engine::Stamp;
+use spreadline_engine::{Stamp, WarningChannel, WarningKind};
 use spreadline_feeds::live::Time;
 use tokio::task::JoinHandle;
 use tokio::time::{Instant, sleep, sleep_until, timeout_at};
+use tracing::Instrument;
 
 use super::webhook::{Undelivered, Webhook};
 use crate::paper::day::PaperDay;
 use crate::paper::error::Result;
 use crate::paper::journal::Journal;
 use crate::paper::status::FeedStatus;
-use crate::paper::view::line::happenings;
+use crate::paper::view::line::event_phrases;
 use crate::report::format::{counted, money};
 use crate::report::text::printable;
 
 /// The latest lines that a summary spells out.
-const LINES: usize = 12;
+const SUMMARY_LINES: usize = 12;
 /// After this long without a further bar, the last one was no part of a backlog.
-const QUIET: Duration = Duration::from_millis(50);
-/// The rest after a failed post, which doubles from the first to the second.
-const REST: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(300));
-/// How long an account that has ended goes on posting. The rest waits for its next run.
-const LAST_CALL: Duration = Duration::from_secs(5);
+const BACKLOG_GAP: Duration = Duration::from_millis(50);
+/// The wait after a failed post doubles from the first of these to the second.
+const FIRST_RETRY_WAIT: Duration = Duration::from_secs(1);
+const LONGEST_RETRY_WAIT: Duration = Duration::from_secs(300);
+/// How long an account that has ended goes on posting. What is left waits for its next run.
+const DRAIN_TIME: Duration = Duration::from_secs(5);
+
+type PostResult = std::result::Result<(), Undelivered>;
 
 pub struct Outbox {
-    pub webhook: Option<Webhook>,
     /// What messages call the account.
     name: String,
+    /// Without one, nothing is drafted, queued or posted.
+    webhook: Option<Webhook>,
+    warnings: WarningChannel,
     /// Whether this run's first backlog is over.
-    is_live: bool,
-    has_drafts: bool,
+    has_caught_up: bool,
+    may_have_drafts: bool,
     /// When to look for an alert to post, if there may be one.
-    due: Option<Instant>,
-    posting: Option<(i64, JoinHandle<std::result::Result<(), Undelivered>>)>,
-    rest: Duration,
+    next_post: Option<Instant>,
+    posting: Option<Posting>,
+    retry_wait: Duration,
+}
+
+/// An alert that is on its way.
+struct Posting {
+    alert: i64,
+    task: JoinHandle<PostResult>,
 }
 
 /// What the outbox has to do next.
-pub enum Chore {
-    Release,
-    Post,
-    Settle(i64, std::result::Result<(), Undelivered>),
+pub enum OutboxStep {
+    QueueDrafts,
+    StartPost,
+    FinishPost { alert: i64, result: PostResult },
 }
 
 impl Outbox {
-    pub fn new(name: String) -> Self {
-        let due = Some(Instant::now());
+    /// An earlier run may have left drafts and alerts, so it begins by looking for both.
+    pub fn new(name: String, webhook: Option<Webhook>, warnings: WarningChannel) -> Self {
         Self {
-            webhook: None,
             name,
-            is_live: false,
-            has_drafts: true,
-            due,
+            webhook,
+            warnings,
+            has_caught_up: false,
+            may_have_drafts: true,
+            next_post: Some(Instant::now()),
             posting: None,
-            rest: REST.0,
+            retry_wait: FIRST_RETRY_WAIT,
         }
     }
 
+    pub fn has_webhook(&self) -> bool {
+        self.webhook.is_some()
+    }
+
     /// Drafts the orders, fills and round of `day`, and the `notes` that its trading gave rise to.
-    pub fn tell_of(
+    pub fn draft_day(
         &mut self,
         day: &PaperDay,
         notes: &[String],
         pair: &[String; 2],
         journal: &Journal,
     ) -> Result<()> {
-        let mut lines = self.webhook.iter().flat_map(|_| happenings(day, pair)).collect::<Vec<_>>();
-        lines.extend_from_slice(notes);
-        lines.iter().try_for_each(|line| {
-            self.draft(day.stamp(), &format!("{}: {line}", day.stamp()), journal)
-        })
+        if !self.has_webhook() {
+            return Ok(());
+        }
+        let stamp = day.stamp();
+        for line in event_phrases(day, pair).iter().chain(notes) {
+            self.draft(stamp, &format!("{stamp}: {line}"), journal)?;
+        }
+        Ok(())
     }
 
+    /// Adds a line about the bar of `stamp`, which may yet join a summary.
     pub fn draft(&mut self, stamp: Stamp, line: &str, journal: &Journal) -> Result<()> {
-        self.has_drafts = true;
-        self.webhook.iter().try_for_each(|_| journal.draft_alert(stamp, &one_line(line)))
+        if !self.has_webhook() {
+            return Ok(());
+        }
+        self.may_have_drafts = true;
+        journal.draft_alert(stamp, &one_line(line))
     }
 
-    /// Tells when the feed goes down, and when it is back.
-    pub fn tell_of_feed(
+    /// Queues an alert if the feed has just gone down, or come back.
+    pub fn queue_outage(
         &mut self,
         was_down: Option<Time>,
         feed: &FeedStatus,
         journal: &Journal,
     ) -> Result<()> {
-        let (name, health) = (&feed.name, &feed.health);
+        let FeedStatus { name, health } = feed;
         let text = match (was_down, health.down_since) {
             (None, Some(_)) => format!(
                 "trading on {name} is down: {}",
@@ -103,41 +127,44 @@ impl Outbox {
         self.queue(&one_line(&text), journal)
     }
 
-    pub fn tell_of_silence(&mut self, feed: &str, last: Stamp, journal: &Journal) -> Result<()> {
+    pub fn queue_silence(&mut self, feed: &str, last: Stamp, journal: &Journal) -> Result<()> {
         let text = format!("the account is stale: {feed} has given no bar since that of {last}");
         self.queue(&one_line(&text), journal)
     }
 
     fn queue(&mut self, text: &str, journal: &Journal) -> Result<()> {
-        self.due = self.due.or(Some(Instant::now()));
+        let Some(webhook) = &self.webhook else { return Ok(()) };
+        self.next_post.get_or_insert_with(Instant::now);
         let start = format!("{}: ", one_line(&self.name));
-        let mut messages = self.webhook.iter().flat_map(|it| it.messages(&start, text));
-        messages.try_for_each(|message| journal.queue_alert(&message))
+        for message in webhook.messages(&start, text) {
+            journal.queue_alert(&message)?;
+        }
+        Ok(())
     }
 
     /// Queues every draft, or a summary if they began before the last bar.
-    pub fn release(&mut self, journal: &Journal) -> Result<()> {
-        self.is_live = true;
-        if !std::mem::take(&mut self.has_drafts) || self.webhook.is_none() {
+    pub fn queue_drafts(&mut self, journal: &Journal) -> Result<()> {
+        self.has_caught_up = true;
+        if !self.may_have_drafts || !self.has_webhook() {
             return Ok(());
         }
+        self.may_have_drafts = false;
         let Some((first, count)) = journal.drafts()? else { return Ok(()) };
         let is_summary = journal.count_from(first, 2)? > 1;
-        let lines = journal.latest_drafts(if is_summary { LINES } else { count })?;
+        let lines = journal.latest_drafts(if is_summary { SUMMARY_LINES } else { count })?;
         let mut text = Vec::new();
         if let Some(last) = journal.last_day()? {
             let (stamp, equity) = (last.stamp(), money(last.equity));
-            text.push(match is_summary {
-                false => format!("equity {equity}"),
-                true => format!(
-                    "caught up to {stamp}, with {}; equity {equity}",
-                    counted(count, "event")
-                ),
-            });
+            if is_summary {
+                let events = counted(count, "event");
+                text.push(format!("caught up to {stamp}, with {events}; equity {equity}"));
+            } else {
+                text.push(format!("equity {equity}"));
+            }
         }
-        text.extend(
-            (count > lines.len()).then(|| format!("The latest {} of {count}:", lines.len())),
-        );
+        if count > lines.len() {
+            text.push(format!("The latest {} of {count}:", lines.len()));
+        }
         text.extend(lines);
         journal.begin()?;
         journal.drop_drafts()?;
@@ -146,69 +173,110 @@ impl Outbox {
     }
 
     /// Waits until there is something to do. Dropping the future loses nothing.
-    pub async fn next_chore(&mut self) -> Chore {
-        let (is_on, is_idle) = (self.webhook.is_some(), self.posting.is_none());
-        let settled = async {
-            let (id, task) = self.posting.as_mut()?;
-            let broke =
-                |_| Err(Undelivered { cause: "it failed".into(), wait: REST.0, is_final: false });
-            Some(Chore::Settle(*id, task.await.unwrap_or_else(broke)))
+    pub async fn next_step(&mut self) -> OutboxStep {
+        if !self.has_webhook() {
+            return std::future::pending().await;
+        }
+        let has_drafts_due = self.has_caught_up && self.may_have_drafts;
+        let next_post = if self.posting.is_none() { self.next_post } else { None };
+        let posted = async {
+            let Some(posting) = &mut self.posting else { return std::future::pending().await };
+            let result = match (&mut posting.task).await {
+                Ok(result) => result,
+                Err(_) => Err(Undelivered {
+                    cause: "it failed".into(),
+                    wait: FIRST_RETRY_WAIT,
+                    is_final: false,
+                }),
+            };
+            OutboxStep::FinishPost { alert: posting.alert, result }
         };
-        let due = self.due.filter(|_| is_on && is_idle);
         tokio::select! {
-            Some(chore) = settled => chore,
-            () = sleep_until(due.unwrap_or_else(Instant::now)), if due.is_some() => Chore::Post,
-            () = sleep(QUIET), if is_on && self.is_live && self.has_drafts => Chore::Release,
-            never = std::future::pending() => never,
+            step = posted => step,
+            () = sleep_until(next_post.unwrap_or_else(Instant::now)), if next_post.is_some() => {
+                OutboxStep::StartPost
+            }
+            () = sleep(BACKLOG_GAP), if has_drafts_due => OutboxStep::QueueDrafts,
         }
     }
 
-    pub fn tend(&mut self, chore: Chore, journal: &Journal) -> Result<()> {
-        match chore {
-            Chore::Release => return self.release(journal),
-            Chore::Post => {
-                let next = journal.next_alert()?.zip(self.webhook.clone());
-                self.posting =
-                    next.map(|((id, text), webhook)| (id, tokio::spawn(webhook.post(text))));
-                self.due = None;
-            }
-            Chore::Settle(_, Err(Undelivered { cause, wait, is_final: false })) => {
-                if self.rest == REST.0 {
-                    tracing::warn!(target: "spreadline", "the webhook did not take an alert ({cause}); it is kept, and will be sent again");
+    pub fn take_step(&mut self, step: OutboxStep, journal: &Journal) -> Result<()> {
+        match step {
+            OutboxStep::QueueDrafts => self.queue_drafts(journal),
+            OutboxStep::StartPost => self.start_post(journal),
+            OutboxStep::FinishPost { alert, result } => self.finish_post(alert, result, journal),
+        }
+    }
+
+    /// Starts to post the oldest alert, if there is one.
+    fn start_post(&mut self, journal: &Journal) -> Result<()> {
+        if let (Some((alert, text)), Some(webhook)) = (journal.next_alert()?, self.webhook.clone())
+        {
+            // The webhook's URL is a secret, and must never be a field.
+            let span = tracing::debug_span!("alert", account = self.name, alert);
+            let post = async move {
+                let result = webhook.post(text).await;
+                match &result {
+                    Ok(()) => tracing::debug!("delivered"),
+                    Err(failure) => tracing::debug!(cause = failure.cause, "not delivered"),
                 }
-                let wait = self.rest.max(wait.min(REST.1));
-                (self.posting, self.due) = (None, Some(Instant::now() + wait));
-                self.rest = (self.rest * 2).min(REST.1);
-            }
-            Chore::Settle(id, taken) => {
-                if let Err(Undelivered { cause, .. }) = taken {
-                    tracing::warn!(target: "spreadline", "the webhook refused an alert ({cause}), which is dropped; check --notify-format");
+                result
+            };
+            self.posting = Some(Posting { alert, task: tokio::spawn(post.instrument(span)) });
+        }
+        self.next_post = None;
+        Ok(())
+    }
+
+    /// Removes an alert that was taken or refused for good, and keeps any other for a later try.
+    fn finish_post(&mut self, alert: i64, result: PostResult, journal: &Journal) -> Result<()> {
+        self.posting = None;
+        match result {
+            Ok(()) => {}
+            Err(Undelivered { cause, is_final: true, .. }) => self.warn(format!(
+                "the webhook refused an alert ({cause}), which is dropped; check --notify-format"
+            )),
+            Err(Undelivered { cause, wait, is_final: false }) => {
+                if self.retry_wait == FIRST_RETRY_WAIT {
+                    self.warn(format!(
+                        "the webhook did not take an alert ({cause}); it is kept, and will be sent again"
+                    ));
                 }
-                (self.posting, self.due, self.rest) = (None, Some(Instant::now()), REST.0);
-                journal.drop_alert(id)?;
+                let wait = wait.clamp(self.retry_wait, LONGEST_RETRY_WAIT);
+                self.next_post = Some(Instant::now() + wait);
+                self.retry_wait = (self.retry_wait * 2).min(LONGEST_RETRY_WAIT);
+                return Ok(());
             }
         }
-        Ok(())
+        self.next_post = Some(Instant::now());
+        self.retry_wait = FIRST_RETRY_WAIT;
+        journal.drop_alert(alert)
     }
 
     /// Posts what is waiting, for a few seconds at most.
     pub async fn drain(&mut self, journal: &mut Journal) -> Result<()> {
-        let end = Instant::now() + LAST_CALL;
-        while self.webhook.is_some() && journal.next_alert()?.is_some() {
-            self.due = self.due.or(Some(Instant::now()));
-            let Ok(chore) = timeout_at(end, self.next_chore()).await else {
-                tracing::warn!(target: "spreadline", "the webhook has not taken every alert; the next run sends the rest");
+        let end = Instant::now() + DRAIN_TIME;
+        while self.has_webhook() && journal.next_alert()?.is_some() {
+            self.next_post.get_or_insert_with(Instant::now);
+            let Ok(step) = timeout_at(end, self.next_step()).await else {
+                self.warn("the webhook has not taken every alert; the next run sends the rest");
                 break;
             };
-            self.tend(chore, journal)?;
+            self.take_step(step, journal)?;
         }
         Ok(())
+    }
+
+    fn warn(&self, text: impl Into<String>) {
+        self.warnings.warn(WarningKind::Account, text);
     }
 }
 
 impl Drop for Outbox {
     fn drop(&mut self) {
-        self.posting.iter().for_each(|(_, task)| task.abort());
+        if let Some(posting) = &self.posting {
+            posting.task.abort();
+        }
     }
 }
 

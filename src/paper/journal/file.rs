@@ -1,13 +1,13 @@
 //! Opens, makes and migrates the file, and keeps its transactions.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE as KEEP_LOG;
 use rusqlite::{Connection, MAIN_DB, OpenFlags};
 
+use super::lock::{Lock, beside};
 use crate::paper::error::{FORMAT, PaperError, Result};
-use crate::paper::lock::{Lock, beside};
 
 /// "SPLN", in the header field that SQLite keeps for telling one program's files from another's.
 const APPLICATION: i32 = 0x5350_4c4e;
@@ -38,35 +38,34 @@ impl Journal {
         if !path.exists() {
             return Ok(None);
         }
-        let journal = Self::admit(connect(path)?, path)?;
-        journal.iter().try_for_each(Self::commit)?;
+        let journal = Self::with_checked_header(connect(path)?, path)?;
+        if let Some(journal) = &journal {
+            journal.commit()?;
+        }
         Ok(journal)
     }
 
     /// Asks `question` of the account as it stood at one moment. That needs no right to write, and
     /// leaves no file behind.
-    pub fn look<T>(path: &Path, question: impl Fn(&Self) -> Result<T>) -> Result<T> {
-        let ask = |db, path| question(&Self::admit(db, path)?.ok_or(PaperError::Missing)?);
-        let state = || {
-            let has_log = ["-wal", "-journal"].iter().any(|end| beside(path, end).exists());
-            path.metadata().ok().map(|file| (has_log, file.len(), file.modified().ok()))
-        };
+    pub fn read_snapshot<T>(path: &Path, question: impl Fn(&Self) -> Result<T>) -> Result<T> {
+        let ask =
+            |db, path| question(&Self::with_checked_header(db, path)?.ok_or(PaperError::Missing)?);
         loop {
-            let before = state().ok_or(PaperError::Missing)?;
-            if before.0 {
+            let before = FileState::of(path).ok_or(PaperError::Missing)?;
+            if before.has_log {
                 break;
             }
             // SQLite would make a log to read by, unless it is told that nobody writes. If somebody
             // did after all, the answer may be torn, and the question is asked again.
             let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
             let answer = ask(Connection::open_with_flags(immutable(path), flags)?, path);
-            if state() == Some(before) {
+            if FileState::of(path) == Some(before) {
                 return answer;
             }
         }
         let db = connect(path)?;
         if Lock::is_held(path) || !db.is_readonly(MAIN_DB)? && beside(path, "-shm").exists() {
-            let journal = Self::admit(db, path)?.ok_or(PaperError::Missing)?;
+            let journal = Self::with_checked_header(db, path)?.ok_or(PaperError::Missing)?;
             let answer = question(&journal)?;
             // The last to close then folds a killed process's log in, and the account is one file.
             journal.db.set_db_config(KEEP_LOG, journal.is_old)?;
@@ -79,16 +78,15 @@ impl Journal {
         let folder = tempfile::tempdir().map_err(failed)?;
         let copy = folder.path().join("account");
         for end in ["", "-wal", "-journal"].into_iter().filter(|end| beside(path, end).exists()) {
-            let mut files = std::fs::File::open(beside(path, end))
-                .and_then(|from| Ok((from, std::fs::File::create(beside(&copy, end))?)))
-                .map_err(failed)?;
-            std::io::copy(&mut files.0, &mut files.1).map_err(failed)?;
+            let mut from = std::fs::File::open(beside(path, end)).map_err(failed)?;
+            let mut to = std::fs::File::create(beside(&copy, end)).map_err(failed)?;
+            std::io::copy(&mut from, &mut to).map_err(failed)?;
         }
         ask(connect(&copy)?, &copy)
     }
 
     /// Checks the header, and leaves a transaction open.
-    fn admit(db: Connection, path: &Path) -> Result<Option<Self>> {
+    fn with_checked_header(db: Connection, path: &Path) -> Result<Option<Self>> {
         db.execute_batch("PRAGMA temp_store = MEMORY; BEGIN")?;
         let header = "SELECT * FROM pragma_application_id, pragma_user_version";
         let (application, format) = db.query_row(header, [], |row| row.try_into())?;
@@ -175,6 +173,22 @@ impl Journal {
     }
 }
 
+/// Enough of a file's state to tell that somebody has written to it.
+#[derive(PartialEq)]
+struct FileState {
+    has_log: bool,
+    size: u64,
+    modified: Option<SystemTime>,
+}
+
+impl FileState {
+    fn of(path: &Path) -> Option<Self> {
+        let has_log = ["-wal", "-journal"].iter().any(|end| beside(path, end).exists());
+        let file = path.metadata().ok()?;
+        Some(Self { has_log, size: file.len(), modified: file.modified().ok() })
+    }
+}
+
 fn connect(path: &Path) -> Result<Connection> {
     let had_log = beside(path, "-wal").exists();
     let mut db = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
@@ -192,10 +206,9 @@ fn wait_briefly(attempts: i32) -> bool {
 }
 
 fn schema_in(database: &str) -> String {
-    let place = |schema: String, kind| {
-        schema.replace(&format!("CREATE {kind} "), &format!("CREATE {kind} {database}."))
-    };
-    ["TABLE", "INDEX"].into_iter().fold(SCHEMA.to_owned(), place)
+    SCHEMA
+        .replace("CREATE TABLE ", &format!("CREATE TABLE {database}."))
+        .replace("CREATE INDEX ", &format!("CREATE INDEX {database}."))
 }
 
 /// The URI of a file that SQLite may take for unchanging.

@@ -4,17 +4,21 @@
 //! the disk, and a backlog shares one commit among many bars.
 
 mod file;
+mod lock;
 mod queues;
 mod read;
 mod rows;
 mod write;
 
 pub(super) use file::{Journal, real_path};
-pub(super) use queues::Command;
-pub(super) use rows::{Selection, key};
+pub(super) use lock::{Lock, beside};
+pub(super) use queues::StoredControl;
+pub(super) use read::RecordedBar;
+pub(super) use rows::{AdmittedSymbols, RoundInputs, bar_key};
 
 /// The keys of the `account` table.
 pub(super) mod keys {
+    pub const VERSION: &str = "version";
     pub const SETTINGS: &str = "settings";
     pub const FEED: &str = "feed";
     pub const FORMED: &str = "formed";

@@ -4,7 +4,7 @@ use spreadline_engine::{Control, Pair, Stamp};
 use spreadline_feeds::live::{Clock, SystemClock};
 
 use super::file::Journal;
-use super::rows::{damaged, from_json, key, to_json};
+use super::rows::{bar_key, damaged, from_json, to_json};
 use crate::paper::error::Result;
 
 const NAMES: [(Control, &str); 3] =
@@ -14,14 +14,14 @@ const MOST_ALERTS: usize = 200;
 
 /// A control, for one pair or for all.
 #[derive(Debug, Clone)]
-pub struct Command {
+pub struct StoredControl {
     pub control: Control,
     pub pair: Option<Pair>,
     /// The key of the bar that it preceded, once there is one.
     pub at: Option<i64>,
 }
 
-impl Command {
+impl StoredControl {
     pub fn concerns(&self, pair: &Pair) -> bool {
         self.pair.as_ref().is_none_or(|own| own.has_legs_of(pair))
     }
@@ -35,18 +35,22 @@ impl Journal {
     }
 
     /// Every control, oldest first.
-    pub fn controls(&self) -> Result<Vec<Command>> {
-        self.all("SELECT action, pair, at FROM controls ORDER BY id", [], command)
+    pub fn controls(&self) -> Result<Vec<StoredControl>> {
+        self.all("SELECT action, pair, at FROM controls ORDER BY id", [], control_of_row)
     }
 
     /// The controls that wait for the next bar.
-    pub fn waiting_controls(&self) -> Result<Vec<Command>> {
-        self.all("SELECT action, pair, at FROM controls WHERE at IS NULL ORDER BY id", [], command)
+    pub fn waiting_controls(&self) -> Result<Vec<StoredControl>> {
+        self.all(
+            "SELECT action, pair, at FROM controls WHERE at IS NULL ORDER BY id",
+            [],
+            control_of_row,
+        )
     }
 
     /// Adds a line about the bar of `stamp`, which may yet join a summary.
     pub fn draft_alert(&self, stamp: Stamp, line: &str) -> Result<()> {
-        self.run("INSERT INTO alerts (at, text, ready) VALUES (?, ?, 0)", (key(stamp), line))
+        self.run("INSERT INTO alerts (at, text, ready) VALUES (?, ?, 0)", (bar_key(stamp), line))
     }
 
     /// The key of the first drafted line's bar, and how many there are.
@@ -82,9 +86,9 @@ impl Journal {
     }
 }
 
-fn command(row: &rusqlite::Row) -> rusqlite::Result<Command> {
+fn control_of_row(row: &rusqlite::Row) -> rusqlite::Result<StoredControl> {
     let name = row.get_ref(0)?.as_str()?;
     let known = NAMES.iter().find(|(_, known)| *known == name);
     let (control, _) = *known.ok_or_else(|| damaged(0, format!("`{name}` is no control")))?;
-    Ok(Command { control, pair: from_json(row, 1)?, at: row.get(2)? })
+    Ok(StoredControl { control, pair: from_json(row, 1)?, at: row.get(2)? })
 }

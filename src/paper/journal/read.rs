@@ -1,15 +1,16 @@
 //! The questions that are asked of a journal.
 
 use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
+use spreadline_engine::market::History;
 use spreadline_engine::{Date, Day, Stamp, Trade, Window};
-use spreadline_feeds::live::{Quote, Slice, Symbol};
-use spreadline_research::portfolio::History;
+use spreadline_feeds::live::{Quote, Slice};
 
 use super::file::Journal;
-use super::rows::{Selection, from_json, key, stamp};
+use super::rows::{RoundInputs, bar_key, from_json, stamp};
 use crate::paper::day::PaperDay;
 use crate::paper::error::Result;
 
@@ -17,6 +18,13 @@ use crate::paper::error::Result;
 const PAGE: usize = 128;
 /// A date begins and ends less than this from its midnight in UTC, in seconds.
 const ANY_ZONE: i64 = 2 * 86_400;
+
+/// What the replay of a traded bar must give again.
+pub struct RecordedBar {
+    /// The data of its rounds, orders and fills.
+    pub events: Vec<Value>,
+    pub equity: f64,
+}
 
 impl Journal {
     /// The stamp of the last bar before the key `before`.
@@ -31,11 +39,15 @@ impl Journal {
 
     /// The stamp of the last bar of `date` or an earlier day.
     pub fn last_up_to(&self, date: Date) -> Result<Option<Stamp>> {
-        let mut last = self.last_before(key(date) + ANY_ZONE)?;
+        let mut last = self.last_before(bar_key(date) + ANY_ZONE)?;
         while let Some(later) = last.filter(|it| it.date > date) {
-            last = self.last_before(key(later))?;
+            last = self.last_before(bar_key(later))?;
         }
         Ok(last)
+    }
+
+    pub fn bar_count(&self) -> Result<usize> {
+        self.count_from(i64::MIN, usize::MAX)
     }
 
     /// The number of bars from the key `from` on, counted no further than `most`.
@@ -57,10 +69,10 @@ impl Journal {
         let sql = "SELECT min(at) FROM (SELECT at FROM bars WHERE at < ? ORDER BY at DESC LIMIT ?)";
         let first: Option<i64> = self.db.query_row(sql, (before, count), |row| row.get(0))?;
         let mut slices = self.slices(first.unwrap_or(before), count)?;
-        slices.retain(|slice| key(slice.stamp) < before);
+        slices.retain(|slice| bar_key(slice.stamp) < before);
         for slice in &mut slices {
             let sql = "SELECT note FROM notes WHERE at = ? ORDER BY rowid";
-            slice.notes = self.all(sql, [key(slice.stamp)], |row| row.get(0))?;
+            slice.notes = self.all(sql, [bar_key(slice.stamp)], |row| row.get(0))?;
         }
         Ok(slices)
     }
@@ -75,7 +87,7 @@ impl Journal {
         let bars: Vec<(i64, Stamp)> =
             self.all(sql, (from, count), |row| Ok((row.get(0)?, stamp(row, 1)?)))?;
         let Some((last, _)) = bars.last() else { return Ok(Vec::new()) };
-        let mut names = HashSet::<Symbol>::new();
+        let mut names = HashSet::<Arc<str>>::new();
         let sql = "SELECT * FROM prices WHERE at BETWEEN ? AND ? ORDER BY at";
         let prices = self.all(sql, [from, *last], |row| {
             let name = row.get_ref(1)?.as_str()?;
@@ -85,21 +97,28 @@ impl Journal {
             Ok((row.get::<_, i64>(0)?, (symbol, quote)))
         })?;
         let mut prices = prices.into_iter().peekable();
-        let slice = |(at, stamp): (i64, Stamp)| {
-            let own = std::iter::from_fn(|| prices.next_if(|(of, _)| *of <= at));
-            Slice::new(stamp, own.filter(|(of, _)| *of == at).map(|(_, quote)| quote))
-        };
-        Ok(bars.into_iter().map(slice).collect())
+        let mut slices = Vec::new();
+        for (key, stamp) in bars {
+            let mut quotes = Vec::new();
+            while let Some((at, quote)) = prices.next_if(|(at, _)| *at <= key) {
+                // An earlier price has lost its bar, as only an edit of the file can bring about.
+                if at == key {
+                    quotes.push(quote);
+                }
+            }
+            slices.push(Slice::new(stamp, quotes));
+        }
+        Ok(slices)
     }
 
     /// Shows `see` each bar of the days in `window`.
     pub fn each_in(&self, window: Window, mut see: impl FnMut(&Slice)) -> Result<()> {
-        let mut from = key(window.from) - ANY_ZONE;
+        let mut from = bar_key(window.from) - ANY_ZONE;
         loop {
             let page = self.page(from)?;
             page.iter().filter(|it| window.contains(it.stamp.date)).for_each(&mut see);
             match page.last().filter(|last| last.stamp.date <= window.to) {
-                Some(last) => from = key(last.stamp) + 1,
+                Some(last) => from = bar_key(last.stamp) + 1,
                 None => return Ok(()),
             }
         }
@@ -107,28 +126,30 @@ impl Journal {
 
     /// Each symbol's closes on the days in `window`.
     pub fn closes_in(&self, window: Window) -> Result<Vec<History>> {
-        let mut closes = Closes::default();
+        let mut closes = ClosesBySymbol::default();
         self.each_in(window, |slice| {
-            slice.quotes().iter().for_each(|(name, it)| closes.add(name, slice.stamp, it.close));
+            for (symbol, quote) in slice.quotes() {
+                closes.add(symbol, slice.stamp, quote.close);
+            }
         })?;
         Ok(closes.0.into_values().collect())
     }
 
     /// What was seen for the round that began with the bar of `first`. Closes that were not
     /// surveyed are left to [`closes_in`](Self::closes_in).
-    pub fn selection(&self, first: Stamp) -> Result<Option<Selection>> {
+    pub fn round_inputs(&self, first: Stamp) -> Result<Option<RoundInputs>> {
         let sql = "SELECT roster FROM rounds WHERE at = ?";
-        let found = self.all(sql, [key(first)], |row| from_json::<Selection>(row, 0))?.pop();
-        let mut closes = Closes::default();
+        let found = self.all(sql, [bar_key(first)], |row| from_json::<RoundInputs>(row, 0))?.pop();
+        let mut closes = ClosesBySymbol::default();
         self.all(
             "SELECT symbol, stamp, close FROM surveys WHERE at = ? ORDER BY rowid",
-            [key(first)],
+            [bar_key(first)],
             |row| {
                 closes.add(row.get_ref(0)?.as_str()?, stamp(row, 1)?, row.get(2)?);
                 Ok(())
             },
         )?;
-        Ok(found.map(|it| Selection { closes: closes.0.into_values().collect(), ..it }))
+        Ok(found.map(|it| RoundInputs { closes: closes.0.into_values().collect(), ..it }))
     }
 
     /// The fits of the last round's pairs.
@@ -148,14 +169,18 @@ impl Journal {
         Ok(self.all(sql, [], |row| from_json::<Day>(row, 0))?.pop().map(|day| day.date))
     }
 
-    /// For each bar between two keys: the data of its rounds, orders and fills, and its equity.
-    pub fn dealings(&self, from: i64, to: i64) -> Result<BTreeMap<i64, (Vec<Value>, f64)>> {
+    /// Each traded bar between two keys, under its own.
+    pub fn recorded_bars(&self, from: i64, to: i64) -> Result<BTreeMap<i64, RecordedBar>> {
         let sql = "SELECT at, equity FROM days WHERE at BETWEEN ? AND ?";
-        let days = self.all(sql, [from, to], |row| Ok((row.get(0)?, (Vec::new(), row.get(1)?))))?;
-        let mut days = BTreeMap::from_iter(days);
+        let mut days = BTreeMap::new();
+        for (at, equity) in self.all(sql, [from, to], |row| Ok((row.get(0)?, row.get(1)?)))? {
+            days.insert(at, RecordedBar { events: Vec::new(), equity });
+        }
         let sql = "SELECT at, data FROM events WHERE at BETWEEN ? AND ? AND kind IN ('round', 'order', 'fill') ORDER BY at, seq";
         for (at, data) in self.all(sql, [from, to], |row| Ok((row.get(0)?, from_json(row, 1)?)))? {
-            days.entry(at).and_modify(|(dealings, _)| dealings.push(data));
+            if let Some(day) = days.get_mut(&at) {
+                day.events.push(data);
+            }
         }
         Ok(days)
     }
@@ -196,9 +221,9 @@ impl Journal {
 }
 
 #[derive(Default)]
-struct Closes(BTreeMap<String, History>);
+struct ClosesBySymbol(BTreeMap<String, History>);
 
-impl Closes {
+impl ClosesBySymbol {
     fn add(&mut self, symbol: &str, stamp: Stamp, close: f64) {
         if let Some(history) = self.0.get_mut(symbol) {
             history.stamps.push(stamp);

@@ -6,7 +6,7 @@ use spreadline_engine::{Day, Event, Record, Stamp};
 use spreadline_feeds::live::Slice;
 
 use super::file::Journal;
-use super::rows::{Selection, key, to_json};
+use super::rows::{RoundInputs, bar_key, to_json};
 use crate::paper::day::PaperDay;
 use crate::paper::error::Result;
 
@@ -14,23 +14,26 @@ impl Journal {
     /// Adds a bar to the open transaction, or to a new one.
     pub fn add_bar(&self, slice: &Slice) -> Result<()> {
         self.begin()?;
-        let at = key(slice.stamp);
+        let at = bar_key(slice.stamp);
         self.run("INSERT INTO bars VALUES (?, ?)", (at, slice.stamp.to_rfc3339()))?;
         let mut insert = self.db.prepare_cached("INSERT INTO prices VALUES (?, ?, ?, ?, ?, ?)")?;
         for (symbol, it) in slice.quotes() {
             insert.execute((at, &**symbol, it.close, it.open, it.quoted, it.scale))?;
         }
-        slice.notes.iter().try_for_each(|note| self.add_note(slice.stamp, note))
+        for note in &slice.notes {
+            self.add_note(slice.stamp, note)?;
+        }
+        Ok(())
     }
 
     pub fn add_note(&self, stamp: Stamp, note: &str) -> Result<()> {
-        self.run("INSERT INTO notes VALUES (?, ?)", (key(stamp), note))
+        self.run("INSERT INTO notes VALUES (?, ?)", (bar_key(stamp), note))
     }
 
     /// Adds what a traded bar came to, and marks the controls that it followed.
     pub fn add_day(&self, records: &[Record], measured: &Day, shown: &PaperDay) -> Result<()> {
         use Event::{Bar, DayStart, Formation, Hedge, Mark, Spread, Value};
-        let at = key(shown.stamp());
+        let at = bar_key(shown.stamp());
         for Record { seq, pair, source, event, .. } in records {
             match event {
                 Formation(_) | DayStart | Hedge(_) | Bar(_) | Spread(_) | Mark(_) => continue,
@@ -47,19 +50,22 @@ impl Journal {
     }
 
     /// Keeps what was seen and fitted for the round that begins with the bar of `stamp`.
-    pub fn add_selection(
+    pub fn add_round(
         &self,
         stamp: Stamp,
-        selection: &Selection,
+        inputs: &RoundInputs,
         fits: &[impl Serialize],
     ) -> Result<()> {
-        let at = key(stamp);
+        let at = bar_key(stamp);
         self.run(
             "INSERT INTO rounds VALUES (?, ?, ?, ?)",
-            (at, selection.number, to_json(selection), to_json(&fits)),
+            (at, inputs.number, to_json(inputs), to_json(&fits)),
         )?;
+        if !inputs.surveyed {
+            return Ok(());
+        }
         let mut insert = self.db.prepare_cached("INSERT INTO surveys VALUES (?, ?, ?, ?)")?;
-        for history in selection.closes.iter().filter(|_| selection.surveyed) {
+        for history in &inputs.closes {
             for (stamp, close) in history.stamps.iter().zip(&history.closes) {
                 insert.execute((at, &history.symbol, stamp.to_rfc3339(), close))?;
             }
@@ -73,8 +79,9 @@ impl Journal {
         let tables = [
             "bars", "prices", "days", "events", "notes", "rounds", "surveys", "controls", "alerts",
         ];
-        tables
-            .iter()
-            .try_for_each(|it| self.run(&format!("DELETE FROM {it} WHERE at > ?"), [key(last)]))
+        for table in tables {
+            self.run(&format!("DELETE FROM {table} WHERE at > ?"), [bar_key(last)])?;
+        }
+        Ok(())
     }
 }

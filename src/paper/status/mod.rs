@@ -1,8 +1,10 @@
 //! Where an account stands.
 
+mod fields;
 mod orders;
 mod read;
-mod standing;
+mod staleness;
 
+pub use fields::{FeedStatus, HeldBar, PortfolioStatus, Status};
 pub use orders::NetOrder;
-pub use standing::{FeedStatus, HeldBar, PortfolioStatus, Status};
+pub(super) use staleness::{is_stale, longest_wait};

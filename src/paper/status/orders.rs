@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use chrono::Datelike;
 use serde::Serialize;
 
-use super::standing::Status;
+use super::fields::Status;
 
 /// What the next bar buys or sells of one symbol, over all pairs.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -19,34 +19,49 @@ pub struct NetOrder {
     pub price: f64,
 }
 
+#[derive(Default)]
+struct SymbolTotal {
+    net_shares: f64,
+    gross_shares: f64,
+    price: f64,
+}
+
 impl Status {
     /// What is to be traded on the next bar, netted by symbol. The pairs of a round that has not
     /// begun are not known yet, but the closing of the old ones is.
     pub fn orders(&self) -> Vec<NetOrder> {
-        let (mut net, ends_round) = (BTreeMap::<String, (f64, f64, f64)>::new(), self.round_ends());
+        let ends_round = self.round_ends();
+        let mut totals = BTreeMap::<String, SymbolTotal>::new();
         for state in self.pair_states() {
-            let due = state.pending_order.filter(|order| order.due_in.unwrap_or(1) <= 1);
-            let shares = match ends_round {
-                true => state.position.map(|held| held.shares.map(|shares| -shares)),
-                false => due.map(|order| order.shares),
+            let shares = if ends_round {
+                state.position.map(|held| held.shares.map(|shares| -shares))
+            } else {
+                let due = state.pending_order.filter(|order| order.due_in.unwrap_or(1) <= 1);
+                due.map(|order| order.shares)
             };
-            let Some((shares, prices)) = shares.zip(state.prices) else { continue };
+            let (Some(shares), Some(prices)) = (shares, state.prices) else { continue };
             let legs = [(state.pair.y(), shares.y, prices.y), (state.pair.x(), shares.x, prices.x)];
             for (symbol, shares, price) in legs {
-                let (sum, gross, _) = net.get(symbol).copied().unwrap_or_default();
-                net.insert(symbol.to_owned(), (sum + shares, gross + shares.abs(), price));
+                let total = totals.entry(symbol.to_owned()).or_default();
+                total.net_shares += shares;
+                total.gross_shares += shares.abs();
+                total.price = price;
             }
         }
-        net.retain(|_, (sum, gross, _)| sum.abs() > 1e-12 * *gross);
-        net.into_iter()
-            .map(|(symbol, (shares, _, price))| NetOrder { symbol, shares, price })
-            .collect()
+        let mut orders = Vec::new();
+        for (symbol, total) in totals {
+            // Orders that cancel out leave rounding error, which is no order.
+            if total.net_shares.abs() > 1e-12 * total.gross_shares {
+                orders.push(NetOrder { symbol, shares: total.net_shares, price: total.price });
+            }
+        }
+        orders
     }
 
     /// Whether the next bar begins a round, as far as that can be told without a list of holidays.
     fn round_ends(&self) -> bool {
         let next_round = self.portfolio.as_ref().and_then(|it| it.next_round);
-        let Some((next_round, last)) = next_round.zip(self.last_stamp()) else { return false };
+        let (Some(next_round), Some(last)) = (next_round, self.last_stamp()) else { return false };
         let mut table = self.settings.timetable();
         table.time_zone = table.time_zone.or(last.time.map(|time| time.offset().into()));
         if last.time.is_some()
@@ -56,7 +71,7 @@ impl Status {
         }
         let trades_weekends = self.settings.strategy.days_per_year > 360.0;
         let mut later = last.date.iter_days().skip(1);
-        later.find(|day| trades_weekends || day.weekday().number_from_monday() <= 5)
-            >= Some(next_round)
+        let next_day = later.find(|day| trades_weekends || day.weekday().number_from_monday() <= 5);
+        next_day.is_some_and(|day| day >= next_round)
     }
 }

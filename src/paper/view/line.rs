@@ -8,18 +8,22 @@ use crate::report::format::{counted, money, number};
 /// The bar on one line: where the account stands, then any fill, order and round.
 pub fn day_line(day: &PaperDay, pair: &[String; 2]) -> String {
     let (stamp, equity) = (day.stamp(), money(day.equity));
-    let head = if day.prices == Legs::default() {
+    let mut line = if day.prices == Legs::default() {
         let open = day.pairs.iter().filter(|it| it.position.is_some()).count();
         format!("{stamp}  {open} of {} open  equity {equity}", counted(day.pairs.len(), "pair"))
     } else {
         let (z, side, [y, x]) = (number(day.z, 2), side(day.position), pair);
         format!("{stamp}  z {z:>5}  {side:5}  equity {equity}  {}", prices(day.prices, [y, x]))
     };
-    happenings(day, pair).into_iter().fold(head, |line, what| format!("{line}  | {what}"))
+    for phrase in event_phrases(day, pair) {
+        line += "  | ";
+        line += &phrase;
+    }
+    line
 }
 
 /// The bar's fills, orders and round, a phrase each. A single pair's deals are those of `pair`.
-pub fn happenings(day: &PaperDay, [y, x]: &[String; 2]) -> Vec<String> {
+pub fn event_phrases(day: &PaperDay, [y, x]: &[String; 2]) -> Vec<String> {
     let earlier = day.fills.iter().filter(|fill| !day.orders.iter().any(|it| it.matches(fill)));
     let mut all: Vec<_> = earlier.map(|fill| format!("filled {}", deal(fill, [y, x]))).collect();
     for order in &day.orders {
@@ -28,10 +32,12 @@ pub fn happenings(day: &PaperDay, [y, x]: &[String; 2]) -> Vec<String> {
             None => format!("ordered {}{}", deal(order, [y, x]), reason(order)),
         });
     }
-    all.extend(day.new_round.filter(|_| !day.pairs.is_empty()).map(|round| {
+    if let Some(round) = day.new_round
+        && !day.pairs.is_empty()
+    {
         let pairs: Vec<_> = day.pairs.iter().map(|it| it.pair.to_string()).collect();
-        format!("round {round} begins with {}", pairs.join(", "))
-    }));
+        all.push(format!("round {round} begins with {}", pairs.join(", ")));
+    }
     all
 }
 

@@ -3,5 +3,7 @@
 pub mod line;
 mod page;
 mod pairs;
+#[cfg(feature = "report")]
+pub mod server;
 
 pub use page::page;

@@ -1,11 +1,10 @@
 //! An account's status as a page.
 
 use spreadline_engine::Outcome;
-use spreadline_feeds::live::Time;
 
 use super::line::side;
 use super::pairs;
-use crate::paper::status::Status;
+use crate::paper::status::{FeedStatus, Status};
 use crate::report::facts::{strategy_facts, timetable_fact};
 use crate::report::format::{count, counted, money, number};
 use crate::report::{Medium, Page, outcome};
@@ -24,21 +23,10 @@ pub fn page(medium: Medium, status: &Status, outcome: &Outcome, complete: bool) 
         format!("Paper account of {what}"),
         since + "No real order is ever placed.",
     );
-    alerts(status).into_iter().for_each(|alert| page.alert(alert));
-    let standing = match &status.portfolio {
-        None => [("Position", side(status.position)), ("z", number(status.z, 2))],
-        Some(it) => [
-            ("Net P&L", money(status.net_pnl)),
-            ("Open", format!("{} of {}", it.positions.len(), count(it.pairs.len()))),
-        ],
-    };
-    let last = ("Last bar", status.last_stamp().map_or("none".to_owned(), |it| it.to_string()));
-    page.figures(
-        [("State", state(status)), ("Equity", money(status.equity))]
-            .into_iter()
-            .chain(standing)
-            .chain([last]),
-    );
+    for alert in alerts(status) {
+        page.alert(alert);
+    }
+    page.figures(figures(status));
     page.facts(pairs::facts(status).into_iter().chain(process_facts(status)));
     if let Some(portfolio) = status.portfolio.as_ref().filter(|it| !it.pairs.is_empty()) {
         page.heading("Pairs");
@@ -63,7 +51,9 @@ pub fn page(medium: Medium, status: &Status, outcome: &Outcome, complete: bool) 
     }
     if !status.notes.is_empty() {
         page.heading("Latest notes");
-        status.notes.iter().for_each(|note| page.paragraph(note));
+        for note in &status.notes {
+            page.paragraph(note);
+        }
     }
     if page.is_html() {
         page.heading("Settings");
@@ -72,35 +62,50 @@ pub fn page(medium: Medium, status: &Status, outcome: &Outcome, complete: bool) 
     page
 }
 
+fn figures(status: &Status) -> Vec<(&'static str, String)> {
+    let mut figures = vec![("State", state(status)), ("Equity", money(status.equity))];
+    if let Some(portfolio) = &status.portfolio {
+        let open = format!("{} of {}", portfolio.positions.len(), count(portfolio.pairs.len()));
+        figures.extend([("Net P&L", money(status.net_pnl)), ("Open", open)]);
+    } else {
+        figures.extend([("Position", side(status.position)), ("z", number(status.z, 2))]);
+    }
+    figures.push(("Last bar", status.last_stamp().map_or("none".to_owned(), |it| it.to_string())));
+    figures
+}
+
 /// `running` or `stopped`, and whatever else is true of it.
 fn state(status: &Status) -> String {
-    let states = [
-        (status.running, "running"),
-        (!status.running, "stopped"),
-        (status.stale, "stale"),
-        (status.paused, "paused"),
-        (status.held.is_some(), "held"),
-    ];
-    Vec::from_iter(states.into_iter().filter_map(|(applies, word)| applies.then_some(word)))
-        .join(", ")
+    let mut words = vec![if status.running { "running" } else { "stopped" }];
+    if status.stale {
+        words.push("stale");
+    }
+    if status.paused {
+        words.push("paused");
+    }
+    if status.held.is_some() {
+        words.push("held");
+    }
+    words.join(", ")
 }
 
 fn alerts(status: &Status) -> Vec<String> {
-    let problem = status.feed.as_ref().and_then(|feed| feed.health.problem.as_ref());
-    let when = if status.running { "Now" } else { "When it last ran" };
-    let mut alerts = Vec::from_iter(problem.map(|problem| format!("{when}: {problem}.")));
-    alerts.extend(status.held.iter().map(|held| format!("{}.", held.reason)));
-    alerts.extend(
-        status
-            .last_stamp()
-            .filter(|_| status.stale)
-            .map(|it| format!("Stale: no bar has come since {it}.")),
-    );
-    alerts.extend(
-        status
-            .paused
-            .then(|| "Entries are paused; `spreadline control resume` ends that.".to_owned()),
-    );
+    let mut alerts = Vec::new();
+    if let Some(problem) = status.feed.as_ref().and_then(|feed| feed.health.problem.as_ref()) {
+        let when = if status.running { "Now" } else { "When it last ran" };
+        alerts.push(format!("{when}: {problem}."));
+    }
+    if let Some(held) = &status.held {
+        alerts.push(format!("{}.", held.reason));
+    }
+    if status.stale
+        && let Some(last) = status.last_stamp()
+    {
+        alerts.push(format!("Stale: no bar has come since {last}."));
+    }
+    if status.paused {
+        alerts.push("Entries are paused; `spreadline control resume` ends that.".to_owned());
+    }
     if status.portfolio.is_none() && !status.broken.is_empty() {
         alerts.push("The pair has broken, and takes no more entries.".to_owned());
     }
@@ -109,24 +114,30 @@ fn alerts(status: &Status) -> Vec<String> {
 }
 
 fn process_facts(status: &Status) -> Vec<(&'static str, String)> {
-    let mut facts = Vec::from_iter(status.stale_days.map(|days| {
+    let mut facts = Vec::new();
+    if let Some(days) = status.stale_days {
         let age = format!("the last bar is {} old", counted(days.max(0) as usize, "day"));
-        ("Age", if status.stale { format!("stale: {age}") } else { age })
-    }));
+        facts.push(("Age", if status.stale { format!("stale: {age}") } else { age }));
+    }
     facts.push(("Process", if status.running { "running" } else { "not running" }.to_owned()));
-    facts.extend(status.feed.as_ref().map(|feed| {
-        let at = |what: &str, time: Option<Time>| {
-            time.map(|time| format!("; {what} {} UTC", time.format("%F %R"))).unwrap_or_default()
-        };
-        let state = if feed.health.problem.is_some() { "in trouble" } else { "healthy" };
-        let state = if status.running { format!(", {state}") } else { String::new() };
-        let next = at("next check", feed.health.next_check.filter(|_| status.running));
-        (
-            "Feed",
-            format!("{}{state}{}{next}", feed.name, at("last heard", feed.health.last_contact)),
-        )
-    }));
+    if let Some(feed) = &status.feed {
+        facts.push(("Feed", feed_fact(feed, status.running)));
+    }
     facts
+}
+
+fn feed_fact(feed: &FeedStatus, is_running: bool) -> String {
+    let mut text = feed.name.clone();
+    if is_running {
+        text += if feed.health.problem.is_some() { ", in trouble" } else { ", healthy" };
+    }
+    if let Some(time) = feed.health.last_contact {
+        text += &format!("; last heard {} UTC", time.format("%F %R"));
+    }
+    if is_running && let Some(time) = feed.health.next_check {
+        text += &format!("; next check {} UTC", time.format("%F %R"));
+    }
+    text
 }
 
 fn settings_facts(status: &Status) -> Vec<(&'static str, String)> {

@@ -13,27 +13,35 @@ use crate::report::{Chart, Table, outcome};
 /// A single pair's closes, holding and formation, or a portfolio's round; then the waiting orders.
 pub fn facts(status: &Status) -> Vec<(&'static str, String)> {
     let [y, x] = status.settings.pair.each_ref().map(String::as_str);
-    let mut facts = Vec::from_iter(status.prices.map(|closes| ("Closes", prices(closes, [y, x]))));
-    facts.extend(status.position.map(|held| {
+    let mut facts = Vec::new();
+    if let Some(closes) = status.prices {
+        facts.push(("Closes", prices(closes, [y, x])));
+    }
+    if let Some(held) = status.position {
         let [of_y, of_x] = [held.shares.y, held.shares.x].map(amount);
         let (since, z, result) = (held.opened_stamp(), number(held.z, 2), money(held.net_pnl));
-        ("Holding", format!("{of_y} {y}, {of_x} {x} since {since}; its z {z}, its P&L {result}"))
-    }));
-    facts.extend(status.portfolio.as_ref().map(|it| {
-        let next = it.next_round.map(|date| format!("; the next is due on {date}"));
-        (
-            "Round",
-            it.round.map_or("none yet".to_owned(), |it| it.to_string()) + &next.unwrap_or_default(),
-        )
-    }));
-    let waiting = status.pair_states().into_iter().filter_map(|it| it.pending_order);
-    facts.extend(waiting.map(|order| ("Order due", deal(&order, [y, x]) + &reason(&order))));
-    facts.extend(status.formation.map(|fit| {
+        let text = format!("{of_y} {y}, {of_x} {x} since {since}; its z {z}, its P&L {result}");
+        facts.push(("Holding", text));
+    }
+    if let Some(portfolio) = &status.portfolio {
+        let mut text = portfolio.round.map_or("none yet".to_owned(), |it| it.to_string());
+        if let Some(date) = portfolio.next_round {
+            text += &format!("; the next is due on {date}");
+        }
+        facts.push(("Round", text));
+    }
+    for state in status.pair_states() {
+        if let Some(order) = &state.pending_order {
+            facts.push(("Order due", deal(order, [y, x]) + &reason(order)));
+        }
+    }
+    if let Some(fit) = status.formation {
         let unit = Unit::from(&status.settings.timetable()).many();
         let life = fit.half_life.map_or("n/a".to_owned(), |it| format!("{} {unit}", number(it, 1)));
         let (beta, p) = (number(fit.hedge.beta, 4), p_value(fit.p_value));
-        ("Formation", format!("{}\nβ {beta}, half-life {life}, Engle–Granger p {p}", fit.window))
-    }));
+        let text = format!("{}\nβ {beta}, half-life {life}, Engle–Granger p {p}", fit.window);
+        facts.push(("Formation", text));
+    }
     facts
 }
 
@@ -41,13 +49,18 @@ pub fn facts(status: &Status) -> Vec<(&'static str, String)> {
 pub fn table(status: &Status, portfolio: &PortfolioStatus) -> Table {
     let mut table = Table::new(["Pair", "z", "Position", "Round's P&L", "β", "Half-life", "p"]);
     for (place, state) in portfolio.pairs.iter().enumerate() {
-        let marks = [(state.paused, ", paused"), (status.broken.contains(&state.pair), ", broken")];
-        let marks = marks.into_iter().filter_map(|(applies, mark)| applies.then_some(mark));
+        let mut position = side(state.position);
+        if state.paused {
+            position += ", paused";
+        }
+        if status.broken.contains(&state.pair) {
+            position += ", broken";
+        }
         let fit = portfolio.formations.get(place);
         table.row([
             state.pair.to_string(),
             number(state.z, 2),
-            side(state.position) + &marks.collect::<String>(),
+            position,
             money(state.net_pnl),
             number(fit.map(|it| it.hedge.beta), 2),
             number(fit.and_then(|it| it.half_life), 1),
@@ -57,22 +70,24 @@ pub fn table(status: &Status, portfolio: &PortfolioStatus) -> Table {
     table
 }
 
-/// A single pair's z. A young account's begins with its history.
+/// A single pair's z. Until the account has traded many bars, it also shows z over the history before them.
 pub fn z_chart(status: &Status, outcome: &Outcome) -> Option<Chart> {
     const NAME: &str = "Before trading, by the formation's hedge";
     let (signal, earlier) = (&status.settings.strategy.signal, &status.earlier_z);
     let style = json!({ "mode": "lines", "line": { "width": 1.2, "color": GREY } });
-    let chart = match (outcome.days.is_empty(), earlier.is_empty()) {
-        (true, true) => return None,
-        (false, true) => return Some(outcome::z_chart(outcome, signal)),
-        (false, false) => outcome::z_chart(outcome, signal),
-        (true, false) => {
-            let bands = [("entry", RED), ("exit", GREY)].into_iter();
-            let bands = bands.filter_map(|(key, colour)| Some((signal.number(key)?, colour)));
-            let chart = Chart::new("z-score of the history, with the entry and exit bands");
-            bands
-                .fold(chart, |chart, (band, colour)| chart.level(band, colour).level(-band, colour))
+    if earlier.is_empty() {
+        return (!outcome.days.is_empty()).then(|| outcome::z_chart(outcome, signal));
+    }
+    let chart = if outcome.days.is_empty() {
+        let mut chart = Chart::new("z-score of the history, with the entry and exit bands");
+        for (key, colour) in [("entry", RED), ("exit", GREY)] {
+            if let Some(band) = signal.number(key) {
+                chart = chart.level(band, colour).level(-band, colour);
+            }
         }
+        chart
+    } else {
+        outcome::z_chart(outcome, signal)
     };
     Some(chart.series(NAME, earlier.iter().copied(), style).over(None))
 }

@@ -7,11 +7,11 @@ mod case;
 #[path = "../../../feeds/tests/feeds/live/clock.rs"]
 mod clock;
 mod controls;
-mod doubts;
 mod endurance;
 mod equality;
 mod formats;
 mod library;
+mod logs;
 #[cfg(feature = "report")]
 mod page;
 #[cfg(feature = "providers")]
@@ -24,6 +24,8 @@ mod server;
 mod showing;
 #[cfg(feature = "providers")]
 mod universe;
+mod warnings;
+mod wrong_prices;
 
 use std::fs::File;
 use std::io::Write;

@@ -122,17 +122,30 @@ impl Status {
 
     /// A portfolio's pairs, or the single pair in the same form.
     pub fn pair_states(&self) -> Vec<PairState> {
+        if let Some(portfolio) = &self.portfolio {
+            return portfolio.pairs.clone();
+        }
         let [y, x] = &self.settings.pair;
-        self.portfolio.as_ref().map(|it| it.pairs.clone()).unwrap_or_else(|| {
-            vec![PairState {
-                pair: Pair::new(y, x),
-                z: self.z,
-                prices: self.prices,
-                position: self.position,
-                pending_order: self.pending_order.clone(),
-                net_pnl: self.net_pnl,
-                paused: self.paused,
-            }]
-        })
+        vec![PairState {
+            pair: Pair::new(y, x),
+            z: self.z,
+            prices: self.prices,
+            position: self.position,
+            pending_order: self.pending_order.clone(),
+            net_pnl: self.net_pnl,
+            paused: self.paused,
+        }]
+    }
+
+    /// The way back from [`pair_states`](Self::pair_states), for what a control can change.
+    pub(super) fn set_pair_states(&mut self, mut states: Vec<PairState>) {
+        if let Some(portfolio) = &mut self.portfolio {
+            portfolio.positions =
+                states.iter().filter_map(|it| Some((it.pair.clone(), it.position?))).collect();
+            portfolio.pairs = states;
+        } else if let Some(state) = states.pop() {
+            self.pending_order = state.pending_order.map(Deal::without_pair);
+            self.paused = state.paused;
+        }
     }
 }

@@ -1,9 +1,10 @@
 //! What decides an account's trades.
 
+mod differences;
+
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
 use spreadline_engine::{Date, InvalidSetting, Window};
 use spreadline_feeds::{Interval, Session, Timetable, Zone};
 use spreadline_research::portfolio::{Plan, Rules, Schedule, Span};
@@ -88,7 +89,8 @@ impl PortfolioSettings {
 
     pub(super) fn plan(&self, start: Date, strategy: &Strategy) -> Plan {
         let mut plan = Plan::new(self.selector.clone(), self.schedule(start));
-        (plan.rules, plan.strategy) = (self.rules, strategy.clone());
+        plan.rules = self.rules;
+        plan.strategy = strategy.clone();
         plan
     }
 }
@@ -144,8 +146,10 @@ impl AccountSettings {
 
     /// The pair, or the universe. With none, all that the feed has.
     pub fn symbols(&self) -> &[String] {
-        let universe = self.portfolio.as_ref().map(|it| it.symbols.as_deref().unwrap_or_default());
-        universe.unwrap_or(&self.pair)
+        match &self.portfolio {
+            Some(portfolio) => portfolio.symbols.as_deref().unwrap_or_default(),
+            None => &self.pair,
+        }
     }
 
     /// Checks the settings, and writes out the actors' defaults.
@@ -170,68 +174,10 @@ impl AccountSettings {
 
     /// Takes from an account's `stored` settings what may be left out, or spelled otherwise.
     pub(super) fn adopt(&mut self, stored: Self) {
-        (self.pair, self.start) = (stored.pair, stored.start);
-        if let Some((ours, stored)) = self.portfolio.as_mut().zip(stored.portfolio) {
+        self.pair = stored.pair;
+        self.start = stored.start;
+        if let (Some(ours), Some(stored)) = (&mut self.portfolio, stored.portfolio) {
             ours.symbols = stored.symbols;
-        }
-    }
-
-    /// How these settings differ from an account's `stored` ones, a sentence a key.
-    pub(super) fn differences(&self, stored: &Self, registry: &Registry) -> Vec<String> {
-        if self.portfolio.is_some() != stored.portfolio.is_some() {
-            let [old, new] = [stored, self]
-                .map(|it| if it.portfolio.is_some() { "a portfolio" } else { "one pair" });
-            return vec![format!("the account trades {old}, and the scenario {new}")];
-        }
-        let frame = |it: &Self, start| {
-            let mut portfolio = it.portfolio.clone();
-            if let Some(PortfolioSettings { selector, symbols, .. }) = &mut portfolio {
-                *selector = registry.make_selector(selector).map_or(selector.clone(), |it| it.1);
-                if let Some(symbols) = symbols {
-                    symbols.iter_mut().for_each(|symbol| *symbol = symbol.to_uppercase());
-                    symbols.sort();
-                    *symbols = vec![symbols.join(" ")];
-                }
-            }
-            let pair = it.pair.join(" ").to_uppercase();
-            let formation =
-                json!({ "from": it.formation.from, "to": it.formation.to, "beta": it.beta });
-            json!({
-                "pair": pair, "formation": formation, "start": start, "portfolio": portfolio,
-                "interval": it.interval, "time_zone": it.time_zone, "session": it.session,
-            })
-        };
-        // A setting that a later release added takes its default, and is no difference.
-        let old = registry.resolve(&stored.strategy).unwrap_or_else(|_| stored.strategy.clone());
-        let mut found = Vec::new();
-        let frames = (frame(stored, stored.start), frame(self, self.start.or(stored.start)));
-        compare("", &frames.0, &frames.1, &mut found);
-        compare("", &json!(old), &json!(self.strategy), &mut found);
-        found
-    }
-}
-
-fn compare(key: &str, old: &Value, new: &Value, found: &mut Vec<String>) {
-    let inner = |part: &str| if key.is_empty() { part.to_owned() } else { format!("{key}.{part}") };
-    match (old, new) {
-        (Value::Object(_), Value::Object(_)) if old["kind"] != new["kind"] => {
-            compare(&inner("kind"), &old["kind"], &new["kind"], found);
-        }
-        (Value::Object(was), Value::Object(is)) => {
-            for part in was.keys().chain(is.keys().filter(|part| !was.contains_key(*part))) {
-                compare(&inner(part), &old[part], &new[part], found);
-            }
-        }
-        (Value::Array(was), Value::Array(is)) => {
-            for n in 0..was.len().max(is.len()) {
-                compare(&inner(&n.to_string()), &old[n], &new[n], found);
-            }
-        }
-        _ if old == new || old.is_number() && old.as_f64() == new.as_f64() => {}
-        _ => {
-            let [old, new] =
-                [old, new].map(|it| if it.is_null() { "unset".into() } else { it.to_string() });
-            found.push(format!("{key} is {old} in the account and {new} now"));
         }
     }
 }

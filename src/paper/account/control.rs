@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use spreadline_engine::market::Symbol;
 use spreadline_engine::{Control, Date, Pair};
 
-use super::error::{PaperError, Result};
-use super::journal::keys::{FORMED, HELD};
-use super::journal::{Journal, real_path};
-use super::lock::{Lock, beside};
-use super::status::Status;
+use crate::paper::error::{PaperError, Result};
+use crate::paper::journal::keys::{FORMED, HELD};
+use crate::paper::journal::{Journal, Lock, beside, real_path};
+use crate::paper::status::Status;
 
 /// Asks the account at `path` to close, pause or resume one `pair` or all, before the next bar that
 /// it takes. It may be running or not. Returns a sentence that says what will happen.
@@ -19,15 +19,19 @@ pub fn control(path: impl AsRef<Path>, control: Control, pair: Option<&Pair>) ->
     let path = real_path(path.as_ref())?;
     let status = Status::read(&path)?;
     let mut journal = Journal::open(&path)?.ok_or(PaperError::Missing)?;
-    let earlier = journal.controls()?.into_iter().filter_map(|it| it.pair);
     let states = status.pair_states();
     let mut known: Vec<Pair> = states.iter().map(|it| it.pair.clone()).collect();
-    known.extend(earlier.filter(|_| control == Control::Resume));
-    let pair = pair.map(|pair| find(pair, &known)).transpose()?;
+    if control == Control::Resume {
+        // A pause outlasts its pair's round.
+        known.extend(journal.controls()?.into_iter().filter_map(|it| it.pair));
+    }
+    let pair = pair.map(|pair| find_pair(pair, &known)).transpose()?;
     // An earlier release that is running the account would not hear of it, and can't be migrated.
-    let _lock = journal.is_old().then(|| Lock::take(&path)).transpose()?;
+    let _lock = if journal.is_old() { Some(Lock::take(&path)?) } else { None };
     journal.start_writing()?;
-    journal.add_control(control, pair.as_ref().filter(|_| status.portfolio.is_some()))?;
+    // The rows of a lone pair's account never name it.
+    let stored_pair = if status.portfolio.is_some() { pair.as_ref() } else { None };
+    journal.add_control(control, stored_pair)?;
     drop(journal);
 
     let concerned = states.iter().filter(|it| pair.as_ref().is_none_or(|pair| *pair == it.pair));
@@ -50,13 +54,16 @@ pub fn control(path: impl AsRef<Path>, control: Control, pair: Option<&Pair>) ->
 }
 
 /// The `known` pair that `asked` means, in any case and either way round.
-fn find(asked: &Pair, known: &[Pair]) -> Result<Pair> {
-    let upper = |pair: &Pair| Pair::new(pair.y().to_uppercase(), pair.x().to_uppercase());
-    known.iter().find(|it| upper(it).has_legs_of(&upper(asked))).cloned().ok_or_else(|| {
-        let names: Vec<String> = known.iter().map(Pair::to_string).collect();
-        let names = if names.is_empty() { "none yet".to_owned() } else { names.join(", ") };
-        PaperError::Control(format!("the account does not trade {asked}; its pairs are: {names}"))
-    })
+fn find_pair(asked: &Pair, known: &[Pair]) -> Result<Pair> {
+    let (y, x) = (Symbol::new(asked.y()), Symbol::new(asked.x()));
+    for pair in known {
+        if (y.is(pair.y()) && x.is(pair.x())) || (y.is(pair.x()) && x.is(pair.y())) {
+            return Ok(pair.clone());
+        }
+    }
+    let names: Vec<String> = known.iter().map(Pair::to_string).collect();
+    let names = if names.is_empty() { "none yet".to_owned() } else { names.join(", ") };
+    Err(PaperError::Control(format!("the account does not trade {asked}; its pairs are: {names}")))
 }
 
 /// Undoes every bar after the day `to`, and the controls since, in a stopped account. Returns the
@@ -81,8 +88,7 @@ pub fn rewind(path: impl AsRef<Path>, to: Date) -> Result<PathBuf> {
             format!("the account stands at {kept}, so there is no bar after {to} to undo");
         return Err(PaperError::Control(problem));
     }
-    let names = (1..).map(|number| beside(&path, &format!(".backup-{number}")));
-    let backup = names.into_iter().find(|name| !name.exists()).unwrap_or_default();
+    let backup = unused_backup_path(&path);
     // A kill must not leave half a backup under a name that promises a whole one.
     let draft = beside(&path, ".backup-unfinished");
     std::fs::remove_file(&draft).ok();
@@ -93,7 +99,19 @@ pub fn rewind(path: impl AsRef<Path>, to: Date) -> Result<PathBuf> {
     journal.start_writing()?;
     journal.begin()?;
     journal.cut_after(kept)?;
-    [HELD, FORMED].into_iter().try_for_each(|key| journal.unset(key))?;
+    journal.unset(HELD)?;
+    journal.unset(FORMED)?;
     journal.flush()?;
     Ok(backup)
+}
+
+fn unused_backup_path(account: &Path) -> PathBuf {
+    let mut number = 1;
+    loop {
+        let path = beside(account, &format!(".backup-{number}"));
+        if !path.exists() {
+            return path;
+        }
+        number += 1;
+    }
 }

@@ -7,10 +7,10 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::error::PaperError;
+use crate::paper::error::PaperError;
 
 #[derive(Debug)]
-pub(super) struct Lock {
+pub struct Lock {
     path: PathBuf,
     _file: File,
 }
@@ -63,7 +63,7 @@ fn is_still_at(_: &File, _: &Path) -> bool {
     true
 }
 
-pub(super) fn beside(account: &Path, ending: &str) -> PathBuf {
+pub fn beside(account: &Path, ending: &str) -> PathBuf {
     let mut name = account.as_os_str().to_owned();
     name.push(ending);
     name.into()

@@ -16,9 +16,9 @@ use axum::routing::get;
 use maud::{DOCTYPE, html};
 use tokio::sync::oneshot;
 
-use super::error::PaperError;
-use super::status::Status;
-use super::view;
+use super::page::page;
+use crate::paper::error::PaperError;
+use crate::paper::status::Status;
 use crate::report::{Medium, Page, html};
 
 /// The charts show five years of days, or as many shorter bars, so that a refresh costs the same on an account of any age.
@@ -44,12 +44,12 @@ pub fn serve(listener: TcpListener, name: &str, account: &Path) -> io::Result<Se
     let (account, name) = (account.to_owned(), name.to_owned());
     let site = Arc::new(Site { account, address: listener.local_addr()?, name });
     let router = Router::new()
-        .route("/", get(whole))
+        .route("/", get(whole_page))
         .route("/body", get(body))
         .route("/status.json", get(status))
         .route("/plotly.js", get(async || (SCRIPT, html::plotly_js())))
         .route("/live.js", get(async || (SCRIPT, [html::SCRIPT, include_str!("live.js")].concat())))
-        .layer(middleware::from_fn_with_state(site.clone(), guard))
+        .layer(middleware::from_fn_with_state(site.clone(), check_host))
         .with_state(site);
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     listener.set_nonblocking(true)?;
@@ -76,11 +76,11 @@ impl Site {
 
     fn page(&self) -> Result<Page, Unavailable> {
         let (status, outcome) = Status::read_with_outcome(&self.account, Some(DAYS_SHOWN))?;
-        Ok(view::page(Medium::Html, &status, &outcome, false))
+        Ok(page(Medium::Html, &status, &outcome, false))
     }
 }
 
-async fn guard(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
+async fn check_host(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
     let host = request.headers().get(header::HOST).and_then(|host| host.to_str().ok());
     if !host.is_some_and(|host| site.answers_to(host)) {
         let advice = "This page does not answer to that host name. Use the address it printed.\n";
@@ -97,7 +97,7 @@ async fn guard(State(site): State<Arc<Site>>, request: Request, next: Next) -> R
     response
 }
 
-async fn whole(State(site): State<Arc<Site>>) -> Result<Html<String>, Unavailable> {
+async fn whole_page(State(site): State<Arc<Site>>) -> Result<Html<String>, Unavailable> {
     let page = site.page()?;
     let document = html! {
         (DOCTYPE)

@@ -1,0 +1,8 @@
+//! An account's spreads on one book, and what a bar comes to with them.
+
+mod real_prices;
+mod restore;
+mod trading;
+
+pub(super) use restore::restore;
+pub(super) use trading::Desk;

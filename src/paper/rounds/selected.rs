@@ -1,0 +1,312 @@
+//! A portfolio's rounds: when one is due, and what its selector chooses from.
+
+use std::sync::Arc;
+
+use chrono::Days;
+use spreadline_engine::book::BookKind;
+use spreadline_engine::market::{History, Market};
+use spreadline_engine::{Date, Limits, Pair, Stamp, WarningKind, Window};
+use spreadline_feeds::live::{MarketFeed, Slice};
+use spreadline_research::Error as ResearchError;
+use spreadline_research::portfolio::{Chooser, Roster};
+use spreadline_stats::MIN_OBSERVATIONS;
+
+use super::plan::AccountPlan;
+use super::source::{DueRound, NewRound, PriceColumns, RoundSource};
+use crate::paper::error::{PaperError, Result};
+use crate::paper::formed::Formed;
+use crate::paper::journal::{AdmittedSymbols, Journal, RoundInputs};
+use crate::paper::settings::PortfolioSettings;
+
+pub struct SelectedRounds<'a> {
+    pub plan: &'a AccountPlan,
+    pub portfolio: &'a PortfolioSettings,
+}
+
+impl RoundSource for SelectedRounds<'_> {
+    fn book_kind(&self) -> BookKind {
+        BookKind::Portfolio
+    }
+
+    fn limits(&self) -> Limits {
+        self.portfolio.rules.limits()
+    }
+
+    /// Any feed will do: a symbol that it lacks is never chosen.
+    fn check_feed(&self, _: &MarketFeed) -> Result<()> {
+        Ok(())
+    }
+
+    /// With no start, it is not known yet where the feed's history ends.
+    fn history_from(&self) -> Option<Date> {
+        Some(self.history_before(self.plan.settings.start?).from)
+    }
+
+    fn history_before(&self, start: Date) -> Window {
+        self.plan.with_warm_up(self.formation_before(start))
+    }
+
+    fn request_symbols(&self, feed: &mut MarketFeed, current: Option<usize>, traded: &[Pair]) {
+        let symbols: Vec<&str> = traded.iter().flat_map(|pair| [pair.y(), pair.x()]).collect();
+        feed.watch(&symbols);
+
+        let start = self.plan.settings.start.unwrap_or_else(|| feed.now().date_naive());
+        let next_round = match current {
+            None => Some(start),
+            Some(number) => self.portfolio.schedule(start).start(number + 1),
+        };
+        feed.plan_survey(next_round.map(|due| (self.history_before(due).from, due)));
+    }
+
+    fn explain_no_prices(&self) -> Option<String> {
+        let start = self.plan.settings.start?;
+        Some(format!(
+            "the feed gave no prices from {} on, where the history for --start {start} begins; start earlier, or supply later prices",
+            self.history_before(start).from
+        ))
+    }
+
+    /// While more history may come, a portfolio waits for its whole formation.
+    fn check_history(&self, journal: &Journal, start: Date, is_all: bool) -> Result<()> {
+        let formation = self.formation_before(start);
+        let early = formation.from.checked_add_days(Days::new(Window::HOLIDAYS.unsigned_abs()));
+        let is_covered = journal.last_up_to(early.unwrap_or(start))?.is_some();
+        let found = journal.bar_count()?;
+        if found >= MIN_OBSERVATIONS && (is_all || is_covered) {
+            return Ok(());
+        }
+        Err(PaperError::History(format!(
+            "the first round is chosen from {formation}, and the feed gave only {found} bars; supply earlier prices, or shorten `formation.lookback`"
+        )))
+    }
+
+    /// Its schedule counts from its start.
+    fn starts_on_first_bar(&self) -> bool {
+        true
+    }
+
+    fn check_first_bar(&self, journal: &Journal, first: Stamp) -> Result<()> {
+        match self.plan.settings.start {
+            Some(start) if journal.last_stamp()?.is_none() => Err(PaperError::History(format!(
+                "--start {start} is too early: the feed's prices begin on {first}, and the first round is chosen from those before the start; start a whole `formation.lookback` after that, or supply earlier prices"
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn has_opens(&self, first: &Slice) -> bool {
+        first.quotes().iter().any(|(_, quote)| quote.open.is_some())
+    }
+
+    /// Any symbol may have a gap.
+    fn check_prices(&self, _: &Slice) -> Result<()> {
+        Ok(())
+    }
+
+    fn round_due(&self, current: Option<usize>, stamp: Stamp) -> Option<DueRound> {
+        let schedule = self.portfolio.schedule(self.plan.settings.start.unwrap_or(stamp.date));
+        let number = schedule.round_on(stamp.date)?;
+        if current == Some(number) {
+            return None;
+        }
+        let start = schedule.start(number)?;
+        Some(DueRound { number, start, first_bar: stamp, is_first: current.is_none() })
+    }
+
+    fn make_round(
+        &self,
+        due: DueRound,
+        journal: &Journal,
+        feed: Option<&MarketFeed>,
+        columns: &mut PriceColumns,
+    ) -> Result<NewRound> {
+        let inputs = match feed {
+            Some(feed) => self.gather_inputs(due, journal, feed)?,
+            None => self.stored_inputs(due, journal)?,
+        };
+        let mut round = self.choose(due, &inputs, columns)?;
+        round.inputs = Some(inputs);
+        round.feed_note = feed.and_then(|feed| note_of_failing_symbols(due.number, feed));
+        Ok(round)
+    }
+}
+
+impl SelectedRounds<'_> {
+    fn formation_before(&self, start: Date) -> Window {
+        self.portfolio.schedule(start).formation(start)
+    }
+
+    /// Has the selector choose a round's pairs, and makes their actors.
+    fn choose(
+        &self,
+        due: DueRound,
+        inputs: &RoundInputs,
+        columns: &mut PriceColumns,
+    ) -> Result<NewRound> {
+        let settings = &self.plan.settings;
+        let mut plan = self.portfolio.plan(settings.start.unwrap_or(due.start), &settings.strategy);
+        if let Some(admitted) = &inputs.roster {
+            plan.roster = Arc::new(roster_of(admitted));
+        }
+        let market = Market::of(inputs.closes.iter());
+        let failed = |error: ResearchError| PaperError::Selection(error.to_string());
+        let chooser = Chooser::new(&self.plan.registry, &plan, &market).map_err(failed)?;
+
+        let (mut traders, mut fits, mut eligible) = (Vec::new(), Vec::new(), 0);
+        match chooser.choose(due.number) {
+            Ok(chosen) => {
+                for pick in &chosen.picks {
+                    columns.add(pick.pair.y());
+                    columns.add(pick.pair.x());
+                    fits.push(Formed::from(&pick.fit));
+                }
+                let our_column = |column: usize| {
+                    columns.find(&market.listings()[column].symbol).unwrap_or(usize::MAX)
+                };
+                traders = chooser.traders(&chosen, our_column).map_err(failed)?;
+                eligible = chosen.eligible.len();
+            }
+            Err(error @ ResearchError::NoHistory { .. }) if due.is_first => {
+                return Err(PaperError::History(error.to_string()));
+            }
+            // The feed was silent for the whole formation. An error would stop the account for good.
+            Err(ResearchError::NoHistory { .. }) => {}
+            Err(error) => return Err(failed(error)),
+        }
+        let number = due.number;
+        let opening_note = traders.is_empty().then(|| {
+            format!(
+                "round {number} found no pair among {eligible} eligible symbols, and trades nothing"
+            )
+        });
+        Ok(NewRound { number, traders, fits, inputs: None, opening_note, feed_note: None })
+    }
+
+    /// What a round was chosen from when it first began.
+    fn stored_inputs(&self, due: DueRound, journal: &Journal) -> Result<RoundInputs> {
+        let Some(mut inputs) = journal.round_inputs(due.first_bar)? else {
+            return Err(PaperError::diverged(due.first_bar.date, "the round is missing"));
+        };
+        if !inputs.surveyed {
+            inputs.closes = journal.closes_in(self.history_before(due.start))?;
+        }
+        Ok(inputs)
+    }
+
+    /// What a new round sees: the feed's survey or else the journal's bars, and the members and
+    /// groups as their files have them now.
+    fn gather_inputs(
+        &self,
+        due: DueRound,
+        journal: &Journal,
+        feed: &MarketFeed,
+    ) -> Result<RoundInputs> {
+        let window = self.history_before(due.start);
+        let (closes, surveyed) = match survey(feed, window.from, due.start) {
+            None => (journal.closes_in(window)?, false),
+            Some(survey) if !feed.sends_all() => (survey, true),
+            Some(survey) => {
+                let mut closes = journal.closes_in(window)?;
+                let has_changed = overlay(&mut closes, survey);
+                (closes, has_changed)
+            }
+        };
+        self.warn_of_short_history(due, &closes);
+        let roster = self.admitted_symbols(due, &closes)?;
+        Ok(RoundInputs { number: due.number, roster, closes, surveyed })
+    }
+
+    fn warn_of_short_history(&self, due: DueRound, closes: &[History]) {
+        let wanted = self.formation_before(due.start).from;
+        let first = closes.iter().filter_map(|it| it.stamps.first()).map(|it| it.date).min();
+        if let Some(first) = first
+            && (first - wanted).num_days() > Window::HOLIDAYS
+        {
+            let text = format!(
+                "round {}'s formation starts on {wanted}, but the feed's history only on {first}",
+                due.number
+            );
+            self.plan.warnings.warn(WarningKind::Coverage, text);
+        }
+    }
+
+    /// The symbols that the files of members and groups admit, if there are such files.
+    fn admitted_symbols(
+        &self,
+        due: DueRound,
+        closes: &[History],
+    ) -> Result<Option<AdmittedSymbols>> {
+        let Some(scenario) = &self.portfolio.scenario else { return Ok(None) };
+        let has_lists = self.portfolio.members || self.portfolio.groups;
+        if !has_lists || closes.is_empty() {
+            return Ok(None);
+        }
+        let symbols: Vec<&str> = closes.iter().map(|it| it.symbol.as_str()).collect();
+        let (roster, warnings) = scenario
+            .read_roster(&symbols)
+            .map_err(|error| PaperError::Selection(error.to_string()))?;
+        if due.number == 0 {
+            for warning in warnings {
+                self.plan.warnings.warn(WarningKind::Prices, warning.to_string());
+            }
+        }
+        let mut admitted = Vec::new();
+        for symbol in symbols {
+            if roster.admits(symbol, due.start) {
+                admitted.push((symbol.to_owned(), roster.group_of(symbol).map(str::to_owned)));
+            }
+        }
+        Ok(Some(admitted))
+    }
+}
+
+/// A roster that admits just these symbols, on any day.
+fn roster_of(admitted: &AdmittedSymbols) -> Roster {
+    let always = Window::new(Date::MIN, Date::MAX);
+    let members = admitted.iter().map(|(symbol, _)| (symbol.as_str(), always));
+    let roster = Roster::default().with_members(members);
+    let groups: Vec<(&str, &str)> = admitted
+        .iter()
+        .filter_map(|(symbol, group)| Some((symbol.as_str(), group.as_deref()?)))
+        .collect();
+    if groups.is_empty() { roster } else { roster.with_groups(groups) }
+}
+
+/// The closes that `feed` has gathered for a round, of each symbol that has any.
+fn survey(feed: &MarketFeed, from: Date, before: Date) -> Option<Vec<History>> {
+    let priced = feed.survey(from, before)?.into_iter().filter(|it| !it.dates.is_empty());
+    Some(priced.map(|it| History::new(&it.symbol, it.stamps().collect(), it.closes)).collect())
+}
+
+/// Lays a `survey` of files over the journal's `closes`, and says whether that changed any.
+/// Files may have gained prices since their bars were taken, and may have lost their oldest.
+fn overlay(closes: &mut Vec<History>, survey: Vec<History>) -> bool {
+    let mut has_changed = false;
+    for theirs in survey {
+        let place = match closes.binary_search_by(|it| it.symbol.cmp(&theirs.symbol)) {
+            Ok(place) => place,
+            Err(place) => {
+                closes.insert(place, History::new(&theirs.symbol, Vec::new(), Vec::new()));
+                place
+            }
+        };
+        let ours = &mut closes[place];
+        let older = ours.stamps.partition_point(|it| *it < theirs.stamps[0]);
+        if ours.stamps[older..] != theirs.stamps || ours.closes[older..] != theirs.closes {
+            has_changed = true;
+        }
+        ours.stamps.splice(older.., theirs.stamps);
+        ours.closes.splice(older.., theirs.closes);
+    }
+    has_changed
+}
+
+/// A note of the symbols that the provider failed to give for round `number`.
+fn note_of_failing_symbols(number: usize, feed: &MarketFeed) -> Option<String> {
+    let failing: Vec<_> = feed.health().borrow().failing.keys().cloned().collect();
+    if failing.is_empty() {
+        return None;
+    }
+    let (symbols, name) = (failing.join(", "), feed.name());
+    Some(format!("round {number} was chosen without {symbols}, for which {name} gave no prices"))
+}

@@ -1,0 +1,112 @@
+//! What a running account asks of the source of its rounds.
+
+use spreadline_engine::book::{BookKind, SpreadTrader};
+use spreadline_engine::{Date, Limits, Pair, Stamp, Window};
+use spreadline_feeds::live::{MarketFeed, Slice};
+
+use crate::paper::error::Result;
+use crate::paper::formed::Formed;
+use crate::paper::journal::{Journal, RoundInputs};
+
+/// Makes an account's rounds. It keeps no state: `current` is always the round being traded.
+pub trait RoundSource {
+    /// How the book tells of its spreads.
+    fn book_kind(&self) -> BookKind;
+
+    /// How much the spreads may hold together.
+    fn limits(&self) -> Limits;
+
+    /// Checks that `feed` is one that this account can follow.
+    fn check_feed(&self, feed: &MarketFeed) -> Result<()>;
+
+    /// The first day of history to ask a feed for, if that is known yet.
+    fn history_from(&self) -> Option<Date>;
+
+    /// The days that a round may need, if it begins on `start`.
+    fn history_before(&self, start: Date) -> Window;
+
+    /// Tells `feed` which symbols are needed when, while `traded` are the pairs with prices.
+    fn request_symbols(&self, feed: &mut MarketFeed, current: Option<usize>, traded: &[Pair]);
+
+    /// Why the account can't start on a feed that gave no bar at all, if there is more to say
+    /// than that it needs its history.
+    fn explain_no_prices(&self) -> Option<String>;
+
+    /// Checks that the journal's history can make a first round on `start`. `is_all` is whether
+    /// the feed is sure to have no more of it.
+    fn check_history(&self, journal: &Journal, start: Date, is_all: bool) -> Result<()>;
+
+    /// Whether an account that was given no start takes the day of its first traded bar for one.
+    fn starts_on_first_bar(&self) -> bool;
+
+    /// Checks that the bar of `first` can be the first that is traded.
+    fn check_first_bar(&self, journal: &Journal, first: Stamp) -> Result<()>;
+
+    /// Whether `first` shows that the feed gives the opens that `next-open` fills need.
+    fn has_opens(&self, first: &Slice) -> bool;
+
+    /// Checks that `slice` has every price that no bar of this account may lack.
+    fn check_prices(&self, slice: &Slice) -> Result<()>;
+
+    /// The round that the bar of `stamp` begins, if it begins one.
+    fn round_due(&self, current: Option<usize>, stamp: Stamp) -> Option<DueRound>;
+
+    /// Makes the round that is `due`. With no `feed` it is a replay, and reads only the journal.
+    fn make_round(
+        &self,
+        due: DueRound,
+        journal: &Journal,
+        feed: Option<&MarketFeed>,
+        columns: &mut PriceColumns,
+    ) -> Result<NewRound>;
+}
+
+/// A round that is about to begin.
+#[derive(Debug, Clone, Copy)]
+pub struct DueRound {
+    pub number: usize,
+    /// Its scheduled start, which may have no bar.
+    pub start: Date,
+    pub first_bar: Stamp,
+    /// Whether the account has had no round before it.
+    pub is_first: bool,
+}
+
+/// A round that is ready for its first bar. Its lists are in rank order.
+pub struct NewRound {
+    pub number: usize,
+    pub traders: Vec<SpreadTrader>,
+    /// Their fits. A lone pair may have none, if its estimator needs none.
+    pub fits: Vec<Formed>,
+    /// What a selector chose it from, which a replay must be given again.
+    pub inputs: Option<RoundInputs>,
+    /// What to say before the notes of its first bar's trading.
+    pub opening_note: Option<String>,
+    /// What to say after them, of the prices that the feed failed to give.
+    pub feed_note: Option<String>,
+}
+
+/// The symbols that the book has asked for, each at the place of its column. Columns last from
+/// round to round, since the old spreads close on the first bar of the new.
+#[derive(Default)]
+pub struct PriceColumns(Vec<String>);
+
+impl PriceColumns {
+    /// The column of `symbol`, which is given one if it is new.
+    pub fn add(&mut self, symbol: &str) -> usize {
+        if let Some(column) = self.find(symbol) {
+            return column;
+        }
+        self.0.push(symbol.to_owned());
+        self.0.len() - 1
+    }
+
+    /// A feed spells each symbol in one way throughout, so this need not fold case.
+    pub fn find(&self, symbol: &str) -> Option<usize> {
+        self.0.iter().position(|known| known == symbol)
+    }
+
+    pub fn symbol(&self, column: usize) -> Option<&str> {
+        self.0.get(column).map(String::as_str)
+    }
+}
