@@ -126,9 +126,14 @@ impl Webhook {
     pub(super) fn messages(&self, start: &str, text: &str) -> Vec<String> {
         let size = |text: &str| text.chars().map(|it| self.form.escape(it).len()).sum::<usize>();
         let room = LONGEST.saturating_sub(size(start));
-        let lines = text.split_inclusive('\n');
-        let pieces =
-            lines.flat_map(|it| it.split_inclusive(if size(it) > room { ' ' } else { '\n' }));
+        let mut pieces = Vec::new();
+        for line in text.split_inclusive('\n') {
+            if size(line) > room {
+                pieces.extend(line.split_inclusive(' '));
+            } else {
+                pieces.push(line);
+            }
+        }
         let mut parts = Vec::<String>::new();
         for piece in pieces {
             match parts.last_mut().filter(|part| size(part) + size(piece) <= room) {
@@ -145,10 +150,12 @@ impl Webhook {
         const TIMEOUT: Duration = Duration::from_secs(10);
         // An error's own words may hold the URL, and so may a reply's.
         let failed = |error: reqwest::Error| {
-            let cause = match (error.is_timeout(), error.is_connect()) {
-                (true, _) => "it timed out",
-                (_, true) => "no connection could be made",
-                _ => "the connection broke",
+            let cause = if error.is_timeout() {
+                "it timed out"
+            } else if error.is_connect() {
+                "no connection could be made"
+            } else {
+                "the connection broke"
             };
             Undelivered { cause: cause.into(), wait: Duration::ZERO, is_final: false }
         };
