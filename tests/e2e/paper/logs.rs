@@ -19,9 +19,16 @@ fn each_event_is_logged_once_however_often_the_account_restarts() {
     for case in [Case::hourly(), Case::portfolio(), guarded] {
         let unbroken = case.desk();
         let expected = logged(&case, &unbroken, case.live());
-        let distinct: std::collections::HashSet<_> = expected.iter().collect();
-        assert!(!expected.is_empty());
-        assert_eq!(distinct.len(), expected.len(), "{expected:#?}");
+        // A pair that is chosen again warms up on some of the same bars, and so repeats a signal.
+        let mut fills: Vec<_> = expected.iter().filter(|line| line.contains("fill: ")).collect();
+        let count = fills.len();
+        fills.sort();
+        fills.dedup();
+        assert_eq!(fills.len(), count);
+        let stored = "SELECT count(*) FROM events WHERE kind = 'fill'";
+        let db = Connection::open(unbroken.path("a.db")).unwrap();
+        assert_eq!(db.query_row(stored, [], |row| row.get(0)), Ok(count));
+        assert_ne!(count, 0);
 
         let desk = case.desk();
         let mut lines = logged(&case, &desk, (case.first() + case.live()) / 2);
