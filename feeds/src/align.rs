@@ -1,7 +1,6 @@
 //! Joins two legs on the bars that both have.
 
-use spreadline_engine::market::Market;
-use spreadline_engine::{Bar, Date, Stamp, Window};
+use spreadline_engine::{Bar, Date, Quote, Stamp, Window};
 
 use crate::checks::Shift;
 use crate::series::PriceSeries;
@@ -31,29 +30,29 @@ pub struct Aligned {
 /// in order, a close of NaN counts as no price, and of bars that share a stamp the last is taken,
 /// with a [warning](Aligned::warnings).
 pub fn align(y: &PriceSeries, x: &PriceSeries) -> Aligned {
-    let market = Market::in_order([y.history(), x.history()].iter());
-    let calendar = market.stamps();
+    let (repeated, shift) = ([y.repeated_stamps(), x.repeated_stamps()], Shift::between(y, x));
+    let (y, x) = (y.in_order(), x.in_order());
     let mut bars = Vec::with_capacity(y.dates.len().min(x.dates.len()));
-    bars.extend(market.bars([0, 1], 0..calendar.len()));
-
     let (mut only_y, mut only_x) = (Vec::new(), Vec::new());
-    if bars.len() < calendar.len() {
-        let legs = market.listings();
-        for (place, stamp) in calendar.iter().enumerate() {
-            match (legs[0].quote(place), legs[1].quote(place)) {
-                (Some(_), None) => only_y.push(*stamp),
-                (None, Some(_)) => only_x.push(*stamp),
-                _ => {}
-            }
+    let (mut next_y, mut next_x) = (0, 0);
+    for (i, j) in y.own_stamps().shared_with(x.own_stamps()) {
+        if i > next_y || j > next_x {
+            only_y.extend((next_y..i).map(|index| y.stamp(index)));
+            only_x.extend((next_x..j).map(|index| x.stamp(index)));
         }
+        let quotes = (Quote::new(y.closes[i], y.open(i)), Quote::new(x.closes[j], x.open(j)));
+        bars.push(Quote::join(y.stamp(i), quotes.0, quotes.1));
+        (next_y, next_x) = (i + 1, j + 1);
     }
+    only_y.extend((next_y..y.dates.len()).map(|index| y.stamp(index)));
+    only_x.extend((next_x..x.dates.len()).map(|index| x.stamp(index)));
     Aligned {
         bars,
         only_y: only_y.iter().map(|stamp| stamp.date).collect(),
         only_x: only_x.iter().map(|stamp| stamp.date).collect(),
         unmatched: [only_y, only_x],
-        repeated: [y.repeated_stamps(), x.repeated_stamps()],
-        shift: Shift::between(y, x),
+        repeated,
+        shift,
     }
 }
 

@@ -1,4 +1,7 @@
-use spreadline_engine::market::History;
+use std::borrow::Cow;
+
+use spreadline_engine::market::join::SeriesStamps;
+use spreadline_engine::market::{History, Market};
 use spreadline_engine::{Date, Stamp, TimeOfDay};
 
 /// One symbol's prices: in time order, each bar once, every close positive and finite.
@@ -89,9 +92,34 @@ impl PriceSeries {
             .with_opens(self.opens.clone())
     }
 
+    pub(crate) fn own_stamps(&self) -> SeriesStamps<'_> {
+        SeriesStamps { dates: &self.dates, times: &self.times }
+    }
+
+    /// Itself, or a copy that keeps the rules of a series if it was made by hand and does not.
+    pub(crate) fn in_order(&self) -> Cow<'_, Self> {
+        let has_closes =
+            self.closes.len() == self.dates.len() && !self.closes.iter().any(|it| it.is_nan());
+        if has_closes && self.has_each_bar_once() {
+            return Cow::Borrowed(self);
+        }
+        let market = Market::new(vec![self.history()]);
+        let mut copy = Self::new(&self.symbol, &self.source, &self.column);
+        for (place, stamp) in market.stamps().iter().enumerate() {
+            if let Some(quote) = market.listings()[0].quote(place) {
+                copy.push_at(*stamp, quote.close, quote.open);
+            }
+        }
+        Cow::Owned(copy)
+    }
+
+    fn has_each_bar_once(&self) -> bool {
+        self.stamps().is_sorted_by(|earlier, later| earlier < later)
+    }
+
     /// The stamps that it has more than once, as only a series that was made by hand can.
     pub(crate) fn repeated_stamps(&self) -> Vec<Stamp> {
-        if self.stamps().is_sorted_by(|earlier, later| earlier < later) {
+        if self.has_each_bar_once() {
             return Vec::new();
         }
         let mut stamps = Vec::from_iter(self.stamps());

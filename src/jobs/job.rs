@@ -64,22 +64,6 @@ impl Job {
         &self.warnings
     }
 
-    pub(super) fn warn(&self, warnings: impl IntoIterator<Item = impl AsRef<str>>) {
-        for warning in warnings {
-            self.warnings.warn(WarningKind::Result, warning.as_ref());
-        }
-    }
-
-    /// A market's files can hold hundreds of doubtful days, which would bury the result.
-    pub(super) fn warn_briefly(&self, warnings: &[String]) {
-        const SHOWN: usize = 5;
-        self.warn(warnings.iter().take(SHOWN));
-        let more = warnings.len().checked_sub(SHOWN).filter(|more| *more > 0);
-        self.warn(more.map(|more| {
-            format!("{more} more about the prices; --json and the report list them all")
-        }));
-    }
-
     pub(super) fn warn_all(&self, warnings: &[Warning]) {
         for warning in warnings {
             self.warnings.send(warning);
@@ -156,7 +140,7 @@ impl Job {
     ) -> Result<Findings, Error> {
         if let Some(mut out) = out {
             findings.stage(&mut out)?;
-            self.warn(out.leftovers_warning());
+            self.warn_all(&WarningKind::Output.of_each(out.leftovers_warning()));
             findings.saved = Some(out.commit()?);
         }
         Ok(findings)

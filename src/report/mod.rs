@@ -21,4 +21,3 @@ pub(crate) use sections::{
     benchmark, facts, outcome, outcome_sheets, policies, surface, tear_sheet, warnings,
 };
 pub(crate) use unit::Unit;
-pub(crate) use warnings as cautions;

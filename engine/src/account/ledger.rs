@@ -9,7 +9,7 @@ use crate::{Action, Exposure, Legs, Position};
 
 /// One leg of a spread.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Leg {
+pub(super) struct LedgerLeg {
     pub holding: HoldingId,
     /// The latest price that was released.
     pub price: f64,
@@ -23,7 +23,7 @@ pub(super) struct Leg {
 #[derive(Debug)]
 pub(crate) struct Ledger {
     pub(super) spread: SpreadLegs,
-    pub(super) legs: Vec<Leg>,
+    pub(super) legs: Vec<LedgerLeg>,
     pub(super) terms: BrokerSettings,
     /// What its fills and costs have added to the account's cash.
     pub(super) cash: f64,
@@ -36,7 +36,7 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     pub(super) fn new(spread: SpreadLegs, holdings: &mut Holdings, terms: BrokerSettings) -> Self {
-        let leg = |symbol| Leg {
+        let leg = |symbol| LedgerLeg {
             holding: holdings.id_of(symbol),
             price: 0.0,
             shares: 0.0,
@@ -69,7 +69,7 @@ impl Ledger {
     pub(super) fn revalue(&mut self) {
         let Some(position) = &mut self.position else { return };
         let (mut gross, mut net, mut gain) = (0.0, 0.0, 0.0);
-        for Leg { shares, price, entry_price, .. } in &self.legs {
+        for LedgerLeg { shares, price, entry_price, .. } in &self.legs {
             gross += shares.abs() * price;
             net += shares * price;
             gain += shares * (price - entry_price);

@@ -242,14 +242,15 @@ impl Dispatcher {
         place: usize,
         cause: &Event,
     ) -> Result<(), BrokenRule> {
-        // On most bars an actor gives one hedge or one value, which is read where it lies.
+        // On most bars an actor gives one hedge or one value, which is read where it lies. These two
+        // patterns own no memory, so the call to drop them is spared.
         match self.ctx.outbox[..] {
             [Output::Hedge(hedge)] => {
-                self.ctx.outbox.pop();
+                std::mem::forget(self.ctx.outbox.pop());
                 self.take_hedge(log, place, cause, hedge)
             }
             [Output::Value(Value { name: Text::Borrowed(name), value })] => {
-                self.ctx.outbox.pop();
+                std::mem::forget(self.ctx.outbox.pop());
                 self.take_value(log, place, Value { name: name.into(), value });
                 Ok(())
             }

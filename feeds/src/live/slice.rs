@@ -116,7 +116,7 @@ impl Slice {
     }
 
     pub(super) fn of_pair(bar: &Bar, y: &SymbolName, x: &SymbolName) -> Self {
-        let [y_prices, x_prices] = spreadline_engine::Quote::split(bar);
+        let [y_prices, x_prices] = [0, 1].map(|leg| spreadline_engine::Quote::of_leg(bar, leg));
         let quotes =
             [(y.clone(), Quote::unscaled(y_prices)), (x.clone(), Quote::unscaled(x_prices))];
         Self::new(bar.stamp(), quotes)

@@ -5,17 +5,17 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::backtest::PortfolioBacktest;
 use super::chooser::Round;
-use super::plan::Plan;
+use super::plan::{Plan, Rules};
 use crate::{Error, Progress};
 
 /// The rounds chosen so far, so that plans which differ only in how they trade choose once.
 ///
 /// It knows a selector by its name and settings, so it serves one registry.
 #[derive(Debug, Default)]
-pub struct Choices(Mutex<Vec<Known>>);
+pub struct Choices(Mutex<Vec<KnownChoice>>);
 
 #[derive(Debug)]
-struct Known {
+struct KnownChoice {
     market: u64,
     plan: Plan,
     warm_up: usize,
@@ -34,12 +34,8 @@ impl Choices {
     ) -> Result<Arc<[Round]>, Error> {
         let (plan, warm_up) = (&backtest.plan, backtest.chooser()?.warm_up());
         let market = backtest.market.digest(fingerprint);
-        let terms =
-            |it: &Plan| (it.schedule, it.to, it.rules.max_per_symbol, it.strategy.fixed_beta);
-        let serves = |known: &&Known| {
-            (known.market, known.warm_up, terms(&known.plan)) == (market, warm_up, terms(plan))
-                && (&known.plan.selector, &known.plan.roster) == (&plan.selector, &plan.roster)
-                && known.plan.rules.size >= plan.rules.size
+        let serves = |known: &&KnownChoice| {
+            known.market == market && known.warm_up == warm_up && chooses_for(&known.plan, plan)
         };
         let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = all().iter().rfind(serves) {
@@ -56,9 +52,25 @@ impl Choices {
             });
         }
         let rounds: Arc<[Round]> = backtest.choose(progress)?.into();
-        all().push(Known { market, plan: plan.clone(), warm_up, rounds: rounds.clone() });
+        all().push(KnownChoice { market, plan: plan.clone(), warm_up, rounds: rounds.clone() });
         Ok(rounds)
     }
+}
+
+/// Whether the pairs that the `known` plan chose start with those that `plan` would. Each setting is
+/// named, so that a new one fails to compile until someone says whether it bears on the choice.
+fn chooses_for(known: &Plan, plan: &Plan) -> bool {
+    let Plan { selector, schedule, to, rules, roster, strategy } = plan;
+    // The limits act on entries, after the pairs are chosen.
+    let Rules { size, max_per_symbol, max_open: _, max_gross: _ } = rules;
+    known.selector == *selector
+        && known.schedule == *schedule
+        && known.to == *to
+        && known.roster == *roster
+        && known.rules.size >= *size
+        && known.rules.max_per_symbol == *max_per_symbol
+        // Of the strategy only this counts, and the warm-up.
+        && known.strategy.fixed_beta == strategy.fixed_beta
 }
 
 fn fingerprint(market: &Market) -> u64 {

@@ -29,7 +29,6 @@ mod settings;
 mod shard;
 mod shard_text;
 mod share;
-mod stamps;
 mod tested_pairs;
 #[cfg(test)]
 mod tests;

@@ -1,9 +1,9 @@
 use std::ops::Range;
 
+use spreadline_engine::market::join::SeriesStamps;
 use spreadline_engine::{Bar, Date, Quote, TimeOfDay, Window};
 
 use super::error::Error;
-use super::stamps::SymbolStamps;
 
 /// One symbol's prices: in time order, each bar once, every close positive and finite.
 #[derive(Debug, Clone, Copy)]
@@ -31,8 +31,8 @@ impl<'a> Prices<'a> {
         Self { times, ..self }
     }
 
-    pub(super) const fn stamps(&self) -> SymbolStamps<'a> {
-        SymbolStamps { dates: self.dates, times: self.times }
+    pub(super) const fn stamps(&self) -> SeriesStamps<'a> {
+        SeriesStamps { dates: self.dates, times: self.times }
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
@@ -41,7 +41,9 @@ impl<'a> Prices<'a> {
             "don't have one close for each date"
         } else if !self.times.is_empty() && self.times.len() != self.dates.len() {
             "don't have one time for each date"
-        } else if !(0..stamps.len()).map(|bar| stamps.at(bar)).is_sorted_by(|bar, next| bar < next)
+        } else if !(0..stamps.dates.len())
+            .map(|bar| stamps.at(bar))
+            .is_sorted_by(|bar, next| bar < next)
         {
             "are not in date order, each day once"
         } else if !self.closes.iter().all(|close| close.is_finite() && *close > 0.0) {
@@ -60,7 +62,7 @@ impl<'a> Prices<'a> {
     /// A bar for each stamp up to `last` at which both this, as Y, and `x` have a price.
     pub(super) fn bars_with(&self, x: &Self, last: Date) -> Vec<Bar> {
         let stamps = self.stamps().cut(0..self.dates.partition_point(|date| *date <= last));
-        let mut bars = Vec::with_capacity(stamps.len());
+        let mut bars = Vec::with_capacity(stamps.dates.len());
         for (y_place, x_place) in stamps.shared_with(x.stamps()) {
             bars.push(Quote::join(stamps.at(y_place), self.quote(y_place), x.quote(x_place)));
         }

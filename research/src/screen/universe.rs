@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use chrono::Timelike;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use spreadline_engine::market::join::SeriesStamps;
 use spreadline_engine::{Date, TimeOfDay, Window};
 use spreadline_stats::MIN_OBSERVATIONS;
 use spreadline_stats::batch::{Leg, test_both_ways};
@@ -14,7 +15,6 @@ use xxhash_rust::xxh3::Xxh3;
 use super::error::Error;
 use super::prices::Prices;
 use super::settings::Settings;
-use super::stamps::SymbolStamps;
 use super::tested_pairs::TestedPairs;
 
 /// A year of common days is enough for a pair, however long the window is.
@@ -65,7 +65,7 @@ pub struct LeftOut {
 pub(super) struct PreparedSymbol<'a> {
     pub prices: Prices<'a>,
     /// Its bars inside the window.
-    stamps: SymbolStamps<'a>,
+    stamps: SeriesStamps<'a>,
     /// A number that is the same for all members with the same stamps.
     calendar: usize,
     leg: Leg,
@@ -104,7 +104,7 @@ impl<'a> Universe<'a> {
         number_calendars(&mut members);
 
         let symbols = members.iter().map(|member| member.prices.symbol.to_owned()).collect();
-        let incomplete = members.iter().filter(|member| member.stamps.len() < days).count();
+        let incomplete = members.iter().filter(|member| member.stamps.dates.len() < days).count();
         let scope = Scope {
             settings,
             source: String::new(),
@@ -172,8 +172,8 @@ impl<'a> PreparedSymbol<'a> {
         if self.calendar == other.calendar {
             return Some([Cow::Borrowed(&self.leg), Cow::Borrowed(&other.leg)]);
         }
-        let mut own = Vec::with_capacity(self.stamps.len());
-        let mut others = Vec::with_capacity(self.stamps.len());
+        let mut own = Vec::with_capacity(self.stamps.dates.len());
+        let mut others = Vec::with_capacity(self.stamps.dates.len());
         for (own_place, other_place) in self.stamps.shared_with(other.stamps) {
             own.push(self.leg.levels()[own_place]);
             others.push(other.leg.levels()[other_place]);
@@ -186,7 +186,7 @@ impl<'a> PreparedSymbol<'a> {
 
     /// The leg of `kept`, which are some of its levels. It is made anew only if any were left out.
     fn leg_of(&self, kept: &[f64]) -> Cow<'_, Leg> {
-        if kept.len() == self.stamps.len() {
+        if kept.len() == self.stamps.dates.len() {
             Cow::Borrowed(&self.leg)
         } else {
             Cow::Owned(Leg::new(kept))
@@ -196,7 +196,7 @@ impl<'a> PreparedSymbol<'a> {
 
 fn number_calendars(members: &mut [PreparedSymbol]) {
     let mut known = HashMap::new();
-    let mut previous: Option<(SymbolStamps, usize)> = None;
+    let mut previous: Option<(SeriesStamps, usize)> = None;
     for (index, member) in members.iter_mut().enumerate() {
         // Most symbols have their neighbour's days, and comparing is much faster than hashing.
         let same =

@@ -126,7 +126,7 @@ pub fn fetch(options: &FetchOptions, job: &Job) -> Result<Findings, Error> {
         ));
     }
     warnings.splice(0..0, currencies.warning());
-    job.warn_briefly(&warnings);
+    job.warn_of_first_few(&WarningKind::Prices.of_each(&warnings));
     let files: Vec<&str> = series.iter().map(|it| it.file.as_str()).collect();
     let files = if files.len() > 20 { counted(files.len(), "file") } else { files.join(", ") };
     let saved = (!series.is_empty()).then(|| format!("wrote {files} in {}", folder.display()));

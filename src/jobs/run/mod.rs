@@ -14,7 +14,8 @@ use super::job::Job;
 use super::subject::load;
 use crate::Error;
 use crate::report::benchmark::Benchmark;
-use crate::report::{cautions, tear_sheet};
+use crate::report::tear_sheet;
+use crate::report::warnings::replay_warnings;
 use crate::scenario::Use;
 
 /// Replays a scenario. Its tables are `daily`, `trades` and `monthly`; a portfolio adds `rounds`
@@ -34,8 +35,7 @@ pub fn run(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
     });
 
     let benchmark = subject.setup().benchmark.as_ref().map(|it| Benchmark::measure(&outcome, it));
-    let mut warnings =
-        WarningKind::Result.of_each(cautions::warnings(&outcome, subject.strategy()));
+    let mut warnings = WarningKind::Result.of_each(replay_warnings(&outcome, subject.strategy()));
     warnings.extend(
         WarningKind::Coverage.of_each(benchmark.as_ref().and_then(|it| it.warning(&outcome))),
     );

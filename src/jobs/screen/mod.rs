@@ -131,7 +131,7 @@ fn prepared(
 ) -> Result<Findings, Error> {
     let scenario = inputs.market_scenario(&job.registry)?;
     let (series, source, mut warnings) = load(inputs, &scenario, &options.reading(&scenario))?;
-    job.warn_briefly(&warnings);
+    job.warn_of_first_few(&WarningKind::Prices.of_each(&warnings));
     let settings = options.settings(&scenario, &series, job)?;
     let mut serious = serious_warnings(&series, &settings);
     serious.retain(|warning| !warnings.contains(&warning.text));

@@ -18,7 +18,8 @@ use crate::report::policies::{
     SCORE_HEADERS, left_out, never_exits, rivals_chart, score_cells, sweep_sheet,
 };
 use crate::report::surface::{other_settings, reach, surface};
-use crate::report::{Medium, Page, Table, cautions};
+use crate::report::warnings::{held_overnight, replay_warnings};
+use crate::report::{Medium, Page, Table};
 
 pub fn study(mut subject: PortfolioSubject, job: &Job) -> Result<Findings, Error> {
     let (experiment, out) = (&subject.experiment, job.open()?);
@@ -35,10 +36,10 @@ pub fn study(mut subject: PortfolioSubject, job: &Job) -> Result<Findings, Error
     let warnings = match &found.in_sample.sweep {
         Some(sweep) => {
             let stuck = never_exits(subject.strategy(), &found.in_sample.policy, &[]);
-            let overnight = cautions::held_overnight(judged(&found), subject.strategy());
+            let overnight = held_overnight(judged(&found), subject.strategy());
             [left_out(sweep), stuck, overnight].into_iter().flatten().collect()
         }
-        None => cautions::warnings(judged(&found), subject.strategy()),
+        None => replay_warnings(judged(&found), subject.strategy()),
     };
     let warnings = WarningKind::Result.of_each(warnings);
     job.warn_all(&warnings);

@@ -158,7 +158,7 @@ impl Desk {
             let quote = slice.get(columns.symbol(key.column)?)?;
             Some(Quote::new(quote.close, quote.open))
         };
-        self.book.step(slice.stamp, quote_of, false).await.map_err(|error| *error)?;
+        self.book.step(slice.stamp, &quote_of, false).await.map_err(|error| *error)?;
         for record in self.book.records() {
             // The format keeps the events of a portfolio's warm-ups, and not those of a lone pair's.
             if self.kind == BookKind::Portfolio || record.stamp() == slice.stamp {

@@ -8,7 +8,7 @@ use crate::report::format::{count, counted, number};
 use crate::report::unit::Unit;
 
 /// All that apply, to a pair or a portfolio.
-pub fn warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
+pub fn replay_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
     let checks = [ruin, no_entry, missed_exits, held_overnight, unused_beta];
     checks.iter().filter_map(|check| check(outcome, strategy)).collect()
 }

@@ -140,7 +140,12 @@ impl LineReader {
     fn read_json(&self, line: &str) -> Result<LineRow, LineFault> {
         match json::parse(line, &self.symbols).ok_or(LineFault::Malformed)? {
             JsonLine::Bar(bar) => {
-                let quotes = self.symbols.iter().cloned().zip(Quote::split(&bar)).collect();
+                let quotes = self
+                    .symbols
+                    .iter()
+                    .cloned()
+                    .zip([0, 1].map(|leg| Quote::of_leg(&bar, leg)))
+                    .collect();
                 Ok(LineRow { stamp: bar.stamp(), quotes })
             }
             JsonLine::Table { header, row } => {

@@ -40,36 +40,36 @@ pub(super) fn affordable_policies(one: &PreparedBacktest) -> usize {
     (BUDGET / FEWEST_TRIALS / one.effort()).max(FEWEST_POLICIES)
 }
 
-/// Ranks the best of `entrants` on the real prices among their bests on surrogates.
+/// Ranks the best of `candidates` on the real prices among their bests on surrogates.
 pub(super) fn luck(
-    entrants: &[PreparedBacktest],
+    candidates: &[PreparedBacktest],
     thinned: bool,
     plan: &TestPlan,
     progress: &Progress,
 ) -> Result<Luck, Error> {
-    let effort: usize = entrants.iter().map(PreparedBacktest::effort).sum();
+    let effort: usize = candidates.iter().map(PreparedBacktest::effort).sum();
     let affordable = COUNTS.into_iter().find(|count| count * effort <= BUDGET);
     let surrogates = plan.surrogates.or(affordable).unwrap_or(FEWEST_TRIALS);
     progress.expect((1 + surrogates) * effort);
-    let year = entrants[0].bars_per_year();
+    let year = candidates[0].bars_per_year();
     let best = |replay: &dyn Fn(&PreparedBacktest) -> Result<Outcome, Error>| {
-        let score = |entrant: &PreparedBacktest| {
+        let score = |candidate: &PreparedBacktest| {
             progress.proceed()?;
-            let sharpe = ReturnSums::of(replay(entrant)?.returns()).sharpe(year);
-            progress.advance(entrant.effort());
+            let sharpe = ReturnSums::of(replay(candidate)?.returns()).sharpe(year);
+            progress.advance(candidate.effort());
             Ok(sharpe)
         };
-        let sharpes = entrants.iter().map(score).collect::<Result<Vec<_>, Error>>()?;
+        let sharpes = candidates.iter().map(score).collect::<Result<Vec<_>, Error>>()?;
         Ok(best_of(sharpes).map(|(_, sharpe)| sharpe))
     };
-    let real = best(&|entrant| entrant.backtest.replay(&entrant.rounds))?;
-    let bars = entrants[0].backtest.market.stamps().len();
+    let real = best(&|candidate| candidate.backtest.replay(&candidate.rounds))?;
+    let bars = candidates[0].backtest.market.stamps().len();
     let rivals = score_rivals(surrogates, progress, |n| {
-        let coins: Vec<_> = coins(plan.seed, n).take(bars).collect();
-        best(&|entrant| replay_flipped(entrant, &coins))
+        let flips: Vec<_> = coins(plan.seed, n).take(bars).collect();
+        best(&|candidate| replay_flipped(candidate, &flips))
     })?;
     let overall = Comparison::new(real, rivals);
-    let (in_sample_p_value, policies) = (overall.p_value, entrants.len());
+    let (in_sample_p_value, policies) = (overall.p_value, candidates.len());
     Ok(Luck {
         overall,
         in_sample_p_value,
@@ -80,40 +80,42 @@ pub(super) fn luck(
     })
 }
 
-/// Ranks `entrant` among the same rules on random pairs.
+/// Ranks `candidate` among the same rules on random pairs.
 pub(super) fn selection(
-    entrant: &PreparedBacktest,
+    candidate: &PreparedBacktest,
     plan: &TestPlan,
     progress: &Progress,
 ) -> Result<Selection, Error> {
-    /// Fitting the pairs takes about twice as long as trading them.
-    const DEARER: usize = 3;
-    let (chooser, effort) = (entrant.backtest.chooser()?, DEARER * entrant.effort());
+    /// A draw costs this many replays, since fitting the pairs takes about twice as long as trading them.
+    const COST_OF_A_DRAW: usize = 3;
+    let (chooser, effort) = (candidate.backtest.chooser()?, COST_OF_A_DRAW * candidate.effort());
     progress.expect(plan.draws * effort);
-    let real = entrant.score(&entrant.backtest.replay(&entrant.rounds)?).sharpe;
+    let real = candidate.score(&candidate.backtest.replay(&candidate.rounds)?).sharpe;
     let rivals = score_rivals(plan.draws, progress, |n| {
-        // The luck test's coins have the streams below these.
+        // The luck test's flips have the streams below these.
         let draw =
             |round: &Round| chooser.draw(round, plan.seed, (n + 1) << 32 | round.number as u64);
-        let outcome = entrant.backtest.replay(&Vec::from_iter(entrant.rounds.iter().map(draw)))?;
+        let outcome =
+            candidate.backtest.replay(&Vec::from_iter(candidate.rounds.iter().map(draw)))?;
         progress.advance(effort);
-        Ok(entrant.score(&outcome).sharpe)
+        Ok(candidate.score(&outcome).sharpe)
     })?;
     Ok(Selection { comparison: Comparison::new(real, rivals), draws: plan.draws })
 }
 
 /// Trades each round on a surrogate of its own, which starts from the real prices before it and
-/// runs to the close of its positions. `coins` has one for each bar of the calendar.
+/// runs to the close of its positions. `flips` says of each bar of the calendar whether its
+/// returns change sign.
 fn replay_flipped(
     PreparedBacktest { backtest, rounds }: &PreparedBacktest,
-    coins: &[bool],
+    flips: &[bool],
 ) -> Result<Outcome, Error> {
     let (listings, end) = (backtest.market.listings(), backtest.traded().end);
     let make = |(round, bars): (&Round, Range<usize>)| {
         let mut made = BTreeMap::new();
         for column in round.picks.iter().flat_map(|pick| pick.columns) {
             made.entry(column).or_insert_with(|| {
-                flipped(&listings[column], bars.start..end.min(bars.end + 1), coins)
+                flipped(&listings[column], bars.start..end.min(bars.end + 1), flips)
             });
         }
         (bars.start, made)
@@ -127,17 +129,17 @@ fn replay_flipped(
     backtest.simulation(&backtest.schedule(rounds), &prices).replay()
 }
 
-/// `listing` over `bars` alone. A return across a gap takes the coin of the bar that ends it.
-fn flipped(listing: &Listing, bars: Range<usize>, coins: &[bool]) -> Listing {
+/// `listing` over `bars` alone. A return across a gap is flipped or kept with the bar that ends it.
+fn flipped(listing: &Listing, bars: Range<usize>, flips: &[bool]) -> Listing {
     let last = listing.closes[..bars.start].iter().rfind(|close| !close.is_nan());
     let mut flipper = Flipper::after(*last.expect("an eligible symbol has a price"));
     let (mut closes, mut opens) = (Vec::with_capacity(bars.len()), Vec::new());
     for bar in bars {
-        opens.extend(listing.opens.get(bar).map(|open| flipper.peek(*open, coins[bar])));
+        opens.extend(listing.opens.get(bar).map(|open| flipper.peek(*open, flips[bar])));
         closes.push(
             listing
                 .quote(bar)
-                .map_or(f64::NAN, |Quote { close, .. }| flipper.advance(close, coins[bar])),
+                .map_or(f64::NAN, |Quote { close, .. }| flipper.advance(close, flips[bar])),
         );
     }
     Listing::new("", closes, opens)
@@ -148,7 +150,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_surrogate_starts_from_the_last_real_price_and_a_gap_takes_the_coin_that_ends_it() {
+    fn a_surrogate_starts_from_the_last_real_price_and_a_gap_is_flipped_with_the_bar_that_ends_it()
+    {
         let closes = vec![100.0, f64::NAN, 200.0, f64::NAN, 50.0, 100.0];
         let listing = Listing::new("A", closes, vec![100.0; 6]);
         let made = flipped(&listing, 2..6, &[false, false, true, false, true, false]);
