@@ -1,6 +1,7 @@
 use chrono::NaiveTime;
 
-use crate::{Action, Date, Formation, Hedge, Pair, Position, Side, Signal, Stamp, Text, Value};
+use super::outbox::{Outbox, Output};
+use crate::{Action, Date, Formation, Hedge, Pair, Position, Side, Signal, Stamp, Text};
 
 /// All that an actor may know besides its events, and all that it may do.
 ///
@@ -18,19 +19,9 @@ pub struct Context {
     /// A copy of the spread's position. The account's own is out of an actor's reach.
     pub(crate) position: Option<Position>,
     pub(crate) equity: f64,
-    pub(crate) outbox: Vec<Output>,
+    pub(super) outbox: Outbox,
     /// Set by an actor that has no synchronous handler.
     pub(crate) unhandled: bool,
-}
-
-/// What an actor asked for. Bars and fills are absent, so none can be forged.
-#[derive(Debug)]
-pub(crate) enum Output {
-    Hedge(Hedge),
-    Signal { signal: Signal, may_stop: bool },
-    Refuse(Text),
-    Order(f64),
-    Value(Value),
 }
 
 impl Context {
@@ -43,7 +34,7 @@ impl Context {
             hedge: None,
             position: None,
             equity: capital,
-            outbox: Vec::new(),
+            outbox: Outbox::default(),
             unhandled: false,
         }
     }
@@ -101,7 +92,7 @@ impl Context {
     /// Publishes today's hedge, in answer to [`Event::DayStart`](crate::Event::DayStart).
     #[inline]
     pub fn set_hedge(&mut self, hedge: Hedge) {
-        self.outbox.push(Output::Hedge(hedge));
+        self.outbox.push_hedge(hedge);
     }
 
     /// Asks to open a position, in answer to a bar or a spread.
@@ -148,7 +139,7 @@ impl Context {
     #[inline]
     pub fn publish(&mut self, name: impl Into<Text>, value: f64) {
         if value.is_finite() {
-            self.outbox.push(Output::Value(Value { name: name.into(), value }));
+            self.outbox.push_value(name.into(), value);
         }
     }
 }

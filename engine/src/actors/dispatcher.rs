@@ -7,7 +7,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use futures_util::FutureExt;
 
 use super::actor::{Actor, ActorResult};
-use super::context::{Context, Output};
+use super::context::Context;
+use super::outbox::{Contents, Output};
 use super::value_names::ValueNames;
 use crate::error::StepResult;
 use crate::events::EventLog;
@@ -200,7 +201,7 @@ impl Dispatcher {
                 return Ok(Some(place));
             }
             self.take_answer(log, place, event, handled)?;
-            if self.entry_answer.is_some() {
+            if event.is_entry() && self.entry_answer.is_some() {
                 break;
             }
         }
@@ -217,7 +218,6 @@ impl Dispatcher {
         handled: std::thread::Result<ActorResult>,
     ) -> StepResult {
         let failure = match handled {
-            Ok(Ok(())) if self.ctx.outbox.is_empty() => return Ok(()),
             Ok(Ok(())) => match self.take_outputs(log, place, cause) {
                 Ok(()) => return Ok(()),
                 Err(rule) => rule.into(),
@@ -242,31 +242,29 @@ impl Dispatcher {
         place: usize,
         cause: &Event,
     ) -> Result<(), BrokenRule> {
-        // On most bars an actor gives one hedge or one value, which is read where it lies. These two
-        // patterns own no memory, so the call to drop them is spared.
-        match self.ctx.outbox[..] {
-            [Output::Hedge(hedge)] => {
-                std::mem::forget(self.ctx.outbox.pop());
-                self.take_hedge(log, place, cause, hedge)
+        match self.ctx.outbox.contents {
+            Contents::Empty => return Ok(()),
+            Contents::OneHedge(hedge) => self.take_hedge(log, place, cause, hedge)?,
+            Contents::OneValue(name, value) if self.names.is_repeat(name, place) => {
+                self.keep_value(log, place, Value { name: name.into(), value });
             }
-            [Output::Value(Value { name: Text::Borrowed(name), value })] => {
-                std::mem::forget(self.ctx.outbox.pop());
+            Contents::OneValue(name, value) => {
                 self.take_value(log, place, Value { name: name.into(), value });
-                Ok(())
             }
-            _ => self.take_each_output(log, place, cause),
+            Contents::Listed => self.take_listed(log, place, cause)?,
         }
+        self.ctx.outbox.contents = Contents::Empty;
+        Ok(())
     }
 
     #[inline(never)]
-    fn take_each_output(
+    fn take_listed(
         &mut self,
         log: &mut EventLog,
         place: usize,
         cause: &Event,
     ) -> Result<(), BrokenRule> {
-        self.ctx.outbox.reverse();
-        while let Some(output) = self.ctx.outbox.pop() {
+        while let Some(output) = self.ctx.outbox.next_listed() {
             match output {
                 Output::Hedge(hedge) => self.take_hedge(log, place, cause, hedge)?,
                 Output::Value(value) => self.take_value(log, place, value),
@@ -302,9 +300,13 @@ impl Dispatcher {
         Ok(())
     }
 
-    #[inline(always)]
     fn take_value(&mut self, log: &mut EventLog, place: usize, Value { name, value }: Value) {
-        let value = Value { name: self.names.unique(name, place), value };
+        let name = self.names.unique(name, place);
+        self.keep_value(log, place, Value { name, value });
+    }
+
+    #[inline(always)]
+    fn keep_value(&mut self, log: &mut EventLog, place: usize, value: Value) {
         if log.keeps_routine {
             self.record(log, self.actors[place].name, &Event::Value(value));
         } else {

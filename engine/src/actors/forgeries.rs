@@ -28,7 +28,7 @@
 //! ```
 //! ```compile_fail,E0616
 //! # use spreadline_engine::*;
-//! fn act(ctx: &mut Context) { ctx.outbox.clear(); }
+//! fn act(ctx: &mut Context) { let _ = &ctx.outbox; }
 //! ```
 //!
 //! It cannot make a fill or a stamp, or name a price:

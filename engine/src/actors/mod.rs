@@ -3,6 +3,7 @@
 mod actor;
 mod context;
 mod dispatcher;
+mod outbox;
 mod value_names;
 
 #[cfg(doctest)]

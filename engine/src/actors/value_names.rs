@@ -19,16 +19,14 @@ impl ValueNames {
         Self { used: vec![(VOLATILITY.into(), sizer)], last: None }
     }
 
-    /// Leaves `name` as it is for its first user. For the next ones it is `name_2`, `name_3`, ….
+    /// Whether `name` is the very literal that `actor` published last, and so stays as it is.
     #[inline(always)]
-    pub fn unique(&mut self, name: Text, actor: usize) -> Text {
-        match self.last {
-            Some((last, user)) if user == actor && std::ptr::eq(last, &*name) => name,
-            _ => self.numbered(name, actor),
-        }
+    pub fn is_repeat(&self, name: &'static str, actor: usize) -> bool {
+        self.last.is_some_and(|(last, user)| user == actor && std::ptr::eq(last, name))
     }
 
-    fn numbered(&mut self, name: Text, actor: usize) -> Text {
+    /// Leaves `name` as it is for its first user. For the next ones it is `name_2`, `name_3`, ….
+    pub fn unique(&mut self, name: Text, actor: usize) -> Text {
         let (mut earlier_users, mut is_known) = (0, false);
         for (_, user) in self.used.iter().filter(|(known, _)| same_text(known, &name)) {
             if *user == actor {
