@@ -14,49 +14,52 @@ use crate::{Action, Bar, Date, Error, Event, Mark, Spread, Stamp, Topics};
 impl SpreadTrader {
     /// The first phase, before any of the bar's prices: the hedge, and the night's costs.
     #[inline]
-    pub(crate) async fn start_bar(
+    #[expect(clippy::manual_async_fn, reason = "an `async fn` copies its arguments, on every bar")]
+    pub(crate) fn start_bar(
         &mut self,
         account: &mut Account,
         log: &mut EventLog,
         now: Stamp,
-    ) -> StepResult {
-        self.bars_played += 1;
-        account.count_bar(self.id);
-        self.show_valuation(account);
-        let actors = &mut self.actors;
-        let last_date = actors.ctx.now.date;
-        actors.ctx.now = now;
-        actors.ctx.warming_up = self.bars_played <= self.warm_up;
-        actors.ctx.hedge = None;
-        actors.has_decided = false;
-        actors.values.clear();
+    ) -> impl Future<Output = StepResult> {
+        async move {
+            self.bars_played += 1;
+            account.count_bar(self.id);
+            self.show_valuation(account);
+            let actors = &mut self.actors;
+            let last_date = actors.ctx.now.date;
+            actors.ctx.now = now;
+            actors.ctx.warming_up = self.bars_played <= self.warm_up;
+            actors.ctx.hedge = None;
+            actors.has_decided = false;
+            actors.values.clear();
 
-        if let Some(formation) = &actors.ctx.formation {
-            if let Some(through) = formation.through
-                && now.date <= through
-                && !actors.ctx.warming_up
+            if let Some(formation) = &actors.ctx.formation {
+                if let Some(through) = formation.through
+                    && now.date <= through
+                    && !actors.ctx.warming_up
+                {
+                    return Err(Error::LookAhead { date: now.date, through }.into());
+                }
+                if self.bars_played == 1 {
+                    actors.announce(log, ENGINE, Event::Formation(*formation)).await?;
+                }
+            }
+            if log.keeps_routine {
+                actors.record(log, ENGINE, &Event::DayStart);
+            }
+            if actors.deliver_routine(log, RoutineEvent::DayStart)? == Delivery::Waiting {
+                actors.finish_delivery(log).await?;
+            }
+            if actors.listens_to(Topics::HEDGE)
+                && let Some(hedge) = actors.ctx.hedge
             {
-                return Err(Error::LookAhead { date: now.date, through }.into());
+                actors.deliver(log, Event::Hedge(hedge)).await?;
             }
-            if self.bars_played == 1 {
-                actors.announce(log, ENGINE, Event::Formation(*formation)).await?;
+            if let Some(charge) = self.charge_since(account, last_date) {
+                self.actors.announce(log, BROKER, charge).await?;
             }
+            Ok(())
         }
-        if log.keeps_routine {
-            actors.record(log, ENGINE, &Event::DayStart);
-        }
-        if actors.deliver_routine(log, RoutineEvent::DayStart)? == Delivery::Waiting {
-            actors.finish_delivery(log).await?;
-        }
-        if actors.listens_to(Topics::HEDGE)
-            && let Some(hedge) = actors.ctx.hedge
-        {
-            actors.deliver(log, Event::Hedge(hedge)).await?;
-        }
-        if let Some(charge) = self.charge_since(account, last_date) {
-            self.actors.announce(log, BROKER, charge).await?;
-        }
-        Ok(())
     }
 
     /// Has the account charge for the nights since `last_date`.
@@ -124,51 +127,54 @@ impl SpreadTrader {
 
     /// The fourth phase: the actors see the prices, and decide.
     #[inline]
-    pub(crate) async fn decide(
+    #[expect(clippy::manual_async_fn, reason = "an `async fn` copies its arguments, on every bar")]
+    pub(crate) fn decide(
         &mut self,
         account: &mut Account,
         log: &mut EventLog,
         is_last: bool,
-    ) -> StepResult {
-        self.show_valuation(account);
-        let actors = &mut self.actors;
-        let had_hedge = actors.ctx.hedge.is_some();
-        let bar = RoutineEvent::Bar(self.prices.bar(actors.ctx.now));
-        if actors.deliver_routine(log, bar)? == Delivery::Waiting {
-            actors.finish_delivery(log).await?;
-        }
-        if !self.untold.is_empty() {
-            for event in std::mem::take(&mut self.untold) {
-                actors.deliver(log, event).await?;
-            }
-        }
-        if !had_hedge && let Some(late_hedge) = actors.ctx.hedge {
-            actors.deliver(log, Event::Hedge(late_hedge)).await?;
-        }
-
-        self.z = None;
-        if let Some(hedge) = actors.ctx.hedge
-            && let Some(z) = hedge.z(self.logs)
-        {
-            self.z = Some(z);
-            let spread = Spread { value: hedge.spread(self.logs), z };
-            if log.keeps_routine {
-                actors.record(log, ENGINE, &Event::Spread(spread));
-            }
-            if actors.deliver_routine(log, RoutineEvent::Spread(spread))? == Delivery::Waiting {
+    ) -> impl Future<Output = StepResult> {
+        async move {
+            self.show_valuation(account);
+            let actors = &mut self.actors;
+            let had_hedge = actors.ctx.hedge.is_some();
+            let bar = RoutineEvent::Bar(self.prices.bar(actors.ctx.now));
+            if actors.deliver_routine(log, bar)? == Delivery::Waiting {
                 actors.finish_delivery(log).await?;
             }
-        }
+            if !self.untold.is_empty() {
+                for event in std::mem::take(&mut self.untold) {
+                    actors.deliver(log, event).await?;
+                }
+            }
+            if !had_hedge && let Some(late_hedge) = actors.ctx.hedge {
+                actors.deliver(log, Event::Hedge(late_hedge)).await?;
+            }
 
-        actors.has_decided = true;
-        if self.is_stopped_out && actors.ctx.position().is_none() {
-            self.is_stopped_out = !self.z.is_some_and(|z| actors.is_inside_band(z));
+            self.z = None;
+            if let Some(hedge) = actors.ctx.hedge
+                && let Some(z) = hedge.z(self.logs)
+            {
+                self.z = Some(z);
+                let spread = Spread { value: hedge.spread(self.logs), z };
+                if log.keeps_routine {
+                    actors.record(log, ENGINE, &Event::Spread(spread));
+                }
+                if actors.deliver_routine(log, RoutineEvent::Spread(spread))? == Delivery::Waiting {
+                    actors.finish_delivery(log).await?;
+                }
+            }
+
+            actors.has_decided = true;
+            if self.is_stopped_out && actors.ctx.position().is_none() {
+                self.is_stopped_out = !self.z.is_some_and(|z| actors.is_inside_band(z));
+            }
+            if !actors.signals.is_empty() {
+                // Boxed, so that the many bars with nothing to decide don't carry its state.
+                Box::pin(self.place_orders(account, log, is_last)).await?;
+            }
+            Ok(())
         }
-        if !actors.signals.is_empty() {
-            // Boxed, so that the many bars with nothing to decide don't carry its state.
-            Box::pin(self.place_orders(account, log, is_last)).await?;
-        }
-        Ok(())
     }
 
     /// Whether any of its actors wants the last phase.
