@@ -139,7 +139,7 @@ pub struct Played {
 }
 
 impl Played {
-    /// Every wish to enter or exit, whether or not it was met.
+    /// Every signal to enter or exit, whether or not it was met.
     pub fn signals(&self) -> Vec<(usize, Action)> {
         self.pick(|event| if let Event::Signal(it) = event { Some(it.action) } else { None })
     }
