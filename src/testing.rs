@@ -48,7 +48,7 @@ impl Default for Rig {
             .formation(Formation::new(hedge, Some(10.0), Date::MIN))
             .estimator(StaticHedge::default())
             .signal(ZScore::new(2.0, 0.5))
-            .sizer(FixedSize)
+            .sizer(RigSizer)
             .broker(BrokerSettings::default().with_cost(0.0).with_fill(FillTiming::SameClose));
         Self(builder)
     }
@@ -186,10 +186,10 @@ impl Played {
     }
 }
 
-struct FixedSize;
+struct RigSizer;
 
 #[async_trait]
-impl Actor for FixedSize {
+impl Actor for RigSizer {
     async fn on_event(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
         if event.is_entry() {
             ctx.order(10_000.0);

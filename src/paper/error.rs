@@ -3,7 +3,7 @@ use spreadline_engine::{BoxError, Date, InvalidSetting};
 /// The format of the account files that this release writes. It reads every earlier one too.
 pub const FORMAT: i32 = 2;
 
-pub(super) type Result<T> = std::result::Result<T, PaperError>;
+pub(super) type PaperResult<T> = Result<T, PaperError>;
 
 /// Why a paper account could not be opened, or stopped. Every committed day is kept.
 #[derive(Debug, thiserror::Error)]

@@ -16,7 +16,7 @@ pub struct ReadError {
     pub(crate) no_price: bool,
 }
 
-pub type Result<T> = std::result::Result<T, ReadError>;
+pub type ReadResult<T> = Result<T, ReadError>;
 
 impl ReadError {
     pub(crate) fn new(problem: impl Into<String>) -> Self {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::error::Result;
+use super::error::ReadResult;
 use super::inputs::{self, PriceSource};
 use super::options::ReadOptions;
 use super::symbols::{self, Prices};
@@ -15,7 +15,7 @@ pub(crate) fn read_growing(
     sources: &[PriceSource],
     wanted: Option<&[String]>,
     options: &ReadOptions,
-) -> Result<Prices> {
+) -> ReadResult<Prices> {
     let mut inputs = inputs::list(sources)?;
     let mut unfinished = Vec::new();
     for input in &mut inputs {

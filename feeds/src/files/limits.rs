@@ -2,7 +2,7 @@
 //!
 //! For scale: the closes of 5,000 symbols over 40 years take 0.5 GB, in lines of 50 kB.
 
-use super::error::{ReadError, Result};
+use super::error::{ReadError, ReadResult};
 
 /// The most bytes in a file, packed or unpacked.
 pub const FILE_BYTES: u64 = 8 << 30;
@@ -15,7 +15,7 @@ const PACKING: u64 = 200;
 /// What any packed file may unpack to, however small it is.
 const ALWAYS_UNPACKED: u64 = 32 << 20;
 
-pub fn check_size(bytes: u64) -> Result<()> {
+pub fn check_size(bytes: u64) -> ReadResult<()> {
     if bytes <= FILE_BYTES {
         return Ok(());
     }
@@ -26,7 +26,7 @@ pub fn check_size(bytes: u64) -> Result<()> {
 }
 
 /// Checks what a file of `packed` bytes has unpacked to so far.
-pub fn check_unpacked(packed: usize, unpacked: u64) -> Result<()> {
+pub fn check_unpacked(packed: usize, unpacked: u64) -> ReadResult<()> {
     if unpacked > ALWAYS_UNPACKED.max(PACKING.saturating_mul(packed as u64)) {
         return Err(ReadError::new(format!(
             "the file unpacks to more than the limit of {PACKING} times its size, which prices do not; if it is a price file, save it as plain CSV"
@@ -35,7 +35,7 @@ pub fn check_unpacked(packed: usize, unpacked: u64) -> Result<()> {
     check_size(unpacked)
 }
 
-pub fn check_line(line: usize, bytes: usize) -> Result<()> {
+pub fn check_line(line: usize, bytes: usize) -> ReadResult<()> {
     if bytes <= LINE_BYTES {
         return Ok(());
     }
@@ -45,7 +45,7 @@ pub fn check_line(line: usize, bytes: usize) -> Result<()> {
     Err(ReadError::at(line, problem))
 }
 
-pub fn check_columns(line: usize, columns: usize) -> Result<()> {
+pub fn check_columns(line: usize, columns: usize) -> ReadResult<()> {
     if columns <= COLUMNS {
         return Ok(());
     }
@@ -63,7 +63,7 @@ pub fn too_large() -> ReadError {
 
 /// Makes room for `more` items, where a plain `Vec` would end the program for want of it.
 #[inline]
-pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> ReadResult<()> {
     items
         .try_reserve(more)
         .or_else(|_| items.try_reserve_exact(more.max(items.len() / 8)))
@@ -71,7 +71,7 @@ pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
 }
 
 /// Checks that `bytes` more can be had, before work that will take about that many.
-pub fn check_room(bytes: usize) -> Result<()> {
+pub fn check_room(bytes: usize) -> ReadResult<()> {
     if bytes < 32 << 20 {
         Ok(())
     } else {

@@ -13,7 +13,7 @@
 //!
 //! | folder | turns | entry | hands on |
 //! |---|---|---|---|
-//! | `cells` | bytes into cells | `open` | `Table` |
+//! | `cells` | bytes into cells | `open` | `CellTable` |
 //! | `frame` | cells into a table, among titles and footers | `find` | `TableFrame` |
 //! | `layout` | columns into roles | `find` | `Layout` |
 //! | `values` | text into dates and numbers | `PriceSheet::new` | `PriceSheet` |

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use spreadline_engine::{Date, InvalidSetting, Window};
 
 use super::spelling::date::DateOrder;
-use super::spelling::number::Mark;
+use super::spelling::number::DecimalMark;
 use crate::timetable::{Timetable, Zone};
 
 /// Settles what a file leaves ambiguous. Ordinary files need none of these.
@@ -66,7 +66,7 @@ pub struct ReadSettings {
     pub filter: Vec<Condition>,
     pub adjust: Adjust,
     pub window: Option<Window>,
-    pub decimal: Option<Mark>,
+    pub decimal: Option<DecimalMark>,
     /// The bars to make, on the clock of whichever option names a zone.
     pub timetable: Timetable,
     pub keeps_rows: bool,
@@ -198,10 +198,10 @@ fn keep(text: &str) -> Option<Keep> {
     }
 }
 
-fn mark(text: &str) -> Option<Mark> {
+fn mark(text: &str) -> Option<DecimalMark> {
     match text.to_lowercase().as_str() {
-        "." | "point" | "dot" | "period" => Some(Mark::Point),
-        "," | "comma" => Some(Mark::Comma),
+        "." | "point" | "dot" | "period" => Some(DecimalMark::Point),
+        "," | "comma" => Some(DecimalMark::Comma),
         _ => None,
     }
 }

@@ -114,7 +114,7 @@ fn summary(runs: &[Replayed]) -> String {
     };
     to_json(&json!({
         "runs": runs.iter().map(labelled).collect::<Vec<_>>(),
-        "caution": page::caution(runs.len()),
+        "caution": page::selection_warning(runs.len()),
         "warnings": replayed::warnings(runs),
         "version": VERSION,
     }))

@@ -11,7 +11,7 @@ use crate::report::{Chart, Medium, Page, Table};
 /// More lines than these can't be told apart.
 const DRAWN: usize = 12;
 
-pub fn caution(runs: usize) -> String {
+pub fn selection_warning(runs: usize) -> String {
     format!(
         "Picking the best of these {runs} runs is itself a search: the winner's figures are flattered by the choice, and none of them allows for that. A study tests a choice on days that had no part in it."
     )
@@ -55,7 +55,7 @@ pub fn page(medium: Medium, runs: &[Replayed]) -> Page {
     }
     page.table(table);
     page.charts(|| [chart(runs)]);
-    page.alert(caution(runs.len()));
+    page.alert(selection_warning(runs.len()));
     if same_days.is_none() {
         page.paragraph(
             "The runs trade different days, so their figures differ for that reason too.",

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use spreadline_engine::market::Symbol;
 use spreadline_engine::{Control, Date, Pair};
 
-use crate::paper::error::{PaperError, Result};
+use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::journal::keys::{FORMED, HELD};
 use crate::paper::journal::{Journal, Lock, beside, real_path};
 use crate::paper::status::Status;
@@ -15,7 +15,11 @@ use crate::paper::status::Status;
 ///
 /// # Errors
 /// If the file is not an account that can be written, or the account does not trade that pair.
-pub fn control(path: impl AsRef<Path>, control: Control, pair: Option<&Pair>) -> Result<String> {
+pub fn control(
+    path: impl AsRef<Path>,
+    control: Control,
+    pair: Option<&Pair>,
+) -> PaperResult<String> {
     let path = real_path(path.as_ref())?;
     let status = Status::read(&path)?;
     let mut journal = Journal::open(&path)?.ok_or(PaperError::Missing)?;
@@ -54,7 +58,7 @@ pub fn control(path: impl AsRef<Path>, control: Control, pair: Option<&Pair>) ->
 }
 
 /// The `known` pair that `asked` means, in any case and either way round.
-fn find_pair(asked: &Pair, known: &[Pair]) -> Result<Pair> {
+fn find_pair(asked: &Pair, known: &[Pair]) -> PaperResult<Pair> {
     let (y, x) = (Symbol::new(asked.y()), Symbol::new(asked.x()));
     for pair in known {
         if (y.is(pair.y()) && x.is(pair.x())) || (y.is(pair.x()) && x.is(pair.y())) {
@@ -71,7 +75,7 @@ fn find_pair(asked: &Pair, known: &[Pair]) -> Result<Pair> {
 ///
 /// # Errors
 /// If the account is running, or has no bar on one side of that day.
-pub fn rewind(path: impl AsRef<Path>, to: Date) -> Result<PathBuf> {
+pub fn rewind(path: impl AsRef<Path>, to: Date) -> PaperResult<PathBuf> {
     let path = real_path(path.as_ref())?;
     if !path.exists() {
         return Err(PaperError::Missing);

@@ -11,7 +11,7 @@ use super::run::AccountRun;
 use crate::paper::alerts::{Outbox, Webhook};
 use crate::paper::day::PaperDay;
 use crate::paper::desk::restore;
-use crate::paper::error::{PaperError, Result};
+use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::journal::keys::{AFTER, SETTINGS, VERSION};
 use crate::paper::journal::{Journal, Lock, beside, real_path};
 use crate::paper::rounds::{AccountPlan, source_of};
@@ -57,7 +57,7 @@ impl Account {
         path: impl AsRef<Path>,
         settings: AccountSettings,
         registry: Registry,
-    ) -> Result<Self> {
+    ) -> PaperResult<Self> {
         let mut plan = AccountPlan::new(settings.resolve(&registry)?, registry)?;
         let path = real_path(path.as_ref())?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
@@ -118,8 +118,8 @@ impl Account {
     pub async fn follow(
         mut self,
         feed: impl Into<MarketFeed>,
-        observe: impl FnMut(&PaperDay) -> std::result::Result<(), BoxError>,
-    ) -> Result<()> {
+        observe: impl FnMut(&PaperDay) -> Result<(), BoxError>,
+    ) -> PaperResult<()> {
         let feed = self.adapt_feed(feed.into())?;
         let span = tracing::debug_span!("follow", account = self.name, feed = feed.name());
         let restoring = tracing::debug_span!(parent: &span, "restore");
@@ -133,7 +133,7 @@ impl Account {
     }
 
     /// Checks `feed`, and gives it the account's spelling of each symbol and the account's bars.
-    fn adapt_feed(&self, mut feed: MarketFeed) -> Result<MarketFeed> {
+    fn adapt_feed(&self, mut feed: MarketFeed) -> PaperResult<MarketFeed> {
         let settings = &self.plan.settings;
         source_of(&self.plan).check_feed(&feed)?;
         feed.spell_as(settings.symbols());

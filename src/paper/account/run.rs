@@ -11,7 +11,7 @@ use tracing::Instrument;
 use crate::paper::alerts::{Outbox, newly_silent};
 use crate::paper::day::PaperDay;
 use crate::paper::desk::Desk;
-use crate::paper::error::{PaperError, Result};
+use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::journal::Journal;
 use crate::paper::journal::keys::{AFTER, FEED, FORMED, HELD, SETTINGS};
 use crate::paper::rounds::{AccountPlan, source_of};
@@ -46,7 +46,7 @@ pub struct AccountRun<'a, OnCommit, Observe> {
 impl<'a, OnCommit, Observe> AccountRun<'a, OnCommit, Observe>
 where
     OnCommit: FnMut(),
-    Observe: FnMut(&PaperDay) -> std::result::Result<(), BoxError>,
+    Observe: FnMut(&PaperDay) -> Result<(), BoxError>,
 {
     pub fn new(
         journal: &'a mut Journal,
@@ -55,7 +55,7 @@ where
         desk: Option<Desk>,
         on_commit: OnCommit,
         observe: Observe,
-    ) -> Result<Self> {
+    ) -> PaperResult<Self> {
         let end_of_history = journal.get(AFTER)?;
         let feed_status = journal.get(FEED)?;
         // An account of format 1, or one that was rewound, has no fit stored.
@@ -78,7 +78,7 @@ where
     }
 
     /// Trades `feed` until it ends or something fails, and then puts the account in order.
-    pub async fn follow(mut self, feed: MarketFeed) -> Result<()> {
+    pub async fn follow(mut self, feed: MarketFeed) -> PaperResult<()> {
         let mut feed = self.resume(feed)?;
         let mut ended = self.take_updates(&mut feed).await;
         if self.needs_commit && !matches!(ended, Err(PaperError::Storage(_))) {
@@ -91,7 +91,7 @@ where
     }
 
     /// Stores the feed's last health, with any `error` that ended the run, and queues the last alerts.
-    fn record_end(&mut self, feed: &MarketFeed, error: Option<&PaperError>) -> Result<()> {
+    fn record_end(&mut self, feed: &MarketFeed, error: Option<&PaperError>) -> PaperResult<()> {
         let mut health = feed.health().borrow().clone();
         health.next_check = None;
         if let Some(error) = error
@@ -106,7 +106,7 @@ where
     }
 
     /// Tells the feed where the account stands.
-    fn resume(&mut self, mut feed: MarketFeed) -> Result<MarketFeed> {
+    fn resume(&mut self, mut feed: MarketFeed) -> PaperResult<MarketFeed> {
         let last_bars = self.journal.slices_before(i64::MAX, OVERLAP)?;
         if let (Some(desk), Some(oldest)) = (&self.desk, last_bars.first()) {
             feed.resume_scales(&desk.latest_quotes(oldest.stamp));
@@ -141,7 +141,7 @@ where
         source_of(self.plan).request_symbols(feed, round, &traded);
     }
 
-    async fn take_updates(&mut self, feed: &mut MarketFeed) -> Result<()> {
+    async fn take_updates(&mut self, feed: &mut MarketFeed) -> PaperResult<()> {
         let feed_name = feed.name().to_owned();
         let mut health = feed.health();
         health.mark_changed();
@@ -182,7 +182,7 @@ where
     }
 
     /// Stores a bar of history, or trades one.
-    async fn take_bar(&mut self, slice: &Slice, feed: &mut MarketFeed) -> Result<()> {
+    async fn take_bar(&mut self, slice: &Slice, feed: &mut MarketFeed) -> PaperResult<()> {
         let stamp = slice.stamp;
         let is_history = self.plan.settings.start.is_none_or(|start| stamp.date < start)
             || self.end_of_history.is_some_and(|end| stamp <= end);
@@ -207,7 +207,7 @@ where
     }
 
     /// Writes nothing unless the actors have taken the bar.
-    async fn trade(&mut self, slice: &Slice, feed: &mut MarketFeed) -> Result<()> {
+    async fn trade(&mut self, slice: &Slice, feed: &mut MarketFeed) -> PaperResult<()> {
         let stamp = slice.stamp;
         let is_first = self.desk.is_none();
         let desk = match &mut self.desk {
@@ -259,7 +259,7 @@ where
         Ok(())
     }
 
-    fn record_held_bar(&mut self, held: &Held) -> Result<()> {
+    fn record_held_bar(&mut self, held: &Held) -> PaperResult<()> {
         let text = held.to_string();
         self.plan.warnings.warn(WarningKind::Feed, &text);
         self.journal.begin()?;
@@ -270,7 +270,7 @@ where
     }
 
     /// Stores the feed's note on the bars already taken, under the last of them.
-    fn record_note(&mut self, note: &str) -> Result<()> {
+    fn record_note(&mut self, note: &str) -> PaperResult<()> {
         self.plan.warnings.warn(WarningKind::Feed, note);
         match self.journal.last_stamp()? {
             Some(last) => self.journal.add_note(last, note),
@@ -279,7 +279,7 @@ where
     }
 
     /// Puts all that was taken on the disk, and only then shows it.
-    fn commit(&mut self) -> Result<()> {
+    fn commit(&mut self) -> PaperResult<()> {
         self.journal.commit()?;
         self.needs_commit = false;
         (self.on_commit)();
@@ -291,7 +291,7 @@ where
 
     /// The feed has nothing more for now, and `is_all` is whether it is sure of that. The first
     /// time, this ends a new account's history, unless that is still too short and may yet grow.
-    fn end_backlog(&mut self, is_all: bool, feed: &mut MarketFeed) -> Result<()> {
+    fn end_backlog(&mut self, is_all: bool, feed: &mut MarketFeed) -> PaperResult<()> {
         let Some(last) = self.journal.last_stamp()? else {
             if !is_all {
                 return Ok(());
@@ -314,7 +314,7 @@ where
     }
 
     /// The day on which trading can start, if the history up to `last` is enough.
-    fn start_after(&self, last: Stamp, is_all: bool) -> Result<Date> {
+    fn start_after(&self, last: Stamp, is_all: bool) -> PaperResult<Date> {
         let start = self.plan.start_after(last)?;
         self.plan.check_warm_up(self.journal.bar_count()?)?;
         source_of(self.plan).check_history(self.journal, start, is_all)?;
@@ -322,7 +322,7 @@ where
     }
 
     /// Makes `last` the end of a new account's history, and `start` its first day.
-    fn end_history(&mut self, last: Stamp, start: Date, feed: &mut MarketFeed) -> Result<()> {
+    fn end_history(&mut self, last: Stamp, start: Date, feed: &mut MarketFeed) -> PaperResult<()> {
         self.plan.settings.start = Some(start);
         self.end_of_history = Some(last);
         self.journal.set(SETTINGS, &self.plan.settings)?;
@@ -339,7 +339,7 @@ where
     }
 
     /// Alerts the owner to a feed that gives no error and no bar. One that is down has had its alert.
-    fn check_for_silence(&mut self) -> Result<()> {
+    fn check_for_silence(&mut self) -> PaperResult<()> {
         let Some(feed) = &self.feed_status else { return Ok(()) };
         if feed.health.down_since.is_some() || !self.outbox.has_webhook() {
             return Ok(());
@@ -351,7 +351,7 @@ where
         self.journal.commit()
     }
 
-    fn record_health(&mut self, feed_name: &str, mut health: Health) -> Result<()> {
+    fn record_health(&mut self, feed_name: &str, mut health: Health) -> PaperResult<()> {
         let was_down = self.feed_status.as_ref().and_then(|feed| feed.health.down_since);
         if health.last_contact.is_none() || health.down_since.is_some() {
             // An outage lasts across restarts, until the feed answers.
@@ -367,7 +367,7 @@ where
 }
 
 /// Warnings of symbols whose clocks are apart, in the history of an account that begins on `start`.
-fn clock_warnings(plan: &AccountPlan, journal: &Journal, start: Date) -> Result<Vec<String>> {
+fn clock_warnings(plan: &AccountPlan, journal: &Journal, start: Date) -> PaperResult<Vec<String>> {
     if plan.settings.interval.is_daily() {
         return Ok(Vec::new());
     }

@@ -13,7 +13,7 @@ use tracing::Instrument;
 
 use super::webhook::{Undelivered, Webhook};
 use crate::paper::day::PaperDay;
-use crate::paper::error::Result;
+use crate::paper::error::PaperResult;
 use crate::paper::journal::Journal;
 use crate::paper::status::FeedStatus;
 use crate::paper::view::line::event_phrases;
@@ -30,7 +30,7 @@ const LONGEST_RETRY_WAIT: Duration = Duration::from_secs(300);
 /// How long an account that has ended goes on posting. What is left waits for its next run.
 const DRAIN_TIME: Duration = Duration::from_secs(5);
 
-type PostResult = std::result::Result<(), Undelivered>;
+type PostResult = Result<(), Undelivered>;
 
 pub struct Outbox {
     /// What messages call the account.
@@ -86,7 +86,7 @@ impl Outbox {
         notes: &[String],
         pair: &[String; 2],
         journal: &Journal,
-    ) -> Result<()> {
+    ) -> PaperResult<()> {
         if !self.has_webhook() {
             return Ok(());
         }
@@ -98,7 +98,7 @@ impl Outbox {
     }
 
     /// Adds a line about the bar of `stamp`, which may yet join a summary.
-    pub fn draft(&mut self, stamp: Stamp, line: &str, journal: &Journal) -> Result<()> {
+    pub fn draft(&mut self, stamp: Stamp, line: &str, journal: &Journal) -> PaperResult<()> {
         if !self.has_webhook() {
             return Ok(());
         }
@@ -112,7 +112,7 @@ impl Outbox {
         was_down: Option<Time>,
         feed: &FeedStatus,
         journal: &Journal,
-    ) -> Result<()> {
+    ) -> PaperResult<()> {
         let FeedStatus { name, health } = feed;
         let text = match (was_down, health.down_since) {
             (None, Some(_)) => format!(
@@ -127,12 +127,12 @@ impl Outbox {
         self.queue(&one_line(&text), journal)
     }
 
-    pub fn queue_silence(&mut self, feed: &str, last: Stamp, journal: &Journal) -> Result<()> {
+    pub fn queue_silence(&mut self, feed: &str, last: Stamp, journal: &Journal) -> PaperResult<()> {
         let text = format!("the account is stale: {feed} has given no bar since that of {last}");
         self.queue(&one_line(&text), journal)
     }
 
-    fn queue(&mut self, text: &str, journal: &Journal) -> Result<()> {
+    fn queue(&mut self, text: &str, journal: &Journal) -> PaperResult<()> {
         let Some(webhook) = &self.webhook else { return Ok(()) };
         self.next_post.get_or_insert_with(Instant::now);
         let start = format!("{}: ", one_line(&self.name));
@@ -143,7 +143,7 @@ impl Outbox {
     }
 
     /// Queues every draft, or a summary if they began before the last bar.
-    pub fn queue_drafts(&mut self, journal: &Journal) -> Result<()> {
+    pub fn queue_drafts(&mut self, journal: &Journal) -> PaperResult<()> {
         self.has_caught_up = true;
         if !self.may_have_drafts || !self.has_webhook() {
             return Ok(());
@@ -200,7 +200,7 @@ impl Outbox {
         }
     }
 
-    pub fn take_step(&mut self, step: OutboxStep, journal: &Journal) -> Result<()> {
+    pub fn take_step(&mut self, step: OutboxStep, journal: &Journal) -> PaperResult<()> {
         match step {
             OutboxStep::QueueDrafts => self.queue_drafts(journal),
             OutboxStep::StartPost => self.start_post(journal),
@@ -209,7 +209,7 @@ impl Outbox {
     }
 
     /// Starts to post the oldest alert, if there is one.
-    fn start_post(&mut self, journal: &Journal) -> Result<()> {
+    fn start_post(&mut self, journal: &Journal) -> PaperResult<()> {
         if let (Some((alert, text)), Some(webhook)) = (journal.next_alert()?, self.webhook.clone())
         {
             // The webhook's URL is a secret, and must never be a field.
@@ -229,7 +229,12 @@ impl Outbox {
     }
 
     /// Removes an alert that was taken or refused for good, and keeps any other for a later try.
-    fn finish_post(&mut self, alert: i64, result: PostResult, journal: &Journal) -> Result<()> {
+    fn finish_post(
+        &mut self,
+        alert: i64,
+        result: PostResult,
+        journal: &Journal,
+    ) -> PaperResult<()> {
         self.posting = None;
         match result {
             Ok(()) => {}
@@ -254,7 +259,7 @@ impl Outbox {
     }
 
     /// Posts what is waiting, for a few seconds at most.
-    pub async fn drain(&mut self, journal: &mut Journal) -> Result<()> {
+    pub async fn drain(&mut self, journal: &mut Journal) -> PaperResult<()> {
         let end = Instant::now() + DRAIN_TIME;
         while self.has_webhook() && journal.next_alert()?.is_some() {
             self.next_post.get_or_insert_with(Instant::now);

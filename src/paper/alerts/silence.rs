@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use spreadline_engine::Stamp;
 use spreadline_feeds::live::{Clock, SystemClock, Time};
 
-use crate::paper::error::Result;
+use crate::paper::error::PaperResult;
 use crate::paper::journal::Journal;
 use crate::paper::journal::keys::SILENCE;
 use crate::paper::settings::AccountSettings;
@@ -20,7 +20,7 @@ struct Silence {
 
 /// The last bar of a stale account, once for each silence. The wait counts from when that bar was
 /// first seen here, so a feed that is sending old prices is not silent.
-pub fn newly_silent(journal: &Journal, settings: &AccountSettings) -> Result<Option<Stamp>> {
+pub fn newly_silent(journal: &Journal, settings: &AccountSettings) -> PaperResult<Option<Stamp>> {
     let Some(last) = journal.last_stamp()? else { return Ok(None) };
     let now = SystemClock.now();
     let Some(silence) = journal.get::<Silence>(SILENCE)?.filter(|it| it.last == last) else {

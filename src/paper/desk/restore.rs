@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use spreadline_engine::{Date, Event, Record};
 
 use super::trading::Desk;
-use crate::paper::error::{PaperError, Result};
+use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::journal::{Journal, RecordedBar, bar_key};
 use crate::paper::rounds::AccountPlan;
 
@@ -14,7 +14,7 @@ const TOLERANCE: f64 = 1e-9;
 /// Replays every traded bar, which must trade as the journal says it did. `None` if there is none.
 ///
 /// It only reads the journal, but a shared reference to that would keep the future from being `Send`.
-pub async fn restore(journal: &mut Journal, plan: &AccountPlan) -> Result<Option<Desk>> {
+pub async fn restore(journal: &mut Journal, plan: &AccountPlan) -> PaperResult<Option<Desk>> {
     if let Some(date) = journal.day_without_bar()? {
         return Err(PaperError::diverged(date, "the day's bar is missing"));
     }
@@ -49,7 +49,7 @@ pub async fn restore(journal: &mut Journal, plan: &AccountPlan) -> Result<Option
 }
 
 /// Checks that a bar's replay gave the rounds, orders, fills and equity that were `recorded`.
-fn check_replay(date: Date, recorded: &RecordedBar, records: &[Record]) -> Result<()> {
+fn check_replay(date: Date, recorded: &RecordedBar, records: &[Record]) -> PaperResult<()> {
     let mut old_events = recorded.events.iter();
     for record in records {
         let new = match &record.event {

@@ -8,7 +8,7 @@ use spreadline_feeds::live::{MarketFeed, Slice};
 
 use super::real_prices::LatestQuotes;
 use crate::paper::day::{Deal, PairState, PaperDay};
-use crate::paper::error::{PaperError, Result};
+use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::formed::Formed;
 use crate::paper::journal::{Journal, RoundInputs, StoredControl};
 use crate::paper::rounds::{AccountPlan, NewRound, PriceColumns, source_of};
@@ -47,7 +47,7 @@ pub struct PlayedBar {
 
 impl Desk {
     /// A desk with no spreads yet, which is to trade the bar `first` next.
-    pub fn open(plan: &AccountPlan, first: &Slice) -> Result<Self> {
+    pub fn open(plan: &AccountPlan, first: &Slice) -> PaperResult<Self> {
         let (rounds, strategy) = (source_of(plan), &plan.settings.strategy);
         if strategy.broker.fill == FillTiming::NextOpen && !rounds.has_opens(first) {
             return Err(PaperError::History(format!(
@@ -116,7 +116,7 @@ impl Desk {
         stamp: Stamp,
         journal: &Journal,
         feed: Option<&MarketFeed>,
-    ) -> Result<Option<NewRound>> {
+    ) -> PaperResult<Option<NewRound>> {
         let rounds = source_of(plan);
         let Some(due) = rounds.round_due(self.round, stamp) else { return Ok(None) };
         let _span = tracing::debug_span!("round", round = due.number).entered();
@@ -132,7 +132,7 @@ impl Desk {
         slice: &Slice,
         controls: &[StoredControl],
         round: Option<NewRound>,
-    ) -> Result<PlayedBar> {
+    ) -> PaperResult<PlayedBar> {
         source_of(plan).check_prices(slice)?;
         let mut played = PlayedBar::default();
         for StoredControl { control, pair, .. } in controls {
@@ -212,7 +212,7 @@ impl Desk {
     }
 
     /// The bar that was just `played`, as the engine measured it and as it is shown.
-    pub fn describe(&self, slice: &Slice, played: &PlayedBar) -> Result<(Day, PaperDay)> {
+    pub fn describe(&self, slice: &Slice, played: &PlayedBar) -> PaperResult<(Day, PaperDay)> {
         let mut outcome = self.book.new_outcome();
         outcome.add_day(&played.records);
         let measured = outcome.days.pop().ok_or(spreadline_engine::Error::NoTradingDays)?;

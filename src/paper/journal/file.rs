@@ -7,7 +7,7 @@ use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE as KEEP_LOG;
 use rusqlite::{Connection, MAIN_DB, OpenFlags};
 
 use super::lock::{Lock, beside};
-use crate::paper::error::{FORMAT, PaperError, Result};
+use crate::paper::error::{FORMAT, PaperError, PaperResult};
 
 /// "SPLN", in the header field that SQLite keeps for telling one program's files from another's.
 const APPLICATION: i32 = 0x5350_4c4e;
@@ -24,7 +24,7 @@ pub struct Journal {
 }
 
 /// The one name of an account, whichever links lead to it.
-pub fn real_path(path: &Path) -> Result<PathBuf> {
+pub fn real_path(path: &Path) -> PaperResult<PathBuf> {
     if path.exists() && !path.is_file() {
         return Err(PaperError::NotAnAccount);
     }
@@ -34,7 +34,7 @@ pub fn real_path(path: &Path) -> Result<PathBuf> {
 
 impl Journal {
     /// Opens an account without changing it. `None` if the file is absent or empty.
-    pub fn open(path: &Path) -> Result<Option<Self>> {
+    pub fn open(path: &Path) -> PaperResult<Option<Self>> {
         if !path.exists() {
             return Ok(None);
         }
@@ -47,7 +47,10 @@ impl Journal {
 
     /// Asks `question` of the account as it stood at one moment. That needs no right to write, and
     /// leaves no file behind.
-    pub fn read_snapshot<T>(path: &Path, question: impl Fn(&Self) -> Result<T>) -> Result<T> {
+    pub fn read_snapshot<T>(
+        path: &Path,
+        question: impl Fn(&Self) -> PaperResult<T>,
+    ) -> PaperResult<T> {
         let ask =
             |db, path| question(&Self::with_checked_header(db, path)?.ok_or(PaperError::Missing)?);
         loop {
@@ -86,7 +89,7 @@ impl Journal {
     }
 
     /// Checks the header, and leaves a transaction open.
-    fn with_checked_header(db: Connection, path: &Path) -> Result<Option<Self>> {
+    fn with_checked_header(db: Connection, path: &Path) -> PaperResult<Option<Self>> {
         db.execute_batch("PRAGMA temp_store = MEMORY; BEGIN")?;
         let header = "SELECT * FROM pragma_application_id, pragma_user_version";
         let (application, format) = db.query_row(header, [], |row| row.try_into())?;
@@ -103,7 +106,7 @@ impl Journal {
     }
 
     /// Makes the tables in an absent or empty file, in a transaction that is left open.
-    pub fn create(path: &Path) -> Result<Self> {
+    pub fn create(path: &Path) -> PaperResult<Self> {
         let mut journal = Self { db: Connection::open(path)?, is_old: false };
         journal.db.busy_handler(Some(wait_briefly))?;
         journal.begin()?;
@@ -120,7 +123,7 @@ impl Journal {
 
     /// Readies the file for writing, once every check has passed. An earlier format is migrated in
     /// one transaction, so a kill leaves either the old account or the new.
-    pub fn start_writing(&mut self) -> Result<()> {
+    pub fn start_writing(&mut self) -> PaperResult<()> {
         self.db.set_db_config(KEEP_LOG, false)?;
         self.db.execute_batch("PRAGMA main.journal_mode = WAL; PRAGMA main.synchronous = FULL")?;
         if self.is_old {
@@ -140,14 +143,14 @@ impl Journal {
     }
 
     /// Starts a transaction that writes, unless one is open.
-    pub fn begin(&self) -> Result<()> {
+    pub fn begin(&self) -> PaperResult<()> {
         if self.db.is_autocommit() {
             self.db.prepare_cached("BEGIN IMMEDIATE")?.execute([])?;
         }
         Ok(())
     }
 
-    pub fn commit(&self) -> Result<()> {
+    pub fn commit(&self) -> PaperResult<()> {
         if !self.db.is_autocommit() {
             self.db.prepare_cached("COMMIT")?.execute([])?;
         }
@@ -160,13 +163,13 @@ impl Journal {
     }
 
     /// Commits, and moves the log into the file itself as far as readers allow.
-    pub fn flush(&self) -> Result<()> {
+    pub fn flush(&self) -> PaperResult<()> {
         self.commit()?;
         Ok(self.db.query_row("PRAGMA main.wal_checkpoint(PASSIVE)", [], |_| Ok(()))?)
     }
 
     /// Writes a whole copy, which is on the disk when this returns.
-    pub fn back_up(&self, to: &Path) -> Result<()> {
+    pub fn back_up(&self, to: &Path) -> PaperResult<()> {
         self.db.execute("VACUUM main INTO ?", [to.to_string_lossy()])?;
         let synced = std::fs::File::options().write(true).open(to).and_then(|file| file.sync_all());
         synced.map_err(|error| PaperError::Storage(format!("the backup failed ({error})")))
@@ -189,7 +192,7 @@ impl FileState {
     }
 }
 
-fn connect(path: &Path) -> Result<Connection> {
+fn connect(path: &Path) -> PaperResult<Connection> {
     let had_log = beside(path, "-wal").exists();
     let mut db = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
     // Closing would otherwise fold a killed process's log into a file that we may refuse.

@@ -5,7 +5,7 @@ use spreadline_feeds::live::{Clock, SystemClock};
 
 use super::file::Journal;
 use super::rows::{bar_key, damaged, from_json, to_json};
-use crate::paper::error::Result;
+use crate::paper::error::PaperResult;
 
 const NAMES: [(Control, &str); 3] =
     [(Control::Close, "close"), (Control::Pause, "pause"), (Control::Resume, "resume")];
@@ -28,19 +28,19 @@ impl StoredControl {
 }
 
 impl Journal {
-    pub fn add_control(&self, control: Control, pair: Option<&Pair>) -> Result<()> {
+    pub fn add_control(&self, control: Control, pair: Option<&Pair>) -> PaperResult<()> {
         let name = NAMES.iter().find(|(known, _)| *known == control).map(|(_, name)| name);
         let row = (name, pair.map(to_json), SystemClock.now().to_rfc3339());
         self.run("INSERT INTO controls (action, pair, asked) VALUES (?, ?, ?)", row)
     }
 
     /// Every control, oldest first.
-    pub fn controls(&self) -> Result<Vec<StoredControl>> {
+    pub fn controls(&self) -> PaperResult<Vec<StoredControl>> {
         self.all("SELECT action, pair, at FROM controls ORDER BY id", [], control_of_row)
     }
 
     /// The controls that wait for the next bar.
-    pub fn waiting_controls(&self) -> Result<Vec<StoredControl>> {
+    pub fn waiting_controls(&self) -> PaperResult<Vec<StoredControl>> {
         self.all(
             "SELECT action, pair, at FROM controls WHERE at IS NULL ORDER BY id",
             [],
@@ -49,39 +49,39 @@ impl Journal {
     }
 
     /// Adds a line about the bar of `stamp`, which may yet join a summary.
-    pub fn draft_alert(&self, stamp: Stamp, line: &str) -> Result<()> {
+    pub fn draft_alert(&self, stamp: Stamp, line: &str) -> PaperResult<()> {
         self.run("INSERT INTO alerts (at, text, ready) VALUES (?, ?, 0)", (bar_key(stamp), line))
     }
 
     /// The key of the first drafted line's bar, and how many there are.
-    pub fn drafts(&self) -> Result<Option<(i64, usize)>> {
+    pub fn drafts(&self) -> PaperResult<Option<(i64, usize)>> {
         let sql = "SELECT min(at), count(*) FROM alerts WHERE NOT ready HAVING count(*) > 0";
         Ok(self.all(sql, [], |row| Ok((row.get(0)?, row.get(1)?)))?.pop())
     }
 
     /// The last `count` drafted lines, oldest first.
-    pub fn latest_drafts(&self, count: usize) -> Result<Vec<String>> {
+    pub fn latest_drafts(&self, count: usize) -> PaperResult<Vec<String>> {
         let sql = "SELECT text FROM (SELECT * FROM alerts WHERE NOT ready ORDER BY id DESC LIMIT ?) ORDER BY id";
         self.all(sql, [count], |row| row.get(0))
     }
 
-    pub fn drop_drafts(&self) -> Result<()> {
+    pub fn drop_drafts(&self) -> PaperResult<()> {
         self.run("DELETE FROM alerts WHERE NOT ready", [])
     }
 
-    pub fn queue_alert(&self, text: &str) -> Result<()> {
+    pub fn queue_alert(&self, text: &str) -> PaperResult<()> {
         self.run("INSERT INTO alerts (at, text, ready) VALUES (0, ?, 1)", [text])?;
         let sql = "DELETE FROM alerts WHERE id IN (SELECT id FROM alerts WHERE ready ORDER BY id DESC LIMIT -1 OFFSET ?)";
         self.run(sql, [MOST_ALERTS])
     }
 
     /// The number and text of the oldest alert that is ready.
-    pub fn next_alert(&self) -> Result<Option<(i64, String)>> {
+    pub fn next_alert(&self) -> PaperResult<Option<(i64, String)>> {
         let sql = "SELECT id, text FROM alerts WHERE ready ORDER BY id LIMIT 1";
         Ok(self.all(sql, [], |row| Ok((row.get(0)?, row.get(1)?)))?.pop())
     }
 
-    pub fn drop_alert(&self, id: i64) -> Result<()> {
+    pub fn drop_alert(&self, id: i64) -> PaperResult<()> {
         self.run("DELETE FROM alerts WHERE id = ?", [id])
     }
 }

@@ -12,7 +12,7 @@ use spreadline_feeds::live::{Quote, Slice};
 use super::file::Journal;
 use super::rows::{RoundInputs, bar_key, from_json, stamp};
 use crate::paper::day::PaperDay;
-use crate::paper::error::Result;
+use crate::paper::error::PaperResult;
 
 /// The bars read at once, so that a long journal is never in memory whole.
 const PAGE: usize = 128;
@@ -28,17 +28,17 @@ pub struct RecordedBar {
 
 impl Journal {
     /// The stamp of the last bar before the key `before`.
-    pub fn last_before(&self, before: i64) -> Result<Option<Stamp>> {
+    pub fn last_before(&self, before: i64) -> PaperResult<Option<Stamp>> {
         let sql = "SELECT stamp FROM bars WHERE at < ? ORDER BY at DESC LIMIT 1";
         Ok(self.all(sql, [before], |row| stamp(row, 0))?.pop())
     }
 
-    pub fn last_stamp(&self) -> Result<Option<Stamp>> {
+    pub fn last_stamp(&self) -> PaperResult<Option<Stamp>> {
         self.last_before(i64::MAX)
     }
 
     /// The stamp of the last bar of `date` or an earlier day.
-    pub fn last_up_to(&self, date: Date) -> Result<Option<Stamp>> {
+    pub fn last_up_to(&self, date: Date) -> PaperResult<Option<Stamp>> {
         let mut last = self.last_before(bar_key(date) + ANY_ZONE)?;
         while let Some(later) = last.filter(|it| it.date > date) {
             last = self.last_before(bar_key(later))?;
@@ -46,12 +46,12 @@ impl Journal {
         Ok(last)
     }
 
-    pub fn bar_count(&self) -> Result<usize> {
+    pub fn bar_count(&self) -> PaperResult<usize> {
         self.count_from(i64::MIN, usize::MAX)
     }
 
     /// The number of bars from the key `from` on, counted no further than `most`.
-    pub fn count_from(&self, from: i64, most: usize) -> Result<usize> {
+    pub fn count_from(&self, from: i64, most: usize) -> PaperResult<usize> {
         let sql = "SELECT count(*) FROM (SELECT at FROM bars WHERE at >= ? LIMIT ?)";
         Ok(self
             .db
@@ -59,13 +59,13 @@ impl Journal {
     }
 
     /// The most seconds from one bar to the next, from the key `from` on.
-    pub fn longest_gap(&self, from: i64) -> Result<i64> {
+    pub fn longest_gap(&self, from: i64) -> PaperResult<i64> {
         let sql = "SELECT coalesce(max(gap), 0) FROM (SELECT at - lag(at) OVER (ORDER BY at) AS gap FROM bars WHERE at >= ?)";
         Ok(self.db.query_row(sql, [from], |row| row.get(0))?)
     }
 
     /// The latest `count` bars before the key `before`, oldest first, with their notes.
-    pub fn slices_before(&self, before: i64, count: usize) -> Result<Vec<Slice>> {
+    pub fn slices_before(&self, before: i64, count: usize) -> PaperResult<Vec<Slice>> {
         let sql = "SELECT min(at) FROM (SELECT at FROM bars WHERE at < ? ORDER BY at DESC LIMIT ?)";
         let first: Option<i64> = self.db.query_row(sql, (before, count), |row| row.get(0))?;
         let mut slices = self.slices(first.unwrap_or(before), count)?;
@@ -78,11 +78,11 @@ impl Journal {
     }
 
     /// The next few bars from the key `from` on.
-    pub fn page(&self, from: i64) -> Result<Vec<Slice>> {
+    pub fn page(&self, from: i64) -> PaperResult<Vec<Slice>> {
         self.slices(from, PAGE)
     }
 
-    fn slices(&self, from: i64, count: usize) -> Result<Vec<Slice>> {
+    fn slices(&self, from: i64, count: usize) -> PaperResult<Vec<Slice>> {
         let sql = "SELECT at, stamp FROM bars WHERE at >= ? ORDER BY at LIMIT ?";
         let bars: Vec<(i64, Stamp)> =
             self.all(sql, (from, count), |row| Ok((row.get(0)?, stamp(row, 1)?)))?;
@@ -112,7 +112,7 @@ impl Journal {
     }
 
     /// Shows `see` each bar of the days in `window`.
-    pub fn each_in(&self, window: Window, mut see: impl FnMut(&Slice)) -> Result<()> {
+    pub fn each_in(&self, window: Window, mut see: impl FnMut(&Slice)) -> PaperResult<()> {
         let mut from = bar_key(window.from) - ANY_ZONE;
         loop {
             let page = self.page(from)?;
@@ -125,7 +125,7 @@ impl Journal {
     }
 
     /// Each symbol's closes on the days in `window`.
-    pub fn closes_in(&self, window: Window) -> Result<Vec<History>> {
+    pub fn closes_in(&self, window: Window) -> PaperResult<Vec<History>> {
         let mut closes = ClosesBySymbol::default();
         self.each_in(window, |slice| {
             for (symbol, quote) in slice.quotes() {
@@ -137,7 +137,7 @@ impl Journal {
 
     /// What was seen for the round that began with the bar of `first`. Closes that were not
     /// surveyed are left to [`closes_in`](Self::closes_in).
-    pub fn round_inputs(&self, first: Stamp) -> Result<Option<RoundInputs>> {
+    pub fn round_inputs(&self, first: Stamp) -> PaperResult<Option<RoundInputs>> {
         let sql = "SELECT roster FROM rounds WHERE at = ?";
         let found = self.all(sql, [bar_key(first)], |row| from_json::<RoundInputs>(row, 0))?.pop();
         let mut closes = ClosesBySymbol::default();
@@ -153,24 +153,24 @@ impl Journal {
     }
 
     /// The fits of the last round's pairs.
-    pub fn round_fits<T: DeserializeOwned>(&self) -> Result<Vec<T>> {
+    pub fn round_fits<T: DeserializeOwned>(&self) -> PaperResult<Vec<T>> {
         let sql = "SELECT fits FROM rounds ORDER BY at DESC LIMIT 1";
         Ok(self.all(sql, [], |row| from_json(row, 0))?.pop().unwrap_or_default())
     }
 
     /// The key of the first traded bar.
-    pub fn first_traded(&self) -> Result<Option<i64>> {
+    pub fn first_traded(&self) -> PaperResult<Option<i64>> {
         Ok(self.db.query_row("SELECT min(at) FROM days", [], |row| row.get(0))?)
     }
 
     /// A traded bar whose prices are gone, as only an edit of the file can bring about.
-    pub fn day_without_bar(&self) -> Result<Option<Date>> {
+    pub fn day_without_bar(&self) -> PaperResult<Option<Date>> {
         let sql = "SELECT measured FROM days WHERE at NOT IN (SELECT at FROM bars) LIMIT 1";
         Ok(self.all(sql, [], |row| from_json::<Day>(row, 0))?.pop().map(|day| day.date))
     }
 
     /// Each traded bar between two keys, under its own.
-    pub fn recorded_bars(&self, from: i64, to: i64) -> Result<BTreeMap<i64, RecordedBar>> {
+    pub fn recorded_bars(&self, from: i64, to: i64) -> PaperResult<BTreeMap<i64, RecordedBar>> {
         let sql = "SELECT at, equity FROM days WHERE at BETWEEN ? AND ?";
         let mut days = BTreeMap::new();
         for (at, equity) in self.all(sql, [from, to], |row| Ok((row.get(0)?, row.get(1)?)))? {
@@ -185,32 +185,32 @@ impl Journal {
         Ok(days)
     }
 
-    pub fn last_day(&self) -> Result<Option<PaperDay>> {
+    pub fn last_day(&self) -> PaperResult<Option<PaperDay>> {
         let sql = "SELECT shown FROM days ORDER BY at DESC LIMIT 1";
         Ok(self.all(sql, [], |row| from_json(row, 0))?.pop())
     }
 
     /// The latest traded bars, oldest first: `count` of them, or all.
-    pub fn days(&self, count: Option<u32>) -> Result<Vec<Day>> {
+    pub fn days(&self, count: Option<u32>) -> PaperResult<Vec<Day>> {
         let sql = "SELECT measured FROM days ORDER BY at DESC LIMIT coalesce(?, -1)";
         let mut days = self.all(sql, [count], |row| from_json(row, 0))?;
         days.reverse();
         Ok(days)
     }
 
-    pub fn trades(&self) -> Result<Vec<Trade>> {
+    pub fn trades(&self) -> PaperResult<Vec<Trade>> {
         let sql = "SELECT data FROM events INDEXED BY trades WHERE kind = 'trade' ORDER BY at, seq";
         self.all(sql, [], |row| from_json(row, 0))
     }
 
     /// The bar's key and the data of each event of one kind, from the key `from` on.
-    pub fn events<T: DeserializeOwned>(&self, kind: &str, from: i64) -> Result<Vec<(i64, T)>> {
+    pub fn events<T: DeserializeOwned>(&self, kind: &str, from: i64) -> PaperResult<Vec<(i64, T)>> {
         let sql = "SELECT at, data FROM events WHERE kind = ? AND at >= ? ORDER BY at, seq";
         self.all(sql, (kind, from), |row| Ok((row.get(0)?, from_json(row, 1)?)))
     }
 
     /// The latest `count` notes, oldest first, each under its bar.
-    pub fn notes(&self, count: usize) -> Result<Vec<String>> {
+    pub fn notes(&self, count: usize) -> PaperResult<Vec<String>> {
         let sql = "SELECT stamp, note FROM notes CROSS JOIN bars USING (at) ORDER BY notes.rowid DESC LIMIT ?";
         let note =
             |row: &rusqlite::Row| Ok(format!("{}: {}", stamp(row, 0)?, row.get_ref(1)?.as_str()?));

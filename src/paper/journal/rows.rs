@@ -10,7 +10,7 @@ use spreadline_engine::Stamp;
 use spreadline_engine::market::History;
 
 use super::file::Journal;
-use crate::paper::error::Result;
+use crate::paper::error::PaperResult;
 
 /// The number under which a bar is stored. Later bars have larger ones.
 pub fn bar_key(stamp: impl Into<Stamp>) -> i64 {
@@ -35,20 +35,20 @@ pub struct RoundInputs {
 }
 
 impl Journal {
-    pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
+    pub fn get<T: DeserializeOwned>(&self, key: &str) -> PaperResult<Option<T>> {
         let mut query = self.db.prepare_cached("SELECT value FROM account WHERE key = ?")?;
         Ok(query.query_row([key], |row| from_json(row, 0)).optional()?)
     }
 
-    pub fn set(&self, key: &str, value: &impl Serialize) -> Result<()> {
+    pub fn set(&self, key: &str, value: &impl Serialize) -> PaperResult<()> {
         self.run("REPLACE INTO account VALUES (?, ?)", [key, &json!(value).to_string()])
     }
 
-    pub fn unset(&self, key: &str) -> Result<()> {
+    pub fn unset(&self, key: &str) -> PaperResult<()> {
         self.run("DELETE FROM account WHERE key = ?", [key])
     }
 
-    pub(super) fn run(&self, sql: &str, parameters: impl Params) -> Result<()> {
+    pub(super) fn run(&self, sql: &str, parameters: impl Params) -> PaperResult<()> {
         self.db.prepare_cached(sql)?.execute(parameters)?;
         Ok(())
     }
@@ -58,7 +58,7 @@ impl Journal {
         sql: &str,
         parameters: impl Params,
         read: impl FnMut(&Row) -> rusqlite::Result<T>,
-    ) -> Result<Vec<T>> {
+    ) -> PaperResult<Vec<T>> {
         let mut query = self.db.prepare_cached(sql)?;
         Ok(query.query_map(parameters, read)?.collect::<rusqlite::Result<_>>()?)
     }

@@ -8,11 +8,11 @@ use spreadline_feeds::live::Slice;
 use super::file::Journal;
 use super::rows::{RoundInputs, bar_key, to_json};
 use crate::paper::day::PaperDay;
-use crate::paper::error::Result;
+use crate::paper::error::PaperResult;
 
 impl Journal {
     /// Adds a bar to the open transaction, or to a new one.
-    pub fn add_bar(&self, slice: &Slice) -> Result<()> {
+    pub fn add_bar(&self, slice: &Slice) -> PaperResult<()> {
         self.begin()?;
         let at = bar_key(slice.stamp);
         self.run("INSERT INTO bars VALUES (?, ?)", (at, slice.stamp.to_rfc3339()))?;
@@ -26,12 +26,12 @@ impl Journal {
         Ok(())
     }
 
-    pub fn add_note(&self, stamp: Stamp, note: &str) -> Result<()> {
+    pub fn add_note(&self, stamp: Stamp, note: &str) -> PaperResult<()> {
         self.run("INSERT INTO notes VALUES (?, ?)", (bar_key(stamp), note))
     }
 
     /// Adds what a traded bar came to, and marks the controls that it followed.
-    pub fn add_day(&self, records: &[Record], measured: &Day, shown: &PaperDay) -> Result<()> {
+    pub fn add_day(&self, records: &[Record], measured: &Day, shown: &PaperDay) -> PaperResult<()> {
         use Event::{Bar, DayStart, Formation, Hedge, Mark, Spread, Value};
         let at = bar_key(shown.stamp());
         for Record { seq, pair, source, event, .. } in records {
@@ -55,7 +55,7 @@ impl Journal {
         stamp: Stamp,
         inputs: &RoundInputs,
         fits: &[impl Serialize],
-    ) -> Result<()> {
+    ) -> PaperResult<()> {
         let at = bar_key(stamp);
         self.run(
             "INSERT INTO rounds VALUES (?, ?, ?, ?)",
@@ -74,7 +74,7 @@ impl Journal {
     }
 
     /// Removes all that came after the bar of `last`, in the open transaction.
-    pub fn cut_after(&self, last: Stamp) -> Result<()> {
+    pub fn cut_after(&self, last: Stamp) -> PaperResult<()> {
         self.run("DELETE FROM controls WHERE at IS NULL", [])?;
         let tables = [
             "bars", "prices", "days", "events", "notes", "rounds", "surveys", "controls", "alerts",

@@ -8,7 +8,7 @@ use spreadline_strategies::{FormationFit, StaticHedge, fit_formation_with};
 
 use super::plan::AccountPlan;
 use super::source::{DueRound, NewRound, PriceColumns, RoundSource};
-use crate::paper::error::{PaperError, Result};
+use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::formed::Formed;
 use crate::paper::journal::{Journal, bar_key};
 use crate::paper::settings::AccountSettings;
@@ -21,7 +21,7 @@ pub struct FixedRound<'a> {
 pub fn fit_pair(
     journal: &Journal,
     settings: &AccountSettings,
-) -> Result<std::result::Result<FormationFit, spreadline_research::Error>> {
+) -> PaperResult<Result<FormationFit, spreadline_research::Error>> {
     let [y, x] = &settings.pair;
     let mut bars: Vec<Bar> = Vec::new();
     journal.each_in(settings.formation, |slice| bars.extend(slice.bar(y, x)))?;
@@ -31,7 +31,7 @@ pub fn fit_pair(
 
 impl FixedRound<'_> {
     /// The pair's fit. Only a static hedge cannot do without it.
-    fn fit(&self, journal: &Journal) -> Result<Option<FormationFit>> {
+    fn fit(&self, journal: &Journal) -> PaperResult<Option<FormationFit>> {
         let settings = &self.plan.settings;
         match fit_pair(journal, settings)? {
             Ok(fit) => {
@@ -61,7 +61,7 @@ impl RoundSource for FixedRound<'_> {
         Limits::default()
     }
 
-    fn check_feed(&self, feed: &MarketFeed) -> Result<()> {
+    fn check_feed(&self, feed: &MarketFeed) -> PaperResult<()> {
         let (ours, theirs) = (&self.plan.settings.pair, feed.symbols());
         let has_our_legs =
             ours.iter().map(Symbol::new).eq(theirs.iter().map(|it| Symbol::new(&**it)));
@@ -91,7 +91,7 @@ impl RoundSource for FixedRound<'_> {
         None
     }
 
-    fn check_history(&self, journal: &Journal, _start: Date, _is_all: bool) -> Result<()> {
+    fn check_history(&self, journal: &Journal, _start: Date, _is_all: bool) -> PaperResult<()> {
         self.fit(journal)?;
         Ok(())
     }
@@ -101,7 +101,7 @@ impl RoundSource for FixedRound<'_> {
     }
 
     /// Making the round says better what the history lacks.
-    fn check_first_bar(&self, _: &Journal, _: Stamp) -> Result<()> {
+    fn check_first_bar(&self, _: &Journal, _: Stamp) -> PaperResult<()> {
         Ok(())
     }
 
@@ -110,7 +110,7 @@ impl RoundSource for FixedRound<'_> {
     }
 
     /// The feed skips a bar that a leg lacks, so only an edit of the file can bring one about.
-    fn check_prices(&self, slice: &Slice) -> Result<()> {
+    fn check_prices(&self, slice: &Slice) -> PaperResult<()> {
         if self.plan.settings.pair.iter().all(|symbol| slice.get(symbol).is_some()) {
             return Ok(());
         }
@@ -132,7 +132,7 @@ impl RoundSource for FixedRound<'_> {
         journal: &Journal,
         _: Option<&MarketFeed>,
         columns: &mut PriceColumns,
-    ) -> Result<NewRound> {
+    ) -> PaperResult<NewRound> {
         let AccountPlan { settings, registry, warm_up, .. } = self.plan;
         let fit = self.fit(journal)?;
         let mut actors = registry.builder(&settings.strategy)?;

@@ -4,7 +4,7 @@ use chrono::Days;
 use spreadline_engine::{Date, Stamp, WarningChannel, Window};
 use spreadline_strategies::Registry;
 
-use crate::paper::error::{PaperError, Result};
+use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::settings::AccountSettings;
 use crate::report::Unit;
 
@@ -22,7 +22,7 @@ pub struct AccountPlan {
 }
 
 impl AccountPlan {
-    pub fn new(settings: AccountSettings, registry: Registry) -> Result<Self> {
+    pub fn new(settings: AccountSettings, registry: Registry) -> PaperResult<Self> {
         let warm_up = registry.builder(&settings.strategy)?.build_trader()?.warm_up();
         Ok(Self { settings, registry, warm_up, warnings: WarningChannel::default() })
     }
@@ -42,7 +42,7 @@ impl AccountPlan {
     }
 
     /// Checks that `found` bars of history are enough for the warm-up.
-    pub fn check_warm_up(&self, found: usize) -> Result<()> {
+    pub fn check_warm_up(&self, found: usize) -> PaperResult<()> {
         if found >= self.warm_up {
             return Ok(());
         }
@@ -53,7 +53,7 @@ impl AccountPlan {
     }
 
     /// The first day that can be traded, if the history ends with the bar of `last`.
-    pub fn start_after(&self, last: Stamp) -> Result<Date> {
+    pub fn start_after(&self, last: Stamp) -> PaperResult<Date> {
         let formed = self.settings.formation.to;
         if (formed - last.date).num_days() > Window::HOLIDAYS {
             return Err(PaperError::History(format!(

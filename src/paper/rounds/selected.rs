@@ -13,7 +13,7 @@ use spreadline_stats::MIN_OBSERVATIONS;
 
 use super::plan::AccountPlan;
 use super::source::{DueRound, NewRound, PriceColumns, RoundSource};
-use crate::paper::error::{PaperError, Result};
+use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::formed::Formed;
 use crate::paper::journal::{AdmittedSymbols, Journal, RoundInputs};
 use crate::paper::settings::PortfolioSettings;
@@ -33,7 +33,7 @@ impl RoundSource for SelectedRounds<'_> {
     }
 
     /// Any feed will do: a symbol that it lacks is never chosen.
-    fn check_feed(&self, _: &MarketFeed) -> Result<()> {
+    fn check_feed(&self, _: &MarketFeed) -> PaperResult<()> {
         Ok(())
     }
 
@@ -67,7 +67,7 @@ impl RoundSource for SelectedRounds<'_> {
     }
 
     /// While more history may come, a portfolio waits for its whole formation.
-    fn check_history(&self, journal: &Journal, start: Date, is_all: bool) -> Result<()> {
+    fn check_history(&self, journal: &Journal, start: Date, is_all: bool) -> PaperResult<()> {
         let formation = self.formation_before(start);
         let early = formation.from.checked_add_days(Days::new(Window::HOLIDAYS.unsigned_abs()));
         let is_covered = journal.last_up_to(early.unwrap_or(start))?.is_some();
@@ -85,7 +85,7 @@ impl RoundSource for SelectedRounds<'_> {
         true
     }
 
-    fn check_first_bar(&self, journal: &Journal, first: Stamp) -> Result<()> {
+    fn check_first_bar(&self, journal: &Journal, first: Stamp) -> PaperResult<()> {
         match self.plan.settings.start {
             Some(start) if journal.last_stamp()?.is_none() => Err(PaperError::History(format!(
                 "--start {start} is too early: the feed's prices begin on {first}, and the first round is chosen from those before the start; start a whole `formation.lookback` after that, or supply earlier prices"
@@ -99,7 +99,7 @@ impl RoundSource for SelectedRounds<'_> {
     }
 
     /// Any symbol may have a gap.
-    fn check_prices(&self, _: &Slice) -> Result<()> {
+    fn check_prices(&self, _: &Slice) -> PaperResult<()> {
         Ok(())
     }
 
@@ -119,7 +119,7 @@ impl RoundSource for SelectedRounds<'_> {
         journal: &Journal,
         feed: Option<&MarketFeed>,
         columns: &mut PriceColumns,
-    ) -> Result<NewRound> {
+    ) -> PaperResult<NewRound> {
         let inputs = match feed {
             Some(feed) => self.gather_inputs(due, journal, feed)?,
             None => self.stored_inputs(due, journal)?,
@@ -142,7 +142,7 @@ impl SelectedRounds<'_> {
         due: DueRound,
         inputs: &RoundInputs,
         columns: &mut PriceColumns,
-    ) -> Result<NewRound> {
+    ) -> PaperResult<NewRound> {
         let settings = &self.plan.settings;
         let mut plan = self.portfolio.plan(settings.start.unwrap_or(due.start), &settings.strategy);
         if let Some(admitted) = &inputs.roster {
@@ -183,7 +183,7 @@ impl SelectedRounds<'_> {
     }
 
     /// What a round was chosen from when it first began.
-    fn stored_inputs(&self, due: DueRound, journal: &Journal) -> Result<RoundInputs> {
+    fn stored_inputs(&self, due: DueRound, journal: &Journal) -> PaperResult<RoundInputs> {
         let Some(mut inputs) = journal.round_inputs(due.first_bar)? else {
             return Err(PaperError::diverged(due.first_bar.date, "the round is missing"));
         };
@@ -200,7 +200,7 @@ impl SelectedRounds<'_> {
         due: DueRound,
         journal: &Journal,
         feed: &MarketFeed,
-    ) -> Result<RoundInputs> {
+    ) -> PaperResult<RoundInputs> {
         let window = self.history_before(due.start);
         let (closes, surveyed) = match survey(feed, window.from, due.start) {
             None => (journal.closes_in(window)?, false),
@@ -235,7 +235,7 @@ impl SelectedRounds<'_> {
         &self,
         due: DueRound,
         closes: &[History],
-    ) -> Result<Option<AdmittedSymbols>> {
+    ) -> PaperResult<Option<AdmittedSymbols>> {
         let Some(scenario) = &self.portfolio.scenario else { return Ok(None) };
         let has_lists = self.portfolio.members || self.portfolio.groups;
         if !has_lists || closes.is_empty() {

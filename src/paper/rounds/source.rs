@@ -4,7 +4,7 @@ use spreadline_engine::book::{BookKind, SpreadTrader};
 use spreadline_engine::{Date, Limits, Pair, Stamp, Window};
 use spreadline_feeds::live::{MarketFeed, Slice};
 
-use crate::paper::error::Result;
+use crate::paper::error::PaperResult;
 use crate::paper::formed::Formed;
 use crate::paper::journal::{Journal, RoundInputs};
 
@@ -17,7 +17,7 @@ pub trait RoundSource {
     fn limits(&self) -> Limits;
 
     /// Checks that `feed` is one that this account can follow.
-    fn check_feed(&self, feed: &MarketFeed) -> Result<()>;
+    fn check_feed(&self, feed: &MarketFeed) -> PaperResult<()>;
 
     /// The first day of history to ask a feed for, if that is known yet.
     fn history_from(&self) -> Option<Date>;
@@ -34,19 +34,19 @@ pub trait RoundSource {
 
     /// Checks that the journal's history can make a first round on `start`. `is_all` is whether
     /// the feed is sure to have no more of it.
-    fn check_history(&self, journal: &Journal, start: Date, is_all: bool) -> Result<()>;
+    fn check_history(&self, journal: &Journal, start: Date, is_all: bool) -> PaperResult<()>;
 
     /// Whether an account that was given no start takes the day of its first traded bar for one.
     fn starts_on_first_bar(&self) -> bool;
 
     /// Checks that the bar of `first` can be the first that is traded.
-    fn check_first_bar(&self, journal: &Journal, first: Stamp) -> Result<()>;
+    fn check_first_bar(&self, journal: &Journal, first: Stamp) -> PaperResult<()>;
 
     /// Whether `first` shows that the feed gives the opens that `next-open` fills need.
     fn has_opens(&self, first: &Slice) -> bool;
 
     /// Checks that `slice` has every price that no bar of this account may lack.
-    fn check_prices(&self, slice: &Slice) -> Result<()>;
+    fn check_prices(&self, slice: &Slice) -> PaperResult<()>;
 
     /// The round that the bar of `stamp` begins, if it begins one.
     fn round_due(&self, current: Option<usize>, stamp: Stamp) -> Option<DueRound>;
@@ -58,7 +58,7 @@ pub trait RoundSource {
         journal: &Journal,
         feed: Option<&MarketFeed>,
         columns: &mut PriceColumns,
-    ) -> Result<NewRound>;
+    ) -> PaperResult<NewRound>;
 }
 
 /// A round that is about to begin.

@@ -10,7 +10,7 @@ use spreadline_strategies::StaticHedge;
 use super::fields::{HeldBar, PortfolioStatus, Status};
 use super::staleness::is_stale;
 use crate::paper::day::{Deal, PairState, PaperDay};
-use crate::paper::error::{PaperError, Result};
+use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::formed::Formed;
 use crate::paper::journal::keys::{FEED, FORMED, HELD, SETTINGS};
 use crate::paper::journal::{Journal, Lock, bar_key, real_path};
@@ -33,7 +33,7 @@ impl Status {
     ///
     /// # Errors
     /// If the file is missing, is not an account or has a newer format.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+    pub fn read(path: impl AsRef<Path>) -> PaperResult<Self> {
         let path = real_path(path.as_ref())?;
         Journal::read_snapshot(&path, |journal| Self::of(journal, &path))
     }
@@ -46,7 +46,7 @@ impl Status {
     pub fn read_with_outcome(
         path: impl AsRef<Path>,
         last_days: Option<u32>,
-    ) -> Result<(Self, Outcome)> {
+    ) -> PaperResult<(Self, Outcome)> {
         let path = real_path(path.as_ref())?;
         Journal::read_snapshot(&path, |journal| {
             let status = Self::of(journal, &path)?;
@@ -55,7 +55,7 @@ impl Status {
         })
     }
 
-    fn of(journal: &Journal, path: &Path) -> Result<Self> {
+    fn of(journal: &Journal, path: &Path) -> PaperResult<Self> {
         let settings = journal
             .get::<AccountSettings>(SETTINGS)?
             .ok_or(PaperError::NotAnAccount)?
@@ -122,7 +122,7 @@ impl Status {
     }
 
     /// Adds a lone pair's fit and, until it has traded many bars, its z over the history before them.
-    fn add_lone_formation(&mut self, journal: &Journal) -> Result<()> {
+    fn add_lone_formation(&mut self, journal: &Journal) -> PaperResult<()> {
         self.formation = journal.get(FORMED)?;
         if self.formation.is_none()
             && let Ok(fit) = fit_pair(journal, &self.settings)?
@@ -165,7 +165,7 @@ impl Status {
         Some(format!("{count} of this round's {pairs} {were} not cointegrated in formation, at 5%"))
     }
 
-    fn outcome(&self, journal: &Journal, last_days: Option<u32>) -> Result<Outcome> {
+    fn outcome(&self, journal: &Journal, last_days: Option<u32>) -> PaperResult<Outcome> {
         let strategy = &self.settings.strategy;
         let mut outcome = Outcome::new(strategy.broker.capital, strategy.days_per_year);
         outcome.days = journal.days(last_days)?;
@@ -206,7 +206,7 @@ fn portfolio_status(
     settings: &AccountSettings,
     day: &PaperDay,
     last_bar: Option<Stamp>,
-) -> Result<Option<PortfolioStatus>> {
+) -> PaperResult<Option<PortfolioStatus>> {
     let Some(portfolio) = &settings.portfolio else { return Ok(None) };
     let (mut round, mut next_round) = (None, None);
     if let Some(start) = settings.start {

@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 use spreadline_engine::Stamp;
 use spreadline_feeds::live::{Clock, SystemClock};
 
-use crate::paper::error::Result;
+use crate::paper::error::PaperResult;
 use crate::paper::journal::{Journal, bar_key};
 use crate::paper::settings::AccountSettings;
 
@@ -20,7 +20,7 @@ pub fn longest_wait(
     journal: &Journal,
     last: Stamp,
     settings: &AccountSettings,
-) -> Result<TimeDelta> {
+) -> PaperResult<TimeDelta> {
     if last.time.is_none() {
         return Ok(TimeDelta::days(FRESH_DAYS));
     }
@@ -29,7 +29,7 @@ pub fn longest_wait(
 }
 
 /// Whether the bar after `last` is overdue.
-pub fn is_stale(journal: &Journal, last: Stamp, settings: &AccountSettings) -> Result<bool> {
+pub fn is_stale(journal: &Journal, last: Stamp, settings: &AccountSettings) -> PaperResult<bool> {
     let (now, longest) = (SystemClock.now(), longest_wait(journal, last, settings)?);
     Ok(match last.time {
         None => now.date_naive() - last.date > longest,

@@ -78,9 +78,9 @@ pub fn describe_fit(FormationFit { window, days, test, .. }: &FormationFit, unit
     let many = unit.many();
     let half_life =
         test.half_life.map_or("n/a".to_owned(), |days| format!("{} {many}", number(days, 1)));
-    let caution = if test.p_value < 0.05 { "" } else { " (not cointegrated at 5%)" };
+    let warning = if test.p_value < 0.05 { "" } else { " (not cointegrated at 5%)" };
     format!(
-        "{window}, {} {many}\nβ {}, half-life {half_life}, Engle–Granger p {}{caution}",
+        "{window}, {} {many}\nβ {}, half-life {half_life}, Engle–Granger p {}{warning}",
         count(*days),
         number(test.beta, 4),
         p_value(test.p_value),

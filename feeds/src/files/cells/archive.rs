@@ -8,7 +8,7 @@ use zip::ZipArchive;
 
 use super::panics::contained;
 use super::stream::read_bounded;
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 use crate::wording::printable;
 
@@ -35,13 +35,13 @@ impl Archive {
         Some((Self(ZipArchive::new(Cursor::new(bytes.into())).ok()?), files))
     }
 
-    pub fn file(&self, place: usize) -> Result<Vec<u8>> {
+    pub fn file(&self, place: usize) -> ReadResult<Vec<u8>> {
         contained(|| unpack(&mut self.0.clone(), place))
     }
 }
 
 /// The content of an archive that holds one file. `None` for a workbook.
-pub fn only_file(bytes: &[u8], packed: usize) -> Result<Option<Vec<u8>>> {
+pub fn only_file(bytes: &[u8], packed: usize) -> ReadResult<Option<Vec<u8>>> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     match &files(&mut archive, packed)?[..] {
         files if is_workbook(files) => {
@@ -70,7 +70,7 @@ fn is_workbook(files: &[(usize, String)]) -> bool {
 fn files(
     archive: &mut ZipArchive<impl Read + io::Seek>,
     packed: usize,
-) -> Result<Vec<(usize, String)>> {
+) -> ReadResult<Vec<(usize, String)>> {
     let (mut files, mut size) = (Vec::new(), 0_u64);
     for place in 0..archive.len() {
         let entry = archive.by_index_raw(place).map_err(damaged)?;
@@ -84,7 +84,7 @@ fn files(
     Ok(files)
 }
 
-fn unpack(archive: &mut ZipArchive<impl Read + io::Seek>, place: usize) -> Result<Vec<u8>> {
+fn unpack(archive: &mut ZipArchive<impl Read + io::Seek>, place: usize) -> ReadResult<Vec<u8>> {
     let entry = archive.by_index(place).map_err(damaged)?;
     let stated = entry.size();
     let is_honest = |size| {

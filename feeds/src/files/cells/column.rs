@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use spreadline_engine::Date;
 
-use crate::files::spelling::date::{self, DateCell, Written};
+use crate::files::spelling::date::{self, DateCell, WrittenDate};
 use crate::timetable::Zone;
 
 /// One column of a [`MemoryTable`](crate::files::MemoryTable), with its heading.
@@ -101,7 +101,9 @@ impl Stored {
                 numbers[row].is_finite().then(|| DateCell::Number(numbers[row]))
             }
             Self::Text { .. } => date::parse(self.text(row)?.trim()),
-            Self::Times { millis, zone } => Written::at(millis[row], *zone).map(DateCell::Written),
+            Self::Times { millis, zone } => {
+                WrittenDate::at(millis[row], *zone).map(DateCell::Written)
+            }
         }
     }
 
@@ -112,9 +114,8 @@ impl Stored {
             Self::Numbers(numbers) => number_cell(numbers[row]),
             Self::Text { .. } => self.text(row).unwrap_or_default().to_owned(),
             Self::Times { millis, .. } if millis[row] == NO_TIME => String::new(),
-            Self::Times { millis, zone } => {
-                Written::at(millis[row], *zone).map_or("out of range".into(), |at| at.to_string())
-            }
+            Self::Times { millis, zone } => WrittenDate::at(millis[row], *zone)
+                .map_or("out of range".into(), |at| at.to_string()),
         }
     }
 }

@@ -9,8 +9,8 @@ use super::lines::{self, lines};
 use super::padding::tidy;
 use super::price_rows::{has_prices, is_price_row};
 use super::spaced;
-use super::table::Table;
-use crate::files::error::Result;
+use super::table::CellTable;
+use crate::files::error::ReadResult;
 use crate::files::limits;
 use crate::files::spelling::date;
 
@@ -22,7 +22,7 @@ const DECIDING_ROWS: usize = 8;
 /// The longest quoted cell, in bytes.
 const QUOTED_BYTES: usize = 4096;
 
-pub fn split(mut text: String) -> Result<Table> {
+pub fn split(mut text: String) -> ReadResult<CellTable> {
     match separator(&text)? {
         Some(separator) => delimited(text, separator),
         None => {
@@ -38,7 +38,7 @@ pub fn split(mut text: String) -> Result<Table> {
             }
             let is_wrapped = |line: &str| quoted_length(line, b',') == Some(line.len());
             let spaced = match lines(&text).take(DECIDING_ROWS).all(is_wrapped) {
-                true => Table::default(),
+                true => CellTable::default(),
                 false => spaced::split(&text)?,
             };
             // Whole lines in quotes, padded with semicolons, are unwrapped later.
@@ -50,12 +50,12 @@ pub fn split(mut text: String) -> Result<Table> {
 }
 
 /// One line as a table of one row, unless it is blank or beyond the limits.
-pub fn cut_line(line: &str, separator: u8) -> Option<Table> {
+pub fn cut_line(line: &str, separator: u8) -> Option<CellTable> {
     delimited(line.to_owned(), separator).ok().filter(|table| table.len() > 0)
 }
 
 /// The separator that gives the most rows with a date and a number.
-fn separator(text: &str) -> Result<Option<u8>> {
+fn separator(text: &str) -> ReadResult<Option<u8>> {
     let mut votes = [0; SEPARATORS.len()];
     for (index, line) in lines(text).take(SEARCHED_LINES).enumerate() {
         limits::check_line(index + 1, line.len())?;
@@ -83,8 +83,8 @@ fn parts_prices(line: &str, separator: u8) -> bool {
     ends.len() > 1 && is_price_row(cells)
 }
 
-fn delimited(text: String, separator: u8) -> Result<Table> {
-    let mut table = Table::over(text, separator);
+fn delimited(text: String, separator: u8) -> ReadResult<CellTable> {
+    let mut table = CellTable::over(text, separator);
     let (mut start, mut line) = (0, 1);
     let mut ends = Vec::new();
     while start < table.text.len() {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::column::Column;
-use super::table::Table;
-use crate::files::error::{ReadError, Result};
+use super::table::CellTable;
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::spelling::heading;
 use crate::files::spelling::vocabulary::Role;
 
@@ -30,7 +30,7 @@ impl MemoryTable {
         self
     }
 
-    pub(crate) fn table(&self) -> Result<Table> {
+    pub(crate) fn table(&self) -> ReadResult<CellTable> {
         let columns = &self.columns;
         let length = columns.first().map_or(0, |column| column.values.len());
         if let Some(odd) = columns.iter().find(|column| column.values.len() != length) {
@@ -53,7 +53,7 @@ impl MemoryTable {
         if let [upper, lower] = &mut header[..] {
             label_levels(upper, lower);
         }
-        Table::of_columns(&header, columns.clone())
+        CellTable::of_columns(&header, columns.clone())
     }
 }
 

@@ -1,4 +1,4 @@
-//! Step 1, bytes to cells: [`open`] gives a [`Table`] for a file, or one for each of its sheets.
+//! Step 1, bytes to cells: [`open`] gives a [`CellTable`] for a file, or one for each of its sheets.
 //!
 //! A file is known by its first bytes, whatever its name says.
 
@@ -23,7 +23,7 @@ mod workbook;
 
 use std::borrow::Cow;
 
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::spelling::encoding;
 
 #[cfg(feature = "xlsx")]
@@ -33,7 +33,7 @@ pub use delimited::{SEPARATORS, cut_line, holds_prices, split};
 pub use memory::MemoryTable;
 pub use price_rows::price_rows;
 pub use stream::read_bounded;
-pub use table::Table;
+pub use table::CellTable;
 
 /// The first bytes of files that are not read, and what they are.
 const OTHER_KINDS: [(&[u8], &str); 16] = [
@@ -57,7 +57,7 @@ const OTHER_KINDS: [(&[u8], &str); 16] = [
 
 /// The tables in `bytes`. `sheet` picks one of a workbook's.
 #[cfg_attr(not(feature = "xlsx"), expect(unused_variables))]
-pub fn open(mut bytes: Cow<'_, [u8]>, sheet: Option<&str>) -> Result<Vec<Table>> {
+pub fn open(mut bytes: Cow<'_, [u8]>, sheet: Option<&str>) -> ReadResult<Vec<CellTable>> {
     // A browser sometimes packs a packed download again.
     let packed = bytes.len();
     for _ in 0..3 {

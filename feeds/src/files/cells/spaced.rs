@@ -1,14 +1,14 @@
 //! Cuts text whose cells are parted by spaces.
 
 use super::lines::lines;
-use super::table::Table;
-use crate::files::error::Result;
+use super::table::CellTable;
+use crate::files::error::ReadResult;
 use crate::files::limits;
 use crate::files::spelling::{date, heading, number};
 
 /// Cuts at runs of spaces, keeping together what is quoted and what forms one date or heading.
-pub fn split(text: &str) -> Result<Table> {
-    let mut table = Table::default();
+pub fn split(text: &str) -> ReadResult<CellTable> {
+    let mut table = CellTable::default();
     for (index, line) in lines(text).enumerate() {
         limits::check_line(index + 1, line.len())?;
         let mut cells = Vec::new();

@@ -5,11 +5,11 @@ use std::io;
 use flate2::bufread::MultiGzDecoder;
 
 use super::json;
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 
 /// Unpacks gzip data that came in a file of `packed` bytes.
-pub fn gunzip(bytes: &[u8], packed: usize) -> Result<Vec<u8>> {
+pub fn gunzip(bytes: &[u8], packed: usize) -> ReadResult<Vec<u8>> {
     let damaged = |error| {
         ReadError::new(format!(
             "the gzip data is damaged or cut short ({error}); download it again"
@@ -25,9 +25,9 @@ pub fn gunzip(bytes: &[u8], packed: usize) -> Result<Vec<u8>> {
 /// Reads `stream` to its end, asking `check` about the size so far.
 pub fn read_bounded<R: io::Read>(
     mut stream: R,
-    check: impl Fn(&R, u64) -> Result<()>,
+    check: impl Fn(&R, u64) -> ReadResult<()>,
     failed: impl Fn(io::Error) -> ReadError,
-) -> Result<Vec<u8>> {
+) -> ReadResult<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut chunk = vec![0; 1 << 17];
     let mut line_start = 0;

@@ -5,20 +5,20 @@ use std::sync::{Arc, OnceLock};
 
 use super::column::{Column, Stored};
 use super::padding::tidy;
-use crate::files::error::Result;
+use crate::files::error::ReadResult;
 use crate::files::limits;
 use crate::files::spelling::date::{self, DateCell};
-use crate::files::spelling::number::{self, Mark};
+use crate::files::spelling::number::{self, DecimalMark};
 use crate::wording::printable;
 
 const BLOCK: usize = 64;
 
 /// A typed row as text, once something asks for it.
-type Spelled = OnceLock<Box<Table>>;
+type Spelled = OnceLock<Box<CellTable>>;
 
 /// Rows of cells over one buffer. Blank rows are not kept.
 #[derive(Debug, Default)]
-pub struct Table {
+pub struct CellTable {
     pub text: String,
     /// Where each cell ends, from its row's start. The next begins one byte later.
     ends: Vec<u32>,
@@ -32,7 +32,7 @@ pub struct Table {
     /// The workbook's sheet, or the part of a JSON file, that this is.
     pub sheet: Option<String>,
     /// What the container held that is not among the cells, and may be missed.
-    pub doubt: Option<String>,
+    pub warning: Option<String>,
     /// Typed columns, whose rows follow those of `text`.
     columns: Arc<[Column]>,
     /// How many rows they have.
@@ -48,13 +48,13 @@ struct Row {
     line: u32,
 }
 
-impl Table {
+impl CellTable {
     pub fn over(text: String, separator: u8) -> Self {
         Self { text, separator: Some(separator), ..Self::default() }
     }
 
     /// Typed columns below their rows of headings.
-    pub fn of_columns(header: &[Vec<&str>], columns: Arc<[Column]>) -> Result<Self> {
+    pub fn of_columns(header: &[Vec<&str>], columns: Arc<[Column]>) -> ReadResult<Self> {
         let mut table = Self::typed(None);
         (1..).zip(header).try_for_each(|(line, headings)| table.push_row(line, headings))?;
         let rows = columns.first().map_or(0, |column| column.values.len());
@@ -99,12 +99,12 @@ impl Table {
 
     /// The values of several columns in `rows`, with NaN for a cell that is no finite number.
     /// They are read a row at a time, since in a wide table each row is a cache miss.
-    pub fn numbers(&self, rows: &[u32], columns: &[(usize, Mark)]) -> Vec<Vec<f64>> {
-        let any = |row: u32, (column, mark): (usize, Mark)| {
+    pub fn numbers(&self, rows: &[u32], columns: &[(usize, DecimalMark)]) -> Vec<Vec<f64>> {
+        let any = |row: u32, (column, mark): (usize, DecimalMark)| {
             number::parse(self.cell(row as usize, column), mark).unwrap_or(f64::NAN)
         };
         if !self.columns.is_empty() {
-            let values = |column: &(usize, Mark)| match self.columns.get(column.0) {
+            let values = |column: &(usize, DecimalMark)| match self.columns.get(column.0) {
                 Some(Column { values: Stored::Numbers(numbers), .. }) => {
                     let stored =
                         |row: &u32| numbers.get((*row as usize).wrapping_sub(self.rows.len()));
@@ -162,7 +162,7 @@ impl Table {
 
     /// Adds a row that lies in `text` from `start`, with cells that end at `ends` from there.
     #[inline]
-    pub fn mark_row(&mut self, line: usize, start: usize, ends: &[u32]) -> Result<()> {
+    pub fn mark_row(&mut self, line: usize, start: usize, ends: &[u32]) -> ReadResult<()> {
         limits::check_columns(line, ends.len())?;
         let first_cell = self.ends.len();
         let line = u32::try_from(line).unwrap_or(u32::MAX);
@@ -188,7 +188,7 @@ impl Table {
         &mut self,
         line: usize,
         cells: impl IntoIterator<Item = impl AsRef<str>>,
-    ) -> Result<()> {
+    ) -> ReadResult<()> {
         let start = self.text.len();
         let mut ends = Vec::new();
         for cell in cells {

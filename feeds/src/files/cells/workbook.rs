@@ -7,28 +7,28 @@ use calamine::{Data, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Xls,
 
 use super::archive;
 use super::column::number_cell;
-use super::table::Table;
-use crate::files::error::{ReadError, Result};
+use super::table::CellTable;
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 use crate::wording::{list, option, printable};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 /// The tables of an `.xlsx` workbook.
-pub fn sheets(bytes: &[u8], choice: Option<&str>) -> Result<Vec<Table>> {
+pub fn sheets(bytes: &[u8], choice: Option<&str>) -> ReadResult<Vec<CellTable>> {
     let mut workbook: Workbook<'_> = Xlsx::new(Cursor::new(bytes)).map_err(archive::damaged)?;
     let names = chosen(workbook.sheets_metadata(), choice)?;
     names.iter().map(|name| sheet(&mut workbook, name, bytes.len())).collect()
 }
 
 /// The tables of an `.xls` workbook.
-pub fn old_sheets(bytes: &[u8], choice: Option<&str>) -> Result<Vec<Table>> {
+pub fn old_sheets(bytes: &[u8], choice: Option<&str>) -> ReadResult<Vec<CellTable>> {
     let mut workbook = Xls::new(Cursor::new(bytes)).map_err(archive::damaged)?;
     let names = chosen(workbook.sheets_metadata(), choice)?;
     let table = |name: &String| {
         let grid = workbook.worksheet_range(name).map_err(archive::damaged)?;
         let (top, left) = grid.start().unwrap_or_default();
-        let mut table = Table::typed(Some(printable(name)));
+        let mut table = CellTable::typed(Some(printable(name)));
         for (row, line) in grid.rows().zip(top as usize + 1..) {
             let margin = std::iter::repeat_n(String::new(), left as usize);
             table.push_row(line, margin.chain(row.iter().cloned().map(text)))?;
@@ -39,7 +39,7 @@ pub fn old_sheets(bytes: &[u8], choice: Option<&str>) -> Result<Vec<Table>> {
 }
 
 /// The sheet named by `choice`, or else every visible one.
-fn chosen(sheets: &[Sheet], choice: Option<&str>) -> Result<Vec<String>> {
+fn chosen(sheets: &[Sheet], choice: Option<&str>) -> ReadResult<Vec<String>> {
     let sheets = sheets.iter().filter(|s| s.typ == SheetType::WorkSheet);
     let visible = sheets.clone().filter(|sheet| sheet.visible == SheetVisible::Visible);
     let mut names: Vec<String> = visible.map(|sheet| sheet.name.clone()).collect();
@@ -64,14 +64,14 @@ fn chosen(sheets: &[Sheet], choice: Option<&str>) -> Result<Vec<String>> {
 }
 
 /// Streams the cells, since one stray cell far away would make a dense grid enormous.
-fn sheet(workbook: &mut Workbook<'_>, name: &str, packed: usize) -> Result<Table> {
+fn sheet(workbook: &mut Workbook<'_>, name: &str, packed: usize) -> ReadResult<CellTable> {
     // pandas merges the cells of a date or symbol that repeats down the rows.
     let merges = workbook.merge_cells_by_sheet_name(name).map_err(archive::damaged)?;
     let merges: HashMap<(u32, u32), u32> =
         merges.iter().map(|area| (area.start, area.end.0)).collect();
     let mut carried: Vec<(u32, usize, String)> = Vec::new();
     let mut reader = workbook.worksheet_cells_reader(name).map_err(archive::damaged)?;
-    let mut table = Table::typed(Some(printable(name)));
+    let mut table = CellTable::typed(Some(printable(name)));
     let (mut row, mut cells) = (0, Vec::<String>::new());
     let place = |cells: &mut Vec<String>, column: usize, text: String| {
         cells.resize(cells.len().max(column + 1), String::new());

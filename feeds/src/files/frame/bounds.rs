@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::files::cells::{self, Table};
-use crate::files::error::{ReadError, Result};
+use crate::files::cells::{self, CellTable};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::spelling::vocabulary::Role;
 use crate::files::spelling::{date, heading, number, time};
 use crate::wording::printable;
@@ -32,7 +32,7 @@ pub struct TableFrame {
 }
 
 impl TableFrame {
-    pub fn find(table: &Table) -> Result<Self> {
+    pub fn find(table: &CellTable) -> ReadResult<Self> {
         let rows: Vec<usize> = cells::price_rows(table).take(SAMPLE).collect();
         let anchor = anchor(table, &rows).ok_or_else(|| no_table(table))?;
         let written = rows.iter().any(|row| date::is_written_date(table.cell(*row, anchor)));
@@ -58,7 +58,7 @@ impl TableFrame {
     }
 
     /// The median number of cells in a row of prices.
-    pub fn usual_width(&self, table: &Table) -> usize {
+    pub fn usual_width(&self, table: &CellTable) -> usize {
         let mut widths: Vec<usize> = self.sample.iter().map(|row| table.width(*row)).collect();
         widths.sort_unstable();
         widths.get(widths.len().saturating_sub(1) / 2).copied().unwrap_or(0)
@@ -66,14 +66,14 @@ impl TableFrame {
 
     pub fn cells<'a>(
         &'a self,
-        table: &'a Table,
+        table: &'a CellTable,
         column: usize,
     ) -> impl Iterator<Item = &'a str> + Clone {
         self.sample.iter().map(move |row| table.cell(*row, column))
     }
 
     /// Whether the column stands before the dates and holds only digits, as row numbers do.
-    pub fn numbers_rows(&self, table: &Table, column: usize, date: usize) -> bool {
+    pub fn numbers_rows(&self, table: &CellTable, column: usize, date: usize) -> bool {
         let mut cells = self.cells(table, column);
         column < date
             && self.kind(column) == ColumnKind::Number
@@ -81,19 +81,19 @@ impl TableFrame {
     }
 
     /// How many days the sample spans.
-    pub fn days(&self, table: &Table) -> usize {
+    pub fn days(&self, table: &CellTable) -> usize {
         self.cells(table, self.anchor).collect::<HashSet<_>>().len()
     }
 
     /// Whether the column is of numbers that may all be dates.
-    pub fn may_be_dates(&self, table: &Table, column: usize) -> bool {
+    pub fn may_be_dates(&self, table: &CellTable, column: usize) -> bool {
         let dates = self.cells(table, column).filter(|cell| date::may_be_date(cell)).count();
         dates * 2 > self.sample.len()
     }
 }
 
 /// The first column in which most of `rows` have a written date, or else the likeliest numeric one.
-fn anchor(table: &Table, rows: &[usize]) -> Option<usize> {
+fn anchor(table: &CellTable, rows: &[usize]) -> Option<usize> {
     let width = rows.iter().map(|row| table.width(*row)).max()?;
     let first_with = |test: fn(&str) -> bool, tenths: usize| {
         let votes = |column: usize| rows.iter().filter(|r| test(table.cell(**r, column))).count();
@@ -105,7 +105,7 @@ fn anchor(table: &Table, rows: &[usize]) -> Option<usize> {
 }
 
 /// The table's first row, given the first that has a date and a number.
-fn first_row(table: &Table, anchor: usize, mut first: usize) -> usize {
+fn first_row(table: &CellTable, anchor: usize, mut first: usize) -> usize {
     let is_header = |row: usize| heading::role(table.cell(row, anchor)) == Some(Role::Date);
     // A title may quote a date and a price of its own.
     if !(0..first).any(is_header)
@@ -154,7 +154,7 @@ fn kind<'a>(cells: impl Iterator<Item = &'a str>) -> ColumnKind {
     }
 }
 
-fn no_table(table: &Table) -> ReadError {
+fn no_table(table: &CellTable) -> ReadError {
     if table.len() == 0 {
         return ReadError::no_table("the file is empty; download it again");
     }

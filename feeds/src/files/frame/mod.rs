@@ -4,13 +4,13 @@
 mod bounds;
 mod reshape;
 
-use crate::files::cells::Table;
-use crate::files::error::Result;
+use crate::files::cells::CellTable;
+use crate::files::error::ReadResult;
 
 pub use bounds::{ColumnKind, TableFrame};
 
 /// The table with a row for each date, and where in it the prices are.
-pub fn find(table: Table) -> Result<(Table, TableFrame)> {
+pub fn find(table: CellTable) -> ReadResult<(CellTable, TableFrame)> {
     let table = reshape::reshape(table)?;
     let frame = TableFrame::find(&table)?;
     Ok((table, frame))

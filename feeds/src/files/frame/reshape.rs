@@ -1,7 +1,7 @@
 //! Rearranges the tables that do not have a column of dates as they stand.
 
-use crate::files::cells::{self, Table, holds_prices};
-use crate::files::error::Result;
+use crate::files::cells::{self, CellTable, holds_prices};
+use crate::files::error::ReadResult;
 use crate::files::spelling::letters::{among, squeezed};
 use crate::files::spelling::vocabulary::Role;
 use crate::files::spelling::{date, heading, number};
@@ -9,7 +9,7 @@ use crate::files::spelling::{date, heading, number};
 /// How far down a header is sought.
 const REACH: usize = 20;
 
-pub fn reshape(table: Table) -> Result<Table> {
+pub fn reshape(table: CellTable) -> ReadResult<CellTable> {
     let names = (table.sheet.clone(), table.symbol.clone());
     let mut table = unwrapped(&table)?.unwrap_or(table);
     if let Some(reshaped) =
@@ -24,7 +24,7 @@ pub fn reshape(table: Table) -> Result<Table> {
 }
 
 /// A spreadsheet that opens CSV with the wrong separator keeps each line in one cell, and saves it so.
-fn unwrapped(table: &Table) -> Result<Option<Table>> {
+fn unwrapped(table: &CellTable) -> ReadResult<Option<CellTable>> {
     let lone = |row: usize| {
         let mut cells = table.row(row).filter(|cell| !cell.is_empty());
         cells.next().filter(|_| cells.next().is_none())
@@ -51,7 +51,7 @@ fn unwrapped(table: &Table) -> Result<Option<Table>> {
 }
 
 /// Turns a table with a row for each symbol and a column for each date. Lines then count columns.
-fn transposed(table: &Table) -> Option<Result<Table>> {
+fn transposed(table: &CellTable) -> Option<ReadResult<CellTable>> {
     let dates =
         |row: usize| table.row(row).take(64).filter(|cell| date::is_written_date(cell)).count();
     let has_number = |row: usize| table.row(row).any(number::is_number);
@@ -66,14 +66,14 @@ fn transposed(table: &Table) -> Option<Result<Table>> {
     {
         return None;
     }
-    let mut turned = Table::default();
+    let mut turned = CellTable::default();
     let push =
         |column| turned.push_row(column + 1, rows.iter().map(|row| table.cell(*row, column)));
     Some((0..width).try_for_each(push).map(|()| turned))
 }
 
 /// Gives each field a column, where the last column is "value" and another names each row's field.
-fn unmelted(table: &Table) -> Option<Result<Table>> {
+fn unmelted(table: &CellTable) -> Option<ReadResult<CellTable>> {
     let value =
         (table.len() > 1).then(|| table.width(0) - 1).filter(|last| (2..8).contains(last))?;
     if !among("value 0", &squeezed(table.cell(0, value))) {
@@ -90,7 +90,7 @@ fn unmelted(table: &Table) -> Option<Result<Table>> {
         let has_price = roles.contains(&Role::Close) || roles.contains(&Role::Adjusted);
         (has_price && roles.len() * 2 > fields.len()).then_some((column, fields))
     })?;
-    let mut wide = Table::default();
+    let mut wide = CellTable::default();
     let push = |row: usize| {
         let keys = (0..value).filter(|key| *key != column).map(|key| table.cell(row, key));
         let values = fields.iter().map(|field| match row {
@@ -104,7 +104,7 @@ fn unmelted(table: &Table) -> Option<Result<Table>> {
 }
 
 /// Makes one column of `Year`, `Month` and `Day`, where no other holds the date.
-fn with_joined_dates(table: &Table) -> Option<Result<Table>> {
+fn with_joined_dates(table: &CellTable) -> Option<ReadResult<CellTable>> {
     const PARTS: [&str; 3] = [
         "year jahr annee ano anno jaar rok",
         "month monat mois mes mese maand miesiac",
@@ -123,7 +123,7 @@ fn with_joined_dates(table: &Table) -> Option<Result<Table>> {
     if table.row(header + 1).any(date::is_written_date) {
         return None;
     }
-    let mut joined = Table::default();
+    let mut joined = CellTable::default();
     let push = |row: usize| {
         let parts = columns.map(|column| table.cell(row, column));
         let date = if row == header { "Date".to_owned() } else { parts.join("-") };

@@ -9,13 +9,13 @@ use spreadline_engine::market::Symbol;
 
 use super::file_name::{self, EXTENSIONS};
 use super::input;
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 
 /// How many folders deep files are sought, which also ends a loop of links.
 const DEPTH: usize = 8;
 
 /// The price files under `folder`, in order of name.
-pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+pub fn files_in(folder: &Path) -> ReadResult<Vec<PathBuf>> {
     let mut files = Vec::new();
     walk(folder, &mut Vec::new(), &mut HashSet::new(), &mut files).map_err(input::unreadable)?;
     if files.is_empty() {

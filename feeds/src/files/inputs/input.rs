@@ -6,8 +6,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::file_name::{self, FilePeriod};
-use crate::files::cells::{self, MemoryTable, Table, read_bounded};
-use crate::files::error::{ReadError, Result};
+use crate::files::cells::{self, CellTable, MemoryTable, read_bounded};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 
 pub struct Input<'a> {
@@ -56,7 +56,7 @@ impl<'a> Input<'a> {
         }
     }
 
-    pub fn on_disk(path: PathBuf, folder: Option<&Path>) -> Result<Self> {
+    pub fn on_disk(path: PathBuf, folder: Option<&Path>) -> ReadResult<Self> {
         let (name, metadata) = (path.display().to_string(), fs::metadata(&path).ok());
         // A pipe gives its bytes only once, and a file may be opened twice.
         let content = if metadata.as_ref().is_some_and(|file| !file.is_file()) {
@@ -99,7 +99,7 @@ impl<'a> Input<'a> {
         self.content = Content::Bytes(bytes.into());
     }
 
-    pub fn bytes(&self) -> Result<Cow<'_, [u8]>> {
+    pub fn bytes(&self) -> ReadResult<Cow<'_, [u8]>> {
         match &self.content {
             Content::Bytes(bytes) => Ok(Cow::Borrowed(bytes)),
             Content::Table(_) => Ok(Cow::Borrowed(&[])),
@@ -113,7 +113,7 @@ impl<'a> Input<'a> {
     }
 
     /// Its cells. `sheet` picks one of a workbook's.
-    pub fn tables(&self, sheet: Option<&str>) -> Result<Vec<Table>> {
+    pub fn tables(&self, sheet: Option<&str>) -> ReadResult<Vec<CellTable>> {
         match self.content {
             Content::Table(held) => Ok(vec![held.table()?]),
             _ => cells::open(self.bytes()?, sheet),
@@ -122,7 +122,7 @@ impl<'a> Input<'a> {
 }
 
 /// Reads a stream to its end, stopping early at a line or a size beyond the limits.
-pub fn drain(stream: impl io::Read) -> Result<Vec<u8>> {
+pub fn drain(stream: impl io::Read) -> ReadResult<Vec<u8>> {
     read_bounded(stream, |_, size| limits::check_size(size), unreadable)
 }
 

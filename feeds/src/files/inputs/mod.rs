@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::io;
 
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 
 pub use file_name::FilePeriod;
 pub use folder::files_in;
@@ -17,7 +17,7 @@ pub use input::Input;
 pub use source::PriceSource;
 
 /// Lists the files of `sources`, a folder's or an archive's in order of name.
-pub fn list(sources: &[PriceSource]) -> Result<Vec<Input<'static>>> {
+pub fn list(sources: &[PriceSource]) -> ReadResult<Vec<Input<'static>>> {
     if sources.is_empty() {
         return Err(ReadError::new("no price file was given; name a file or a folder"));
     }

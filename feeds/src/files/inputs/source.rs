@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 
 /// A file, a folder of files, or standard input.
 ///
@@ -46,7 +46,7 @@ impl PriceSource {
 impl FromStr for PriceSource {
     type Err = ReadError;
 
-    fn from_str(text: &str) -> Result<Self> {
+    fn from_str(text: &str) -> ReadResult<Self> {
         if text.is_empty() || text.ends_with('=') && !Path::new(text).exists() {
             return Err(ReadError::new(format!("{text:?} has no path; write PATH or SYMBOL=PATH")));
         }

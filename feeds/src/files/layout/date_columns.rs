@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::label::Labelled;
 use super::roles::SeriesColumns;
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::frame::ColumnKind;
 use crate::files::spelling::date::{self, DateCell};
 use crate::files::spelling::letters::{among, squeezed};
@@ -13,7 +13,7 @@ use crate::files::spelling::vocabulary::Role;
 use crate::files::spelling::{heading, number, time};
 
 impl Labelled<'_> {
-    pub fn date_column(&self) -> Result<usize> {
+    pub fn date_column(&self) -> ReadResult<usize> {
         let Self { table, frame, labels } = self;
         let mut written: Vec<usize> =
             (0..labels.len()).filter(|c| frame.kind(*c) == ColumnKind::Date).collect();

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::joined_headings;
 use super::label::ColumnLabel;
-use crate::files::cells::Table;
+use crate::files::cells::CellTable;
 use crate::files::frame::{ColumnKind, TableFrame};
 use crate::files::spelling::letters::{among, fold};
 use crate::files::spelling::symbol::{is_currency, is_ticker};
@@ -22,7 +22,7 @@ pub struct Header {
 }
 
 /// The header, if the table has one.
-pub fn read(table: &Table, frame: &TableFrame) -> Option<Header> {
+pub fn read(table: &CellTable, frame: &TableFrame) -> Option<Header> {
     let above: Vec<usize> = (frame.first_row.saturating_sub(REACH)..frame.first_row).collect();
     let values: Vec<usize> = (0..frame.kinds.len())
         .filter(|column| *column != frame.anchor && frame.kind(*column) == ColumnKind::Number)
@@ -134,7 +134,12 @@ fn names_level(cell: &str) -> bool {
 
 /// How well a row serves as the headings of the columns of `values`: whether it names a price,
 /// whether it is marked as the row of dates or symbols, and how many columns it tells apart.
-fn fitness(table: &Table, frame: &TableFrame, values: &[usize], row: usize) -> (bool, bool, usize) {
+fn fitness(
+    table: &CellTable,
+    frame: &TableFrame,
+    values: &[usize],
+    row: usize,
+) -> (bool, bool, usize) {
     let shift = shift(table, frame, row);
     let cells =
         values.iter().filter_map(|column| Some(table.cell(row, column.checked_sub(shift)?)));
@@ -158,7 +163,7 @@ fn fitness(table: &Table, frame: &TableFrame, values: &[usize], row: usize) -> (
 }
 
 /// 1 if the header leaves out the first column, as R's `write.table` and pandas' printing do.
-fn shift(table: &Table, frame: &TableFrame, row: usize) -> usize {
+fn shift(table: &CellTable, frame: &TableFrame, row: usize) -> usize {
     let (first, width) = (table.cell(row, 0), table.width(row));
     let lowest = (row + 1..frame.first_row).all(|below| table.width(below) == 1);
     let is_longer = |sampled: &usize| {
@@ -188,7 +193,7 @@ fn spread<'a>(cells: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
 
 /// Each column's symbol, if a row above or below the fields gives them, as yfinance's does.
 fn symbol_row<'a>(
-    table: &'a Table,
+    table: &'a CellTable,
     frame: &TableFrame,
     values: &[usize],
     (field_row, fields): (usize, &[&str]),

@@ -1,7 +1,7 @@
 //! What a table's header says of its columns.
 
-use crate::files::cells::Table;
-use crate::files::error::{ReadError, Result};
+use crate::files::cells::CellTable;
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::frame::{ColumnKind, TableFrame};
 use crate::files::spelling::heading::{self, Meaning};
 use crate::files::spelling::letters::{among, squeezed};
@@ -31,13 +31,13 @@ impl ColumnLabel {
 
 /// A table with its labels. Without a header, they are all blank.
 pub struct Labelled<'a> {
-    pub table: &'a Table,
+    pub table: &'a CellTable,
     pub frame: &'a TableFrame,
     pub labels: Vec<ColumnLabel>,
 }
 
 impl<'a> Labelled<'a> {
-    pub fn new(table: &'a Table, frame: &'a TableFrame, mut labels: Vec<ColumnLabel>) -> Self {
+    pub fn new(table: &'a CellTable, frame: &'a TableFrame, mut labels: Vec<ColumnLabel>) -> Self {
         labels.resize(labels.len().max(frame.kinds.len()), ColumnLabel::default());
         // pandas heads a column of symbols "level_1".
         let has_symbols =
@@ -80,7 +80,7 @@ impl<'a> Labelled<'a> {
     }
 
     /// The column that the option `key` names.
-    pub fn named(&self, choice: &str, key: &str) -> Result<usize> {
+    pub fn named(&self, choice: &str, key: &str) -> ReadResult<usize> {
         let all: Vec<usize> = (0..self.labels.len()).collect();
         self.chosen(choice, &all).ok_or_else(|| {
             let headings = list(all.iter().map(|column| self.heading(*column)), 20);

@@ -10,8 +10,8 @@ mod roles;
 mod symbol_column;
 mod unlabelled;
 
-use crate::files::cells::Table;
-use crate::files::error::Result;
+use crate::files::cells::CellTable;
+use crate::files::error::ReadResult;
 use crate::files::frame::{ColumnKind, TableFrame};
 use crate::files::options::{Adjust, ReadSettings};
 use crate::files::spelling::vocabulary::{PERMANENT_CODES, Role};
@@ -21,7 +21,7 @@ pub use bars::{median, open_follows_close};
 pub use roles::{Adjuster, Layout, SeriesColumns};
 
 /// Says which columns hold dates, symbols and each symbol's prices.
-pub fn find(table: &Table, frame: &TableFrame, settings: &ReadSettings) -> Result<Layout> {
+pub fn find(table: &CellTable, frame: &TableFrame, settings: &ReadSettings) -> ReadResult<Layout> {
     let price_column = settings.price_column.as_deref();
     let header = header::read(table, frame);
     let header_row = header.as_ref().map(|header| header.row);

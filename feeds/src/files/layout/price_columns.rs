@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::label::{ColumnLabel, Labelled};
 use super::roles::{Adjuster, SeriesColumns};
 use super::unlabelled;
-use crate::files::error::Result;
+use crate::files::error::ReadResult;
 use crate::files::frame::ColumnKind;
 use crate::files::spelling::letters::{among, fold, squeezed};
 use crate::files::spelling::number;
@@ -75,7 +75,11 @@ impl Labelled<'_> {
     }
 
     /// A series for each symbol that the header names, or one if it names none.
-    pub fn by_field(&self, values: &[usize], choice: Option<&str>) -> Result<Vec<SeriesColumns>> {
+    pub fn by_field(
+        &self,
+        values: &[usize],
+        choice: Option<&str>,
+    ) -> ReadResult<Vec<SeriesColumns>> {
         let mut groups: Vec<(Option<&String>, Vec<usize>)> = Vec::new();
         let mut places = HashMap::new();
         for column in values {

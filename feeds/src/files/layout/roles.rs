@@ -1,6 +1,6 @@
 //! Which columns hold dates, symbols and each symbol's prices.
 
-use crate::files::cells::Table;
+use crate::files::cells::CellTable;
 use crate::files::spelling::letters::fold;
 use crate::files::spelling::vocabulary::Role;
 
@@ -77,7 +77,7 @@ impl SeriesColumns {
 }
 
 impl RowTest {
-    pub fn passes(&self, table: &Table, row: usize) -> bool {
+    pub fn passes(&self, table: &CellTable, row: usize) -> bool {
         let cell = table.cell(row, self.column);
         let is = |value: &String| {
             value.eq_ignore_ascii_case(cell) || !cell.is_ascii() && fold(value) == fold(cell)

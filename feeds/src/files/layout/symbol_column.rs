@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::label::{ColumnLabel, Labelled};
 use super::roles::RowTest;
-use crate::files::error::Result;
+use crate::files::error::ReadResult;
 use crate::files::frame::ColumnKind;
 use crate::files::options::Condition;
 use crate::files::spelling::heading;
@@ -101,7 +101,7 @@ impl Labelled<'_> {
             && (repeats(column) || column < 2 && repeats(date))
     }
 
-    pub fn filters(&self, conditions: &[Condition]) -> Result<Vec<RowTest>> {
+    pub fn filters(&self, conditions: &[Condition]) -> ReadResult<Vec<RowTest>> {
         let test = |Condition { column, values, keeps }: &Condition| {
             let column = self.named(column, "where")?;
             Ok(RowTest {

@@ -3,7 +3,7 @@
 use super::bars::{self, Sampled, median};
 use super::label::ColumnLabel;
 use super::roles::SeriesColumns;
-use crate::files::cells::Table;
+use crate::files::cells::CellTable;
 use crate::files::frame::{ColumnKind, TableFrame};
 use crate::files::spelling::date::{DateCell, DateOrder};
 use crate::files::spelling::symbol::is_ticker;
@@ -15,7 +15,7 @@ const ROWS: usize = 250;
 
 /// Labels the columns whose roles the numbers show. If they show no close, none is labelled.
 pub fn label(
-    table: &Table,
+    table: &CellTable,
     frame: &TableFrame,
     date: usize,
     values: &[usize],
@@ -60,7 +60,7 @@ pub fn label(
 /// Finds the close under a header in unknown words: as the one unknown column that keeps between
 /// the high and the low, or as part of a bar. Returns whether it did.
 pub fn complete(
-    table: &Table,
+    table: &CellTable,
     frame: &TableFrame,
     date: usize,
     values: &[usize],
@@ -101,7 +101,7 @@ pub fn complete(
 
 /// The first of `unknown` that is the close times a steady factor a little below one.
 pub fn adjusted_among(
-    table: &Table,
+    table: &CellTable,
     frame: &TableFrame,
     columns: &SeriesColumns,
     unknown: impl Iterator<Item = usize>,
@@ -119,7 +119,7 @@ pub fn adjusted_among(
 }
 
 /// The columns of numbers, over the first rows that have them all, oldest first.
-fn numbers(table: &Table, frame: &TableFrame, date: usize, values: &[usize]) -> Vec<Sampled> {
+fn numbers(table: &CellTable, frame: &TableFrame, date: usize, values: &[usize]) -> Vec<Sampled> {
     let columns = values
         .iter()
         .copied()

@@ -6,7 +6,7 @@ use spreadline_engine::{Date, Stamp};
 use super::quotes::Quotes;
 use super::table_series::{Hint, TableSeries};
 use crate::checks::warning::Topic;
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::frame::ColumnKind;
 use crate::files::layout::{Adjuster, open_follows_close};
 use crate::files::options::Keep;
@@ -27,7 +27,7 @@ pub fn fill(
     calendar: &Calendar,
     quotes: Quotes<'_>,
     opens: Vec<f64>,
-) -> Result<()> {
+) -> ReadResult<()> {
     let Quotes { columns, rows, prices, hints, .. } = { quotes };
     let all = SeriesRows { sheet, rows: &rows, prices: &prices };
     let mut dates: Vec<Date> = Vec::new();
@@ -82,7 +82,11 @@ impl SeriesRows<'_> {
     }
 
     /// Stamps the series on the exchange's clock.
-    fn timed(&self, calendar: &Calendar, found: &mut TableSeries) -> Result<Option<Vec<[u32; 2]>>> {
+    fn timed(
+        &self,
+        calendar: &Calendar,
+        found: &mut TableSeries,
+    ) -> ReadResult<Option<Vec<[u32; 2]>>> {
         let (settings, moments) = (self.sheet.settings, calendar.of(self.rows));
         let zone = settings.timetable.zone();
         let written_in = settings.stamp_zone.unwrap_or(zone);
@@ -118,7 +122,7 @@ impl SeriesRows<'_> {
         calendar: &Calendar,
         dates: &[Date],
         found: &mut TableSeries,
-    ) -> Result<Vec<[u32; 2]>> {
+    ) -> ReadResult<Vec<[u32; 2]>> {
         let instants: Vec<i64> = calendar.of(self.rows).map(Moment::millis).collect();
         let moment = |at: &u32| (dates[*at as usize], instants[*at as usize]);
         let mut order: Vec<u32> = (0..dates.len() as u32).collect();
@@ -149,7 +153,7 @@ impl SeriesRows<'_> {
         runs: impl Iterator<Item = (&'r [u32], bool)>,
         when: impl Fn(u32) -> Stamp,
         found: &mut TableSeries,
-    ) -> Result<Vec<u32>> {
+    ) -> ReadResult<Vec<u32>> {
         let settings = self.sheet.settings;
         let (mut kept, mut repeats, mut conflicts) = (Vec::new(), Vec::new(), Vec::new());
         for (run, counts) in runs {

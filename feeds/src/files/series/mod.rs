@@ -12,7 +12,7 @@ mod table_series;
 use rayon::prelude::*;
 
 use crate::checks::warning::{SeriesWarning, Topic};
-use crate::files::error::Result;
+use crate::files::error::ReadResult;
 use crate::files::layout::SeriesColumns;
 use crate::files::values::{Calendar, PriceSheet};
 use crate::series::PriceSeries;
@@ -31,7 +31,7 @@ pub fn read(
     sheet: &PriceSheet<'_>,
     parts: &[(String, SeriesPart)],
     source: &str,
-) -> Vec<Result<TableSeries>> {
+) -> Vec<ReadResult<TableSeries>> {
     let date = |part: &SeriesPart| sheet.layout.series[part.columns].date;
     let alike =
         parts.chunk_by(|(_, a), (_, b)| a.rows.is_none() && b.rows.is_none() && date(a) == date(b));
@@ -52,7 +52,7 @@ fn read_batch(
     sheet: &PriceSheet<'_>,
     batch: &[(String, SeriesPart)],
     source: &str,
-) -> Result<Vec<Result<TableSeries>>> {
+) -> ReadResult<Vec<ReadResult<TableSeries>>> {
     let columns: Vec<&SeriesColumns> =
         batch.iter().map(|(_, part)| &sheet.layout.series[part.columns]).collect();
     let calendar = sheet.calendar(columns[0])?;
@@ -81,7 +81,7 @@ fn read_one(
     calendar: &Calendar,
     mut quotes: Quotes<'_>,
     mut found: TableSeries,
-) -> Result<TableSeries> {
+) -> ReadResult<TableSeries> {
     let blank = quotes.keep_prices(sheet, calendar, &mut found)?;
     let scale = ranges::check(sheet.table, &quotes, &mut found)?;
     let opens = opens::scaled(sheet.table, calendar, &quotes, scale, &mut found);

@@ -4,14 +4,14 @@ use super::quotes::Quotes;
 use super::ranges::{self, ROUNDING, RangeScale};
 use super::table_series::TableSeries;
 use crate::checks::warning::Topic;
-use crate::files::cells::Table;
+use crate::files::cells::CellTable;
 use crate::files::spelling::number;
 use crate::files::values::{Calendar, Moment};
 use crate::wording::{counted, list};
 
 /// Each row's open, or NaN. Empty if the table has none that can be trusted.
 pub fn scaled(
-    table: &Table,
+    table: &CellTable,
     calendar: &Calendar,
     quotes: &Quotes<'_>,
     scale: RangeScale,

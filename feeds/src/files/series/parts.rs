@@ -7,8 +7,8 @@ use spreadline_engine::Date;
 use spreadline_engine::market::Symbol;
 
 use super::stray_rows;
-use crate::files::cells::Table;
-use crate::files::error::{ReadError, Result};
+use crate::files::cells::CellTable;
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::layout::SeriesColumns;
 use crate::files::spelling::number;
 use crate::files::values::{Calendar, PriceSheet};
@@ -64,7 +64,7 @@ impl SeriesPart {
 }
 
 /// The series of a table, in the order met.
-pub fn parts(sheet: &PriceSheet<'_>) -> Result<Vec<SeriesPart>> {
+pub fn parts(sheet: &PriceSheet<'_>) -> ReadResult<Vec<SeriesPart>> {
     let PriceSheet { table, layout, .. } = sheet;
     if let Some(test) = layout.filters.first().filter(|_| chosen_rows(sheet).next().is_none()) {
         let rows: Vec<u32> =
@@ -100,7 +100,7 @@ fn chosen_rows<'a>(sheet: &'a PriceSheet<'_>) -> impl Iterator<Item = u32> + 'a 
 }
 
 /// The texts that `rows` have in `column`, each once.
-fn distinct(table: &Table, rows: &[u32], column: usize) -> Vec<String> {
+fn distinct(table: &CellTable, rows: &[u32], column: usize) -> Vec<String> {
     let mut seen = HashSet::new();
     let cells = rows.iter().map(|row| table.cell(*row as usize, column));
     cells
@@ -110,7 +110,7 @@ fn distinct(table: &Table, rows: &[u32], column: usize) -> Vec<String> {
 }
 
 /// A part for each text in `column`, in any letter case.
-fn by_column(sheet: &PriceSheet<'_>, column: usize) -> Result<Vec<SeriesPart>> {
+fn by_column(sheet: &PriceSheet<'_>, column: usize) -> ReadResult<Vec<SeriesPart>> {
     let (table, columns) = (sheet.table, &sheet.layout.series[0]);
     let calendar = sheet.calendar(columns)?;
     let (mut places, mut keys) = (HashMap::new(), HashMap::new());
@@ -153,7 +153,7 @@ fn by_column(sheet: &PriceSheet<'_>, column: usize) -> Result<Vec<SeriesPart>> {
 
 /// A part for each security, under its latest symbol. Where several had one symbol, the last to
 /// have it keeps it, and the others get their codes after it.
-fn by_code(sheet: &PriceSheet<'_>, symbols: usize, codes: usize) -> Result<Vec<SeriesPart>> {
+fn by_code(sheet: &PriceSheet<'_>, symbols: usize, codes: usize) -> ReadResult<Vec<SeriesPart>> {
     let (table, heading) = (sheet.table, &sheet.layout.headings[codes]);
     let calendar = sheet.calendar(&sheet.layout.series[0])?;
     let mut parts = by_column(sheet, codes)?;

@@ -6,11 +6,11 @@ use spreadline_engine::Date;
 
 use super::table_series::TableSeries;
 use crate::checks::warning::Topic;
-use crate::files::cells::Table;
-use crate::files::error::{ReadError, Result};
+use crate::files::cells::CellTable;
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::layout::{Adjuster, SeriesColumns};
 use crate::files::limits;
-use crate::files::spelling::number::{self, Mark};
+use crate::files::spelling::number::{self, DecimalMark};
 use crate::files::values::{Calendar, PriceSheet};
 use crate::wording::{counted, list, option, printable};
 
@@ -54,16 +54,18 @@ impl<'a> Quotes<'a> {
         sheet: &PriceSheet<'_>,
         series: &[&'a SeriesColumns],
         rows: &'a [u32],
-    ) -> Result<Vec<Self>> {
-        let marks: Vec<Result<Mark>> =
+    ) -> ReadResult<Vec<Self>> {
+        let marks: Vec<ReadResult<DecimalMark>> =
             series.iter().map(|columns| sheet.mark(columns, rows)).collect();
         let wanted = series.iter().zip(&marks).flat_map(|(columns, mark)| {
-            needed(columns).flatten().map(|column| (column, mark.clone().unwrap_or(Mark::Point)))
+            needed(columns)
+                .flatten()
+                .map(|column| (column, mark.clone().unwrap_or(DecimalMark::Point)))
         });
-        let wanted: Vec<(usize, Mark)> = wanted.collect();
+        let wanted: Vec<(usize, DecimalMark)> = wanted.collect();
         limits::check_room(rows.len() * (wanted.len() * 12 + 80))?;
         let mut numbers = sheet.table.numbers(rows, &wanted).into_iter();
-        let quotes = |(columns, mark): (&&'a SeriesColumns, Result<Mark>)| {
+        let quotes = |(columns, mark): (&&'a SeriesColumns, ReadResult<DecimalMark>)| {
             let mut lists = needed(columns)
                 .map(|column| column.and_then(|_| numbers.next()).unwrap_or_default());
             let [prices, closes, opens, other_opens, highs, lows, twins] =
@@ -100,7 +102,7 @@ impl<'a> Quotes<'a> {
         sheet: &PriceSheet<'_>,
         calendar: &Calendar,
         found: &mut TableSeries,
-    ) -> Result<Vec<Date>> {
+    ) -> ReadResult<Vec<Date>> {
         self.mark_error.take().map_or(Ok(()), Err)?;
         if self.columns.is_signed {
             self.drop_signs(found);
@@ -110,7 +112,7 @@ impl<'a> Quotes<'a> {
             let keep: Vec<bool> = self.prices.iter().map(|price| *price > 0.0).collect();
             let rows = self.rows.iter().zip(calendar.of(&self.rows)).zip(&self.prices);
             for (((row, moment), price), _) in rows.zip(&keep).filter(|(_, keep)| !**keep) {
-                let is_empty = price.to_bits() == Table::EMPTY.to_bits();
+                let is_empty = price.to_bits() == CellTable::EMPTY.to_bits();
                 match if is_empty { None } else { self.fault(sheet.table, *row as usize) } {
                     None => blank.extend(calendar.day_in_use(moment, sheet.settings)),
                     Some(_) if !sheet.settings.uses(moment.date) => {
@@ -155,7 +157,7 @@ impl<'a> Quotes<'a> {
 
     /// What is wrong with a cell that is no price, unless it is a way to say that there is none.
     #[inline]
-    fn fault(&self, table: &Table, row: usize) -> Option<String> {
+    fn fault(&self, table: &CellTable, row: usize) -> Option<String> {
         let cell = Some(table.cell(row, self.columns.price)).filter(|cell| !cell.is_empty())?;
         let advice = match number::either(cell) {
             None if number::is_missing(cell) || number::is_event(cell) => return None,
@@ -172,7 +174,7 @@ impl<'a> Quotes<'a> {
         Some(format!("\"{}\" in column {} {advice}", printable(cell), self.columns.heading))
     }
 
-    fn check_twin(&self, table: &Table) -> Result<()> {
+    fn check_twin(&self, table: &CellTable) -> ReadResult<()> {
         let differs =
             self.twins.iter().zip(&self.prices).position(|(twin, price)| twin.abs() != *price);
         let Some((at, twin)) = differs.zip(self.columns.twin) else { return Ok(()) };

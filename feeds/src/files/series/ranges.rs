@@ -3,8 +3,8 @@
 use super::quotes::Quotes;
 use super::table_series::TableSeries;
 use crate::checks::warning::Topic;
-use crate::files::cells::Table;
-use crate::files::error::{ReadError, Result};
+use crate::files::cells::CellTable;
+use crate::files::error::{ReadError, ReadResult};
 use crate::wording::{list, option, printable};
 
 /// Prices that were adjusted and then rounded may miss their range by this factor.
@@ -39,7 +39,11 @@ pub fn outside(quotes: &Quotes<'_>, values: &[f64], slack: f64) -> (Vec<usize>, 
 
 /// Finds the ranges' scale. Unless the user named the price, it refuses a column that cannot be
 /// what its heading says, and warns of lesser faults.
-pub fn check(table: &Table, quotes: &Quotes<'_>, found: &mut TableSeries) -> Result<RangeScale> {
+pub fn check(
+    table: &CellTable,
+    quotes: &Quotes<'_>,
+    found: &mut TableSeries,
+) -> ReadResult<RangeScale> {
     let (columns, raw) = (quotes.columns, quotes.raw_closes());
     let (raw_outside, days) = outside(quotes, raw, ROUNDING);
     let fits_prices = || {

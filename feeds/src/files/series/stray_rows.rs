@@ -1,7 +1,7 @@
 //! Checks the rows that do not fit the table, so that none with a price is lost unreported.
 
-use crate::files::cells::{Table, holds_prices};
-use crate::files::error::{ReadError, Result};
+use crate::files::cells::{CellTable, holds_prices};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::frame::TableFrame;
 use crate::files::layout::{Layout, SeriesColumns};
 use crate::files::spelling::letters::squeezed;
@@ -12,7 +12,7 @@ use crate::wording::{counted, list, option, printable};
 
 /// Whether the row stands outside the table: below the last date with no attempt at one
 /// ("Average", "52-week high"), or above the first with only the time of today's latest price.
-pub fn is_aside(table: &Table, calendar: &Calendar, row: usize, date: usize) -> bool {
+pub fn is_aside(table: &CellTable, calendar: &Calendar, row: usize, date: usize) -> bool {
     let cell = table.cell(row, date);
     let digits = cell.bytes().filter(u8::is_ascii_digit).count();
     let letters = cell.chars().filter(|c| c.is_alphabetic()).count();
@@ -21,7 +21,7 @@ pub fn is_aside(table: &Table, calendar: &Calendar, row: usize, date: usize) -> 
 }
 
 /// Whether the row is commented out. A spreadsheet's `####` and `#REF!` are failed dates instead.
-fn is_comment(table: &Table, row: usize) -> bool {
+fn is_comment(table: &CellTable, row: usize) -> bool {
     let rest = table.whole(row).strip_prefix('#');
     rest.is_some_and(|rest| {
         rest.starts_with(|c: char| c == ' ' || c.is_ascii_digit() || c.is_lowercase())
@@ -30,11 +30,11 @@ fn is_comment(table: &Table, row: usize) -> bool {
 
 /// Refuses a row that has a price and no date, unless it is a footer.
 pub fn check_undated(
-    table: &Table,
+    table: &CellTable,
     calendar: &Calendar,
     row: usize,
     columns: &SeriesColumns,
-) -> Result<()> {
+) -> ReadResult<()> {
     let (date, price) = (table.cell(row, columns.date), table.cell(row, columns.price));
 
     if !number::is_number(price)
@@ -57,12 +57,12 @@ pub fn check_undated(
 
 /// Refuses a row with more numbers than the table has columns: its cells have slipped sideways.
 #[inline]
-pub fn check_width(table: &Table, layout: &Layout, row: usize) -> Result<()> {
+pub fn check_width(table: &CellTable, layout: &Layout, row: usize) -> ReadResult<()> {
     let fits = table.width(row) <= layout.width || table.typed;
     if fits { Ok(()) } else { check_extra_cells(table, layout, row) }
 }
 
-fn check_extra_cells(table: &Table, layout: &Layout, row: usize) -> Result<()> {
+fn check_extra_cells(table: &CellTable, layout: &Layout, row: usize) -> ReadResult<()> {
     // A note at the end of a row moves nothing, but a text cell pushed there does.
     let extra = table.row(row).skip(layout.width).find(|cell| !cell.is_empty());
     let last = table.cell(row, layout.width.saturating_sub(1));
@@ -85,7 +85,7 @@ fn check_extra_cells(table: &Table, layout: &Layout, row: usize) -> Result<()> {
 }
 
 /// Checks the rows that belong to no series, and returns warnings about the table as a whole.
-pub fn survey(sheet: &PriceSheet<'_>) -> Result<Vec<String>> {
+pub fn survey(sheet: &PriceSheet<'_>) -> ReadResult<Vec<String>> {
     let PriceSheet { table, frame, layout, .. } = sheet;
     let columns = &layout.series[0];
     let calendar = sheet.calendar(columns)?;
@@ -110,11 +110,11 @@ pub fn survey(sheet: &PriceSheet<'_>) -> Result<Vec<String>> {
 
 /// Looks over the rows with no date, and those cut short. Returns warnings.
 fn odd_rows(
-    table: &Table,
+    table: &CellTable,
     frame: &TableFrame,
     layout: &Layout,
     calendar: &Calendar,
-) -> Result<Vec<String>> {
+) -> ReadResult<Vec<String>> {
     let own_dates = layout.series.iter().any(|columns| columns.date != layout.series[0].date);
     let has_price = |row| layout.series.iter().any(|c| table.number(row, c.price).is_some());
     let stray = |row: usize| {
@@ -180,7 +180,7 @@ fn odd_rows(
     Ok(warnings)
 }
 
-fn is_heading(table: &Table, row: usize) -> bool {
+fn is_heading(table: &CellTable, row: usize) -> bool {
     let mut cells = table.row(row).filter(|cell| !cell.is_empty());
     cells.clone().count() > 1
         && !cells.clone().any(date::is_written_date)
@@ -190,7 +190,12 @@ fn is_heading(table: &Table, row: usize) -> bool {
 }
 
 /// Joined downloads repeat their header. Another header means another table, with other columns.
-fn check_same_header(table: &Table, header: usize, row: usize, calendar: &Calendar) -> Result<()> {
+fn check_same_header(
+    table: &CellTable,
+    header: usize,
+    row: usize,
+    calendar: &Calendar,
+) -> ReadResult<()> {
     let cells = |row| table.row(row).filter(|cell| !cell.is_empty()).map(squeezed);
     let mut stacked = header.saturating_sub(2)..(header + 3).min(row);
     if row > calendar.last_row || stacked.any(|earlier| cells(earlier).eq(cells(row))) {

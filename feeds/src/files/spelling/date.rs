@@ -22,14 +22,14 @@ pub enum DateOrder {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum DateCell {
-    Written(Written),
+    Written(WrittenDate),
     /// An epoch, a spreadsheet's serial, or a date with no separators.
     Number(f64),
 }
 
 /// A date of three parts, perhaps with a time.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Written {
+pub struct WrittenDate {
     pub parts: [u16; 3],
     /// The order, where a four-digit year in front or a month's name shows it.
     pub order: Option<DateOrder>,
@@ -70,7 +70,7 @@ const LINKS: &str = "st nd rd th er de del of at um t d г r 年 月 日 년 월
 #[inline]
 pub fn parse(cell: &str) -> Option<DateCell> {
     if let Some(parts) = cell.as_bytes().get(..10).and_then(iso) {
-        let date = Written::new(parts, Some(DateOrder::YearFirst));
+        let date = WrittenDate::new(parts, Some(DateOrder::YearFirst));
         let timed = match cell.as_bytes()[10..] {
             [] => Some(date),
             [b' ' | b'T', _, _, b':', ..] => {
@@ -142,7 +142,7 @@ fn iso(cell: &[u8]) -> Option<[u16; 3]> {
     digits.then(|| [a * 1000 + b * 100 + c * 10 + d, e * 10 + f, g * 10 + h])
 }
 
-fn written(cell: &str) -> Option<Written> {
+fn written(cell: &str) -> Option<WrittenDate> {
     let digit = cell.find(|c: char| c.is_ascii_digit())?;
     // `20240102 16:00`, `20240102T160000Z`
     if let Some((date, rest)) = cell.split_at_checked(8).filter(|_| digit == 0)
@@ -151,7 +151,7 @@ fn written(cell: &str) -> Option<Written> {
         let rest = rest.trim_start_matches([' ', 'T', '-', ',']);
         let clock = time::clock(rest).filter(|clock| rest.len() > 2 && clock.year.is_empty())?;
         let parts = [date / 10_000, date / 100 % 100, date % 100].map(|part| part as u16);
-        return Some(Written::new(parts, Some(DateOrder::YearFirst)).with(clock));
+        return Some(WrittenDate::new(parts, Some(DateOrder::YearFirst)).with(clock));
     }
     let Some(colon) = cell.find(':') else {
         // Times without colons: `2.1.2024 16.00.00`, `2024-01-02 16-00-00`, `2024-01-02 04-PM`.
@@ -178,7 +178,7 @@ fn written(cell: &str) -> Option<Written> {
     Some(written?.with(clock))
 }
 
-fn calendar_part(text: &str) -> Option<Written> {
+fn calendar_part(text: &str) -> Option<WrittenDate> {
     let mut numbers = [0; 3];
     let (mut count, mut month) = (0, None);
     let mut rest = text;
@@ -214,12 +214,12 @@ fn calendar_part(text: &str) -> Option<Written> {
     let year_first = (a >= 100).then_some(DateOrder::YearFirst);
     match (count, month) {
         (3, None) if b < 100 && (b <= 12 || !TAIWAN_YEARS.contains(&a)) => {
-            Some(Written::new(numbers, year_first))
+            Some(WrittenDate::new(numbers, year_first))
         }
         (2, Some((month, numbers_before))) if !TAIWAN_YEARS.contains(&a) => {
             let day_first = (b >= 1000 || numbers_before == 0).then_some(DateOrder::DayFirst);
             let order = year_first.or(day_first);
-            Some(Written { named_month: true, ..Written::new([a, month, b], order) })
+            Some(WrittenDate { named_month: true, ..WrittenDate::new([a, month, b], order) })
         }
         _ => None,
     }
@@ -231,7 +231,7 @@ fn month_named(word: &str) -> Option<u16> {
     months.next().filter(|_| months.next().is_none()).map(|(number, _)| number)
 }
 
-impl Written {
+impl WrittenDate {
     #[inline]
     pub fn new(parts: [u16; 3], order: Option<DateOrder>) -> Self {
         Self { parts, order, time: 0, offset: None, zone: None, named_month: false }
@@ -292,7 +292,7 @@ impl Written {
 }
 
 /// In the manner of ISO 8601, for a date whose year is first.
-impl fmt::Display for Written {
+impl fmt::Display for WrittenDate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ([year, month, day], seconds) = (self.parts, self.time / 1000);
         write!(f, "{year}-{month:02}-{day:02}")?;

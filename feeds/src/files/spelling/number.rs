@@ -5,7 +5,7 @@ use super::symbol::is_currency;
 
 /// The decimal mark. The other of the two groups thousands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Mark {
+pub enum DecimalMark {
     Point,
     Comma,
 }
@@ -48,22 +48,22 @@ pub fn is_number(cell: &str) -> bool {
 
 /// The cell's value under the first mark that fits: good enough to tell what a column is.
 pub fn either(cell: &str) -> Option<f64> {
-    parse(cell, Mark::Point).or_else(|| parse(cell, Mark::Comma))
+    parse(cell, DecimalMark::Point).or_else(|| parse(cell, DecimalMark::Comma))
 }
 
 /// The cell's value, which is finite.
 #[inline]
-pub fn parse(cell: &str, mark: Mark) -> Option<f64> {
+pub fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
     short(cell.as_bytes(), mark).or_else(|| parse_any(cell, mark))
 }
 
 /// Up to 15 digits and the mark. Both they and their power of ten are exact, so the quotient is
 /// the nearest float, as the standard library's is.
 #[inline]
-pub fn short(cell: &[u8], mark: Mark) -> Option<f64> {
+pub fn short(cell: &[u8], mark: DecimalMark) -> Option<f64> {
     const TENS: [f64; 16] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let point = if mark == Mark::Point { b'.' } else { b',' };
+    let point = if mark == DecimalMark::Point { b'.' } else { b',' };
     if !(1..=15).contains(&cell.len()) || cell == [point] {
         return None;
     }
@@ -81,7 +81,7 @@ pub fn short(cell: &[u8], mark: Mark) -> Option<f64> {
 /// As [`short`], for a cell in the last `length` of eight bytes. Most prices fit, and read as one
 /// word they take half the time.
 #[inline]
-pub fn in_word(bytes: [u8; 8], length: usize, mark: Mark) -> Option<f64> {
+pub fn in_word(bytes: [u8; 8], length: usize, mark: DecimalMark) -> Option<f64> {
     const ONES: u64 = u64::from_ne_bytes([1; 8]);
     const TENS: [f64; 8] = [1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 1e1, 1e0];
     if !(2..=8).contains(&length) {
@@ -93,7 +93,9 @@ pub fn in_word(bytes: [u8; 8], length: usize, mark: Mark) -> Option<f64> {
     let mut at = 7;
     if others != 0 {
         at = others.trailing_zeros() as usize / 8;
-        if !others.is_power_of_two() || bytes[at] != if mark == Mark::Point { b'.' } else { b',' } {
+        if !others.is_power_of_two()
+            || bytes[at] != if mark == DecimalMark::Point { b'.' } else { b',' }
+        {
             return None;
         }
         let before = (1_u64 << (8 * at)) - 1;
@@ -104,8 +106,8 @@ pub fn in_word(bytes: [u8; 8], length: usize, mark: Mark) -> Option<f64> {
     Some(f64::from(fours as u32 * 10_000 + (fours >> 32) as u32) / TENS[at])
 }
 
-fn parse_any(cell: &str, mark: Mark) -> Option<f64> {
-    let plain = if mark == Mark::Point { cell.parse().ok() } else { with_comma(cell) };
+fn parse_any(cell: &str, mark: DecimalMark) -> Option<f64> {
+    let plain = if mark == DecimalMark::Point { cell.parse().ok() } else { with_comma(cell) };
     plain.or_else(|| dressed(cell, mark)).filter(|value| value.is_finite())
 }
 
@@ -132,8 +134,8 @@ fn is_neutral(cell: &str) -> bool {
 }
 
 /// A number with a currency, grouped digits or an accountant's minus.
-fn dressed(cell: &str, mark: Mark) -> Option<f64> {
-    let (point, group) = if mark == Mark::Point { ('.', ',') } else { (',', '.') };
+fn dressed(cell: &str, mark: DecimalMark) -> Option<f64> {
+    let (point, group) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
     let mut first = cell.find(|c: char| c.is_ascii_digit())?;
     let last = cell.rfind(|c: char| c.is_ascii_digit())?;
     // The point of ".5" is a decimal mark; that of "Rs.5" is not.
@@ -180,11 +182,11 @@ fn ungrouped(whole: &str, group: char) -> Option<String> {
 }
 
 /// The mark that most of the cells which fit only one mark have.
-pub fn shown_mark<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Mark> {
+pub fn shown_mark<'a>(cells: impl Iterator<Item = &'a str>) -> Option<DecimalMark> {
     let marks = cells.filter(|cell| !is_neutral(cell)).filter_map(|cell| {
         // Volumes and changes show the mark as well as prices do: "3,31B", "0,24%".
         let cell = cell.trim_end_matches(['%', 'K', 'M', 'B', ' ']);
-        match (parse(cell, Mark::Point), parse(cell, Mark::Comma)) {
+        match (parse(cell, DecimalMark::Point), parse(cell, DecimalMark::Comma)) {
             (Some(_), None) => Some(1),
             (None, Some(_)) => Some(-1),
             _ => None,
@@ -192,22 +194,24 @@ pub fn shown_mark<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Mark> {
     });
     let mut marks = marks.take(DECIDING_CELLS).peekable();
     marks.peek()?;
-    Some(if marks.sum::<i32>() >= 0 { Mark::Point } else { Mark::Comma })
+    Some(if marks.sum::<i32>() >= 0 { DecimalMark::Point } else { DecimalMark::Comma })
 }
 
 /// The cell's values under a point and under a comma, if it has both and they differ: "1.234".
 pub fn both_ways(cell: &str) -> Option<(f64, f64)> {
-    parse(cell, Mark::Point).zip(parse(cell, Mark::Comma)).filter(|(point, comma)| point != comma)
+    parse(cell, DecimalMark::Point)
+        .zip(parse(cell, DecimalMark::Comma))
+        .filter(|(point, comma)| point != comma)
 }
 
 /// The mark under which a two-way cell lies near a plain one: "1.002" after "998" is 1002.
-pub fn continuous_mark<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<Mark> {
+pub fn continuous_mark<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<DecimalMark> {
     let is_whole = |cell: &str| !cell.bytes().any(|byte| byte == b'.' || byte == b',');
     let pairs = cells.clone().zip(cells.skip(1)).filter(|(a, b)| is_whole(a) != is_whole(b));
     pairs.map(|(a, b)| if is_whole(a) { (b, a) } else { (a, b) }).find_map(|(marked, whole)| {
         let ((point, comma), plain) = both_ways(marked).zip(either(whole))?;
         let near = |value: f64| (0.5..2.0).contains(&(value / plain));
-        near(point).then_some(Mark::Point).or(near(comma).then_some(Mark::Comma))
+        near(point).then_some(DecimalMark::Point).or(near(comma).then_some(DecimalMark::Comma))
     })
 }
 
@@ -218,16 +222,16 @@ mod tests {
     #[test]
     fn dressed_numbers_are_read() {
         for (cell, mark, value) in [
-            ("$1,234.50", Mark::Point, 1234.5),
-            ("1.234,50 €", Mark::Comma, 1234.5),
-            ("1\u{202f}234,5", Mark::Comma, 1234.5),
-            ("CHF 1'234.5", Mark::Point, 1234.5),
-            ("Rs.12,34,567.5", Mark::Point, 1234567.5),
-            ("R$ 12,-", Mark::Comma, 12.0),
-            ("1,5E-05", Mark::Comma, 1.5e-5),
-            ("$.5", Mark::Point, 0.5),
-            ("($0.77)", Mark::Point, -0.77),
-            ("−0.77", Mark::Point, -0.77),
+            ("$1,234.50", DecimalMark::Point, 1234.5),
+            ("1.234,50 €", DecimalMark::Comma, 1234.5),
+            ("1\u{202f}234,5", DecimalMark::Comma, 1234.5),
+            ("CHF 1'234.5", DecimalMark::Point, 1234.5),
+            ("Rs.12,34,567.5", DecimalMark::Point, 1234567.5),
+            ("R$ 12,-", DecimalMark::Comma, 12.0),
+            ("1,5E-05", DecimalMark::Comma, 1.5e-5),
+            ("$.5", DecimalMark::Point, 0.5),
+            ("($0.77)", DecimalMark::Point, -0.77),
+            ("−0.77", DecimalMark::Point, -0.77),
         ] {
             assert_eq!(parse(cell, mark), Some(value), "{cell}");
         }
@@ -239,9 +243,13 @@ mod tests {
             let mut text =
                 (n.wrapping_mul(0x9e37_79b9_7f4a_7c15) % 10_u64.pow(n as u32 % 14 + 1)).to_string();
             text.insert(n as usize / 14 % (text.len() + 1), '.');
-            assert_eq!(short(text.as_bytes(), Mark::Point), text.parse().ok(), "{text}");
+            assert_eq!(short(text.as_bytes(), DecimalMark::Point), text.parse().ok(), "{text}");
             let word = |text: &str| {
-                in_word(*format!("12.456,{text}").as_bytes().last_chunk()?, text.len(), Mark::Point)
+                in_word(
+                    *format!("12.456,{text}").as_bytes().last_chunk()?,
+                    text.len(),
+                    DecimalMark::Point,
+                )
             };
             for text in
                 [text.replace('.', ""), text.replace('7', ":"), text.replace('3', "."), text]
@@ -256,8 +264,8 @@ mod tests {
     fn near_numbers_are_not() {
         for cell in ["1,23", "0,123", "1,2345", "1.2.3", "12%", "9.9M", "inf", "1e999", "4 5", "1O"]
         {
-            assert_eq!(parse(cell, Mark::Point), None, "{cell}");
+            assert_eq!(parse(cell, DecimalMark::Point), None, "{cell}");
         }
-        assert_eq!(parse("59.42", Mark::Comma), None);
+        assert_eq!(parse("59.42", DecimalMark::Comma), None);
     }
 }

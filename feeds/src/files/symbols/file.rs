@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use spreadline_engine::market::Symbol;
 
-use crate::files::cells::Table;
-use crate::files::error::{ReadError, Result};
+use crate::files::cells::CellTable;
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::frame::{self, TableFrame};
 use crate::files::inputs::{FilePeriod, Input};
 use crate::files::layout;
@@ -24,16 +24,20 @@ pub struct Contents {
     /// Every symbol in it, read or not.
     pub symbols: Vec<String>,
     /// The symbols asked for, each of which may have failed by itself.
-    pub found: Vec<Result<TableSeries>>,
+    pub found: Vec<ReadResult<TableSeries>>,
     /// The source of a table, and a warning about the table as a whole.
     pub warnings: Vec<(String, String)>,
 }
 
-pub fn read(input: &Input<'_>, wanted: Wanted<'_>, settings: &ReadSettings) -> Result<Contents> {
+pub fn read(
+    input: &Input<'_>,
+    wanted: Wanted<'_>,
+    settings: &ReadSettings,
+) -> ReadResult<Contents> {
     let _span = tracing::debug_span!("file", file = input.name).entered();
     let tables = input.tables(settings.sheet.as_deref());
     let mut tables = tables.map_err(|error| error.in_file(&input.name))?;
-    let warning = tables.iter_mut().find_map(|table| table.doubt.take());
+    let warning = tables.iter_mut().find_map(|table| table.warning.take());
     let explained = |error: ReadError| error.with_cause(warning.as_deref());
     let mut contents = read_tables(tables, input, wanted, settings).map_err(explained)?;
     contents.found = contents.found.into_iter().map(|found| found.map_err(explained)).collect();
@@ -42,16 +46,16 @@ pub fn read(input: &Input<'_>, wanted: Wanted<'_>, settings: &ReadSettings) -> R
 }
 
 fn read_tables(
-    tables: Vec<Table>,
+    tables: Vec<CellTable>,
     input: &Input<'_>,
     wanted: Wanted<'_>,
     settings: &ReadSettings,
-) -> Result<Contents> {
+) -> ReadResult<Contents> {
     let mut contents = Contents::default();
-    let source = |table: &Table| {
+    let source = |table: &CellTable| {
         table.sheet.as_ref().map_or(input.name.clone(), |it| format!("{} [{it}]", input.name))
     };
-    let framed = |table: Table| {
+    let framed = |table: CellTable| {
         let source = source(&table);
         frame::find(table).map_err(|error| error.in_file(&source))
     };
@@ -81,28 +85,28 @@ fn read_tables(
 
 /// The sheets to read. Where their names are symbols, they get those.
 fn choose_sheets(
-    sheets: Vec<Result<(Table, TableFrame)>>,
+    sheets: Vec<ReadResult<(CellTable, TableFrame)>>,
     input: &Input<'_>,
     wanted: Wanted<'_>,
     settings: &ReadSettings,
-) -> Result<Vec<(Table, TableFrame)>> {
+) -> ReadResult<Vec<(CellTable, TableFrame)>> {
     let has_any = sheets.iter().any(Result::is_ok);
     let is_other_text =
-        |sheet: &Result<_>| has_any && sheet.as_ref().is_err_and(|error| error.no_table);
+        |sheet: &ReadResult<_>| has_any && sheet.as_ref().is_err_and(|error| error.no_table);
     let mut sheets =
-        sheets.into_iter().filter(|sheet| !is_other_text(sheet)).collect::<Result<Vec<_>>>()?;
-    let name = |(table, _): &(Table, TableFrame)| {
+        sheets.into_iter().filter(|sheet| !is_other_text(sheet)).collect::<ReadResult<Vec<_>>>()?;
+    let name = |(table, _): &(CellTable, TableFrame)| {
         table.symbol.clone().or(table.sheet.clone()).unwrap_or_default()
     };
-    let is_asked = |sheet: &(Table, TableFrame)| match &input.symbol {
+    let is_asked = |sheet: &(CellTable, TableFrame)| match &input.symbol {
         Some(symbol) => Symbol::new(symbol).is(&name(sheet)),
         None => wanted.is_some_and(|wanted| wanted.contains(&Symbol::new(name(sheet)))),
     };
-    let is_symbol = |sheet: &(Table, TableFrame)| {
+    let is_symbol = |sheet: &(CellTable, TableFrame)| {
         sheet.0.symbol.is_some()
             || is_ticker(&name(sheet)) && name(sheet).contains(char::is_alphabetic)
     };
-    let is_chosen = |sheet: &(Table, TableFrame)| {
+    let is_chosen = |sheet: &(CellTable, TableFrame)| {
         settings.sheet.as_ref().is_some_and(|it| Symbol::new(it).is(&name(sheet)))
     };
     if sheets.iter().any(is_chosen) {
@@ -139,7 +143,7 @@ impl TableOrigin<'_> {
         sheet: &PriceSheet<'_>,
         wanted: Wanted<'_>,
         contents: &mut Contents,
-    ) -> Result<()> {
+    ) -> ReadResult<()> {
         let mut parts = self.named(series::parts(sheet)?, self.default_symbol(sheet, wanted))?;
         contents.symbols.extend(parts.iter().map(|(symbol, _)| symbol.clone()));
         parts.retain(|(symbol, _)| {
@@ -177,7 +181,11 @@ impl TableOrigin<'_> {
     }
 
     /// Gives each part its symbol. The user's word renames a lone series, or picks one of many.
-    fn named(&self, parts: Vec<SeriesPart>, default: &str) -> Result<Vec<(String, SeriesPart)>> {
+    fn named(
+        &self,
+        parts: Vec<SeriesPart>,
+        default: &str,
+    ) -> ReadResult<Vec<(String, SeriesPart)>> {
         let name = |part: SeriesPart| (part.symbol.clone().unwrap_or(default.to_owned()), part);
         let mut parts: Vec<(String, SeriesPart)> = parts.into_iter().map(name).collect();
         match (&self.input.symbol, &mut parts[..]) {

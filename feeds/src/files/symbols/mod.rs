@@ -8,7 +8,7 @@ mod prices;
 mod search;
 
 use crate::checks::warning::{self, Topic};
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::inputs::Input;
 use crate::files::options::ReadSettings;
 use crate::files::series::TableSeries;
@@ -22,7 +22,7 @@ pub fn gather_and_log(
     inputs: &[Input<'_>],
     wanted: Option<&[String]>,
     settings: &ReadSettings,
-) -> Result<Prices> {
+) -> ReadResult<Prices> {
     let symbols = wanted.map(<[String]>::len);
     let _span = tracing::debug_span!("read", files = inputs.len(), symbols).entered();
     let prices = gather(inputs, wanted, settings)?;
@@ -42,13 +42,13 @@ pub fn gather(
     inputs: &[Input<'_>],
     wanted: Option<&[String]>,
     settings: &ReadSettings,
-) -> Result<Prices> {
+) -> ReadResult<Prices> {
     let Pieces { symbols, mut by_symbol, mut warnings } = search::search(inputs, wanted, settings)?;
     let whole = symbols
         .iter()
         .filter_map(|symbol| by_symbol.remove(symbol))
         .map(|pieces| finish(pieces, settings));
-    let found = whole.collect::<Result<Vec<TableSeries>>>()?;
+    let found = whole.collect::<ReadResult<Vec<TableSeries>>>()?;
     check_clocks(&found, settings)?;
     warnings.extend(warning::sentences(found.iter().map(|it| (&it.series, &it.warnings[..]))));
     let mut prices = Prices { series: found.into_iter().map(|it| it.series).collect(), warnings };
@@ -63,7 +63,7 @@ pub fn gather(
 }
 
 /// Makes one symbol's bars of its pieces.
-fn finish(pieces: Vec<TableSeries>, settings: &ReadSettings) -> Result<TableSeries> {
+fn finish(pieces: Vec<TableSeries>, settings: &ReadSettings) -> ReadResult<TableSeries> {
     let mut found = pieces::join(pieces, settings)?;
     adjust::adjust(&mut found, settings.adjust);
     if settings.needs_times() && !settings.keeps_rows {
@@ -87,7 +87,7 @@ fn finish(pieces: Vec<TableSeries>, settings: &ReadSettings) -> Result<TableSeri
 }
 
 /// Refuses stamps with offsets beside stamps without, whose zone would be a guess.
-fn check_clocks(found: &[TableSeries], settings: &ReadSettings) -> Result<()> {
+fn check_clocks(found: &[TableSeries], settings: &ReadSettings) -> ReadResult<()> {
     let [Some(with), Some(without)] = [0, 1].map(|kind| found.iter().find(|it| it.clocks[kind]))
     else {
         return Ok(());

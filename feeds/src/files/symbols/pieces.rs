@@ -3,7 +3,7 @@
 use spreadline_engine::Stamp;
 
 use crate::checks::warning::Topic;
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 use crate::files::options::{Keep, ReadSettings};
 use crate::files::series::{Hint, TableSeries};
@@ -14,7 +14,7 @@ use crate::wording::{list, option};
 type PieceRow = (Stamp, u32, u32);
 
 /// Where pieces overlap they must agree, unless an option says which to take.
-pub fn join(mut pieces: Vec<TableSeries>, settings: &ReadSettings) -> Result<TableSeries> {
+pub fn join(mut pieces: Vec<TableSeries>, settings: &ReadSettings) -> ReadResult<TableSeries> {
     if pieces.len() == 1 {
         return Ok(pieces.swap_remove(0));
     }
@@ -61,7 +61,7 @@ pub fn join(mut pieces: Vec<TableSeries>, settings: &ReadSettings) -> Result<Tab
 }
 
 /// The rows of all pieces in order of time, each stamp once.
-fn rows(pieces: &[TableSeries], settings: &ReadSettings) -> Result<Vec<PieceRow>> {
+fn rows(pieces: &[TableSeries], settings: &ReadSettings) -> ReadResult<Vec<PieceRow>> {
     let count = pieces.iter().map(|piece| piece.series.dates.len()).sum();
     limits::check_room(count * 80)?;
     let mut rows: Vec<PieceRow> = Vec::with_capacity(count);

@@ -7,7 +7,7 @@ use spreadline_engine::market::Symbol;
 
 use super::file::{self, Contents, Wanted};
 use crate::checks::warning::Topic;
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::inputs::{self, Input};
 use crate::files::options::ReadSettings;
 use crate::files::series::TableSeries;
@@ -28,8 +28,8 @@ pub fn search(
     inputs: &[Input<'_>],
     wanted: Option<&[String]>,
     settings: &ReadSettings,
-) -> Result<Pieces> {
-    let mut search = Search {
+) -> ReadResult<Pieces> {
+    let mut search = SymbolSearch {
         settings,
         pieces: HashMap::new(),
         order: Vec::new(),
@@ -61,7 +61,7 @@ fn sentences(table_warnings: &[(String, String)]) -> Vec<String> {
 }
 
 /// What has been found so far.
-struct Search<'a> {
+struct SymbolSearch<'a> {
     settings: &'a ReadSettings,
     pieces: HashMap<Symbol, Vec<TableSeries>>,
     /// The symbols of `pieces`, as first met.
@@ -75,8 +75,8 @@ struct Search<'a> {
     warnings: Vec<String>,
 }
 
-impl<'a> Search<'a> {
-    fn all(&mut self, inputs: &'a [Input<'a>]) -> Result<()> {
+impl<'a> SymbolSearch<'a> {
+    fn all(&mut self, inputs: &'a [Input<'a>]) -> ReadResult<()> {
         self.open(inputs.iter().collect(), None)?;
         for (input, error) in &self.set_aside {
             if !(input.in_folder && error.no_table) || self.order.is_empty() {
@@ -90,7 +90,7 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn some(&mut self, inputs: &'a [Input<'a>], wanted: &[String]) -> Result<()> {
+    fn some(&mut self, inputs: &'a [Input<'a>], wanted: &[String]) -> ReadResult<()> {
         let wanted: Vec<Symbol> = wanted.iter().map(Symbol::new).collect();
         let symbols: HashSet<Symbol> = wanted.iter().cloned().collect();
         let is_named = |input: &Input<'_>| {
@@ -125,12 +125,12 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn open(&mut self, inputs: Vec<&'a Input<'a>>, wanted: Wanted<'_>) -> Result<()> {
+    fn open(&mut self, inputs: Vec<&'a Input<'a>>, wanted: Wanted<'_>) -> ReadResult<()> {
         let settings = self.settings;
         // The threads of the pool do not inherit the span.
         let span = tracing::Span::current();
         let read = |input: &&Input<'_>| span.in_scope(|| file::read(input, wanted, settings));
-        let results: Vec<Result<Contents>> =
+        let results: Vec<ReadResult<Contents>> =
             if inputs.len() < 2 || inputs.iter().any(|input| input.size > LARGE) {
                 inputs.iter().map(read).collect()
             } else {
@@ -171,7 +171,7 @@ impl<'a> Search<'a> {
 
     /// Takes `symbol` from the one series that a download's habits hide it in: `ko_us_d.csv`,
     /// `KO (1).csv`, `KO.US`, `KO US Equity`, or a `KO.csv` whose one column is headed "Coca-Cola".
-    fn by_longer_name(&mut self, symbol: &Symbol, wanted: &[Symbol]) -> Result<bool> {
+    fn by_longer_name(&mut self, symbol: &Symbol, wanted: &[Symbol]) -> ReadResult<bool> {
         let is_another_wanted = |name: &str| {
             let mut others = wanted.iter().filter(|other| *other != symbol);
             others.any(|other| other.is(name) || extends(name, other))

@@ -9,11 +9,11 @@ use super::date_order;
 use super::moment::Moment;
 use super::numeric_dates::{self, Numeric, YEARS};
 use super::weeks::{self, EarlyWeeks};
-use crate::files::cells::Table;
-use crate::files::error::{ReadError, Result};
+use crate::files::cells::CellTable;
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 use crate::files::options::{DateFormat, ReadSettings};
-use crate::files::spelling::date::{self, DateCell, DateOrder, THAI_YEARS, Written};
+use crate::files::spelling::date::{self, DateCell, DateOrder, THAI_YEARS, WrittenDate};
 use crate::files::spelling::time::{self, WrittenTime};
 use crate::timetable::Zone;
 use crate::wording::{option, printable};
@@ -35,7 +35,7 @@ pub struct Calendar {
 
 /// Where a table's dates are.
 pub struct DateColumn<'a> {
-    pub table: &'a Table,
+    pub table: &'a CellTable,
     pub first_row: usize,
     pub column: usize,
     pub time_column: Option<usize>,
@@ -44,7 +44,7 @@ pub struct DateColumn<'a> {
 }
 
 impl Calendar {
-    pub fn read(dates: &DateColumn<'_>, settings: &ReadSettings) -> Result<Self> {
+    pub fn read(dates: &DateColumn<'_>, settings: &ReadSettings) -> ReadResult<Self> {
         limits::check_room(dates.rows().len() * 48)?;
         let format = dates.numeric_format(settings.date_format);
         let mut moments = dates.moments(format, settings)?;
@@ -169,7 +169,7 @@ impl DateColumn<'_> {
     }
 
     /// A row with no time would pass for midnight's.
-    fn check_times(&self, moments: &[Option<Moment>]) -> Result<()> {
+    fn check_times(&self, moments: &[Option<Moment>]) -> ReadResult<()> {
         let Some(column) = self.time_column else { return Ok(()) };
         let digits = self.clock_digits();
         let at_midnight =
@@ -186,7 +186,7 @@ impl DateColumn<'_> {
         )
     }
 
-    fn moments(&self, format: Numeric, settings: &ReadSettings) -> Result<Vec<Option<Moment>>> {
+    fn moments(&self, format: Numeric, settings: &ReadSettings) -> ReadResult<Vec<Option<Moment>>> {
         let digits = self.clock_digits();
         let written = self.rows().map(|row| {
             let written = match self.table.date(row, self.column)? {
@@ -201,7 +201,7 @@ impl DateColumn<'_> {
         });
         // The days of a daily file are those that it shows, in whatever zone it names.
         let names_zones = settings.needs_times();
-        let moment = |it: &Written, date| {
+        let moment = |it: &WrittenDate, date| {
             let moment = Moment::new(date, it.time, it.offset);
             match it.zone.or(self.in_utc.then_some(Zone::UTC)).filter(|_| names_zones) {
                 Some(zone) => moment.written_in(zone),
@@ -212,7 +212,7 @@ impl DateColumn<'_> {
             .date_format
             .and_then(|it| if let DateFormat::Ordered(order) = it { Some(order) } else { None });
         // Most files have the year first and in full, and their rows need no second look.
-        let is_plain = |it: &Written| {
+        let is_plain = |it: &WrittenDate| {
             it.order == Some(DateOrder::YearFirst)
                 && (1000..THAI_YEARS.start).contains(&it.parts[0])
         };
@@ -225,7 +225,7 @@ impl DateColumn<'_> {
             }
         }));
         if moments.len() < self.rows().len() {
-            let mut written: Vec<Option<Written>> = written.collect();
+            let mut written: Vec<Option<WrittenDate>> = written.collect();
             date_order::to_common_era(&mut written);
             let order = given.map_or_else(
                 || date_order::settle(&written).map_err(|problem| self.refuse(problem)),
@@ -250,7 +250,7 @@ impl DateColumn<'_> {
         has_times: bool,
         is_stored: bool,
         settings: &ReadSettings,
-    ) -> Result<Option<String>> {
+    ) -> ReadResult<Option<String>> {
         // If all stamps are at midnight, they are plain dates.
         let in_utc = has_times && moments.iter().flatten().all(|moment| moment.offset() == Some(0));
         let mut early = EarlyWeeks::find(moments);

@@ -4,7 +4,7 @@ use chrono::Datelike;
 use spreadline_engine::Date;
 
 use super::moment::Moment;
-use crate::files::spelling::date::{DateOrder, TAIWAN_YEARS, THAI_YEARS, Written};
+use crate::files::spelling::date::{DateOrder, TAIWAN_YEARS, THAI_YEARS, WrittenDate};
 use crate::wording::option;
 
 /// The index of a cell, and what is wrong with it.
@@ -16,8 +16,8 @@ struct DatesInOrder {
     dates: Vec<Option<Date>>,
 }
 
-pub fn settle(stamps: &[Option<Written>]) -> std::result::Result<DateOrder, BadCell> {
-    let open = |stamp: &Option<Written>| stamp.is_some_and(|stamp| stamp.order.is_none());
+pub fn settle(stamps: &[Option<WrittenDate>]) -> std::result::Result<DateOrder, BadCell> {
+    let open = |stamp: &Option<WrittenDate>| stamp.is_some_and(|stamp| stamp.order.is_none());
     if !stamps.iter().any(open) {
         return Ok(DateOrder::YearFirst);
     }
@@ -59,7 +59,7 @@ pub fn settle(stamps: &[Option<Written>]) -> std::result::Result<DateOrder, BadC
 }
 
 /// Gives the common era's years to a column that is wholly in Taiwan's calendar, or in Thailand's.
-pub fn to_common_era(stamps: &mut [Option<Written>]) {
+pub fn to_common_era(stamps: &mut [Option<WrittenDate>]) {
     let years = || {
         stamps.iter().flatten().map(|it| {
             if it.order == Some(DateOrder::YearFirst) { it.parts[0] } else { it.parts[2] }
@@ -121,7 +121,7 @@ fn is_consecutive(gaps: &[i32]) -> bool {
 }
 
 /// The first two-digit year that belongs to the 1900s: 50, unless the column runs on back from it.
-pub fn pivot(stamps: &[Option<Written>], order: DateOrder) -> u16 {
+pub fn pivot(stamps: &[Option<WrittenDate>], order: DateOrder) -> u16 {
     let mut present = [false; 100];
     for stamp in stamps.iter().flatten() {
         if let Some(present) = present.get_mut(usize::from(stamp.fields(order)[0])) {
@@ -132,7 +132,7 @@ pub fn pivot(stamps: &[Option<Written>], order: DateOrder) -> u16 {
 }
 
 impl DatesInOrder {
-    fn new(stamps: &[Option<Written>], order: DateOrder) -> Self {
+    fn new(stamps: &[Option<WrittenDate>], order: DateOrder) -> Self {
         let pivot = pivot(stamps, order);
         Self { order, dates: stamps.iter().map(|s| s.as_ref()?.date(order, pivot)).collect() }
     }

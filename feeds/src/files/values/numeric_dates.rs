@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use chrono::{Datelike, NaiveTime, Timelike};
 
 use crate::files::options::DateFormat;
-use crate::files::spelling::date::{DateOrder, Written};
+use crate::files::spelling::date::{DateOrder, WrittenDate};
 
 /// A year outside these is a misread number, or a slip of the keyboard unless its neighbours agree.
 pub const YEARS: RangeInclusive<i32> = 1700..=2199;
@@ -66,7 +66,7 @@ fn ticks(epoch: f64) -> f64 {
 }
 
 impl Numeric {
-    pub fn read(self, number: f64) -> Option<Written> {
+    pub fn read(self, number: f64) -> Option<WrittenDate> {
         let digits = (number.fract() == 0.0 && number > 0.0).then_some(number as u64);
         let split = |digits: u64, middle: u64, last: u64| {
             [digits / middle / last, digits / last % middle, digits % last].map(|part| part as u16)
@@ -90,15 +90,16 @@ impl Numeric {
                 let [hour, minute, second] = split(time, 100, 100).map(u32::from);
                 let time =
                     NaiveTime::from_hms_opt(hour, minute, second)?.num_seconds_from_midnight();
-                let date = Written::new(split(date, 100, 100), Some(DateOrder::YearFirst));
-                Some(Written { time: time * 1000, ..date })
+                let date = WrittenDate::new(split(date, 100, 100), Some(DateOrder::YearFirst));
+                Some(WrittenDate { time: time * 1000, ..date })
             }
             Self::Unordered { long_year: true } => {
                 let digits = digits.filter(|digits| (1_000_000..100_000_000).contains(digits))?;
-                (digits % 10_000 >= 1000).then(|| Written::new(split(digits, 100, 10_000), None))
+                (digits % 10_000 >= 1000)
+                    .then(|| WrittenDate::new(split(digits, 100, 10_000), None))
             }
             Self::Unordered { long_year: false } => {
-                Some(Written::new(split(digits.filter(|d| *d < 1_000_000)?, 100, 100), None))
+                Some(WrittenDate::new(split(digits.filter(|d| *d < 1_000_000)?, 100, 100), None))
             }
             Self::Serial if number < 61.0 => None,
             Self::Serial => instant(((number - UNIX_SERIAL) * DAY_SECONDS).round(), None),
@@ -107,7 +108,7 @@ impl Numeric {
     }
 }
 
-fn instant(seconds: f64, offset: Option<i32>) -> Option<Written> {
-    let at = Written::at((seconds * 1000.0).floor() as i64, None)?;
-    YEARS.contains(&at.parts[0].into()).then_some(Written { offset, ..at })
+fn instant(seconds: f64, offset: Option<i32>) -> Option<WrittenDate> {
+    let at = WrittenDate::at((seconds * 1000.0).floor() as i64, None)?;
+    YEARS.contains(&at.parts[0].into()).then_some(WrittenDate { offset, ..at })
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use spreadline_engine::Date;
 
 use super::numeric_dates::Numeric;
-use crate::files::spelling::date::{self, DateCell, DateOrder, Written};
+use crate::files::spelling::date::{self, DateCell, DateOrder, WrittenDate};
 
 /// The dates of cells that follow no order, as those of a list of events. The error is the place
 /// of a cell whose day and month no other cell tells apart.
@@ -15,7 +15,7 @@ pub fn scattered_dates(cells: &[&str]) -> std::result::Result<Vec<Option<Date>>,
         DateCell::Number(serial @ 3_000.0..80_000.0) => Numeric::Serial.read(serial),
         DateCell::Number(digits) => Numeric::Digits.read(digits),
     };
-    let stamps: Vec<Option<Written>> = cells.iter().map(written).collect();
+    let stamps: Vec<Option<WrittenDate>> = cells.iter().map(written).collect();
     let [day_first, month_first] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| {
         stamps.iter().map(|stamp| stamp.as_ref()?.date(order, 50)).collect::<Vec<_>>()
     });

@@ -4,29 +4,29 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use super::calendar::{Calendar, DateColumn};
-use crate::files::cells::Table;
-use crate::files::error::{ReadError, Result};
+use crate::files::cells::CellTable;
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::frame::TableFrame;
 use crate::files::layout::{Layout, SeriesColumns};
 use crate::files::options::ReadSettings;
 use crate::files::spelling::letters::{among, fold, tokens};
-use crate::files::spelling::number::{self, Mark};
+use crate::files::spelling::number::{self, DecimalMark};
 use crate::wording::{option, printable};
 
 pub struct PriceSheet<'a> {
-    pub table: &'a Table,
+    pub table: &'a CellTable,
     pub frame: &'a TableFrame,
     pub layout: Layout,
     pub settings: &'a ReadSettings,
     /// By column.
-    calendars: HashMap<usize, OnceLock<Result<Calendar>>>,
+    calendars: HashMap<usize, OnceLock<ReadResult<Calendar>>>,
     /// The decimal mark that the table as a whole shows.
-    mark: OnceLock<Option<Mark>>,
+    mark: OnceLock<Option<DecimalMark>>,
 }
 
 impl<'a> PriceSheet<'a> {
     pub fn new(
-        table: &'a Table,
+        table: &'a CellTable,
         frame: &'a TableFrame,
         layout: Layout,
         settings: &'a ReadSettings,
@@ -36,7 +36,7 @@ impl<'a> PriceSheet<'a> {
     }
 
     /// The dates of a series.
-    pub fn calendar(&self, columns: &SeriesColumns) -> Result<&Calendar> {
+    pub fn calendar(&self, columns: &SeriesColumns) -> ReadResult<&Calendar> {
         let read = || {
             let (column, time_column) = (columns.date, self.layout.time_column);
             let says_utc = |column: usize| {
@@ -59,10 +59,10 @@ impl<'a> PriceSheet<'a> {
     }
 
     /// Settles the decimal mark: by the option, by the prices, then by the rest of the table.
-    pub fn mark(&self, columns: &SeriesColumns, rows: &[u32]) -> Result<Mark> {
+    pub fn mark(&self, columns: &SeriesColumns, rows: &[u32]) -> ReadResult<DecimalMark> {
         let table = self.table;
         if table.stores_numbers(columns.price) {
-            return Ok(Mark::Point);
+            return Ok(DecimalMark::Point);
         }
         let price = |row: &u32| table.cell(*row as usize, columns.price);
         // A symbol that listed late has years of empty cells, and in a wide table each is a cache miss.
@@ -79,7 +79,7 @@ impl<'a> PriceSheet<'a> {
         };
         let two_way = |row: &u32| Some((*row as usize, number::both_ways(price(row))?));
         let Some((row, (point, comma))) = rows.iter().find_map(two_way) else {
-            return Ok(whole_table().unwrap_or(Mark::Point));
+            return Ok(whole_table().unwrap_or(DecimalMark::Point));
         };
         // Programs write "4.665" and never group digits; only a regional export might mean 4,665.
         let cell = table.raw(row, columns.price);
@@ -92,9 +92,9 @@ impl<'a> PriceSheet<'a> {
         ];
         let regional = signs.iter().filter(|sign| **sign).count();
         let usual = match point < comma {
-            true => (bare_csv || regional == 0).then_some(Mark::Point),
+            true => (bare_csv || regional == 0).then_some(DecimalMark::Point),
             // Where "13.02.2024;4,665" is written, no comma groups thousands.
-            false => (regional >= 2).then_some(Mark::Comma),
+            false => (regional >= 2).then_some(DecimalMark::Comma),
         };
         number::continuous_mark(rows.iter().map(price)).or_else(whole_table).or(usual).ok_or_else(|| {
             let problem = format!(

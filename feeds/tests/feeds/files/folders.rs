@@ -122,7 +122,7 @@ fn subfolders_are_read_but_for_old_copies_and_results() {
 }
 
 #[test]
-fn a_doubt_that_many_files_share_is_said_once() {
+fn a_warning_that_many_files_share_is_said_once() {
     let folder = tempfile::tempdir().unwrap();
     for symbol in ["A", "B", "C", "D"] {
         let file = "2024-01-02,60.5,1200000\n2024-01-03,61.5,900000\n";

@@ -13,8 +13,8 @@ mod schema;
 mod units;
 
 use super::panics;
-use super::table::Table;
-use crate::files::error::Result;
+use super::table::CellTable;
+use crate::files::error::ReadResult;
 use crate::files::spelling::vocabulary::Role;
 use crate::files::spelling::{heading, symbol};
 use crate::wording::{list, printable};
@@ -22,7 +22,7 @@ use crate::wording::{list, printable};
 /// The heading and the type of a column that is not read.
 type Unread = (String, &'static str);
 
-pub fn table(bytes: Vec<u8>) -> Result<Table> {
+pub fn table(bytes: Vec<u8>) -> ReadResult<CellTable> {
     let (mut columns, unread) = if bytes.starts_with(b"PAR1") {
         panics::contained_as(parquet::damaged, || parquet::columns(&bytes.into()))?
     } else {
@@ -38,8 +38,8 @@ pub fn table(bytes: Vec<u8>) -> Result<Table> {
     });
     let headings: Vec<String> = headings.collect();
     let mut table =
-        Table::of_columns(&[headings.iter().map(String::as_str).collect()], columns.into())?;
-    table.doubt = unread_warning(&unread);
+        CellTable::of_columns(&[headings.iter().map(String::as_str).collect()], columns.into())?;
+    table.warning = unread_warning(&unread);
     Ok(table)
 }
 

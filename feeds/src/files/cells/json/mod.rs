@@ -6,8 +6,8 @@ mod tree;
 
 use std::borrow::Cow;
 
-use super::table::Table;
-use crate::files::error::{ReadError, Result};
+use super::table::CellTable;
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 use crate::wording::printable;
 
@@ -25,7 +25,7 @@ pub fn is_json(text: &[u8]) -> bool {
 }
 
 /// The tables that the text holds, at any depth.
-pub fn tables(text: &str) -> Result<Vec<Table>> {
+pub fn tables(text: &str) -> ReadResult<Vec<CellTable>> {
     let values = memchr::memchr3_iter(b',', b'[', b'{', text.as_bytes()).count();
     limits::check_room(values * 120 + text.len() * 2)?;
     // Python writes a missing number as NaN, which JSON does not have.

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 
 use super::tree::Json;
 use crate::files::cells::price_rows::has_prices;
-use crate::files::cells::table::Table;
-use crate::files::error::Result;
+use crate::files::cells::table::CellTable;
+use crate::files::error::ReadResult;
 use crate::files::limits;
 use crate::files::spelling::letters::{among, squeezed};
 use crate::files::spelling::symbol::is_ticker;
@@ -21,12 +21,13 @@ const COLUMN_NAMES: &str = "columns columnnames fields headers header";
 type JsonRecord<'a> = Vec<(Cow<'a, str>, Cow<'a, str>)>;
 
 /// The tables of `root`, which was read from `size` bytes.
-pub fn tables(root: &Json<'_>, size: usize) -> Result<Vec<Table>> {
-    let mut search = Search { tables: Vec::new(), size, laid_out: 0 };
+pub fn tables(root: &Json<'_>, size: usize) -> ReadResult<Vec<CellTable>> {
+    let mut search = TableSearch { tables: Vec::new(), size, laid_out: 0 };
     search.within(root, "", None, &[])?;
     let mut tables = search.tables;
     // Beside "prices" may stand "market_caps" and "total_volumes" of the same shape.
-    let is_price = |it: &Table| it.sheet.as_deref().and_then(heading::role) == Some(Role::Close);
+    let is_price =
+        |it: &CellTable| it.sheet.as_deref().and_then(heading::role) == Some(Role::Close);
     if tables.iter().any(|table| is_price(table) && table.symbol.is_none()) {
         tables.retain(is_price);
     }
@@ -36,14 +37,14 @@ pub fn tables(root: &Json<'_>, size: usize) -> Result<Vec<Table>> {
     Ok(tables)
 }
 
-struct Search {
-    tables: Vec<Table>,
+struct TableSearch {
+    tables: Vec<CellTable>,
     size: usize,
     /// The bytes of all rows so far. Records with no key in common would multiply them.
     laid_out: usize,
 }
 
-impl Search {
+impl TableSearch {
     /// Looks at `value`, which stands under `key` beside `siblings`.
     fn within(
         &mut self,
@@ -51,7 +52,7 @@ impl Search {
         key: &str,
         symbol: Option<&str>,
         siblings: &[(Cow<'_, str>, Json<'_>)],
-    ) -> Result<()> {
+    ) -> ReadResult<()> {
         let is_symbol = is_ticker(key) && key.contains(char::is_alphabetic) && !is_field(key);
         let symbol = named_symbol(value, 1).or(is_symbol.then_some(key)).or(symbol);
         if let Some(table) = self.table(value, siblings)?.filter(has_prices) {
@@ -72,7 +73,7 @@ impl Search {
         &mut self,
         value: &'a Json<'a>,
         siblings: &'a [(Cow<'a, str>, Json<'a>)],
-    ) -> Result<Option<Table>> {
+    ) -> ReadResult<Option<CellTable>> {
         let (items, entries) = (value.items(), value.entries());
         let is_dated = |entries: &[(Cow<'_, str>, Json<'_>)]| {
             entries.first().is_some_and(|(key, _)| {
@@ -150,7 +151,7 @@ impl Search {
         &mut self,
         is_named: bool,
         records: impl Fn() -> I,
-    ) -> Result<Option<Table>> {
+    ) -> ReadResult<Option<CellTable>> {
         let (mut headings, mut places) = (Vec::new(), HashMap::new());
         for (heading, _) in records().flatten() {
             places.entry(heading).or_insert_with_key(|heading| {
@@ -158,7 +159,7 @@ impl Search {
                 headings.len() - 1
             });
         }
-        let mut table = Table::typed(None);
+        let mut table = CellTable::typed(None);
         if is_named {
             table.push_row(1, &headings)?;
         }

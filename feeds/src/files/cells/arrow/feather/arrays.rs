@@ -12,7 +12,7 @@ use super::damaged;
 use crate::files::cells::arrow::numbers::{decimal, widened};
 use crate::files::cells::arrow::units::IntegerUnit;
 use crate::files::cells::column::{Column, NO_TIME, Texts};
-use crate::files::error::Result;
+use crate::files::error::ReadResult;
 use crate::files::limits;
 
 /// `field` with its text as bytes, and any value allowed to be missing. Arrow would refuse a whole
@@ -46,10 +46,7 @@ enum ColumnValues {
 
 impl ColumnBuilder {
     /// Fails with the name of the type, if it is not read. `field` is [`lenient`].
-    pub fn new(
-        field: &Field,
-        unit: Option<IntegerUnit>,
-    ) -> std::result::Result<Self, &'static str> {
+    pub fn new(field: &Field, unit: Option<IntegerUnit>) -> Result<Self, &'static str> {
         let data_type = match field.data_type() {
             DataType::Dictionary(_, value) => value,
             other => other,
@@ -75,7 +72,7 @@ impl ColumnBuilder {
         Ok(Self { name: field.name().clone(), values })
     }
 
-    pub fn append(&mut self, array: &ArrayRef) -> Result<()> {
+    pub fn append(&mut self, array: &ArrayRef) -> ReadResult<()> {
         let (entries, keys) = match array.as_any_dictionary_opt() {
             Some(coded) if coded.values().is_empty() => (coded.values(), None),
             Some(coded) => (coded.values(), Some(coded.normalized_keys())),

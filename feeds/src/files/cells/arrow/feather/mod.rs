@@ -13,7 +13,7 @@ use arrow_schema::Schema;
 
 use super::{Unread, schema};
 use crate::files::cells::column::Column;
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 use crate::wording::printable;
 use arrays::ColumnBuilder;
@@ -22,7 +22,7 @@ pub fn damaged() -> ReadError {
     ReadError::new("the feather file is damaged or cut short; write it again")
 }
 
-pub fn columns(file: &Buffer) -> Result<(Vec<Column>, Vec<Unread>)> {
+pub fn columns(file: &Buffer) -> ReadResult<(Vec<Column>, Vec<Unread>)> {
     let (description, message_starts) = contents(file).ok_or_else(damaged)?;
     let fields = description.fields().ok_or_else(damaged)?;
     limits::check_columns(1, fields.len())?;

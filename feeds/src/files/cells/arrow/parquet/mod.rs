@@ -24,13 +24,13 @@ use super::units::{IntegerUnit, Tick};
 use super::{Unread, schema};
 use crate::files::cells::column::{Column, NO_TIME, Texts};
 use crate::files::cells::panics;
-use crate::files::error::Result;
+use crate::files::error::ReadResult;
 use crate::files::limits;
 use crate::timetable::Zone;
 use pages::ParquetFile;
 pub use pages::damaged;
 
-pub fn columns(bytes: &Bytes) -> Result<(Vec<Column>, Vec<Unread>)> {
+pub fn columns(bytes: &Bytes) -> ReadResult<(Vec<Column>, Vec<Unread>)> {
     let metadata = metadata(bytes)?;
     let schema = metadata.file_metadata().schema_descr();
     let rows = usize::try_from(metadata.file_metadata().num_rows()).map_err(|_| damaged())?;
@@ -61,7 +61,7 @@ pub fn columns(bytes: &Bytes) -> Result<(Vec<Column>, Vec<Unread>)> {
         let column = schema.column(*position);
         panics::contained_as(damaged, || read_column(&file, *position, &column, unit_of(&column)))
     };
-    let columns: Result<Vec<Column>> = if rows * flat.len() > 1 << 20 {
+    let columns: ReadResult<Vec<Column>> = if rows * flat.len() > 1 << 20 {
         flat.par_iter().map(read).collect()
     } else {
         flat.iter().map(read).collect()
@@ -69,7 +69,7 @@ pub fn columns(bytes: &Bytes) -> Result<(Vec<Column>, Vec<Unread>)> {
     Ok((columns?, unread))
 }
 
-fn metadata(bytes: &[u8]) -> Result<ParquetMetaData> {
+fn metadata(bytes: &[u8]) -> ReadResult<ParquetMetaData> {
     let footer = claims::footer(bytes).ok_or_else(damaged)?;
     // The crate lets a list claim an item for each byte, and an item takes up to this much.
     limits::check_room(footer.len().saturating_mul(128))?;
@@ -98,7 +98,7 @@ fn read_column(
     position: usize,
     column: &ColumnDescriptor,
     unit: IntegerUnit,
-) -> Result<Column> {
+) -> ReadResult<Column> {
     use ConvertedType::{UINT_8, UINT_16, UINT_32, UINT_64};
     let name = column.name();
     let is_unsigned = matches!(column.converted_type(), UINT_8 | UINT_16 | UINT_32 | UINT_64);

@@ -18,7 +18,7 @@ use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
 use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::claims;
-use crate::files::error::{ReadError, Result};
+use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 
 /// How many rows are decoded at once.
@@ -51,7 +51,7 @@ impl<'a> ParquetFile<'a> {
         position: usize,
         missing: V,
         mut convert: impl FnMut(&T::T) -> V,
-    ) -> Result<Vec<V>> {
+    ) -> ReadResult<Vec<V>> {
         let mut values = Vec::new();
         limits::reserve(&mut values, self.rows)?;
         for group in self.metadata.row_groups().iter().filter(|group| group.num_rows() != 0) {
@@ -81,7 +81,7 @@ impl<'a> ParquetFile<'a> {
         chunk: &ColumnChunkMetaData,
         mut rows: usize,
         take: &mut TakeBatch<'_, T::T>,
-    ) -> Result<()> {
+    ) -> ReadResult<()> {
         let (mut packed_pages, mut rest) = self.packed_pages(chunk, rows).ok_or_else(damaged)?;
         let (queue, checked_pages) = mpsc::channel();
         let column = chunk.column_descr_ptr();
@@ -150,7 +150,7 @@ impl<'a> ParquetFile<'a> {
         Some((pages.ok()?, rest))
     }
 
-    fn count_unpacked(&self, size: usize) -> Result<()> {
+    fn count_unpacked(&self, size: usize) -> ReadResult<()> {
         limits::check_size(size as u64)?;
         let before = self.unpacked.fetch_add(size as u64, Ordering::Relaxed);
         limits::check_unpacked(self.bytes.len(), before + size as u64)?;
