@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use spreadline_engine::{Warning, WarningChannel, WarningKind};
 use spreadline_feeds::files::{PriceSource, Prices, ReadOptions};
 use spreadline_research::Progress;
-use spreadline_research::portfolio::{Choices, PortfolioBacktest, Round};
+use spreadline_research::portfolio::{Choices, ChosenRound, PortfolioBacktest};
 use spreadline_strategies::Registry;
 
 use super::findings::Findings;
@@ -96,7 +96,7 @@ impl Job {
     }
 
     /// Each round's pairs, which a job of many runs chooses once where the settings allow.
-    pub(super) fn choose(&self, backtest: &PortfolioBacktest) -> Result<Arc<[Round]>, Error> {
+    pub(super) fn choose(&self, backtest: &PortfolioBacktest) -> Result<Arc<[ChosenRound]>, Error> {
         Ok(match &self.choices {
             Some(known) => known.of(backtest, &self.progress)?,
             None => backtest.choose(&self.progress)?.into(),

@@ -1,6 +1,6 @@
 //! Numbers as people read them. An undefined one is "n/a".
 
-use spreadline_stats::Interval;
+use spreadline_stats::ConfidenceInterval;
 
 const UNDEFINED: &str = "n/a";
 
@@ -67,8 +67,8 @@ pub fn p_value(p: f64) -> String {
 }
 
 /// `-0.05 to 1.32`.
-pub fn interval(interval: Option<Interval>) -> String {
-    let text = |it: Interval| format!("{} to {}", number(it.low, 2), number(it.high, 2));
+pub fn interval(interval: Option<ConfidenceInterval>) -> String {
+    let text = |it: ConfidenceInterval| format!("{} to {}", number(it.low, 2), number(it.high, 2));
     interval.map_or(UNDEFINED.to_owned(), text)
 }
 

@@ -6,14 +6,14 @@ use serde::Serialize;
 /// A 95% confidence interval.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct Interval {
+pub struct ConfidenceInterval {
     /// The 2.5th percentile.
     pub low: f64,
     /// The 97.5th percentile.
     pub high: f64,
 }
 
-impl Interval {
+impl ConfidenceInterval {
     /// Whether `value` lies inside.
     pub fn contains(&self, value: f64) -> bool {
         (self.low..=self.high).contains(&value)
@@ -31,7 +31,7 @@ pub fn stationary_bootstrap(
     resamples: usize,
     seed: u64,
     statistic: impl Fn(f64, f64) -> f64,
-) -> Option<Interval> {
+) -> Option<ConfidenceInterval> {
     let n = series.len();
     if n < 2 {
         return None;
@@ -63,5 +63,5 @@ pub fn stationary_bootstrap(
     values.sort_by(f64::total_cmp);
     let percentile = |p: f64| values[(p * (values.len() - 1) as f64).round() as usize];
     (values.len() > resamples / 2)
-        .then(|| Interval { low: percentile(0.025), high: percentile(0.975) })
+        .then(|| ConfidenceInterval { low: percentile(0.025), high: percentile(0.975) })
 }

@@ -20,7 +20,9 @@ mod sharpe;
 mod surrogate;
 
 pub use adf::{Adf, MIN_OBSERVATIONS, adf, max_lag};
-pub use bootstrap::{Interval, stationary_bootstrap};
+#[doc(hidden)]
+pub use bootstrap::ConfidenceInterval as Interval;
+pub use bootstrap::{ConfidenceInterval, stationary_bootstrap};
 pub use cointegration::{COLLINEAR_R_SQUARED, EngleGranger, engle_granger, fixed_hedge};
 pub use cusum::Cusum;
 pub use discovery::benjamini_hochberg;

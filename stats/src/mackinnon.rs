@@ -9,7 +9,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 /// The response surfaces for one number of series.
 #[derive(Debug)]
-pub struct Table {
+pub struct MacKinnonTable {
     /// The statistics between which the p-value's approximation holds.
     range: (f64, f64),
     /// The statistic at which the left tail's polynomial gives way to the other.
@@ -21,7 +21,7 @@ pub struct Table {
 }
 
 /// For a unit-root test of one observed series.
-pub const ONE_SERIES: Table = Table {
+pub const ONE_SERIES: MacKinnonTable = MacKinnonTable {
     range: (-18.83, 2.74),
     knee: -1.61,
     tail: [2.1659, 1.4412, 0.038269],
@@ -35,7 +35,7 @@ pub const ONE_SERIES: Table = Table {
 
 /// For the residuals of one series regressed on another. A fitted residual looks more stationary
 /// than it is: [`ONE_SERIES`] would pass about 14% of unrelated pairs at 5%.
-pub const TWO_SERIES: Table = Table {
+pub const TWO_SERIES: MacKinnonTable = MacKinnonTable {
     range: (-18.86, 0.92),
     knee: -2.62,
     tail: [2.92, 1.5012, 0.039796],
@@ -59,7 +59,10 @@ pub struct CriticalValues {
     pub critical_10pct: f64,
 }
 
-impl Table {
+#[doc(hidden)]
+pub use self::MacKinnonTable as Table;
+
+impl MacKinnonTable {
     /// The chance of a statistic this low if there is a unit root.
     pub fn p_value(&self, statistic: f64) -> f64 {
         if statistic < self.range.0 {

@@ -28,9 +28,11 @@ pub use clock::{Clock, SystemClock, Time};
 pub use feed::{LiveBar, LiveFeed, MarketFeed, Update};
 pub use health::Health;
 pub use plan::{OVERLAP, PATIENCE};
+#[doc(hidden)]
+pub use slice::LiveQuote as Quote;
 #[cfg(feature = "providers")]
 pub(crate) use slice::SymbolName;
-pub use slice::{Held, MarketUpdate, Quote, Slice};
+pub use slice::{Held, LiveQuote, MarketUpdate, Slice};
 
 /// A symbol's name as it is spelled in a [`Slice`]. To compare symbols, use
 /// [`spreadline_engine::market::Symbol`].

@@ -46,7 +46,9 @@ mod by_symbol {
 /// One symbol's prices in one bar.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Quote {
+// Formats and errors that state a struct's name keep the released one.
+#[serde(rename = "Quote", expecting = "struct Quote")]
+pub struct LiveQuote {
     /// The adjusted close.
     pub close: f64,
     /// The open, on the same scale.
@@ -57,7 +59,7 @@ pub struct Quote {
     pub scale: f64,
 }
 
-impl Quote {
+impl LiveQuote {
     /// A quote, if `close` is a price. An open that is not one is dropped.
     pub fn new(close: f64, open: Option<f64>) -> Option<Self> {
         is_price(&close).then(|| Self::stored(close, open.filter(is_price), close, 1.0))
@@ -102,14 +104,14 @@ pub struct Slice {
     pub stamp: Stamp,
     /// In the order of the symbols' names.
     #[serde(with = "by_symbol")]
-    quotes: Vec<(SymbolName, Quote)>,
+    quotes: Vec<(SymbolName, LiveQuote)>,
     /// What happened on the way to this bar: bars skipped, prices restated.
     pub notes: Vec<String>,
 }
 
 impl Slice {
     /// A bar with these quotes, one for each symbol.
-    pub fn new(stamp: Stamp, quotes: impl IntoIterator<Item = (SymbolName, Quote)>) -> Self {
+    pub fn new(stamp: Stamp, quotes: impl IntoIterator<Item = (SymbolName, LiveQuote)>) -> Self {
         let mut quotes = Vec::from_iter(quotes);
         quotes.sort_by(|a, b| a.0.cmp(&b.0));
         Self { stamp, quotes, notes: Vec::new() }
@@ -117,23 +119,25 @@ impl Slice {
 
     pub(super) fn of_pair(bar: &Bar, y: &SymbolName, x: &SymbolName) -> Self {
         let [y_prices, x_prices] = [0, 1].map(|leg| spreadline_engine::Quote::of_leg(bar, leg));
-        let quotes =
-            [(y.clone(), Quote::unscaled(y_prices)), (x.clone(), Quote::unscaled(x_prices))];
+        let quotes = [
+            (y.clone(), LiveQuote::unscaled(y_prices)),
+            (x.clone(), LiveQuote::unscaled(x_prices)),
+        ];
         Self::new(bar.stamp(), quotes)
     }
 
     /// Every quote, in the order of the symbols' names.
-    pub fn quotes(&self) -> &[(SymbolName, Quote)] {
+    pub fn quotes(&self) -> &[(SymbolName, LiveQuote)] {
         &self.quotes
     }
 
     /// The quote of `symbol`, unless that has a gap here.
-    pub fn get(&self, symbol: &str) -> Option<&Quote> {
+    pub fn get(&self, symbol: &str) -> Option<&LiveQuote> {
         self.place(symbol).ok().map(|at| &self.quotes[at].1)
     }
 
     /// One number of each leg's quote, if both have one.
-    pub fn legs(&self, y: &str, x: &str, number: impl Fn(&Quote) -> f64) -> Option<Legs> {
+    pub fn legs(&self, y: &str, x: &str, number: impl Fn(&LiveQuote) -> f64) -> Option<Legs> {
         Some(Legs::new(number(self.get(y)?), number(self.get(x)?)))
     }
 
@@ -146,7 +150,7 @@ impl Slice {
         ))
     }
 
-    pub(super) fn set(&mut self, symbol: &SymbolName, quote: Quote) {
+    pub(super) fn set(&mut self, symbol: &SymbolName, quote: LiveQuote) {
         match self.place(symbol) {
             Ok(at) => self.quotes[at].1 = quote,
             Err(at) => self.quotes.insert(at, (symbol.clone(), quote)),
@@ -162,7 +166,7 @@ impl Slice {
         self.quotes.sort_by(|a, b| a.0.cmp(&b.0));
     }
 
-    pub(super) fn retain(&mut self, mut keep: impl FnMut(&SymbolName, &mut Quote) -> bool) {
+    pub(super) fn retain(&mut self, mut keep: impl FnMut(&SymbolName, &mut LiveQuote) -> bool) {
         self.quotes.retain_mut(|(symbol, quote)| keep(symbol, quote));
     }
 

@@ -13,7 +13,7 @@ use super::download::{BarQuery, Download, grain};
 use super::error::ProviderError;
 use super::http::{Endpoint, Reply, ReplyError};
 use crate::live::sources::QuotesByStamp;
-use crate::live::{Quote, Time};
+use crate::live::{LiveQuote, Time};
 use crate::{Interval, Zone};
 
 pub(super) const URL: &str = "https://data.alpaca.markets";
@@ -206,7 +206,7 @@ impl Query {
             });
             for (symbol, bars) in by_symbol.into_iter().flatten() {
                 let row =
-                    |row: AlpacaBar| (stamp(row.t), row.c.and_then(|it| Quote::new(it, row.o)));
+                    |row: AlpacaBar| (stamp(row.t), row.c.and_then(|it| LiveQuote::new(it, row.o)));
                 rows.entry(symbol).or_default().extend(bars.into_iter().flatten().map(row));
             }
             token = page.next_page_token.filter(|token| !token.is_empty());

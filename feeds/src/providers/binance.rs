@@ -12,7 +12,7 @@ use super::download::{BarQuery, Download, grain};
 use super::error::ProviderError;
 use super::http::{Endpoint, Reply, ReplyError};
 use crate::live::sources::QuotesByStamp;
-use crate::live::{Quote, Time};
+use crate::live::{LiveQuote, Time};
 use crate::{Interval, Timetable, Zone};
 
 pub(super) const URL: &str = "https://data-api.binance.vision";
@@ -45,10 +45,10 @@ impl Kline {
     }
 
     /// The row, if this is a kline of the length `grain` that holds numbers.
-    pub fn row(&self, grain: Interval) -> Option<(Stamp, Option<Quote>)> {
+    pub fn row(&self, grain: Interval) -> Option<(Stamp, Option<LiveQuote>)> {
         let (length, full) = (self.closes_at.checked_sub(self.opens_at)?, millis(grain));
         let at = Time::from_timestamp_millis(self.opens_at)?;
-        let quote = Quote::new(self.close.parse().ok()?, self.open.parse().ok());
+        let quote = LiveQuote::new(self.close.parse().ok()?, self.open.parse().ok());
         // An outage cuts a kline short, and has left some shorter than a day off their steps.
         if grain.is_daily() {
             (self.opens_at % full == 0 && length < full).then(|| (at.date_naive().into(), quote))

@@ -7,7 +7,7 @@ use spreadline_engine::{Date, Stamp};
 
 use super::closing::Closing;
 use crate::live::sources::QuotesByStamp;
-use crate::live::{Quote, Time};
+use crate::live::{LiveQuote, Time};
 use crate::wording::list;
 use crate::{Interval, Timetable, Zone};
 
@@ -98,7 +98,7 @@ impl Download {
             let Some(bar) = self.bar_of(*row) else { continue };
             if Some(bar) >= wanted.from && wanted.to.is_none_or(|to| bar.date <= to) {
                 let known = bars.entry(bar).or_default();
-                *known = known.iter().chain(quote).copied().reduce(Quote::through);
+                *known = known.iter().chain(quote).copied().reduce(LiveQuote::through);
             }
         }
         while let Some(last) =

@@ -23,7 +23,7 @@ use tracing::Instrument;
 use super::binance::Kline;
 use super::http::{Endpoint, asked_wait, extend, root_cause};
 use crate::Interval;
-use crate::live::{Quote, SymbolName};
+use crate::live::{LiveQuote, SymbolName};
 
 pub(super) const URL: &str = "https://data-stream.binance.vision";
 /// The server pings every 20 seconds, so a longer silence is a dead socket.
@@ -36,7 +36,7 @@ pub(super) enum KlineEvent {
     /// The stream is up, and whatever closed while it was down must come by REST.
     Connected,
     /// A symbol's kline closed.
-    Closed(SymbolName, Stamp, Quote),
+    Closed(SymbolName, Stamp, LiveQuote),
 }
 
 /// The klines that a stream carries.

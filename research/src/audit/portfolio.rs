@@ -10,7 +10,7 @@ use spreadline_engine::{self as engine, Event, Quote, Record, Stage, Stamp};
 use super::examine::examine;
 use super::findings::{Audit, AuditPlan};
 use super::rerun::{Audited, Observer, Rerun};
-use crate::portfolio::{PortfolioBacktest, Round};
+use crate::portfolio::{ChosenRound, PortfolioBacktest};
 use crate::simulation::AlteredMarket;
 use crate::{Error, Progress};
 
@@ -43,7 +43,7 @@ struct AuditedPortfolio<'a> {
     progress: &'a Progress,
     selector: &'static str,
     /// The rounds of the first run.
-    first: OnceLock<Vec<Round>>,
+    first: OnceLock<Vec<ChosenRound>>,
 }
 
 impl Audited for AuditedPortfolio<'_> {
@@ -92,7 +92,7 @@ impl Audited for AuditedPortfolio<'_> {
 
 impl AuditedPortfolio<'_> {
     /// One round at a time, so that a selector with a memory gives the same finding every time.
-    fn choose(&self, backtest: &PortfolioBacktest) -> Result<Vec<Round>, Error> {
+    fn choose(&self, backtest: &PortfolioBacktest) -> Result<Vec<ChosenRound>, Error> {
         let chooser = backtest.chooser()?;
         let choose = |number| self.progress.proceed().and_then(|()| chooser.choose(number));
         backtest.round_numbers()?.into_iter().map(choose).collect()
@@ -101,7 +101,7 @@ impl AuditedPortfolio<'_> {
     fn replay(
         &self,
         backtest: &PortfolioBacktest,
-        rounds: &[Round],
+        rounds: &[ChosenRound],
         rerun: Rerun,
         observe: Observer,
     ) -> Result<(), Error> {

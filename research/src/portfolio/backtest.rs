@@ -5,7 +5,7 @@ use spreadline_engine::market::Market;
 use spreadline_engine::{Outcome, Record};
 use spreadline_strategies::Registry;
 
-use super::chooser::{Chooser, Pick, Round};
+use super::chooser::{Chooser, ChosenRound, Pick};
 use super::plan::Plan;
 use crate::simulation::{PriceTable, RoundPlan, Rounds, Simulation};
 use crate::{Error, Progress};
@@ -69,7 +69,7 @@ impl<'a> PortfolioBacktest<'a> {
     ///
     /// # Errors
     /// If no bar is traded, a round has too little history, or the selector fails.
-    pub fn choose(&self, progress: &Progress) -> Result<Vec<Round>, Error> {
+    pub fn choose(&self, progress: &Progress) -> Result<Vec<ChosenRound>, Error> {
         let numbers = self.round_numbers()?;
         progress.expect(numbers.len());
         let chooser = self.chooser()?;
@@ -84,7 +84,7 @@ impl<'a> PortfolioBacktest<'a> {
     }
 
     /// The places of each round's bars. Its positions close on the bar after them, if there is one.
-    pub fn bars_of(&self, rounds: &[Round]) -> Vec<Range<usize>> {
+    pub fn bars_of(&self, rounds: &[ChosenRound]) -> Vec<Range<usize>> {
         let starts = rounds.iter().map(|round| self.market.locate(round.formation).end);
         let ends = starts.clone().skip(1).chain([self.traded().end]);
         starts.zip(ends).map(|(start, end)| start..end).collect()
@@ -94,7 +94,7 @@ impl<'a> PortfolioBacktest<'a> {
     ///
     /// # Errors
     /// If an actor fails, or an order is due at an open that the prices lack.
-    pub fn replay(&self, rounds: &[Round]) -> Result<Outcome, Error> {
+    pub fn replay(&self, rounds: &[ChosenRound]) -> Result<Outcome, Error> {
         self.simulation(&self.schedule(rounds), self.market).replay()
     }
 
@@ -102,7 +102,7 @@ impl<'a> PortfolioBacktest<'a> {
     ///
     /// # Errors
     /// As for [`replay`](Self::replay).
-    pub fn replay_traced(&self, rounds: &[Round]) -> Result<Outcome, Error> {
+    pub fn replay_traced(&self, rounds: &[ChosenRound]) -> Result<Outcome, Error> {
         self.simulation(&self.schedule(rounds), self.market).replay_traced()
     }
 
@@ -112,7 +112,7 @@ impl<'a> PortfolioBacktest<'a> {
     /// As for [`replay`](Self::replay).
     pub fn replay_with(
         &self,
-        rounds: &[Round],
+        rounds: &[ChosenRound],
         mut observe: impl FnMut(&Record) + Send,
     ) -> Result<Outcome, Error> {
         self.simulation(&self.schedule(rounds), self.market).replay_with(&mut observe)
@@ -120,7 +120,7 @@ impl<'a> PortfolioBacktest<'a> {
 
     /// The chosen `rounds`, with the bars that each trades.
     #[doc(hidden)]
-    pub fn schedule(&self, rounds: &[Round]) -> Rounds {
+    pub fn schedule(&self, rounds: &[ChosenRound]) -> Rounds {
         let mut plans = Vec::with_capacity(rounds.len());
         for (round, bars) in rounds.iter().zip(self.bars_of(rounds)) {
             let spreads = round.picks.iter().map(Pick::spread).collect();

@@ -9,7 +9,7 @@ use spreadline_engine::market::Market;
 use spreadline_engine::performance::ReturnSums;
 use spreadline_engine::{Date, Outcome, Pair, Stamp, Trade, Window};
 
-use super::chooser::Round;
+use super::chooser::ChosenRound;
 
 /// What one pair made, in one round or in all.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -75,8 +75,8 @@ pub struct Holding {
 }
 
 /// Each round's result.
-pub fn by_round(rounds: &[Round], trades: &[Trade]) -> Vec<RoundResult> {
-    let blank = |round: &Round| RoundResult {
+pub fn by_round(rounds: &[ChosenRound], trades: &[Trade]) -> Vec<RoundResult> {
+    let blank = |round: &ChosenRound| RoundResult {
         round: round.number,
         start: round.start,
         formation: round.formation,

@@ -4,7 +4,7 @@ use spreadline_engine::market::Market;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::backtest::PortfolioBacktest;
-use super::chooser::Round;
+use super::chooser::ChosenRound;
 use super::plan::{Plan, Rules};
 use crate::{Error, Progress};
 
@@ -19,7 +19,7 @@ struct KnownChoice {
     market: u64,
     plan: Plan,
     warm_up: usize,
-    rounds: Arc<[Round]>,
+    rounds: Arc<[ChosenRound]>,
 }
 
 impl Choices {
@@ -31,7 +31,7 @@ impl Choices {
         &self,
         backtest: &PortfolioBacktest,
         progress: &Progress,
-    ) -> Result<Arc<[Round]>, Error> {
+    ) -> Result<Arc<[ChosenRound]>, Error> {
         let (plan, warm_up) = (&backtest.plan, backtest.chooser()?.warm_up());
         let market = backtest.market.digest(fingerprint);
         let serves = |known: &&KnownChoice| {
@@ -40,7 +40,7 @@ impl Choices {
         let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = all().iter().rfind(serves) {
             // A smaller portfolio stops sooner on the same way down the ranking.
-            let first = |round: &Round| Round {
+            let first = |round: &ChosenRound| ChosenRound {
                 picks: round.picks.iter().take(plan.rules.size).cloned().collect(),
                 ..round.clone()
             };
@@ -51,7 +51,7 @@ impl Choices {
                 known.rounds.iter().map(first).collect()
             });
         }
-        let rounds: Arc<[Round]> = backtest.choose(progress)?.into();
+        let rounds: Arc<[ChosenRound]> = backtest.choose(progress)?.into();
         all().push(KnownChoice { market, plan: plan.clone(), warm_up, rounds: rounds.clone() });
         Ok(rounds)
     }

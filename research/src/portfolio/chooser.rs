@@ -45,7 +45,7 @@ impl Pick {
 /// What was chosen for one round, and from what.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Round {
+pub struct ChosenRound {
     /// Its place in the schedule, from 0.
     pub number: usize,
     /// Its scheduled start, which may have no bar.
@@ -89,7 +89,7 @@ impl<'a> Chooser<'a> {
     ///
     /// # Errors
     /// If the schedule has no such round, its formation has too few bars, or the selector fails.
-    pub fn choose(&self, number: usize) -> Result<Round, Error> {
+    pub fn choose(&self, number: usize) -> Result<ChosenRound, Error> {
         let mut round = self.admit(number)?;
         let closes = self.closes(&round);
         let (mut selector, spec) = self.registry.make_selector(&self.plan.selector)?;
@@ -117,7 +117,7 @@ impl<'a> Chooser<'a> {
     }
 
     /// Round `number` with its eligible symbols, and no pairs yet.
-    fn admit(&self, number: usize) -> Result<Round, Error> {
+    fn admit(&self, number: usize) -> Result<ChosenRound, Error> {
         let start =
             self.plan.schedule.start(number).ok_or(spreadline_engine::Error::NoTradingDays)?;
         let formation = self.plan.schedule.formation(start);
@@ -141,11 +141,11 @@ impl<'a> Chooser<'a> {
             }
             patchy += usize::from(lasts && !covered);
         }
-        Ok(Round { number, start, formation, eligible, patchy, picks: Vec::new() })
+        Ok(ChosenRound { number, start, formation, eligible, patchy, picks: Vec::new() })
     }
 
     /// `round` with as many pairs as it has, drawn at random from those that its symbols may form.
-    pub(super) fn draw(&self, round: &Round, seed: u64, stream: u64) -> Round {
+    pub(super) fn draw(&self, round: &ChosenRound, seed: u64, stream: u64) -> ChosenRound {
         let mut groups = BTreeMap::<_, Vec<usize>>::new();
         for (place, column) in round.eligible.iter().enumerate() {
             let group = self.group_of(*column);
@@ -154,7 +154,7 @@ impl<'a> Chooser<'a> {
         let groups: Vec<_> = groups.into_values().collect();
         let count = groups.iter().map(|places| ordered_pairs(places)).sum();
         let ranking = shuffled(count, seed, stream).filter_map(|n| nth_pair(&groups, n));
-        Round { picks: self.take(round, ranking, round.picks.len()), ..round.clone() }
+        ChosenRound { picks: self.take(round, ranking, round.picks.len()), ..round.clone() }
     }
 
     fn group_of(&self, column: usize) -> Option<&'a str> {
@@ -162,7 +162,7 @@ impl<'a> Chooser<'a> {
     }
 
     /// What a selector sees of `round`. Its candidates are in the order of `round.eligible`.
-    fn closes(&self, round: &Round) -> Closes<'a> {
+    fn closes(&self, round: &ChosenRound) -> Closes<'a> {
         let bars = self.market.locate(round.formation);
         let candidate = |column: &usize| {
             let listing = &self.market.listings()[*column];
@@ -177,7 +177,7 @@ impl<'a> Chooser<'a> {
     /// Goes down a `ranking` of places in `round.eligible`, until it has `size` pairs.
     fn take(
         &self,
-        round: &Round,
+        round: &ChosenRound,
         ranking: impl Iterator<Item = (usize, usize)>,
         size: usize,
     ) -> Vec<Pick> {
@@ -225,7 +225,11 @@ impl<'a> Chooser<'a> {
     ///
     /// # Errors
     /// If an actor can't be made.
-    pub fn seat(&self, round: &Round, key: impl Fn(usize) -> usize) -> Result<Vec<Member>, Error> {
+    pub fn seat(
+        &self,
+        round: &ChosenRound,
+        key: impl Fn(usize) -> usize,
+    ) -> Result<Vec<Member>, Error> {
         Ok(self.traders(round, key)?.into_iter().map(Member::from).collect())
     }
 
@@ -233,7 +237,7 @@ impl<'a> Chooser<'a> {
     #[doc(hidden)]
     pub fn traders(
         &self,
-        round: &Round,
+        round: &ChosenRound,
         key: impl Fn(usize) -> usize,
     ) -> Result<Vec<SpreadTrader>, Error> {
         let start = self.market.locate(round.formation).end;

@@ -1,7 +1,7 @@
 //! Many pairs on one account, chosen afresh on a schedule from what was known then.
 //!
 //! A [`Plan`] says how, a [`Market`] holds the prices, and a [`PortfolioBacktest`] chooses each
-//! [`Round`]'s pairs and replays them through the engine's [`Portfolio`](spreadline_engine::Portfolio).
+//! [`ChosenRound`]'s pairs and replays them through the engine's [`Portfolio`](spreadline_engine::Portfolio).
 
 mod backtest;
 pub mod breakdown;
@@ -13,8 +13,14 @@ mod study;
 
 pub use backtest::PortfolioBacktest;
 pub use choice_cache::Choices;
-pub use chooser::{Chooser, Pick, Round};
+#[doc(hidden)]
+pub use chooser::ChosenRound as Round;
+pub use chooser::{Chooser, ChosenRound, Pick};
 pub use plan::{Plan, Roster, Rules};
 pub use schedule::{Schedule, Span};
 pub use spreadline_engine::market::{History, Listing, Market};
-pub use study::{BestPairs, Fragility, Judged, PortfolioStudy, Selection, TestPlan, study, sweep};
+#[doc(hidden)]
+pub use study::PortfolioFragility as Fragility;
+pub use study::{
+    BestPairs, Judged, PortfolioFragility, PortfolioStudy, Selection, TestPlan, study, sweep,
+};

@@ -10,7 +10,7 @@ pub enum Error {
     /// A setting is impossible.
     #[error(transparent)]
     Setting(#[from] InvalidSetting),
-    /// A symbol's prices break the rules of [`Prices`](super::Prices).
+    /// A symbol's prices break the rules of [`SymbolPrices`](super::SymbolPrices).
     #[error("the prices of {symbol} {problem}")]
     Prices { symbol: String, problem: &'static str },
     /// No symbol has a price in one of the windows.

@@ -6,14 +6,14 @@ use spreadline_strategies::{Registry, log_closes};
 
 use super::error::Error;
 use super::pair::{Later, NotReplayed};
-use super::prices::Prices;
+use super::prices::SymbolPrices;
 use super::settings::LaterWindow;
 use crate::Backtest;
 
 /// Fits `y` on `x` over `window`, and trades them afterwards exactly as a single run would.
 pub(super) fn replay(
-    y: &Prices,
-    x: &Prices,
+    y: &SymbolPrices,
+    x: &SymbolPrices,
     window: Window,
     later: &LaterWindow,
     registry: &Registry,

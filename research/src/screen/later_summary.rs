@@ -3,7 +3,7 @@
 use serde::Serialize;
 use spreadline_stats::Moments;
 
-use super::pair::{LEVEL, Later, NotReplayed, Pair};
+use super::pair::{LEVEL, Later, NotReplayed, ScreenedPair};
 
 /// How the candidates did. A mean or a percentile is of those replayed, and undefined for none.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -56,7 +56,7 @@ pub struct Profits {
 }
 
 impl Profits {
-    fn of<'a>(candidates: impl Iterator<Item = &'a Pair>) -> Self {
+    fn of<'a>(candidates: impl Iterator<Item = &'a ScreenedPair>) -> Self {
         let pnls = sorted_pnls(candidates);
         Self {
             replayed: pnls.len(),
@@ -68,8 +68,8 @@ impl Profits {
 }
 
 impl LaterSummary {
-    pub(super) fn of(candidates: &[Pair]) -> Self {
-        let outcomes = || candidates.iter().filter_map(Pair::later);
+    pub(super) fn of(candidates: &[ScreenedPair]) -> Self {
+        let outcomes = || candidates.iter().filter_map(ScreenedPair::later);
         let count = |holds: fn(&Later) -> bool| outcomes().flatten().filter(holds).count();
         let lacking = |reason| outcomes().filter(|outcome| *outcome == Err(reason)).count();
         let pnls = sorted_pnls(candidates.iter());
@@ -96,7 +96,7 @@ impl LaterSummary {
     }
 }
 
-fn sorted_pnls<'a>(candidates: impl Iterator<Item = &'a Pair>) -> Vec<f64> {
+fn sorted_pnls<'a>(candidates: impl Iterator<Item = &'a ScreenedPair>) -> Vec<f64> {
     let mut pnls: Vec<f64> = candidates.filter_map(|it| Some(it.later()?.ok()?.net_pnl)).collect();
     pnls.sort_unstable_by(f64::total_cmp);
     pnls

@@ -4,11 +4,11 @@ use serde_json::Value;
 use tracing::debug_span;
 
 use super::error::Error;
-use super::ranking::Ranking;
+use super::ranking::ScreenRanking;
 use super::share::{Share, ShareHeader};
 use super::tested_pairs::TestedPairs;
 
-/// Joins the shares of one screen, one at a time and in any order, into its [`Ranking`].
+/// Joins the shares of one screen, one at a time and in any order, into its [`ScreenRanking`].
 #[derive(Debug)]
 pub struct Merge {
     top: usize,
@@ -48,7 +48,7 @@ impl Merge {
     ///
     /// # Errors
     /// If a share is missing, or the shares kept fewer pairs than are to be listed.
-    pub fn finish(mut self) -> Result<Ranking, Error> {
+    pub fn finish(mut self) -> Result<ScreenRanking, Error> {
         const SHOWN: usize = 10;
         let header =
             self.first.ok_or_else(|| Error::Missing("there is no shard to merge".into()))?;
@@ -70,7 +70,7 @@ impl Merge {
         if kept < self.top && self.tested.dropped.is_some() {
             return Err(Error::NotKept(kept));
         }
-        Ok(Ranking::new(header.scope, self.tested, self.top))
+        Ok(ScreenRanking::new(header.scope, self.tested, self.top))
     }
 }
 

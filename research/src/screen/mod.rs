@@ -1,17 +1,17 @@
 //! Tests every ordered pair of a universe for cointegration, and ranks them.
 //!
 //! A [`Screen`] runs on the current rayon pool. It can also be cut into [`Shard`]s that run
-//! anywhere, and whose [`Share`]s a [`Merge`] joins. The [`Ranking`] is the same either way.
+//! anywhere, and whose [`Share`]s a [`Merge`] joins. The [`ScreenRanking`] is the same either way.
 //!
 //! ```
 //! use spreadline_engine::Window;
-//! use spreadline_research::screen::{Prices, Screen, Settings};
+//! use spreadline_research::screen::{SymbolPrices, Screen, Settings};
 //! use spreadline_strategies::synthetic::SyntheticPair;
 //!
 //! let bars = SyntheticPair::cointegrated(1).bars(500);
 //! let dates: Vec<_> = bars.iter().map(|bar| bar.date).collect();
 //! let (a, b): (Vec<_>, Vec<_>) = bars.iter().map(|bar| (bar.close.y, bar.close.x)).unzip();
-//! let prices = [Prices::new("A", &dates, &a), Prices::new("B", &dates, &b)];
+//! let prices = [SymbolPrices::new("A", &dates, &a), SymbolPrices::new("B", &dates, &b)];
 //!
 //! let ranking = Screen::new(&prices, Settings::new(Window::new(dates[0], dates[499])))?.run(10)?;
 //! assert_eq!((ranking.tested, ranking.discoveries), (2, 2));
@@ -44,9 +44,15 @@ use tracing::debug_span;
 pub use self::error::Error;
 pub use self::later_summary::{LaterSummary, Profits};
 pub use self::merge::Merge;
-pub use self::pair::{LEVEL, Later, NotReplayed, Pair};
-pub use self::prices::Prices;
-pub use self::ranking::Ranking;
+#[doc(hidden)]
+pub use self::pair::ScreenedPair as Pair;
+pub use self::pair::{LEVEL, Later, NotReplayed, ScreenedPair};
+pub use self::prices::SymbolPrices;
+#[doc(hidden)]
+pub use self::prices::SymbolPrices as Prices;
+pub use self::ranking::ScreenRanking;
+#[doc(hidden)]
+pub use self::ranking::ScreenRanking as Ranking;
 pub use self::settings::{Filter, LaterWindow, Settings, Sign};
 pub use self::shard::Shard;
 pub use self::share::Share;
@@ -72,7 +78,7 @@ impl<'a> Screen<'a> {
     ///
     /// # Errors
     /// If a setting is impossible, the prices are malformed, or they make no pair.
-    pub fn new(prices: &[Prices<'a>], settings: Settings) -> Result<Self, Error> {
+    pub fn new(prices: &[SymbolPrices<'a>], settings: Settings) -> Result<Self, Error> {
         let _span =
             debug_span!("prepare_screen", symbols = prices.len(), window = %settings.window)
                 .entered();
@@ -108,9 +114,9 @@ impl<'a> Screen<'a> {
     ///
     /// # Errors
     /// If the later window's strategy is impossible, or one of its actors fails.
-    pub fn run(self, top: usize) -> Result<Ranking, Error> {
+    pub fn run(self, top: usize) -> Result<ScreenRanking, Error> {
         let (scope, tested) = self.work(Shard::WHOLE, top)?;
-        Ok(Ranking::new(scope, tested, top))
+        Ok(ScreenRanking::new(scope, tested, top))
     }
 
     /// Screens one shard's pairs, for a [`Merge`] that will list at least the `top` best.
@@ -170,7 +176,7 @@ impl<'a> Screen<'a> {
             progress.advance(2 * tile.len());
             return Ok(tested);
         };
-        let replay = |pair: &mut Pair| -> Result<(), Error> {
+        let replay = |pair: &mut ScreenedPair| -> Result<(), Error> {
             if progress.is_cancelled() {
                 return Err(Error::Cancelled);
             }

@@ -10,10 +10,12 @@ use spreadline_stats::mackinnon::TWO_SERIES;
 /// The level below which a p-value passes, and a q-value makes a discovery.
 pub const LEVEL: f64 = 0.05;
 
-/// The test of one ordered pair. [`Ranking::symbols`](super::Ranking::symbols) names its legs.
+/// The test of one ordered pair. [`ScreenRanking::symbols`](super::ScreenRanking::symbols) names its legs.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Pair {
+// Formats and errors that state a struct's name keep the released one.
+#[serde(rename = "Pair", expecting = "struct Pair")]
+pub struct ScreenedPair {
     pub(super) y: u32,
     pub(super) x: u32,
     /// The slope of y on x.
@@ -33,7 +35,7 @@ pub struct Pair {
     pub(super) later: Option<Box<Result<Later, NotReplayed>>>,
 }
 
-impl Pair {
+impl ScreenedPair {
     pub(super) fn new(y: u32, x: u32, days: usize, estimate: Estimate) -> Self {
         Self {
             y,

@@ -7,7 +7,7 @@ use super::error::Error;
 
 /// One symbol's prices: in time order, each bar once, every close positive and finite.
 #[derive(Debug, Clone, Copy)]
-pub struct Prices<'a> {
+pub struct SymbolPrices<'a> {
     pub(super) symbol: &'a str,
     pub(super) dates: &'a [Date],
     pub(super) times: &'a [TimeOfDay],
@@ -15,7 +15,7 @@ pub struct Prices<'a> {
     pub(super) opens: &'a [Option<f64>],
 }
 
-impl<'a> Prices<'a> {
+impl<'a> SymbolPrices<'a> {
     /// A close for each of `dates`. They may reach beyond the windows, and have gaps.
     pub const fn new(symbol: &'a str, dates: &'a [Date], closes: &'a [f64]) -> Self {
         Self { symbol, dates, times: &[], closes, opens: &[] }

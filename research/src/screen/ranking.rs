@@ -1,14 +1,14 @@
 use spreadline_stats::benjamini_hochberg;
 
 use super::later_summary::LaterSummary;
-use super::pair::{LEVEL, Pair};
+use super::pair::{LEVEL, ScreenedPair};
 use super::tested_pairs::TestedPairs;
 use super::universe::Scope;
 
 /// The result of a whole screen. All counts are of ordered pairs.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Ranking {
+pub struct ScreenRanking {
     /// The settings and the symbols.
     pub scope: Scope,
     /// The pairs tested.
@@ -20,7 +20,7 @@ pub struct Ranking {
     /// How many p-values fall in each twentieth from 0 to 1. Chance alone fills them about evenly.
     pub histogram: [usize; 20],
     /// The best pairs that meet the filter, best first.
-    pub pairs: Vec<Pair>,
+    pub pairs: Vec<ScreenedPair>,
     /// How many of those, from the first on, are candidates.
     pub candidates: usize,
     /// The symbols of which one is a copy or a multiple of the other. They are tested neither way.
@@ -33,7 +33,7 @@ pub struct Ranking {
     pub later: Option<LaterSummary>,
 }
 
-impl Ranking {
+impl ScreenRanking {
     /// `tested` must have been through [`TestedPairs::sort_and_trim`].
     pub(super) fn new(scope: Scope, tested: TestedPairs, top: usize) -> Self {
         let TestedPairs { p_values: mut values, candidates: mut pairs, others, .. } = tested;
@@ -74,7 +74,7 @@ impl Ranking {
     }
 
     /// The symbols Y and X of one of this ranking's pairs.
-    pub fn symbols(&self, pair: &Pair) -> (&str, &str) {
+    pub fn symbols(&self, pair: &ScreenedPair) -> (&str, &str) {
         (&self.scope.symbols[pair.y as usize], &self.scope.symbols[pair.x as usize])
     }
 }

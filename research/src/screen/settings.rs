@@ -7,7 +7,7 @@ use spreadline_strategies::Strategy;
 use spreadline_strategies::settings::within;
 
 use super::error::Error;
-use super::pair::{LEVEL, Pair};
+use super::pair::{LEVEL, ScreenedPair};
 
 /// What to screen, and what to do with the pairs that pass.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -106,7 +106,7 @@ impl Filter {
     }
 
     /// A pair with no half-life meets no limit on it.
-    pub(super) fn lists(&self, pair: &Pair) -> bool {
+    pub(super) fn lists(&self, pair: &ScreenedPair) -> bool {
         let has_sign = |sign| (pair.beta > 0.0) == (sign == Sign::Positive);
         self.max_p.is_none_or(|most| pair.p_value <= most)
             && self.min_half_life.is_none_or(|days| pair.half_life.is_some_and(|it| it >= days))
@@ -115,7 +115,7 @@ impl Filter {
     }
 
     /// Whether a listed pair is a candidate.
-    pub(super) fn chooses(&self, pair: &Pair) -> bool {
+    pub(super) fn chooses(&self, pair: &ScreenedPair) -> bool {
         self.max_p.is_some() || pair.p_value < LEVEL
     }
 }

@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use spreadline_stats::Error;
 use spreadline_stats::batch::Estimate;
 
-use super::pair::Pair;
+use super::pair::ScreenedPair;
 use super::settings::Filter;
 
 /// What is kept of some tests: the p-value of each, and the rest only of the best.
@@ -12,11 +12,11 @@ use super::settings::Filter;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct TestedPairs {
     pub p_values: Vec<f64>,
-    pub candidates: Vec<Pair>,
+    pub candidates: Vec<ScreenedPair>,
     /// The best of the listed pairs that are not candidates.
-    pub others: Vec<Pair>,
+    pub others: Vec<ScreenedPair>,
     /// The best such pair that was dropped. `others` holds exactly those that are better.
-    pub dropped: Option<Pair>,
+    pub dropped: Option<ScreenedPair>,
     pub twins: Vec<(u32, u32)>,
     pub too_few_days: usize,
     pub untestable: usize,
@@ -45,7 +45,7 @@ impl TestedPairs {
                 self.untestable += 1;
                 continue;
             };
-            let pair = Pair::new(y, x, days, estimate);
+            let pair = ScreenedPair::new(y, x, days, estimate);
             self.p_values.push(pair.p_value);
             if !filter.lists(&pair) {
                 continue;
@@ -84,18 +84,18 @@ impl TestedPairs {
         self.trim(keep);
         // The bits of numbers that are not negative sort as the numbers do, and faster.
         self.p_values.par_sort_unstable_by_key(|p| p.to_bits());
-        self.candidates.par_sort_unstable_by(Pair::rank);
-        self.others.par_sort_unstable_by(Pair::rank);
+        self.candidates.par_sort_unstable_by(ScreenedPair::rank);
+        self.others.par_sort_unstable_by(ScreenedPair::rank);
         self.twins.sort_unstable();
     }
 
-    fn would_keep(&self, pair: &Pair) -> bool {
+    fn would_keep(&self, pair: &ScreenedPair) -> bool {
         self.dropped.as_ref().is_none_or(|dropped| pair.rank(dropped).is_lt())
     }
 
     fn trim(&mut self, keep: usize) {
         if self.others.len() > keep {
-            self.others.select_nth_unstable_by(keep, Pair::rank);
+            self.others.select_nth_unstable_by(keep, ScreenedPair::rank);
             self.dropped = self.others.drain(keep..).next();
         }
     }

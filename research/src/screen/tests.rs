@@ -65,11 +65,11 @@ impl MadeUpPrices {
     ) -> Result<T, Error> {
         let columns: Vec<(Vec<Date>, Vec<f64>)> =
             self.0.iter().map(|(_, closes)| closes.iter().unzip()).collect();
-        let prices = self.0.iter().zip(&columns).map(|(it, (d, c))| Prices::new(&it.0, d, c));
+        let prices = self.0.iter().zip(&columns).map(|(it, (d, c))| SymbolPrices::new(&it.0, d, c));
         run(Screen::new(&prices.collect::<Vec<_>>(), settings.clone())?)
     }
 
-    fn rank(&self, settings: &Settings, top: usize) -> Ranking {
+    fn rank(&self, settings: &Settings, top: usize) -> ScreenRanking {
         self.with(settings, |screen| screen.run(top)).unwrap()
     }
 
@@ -78,7 +78,7 @@ impl MadeUpPrices {
     }
 }
 
-fn merge(shares: impl IntoIterator<Item = Share>, top: usize) -> Result<Ranking, Error> {
+fn merge(shares: impl IntoIterator<Item = Share>, top: usize) -> Result<ScreenRanking, Error> {
     let mut merge = Merge::new(top);
     shares.into_iter().try_for_each(|share| merge.add(Share::from_bytes(&share.to_bytes())?))?;
     merge.finish()
@@ -122,7 +122,7 @@ proptest! {
             let scaled = ranking.pairs.iter().zip(1..).map(|(it, n)| it.p_value * tests / f64::from(n));
             prop_assert!((pair.q_value - scaled.skip(place).fold(1.0, f64::min)).abs() < 1e-12);
         }
-        let count = |value: fn(&Pair) -> f64| ranking.pairs.iter().filter(|it| value(it) < 0.05).count();
+        let count = |value: fn(&ScreenedPair) -> f64| ranking.pairs.iter().filter(|it| value(it) < 0.05).count();
         prop_assert_eq!(ranking.below_5pct, count(|pair| pair.p_value));
         prop_assert_eq!(ranking.discoveries, count(|pair| pair.q_value));
         prop_assert_eq!(ranking.histogram.iter().sum::<usize>(), ranking.tested);
@@ -136,7 +136,7 @@ proptest! {
             let open = |(bar, close): (usize, &f64)| (bar % 7 != n).then_some(1.01 * close);
             columns[n].1.iter().enumerate().map(open).collect()
         }).collect();
-        let prices = |n: usize| Prices::new("", &columns[n].0, &columns[n].1).with_opens(&opens[n]);
+        let prices = |n: usize| SymbolPrices::new("", &columns[n].0, &columns[n].1).with_opens(&opens[n]);
         let history = |n: usize| {
             let stamps = columns[n].0.iter().copied().map(Stamp::from).collect();
             History::new("", stamps, columns[n].1.clone()).with_opens(opens[n].clone())
@@ -163,7 +163,7 @@ proptest! {
         };
         let stamps: Vec<(Vec<_>, Vec<_>)> = market.0.iter().map(|it| it.1.keys().map(hour).unzip()).collect();
         let closes: Vec<Vec<f64>> = market.0.iter().map(|it| it.1.values().copied().collect()).collect();
-        let prices = |n: usize| Prices::new(&market.0[n].0, &stamps[n].0, &closes[n]).with_times(&stamps[n].1);
+        let prices = |n: usize| SymbolPrices::new(&market.0[n].0, &stamps[n].0, &closes[n]).with_times(&stamps[n].1);
         let prices: Vec<_> = (0..closes.len()).map(prices).collect();
         let all = Settings::new(Window::new(Date::MIN, Date::MAX));
         let hourly = Screen::new(&prices, all.clone())?.run(ALL)?;

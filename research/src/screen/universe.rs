@@ -13,7 +13,7 @@ use spreadline_stats::batch::{Leg, test_both_ways};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::error::Error;
-use super::prices::Prices;
+use super::prices::SymbolPrices;
 use super::settings::Settings;
 use super::tested_pairs::TestedPairs;
 
@@ -63,7 +63,7 @@ pub struct LeftOut {
 
 /// A symbol that takes part, with the work that all its tests share.
 pub(super) struct PreparedSymbol<'a> {
-    pub prices: Prices<'a>,
+    pub prices: SymbolPrices<'a>,
     /// Its bars inside the window.
     stamps: SeriesStamps<'a>,
     /// A number that is the same for all members with the same stamps.
@@ -76,11 +76,11 @@ pub(super) struct Universe<'a> {
     pub members: Vec<PreparedSymbol<'a>>,
     /// For each member, where the members of its group end.
     pub group_ends: Vec<usize>,
-    given: Vec<Prices<'a>>,
+    given: Vec<SymbolPrices<'a>>,
 }
 
 impl<'a> Universe<'a> {
-    pub fn new(prices: &[Prices<'a>], mut settings: Settings) -> Result<Self, Error> {
+    pub fn new(prices: &[SymbolPrices<'a>], mut settings: Settings) -> Result<Self, Error> {
         let given = checked(prices)?;
         let is_intraday = given.iter().any(|prices| !prices.times.is_empty());
         let window = settings.window;
@@ -88,7 +88,7 @@ impl<'a> Universe<'a> {
         if let Some(later) = &mut settings.later {
             longest(&given, later.window)?;
             let last_day =
-                |prices: &Prices| prices.dates[prices.locate(later.window)].last().copied();
+                |prices: &SymbolPrices| prices.dates[prices.locate(later.window)].last().copied();
             later.window.to = given.iter().filter_map(last_day).max().unwrap_or(later.window.to);
         }
         let min_days = settings.min_days.unwrap_or((days / 2).clamp(MIN_OBSERVATIONS, ENOUGH_DAYS));
@@ -142,7 +142,7 @@ impl<'a> Universe<'a> {
 
     /// A digest of every price given, by which shards know that they belong together.
     pub fn fingerprint(&self) -> String {
-        let digest = |prices: &Prices| {
+        let digest = |prices: &SymbolPrices| {
             let mut bytes = prices.symbol.as_bytes().to_vec();
             for (day, (date, close)) in prices.dates.iter().zip(prices.closes).enumerate() {
                 let open = prices.opens.get(day).copied().flatten().unwrap_or(0.0);
@@ -161,7 +161,7 @@ impl<'a> Universe<'a> {
 }
 
 impl<'a> PreparedSymbol<'a> {
-    fn new(prices: Prices<'a>, window: Window) -> Self {
+    fn new(prices: SymbolPrices<'a>, window: Window) -> Self {
         let days = prices.locate(window);
         let logs: Vec<f64> = prices.closes[days.clone()].iter().map(|close| close.ln()).collect();
         Self { prices, stamps: prices.stamps().cut(days), calendar: 0, leg: Leg::new(&logs) }
@@ -207,7 +207,7 @@ fn number_calendars(members: &mut [PreparedSymbol]) {
 }
 
 /// The prices in the order of their symbols, if all are well formed.
-fn checked<'a>(prices: &[Prices<'a>]) -> Result<Vec<Prices<'a>>, Error> {
+fn checked<'a>(prices: &[SymbolPrices<'a>]) -> Result<Vec<SymbolPrices<'a>>, Error> {
     let mut sorted = prices.to_vec();
     sorted.sort_by_key(|prices| prices.symbol);
     if let Some(twice) = sorted.windows(2).find(|pair| pair[0].symbol == pair[1].symbol) {
@@ -216,7 +216,7 @@ fn checked<'a>(prices: &[Prices<'a>]) -> Result<Vec<Prices<'a>>, Error> {
             problem: "are given twice",
         });
     }
-    let is_daily = |prices: &&Prices| prices.times.is_empty() && !prices.dates.is_empty();
+    let is_daily = |prices: &&SymbolPrices| prices.times.is_empty() && !prices.dates.is_empty();
     if let Some(daily) = sorted.iter().find(is_daily)
         && sorted.iter().any(|prices| !prices.times.is_empty())
     {
@@ -230,7 +230,7 @@ fn checked<'a>(prices: &[Prices<'a>]) -> Result<Vec<Prices<'a>>, Error> {
 }
 
 /// The days in `window` of the symbol that has most. It is an error if the prices all lie outside.
-fn longest<'a>(given: &[Prices<'a>], window: Window) -> Result<&'a [Date], Error> {
+fn longest<'a>(given: &[SymbolPrices<'a>], window: Window) -> Result<&'a [Date], Error> {
     let inside = given.iter().map(|prices| &prices.dates[prices.locate(window)]);
     let longest = inside.max_by_key(|dates| dates.len()).unwrap_or_default();
     let first = given.iter().filter_map(|prices| prices.dates.first()).min();
@@ -246,12 +246,12 @@ fn longest<'a>(given: &[Prices<'a>], window: Window) -> Result<&'a [Date], Error
 /// Returns the symbols that have a partner, each with its group's name and in the order of those
 /// names, and then the symbols that are left out.
 fn admit<'a, 's>(
-    given: &[Prices<'a>],
+    given: &[SymbolPrices<'a>],
     settings: &'s Settings,
     min_days: usize,
     is_intraday: bool,
-) -> (Vec<(&'s str, Prices<'a>)>, Vec<LeftOut>) {
-    let group_of = |prices: &Prices| -> Result<&'s str, String> {
+) -> (Vec<(&'s str, SymbolPrices<'a>)>, Vec<LeftOut>) {
+    let group_of = |prices: &SymbolPrices| -> Result<&'s str, String> {
         let closes = &prices.closes[prices.locate(settings.window)];
         if closes.len() < min_days {
             let (days, unit) = (closes.len(), if is_intraday { "bars" } else { "days" });
@@ -288,7 +288,7 @@ fn admit<'a, 's>(
     (admitted, left_out)
 }
 
-fn why_no_pairs(given: &[Prices], left_out: &[LeftOut]) -> String {
+fn why_no_pairs(given: &[SymbolPrices], left_out: &[LeftOut]) -> String {
     const SHOWN: usize = 3;
     if given.len() < 2 {
         return "supply the prices of at least two symbols".to_owned();

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use spreadline_engine::{Outcome, Window};
-use spreadline_stats::{Interval, stationary_bootstrap};
+use spreadline_stats::{ConfidenceInterval, stationary_bootstrap};
 
 use super::plan::StudyPlan;
 use crate::sweep::score::{ReplayTotals, bars_per_year};
@@ -17,7 +17,7 @@ pub struct Measured {
     #[serde(flatten)]
     pub score: Score,
     /// The Sharpe ratio's 95% confidence interval.
-    pub sharpe_interval: Option<Interval>,
+    pub sharpe_interval: Option<ConfidenceInterval>,
     /// The replays themselves.
     #[serde(skip)]
     pub outcomes: Vec<Outcome>,

@@ -1,13 +1,13 @@
 //! What became of a screen's candidates in the later window.
 
 use serde_json::json;
-use spreadline_research::screen::{LaterSummary, Ranking};
+use spreadline_research::screen::{LaterSummary, ScreenRanking};
 
 use crate::report::facts::strategy_facts;
 use crate::report::format::{count, counted, number, percent, whole_money};
 use crate::report::{Chart, Page, Table, Tone};
 
-pub fn verdict(ranking: &Ranking) -> Option<(Tone, String)> {
+pub fn verdict(ranking: &ScreenRanking) -> Option<(Tone, String)> {
     let summary = ranking.later?;
     let mean = summary.mean_pnl?;
     let sentence = format!(
@@ -28,7 +28,7 @@ pub fn verdict(ranking: &Ranking) -> Option<(Tone, String)> {
     Some((if mean > 0.0 { Tone::Neutral } else { Tone::Bad }, sentence))
 }
 
-pub fn section(page: &mut Page, ranking: &Ranking) {
+pub fn section(page: &mut Page, ranking: &ScreenRanking) {
     let Some((later, summary)) = ranking.scope.settings.later.as_ref().zip(ranking.later) else {
         return;
     };
@@ -94,7 +94,7 @@ fn by_sign(summary: &LaterSummary) -> Table {
     table
 }
 
-fn pnl_chart(ranking: &Ranking) -> Chart {
+fn pnl_chart(ranking: &ScreenRanking) -> Chart {
     let pnls = || ranking.pairs.iter().filter_map(|pair| Some(pair.later()?.ok()?.net_pnl));
     let (low, high) = (pnls().fold(0.0, f64::min), pnls().fold(0.0, f64::max));
     let bins = (pnls().count() as f64).sqrt().clamp(8.0, 60.0);

@@ -14,7 +14,9 @@ use serde_json::json;
 use spreadline_engine::{Warning, WarningKind};
 use spreadline_feeds::files::ReadOptions;
 use spreadline_feeds::{PriceSeries, checks};
-use spreadline_research::screen::{Merge, Pair, Prices, Ranking, Screen, Settings, Shard, Share};
+use spreadline_research::screen::{
+    Merge, Screen, ScreenRanking, ScreenedPair, Settings, Shard, Share, SymbolPrices,
+};
 
 pub use self::options::ScreenOptions;
 use self::summary::ScreenSummary;
@@ -108,8 +110,8 @@ fn kept(top: usize) -> usize {
     top.saturating_add(top.min(page::HTML_ROWS))
 }
 
-fn findings(ranking: Ranking, top: usize) -> Findings {
-    fn best(ranking: &Ranking, top: usize) -> &[Pair] {
+fn findings(ranking: ScreenRanking, top: usize) -> Findings {
+    fn best(ranking: &ScreenRanking, top: usize) -> &[ScreenedPair] {
         &ranking.pairs[..top.min(ranking.pairs.len())]
     }
     let ranking = Arc::new(ranking);
@@ -141,10 +143,10 @@ fn prepared(
     warnings.splice(..0, serious.into_iter().map(|warning| warning.text));
     let has_later_prices = series.iter().any(|it| it.dates.last() > Some(&settings.window.to));
     let next = next_step::options(inputs, &scenario, &settings, has_later_prices);
-    let prices: Vec<Prices> = series
+    let prices: Vec<SymbolPrices> = series
         .iter()
         .map(|it| {
-            Prices::new(&it.symbol, &it.dates, &it.closes)
+            SymbolPrices::new(&it.symbol, &it.dates, &it.closes)
                 .with_times(&it.times)
                 .with_opens(&it.opens)
         })

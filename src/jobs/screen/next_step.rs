@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use spreadline_feeds::files::PriceSource;
-use spreadline_research::screen::{Ranking, Settings};
+use spreadline_research::screen::{ScreenRanking, Settings};
 
 use crate::jobs::inputs::Inputs;
 use crate::report::{Block, Page};
@@ -63,7 +63,7 @@ fn as_typed(source: &PriceSource) -> String {
 }
 
 /// Ends the terminal's page. A report leaves it out, since it holds this machine's paths.
-pub fn section(page: &mut Page, ranking: &Ranking) {
+pub fn section(page: &mut Page, ranking: &ScreenRanking) {
     let options = &ranking.scope.options;
     let Some(best) = ranking.pairs.first().filter(|_| !options.is_empty() && !page.is_html())
     else {

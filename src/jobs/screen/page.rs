@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use serde_json::json;
-use spreadline_research::screen::{Filter, Pair, Ranking, Sign};
+use spreadline_research::screen::{Filter, ScreenRanking, ScreenedPair, Sign};
 
 use super::{later, next_step, summary};
 use crate::VERSION;
@@ -18,7 +18,7 @@ const NAMED: usize = 5;
 /// Browsers slow down on longer tables.
 pub const HTML_ROWS: usize = 2_000;
 
-pub fn page(medium: Medium, ranking: &Ranking, top: usize) -> Page {
+pub fn page(medium: Medium, ranking: &ScreenRanking, top: usize) -> Page {
     let scope = &ranking.scope;
     let title = format!("Screen of {}", counted(scope.symbols.len(), "symbol"));
     let days = unit(ranking).counted(scope.days);
@@ -58,16 +58,16 @@ pub fn page(medium: Medium, ranking: &Ranking, top: usize) -> Page {
     page
 }
 
-fn unit(ranking: &Ranking) -> Unit {
+fn unit(ranking: &ScreenRanking) -> Unit {
     if ranking.scope.is_intraday { Unit::Bar } else { Unit::Day }
 }
 
-fn chance(ranking: &Ranking) -> String {
+fn chance(ranking: &ScreenRanking) -> String {
     let expected = ranking.expected_by_chance();
     number(expected, usize::from(expected < 100.0))
 }
 
-fn verdict(ranking: &Ranking) -> Block {
+fn verdict(ranking: &ScreenRanking) -> Block {
     let (tests, found) = (counted(ranking.tested, "test"), counted(ranking.discoveries, "pair"));
     let (headline, tone, finding) = match ranking.discoveries {
         _ if ranking.tested == 0 => {
@@ -84,7 +84,7 @@ fn verdict(ranking: &Ranking) -> Block {
     Block::Verdict(headline.into(), [finding].into_iter().chain(later::verdict(ranking)).collect())
 }
 
-fn histogram(ranking: &Ranking) -> Chart {
+fn histogram(ranking: &ScreenRanking) -> Chart {
     let bars = (0..)
         .zip(ranking.histogram)
         .map(|(bin, pairs)| ((f64::from(bin) + 0.5) / 20.0, pairs as f64));
@@ -94,7 +94,7 @@ fn histogram(ranking: &Ranking) -> Chart {
         .y_format(",.0f")
 }
 
-fn pairs(page: &mut Page, ranking: &Ranking, top: usize) {
+fn pairs(page: &mut Page, ranking: &ScreenRanking, top: usize) {
     page.heading("The best pairs");
     let settings = &ranking.scope.settings;
     let candidates = counted(ranking.candidates, "candidate");
@@ -133,7 +133,7 @@ fn pairs(page: &mut Page, ranking: &Ranking, top: usize) {
 }
 
 /// The best `rows` pairs of symbols, each in its better direction, and whether both are candidates.
-fn folded(ranking: &Ranking, rows: usize) -> Vec<(&Pair, bool)> {
+fn folded(ranking: &ScreenRanking, rows: usize) -> Vec<(&ScreenedPair, bool)> {
     let named = |pair| ranking.symbols(pair);
     let candidates: HashSet<_> = ranking.pairs[..ranking.candidates].iter().map(named).collect();
     let mut shown = HashSet::new();
@@ -161,7 +161,7 @@ fn describe(filter: &Filter, many: &str) -> String {
     rules.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
-fn omissions(page: &mut Page, ranking: &Ranking) {
+fn omissions(page: &mut Page, ranking: &ScreenRanking) {
     let scope = &ranking.scope;
     let twins: Vec<_> = ranking.twins.iter().map(|(a, b)| format!("{a} and {b}")).collect();
     let left_out: Vec<_> =

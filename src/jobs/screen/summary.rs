@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use spreadline_engine::Window;
-use spreadline_research::screen::{Filter, Later, LaterSummary, LeftOut, Pair, Ranking};
+use spreadline_research::screen::{
+    Filter, Later, LaterSummary, LeftOut, ScreenRanking, ScreenedPair,
+};
 use spreadline_strategies::Strategy;
 
 use crate::VERSION;
@@ -63,7 +65,7 @@ struct ListedPair<'a> {
 }
 
 impl<'a> ScreenSummary<'a> {
-    pub fn new(ranking: &'a Ranking, best: &[Pair]) -> Self {
+    pub fn new(ranking: &'a ScreenRanking, best: &[ScreenedPair]) -> Self {
         let (scope, settings) = (&ranking.scope, &ranking.scope.settings);
         let later = settings.later.as_ref().zip(ranking.later).map(|(later, summary)| LaterPart {
             window: later.window,
@@ -97,9 +99,9 @@ impl<'a> ScreenSummary<'a> {
 }
 
 impl<'a> ListedPair<'a> {
-    fn new(ranking: &'a Ranking, pair: &Pair) -> Self {
+    fn new(ranking: &'a ScreenRanking, pair: &ScreenedPair) -> Self {
         let (y, x) = ranking.symbols(pair);
-        let &Pair { beta, statistic, p_value, q_value, half_life, lags, days, .. } = pair;
+        let &ScreenedPair { beta, statistic, p_value, q_value, half_life, lags, days, .. } = pair;
         let later = pair.later().and_then(Result::ok);
         let not_replayed = pair.later().and_then(Result::err).map(|reason| reason.to_string());
         Self { y, x, beta, statistic, p_value, q_value, half_life, lags, days, later, not_replayed }
@@ -107,12 +109,12 @@ impl<'a> ListedPair<'a> {
 }
 
 /// The rows of the table `pairs`.
-pub fn listed(ranking: &Ranking, top: usize) -> usize {
+pub fn listed(ranking: &ScreenRanking, top: usize) -> usize {
     top.clamp(ranking.candidates, ranking.pairs.len())
 }
 
 /// Every candidate, or the `top` best pairs if those are more.
-pub fn pairs(ranking: Arc<Ranking>, top: usize) -> Sheet {
+pub fn pairs(ranking: Arc<ScreenRanking>, top: usize) -> Sheet {
     type PairColumn = (&'static str, fn(&ListedPair) -> Cell);
     const TEST: [PairColumn; 9] = [
         ("y", |row| Cell::from(row.y)),

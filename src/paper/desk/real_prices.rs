@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use spreadline_engine::{Legs, Pair, Position, Stamp};
-use spreadline_feeds::live::{Quote, Slice};
+use spreadline_feeds::live::{LiveQuote, Slice};
 
 /// Each symbol's latest quote, under the feed's spelling of it.
 #[derive(Default)]
-pub struct LatestQuotes(HashMap<Arc<str>, Quote>);
+pub struct LatestQuotes(HashMap<Arc<str>, LiveQuote>);
 
 impl LatestQuotes {
     pub fn update(&mut self, slice: &Slice) {
@@ -23,8 +23,8 @@ impl LatestQuotes {
     /// A leg that has had no price yet has a close of 0.
     pub fn of(&self, pair: &Pair) -> RealPrices {
         let (y, x) = (self.0.get(pair.y()), self.0.get(pair.x()));
-        let close = |quote: Option<&Quote>| quote.map_or(0.0, |it| it.quoted);
-        let multiple = |quote: Option<&Quote>| quote.map_or(1.0, |it| it.close / it.quoted);
+        let close = |quote: Option<&LiveQuote>| quote.map_or(0.0, |it| it.quoted);
+        let multiple = |quote: Option<&LiveQuote>| quote.map_or(1.0, |it| it.close / it.quoted);
         RealPrices {
             closes: Legs::new(close(y), close(x)),
             multiple: Legs::new(multiple(y), multiple(x)),

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use spreadline_engine::market::History;
 use spreadline_engine::{Date, Day, Stamp, Trade, Window};
-use spreadline_feeds::live::{Quote, Slice};
+use spreadline_feeds::live::{LiveQuote, Slice};
 
 use super::file::Journal;
 use super::rows::{RoundInputs, bar_key, from_json, stamp};
@@ -93,7 +93,7 @@ impl Journal {
             let name = row.get_ref(1)?.as_str()?;
             let symbol = names.get(name).cloned().unwrap_or_else(|| name.into());
             names.insert(symbol.clone());
-            let quote = Quote::stored(row.get(2)?, row.get(3)?, row.get(4)?, row.get(5)?);
+            let quote = LiveQuote::stored(row.get(2)?, row.get(3)?, row.get(4)?, row.get(5)?);
             Ok((row.get::<_, i64>(0)?, (symbol, quote)))
         })?;
         let mut prices = prices.into_iter().peekable();

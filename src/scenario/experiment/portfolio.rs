@@ -9,7 +9,7 @@ use spreadline_feeds::PriceSeries;
 use spreadline_feeds::checks::clock_warnings;
 use spreadline_feeds::lists::{read_groups, read_members};
 use spreadline_research::Progress;
-use spreadline_research::portfolio::{PortfolioBacktest, Roster, Round};
+use spreadline_research::portfolio::{ChosenRound, PortfolioBacktest, Roster};
 use spreadline_strategies::Registry;
 
 use super::portfolio_warnings::{self, some_of};
@@ -134,11 +134,11 @@ impl PortfolioExperiment {
     }
 
     /// What a reader of any result should know about these prices, and about `rounds`.
-    pub fn warnings(&self, rounds: &[Round]) -> Vec<String> {
+    pub fn warnings(&self, rounds: &[ChosenRound]) -> Vec<String> {
         self.typed_warnings(rounds).into_iter().map(|warning| warning.text).collect()
     }
 
-    pub(crate) fn typed_warnings(&self, rounds: &[Round]) -> Vec<Warning> {
+    pub(crate) fn typed_warnings(&self, rounds: &[ChosenRound]) -> Vec<Warning> {
         let mut warnings = portfolio_warnings::all(&self.scenario, &self.setup.market, rounds);
         warnings.extend_from_slice(&self.setup.warnings);
         warnings
@@ -153,7 +153,7 @@ impl PortfolioExperiment {
     ///
     /// # Errors
     /// If a round has too little history, or the selector or an actor fails.
-    pub fn run(&self) -> Result<(Vec<Round>, Outcome), Error> {
+    pub fn run(&self) -> Result<(Vec<ChosenRound>, Outcome), Error> {
         let backtest = self.backtest();
         let rounds = backtest.choose(&Progress::default())?;
         let outcome = self.setup.simulation(&backtest.schedule(&rounds)).replay()?;

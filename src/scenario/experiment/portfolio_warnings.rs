@@ -2,12 +2,12 @@
 
 use spreadline_engine::market::{Listing, Market, Symbol};
 use spreadline_engine::{Warning, WarningKind, Window};
-use spreadline_research::portfolio::Round;
+use spreadline_research::portfolio::ChosenRound;
 
 use crate::scenario::settings::PortfolioScenario;
 
 /// All that apply. `rounds` may be none, if they are not chosen yet.
-pub fn all(scenario: &PortfolioScenario, market: &Market, rounds: &[Round]) -> Vec<Warning> {
+pub fn all(scenario: &PortfolioScenario, market: &Market, rounds: &[ChosenRound]) -> Vec<Warning> {
     let found = [
         (WarningKind::Prices, most_are_ineligible(market, rounds)),
         (WarningKind::Result, empty_rounds(rounds)),
@@ -41,7 +41,7 @@ fn survivorship(market: &Market) -> Option<String> {
 fn short_coverage(
     scenario: &PortfolioScenario,
     market: &Market,
-    rounds: &[Round],
+    rounds: &[ChosenRound],
 ) -> Option<String> {
     let (plan, span) = (&scenario.plan, market.span()?);
     // A search may have chosen another lookback.
@@ -51,7 +51,7 @@ fn short_coverage(
     (!span.covers(asked)).then(|| format!("the first formation and the trading window span {asked}, but the prices cover only {span}"))
 }
 
-fn most_are_ineligible(market: &Market, rounds: &[Round]) -> Option<String> {
+fn most_are_ineligible(market: &Market, rounds: &[ChosenRound]) -> Option<String> {
     let round = rounds.iter().find(|round| round.patchy > round.eligible.len())?;
     let bars = market.locate(round.formation);
     let priced = |listing: &&Listing| {
@@ -67,7 +67,7 @@ fn most_are_ineligible(market: &Market, rounds: &[Round]) -> Option<String> {
     ))
 }
 
-fn empty_rounds(rounds: &[Round]) -> Option<String> {
+fn empty_rounds(rounds: &[ChosenRound]) -> Option<String> {
     let empty: Vec<_> = rounds.iter().filter(|round| round.picks.is_empty()).collect();
     let starts = some_of(empty.iter().map(|round| round.start.to_string()));
     let most = empty.iter().map(|round| round.eligible.len()).max()?;
@@ -86,7 +86,7 @@ fn empty_rounds(rounds: &[Round]) -> Option<String> {
     ))
 }
 
-fn benchmark_traded(scenario: &PortfolioScenario, rounds: &[Round]) -> Option<String> {
+fn benchmark_traded(scenario: &PortfolioScenario, rounds: &[ChosenRound]) -> Option<String> {
     let benchmark =
         Symbol::new(scenario.benchmark.as_ref().filter(|_| scenario.symbols.is_none())?);
     let mut legs = rounds

@@ -17,7 +17,7 @@ use super::market::MarketFeed;
 use crate::files::{PriceSource, ReadOptions};
 use crate::live::clock::{Clock, Time};
 use crate::live::health::Health;
-use crate::live::slice::{MarketUpdate, Quote, Slice, SymbolName};
+use crate::live::slice::{LiveQuote, MarketUpdate, Slice, SymbolName};
 use crate::live::sources::demo::{self, Pacing};
 
 /// A finished bar of a pair.
@@ -48,7 +48,7 @@ impl LiveBar {
     fn slice(&self, pair: &[String; 2]) -> Slice {
         let quote = |leg: fn(Legs) -> f64| {
             let Self { bar, quoted, scale, .. } = self;
-            Quote::stored(leg(bar.close), bar.open.map(leg), leg(*quoted), leg(*scale))
+            LiveQuote::stored(leg(bar.close), bar.open.map(leg), leg(*quoted), leg(*scale))
         };
         let symbols = pair.iter().map(|symbol| SymbolName::from(symbol.as_str()));
         let mut slice =

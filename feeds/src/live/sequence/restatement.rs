@@ -5,7 +5,7 @@
 
 use spreadline_engine::Stamp;
 
-use crate::live::slice::Quote;
+use crate::live::slice::LiveQuote;
 
 /// Yahoo's single-precision prices differ by about 1e-7 between two identical requests.
 pub(super) const NOISE: f64 = 4e-7;
@@ -22,7 +22,7 @@ const RESTATED_CORRECTION: f64 = 2e-3;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Resent {
     pub stamp: Stamp,
-    pub ours: Quote,
+    pub ours: LiveQuote,
     pub theirs: f64,
 }
 

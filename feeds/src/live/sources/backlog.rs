@@ -7,7 +7,7 @@ use spreadline_engine::{Date, Stamp};
 
 use crate::live::clock::{Time, after, minute};
 use crate::live::plan::FeedPlan;
-use crate::live::slice::{MarketUpdate, Quote, Slice, SymbolName};
+use crate::live::slice::{LiveQuote, MarketUpdate, Slice, SymbolName};
 use crate::wording::list;
 use crate::{PriceSeries, Timetable};
 
@@ -17,11 +17,11 @@ const SPELLED_OUT: usize = 5;
 const LATELY: usize = 5;
 
 /// A symbol's finished bars. `None` is one that the source lists without a price.
-pub(crate) type QuotesByStamp = BTreeMap<Stamp, Option<Quote>>;
+pub(crate) type QuotesByStamp = BTreeMap<Stamp, Option<LiveQuote>>;
 
 pub(super) fn rows_of(series: &PriceSeries, from: Option<Stamp>) -> QuotesByStamp {
     let wanted = series.stamps().enumerate().filter(|(_, stamp)| Some(*stamp) >= from);
-    wanted.map(|(at, stamp)| (stamp, Quote::new(series.closes[at], series.open(at)))).collect()
+    wanted.map(|(at, stamp)| (stamp, LiveQuote::new(series.closes[at], series.open(at)))).collect()
 }
 
 /// A bar that still lacks a price.

@@ -13,7 +13,7 @@ use crate::PriceSeries;
 use crate::align::repeat_warning;
 use crate::live::clock::after;
 use crate::live::plan::{FeedPlan, PlanUpdates};
-use crate::live::slice::{Quote, Slice, SymbolName};
+use crate::live::slice::{LiveQuote, Slice, SymbolName};
 
 /// When the demo's bars come.
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ pub(in crate::live) fn of_series(
 fn slice_at(market: &Market, names: &[SymbolName], place: usize) -> Slice {
     let quotes = names.iter().zip(market.listings()).filter_map(|(name, listing)| {
         let prices = listing.quote(place)?;
-        Some((name.clone(), Quote::new(prices.close, prices.open)?))
+        Some((name.clone(), LiveQuote::new(prices.close, prices.open)?))
     });
     Slice::new(market.stamps()[place], quotes)
 }

@@ -13,7 +13,7 @@ use crate::files::lines::{LineContent, LineReader, LineRow, excerpt};
 use crate::files::{ReadOptions, decode_text};
 use crate::live::error::LiveError;
 use crate::live::plan::{FeedPlan, OVERLAP, PlanUpdates};
-use crate::live::slice::{Quote, Slice};
+use crate::live::slice::{LiveQuote, Slice};
 use crate::wording::list;
 
 const LONGEST_LINE: usize = 1 << 20;
@@ -121,7 +121,7 @@ impl LineFollower {
         self.unpriced.retain(|line| !line.contains(&row.stamp.date.to_string()));
         let quotes = row.quotes.iter();
         let quotes =
-            quotes.map(|(symbol, prices)| (symbol.as_str().into(), Quote::unscaled(*prices)));
+            quotes.map(|(symbol, prices)| (symbol.as_str().into(), LiveQuote::unscaled(*prices)));
         let mut slice = Slice::new(row.stamp, quotes);
         slice.notes = self.take_skip_warnings();
         slice

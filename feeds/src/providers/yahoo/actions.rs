@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use spreadline_engine::{Date, Stamp};
 
-use crate::live::Quote;
+use crate::live::LiveQuote;
 use crate::live::sources::QuotesByStamp;
 
 /// A 6-for-5 split. A smaller one can't be told from a day's move.
@@ -40,7 +40,7 @@ impl Actions {
 }
 
 /// The last quote before `date`, and the first from then on.
-fn around(rows: &QuotesByStamp, date: Date) -> Option<(Quote, Quote)> {
+fn around(rows: &QuotesByStamp, date: Date) -> Option<(LiveQuote, LiveQuote)> {
     let date = Stamp::from(date);
     let before = rows.range(..date).rev().find_map(|(_, quote)| *quote)?;
     Some((before, rows.range(date..).find_map(|(_, quote)| *quote)?))

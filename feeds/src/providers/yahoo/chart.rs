@@ -9,7 +9,7 @@ use spreadline_engine::Date;
 
 use super::actions::Actions;
 use crate::live::sources::QuotesByStamp;
-use crate::live::{Quote, Time};
+use crate::live::{LiveQuote, Time};
 use crate::providers::closing::Closing;
 use crate::providers::http::{Endpoint, Reply, ReplyError};
 use crate::{Interval, Zone};
@@ -183,7 +183,7 @@ impl ChartResult {
             let prices = quote.close[at].zip(adjusted[at]).filter(|(close, _)| *close > 0.0);
             let row = prices.and_then(|(close, adjusted)| {
                 let open = quote.open.get(at).copied().flatten();
-                let mut row = Quote::new(adjusted, open.map(|open| open * (adjusted / close)))?;
+                let mut row = LiveQuote::new(adjusted, open.map(|open| open * (adjusted / close)))?;
                 row.quoted = close;
                 Some(row)
             });

@@ -13,7 +13,7 @@ use spreadline_stats::{Flipper, coins};
 use super::search::{PreparedBacktest, best_of};
 use super::trials::{FEWEST_TRIALS, TestPlan};
 use crate::luck::{Comparison, Luck, score_rivals};
-use crate::portfolio::chooser::Round;
+use crate::portfolio::chooser::ChosenRound;
 use crate::simulation::AlteredMarket;
 use crate::{Error, Progress};
 
@@ -93,8 +93,9 @@ pub(super) fn selection(
     let real = candidate.score(&candidate.backtest.replay(&candidate.rounds)?).sharpe;
     let rivals = score_rivals(plan.draws, progress, |n| {
         // The luck test's flips have the streams below these.
-        let draw =
-            |round: &Round| chooser.draw(round, plan.seed, (n + 1) << 32 | round.number as u64);
+        let draw = |round: &ChosenRound| {
+            chooser.draw(round, plan.seed, (n + 1) << 32 | round.number as u64)
+        };
         let outcome =
             candidate.backtest.replay(&Vec::from_iter(candidate.rounds.iter().map(draw)))?;
         progress.advance(effort);
@@ -111,7 +112,7 @@ fn replay_flipped(
     flips: &[bool],
 ) -> Result<Outcome, Error> {
     let (listings, end) = (backtest.market.listings(), backtest.traded().end);
-    let make = |(round, bars): (&Round, Range<usize>)| {
+    let make = |(round, bars): (&ChosenRound, Range<usize>)| {
         let mut made = BTreeMap::new();
         for column in round.picks.iter().flat_map(|pick| pick.columns) {
             made.entry(column).or_insert_with(|| {

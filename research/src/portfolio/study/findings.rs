@@ -12,7 +12,7 @@ use crate::words::p_is;
 /// What a portfolio's result depends on.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct Fragility {
+pub struct PortfolioFragility {
     /// The same with every fill one bar later.
     pub delayed: Score,
     /// The `broker.cost` at which its profit is gone, with any other fees kept. Undefined if it
@@ -55,7 +55,7 @@ pub(super) struct StudyResults<'a> {
     pub luck: &'a Part<Luck>,
     pub selection: &'a Part<Selection>,
     pub walk_forward: &'a Part<Score>,
-    pub fragility: &'a Fragility,
+    pub fragility: &'a PortfolioFragility,
     pub years: &'a [YearResult],
 }
 

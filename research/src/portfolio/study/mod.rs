@@ -14,14 +14,14 @@ use tracing::debug_span;
 use tracing::field::Empty;
 
 pub use self::chance::Selection;
-pub use self::findings::{BestPairs, Fragility};
+pub use self::findings::{BestPairs, PortfolioFragility};
 use self::findings::{StudyResults, verdict};
 use self::search::{GridResults, PreparedBacktest};
 pub use self::trials::TestPlan;
 use super::backtest::PortfolioBacktest;
 use super::breakdown::{self, RoundResult, YearResult};
 use super::choice_cache::Choices;
-use super::chooser::Round;
+use super::chooser::ChosenRound;
 use crate::luck::Luck;
 use crate::study::{Measured, Optimum, Part, Verdict, break_even};
 use crate::sweep::policies::Policies;
@@ -43,7 +43,7 @@ pub struct PortfolioStudy {
     /// With a grid, the result of taking for each stretch of rounds the best policy of the earlier ones.
     pub walk_forward: Part<Score>,
     /// What the result depends on.
-    pub fragility: Fragility,
+    pub fragility: PortfolioFragility,
     /// The result by year.
     pub years: Vec<YearResult>,
     /// The result by round.
@@ -52,7 +52,7 @@ pub struct PortfolioStudy {
     pub break_date: Option<Date>,
     /// The pairs of the result that is judged.
     #[serde(skip)]
-    pub chosen: Arc<[Round]>,
+    pub chosen: Arc<[ChosenRound]>,
 }
 
 /// A portfolio's result, under the best of some policies.
@@ -240,7 +240,7 @@ impl<'a> PortfolioStudyContext<'a> {
         &self,
         prepared: &PreparedBacktest,
         outcome: &Outcome,
-    ) -> Result<Fragility, Error> {
+    ) -> Result<PortfolioFragility, Error> {
         let _span = debug_span!("fragility", trades = outcome.trades.len()).entered();
         let broker = prepared.backtest.plan.strategy.broker;
         let on_terms = |broker: BrokerSettings| -> Result<Score, Error> {
@@ -249,7 +249,7 @@ impl<'a> PortfolioStudyContext<'a> {
             self.progress.proceed()?;
             Ok(prepared.score(&backtest.replay(&prepared.rounds)?))
         };
-        Ok(Fragility {
+        Ok(PortfolioFragility {
             delayed: on_terms(broker.with_delay(broker.delay.saturating_add(1)))?,
             break_even_cost: break_even(|cost| {
                 on_terms(broker.with_cost(cost)).map(|score| score.net_pnl)

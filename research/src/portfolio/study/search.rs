@@ -11,7 +11,7 @@ use spreadline_strategies::settings::within;
 use crate::parallel::in_order;
 use crate::portfolio::backtest::PortfolioBacktest;
 use crate::portfolio::choice_cache::Choices;
-use crate::portfolio::chooser::Round;
+use crate::portfolio::chooser::ChosenRound;
 use crate::sweep::policies::Policies;
 use crate::sweep::score::ReplayTotals;
 use crate::sweep::{Grid, MAX_REPLAYED_DAYS, Policy, Score, Sweep};
@@ -27,7 +27,7 @@ const MOST_STRETCHES: usize = 20;
 #[derive(Clone)]
 pub(super) struct PreparedBacktest<'a> {
     pub backtest: PortfolioBacktest<'a>,
-    pub rounds: Arc<[Round]>,
+    pub rounds: Arc<[ChosenRound]>,
 }
 
 impl<'a> PreparedBacktest<'a> {
@@ -74,7 +74,7 @@ impl<'a> PreparedBacktest<'a> {
             registry.is_built_in(stage, &spec.kind)
                 && spec.kind != spreadline_strategies::CointegrationGuard::KIND
         });
-        let of_round = |(round, bars): (&Round, Range<usize>)| {
+        let of_round = |(round, bars): (&ChosenRound, Range<usize>)| {
             (round.picks.len() + 1) * (bars.len() + SETUP_BARS)
         };
         let bars: usize =

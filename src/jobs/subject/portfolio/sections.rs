@@ -4,12 +4,12 @@ use serde_json::json;
 use spreadline_engine::market::Market;
 use spreadline_engine::{Limits, Outcome, Trade};
 use spreadline_research::portfolio::breakdown::{self, PairResult};
-use spreadline_research::portfolio::{Round, Rules};
+use spreadline_research::portfolio::{ChosenRound, Rules};
 
 use crate::report::format::{count, counted, money, number, percent, whole_money};
 use crate::report::{Chart, Page, Table};
 
-pub fn rounds(page: &mut Page, rounds: &[Round], outcome: &Outcome) {
+pub fn rounds(page: &mut Page, rounds: &[ChosenRound], outcome: &Outcome) {
     let results = breakdown::by_round(rounds, &outcome.trades);
     let won = results.iter().filter(|round| round.net_pnl > 0.0).count();
     page.heading("By round");

@@ -7,7 +7,7 @@ use spreadline_engine::{Outcome, Warning, WarningKind};
 use spreadline_feeds::files::Prices;
 use spreadline_research::audit::{Audit, AuditPlan, audit_portfolio};
 use spreadline_research::luck::Luck;
-use spreadline_research::portfolio::{self, Choices, Round, breakdown};
+use spreadline_research::portfolio::{self, Choices, ChosenRound, breakdown};
 use spreadline_research::simulation::Rounds;
 use spreadline_research::study::{Optimum, Part};
 
@@ -25,7 +25,7 @@ use crate::scenario::{PortfolioExperiment, PortfolioScenario, Setup};
 pub struct PortfolioSubject {
     pub experiment: Arc<PortfolioExperiment>,
     /// Each round's pairs, once they are chosen.
-    pub rounds: Arc<[Round]>,
+    pub rounds: Arc<[ChosenRound]>,
     warnings: Vec<Warning>,
 }
 
@@ -42,7 +42,7 @@ impl PortfolioSubject {
     }
 
     /// Takes the `rounds` that were chosen, and warns of anything doubtful in them or in the prices.
-    pub fn set_rounds(&mut self, rounds: Arc<[Round]>, job: &Job) {
+    pub fn set_rounds(&mut self, rounds: Arc<[ChosenRound]>, job: &Job) {
         self.warnings = self.experiment.typed_warnings(&rounds);
         self.rounds = rounds;
         job.warn_of_first_few(&self.warnings);

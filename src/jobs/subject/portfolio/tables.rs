@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use spreadline_engine::{Legs, Outcome, Stamp};
-use spreadline_research::portfolio::{Round, breakdown};
+use spreadline_research::portfolio::{ChosenRound, breakdown};
 
 use crate::report::outcome_sheets::account_sheets;
 use crate::report::{Cell, Sheet};
@@ -12,7 +12,7 @@ use crate::scenario::PortfolioExperiment;
 /// `daily`, `trades`, `rounds` and `positions`.
 pub fn of(
     experiment: &Arc<PortfolioExperiment>,
-    chosen: &[Round],
+    chosen: &[ChosenRound],
     outcome: &Arc<Outcome>,
 ) -> [Sheet; 4] {
     let [daily, trades] = account_sheets(outcome);
@@ -20,7 +20,7 @@ pub fn of(
 }
 
 /// A row for each pair of each round. A round with no pair has one with no symbols.
-fn rounds(chosen: &[Round], outcome: &Outcome) -> Sheet {
+fn rounds(chosen: &[ChosenRound], outcome: &Outcome) -> Sheet {
     let headers = [
         "round",
         "start",
