@@ -46,6 +46,7 @@ impl Error {
 
     /// Whether the fault is in what was asked, and not in the prices or the run. The command line
     /// then exits with status 2.
+    #[doc(hidden)]
     pub fn is_wrong_call(&self) -> bool {
         use spreadline_research::Error::Setting;
         matches!(self, Self::Scenario(_) | Self::Call(_) | Self::Research(Setting(_)))

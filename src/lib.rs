@@ -1,5 +1,22 @@
 //! An event-driven pairs-trading simulator that tells you whether an edge is real.
 //!
+//! | to | use |
+//! |---|---|
+//! | write an actor | [`Actor`], which needs one method; [`Context`], [`Event`], [`Hedge`], [`Position`] |
+//! | write a selector | [`Selector`], [`Closes`], [`Ranking`] |
+//! | name either in a scenario | [`Registry`], and [`cli::run`](cli::run()) for a command line that knows them |
+//! | test an actor | [`Rig`], [`Played`], [`SyntheticPair`]; [`audit_pipeline`](research::audit::audit_pipeline) for look-ahead |
+//! | replay a scenario | [`Scenario`], [`Override`], [`PairPrices`], [`Experiment`] |
+//! | replay any mix of actors | [`Pipeline`], [`BrokerSettings`], [`Feed`], [`Replay`], [`Bar`], and the built-in [`strategies`] |
+//! | replay a portfolio | [`PortfolioScenario`], [`PortfolioExperiment`] |
+//! | read a replay's result | [`Outcome`], [`Trade`], [`Performance`], [`Record`] |
+//! | read prices | [`files::read`](feeds::files::read), [`ReadOptions`], [`PriceSeries`], [`Provider`](feeds::providers::Provider), the built-in [`sample`] |
+//! | do what a command does | [`jobs::run`](jobs::run()), [`jobs::sweep`](jobs::sweep()), [`jobs::study`](jobs::study()), [`jobs::screen`](jobs::screen()) and the other [`jobs`], with [`Inputs`] and a [`Job`] |
+//! | read what `--json` and `--out` give | [`Findings`], [`Sheet`](report::Sheet), [`Warning`] |
+//! | run a paper account | [`Account`](paper::Account), [`AccountSettings`](paper::AccountSettings), [`LiveFeed`], [`MarketFeed`], [`Status`](paper::Status) |
+//!
+//! The [`prelude`] imports all that a strategy needs.
+//!
 //! Replay a built-in scenario:
 //!
 //! ```
@@ -13,11 +30,38 @@
 //! # Ok::<(), spreadline::Error>(())
 //! ```
 //!
-//! [`jobs`] has a function for each command, which gives what `--json` and `--out` give.
-//!
-//! Or put a [`Pipeline`](engine::Pipeline) together from any mix of built-in actors and your own,
-//! and run it on any [`Feed`](engine::Feed). An actor is one trait, and needs one method: see
-//! [`Actor`](engine::Actor).
+//! [`Actor`]: engine::Actor
+//! [`Context`]: engine::Context
+//! [`Event`]: engine::Event
+//! [`Hedge`]: engine::Hedge
+//! [`Position`]: engine::Position
+//! [`Pipeline`]: engine::Pipeline
+//! [`BrokerSettings`]: engine::BrokerSettings
+//! [`Feed`]: engine::Feed
+//! [`Replay`]: engine::Replay
+//! [`Bar`]: engine::Bar
+//! [`Outcome`]: engine::Outcome
+//! [`Trade`]: engine::Trade
+//! [`Performance`]: engine::Performance
+//! [`Record`]: engine::Record
+//! [`Warning`]: engine::Warning
+//! [`Selector`]: strategies::Selector
+//! [`Closes`]: strategies::Closes
+//! [`Ranking`]: strategies::Ranking
+//! [`Registry`]: strategies::Registry
+//! [`Rig`]: testing::Rig
+//! [`Played`]: testing::Played
+//! [`SyntheticPair`]: testing::SyntheticPair
+//! [`Override`]: scenario::Override
+//! [`PortfolioScenario`]: scenario::PortfolioScenario
+//! [`PortfolioExperiment`]: scenario::PortfolioExperiment
+//! [`ReadOptions`]: feeds::files::ReadOptions
+//! [`PriceSeries`]: feeds::PriceSeries
+//! [`Inputs`]: jobs::Inputs
+//! [`Job`]: jobs::Job
+//! [`Findings`]: jobs::Findings
+//! [`LiveFeed`]: feeds::live::LiveFeed
+//! [`MarketFeed`]: feeds::live::MarketFeed
 
 #[cfg(feature = "cli")]
 pub mod cli;

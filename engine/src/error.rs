@@ -70,6 +70,7 @@ pub enum Error {
 
 impl Error {
     /// Whether the prices start too late for the warm-up, whatever the bars' length.
+    #[doc(hidden)]
     pub fn is_short_history(&self) -> bool {
         matches!(self, Self::ShortHistory { .. } | Self::TooFewBars { .. })
     }

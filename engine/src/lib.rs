@@ -3,6 +3,16 @@
 //!
 //! This crate touches no file, network or clock, so the same bars always give the same events.
 //! Most programs use it through the `spreadline` crate.
+//!
+//! | to | use |
+//! |---|---|
+//! | write an actor | [`Actor`], [`Context`], [`ActorResult`], [`Topics`] |
+//! | read what it hears | [`Event`], [`Bar`], [`Legs`], [`Hedge`], [`Spread`], [`Signal`], [`Fill`], [`Position`] |
+//! | replay a pair | [`Pipeline`], [`PipelineBuilder`], [`BrokerSettings`], [`Formation`] |
+//! | supply bars | [`Feed`], [`Replay`], [`Stamp`], [`Window`] |
+//! | replay many pairs on one account | [`Portfolio`], [`Member`], [`Limits`], [`Quote`], [`market::Market`] |
+//! | read the result | [`Outcome`], [`Trade`], [`Day`], [`Performance`], [`Record`] |
+//! | handle problems | [`Error`], [`InvalidSetting`], [`Warning`], [`WarningChannel`] |
 
 // Each of these uses only those above it:
 //

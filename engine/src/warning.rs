@@ -44,6 +44,7 @@ impl Warning {
 
 impl WarningKind {
     /// A warning of this kind for each of `texts`.
+    #[doc(hidden)]
     pub fn of_each(self, texts: impl IntoIterator<Item = impl Into<String>>) -> Vec<Warning> {
         texts.into_iter().map(|text| Warning::new(self, text)).collect()
     }

@@ -1,4 +1,14 @@
 //! Where Spreadline's prices come from: files, providers, and the joining of two legs in time.
+//!
+//! | to | use |
+//! |---|---|
+//! | read price files | [`files::read`], [`files::PriceSource`], [`files::ReadOptions`], [`files::Prices`] |
+//! | read prices in memory | [`files::read_bytes`], [`files::read_tables`], [`files::MemoryTable`] |
+//! | download prices | [`providers::Provider`] |
+//! | make a pair's bars | [`PriceSeries`], [`align()`], [`Aligned`] |
+//! | say what an intraday bar is | [`Timetable`], [`Interval`], [`Zone`], [`Session`] |
+//! | read groups and index members | [`lists::read_groups`], [`lists::read_members`] |
+//! | follow bars as they finish | [`live::LiveFeed`] for a pair, [`live::MarketFeed`] for a universe |
 
 mod align;
 pub mod checks;
@@ -13,4 +23,6 @@ mod wording;
 
 pub use align::{Aligned, align};
 pub use series::PriceSeries;
-pub use timetable::{ClockTime, Interval, Session, Timetable, WallClock, Zone};
+#[doc(hidden)]
+pub use timetable::WallClock;
+pub use timetable::{ClockTime, Interval, Session, Timetable, Zone};

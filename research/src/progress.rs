@@ -12,11 +12,13 @@ pub struct Progress {
 
 impl Progress {
     /// Announces more units of work.
+    #[doc(hidden)]
     pub fn expect(&self, units: usize) {
         self.total.fetch_add(units as u64, Relaxed);
     }
 
     /// Counts finished units.
+    #[doc(hidden)]
     pub fn advance(&self, units: usize) {
         self.done.fetch_add(units as u64, Relaxed);
     }
@@ -35,6 +37,7 @@ impl Progress {
     ///
     /// # Errors
     /// [`Error::Cancelled`], once the work is cancelled.
+    #[doc(hidden)]
     pub fn proceed(&self) -> Result<(), Error> {
         if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }

@@ -117,6 +117,7 @@ pub fn run(registry: Registry) -> ExitCode {
 }
 
 /// A command line, for a host that has its own arguments and threads, and must not be exited.
+#[doc(hidden)]
 pub struct Call {
     cli: Cli,
     /// The name that the program was called by, which a user's crate chooses for itself.

@@ -49,13 +49,16 @@ pub use fetch::{FetchOptions, fetch};
 pub use findings::Findings;
 pub use inputs::Inputs;
 pub use job::Job;
+#[doc(hidden)]
 pub use out_dir::save_files;
 #[cfg(feature = "paper")]
 pub use paper::{PaperNews, PaperOptions, PaperRun, TradedBar, paper};
 pub use prices::prices;
 pub use run::run;
 pub use scenarios::{scenario, scenarios};
-pub use screen::{ScreenOptions, merge, screen, screen_shard};
+pub use screen::{ScreenOptions, screen};
+#[doc(hidden)]
+pub use screen::{merge, screen_shard};
 #[cfg(any(feature = "paper", feature = "providers"))]
 pub use stop::Stop;
 pub use study::study;

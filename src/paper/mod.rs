@@ -53,7 +53,9 @@ pub(crate) mod view;
 pub use account::{Account, control, rewind};
 pub use alerts::{Webhook, WebhookForm};
 pub use day::{Deal, PairState, PaperDay};
-pub use error::{FORMAT, PaperError};
+#[doc(hidden)]
+pub use error::FORMAT;
+pub use error::PaperError;
 pub use formed::Formed;
 pub use settings::{AccountSettings, PortfolioSettings};
 pub use status::{FeedStatus, HeldBar, NetOrder, PortfolioStatus, Status};

@@ -9,8 +9,11 @@ pub(crate) mod format;
 mod sections;
 mod unit;
 
+#[doc(hidden)]
 pub use data::chart::Chart;
-pub use data::page::{Block, Medium, Page, Table, Tone};
+#[doc(hidden)]
+pub use data::page::{Block, Table, Tone};
+pub use data::page::{Medium, Page};
 pub use data::sheet::{Cell, Sheet};
 #[cfg(feature = "html")]
 pub use draw::html;

@@ -19,5 +19,7 @@ pub(crate) use prices::download;
 pub use prices::{Loader, PairPrices, Supply, sample};
 pub(crate) use settings::{MarketScenario, ScenarioSettings, Split, SpreadKeys, Use, using};
 pub use settings::{PortfolioScenario, Scenario, Trading};
-pub use text::{BUILT_IN, BUILT_IN_PORTFOLIOS, Override, built_in};
+#[doc(hidden)]
+pub use text::{BUILT_IN, BUILT_IN_PORTFOLIOS};
 pub(crate) use text::{DEFAULTS, ScenarioText, built_in_names};
+pub use text::{Override, built_in};

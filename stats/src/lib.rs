@@ -2,8 +2,18 @@
 //!
 //! Standard deviations divide by n − 1. The unit-root tests follow statsmodels' `adfuller` and
 //! `coint`, and return an [`Error`] that names the cause where those would return nonsense.
+//!
+//! | to | use |
+//! |---|---|
+//! | fit a hedge | [`ols`], [`Line`] |
+//! | test for cointegration or a unit root | [`engle_granger`], [`fixed_hedge`], [`adf()`] |
+//! | measure how fast a spread reverts | [`half_life`], [`reversion()`] |
+//! | take means, deviations and correlations | [`Moments`], [`Comoments`], [`Rolling`] |
+//! | judge a Sharpe ratio | [`ReturnShape`], [`stationary_bootstrap`], [`overfitting()`] |
+//! | allow for many tests | [`benjamini_hochberg`] |
 
 mod adf;
+#[doc(hidden)]
 pub mod batch;
 mod bootstrap;
 mod cointegration;
@@ -19,18 +29,27 @@ mod rolling;
 mod sharpe;
 mod surrogate;
 
-pub use adf::{Adf, MIN_OBSERVATIONS, adf, max_lag};
+pub use adf::MIN_OBSERVATIONS;
+#[doc(hidden)]
+pub use adf::max_lag;
+pub use adf::{Adf, adf};
 #[doc(hidden)]
 pub use bootstrap::ConfidenceInterval as Interval;
 pub use bootstrap::{ConfidenceInterval, stationary_bootstrap};
-pub use cointegration::{COLLINEAR_R_SQUARED, EngleGranger, engle_granger, fixed_hedge};
+#[doc(hidden)]
+pub use cointegration::COLLINEAR_R_SQUARED;
+pub use cointegration::{EngleGranger, engle_granger, fixed_hedge};
+#[doc(hidden)]
 pub use cusum::Cusum;
 pub use discovery::benjamini_hochberg;
 pub use error::Error;
 pub use moments::{Comoments, Moments, differences};
-pub use overfitting::{Blocks, Overfitting, overfitting};
+#[doc(hidden)]
+pub use overfitting::Blocks;
+pub use overfitting::{Overfitting, overfitting};
 pub use regression::{Line, ols};
 pub use reversion::{Reversion, half_life, reversion};
 pub use rolling::{Rolling, Summary};
 pub use sharpe::ReturnShape;
+#[doc(hidden)]
 pub use surrogate::{Flipper, coins, shuffled};

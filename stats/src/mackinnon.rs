@@ -9,6 +9,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 /// The response surfaces for one number of series.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct MacKinnonTable {
     /// The statistics between which the p-value's approximation holds.
     range: (f64, f64),
@@ -21,6 +22,7 @@ pub struct MacKinnonTable {
 }
 
 /// For a unit-root test of one observed series.
+#[doc(hidden)]
 pub const ONE_SERIES: MacKinnonTable = MacKinnonTable {
     range: (-18.83, 2.74),
     knee: -1.61,
@@ -35,6 +37,7 @@ pub const ONE_SERIES: MacKinnonTable = MacKinnonTable {
 
 /// For the residuals of one series regressed on another. A fitted residual looks more stationary
 /// than it is: [`ONE_SERIES`] would pass about 14% of unrelated pairs at 5%.
+#[doc(hidden)]
 pub const TWO_SERIES: MacKinnonTable = MacKinnonTable {
     range: (-18.86, 0.92),
     knee: -2.62,

@@ -49,6 +49,7 @@ impl Blocks {
 
 impl Overfitting {
     /// What [`overfitting`] gives, from each policy's returns summed up.
+    #[doc(hidden)]
     pub fn of(policies: &[Blocks]) -> Option<Self> {
         let days = policies.first()?.days;
         if policies.len() < 2

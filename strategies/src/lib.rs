@@ -2,6 +2,17 @@
 //!
 //! Each actor here uses the public [`Actor`](spreadline_engine::Actor) trait and nothing more, and
 //! is its own settings: its serialised fields are its keys in a scenario file.
+//!
+//! | to | use |
+//! |---|---|
+//! | estimate the hedge | [`StaticHedge`], [`RollingOls`], [`Kalman`]; [`fit_formation`] for the first fit |
+//! | enter and exit | [`ZScore`] |
+//! | refuse an entry, or force an exit | [`StopLoss`], [`TimeStop`], [`BreakGuard`], [`CointegrationGuard`], [`EndOfDay`] |
+//! | size a trade | [`FixedSize`], [`RiskBudget`] |
+//! | choose a portfolio's pairs | [`CointegrationSelector`], [`DistanceSelector`], [`ListSelector`] |
+//! | write a selector | [`Selector`], [`Closes`], [`Ranking`] |
+//! | make actors from their names | [`Registry`], [`Strategy`], [`ActorSpec`] |
+//! | make up prices for a test | [`synthetic::SyntheticPair`], [`synthetic::SyntheticMarket`] |
 
 mod estimators;
 #[doc(hidden)]
@@ -11,6 +22,7 @@ mod guards;
 mod kinds;
 mod registry;
 mod selectors;
+#[doc(hidden)]
 pub mod settings;
 mod sizers;
 mod strategy;
@@ -18,7 +30,9 @@ pub mod synthetic;
 mod z_score;
 
 pub use estimators::{Kalman, KalmanTiming, MovingHedge, RollingOls, SpreadWindow, StaticHedge};
-pub use formation::{FormationFit, fit_formation, fit_formation_with, log_closes};
+pub use formation::{FormationFit, fit_formation};
+#[doc(hidden)]
+pub use formation::{fit_formation_with, log_closes};
 pub use guards::{BreakGuard, CointegrationGuard, EndOfDay, StopLoss, TimeStop};
 pub use registry::Registry;
 pub use selectors::{

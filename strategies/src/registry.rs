@@ -99,6 +99,7 @@ impl Registry {
     ///
     /// `keys` are the names of its settings, if they can be listed. `make` gets the table of those
     /// that a scenario gave, and returns a fresh actor with the table of all its settings.
+    #[doc(hidden)]
     pub fn made_by(
         mut self,
         stage: Stage,
@@ -124,6 +125,7 @@ impl Registry {
     }
 
     /// Like [`made_by`](Self::made_by), for a selector.
+    #[doc(hidden)]
     pub fn selector_made_by(
         mut self,
         name: &'static str,
@@ -140,6 +142,7 @@ impl Registry {
     }
 
     /// Whether the selector `kind` may have a setting called `key`.
+    #[doc(hidden)]
     pub fn selector_accepts(&self, kind: &str, key: &str) -> bool {
         self.selectors.accepts(kind, key)
     }
@@ -148,6 +151,7 @@ impl Registry {
     ///
     /// # Errors
     /// An unknown kind or impossible setting, under its dotted key.
+    #[doc(hidden)]
     pub fn make_selector(
         &self,
         spec: &ActorSpec,
@@ -163,11 +167,13 @@ impl Registry {
     }
 
     /// Whether the actor `kind` is Spreadline's own, and not a user's.
+    #[doc(hidden)]
     pub fn is_built_in(&self, stage: Stage, kind: &str) -> bool {
         self.actors[&stage].is_built_in(kind)
     }
 
     /// Whether the actor `kind` may have a setting called `key`.
+    #[doc(hidden)]
     pub fn accepts(&self, stage: Stage, kind: &str, key: &str) -> bool {
         self.actors[&stage].accepts(kind, key)
     }

@@ -16,6 +16,7 @@ pub struct ZScore {
 
 impl ZScore {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "z-score";
     /// The reason that its exits have.
     pub const REASON: &str = "reverted";
@@ -33,6 +34,7 @@ impl ZScore {
     /// How far `z` still is from the mean, for a position on `side`: it closes once this is
     /// below [`exit`](Self::exit).
     #[inline]
+    #[doc(hidden)]
     pub fn distance(&self, side: Side, z: f64) -> f64 {
         if self.exit_on_cross { -side.sign() * z } else { z.abs() }
     }

@@ -1,22 +1,22 @@
 bitflags::bitflags! {
-    /// A set of kinds of [`Event`], joined with `|`.
+    /// A set of kinds of [`Event`](crate::Event), joined with `|`.
     #[derive(Debug, Clone, Copy, PartialEq, Eq)]
     pub struct Topics: u32 {
-        /// [`Event::Formation`].
+        /// [`Event::Formation`](crate::Event::Formation).
         const FORMATION = 1;
-        /// [`Event::DayStart`].
+        /// [`Event::DayStart`](crate::Event::DayStart).
         const DAY_START = 1 << 1;
-        /// [`Event::Hedge`].
+        /// [`Event::Hedge`](crate::Event::Hedge).
         const HEDGE = 1 << 2;
-        /// [`Event::Bar`].
+        /// [`Event::Bar`](crate::Event::Bar).
         const BAR = 1 << 3;
-        /// [`Event::Spread`].
+        /// [`Event::Spread`](crate::Event::Spread).
         const SPREAD = 1 << 4;
-        /// [`Event::Signal`].
+        /// [`Event::Signal`](crate::Event::Signal).
         const SIGNAL = 1 << 5;
         /// Refusals, orders, fills, fees, trades and insolvency.
         const ACCOUNT = 1 << 6;
-        /// [`Event::Mark`].
+        /// [`Event::Mark`](crate::Event::Mark).
         const MARK = 1 << 7;
     }
 }

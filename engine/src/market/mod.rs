@@ -2,6 +2,7 @@
 
 pub(crate) mod bar;
 pub mod feed;
+#[doc(hidden)]
 pub mod join;
 pub(crate) mod pair;
 pub(crate) mod quote;

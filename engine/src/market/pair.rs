@@ -31,6 +31,7 @@ impl Pair {
     }
 
     /// Whether `other` has the same symbols, either way round.
+    #[doc(hidden)]
     pub fn has_legs_of(&self, other: &Self) -> bool {
         self == other || (self.y(), self.x()) == (other.x(), other.y())
     }

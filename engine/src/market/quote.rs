@@ -19,6 +19,7 @@ impl Quote {
 
     /// The bar of a pair whose legs have these quotes. It has opens only if both legs do.
     #[inline]
+    #[doc(hidden)]
     pub fn join(now: Stamp, y: Self, x: Self) -> Bar {
         let open = y.open.zip(x.open).map(|(y, x)| Legs::new(y, x));
         Bar { open, ..Bar::at(now, y.close, x.close) }
@@ -26,6 +27,7 @@ impl Quote {
 
     /// The quote of one `leg` of `bar`, where Y is 0 and X is 1: the way back from [`join`](Self::join).
     #[inline]
+    #[doc(hidden)]
     pub fn of_leg(bar: &Bar, leg: usize) -> Self {
         let price = |legs: Legs| if leg == 0 { legs.y } else { legs.x };
         Self::new(price(bar.close), bar.open.map(price))

@@ -38,6 +38,7 @@ impl Symbol {
     }
 
     /// What all spellings of this symbol share: its name in capitals, with no spaces around it.
+    #[doc(hidden)]
     pub fn key(&self) -> &str {
         &self.0.key
     }

@@ -105,6 +105,7 @@ impl Market {
     }
 
     /// Like [`of`](Self::of), with the columns in the order given, as a spread's legs are.
+    #[doc(hidden)]
     pub fn in_order(histories: impl Iterator<Item = impl Borrow<History>> + Clone) -> Self {
         let (stamps, listings) = on_one_calendar(histories);
         Self::from_columns(stamps, listings)
@@ -114,6 +115,7 @@ impl Market {
     ///
     /// # Panics
     /// Unless each has a slot for each stamp.
+    #[doc(hidden)]
     pub fn from_columns(stamps: Vec<Stamp>, listings: Vec<Listing>) -> Self {
         assert!(listings.iter().all(|it| it.closes.len() == stamps.len()), "a close for each bar");
         let symbols = listings.iter().map(|listing| Symbol::new(&listing.symbol)).collect();

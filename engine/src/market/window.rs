@@ -34,6 +34,7 @@ impl Window {
     ///
     /// # Errors
     /// If it does, under the key `to`.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), InvalidSetting> {
         if self.from <= self.to {
             return Ok(());

@@ -32,6 +32,7 @@ impl Portfolio {
     }
 
     /// Whether `tracing` is listening for the events of portfolios that aren't quiet.
+    #[doc(hidden)]
     pub fn is_traced() -> bool {
         Record::is_tracing_on()
     }

@@ -121,6 +121,7 @@ impl Outcome {
 
     /// Takes in one bar's events, as [`Pipeline::step`](crate::Pipeline::step) and
     /// [`Portfolio::step`](crate::Portfolio::step) return them.
+    #[doc(hidden)]
     pub fn add_day(&mut self, records: &[Record]) {
         let found = records.iter().rev().find_map(|record| match record.event {
             Event::Mark(mark) => Some(Day::marked(record.stamp(), mark)),

@@ -77,6 +77,7 @@ impl Ratios {
 
 /// The bars in a year: `days_per_year` times the bars on an average date. `dates` has each bar's,
 /// in order, so daily bars give `days_per_year` itself.
+#[doc(hidden)]
 pub fn bars_per_year(days_per_year: f64, dates: impl IntoIterator<Item = Date>) -> f64 {
     let (mut bars, mut distinct, mut last) = (0_usize, 0_usize, None);
     for date in dates {
@@ -88,6 +89,7 @@ pub fn bars_per_year(days_per_year: f64, dates: impl IntoIterator<Item = Date>) 
 
 /// A day's return. An insolvent account has nothing left to earn a return on.
 #[inline]
+#[doc(hidden)]
 pub fn daily_return(previous_equity: f64, equity: f64) -> f64 {
     if previous_equity > 0.0 { equity / previous_equity - 1.0 } else { 0.0 }
 }
@@ -109,6 +111,7 @@ pub fn drawdowns(capital: f64, equity: impl IntoIterator<Item = f64>) -> impl It
 /// assert!((sharpe - 2.0).abs() < 1e-12);
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[doc(hidden)]
 pub struct ReturnSums {
     days: f64,
     sum: f64,

@@ -18,9 +18,12 @@ mod suspect_prices;
 pub(crate) mod warning;
 
 pub(crate) use clocks::Shift;
+#[doc(hidden)]
 pub use clocks::clock_warnings;
+pub use suspect_prices::JUMP;
 pub(crate) use suspect_prices::inspect;
-pub use suspect_prices::{JUMP, LONG_GAP, is_jump};
+#[doc(hidden)]
+pub use suspect_prices::{LONG_GAP, is_jump};
 
 use crate::series::PriceSeries;
 

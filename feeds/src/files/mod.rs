@@ -43,6 +43,7 @@ pub use error::ReadError;
 use inputs::Input;
 pub use inputs::PriceSource;
 pub use options::ReadOptions;
+#[doc(hidden)]
 pub use spelling::encoding::{decode_text, read_text};
 pub(crate) use spelling::number::is_missing;
 pub use symbols::Prices;

@@ -24,10 +24,14 @@ mod sequence;
 mod slice;
 pub(crate) mod sources;
 
-pub use clock::{Clock, SystemClock, Time};
+pub use clock::Time;
+#[doc(hidden)]
+pub use clock::{Clock, SystemClock};
 pub use feed::{LiveBar, LiveFeed, MarketFeed, Update};
 pub use health::Health;
-pub use plan::{OVERLAP, PATIENCE};
+#[doc(hidden)]
+pub use plan::OVERLAP;
+pub use plan::PATIENCE;
 #[doc(hidden)]
 pub use slice::LiveQuote as Quote;
 #[cfg(feature = "providers")]

@@ -66,6 +66,7 @@ impl LiveQuote {
     }
 
     /// Puts a stored quote together again.
+    #[doc(hidden)]
     pub const fn stored(close: f64, open: Option<f64>, quoted: f64, scale: f64) -> Self {
         Self { close, open, quoted, scale }
     }

@@ -127,6 +127,7 @@ impl Currencies {
     }
 
     /// Adds those of other symbols.
+    #[doc(hidden)]
     pub fn merge(&mut self, other: Self) {
         for (currency, symbols) in other.0 {
             self.0.entry(currency).or_default().extend(symbols);

@@ -37,6 +37,7 @@ pub enum ProviderError {
 
 impl ProviderError {
     /// Whether the provider answered, and has no such prices.
+    #[doc(hidden)]
     pub fn is_about_the_symbol(&self) -> bool {
         matches!(self, Self::UnknownSymbol { .. } | Self::NoPrices { .. })
     }
@@ -47,6 +48,7 @@ impl ProviderError {
     }
 
     /// Whether a request for any other symbol would fail too.
+    #[doc(hidden)]
     pub fn is_general(&self) -> bool {
         match self {
             Self::Unavailable { cause, .. } => cause.starts_with(THROTTLED),

@@ -34,8 +34,8 @@ impl Provider {
         LiveFeed::of(pair, self.follow_all(&pair))
     }
 
-    /// A live feed of a universe. It asks only for the [watched](MarketFeed::watch) symbols, until
-    /// a survey is due.
+    /// A live feed of a universe. It asks only for the symbols that an account trades, until a
+    /// round is due to be chosen.
     pub fn follow_all(self, symbols: &[impl AsRef<str>]) -> MarketFeed {
         let name = self.name();
         let clock = self.endpoint.clock.clone();

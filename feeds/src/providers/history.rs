@@ -91,6 +91,7 @@ impl Provider {
     ///
     /// # Errors
     /// If it does not, with how much it keeps.
+    #[doc(hidden)]
     pub fn check_kept(&self, from: Option<Date>) -> Result<(), ProviderError> {
         let Some((from, days)) = from.zip(self.days_kept()) else { return Ok(()) };
         let first = (self.endpoint.clock.now() - TimeDelta::days(days)).date_naive();

@@ -106,6 +106,7 @@ impl Provider {
     }
 
     /// Replaces the clock that decides which bars are finished, and that times the retries.
+    #[doc(hidden)]
     pub fn with_clock(mut self, clock: Arc<dyn Clock>) -> Self {
         self.endpoint.clock = clock;
         self
@@ -129,6 +130,7 @@ impl Provider {
     }
 
     /// How many symbols one request asks for.
+    #[doc(hidden)]
     pub fn batch_size(&self) -> usize {
         match self.protocol {
             Protocol::Alpaca(_) if self.timetable.is_daily() => 100,

@@ -31,6 +31,7 @@ impl Timetable {
     ///
     /// # Errors
     /// If the interval is finer than the rows, or more than a few of them straddle its steps.
+    #[doc(hidden)]
     pub fn gather(&self, rows: &PriceSeries) -> Result<Gathered, GatherError> {
         let mut warnings = Vec::new();
         if rows.times.is_empty() && (self.is_daily() || rows.dates.is_empty()) {

@@ -20,11 +20,14 @@ mod steps;
 mod text;
 mod zone;
 
+#[doc(hidden)]
 pub use gather::{GatherError, Gathered};
 pub use interval::Interval;
 pub use session::{ClockTime, Session};
 pub(crate) use spacing::Spacing;
 pub use steps::Timetable;
 pub use text::ParseError;
-pub use zone::{WallClock, Zone};
+#[doc(hidden)]
+pub use zone::WallClock;
+pub use zone::Zone;
 pub(crate) use zone::{offset, seconds};

@@ -53,6 +53,7 @@ impl Timetable {
     }
 
     /// The bar that `instant` belongs to, or none outside the session.
+    #[doc(hidden)]
     pub fn bar_at(&self, instant: DateTime<Utc>) -> Option<Stamp> {
         self.bar_at_second(instant.timestamp())
     }
@@ -77,6 +78,7 @@ impl Timetable {
     }
 
     /// The instant at which `bar` is over: the end of its step, of the session or of its date.
+    #[doc(hidden)]
     pub fn end_of(&self, bar: Stamp) -> DateTime<Utc> {
         let zone = self.zone();
         let (start, offset, end) = match bar.time {

@@ -51,6 +51,7 @@ impl Zone {
     }
 
     /// When the zone's clocks show `clock`.
+    #[doc(hidden)]
     pub fn wall_clock(self, clock: NaiveDateTime) -> WallClock {
         let at = |offset| Stamp::new(clock.date(), Some(TimeOfDay::new(clock.time(), offset)));
         match self.0 {

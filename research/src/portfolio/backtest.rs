@@ -42,6 +42,7 @@ impl<'a> PortfolioBacktest<'a> {
     ///
     /// # Errors
     /// If the plan's strategy can't be built.
+    #[doc(hidden)]
     pub fn chooser(&self) -> Result<Chooser<'_>, Error> {
         Chooser::new(self.registry, &self.plan, self.market)
     }
@@ -84,6 +85,7 @@ impl<'a> PortfolioBacktest<'a> {
     }
 
     /// The places of each round's bars. Its positions close on the bar after them, if there is one.
+    #[doc(hidden)]
     pub fn bars_of(&self, rounds: &[ChosenRound]) -> Vec<Range<usize>> {
         let starts = rounds.iter().map(|round| self.market.locate(round.formation).end);
         let ends = starts.clone().skip(1).chain([self.traded().end]);

@@ -1,7 +1,8 @@
 //! Many pairs on one account, chosen afresh on a schedule from what was known then.
 //!
 //! A [`Plan`] says how, a [`Market`] holds the prices, and a [`PortfolioBacktest`] chooses each
-//! [`ChosenRound`]'s pairs and replays them through the engine's [`Portfolio`](spreadline_engine::Portfolio).
+//! [`ChosenRound`]'s pairs and replays them through the engine's
+//! [`Portfolio`](spreadline_engine::Portfolio).
 
 mod backtest;
 pub mod breakdown;
@@ -12,15 +13,18 @@ mod schedule;
 mod study;
 
 pub use backtest::PortfolioBacktest;
+#[doc(hidden)]
 pub use choice_cache::Choices;
 #[doc(hidden)]
+pub use chooser::Chooser;
+#[doc(hidden)]
 pub use chooser::ChosenRound as Round;
-pub use chooser::{Chooser, ChosenRound, Pick};
+pub use chooser::{ChosenRound, Pick};
 pub use plan::{Plan, Roster, Rules};
 pub use schedule::{Schedule, Span};
 pub use spreadline_engine::market::{History, Listing, Market};
 #[doc(hidden)]
 pub use study::PortfolioFragility as Fragility;
-pub use study::{
-    BestPairs, Judged, PortfolioFragility, PortfolioStudy, Selection, TestPlan, study, sweep,
-};
+pub use study::TestPlan;
+#[doc(hidden)]
+pub use study::{BestPairs, Judged, PortfolioFragility, PortfolioStudy, Selection, study, sweep};

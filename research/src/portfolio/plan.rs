@@ -94,6 +94,7 @@ impl Roster {
     }
 
     /// Whether `symbol` is a member on `date`, and has any group that it needs.
+    #[doc(hidden)]
     pub fn admits(&self, symbol: &str, date: Date) -> bool {
         self.includes(&Symbol::new(symbol), date)
     }
@@ -145,6 +146,7 @@ impl Plan {
     ///
     /// # Errors
     /// The first unknown kind or impossible setting, under its dotted key.
+    #[doc(hidden)]
     pub fn resolve(&self, registry: &Registry) -> Result<Self, InvalidSetting> {
         self.trading().check().map_err(within("trading"))?;
         self.rules.check().map_err(within("portfolio"))?;
@@ -189,11 +191,13 @@ impl Plan {
     ///
     /// # Errors
     /// As for [`with`](Self::with).
+    #[doc(hidden)]
     pub fn with_policy(&self, policy: &Policy) -> Result<Self, InvalidSetting> {
         policy.settings().iter().try_fold(self.clone(), |plan, (key, value)| plan.with(key, *value))
     }
 
     /// The account, before its first round.
+    #[doc(hidden)]
     pub fn open_account(&self) -> Portfolio {
         Portfolio::new(
             self.strategy.broker.capital,

@@ -18,6 +18,7 @@ pub enum Span {
 
 impl Span {
     /// Its count, and the unit in the plural.
+    #[doc(hidden)]
     pub const fn in_units(self) -> (u32, &'static str) {
         match self {
             Self::Days(days) => (days, "days"),
@@ -120,6 +121,7 @@ impl Schedule {
     }
 
     /// The date on which round `number` starts, whether or not it has a bar.
+    #[doc(hidden)]
     pub fn start(&self, number: usize) -> Option<Date> {
         match number {
             0 => Some(self.from),
@@ -128,6 +130,7 @@ impl Schedule {
     }
 
     /// The round that `date` lies in, unless it precedes the first.
+    #[doc(hidden)]
     pub fn round_on(&self, date: Date) -> Option<usize> {
         let days = usize::try_from((date - self.from).num_days()).ok()?;
         let at_least = match self.every {
@@ -139,6 +142,7 @@ impl Schedule {
     }
 
     /// The days from which the round that starts on `start` is chosen.
+    #[doc(hidden)]
     pub fn formation(&self, start: Date) -> Window {
         let from = self.lookback.before(start).unwrap_or(Date::MIN);
         Window::new(from, start.pred_opt().unwrap_or(start))

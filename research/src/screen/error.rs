@@ -10,7 +10,7 @@ pub enum Error {
     /// A setting is impossible.
     #[error(transparent)]
     Setting(#[from] InvalidSetting),
-    /// A symbol's prices break the rules of [`SymbolPrices`](super::SymbolPrices).
+    /// A symbol's prices break the rules of `SymbolPrices`.
     #[error("the prices of {symbol} {problem}")]
     Prices { symbol: String, problem: &'static str },
     /// No symbol has a price in one of the windows.
@@ -31,7 +31,7 @@ pub enum Error {
     /// A text is not a shard's number.
     #[error("write a shard as K/N, with K from 1 to N, such as 1/8")]
     ShardNumber,
-    /// Bytes are not a whole [`Share`](super::Share).
+    /// Bytes are not a whole shard's share of a screen.
     #[error("the shard is half-written or damaged; run it again")]
     Damaged,
     /// A share is from another version of Spreadline.
@@ -42,9 +42,11 @@ pub enum Error {
     Version(String),
     /// Two shares are not of one screen.
     #[error("shard {shard} was made {difference} than shard {first}; run them all alike")]
+    #[doc(hidden)]
     Mismatch { shard: Shard, first: Shard, difference: String },
     /// A share came twice.
     #[error("shard {0} is repeated; give each shard once")]
+    #[doc(hidden)]
     Repeated(Shard),
     /// Some shares never came.
     #[error("{0}")]

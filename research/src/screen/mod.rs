@@ -1,7 +1,8 @@
 //! Tests every ordered pair of a universe for cointegration, and ranks them.
 //!
-//! A [`Screen`] runs on the current rayon pool. It can also be cut into [`Shard`]s that run
-//! anywhere, and whose [`Share`]s a [`Merge`] joins. The [`ScreenRanking`] is the same either way.
+//! [`Settings`] says what is tested, and `spreadline::jobs::screen` runs it. Beneath that, a `Screen`
+//! runs on the current rayon pool. It can also be cut into shards that run anywhere and are then
+//! merged. The ranking is the same either way.
 //!
 //! ```
 //! use spreadline_engine::Window;
@@ -42,23 +43,31 @@ use spreadline_strategies::Registry;
 use tracing::debug_span;
 
 pub use self::error::Error;
+#[doc(hidden)]
 pub use self::later_summary::{LaterSummary, Profits};
+#[doc(hidden)]
 pub use self::merge::Merge;
 #[doc(hidden)]
 pub use self::pair::ScreenedPair as Pair;
+#[doc(hidden)]
 pub use self::pair::{LEVEL, Later, NotReplayed, ScreenedPair};
+#[doc(hidden)]
 pub use self::prices::SymbolPrices;
 #[doc(hidden)]
 pub use self::prices::SymbolPrices as Prices;
+#[doc(hidden)]
 pub use self::ranking::ScreenRanking;
 #[doc(hidden)]
 pub use self::ranking::ScreenRanking as Ranking;
 pub use self::settings::{Filter, LaterWindow, Settings, Sign};
+#[doc(hidden)]
 pub use self::shard::Shard;
+#[doc(hidden)]
 pub use self::share::Share;
 use self::tested_pairs::TestedPairs;
 use self::tiles::Tile;
 use self::universe::Universe;
+#[doc(hidden)]
 pub use self::universe::{LeftOut, Scope};
 use crate::Progress;
 
@@ -67,6 +76,7 @@ use crate::Progress;
 const KEPT_BY_SHARDS: usize = 250_000;
 
 /// A universe that is ready to be screened.
+#[doc(hidden)]
 pub struct Screen<'a> {
     universe: Universe<'a>,
     registry: Registry,

@@ -1,4 +1,4 @@
-//! Scores every policy of a [`Grid`].
+//! Scores every policy of a [`Grid`]. `spreadline::jobs::sweep` runs it.
 
 pub(crate) mod grid;
 mod kernel;
@@ -9,7 +9,11 @@ pub(crate) mod search;
 pub(crate) mod variant;
 
 pub use grid::{Grid, MAX_POLICIES};
+#[doc(hidden)]
 pub use policies::Policy;
+#[doc(hidden)]
 pub use results::{Corrected, Scored, Sweep};
+#[doc(hidden)]
 pub use score::Score;
+#[doc(hidden)]
 pub use search::{MAX_REPLAYED_DAYS, sweep, sweep_by_replay};

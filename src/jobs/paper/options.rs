@@ -51,6 +51,7 @@ impl PaperOptions {
     ///
     /// # Errors
     /// If the URL or the form is wrong, or there is a form and no URL.
+    #[doc(hidden)]
     pub fn notify_as_told(
         &mut self,
         url: Option<String>,

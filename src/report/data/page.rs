@@ -24,6 +24,7 @@ pub struct Page {
     /// A line under the title.
     pub subtitle: String,
     /// The contents, in order.
+    #[doc(hidden)]
     pub blocks: Vec<Block>,
 }
 

@@ -30,6 +30,7 @@ pub struct Sheet {
 
 impl Sheet {
     /// A table of `len` rows, each made by `row` from its position.
+    #[doc(hidden)]
     pub fn new<H: Into<String>>(
         name: &'static str,
         headers: impl IntoIterator<Item = H>,
@@ -45,6 +46,7 @@ impl Sheet {
     }
 
     /// A table of these `rows`.
+    #[doc(hidden)]
     pub fn of_rows<H: Into<String>, R: IntoIterator<Item = Cell>>(
         name: &'static str,
         headers: impl IntoIterator<Item = H>,

@@ -41,6 +41,7 @@ impl PortfolioScenario {
     ///
     /// # Errors
     /// If a file can't be read, or names none of them.
+    #[doc(hidden)]
     pub fn read_roster(&self, symbols: &[&str]) -> Result<(Roster, Vec<String>), Error> {
         let (mut roster, mut warnings) = (Roster::default(), Vec::new());
         if let Some(path) = &self.members {

@@ -53,6 +53,7 @@ impl PortfolioScenario {
     ///
     /// # Errors
     /// If there is no such scenario, or it is not TOML.
+    #[doc(hidden)]
     pub fn is_asked_for(
         name: Option<&str>,
         overrides: &[Override],

@@ -32,12 +32,14 @@ impl Override {
     }
 
     /// Sets `key` to the text `value`, for an option of its own such as `--trade-from`.
+    #[doc(hidden)]
     pub fn option(option: &str, key: &str, value: impl fmt::Display) -> Self {
         let typed = format!("{option} {value}");
         Self { key: key.into(), value: value.to_string().into(), typed }
     }
 
     /// The dates of `--from`, `--to`, `--trade-from` and `--trade-to` that are given.
+    #[doc(hidden)]
     pub fn windows(dates: [Option<Date>; 4]) -> Vec<Self> {
         let options = [
             ("--from", "formation.from"),

@@ -39,6 +39,7 @@ pub struct Kalman {
 
 impl Kalman {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "kalman";
 
     /// Starts from a fit of `window` days, and takes the spread's mean and sigma over as many.

@@ -21,6 +21,7 @@ pub struct RollingOls {
 
 impl RollingOls {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "rolling";
 
     /// Fits over `window` days, and takes the spread's mean and sigma over as many.

@@ -11,6 +11,7 @@ pub struct StaticHedge {}
 
 impl StaticHedge {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "static";
 }
 

@@ -7,7 +7,7 @@ use spreadline_stats::Cusum;
 use crate::settings::check_limit;
 
 /// The `break` guard: closes the position, and refuses every later entry, once the spread has
-/// stopped reverting as it did in formation. It publishes the [`Cusum`]'s S as `break_s`.
+/// stopped reverting as it did in formation. It publishes the CUSUM's S as `break_s`.
 ///
 /// It watches the formation's own z whatever the estimator, since a hedge that adapts would hide
 /// the break.
@@ -23,6 +23,7 @@ pub struct BreakGuard {
 
 impl BreakGuard {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "break";
 
     /// Sets the S above which the pair is broken.
@@ -37,6 +38,7 @@ impl BreakGuard {
 
     /// Whether S has ever been above the threshold.
     #[inline]
+    #[doc(hidden)]
     pub fn is_broken(&self) -> bool {
         self.broken
     }
@@ -44,6 +46,7 @@ impl BreakGuard {
     /// Takes a bar's log closes, and returns S if it is a `trading` bar and the formation has a
     /// half-life.
     #[inline]
+    #[doc(hidden)]
     pub fn observe(&mut self, formation: &Formation, logs: Legs, trading: bool) -> Option<f64> {
         let (half_life, z) = (formation.half_life?, formation.hedge.z(logs)?);
         let cusum = self.cusum.get_or_insert_with(|| Cusum::new(half_life));

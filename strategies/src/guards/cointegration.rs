@@ -26,6 +26,7 @@ pub struct CointegrationGuard {
 
 impl CointegrationGuard {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "cointegration";
 
     /// Sets the number of days tested, today's included.
@@ -44,16 +45,19 @@ impl CointegrationGuard {
     }
 
     /// The bars that its tests read for each bar traded, which is what they cost.
+    #[doc(hidden)]
     pub fn bars_read(&self) -> f64 {
         self.window as f64 / self.every as f64
     }
 
     /// Whether the latest test passed.
+    #[doc(hidden)]
     pub fn passes(&self) -> bool {
         self.latest.is_some_and(|p_value| p_value < self.p_value)
     }
 
     /// Takes a bar's log closes, and tests the window if it is a `trading` bar and a test is due.
+    #[doc(hidden)]
     pub fn observe(&mut self, logs: Legs, trading: bool) {
         if self.logs.len() == self.window {
             self.logs.pop_front();

@@ -17,6 +17,7 @@ pub struct EndOfDay {
 
 impl EndOfDay {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "end-of-day";
     /// The reason that its exits have.
     pub const REASON: &str = "end of day";

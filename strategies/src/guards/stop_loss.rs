@@ -23,6 +23,7 @@ pub struct StopLoss {
 
 impl StopLoss {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "stop-loss";
 
     /// Stops at a loss of this fraction of the equity before the entry.

@@ -18,6 +18,7 @@ pub struct TimeStop {
 
 impl TimeStop {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "time-stop";
 
     /// Stops after this many trading days.
@@ -34,6 +35,7 @@ impl TimeStop {
     ///
     /// # Errors
     /// If it is set in half-lives and there is no `formation`.
+    #[doc(hidden)]
     pub fn limit(&self, formation: Option<&Formation>) -> Result<Option<f64>, &'static str> {
         let days = self.days.map(|days| days as f64);
         let count = match (self.half_lives, days) {

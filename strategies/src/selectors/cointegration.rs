@@ -30,6 +30,7 @@ pub struct CointegrationSelector {
 
 impl CointegrationSelector {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "cointegration";
 
     fn accepts(&self, test: &Estimate) -> bool {

@@ -14,6 +14,7 @@ pub struct DistanceSelector {}
 
 impl DistanceSelector {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "distance";
 }
 

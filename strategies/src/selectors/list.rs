@@ -15,6 +15,7 @@ pub struct ListSelector {
 
 impl ListSelector {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "list";
 }
 

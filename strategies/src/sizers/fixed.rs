@@ -12,6 +12,7 @@ pub struct FixedSize {
 
 impl FixedSize {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "fixed";
 
     /// Puts `exposure` times equity into Y.

@@ -24,6 +24,7 @@ pub struct RiskBudget {
 
 impl RiskBudget {
     /// Its name in a scenario.
+    #[doc(hidden)]
     pub const KIND: &str = "risk-budget";
 
     /// The name under which it publishes each day's volatility.
@@ -46,12 +47,14 @@ impl RiskBudget {
 
     /// The share of equity to put into Y. There is none if the spread does not move.
     #[inline]
+    #[doc(hidden)]
     pub fn exposure(&self, sigma: f64, volatility: f64) -> Option<f64> {
         (volatility > 0.0).then(|| (self.risk / (sigma * volatility)).min(self.max_exposure))
     }
 
     /// Takes a day's `z`, and returns that day's volatility once the window is full.
     #[inline]
+    #[doc(hidden)]
     pub fn observe(&mut self, z: f64) -> Option<f64> {
         // Today's change is added only afterwards, so it counts from tomorrow.
         self.volatility = self.changes.full(self.volatility_window).map(|z| z.deviation());

@@ -162,6 +162,7 @@ impl MarketFeed {
     }
 
     /// Replaces the computer's clock.
+    #[doc(hidden)]
     pub fn with_clock(mut self, clock: Arc<dyn Clock>) -> Self {
         self.plan_mut().clock = clock;
         self
@@ -176,33 +177,39 @@ impl MarketFeed {
 
     /// Carries on after a bar taken earlier. Give them oldest first. The last
     /// [`OVERLAP`](crate::live::OVERLAP) are enough.
+    #[doc(hidden)]
     pub fn resume(&mut self, taken: Slice) {
         self.sequence.keep_scales(&taken);
         self.sequence.remember(taken);
     }
 
     /// Carries on with the scales of each symbol's `latest` quote, which the last bars may lack.
+    #[doc(hidden)]
     pub fn resume_scales(&mut self, latest: &Slice) {
         self.sequence.keep_scales(latest);
     }
 
     /// Carries on waiting for the fate of a bar that was held earlier.
+    #[doc(hidden)]
     pub fn resume_holding(&mut self, held: Held) {
         self.sequence.keep_scales(&held.slice);
         self.sequence.held = Some(held);
     }
 
     /// Carries on waiting for the symbols that were failing when its health was `earlier`.
+    #[doc(hidden)]
     pub fn resume_failures(&mut self, earlier: &Health) {
         self.plan.monitor.edit_failing(|all| all.clone_from(&earlier.failing));
     }
 
     /// From `date` on, holds back a bar in which a watched symbol moves past the jump limit.
+    #[doc(hidden)]
     pub fn hold_from(&mut self, date: Date) {
         self.plan_mut().hold_from = Some(date);
     }
 
     /// Spells the symbols as in `names`, where they differ only in case. Call it before all else.
+    #[doc(hidden)]
     pub fn spell_as(&mut self, names: &[impl AsRef<str>]) {
         let names = Vec::from_iter(names.iter().map(|name| SymbolName::from(name.as_ref())));
         let wanted = spellings(&names);
@@ -216,6 +223,7 @@ impl MarketFeed {
 
     /// Names the symbols that are being traded. Only they are waited for and doubted, and a
     /// provider is asked for no others until a [survey](Self::plan_survey) is due.
+    #[doc(hidden)]
     pub fn watch(&mut self, symbols: &[impl AsRef<str>]) {
         let mut watched = names(symbols);
         watched.sort();
@@ -224,12 +232,14 @@ impl MarketFeed {
     }
 
     /// Says that the first bar on or after `due` needs every symbol, with its history `from` a day.
+    #[doc(hidden)]
     pub fn plan_survey(&mut self, from_and_due: Option<(Date, Date)>) {
         self.plan_mut().survey = from_and_due.map(|(from, due)| Survey { from, due });
     }
 
     /// That history, up to but not including the day `before`, on the bars' scale. `None` from a
     /// source whose bars have held every symbol all along.
+    #[doc(hidden)]
     pub fn survey(&self, from: Date, before: Date) -> Option<Vec<PriceSeries>> {
         let mut all = self.backlog.closes(self.source.survey_name?, from, before);
         for series in &mut all {
@@ -242,6 +252,7 @@ impl MarketFeed {
     }
 
     /// Whether its bars have every price that the source holds at the time, watched or not.
+    #[doc(hidden)]
     pub fn sends_all(&self) -> bool {
         self.source.sends_all
     }
@@ -257,6 +268,7 @@ impl MarketFeed {
     }
 
     /// Whether it is a [`LiveFeed`](crate::live::LiveFeed)'s, and so has both legs in every bar.
+    #[doc(hidden)]
     pub fn is_pair(&self) -> bool {
         self.plan.is_pair
     }
@@ -267,6 +279,7 @@ impl MarketFeed {
     }
 
     /// The time on the feed's clock.
+    #[doc(hidden)]
     pub fn now(&self) -> Time {
         self.plan.clock.now()
     }

@@ -35,7 +35,8 @@ pub struct LiveBar {
 }
 
 impl LiveBar {
-    /// Puts a stored bar together again, for [`LiveFeed::resume`].
+    /// Puts a stored bar together again, for a feed that resumes after it.
+    #[doc(hidden)]
     pub fn new(bar: Bar, quoted: Legs, scale: Legs) -> Self {
         Self { bar, quoted, scale, notes: Vec::new() }
     }
@@ -131,6 +132,7 @@ impl LiveFeed {
     }
 
     /// Makes a pair's feed of a `market` of just its two symbols.
+    #[doc(hidden)]
     pub fn of(pair: [&str; 2], mut market: MarketFeed) -> Self {
         market.plan_mut().is_pair = true;
         Self { pair: pair.map(str::to_owned), market, warnings: Vec::new() }
@@ -153,6 +155,7 @@ impl LiveFeed {
 
     /// Carries on after bars taken earlier, oldest first. The last [`OVERLAP`](crate::live::OVERLAP) are
     /// enough.
+    #[doc(hidden)]
     pub fn resume(mut self, taken: &[LiveBar]) -> Self {
         for bar in taken {
             self.market.resume(bar.slice(&self.pair));
@@ -171,6 +174,7 @@ impl LiveFeed {
     }
 
     /// Replaces the computer's clock.
+    #[doc(hidden)]
     pub fn with_clock(self, clock: Arc<dyn Clock>) -> Self {
         Self { market: self.market.with_clock(clock), ..self }
     }
@@ -191,6 +195,7 @@ impl LiveFeed {
     }
 
     /// The time on the feed's clock.
+    #[doc(hidden)]
     pub fn now(&self) -> Time {
         self.market.now()
     }
