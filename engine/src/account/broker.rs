@@ -180,6 +180,7 @@ impl BrokerSettings {
     }
 
     /// Whether an order twice as large gives just twice the shares and twice the costs.
+    #[doc(hidden)]
     pub fn is_proportional(&self) -> bool {
         self.min_cost == 0.0 && self.lot == 0.0
     }

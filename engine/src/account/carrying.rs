@@ -38,6 +38,7 @@ impl BrokerSettings {
 
     /// The fee for holding `shares`, last priced at `closes`, over `calendar_days`.
     #[inline]
+    #[doc(hidden)]
     pub fn borrow_fee(&self, shares: Legs, closes: Legs, calendar_days: f64) -> f64 {
         self.borrow_fee_on(shares.zip(closes, short_value).sum(), calendar_days)
     }

@@ -60,12 +60,14 @@ impl BrokerSettings {
     /// The prices at which an order fills when the market is at `market`. A leg is bought where
     /// `direction` is positive, and sold where it is negative.
     #[inline]
+    #[doc(hidden)]
     pub fn fill_prices(&self, market: Legs, direction: Legs) -> Legs {
         market.zip(direction, |price, direction| self.fill_price(price, direction))
     }
 
     /// The commission on closing `shares`, bought at `entry`, at the prices `exit`.
     #[inline]
+    #[doc(hidden)]
     pub fn exit_commission(&self, shares: Legs, entry: Legs, exit: Legs) -> f64 {
         self.commission_on([
             self.exit_amount(shares.y, entry.y, exit.y),
@@ -75,6 +77,7 @@ impl BrokerSettings {
 
     /// The commission on a fill of `shares` that are worth `dollars`. A leg of no shares pays none.
     #[inline]
+    #[doc(hidden)]
     pub fn commission(&self, shares: Legs, dollars: Legs) -> f64 {
         self.commission_on([
             Amount { shares: shares.y, dollars: dollars.y },
@@ -85,6 +88,7 @@ impl BrokerSettings {
     /// The shares that `dollars` buy at `prices`, and what they are worth. There are none if a leg
     /// is less than a lot.
     #[inline]
+    #[doc(hidden)]
     pub fn purchase(&self, dollars: Legs, prices: Legs) -> Option<(Legs, Legs)> {
         let y = self.amount_for(dollars.y, prices.y)?;
         let x = self.amount_for(dollars.x, prices.x)?;

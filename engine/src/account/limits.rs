@@ -15,10 +15,13 @@ pub struct Limits {
 
 impl Limits {
     /// The source that a limit's refusals have, in records and in an outcome.
+    #[doc(hidden)]
     pub const SOURCE: &str = source::LIMITS;
     /// The reason given for an entry that [`max_open`](Self::max_open) refuses.
+    #[doc(hidden)]
     pub const TOO_MANY: &str = "`portfolio.max_open` pairs are open";
     /// The reason given for an entry that [`max_gross`](Self::max_gross) refuses.
+    #[doc(hidden)]
     pub const TOO_LARGE: &str = "it would pass `portfolio.max_gross`";
 
     /// Sets both limits.

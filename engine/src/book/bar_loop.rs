@@ -173,8 +173,11 @@ impl Book {
             self.log.push(now, None, BROKER, Event::Mark(Mark { position: spread.side(), ..mark }));
         }
         for spread in &mut self.spreads {
-            if spread.has_bar() && spread.listens_to_marks() {
-                spread.show_equity(&self.account, mark.equity);
+            if !spread.has_bar() {
+                continue;
+            }
+            spread.show_equity(&self.account, mark.equity);
+            if spread.listens_to_marks() {
                 spread.show_mark(&mut self.log, mark).await.map_err(|error| spread.blame(error))?;
             }
         }
