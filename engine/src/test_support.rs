@@ -5,7 +5,7 @@ use futures_util::FutureExt;
 use crate::book::{Book, BookKind, PriceKey, SpreadTrader};
 use crate::{
     Action, Actor, ActorResult, BrokerSettings, Context, Date, Error, Event, FillTiming, Hedge,
-    Limits, Pair, Pipeline, Quote, Record, Side, Stage, Stamp,
+    Limits, Pair, Pipeline, PipelineBuilder, Quote, Record, Side, Stage, Stamp,
 };
 
 pub const CAPITAL: f64 = 10_000.0;
@@ -65,19 +65,23 @@ impl Actor for SameSize {
     }
 }
 
-/// The actors that follow `script`, on the symbols A, B, C, … of these `columns`.
+/// The actors that follow `script`.
+pub fn actors(terms: BrokerSettings, script: &[(u32, Action)]) -> PipelineBuilder {
+    Pipeline::builder()
+        .estimator(OneToOne)
+        .actor(Stage::Signal, "script", Box::new(Script(script.to_vec())))
+        .sizer(SameSize)
+        .broker(terms)
+}
+
+/// Those actors, on the symbols A, B, C, … of these `columns`.
 pub fn trader(
     columns: [usize; 2],
     terms: BrokerSettings,
     script: &[(u32, Action)],
 ) -> SpreadTrader {
-    let builder = Pipeline::builder()
-        .estimator(OneToOne)
-        .actor(Stage::Signal, "script", Box::new(Script(script.to_vec())))
-        .sizer(SameSize)
-        .broker(terms);
     let [y, x] = columns.map(|column| ["A", "B", "C", "D"][column]);
-    builder.build_trader().unwrap().trading(Pair::new(y, x), columns.map(key))
+    actors(terms, script).build_trader().unwrap().trading(Pair::new(y, x), columns.map(key))
 }
 
 pub fn key(column: usize) -> PriceKey {

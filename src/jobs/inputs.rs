@@ -9,7 +9,7 @@ use spreadline_strategies::Registry;
 
 use super::job::Job;
 use crate::scenario::{
-    MarketScenario, Override, ScenarioSettings, ScenarioText, Split, Supply, Use, using,
+    OpenScenario, Override, ScenarioSettings, ScenarioText, Split, Supply, Use, using,
 };
 use crate::{Error, PairPrices};
 
@@ -67,9 +67,8 @@ impl Inputs {
     }
 
     /// The same, where the pair and any date may be left out.
-    pub(super) fn market_scenario(&self, registry: &Registry) -> Result<MarketScenario, Error> {
-        let mut scenario =
-            MarketScenario::load(self.scenario.as_deref(), &self.overrides, registry)?;
+    pub(super) fn open_scenario(&self, registry: &Registry) -> Result<OpenScenario, Error> {
+        let mut scenario = OpenScenario::load(self.scenario.as_deref(), &self.overrides, registry)?;
         self.settle(&mut scenario.prices, &mut scenario.files)?;
         Ok(scenario)
     }
@@ -98,14 +97,14 @@ impl Inputs {
         used: Use,
         job: &Job,
     ) -> Result<(ScenarioSettings, Arc<Prices>), Error> {
-        let open = self.market_scenario(&job.registry)?;
+        let open = self.open_scenario(&job.registry)?;
         let Some(wanted) = open.wanted() else {
             return Err(Error::Call("name a scenario, or a pair with --pair Y X".to_owned()));
         };
         let files = using(&open.files, open.formation.from, used.last_day(open.trading.to));
         let prices = job.read(&self.prices, &open.prices, Some(&wanted), &files)?;
-        let legs = PairPrices::of_first_two(&prices)?;
-        let split = Split::of(legs.bars(), open.formation, open.trading, used)?;
+        let days = PairPrices::days_of_first_two(&prices)?;
+        let split = Split::of(&days, open.formation, open.trading, used)?;
 
         let mut dated = self.clone();
         dated.overrides.extend(split.overrides());

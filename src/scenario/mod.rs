@@ -3,7 +3,7 @@
 // Each of these uses only those above it:
 //
 //   text/         a scenario's TOML, where it is found, and the overrides that change it
-//   settings/     the one reader and writer of its keys; `Scenario` and `PortfolioScenario` are faces
+//   settings/     the one reader and writer of its keys
 //   prices/       where its prices come from
 //   experiment/   its settings and its prices together, checked against each other
 mod experiment;
@@ -17,7 +17,7 @@ pub(crate) use prices::calendar;
 #[cfg(feature = "providers")]
 pub(crate) use prices::download;
 pub use prices::{Loader, PairPrices, Supply, sample};
-pub(crate) use settings::{MarketScenario, ScenarioSettings, Split, SpreadKeys, Use, using};
+pub(crate) use settings::{OpenScenario, ScenarioSettings, Split, SpreadKeys, Use, using};
 pub use settings::{PortfolioScenario, Scenario, Trading};
 #[doc(hidden)]
 pub use text::{BUILT_IN, BUILT_IN_PORTFOLIOS};

@@ -1,31 +1,36 @@
 //! What it costs to hold a position from one bar to the next. Today that is the borrow fee.
 
 use super::broker::BrokerSettings;
+use super::ledger::Ledger;
 use super::state::{Account, SpreadId};
-use crate::{Date, Event, Legs};
+use crate::{Date, Event, Legs, Stamp};
 
 impl Account {
-    /// Charges a spread for the nights from its last bar, on `since`, to `today`. Its legs must
-    /// still have that bar's closes. Returns the event of the charge, if there was one.
+    /// Charges a spread for the time from its `last_bar` to the bar `now`. Its legs must still have
+    /// the last bar's closes. Returns the event of the charge, if there was one.
     #[inline]
     pub fn charge_carrying_costs(
         &mut self,
         spread: SpreadId,
-        since: Date,
-        today: Date,
+        last_bar: Stamp,
+        now: Stamp,
     ) -> Option<Event> {
-        let ledger = self.ledger_mut(spread);
-        if ledger.terms.borrow_rate <= 0.0 {
-            return None;
-        }
-        let position = ledger.position.as_mut()?;
-        let nights = (today - since).num_days() as f64;
-        let short_value = ledger.legs.iter().map(|leg| short_value(leg.shares, leg.price)).sum();
-        let fee = ledger.terms.borrow_fee_on(short_value, nights);
-        ledger.cash -= fee;
+        let fee = self.ledger_mut(spread).charge_borrow(last_bar.date, now.date)?;
+        Some(Event::BorrowFee(fee))
+    }
+}
+
+impl Ledger {
+    /// Charges the short legs for the nights between two dates, and returns the fee if there was one.
+    #[inline]
+    fn charge_borrow(&mut self, since: Date, today: Date) -> Option<f64> {
+        let position = self.position.as_mut().filter(|_| self.terms.borrow_rate > 0.0)?;
+        let short_value = self.legs.iter().map(|leg| short_value(leg.shares, leg.price)).sum();
+        let fee = self.terms.borrow_fee_on(short_value, (today - since).num_days() as f64);
+        self.cash -= fee;
         position.costs.borrow += fee;
         position.net_pnl -= fee;
-        (fee > 0.0).then_some(Event::BorrowFee(fee))
+        (fee > 0.0).then_some(fee)
     }
 }
 

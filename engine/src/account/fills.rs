@@ -74,7 +74,8 @@ impl Account {
         let ledger = &mut self.ledgers[spread.index()];
         let action = Action::Enter(entry.side);
         let mut fills = Vec::new();
-        for (leg, dollars) in ledger.legs.iter().zip(ledger.spread.dollars_of_each(entry.dollars()))
+        for (leg, dollars) in
+            ledger.legs.iter().zip(ledger.spread_legs.dollars_of_each(entry.dollars()))
         {
             let price = ledger.terms.fill_price(leg.price, dollars);
             let Some(amount) = ledger.terms.amount_for(dollars, price) else {
@@ -138,7 +139,7 @@ impl Account {
             opened_at: position.opened_at,
             closed_at: now.timed(),
             side: position.side,
-            net_pnl: gain - costs.commission - costs.borrow,
+            net_pnl: costs.deduct_from(gain),
             gross_pnl: gain + costs.slippage,
             costs,
             reason,
@@ -168,8 +169,8 @@ impl Ledger {
         self.cash -= value + commission;
         Fill {
             action,
-            shares: self.spread.shares_of_y_and_x(fills, |it| it.amount.shares, |it| it.price),
-            prices: self.spread.prices_of_y_and_x(fills, |it| it.price),
+            shares: self.spread_legs.shares_of_y_and_x(fills, |it| it.amount.shares, |it| it.price),
+            prices: self.spread_legs.prices_of_y_and_x(fills, |it| it.price),
             commission,
             slippage,
         }

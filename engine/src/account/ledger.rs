@@ -22,7 +22,7 @@ pub(super) struct LedgerLeg {
 /// A spread's legs, position, cash and waiting order. Only the account can change them.
 #[derive(Debug)]
 pub(crate) struct Ledger {
-    pub(super) spread: SpreadLegs,
+    pub(super) spread_legs: SpreadLegs,
     pub(super) legs: Vec<LedgerLeg>,
     pub(super) terms: BrokerSettings,
     /// What its fills and costs have added to the account's cash.
@@ -35,7 +35,11 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub(super) fn new(spread: SpreadLegs, holdings: &mut Holdings, terms: BrokerSettings) -> Self {
+    pub(super) fn new(
+        spread_legs: SpreadLegs,
+        holdings: &mut Holdings,
+        terms: BrokerSettings,
+    ) -> Self {
         let leg = |symbol| LedgerLeg {
             holding: holdings.id_of(symbol),
             price: 0.0,
@@ -43,8 +47,8 @@ impl Ledger {
             entry_price: 0.0,
         };
         Self {
-            legs: spread.symbols().iter().map(leg).collect(),
-            spread,
+            legs: spread_legs.symbols().iter().map(leg).collect(),
+            spread_legs,
             terms,
             cash: 0.0,
             position: None,
@@ -75,8 +79,7 @@ impl Ledger {
             gain += shares * (price - entry_price);
         }
         self.exposure = Exposure { gross, net, positions: 1 };
-        // The entry's slippage is already in its prices.
-        position.net_pnl = gain - position.costs.commission - position.costs.borrow;
+        position.net_pnl = position.costs.deduct_from(gain);
     }
 
     /// The dollars of Y and of X that an exit would buy at the latest prices.
@@ -87,12 +90,12 @@ impl Ledger {
 
     /// The shares of Y and X that are held.
     fn shares(&self) -> Legs {
-        self.spread.shares_of_y_and_x(&self.legs, |leg| leg.shares, |leg| leg.price)
+        self.spread_legs.shares_of_y_and_x(&self.legs, |leg| leg.shares, |leg| leg.price)
     }
 
     /// The latest prices of Y and X.
     fn prices(&self) -> Legs {
-        self.spread.prices_of_y_and_x(&self.legs, |leg| leg.price)
+        self.spread_legs.prices_of_y_and_x(&self.legs, |leg| leg.price)
     }
 
     #[inline]
@@ -129,13 +132,14 @@ impl Ledger {
     /// The shares of Y and X that `entry` would buy at the latest prices: none, if a leg is too small.
     fn shares_to_enter(&self, entry: &Entry) -> Legs {
         let mut legs = self.legs.clone();
-        for (leg, dollars) in legs.iter_mut().zip(self.spread.dollars_of_each(entry.dollars())) {
+        for (leg, dollars) in legs.iter_mut().zip(self.spread_legs.dollars_of_each(entry.dollars()))
+        {
             match self.terms.amount_for(dollars, leg.price) {
                 Some(amount) => leg.shares = amount.shares,
                 None => return Legs::default(),
             }
         }
-        self.spread.shares_of_y_and_x(&legs, |leg| leg.shares, |leg| leg.price)
+        self.spread_legs.shares_of_y_and_x(&legs, |leg| leg.shares, |leg| leg.price)
     }
 
     /// How much of the limits its position or its waiting entry takes up.

@@ -51,8 +51,8 @@ impl Account {
         SpreadId(self.ledgers.len() - 1)
     }
 
-    /// Moves all the cash into the ledger of the account's only `spread`. That changes nothing but
-    /// the order in which equity is summed, which the sweep's kernel matches to the last bit.
+    /// Moves all the cash into the ledger of the account's only `spread`. Cash and equity are then summed
+    /// in the order that the sweep's kernel matches to the last bit.
     pub fn dedicate_to(&mut self, spread: SpreadId) {
         self.ledger_mut(spread).cash += std::mem::take(&mut self.settled);
         self.is_dedicated = true;

@@ -66,9 +66,7 @@ fn a_trade_s_profit_is_the_change_in_equity_after_every_cost() {
     assert_near(fill.shares.x, -20.0);
 
     // $1,000 of B is short for three nights, at 0.01% a night.
-    let Some(Event::BorrowFee(fee)) =
-        account.charge_carrying_costs(spread, day(1).date, day(4).date)
-    else {
+    let Some(Event::BorrowFee(fee)) = account.charge_carrying_costs(spread, day(1), day(4)) else {
         panic!("the short leg pays for its nights");
     };
     assert_near(fee, 0.3);
@@ -121,7 +119,7 @@ fn each_of_three_legs_is_filled_charged_and_held() {
     assert_near(fill.prices.x, 50_f64.powf(0.75) / 20_f64.powf(0.25));
     assert_near(fill.shares.x * fill.prices.x, -2_000.0);
 
-    let borrow = account.charge_carrying_costs(spread, day(1).date, day(2).date);
+    let borrow = account.charge_carrying_costs(spread, day(1), day(2));
     assert_eq!(borrow, Some(Event::BorrowFee(1.5)));
     let trade = exit(&mut account, spread, &[101.0, 48.0, 24.0]);
     assert_near(trade.net_pnl, 10.0 + 60.0 + 100.0 - 12.0 - 1.5);

@@ -1,6 +1,6 @@
 //! The book: any number of spreads on one account, and the one loop that plays their bars.
 //!
-//! [`Pipeline`](crate::Pipeline) and [`Portfolio`](crate::Portfolio) are its public faces. The other
+//! [`Pipeline`](crate::Pipeline) and [`Portfolio`](crate::Portfolio) are its public wrappers. The other
 //! Spreadline crates use it directly. It is not part of the stable interface.
 
 mod bar_loop;

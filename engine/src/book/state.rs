@@ -7,7 +7,7 @@ use crate::market::Symbol;
 use crate::spread::{SpreadState, SpreadTrader};
 use crate::{Control, Error, Limits, Outcome, Pair, Position, Record, Stamp};
 
-/// How a book tells of its spreads. They trade in the same way in both kinds.
+/// How a book reports, and the order in which it sums cash. Spreads trade by the same rules in both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum BookKind {
     /// One spread for one round. Its events are the account's own, and name no pair and no round.

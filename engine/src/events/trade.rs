@@ -60,6 +60,12 @@ impl Costs {
     pub fn total(&self) -> f64 {
         self.commission + self.borrow + self.slippage
     }
+
+    /// What these costs leave of a `gain` between fill prices, which have the slippage in them already.
+    #[inline]
+    pub(crate) fn deduct_from(&self, gain: f64) -> f64 {
+        gain - self.commission - self.borrow
+    }
 }
 
 /// What an account holds at a close, in dollars.

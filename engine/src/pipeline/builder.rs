@@ -1,7 +1,8 @@
 use super::replay::Pipeline;
 use crate::actors::StagedActor;
-use crate::book::{Book, BookKind, SpreadTrader};
+use crate::book::{Book, BookKind};
 use crate::performance::DAYS_PER_YEAR;
+use crate::spread::SpreadTrader;
 use crate::{Actor, BrokerSettings, Date, Error, Formation, InvalidSetting, Limits, Stage};
 
 /// Puts a [`Pipeline`] together. It needs an estimator and a sizer; without a signal it only

@@ -1,4 +1,4 @@
-//! One pair on an account of its own: the book's face for a feed of bars.
+//! One pair on an account of its own: the book, driven by a feed of bars.
 
 mod builder;
 mod feed_reader;

@@ -4,16 +4,18 @@ use futures_util::{TryStreamExt, stream};
 use tokio_stream::Stream;
 
 use super::feed_reader::FeedReader;
-use crate::book::{Book, PriceKey, SpreadTrader};
+use crate::book::Book;
 use crate::error::StepResult;
+use crate::spread::{PriceKey, SpreadTrader};
 use crate::{
-    Bar, Control, Date, Error, Feed, Outcome, Position, Quote, Record, Stamp, WaitingOrder,
+    Bar, Control, Date, Error, Feed, InvalidSetting, Outcome, Position, Quote, Record, Stamp,
+    WaitingOrder,
 };
 
 /// The actors and the broker, run in stage order, one day at a time.
 ///
 /// [`run`](Self::run) replays a whole feed. [`step`](Self::step) takes one bar and leaves any
-/// position open, which is how a paper account drives it.
+/// position open, as trading on live bars needs.
 pub struct Pipeline {
     book: Book,
     /// The actors, until their first bar, when they join the book.
@@ -47,7 +49,13 @@ impl Pipeline {
         }
     }
 
+    /// Its actors, to trade on another account. A position or an order can't go with them.
     pub(crate) fn into_trader(self) -> Result<SpreadTrader, Error> {
+        if self.position().is_some() || self.waiting_order().is_some() {
+            let problem = "has a position or an order on its own account; build a new one";
+            let invalid = InvalidSetting::new("pipeline", problem);
+            return Err(Error::Setting { owner: "member", invalid });
+        }
         match self.unstarted {
             Some(trader) => Ok(*trader),
             None => self.book.into_spreads().pop().ok_or(Error::Stopped),

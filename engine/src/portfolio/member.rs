@@ -1,4 +1,4 @@
-use crate::book::{PriceKey, SpreadState, SpreadTrader};
+use crate::spread::{PriceKey, SpreadState, SpreadTrader};
 use crate::{Bar, Date, Error, Formation, Pair, Pipeline, Position, WaitingOrder};
 
 /// A pair in a [`Portfolio`](crate::Portfolio), for one round.
@@ -15,7 +15,7 @@ impl Member {
     /// X's quotes. The last bars of `history`, which precedes the round, are the warm-up.
     ///
     /// # Errors
-    /// If the history is too short for the warm-up, or has a bad price.
+    /// If the history is too short for the warm-up, or has a bad price, or if `pipeline` is in a trade.
     pub fn new(
         pair: Pair,
         keys: [usize; 2],
@@ -81,5 +81,22 @@ impl Member {
 impl From<SpreadTrader> for Member {
     fn from(trader: SpreadTrader) -> Self {
         Self { state: trader.state(None), trader: Some(Box::new(trader)) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::FutureExt;
+
+    use super::*;
+    use crate::FillTiming;
+    use crate::test_support::{LONG, actors, day, terms};
+
+    #[test]
+    fn a_pipeline_that_is_in_a_trade_is_refused() {
+        let mut pipeline = actors(terms(FillTiming::SameClose), &[(1, LONG)]).build().unwrap();
+        pipeline.step(&Bar::at(day(1), 100.0, 50.0)).now_or_never().unwrap().unwrap();
+        let error = Member::new(Pair::new("A", "B"), [0, 1], pipeline, &[]).err().unwrap();
+        assert!(error.to_string().contains("has a position or an order"), "{error}");
     }
 }

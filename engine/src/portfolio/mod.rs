@@ -1,4 +1,4 @@
-//! Many pairs on one account: the book's face for a program that chooses its own pairs.
+//! Many pairs on one account: the book, driven by a program that chooses its own pairs.
 
 mod member;
 mod rounds;

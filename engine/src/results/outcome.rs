@@ -1,10 +1,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::performance::{Ratios, ReturnSums, bars_per_year, daily_return, drawdowns};
-use crate::events::same_text;
+use crate::events::{same_text, source};
 use crate::{
-    Action, Costs, Date, Event, Exposure, Hedge, Legs, Limits, Mark, Performance, Record, Side,
-    Stamp, Text, TimeOfDay, Trade, Value, Window,
+    Action, Costs, Date, Event, Exposure, Hedge, Legs, Mark, Performance, Record, Side, Stamp,
+    Text, TimeOfDay, Trade, Value, Window,
 };
 
 /// One traded bar of a run. A portfolio's has only the stamp, the equity and the exposure.
@@ -214,9 +214,9 @@ impl Outcome {
         self.series.push(Series { name, values });
     }
 
-    /// The entries that a portfolio's [`Limits`] refused, by limit.
+    /// The entries that a portfolio's [`Limits`](crate::Limits) refused, by limit.
     pub fn refused_by_limits(&self) -> impl Iterator<Item = &Refused> {
-        self.refused.iter().filter(|refused| refused.source == Limits::SOURCE)
+        self.refused.iter().filter(|refused| refused.source == source::LIMITS)
     }
 
     /// The first and last trading day.

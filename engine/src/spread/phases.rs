@@ -9,7 +9,7 @@ use crate::actors::{Delivery, RoutineEvent};
 use crate::error::StepResult;
 use crate::events::EventLog;
 use crate::events::source::{BROKER, ENGINE, FEED};
-use crate::{Action, Bar, Date, Error, Event, Mark, Spread, Stamp, Topics};
+use crate::{Action, Bar, Error, Event, Mark, Spread, Stamp, Topics};
 
 impl SpreadTrader {
     /// The first phase, before any of the bar's prices: the hedge, and the night's costs.
@@ -26,7 +26,7 @@ impl SpreadTrader {
             account.count_bar(self.id);
             self.show_valuation(account);
             let actors = &mut self.actors;
-            let last_date = actors.ctx.now.date;
+            let last_bar = actors.ctx.now;
             actors.ctx.now = now;
             actors.ctx.warming_up = self.bars_played <= self.warm_up;
             actors.ctx.hedge = None;
@@ -55,17 +55,17 @@ impl SpreadTrader {
             {
                 actors.deliver(log, Event::Hedge(hedge)).await?;
             }
-            if let Some(charge) = self.charge_since(account, last_date) {
+            if let Some(charge) = self.charge_since(account, last_bar) {
                 self.actors.announce(log, BROKER, charge).await?;
             }
             Ok(())
         }
     }
 
-    /// Has the account charge for the nights since `last_date`.
+    /// Has the account charge for the time since `last_bar`.
     #[inline]
-    fn charge_since(&mut self, account: &mut Account, last_date: Date) -> Option<Event> {
-        let charge = account.charge_carrying_costs(self.id, last_date, self.actors.ctx.now.date)?;
+    fn charge_since(&mut self, account: &mut Account, last_bar: Stamp) -> Option<Event> {
+        let charge = account.charge_carrying_costs(self.id, last_bar, self.actors.ctx.now)?;
         self.show_ledger(account);
         Some(charge)
     }
@@ -227,11 +227,11 @@ impl SpreadTrader {
         log: &mut EventLog,
         now: Stamp,
     ) -> StepResult {
-        let last_date = self.actors.ctx.now.date;
+        let last_bar = self.actors.ctx.now;
         self.actors.ctx.now = now;
         if self.has_bar() {
             account.count_bar(self.id);
-            if let Some(charge) = self.charge_since(account, last_date) {
+            if let Some(charge) = self.charge_since(account, last_bar) {
                 self.actors.announce(log, BROKER, charge).await?;
             }
         }

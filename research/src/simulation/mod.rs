@@ -1,7 +1,7 @@
 //! The one backtest: a strategy's rounds, replayed on a table of prices.
 //!
 //! A pair is one round of one spread. [`Backtest`](crate::Backtest) and
-//! [`PortfolioBacktest`](crate::portfolio::PortfolioBacktest) are the public faces of this, which is
+//! [`PortfolioBacktest`](crate::portfolio::PortfolioBacktest) are the public wrappers of this, which is
 //! not part of the stable interface.
 
 mod price_table;

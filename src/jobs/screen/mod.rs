@@ -28,7 +28,7 @@ use crate::Error;
 use crate::report::Page;
 use crate::report::facts::timetable_fact;
 use crate::report::format::counted;
-use crate::scenario::{MarketScenario, calendar};
+use crate::scenario::{OpenScenario, calendar};
 
 /// The one file in a shard's folder.
 const SHARD_FILE: &str = "shard.bin";
@@ -131,7 +131,7 @@ fn prepared(
     job: &Job,
     work: impl FnOnce(Screen, Option<OutDir>) -> Result<Findings, Error>,
 ) -> Result<Findings, Error> {
-    let scenario = inputs.market_scenario(&job.registry)?;
+    let scenario = inputs.open_scenario(&job.registry)?;
     let (series, source, mut warnings) = load(inputs, &scenario, &options.reading(&scenario))?;
     job.warn_of_first_few(&WarningKind::Prices.of_each(&warnings));
     let settings = options.settings(&scenario, &series, job)?;
@@ -177,7 +177,7 @@ fn serious_warnings(series: &[PriceSeries], settings: &Settings) -> Vec<Warning>
 /// their folders, which differ between the machines of a cluster.
 fn load(
     inputs: &Inputs,
-    scenario: &MarketScenario,
+    scenario: &OpenScenario,
     options: &ReadOptions,
 ) -> Result<(Vec<PriceSeries>, String, Vec<String>), Error> {
     let prices = inputs.prices.read(&scenario.prices, None, options)?;

@@ -6,13 +6,13 @@ use spreadline_research::screen::{ScreenRanking, Settings};
 
 use crate::jobs::inputs::Inputs;
 use crate::report::{Block, Page};
-use crate::scenario::{MarketScenario, Supply};
+use crate::scenario::{OpenScenario, Supply};
 
 /// The options that give `study` a screen's prices, strategy and windows. Prices that are only in
 /// memory have none. `has_later_prices` says whether any follow the tested window.
 pub fn options(
     inputs: &Inputs,
-    scenario: &MarketScenario,
+    scenario: &OpenScenario,
     settings: &Settings,
     has_later_prices: bool,
 ) -> Vec<String> {

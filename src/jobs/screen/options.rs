@@ -11,7 +11,7 @@ use spreadline_strategies::Strategy;
 
 use crate::Error;
 use crate::jobs::job::Job;
-use crate::scenario::{MarketScenario, using};
+use crate::scenario::{OpenScenario, using};
 
 /// What a screen tests, and what it lists. A date that is left out is the scenario's.
 #[derive(Debug, Clone)]
@@ -54,7 +54,7 @@ impl ScreenOptions {
     /// The checked settings. A fault is blamed on the option that set it.
     pub(super) fn settings(
         &self,
-        scenario: &MarketScenario,
+        scenario: &OpenScenario,
         series: &[PriceSeries],
         job: &Job,
     ) -> Result<Settings, Error> {
@@ -80,7 +80,7 @@ impl ScreenOptions {
     }
 
     /// How to read the prices, of which only the days that are screened or replayed must be sound.
-    pub(super) fn reading(&self, scenario: &MarketScenario) -> ReadOptions {
+    pub(super) fn reading(&self, scenario: &OpenScenario) -> ReadOptions {
         let to = match self.trade_from.or(scenario.trading.from) {
             Some(_) => None,
             None => self.to.or(scenario.formation.to),
@@ -91,7 +91,7 @@ impl ScreenOptions {
 
     fn windows(
         &self,
-        scenario: &MarketScenario,
+        scenario: &OpenScenario,
         series: &[PriceSeries],
         job: &Job,
     ) -> Result<Settings, Error> {

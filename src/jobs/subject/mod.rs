@@ -1,6 +1,6 @@
 //! What a job works on: a scenario with its prices.
 //!
-//! [`load`] is the one place where a pair and a portfolio part. After it, a job sees only a
+//! [`load`] asks whether the scenario is a pair or a portfolio. After it, a job sees only a
 //! [`Subject`], which says how its rounds come about and what its results have of their own.
 
 mod interface;

@@ -1,5 +1,6 @@
+use spreadline_engine::market::join::SeriesStamps;
 use spreadline_engine::market::{Listing, Market};
-use spreadline_engine::{Bar, Legs, Window};
+use spreadline_engine::{Bar, Date, Legs, Window};
 use spreadline_feeds::files::{PriceSource, Prices, ReadOptions, read};
 use spreadline_feeds::{Aligned, PriceSeries, align};
 
@@ -55,14 +56,9 @@ impl PairPrices {
     /// # Errors
     /// If there are not two series, or they share no day.
     pub fn from_series(series: &[PriceSeries], warnings: Vec<String>) -> Result<Self, Error> {
-        let [y, x] = series else {
-            return Err(Error::Coverage("a pair needs the prices of two different symbols".into()));
-        };
+        let [y, x] = series else { return Err(too_few_legs()) };
         let aligned = align(y, x);
-        let span = Window::spanning(&aligned.bars).ok_or_else(|| {
-            let (y, x) = (describe_dates(y), describe_dates(x));
-            Error::Coverage(format!("the legs share no day: {y}, and {x}. {HOW_TO_SUPPLY}"))
-        })?;
+        let span = Window::spanning(&aligned.bars).ok_or_else(|| no_common_day(y, x))?;
         let symbols = [y.symbol.clone(), x.symbol.clone()];
         Ok(Self { symbols, source: describe_source(y, x), aligned, span, warnings })
     }
@@ -70,6 +66,15 @@ impl PairPrices {
     /// Joins the first two series of `prices`, which may have a benchmark after them.
     pub(crate) fn of_first_two(prices: &Prices) -> Result<Self, Error> {
         Self::from_series(prices.series.get(..2).unwrap_or_default(), prices.warnings.clone())
+    }
+
+    /// The days on which [`of_first_two`](Self::of_first_two) has a bar, found without making the bars.
+    pub(crate) fn days_of_first_two(prices: &Prices) -> Result<Vec<Date>, Error> {
+        let [y, x, ..] = &prices.series[..] else { return Err(too_few_legs()) };
+        let [of_y, of_x] = [y, x].map(|leg| SeriesStamps { dates: &leg.dates, times: &leg.times });
+        let mut days: Vec<Date> = of_y.shared_with(of_x).map(|(bar, _)| y.dates[bar]).collect();
+        days.dedup();
+        if days.is_empty() { Err(no_common_day(y, x)) } else { Ok(days) }
     }
 
     /// The bars as a market of two columns, Y then X.
@@ -116,6 +121,15 @@ impl PairPrices {
         let [y, x] = &self.symbols;
         [self.warnings.clone(), self.aligned.warnings(y, x, window)].concat()
     }
+}
+
+fn too_few_legs() -> Error {
+    Error::Coverage("a pair needs the prices of two different symbols".into())
+}
+
+fn no_common_day(y: &PriceSeries, x: &PriceSeries) -> Error {
+    let (y, x) = (describe_dates(y), describe_dates(x));
+    Error::Coverage(format!("the legs share no day: {y}, and {x}. {HOW_TO_SUPPLY}"))
 }
 
 fn describe_dates(series: &PriceSeries) -> String {

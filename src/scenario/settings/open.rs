@@ -8,15 +8,15 @@ use spreadline_strategies::settings::parse;
 use spreadline_strategies::{Registry, Strategy};
 
 use super::checked::{anchor_prices, with_benchmark};
+use super::common_keys::CommonKeys;
 use super::pair_keys::{checked_pair, refuse_keys_of_portfolio};
-use super::strategy_keys::CommonKeys;
 use crate::Error;
 use crate::scenario::text::{Override, ScenarioText};
 
 /// The keys that only other commands read.
 const UNUSED_KEYS: [&str; 3] = ["description", "grid", "study"];
 
-pub(crate) struct MarketScenario {
+pub(crate) struct OpenScenario {
     pub pair: Option<[String; 2]>,
     pub benchmark: Option<String>,
     pub prices: Vec<PriceSource>,
@@ -43,7 +43,7 @@ struct OpenKeys {
     trading: OpenWindow,
 }
 
-impl MarketScenario {
+impl OpenScenario {
     /// Reads the scenario `name`. With none, `overrides` change the defaults.
     pub fn load(
         name: Option<&str>,

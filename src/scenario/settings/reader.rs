@@ -7,10 +7,10 @@ use spreadline_strategies::Registry;
 use spreadline_strategies::settings::parse;
 
 use super::checked::{ScenarioSettings, SpreadKeys};
+use super::common_keys::{CommonKeys, take_keys};
 use super::dates::Trading;
 use super::pair_keys::{self, PairKeys};
 use super::portfolio_keys::{self, PortfolioKeys};
-use super::strategy_keys::{CommonKeys, take_keys};
 use crate::Error;
 use crate::scenario::text::{Override, ScenarioText};
 

@@ -1,6 +1,6 @@
 //! Chooses the windows that a call left out, by splitting the pair's common history.
 
-use spreadline_engine::{Bar, Date, Window};
+use spreadline_engine::{Date, Window};
 
 use super::dates::Use;
 use super::open::OpenWindow;
@@ -21,19 +21,21 @@ pub(crate) struct Split {
 }
 
 impl Split {
-    /// Fills in the ends of `formation` and `trading` that are open.
+    /// Fills in the ends of `formation` and `trading` that are open. `days` are those that both legs
+    /// have, in order and each once.
     pub fn of(
-        bars: &[Bar],
+        days: &[Date],
         formation: OpenWindow,
         trading: OpenWindow,
         used: Use,
     ) -> Result<Self, Error> {
         let asked =
             Window::new(formation.from.unwrap_or(Date::MIN), trading.to.unwrap_or(Date::MAX));
-        let mut dates: Vec<Date> = asked.of(bars).iter().map(|bar| bar.date).collect();
-        dates.dedup();
+        let dates: Vec<Date> = days.iter().copied().filter(|day| asked.contains(*day)).collect();
         let too_few = || {
-            let span = Window::spanning(bars).map(|span| format!("; they share {span}"));
+            let ends = days.first().zip(days.last());
+            let span =
+                ends.map(|(first, last)| format!("; they share {}", Window::new(*first, *last)));
             Error::Coverage(format!(
                 "the legs share too few days inside these dates to split into formation and trading{}. Supply more prices, or widen --from and --trade-to.",
                 span.unwrap_or_default()

@@ -1,4 +1,4 @@
-//! The public face of a scenario of many pairs, which a selector chooses.
+//! The public type of a scenario of many pairs, which a selector chooses.
 
 use std::path::PathBuf;
 
@@ -122,7 +122,7 @@ impl PortfolioScenario {
         })
     }
 
-    /// The face of `settings`, whose portfolio has these `keys`.
+    /// The public form of `settings`, whose portfolio has these `keys`.
     pub(crate) fn of(settings: &ScenarioSettings, keys: &PortfolioKeys) -> Self {
         let plan = keys.plan(settings.trading, &settings.strategy);
         let ScenarioSettings { name, changes, description, benchmark, prices, files, .. } =
@@ -146,30 +146,30 @@ impl PortfolioScenario {
         }
     }
 
-    /// The settings behind this face, with any changes that a program has made to it.
+    /// Its settings, with any changes that a program has made to it.
     pub(crate) fn settings(&self) -> ScenarioSettings {
-        let face = self.clone();
+        let own = self.clone();
         ScenarioSettings {
-            name: face.name,
-            changes: face.changes,
+            name: own.name,
+            changes: own.changes,
             split: None,
-            description: face.description,
-            benchmark: face.benchmark,
-            prices: face.prices,
-            files: face.files,
+            description: own.description,
+            benchmark: own.benchmark,
+            prices: own.prices,
+            files: own.files,
             trading: self.trading(),
-            strategy: face.plan.strategy,
+            strategy: own.plan.strategy,
             spreads: SpreadKeys::Portfolio(PortfolioKeys {
-                selector: face.plan.selector,
-                lookback: face.plan.schedule.lookback,
-                every: face.plan.schedule.every,
-                rules: face.plan.rules,
-                symbols: face.symbols,
-                symbols_given: face.symbols_given,
-                members: face.members,
-                groups: face.groups,
-                grid: face.grid,
-                study: face.study,
+                selector: own.plan.selector,
+                lookback: own.plan.schedule.lookback,
+                every: own.plan.schedule.every,
+                rules: own.plan.rules,
+                symbols: own.symbols,
+                symbols_given: own.symbols_given,
+                members: own.members,
+                groups: own.groups,
+                grid: own.grid,
+                study: own.study,
             }),
         }
     }

@@ -1,4 +1,4 @@
-//! The public face of a scenario of one pair.
+//! The public type of a scenario of one pair.
 
 use serde::{Serialize, Serializer};
 use spreadline_engine::Window;
@@ -103,7 +103,7 @@ impl Scenario {
         })
     }
 
-    /// The face of `settings`, whose pair has these `keys`.
+    /// The public form of `settings`, whose pair has these `keys`.
     pub(crate) fn of(settings: &ScenarioSettings, keys: &PairKeys) -> Self {
         let ScenarioSettings {
             name,
@@ -135,20 +135,20 @@ impl Scenario {
         }
     }
 
-    /// The settings behind this face, with any changes that a program has made to it.
+    /// Its settings, with any changes that a program has made to it.
     pub(crate) fn settings(&self) -> ScenarioSettings {
-        let face = self.clone();
-        let Self { pair, formation, grid, study, .. } = face;
+        let own = self.clone();
+        let Self { pair, formation, grid, study, .. } = own;
         ScenarioSettings {
-            name: face.name,
-            changes: face.changes,
-            split: face.split,
-            description: face.description,
-            benchmark: face.benchmark,
-            prices: face.prices,
-            files: face.files,
-            trading: face.trading,
-            strategy: face.strategy,
+            name: own.name,
+            changes: own.changes,
+            split: own.split,
+            description: own.description,
+            benchmark: own.benchmark,
+            prices: own.prices,
+            files: own.files,
+            trading: own.trading,
+            strategy: own.strategy,
             spreads: SpreadKeys::Pair(PairKeys { pair, formation, grid, study }),
         }
     }
