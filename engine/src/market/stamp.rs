@@ -108,8 +108,6 @@ impl<'de> Deserialize<'de> for TimeOfDay {
 /// # Ok::<(), chrono::ParseError>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-// Aligned so that it is written and read as one word, which every bar does several times.
-#[repr(align(8))]
 pub struct Stamp {
     /// The date at the exchange.
     pub date: Date,
