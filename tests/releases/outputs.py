@@ -6,7 +6,7 @@
     outputs.py accept target/debug/spreadline --cases study-pair --reason 'Why it is right now.'
     outputs.py record PROGRAM_OF_THE_RELEASE --release COMMIT
 
-The calls are in cases.txt, and compare.py says what may change. A release's record is never
+The calls are in cases.txt, and comparison.py says what may change. A release's record is never
 rewritten: `accept` stores the changed outputs beside it, and their reason in accepted.txt.
 """
 
@@ -25,7 +25,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import compare
+import comparison
 import made_up
 
 HERE = Path(__file__).resolve().parent
@@ -174,9 +174,9 @@ def changes(then: Outputs, now: Outputs, exact: bool) -> dict[str, list[str]]:
                 found[name] = ["it is new"]
         elif then[name] != now[name]:
             if exact:
-                differences = compare.exact_differences(then[name], now[name])
+                differences = comparison.exact_differences(then[name], now[name])
             else:
-                differences = compare.differences(name, then[name], now[name])
+                differences = comparison.differences(name, then[name], now[name])
             if first := list(itertools.islice(differences, DIFFERENCES_SHOWN)):
                 found[name] = first
     return found

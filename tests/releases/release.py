@@ -3,7 +3,7 @@
 import subprocess
 from pathlib import Path
 
-import compare
+import comparison
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
@@ -33,5 +33,5 @@ def figure_differences(release: str, name: str, printed: str) -> list[str]:
     expected = HERE / release / "printed" / name
     if not expected.exists():
         return [f"{expected} is missing; it must hold what the release printed"]
-    differences = compare.differences(name, expected.read_text(encoding="utf-8"), printed)
+    differences = comparison.differences(name, expected.read_text(encoding="utf-8"), printed)
     return [f"{release}/printed/{name}: {difference}" for difference in differences]
