@@ -71,8 +71,8 @@ fn read_tables(
                 sheet = table.sheet,
                 rows = table.len() - frame.first_row,
                 columns = layout.width,
-                dates = layout.headings.get(layout.series[0].date),
-                prices = layout.series[0].heading,
+                date_column = layout.headings.get(layout.series[0].date),
+                first_price_column = layout.series[0].heading,
                 "found a table"
             );
         }
