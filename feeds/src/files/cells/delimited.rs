@@ -7,7 +7,7 @@ use memchr::{memchr, memchr_iter};
 
 use super::lines::{self, lines};
 use super::padding::tidy;
-use super::price_rows::{has_prices, is_price_row};
+use super::price_rows::{RowShape, has_row_of};
 use super::spaced;
 use super::table::CellTable;
 use crate::files::error::ReadResult;
@@ -16,14 +16,15 @@ use crate::files::spelling::date;
 
 /// In order of preference: a comma may also be a decimal mark.
 pub const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
-/// The separator is sought in this many lines, and settled by this many rows of prices.
+/// The separator is sought in this many lines, and settled by this many rows of the table.
 const SEARCHED_LINES: usize = 20_000;
 const DECIDING_ROWS: usize = 8;
-/// The longest quoted cell, in bytes.
+/// The longest quoted cell that runs over several lines, in bytes.
 const QUOTED_BYTES: usize = 4096;
 
-pub fn split(mut text: String) -> ReadResult<CellTable> {
-    match separator(&text)? {
+/// Cuts `text` by whichever separator gives rows of `shape`.
+pub fn split(mut text: String, shape: RowShape<'_>) -> ReadResult<CellTable> {
+    match separator(&text, shape)? {
         Some(separator) => delimited(text, separator),
         None => {
             // Millions of lines of anything else would take minutes to cut up and refuse.
@@ -44,7 +45,7 @@ pub fn split(mut text: String) -> ReadResult<CellTable> {
             // Whole lines in quotes, padded with semicolons, are unwrapped later.
             let padded = lines(&text).next().is_some_and(|line| line.ends_with(';'));
             let separator = if padded { b';' } else { b',' };
-            if has_prices(&spaced) { Ok(spaced) } else { delimited(text, separator) }
+            if has_row_of(&spaced, shape) { Ok(spaced) } else { delimited(text, separator) }
         }
     }
 }
@@ -54,13 +55,13 @@ pub fn cut_line(line: &str, separator: u8) -> Option<CellTable> {
     delimited(line.to_owned(), separator).ok().filter(|table| table.len() > 0)
 }
 
-/// The separator that gives the most rows with a date and a number.
-fn separator(text: &str) -> ReadResult<Option<u8>> {
+/// The separator that gives the most rows of `shape`.
+fn separator(text: &str, shape: RowShape<'_>) -> ReadResult<Option<u8>> {
     let mut votes = [0; SEPARATORS.len()];
     for (index, line) in lines(text).take(SEARCHED_LINES).enumerate() {
         limits::check_line(index + 1, line.len())?;
         for (votes, separator) in votes.iter_mut().zip(SEPARATORS) {
-            *votes += usize::from(parts_prices(line, separator));
+            *votes += usize::from(cuts_into(line, separator, shape));
         }
         if votes.contains(&DECIDING_ROWS) {
             break;
@@ -70,17 +71,17 @@ fn separator(text: &str) -> ReadResult<Option<u8>> {
     Ok(best.filter(|(votes, _)| *votes > 0).map(|(_, separator)| separator))
 }
 
-/// Whether some separator cuts `line` into a date and a number.
-pub fn holds_prices(line: &str) -> bool {
-    SEPARATORS.into_iter().any(|separator| parts_prices(line, separator))
+/// Whether some separator cuts `line` into a row of `shape`.
+pub fn has_shape(line: &str, shape: RowShape<'_>) -> bool {
+    SEPARATORS.into_iter().any(|separator| cuts_into(line, separator, shape))
 }
 
-fn parts_prices(line: &str, separator: u8) -> bool {
+fn cuts_into(line: &str, separator: u8, shape: RowShape<'_>) -> bool {
     let mut ends = Vec::new();
     cut(line, line.len(), separator, &mut ends);
     let starts = std::iter::once(0).chain(ends.iter().map(|end| *end as usize + 1));
     let cells = starts.zip(&ends).map(|(start, end)| tidy(&line[start..*end as usize]));
-    ends.len() > 1 && is_price_row(cells)
+    ends.len() > 1 && shape(&Vec::from_iter(cells))
 }
 
 fn delimited(text: String, separator: u8) -> ReadResult<CellTable> {
@@ -172,10 +173,13 @@ fn cut(text: &str, mut length: usize, separator: u8, ends: &mut Vec<u32>) -> usi
 /// The length of the quoted cell that starts `text`, if one does.
 fn quoted_length(text: &str, separator: u8) -> Option<usize> {
     let inner = text.trim_start_matches([' ', '=', '\u{feff}']).strip_prefix('"')?;
-    let bytes = &inner.as_bytes()[..inner.len().min(QUOTED_BYTES)];
+    let bytes = inner.as_bytes();
     let mut close = memchr(b'"', bytes)?;
     while bytes.get(close + 1) == Some(&b'"') {
         close += 2 + memchr(b'"', &bytes[close + 2..])?;
+    }
+    if close > QUOTED_BYTES && lines::line_length(&inner[..close]) < close {
+        return None;
     }
     let next = inner[close + 1..].trim_start_matches(' ').bytes().next();
     let ends_cell = next.is_none_or(|next| [separator, b'\r', b'\n'].contains(&next));

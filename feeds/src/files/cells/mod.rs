@@ -29,9 +29,9 @@ use crate::files::spelling::encoding;
 #[cfg(feature = "xlsx")]
 pub use archive::Archive;
 pub use column::Column;
-pub use delimited::{SEPARATORS, cut_line, holds_prices, split};
+pub use delimited::{SEPARATORS, cut_line, has_shape, split};
 pub use memory::MemoryTable;
-pub use price_rows::price_rows;
+pub use price_rows::{PRICE_ROW, RowShape, price_rows};
 pub use stream::read_bounded;
 pub use table::CellTable;
 
@@ -55,9 +55,14 @@ const OTHER_KINDS: [(&[u8], &str); 16] = [
     (b"%PDF", "a PDF document"),
 ];
 
-/// The tables in `bytes`. `sheet` picks one of a workbook's.
+/// The tables in `bytes`. `sheet` picks one of a workbook's, and `shape` shows how text is cut and
+/// where in JSON a table is.
 #[cfg_attr(not(feature = "xlsx"), expect(unused_variables))]
-pub fn open(mut bytes: Cow<'_, [u8]>, sheet: Option<&str>) -> ReadResult<Vec<CellTable>> {
+pub fn open(
+    mut bytes: Cow<'_, [u8]>,
+    sheet: Option<&str>,
+    shape: RowShape<'_>,
+) -> ReadResult<Vec<CellTable>> {
     // A browser sometimes packs a packed download again.
     let packed = bytes.len();
     for _ in 0..3 {
@@ -102,9 +107,9 @@ pub fn open(mut bytes: Cow<'_, [u8]>, sheet: Option<&str>) -> ReadResult<Vec<Cel
             }
             let text = encoding::into_text(bytes);
             if json::is_json(text.as_bytes()) {
-                json::tables(&text)
+                json::tables(&text, shape)
             } else {
-                Ok(vec![split(text)?])
+                Ok(vec![split(text, shape)?])
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Rearranges the tables that do not have a column of dates as they stand.
 
-use crate::files::cells::{self, CellTable, holds_prices};
+use crate::files::cells::{self, CellTable, PRICE_ROW, RowShape, has_shape};
 use crate::files::error::ReadResult;
 use crate::files::spelling::letters::{among, squeezed};
 use crate::files::spelling::vocabulary::Role;
@@ -11,7 +11,7 @@ const REACH: usize = 20;
 
 pub fn reshape(table: CellTable) -> ReadResult<CellTable> {
     let names = (table.sheet.clone(), table.symbol.clone());
-    let mut table = unwrapped(&table)?.unwrap_or(table);
+    let mut table = unwrapped(&table, PRICE_ROW)?.unwrap_or(table);
     if let Some(reshaped) =
         transposed(&table).or_else(|| with_joined_dates(&table)).or_else(|| unmelted(&table))
     {
@@ -24,7 +24,7 @@ pub fn reshape(table: CellTable) -> ReadResult<CellTable> {
 }
 
 /// A spreadsheet that opens CSV with the wrong separator keeps each line in one cell, and saves it so.
-fn unwrapped(table: &CellTable) -> ReadResult<Option<CellTable>> {
+pub fn unwrapped(table: &CellTable, shape: RowShape<'_>) -> ReadResult<Option<CellTable>> {
     let lone = |row: usize| {
         let mut cells = table.row(row).filter(|cell| !cell.is_empty());
         cells.next().filter(|_| cells.next().is_none())
@@ -33,7 +33,7 @@ fn unwrapped(table: &CellTable) -> ReadResult<Option<CellTable>> {
         |cell: &str| if table.typed { cell.to_owned() } else { cell.replace("\"\"", "\"") };
     let rows = 0..table.len();
     if !rows.clone().all(|row| lone(row).is_some())
-        || !rows.clone().filter_map(lone).take(20_000).any(|cell| holds_prices(&unquoted(cell)))
+        || !rows.clone().filter_map(lone).take(20_000).any(|cell| has_shape(&unquoted(cell), shape))
     {
         return Ok(None);
     }
@@ -47,7 +47,7 @@ fn unwrapped(table: &CellTable) -> ReadResult<Option<CellTable>> {
         line = table.line(row);
         text += &unquoted(lone(row).unwrap_or(""));
     }
-    cells::split(text).map(Some)
+    cells::split(text, shape).map(Some)
 }
 
 /// Turns a table with a row for each symbol and a column for each date. Lines then count columns.

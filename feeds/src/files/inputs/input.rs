@@ -116,7 +116,7 @@ impl<'a> Input<'a> {
     pub fn tables(&self, sheet: Option<&str>) -> ReadResult<Vec<CellTable>> {
         match self.content {
             Content::Table(held) => Ok(vec![held.table()?]),
-            _ => cells::open(self.bytes()?, sheet),
+            _ => cells::open(self.bytes()?, sheet, cells::PRICE_ROW),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Checks the rows that do not fit the table, so that none with a price is lost unreported.
 
-use crate::files::cells::{CellTable, holds_prices};
+use crate::files::cells::{CellTable, PRICE_ROW, has_shape};
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::frame::TableFrame;
 use crate::files::layout::{Layout, SeriesColumns};
@@ -149,7 +149,9 @@ fn odd_rows(
             check_same_header(table, header, row, calendar)?;
         } else if has_price(row) {
             left_out.push(row);
-        } else if stray(row) || table.width(row) < layout.width && holds_prices(table.whole(row)) {
+        } else if stray(row)
+            || table.width(row) < layout.width && has_shape(table.whole(row), PRICE_ROW)
+        {
             if row < calendar.last_row && !is_comment(table, row) {
                 let row_text = printable(table.whole(row));
                 let problem = format!(

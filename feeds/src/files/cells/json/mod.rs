@@ -6,6 +6,7 @@ mod tree;
 
 use std::borrow::Cow;
 
+use super::price_rows::RowShape;
 use super::table::CellTable;
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
@@ -25,7 +26,7 @@ pub fn is_json(text: &[u8]) -> bool {
 }
 
 /// The tables that the text holds, at any depth.
-pub fn tables(text: &str) -> ReadResult<Vec<CellTable>> {
+pub fn tables(text: &str, shape: RowShape<'_>) -> ReadResult<Vec<CellTable>> {
     let values = memchr::memchr3_iter(b',', b'[', b'{', text.as_bytes()).count();
     limits::check_room(values * 120 + text.len() * 2)?;
     // Python writes a missing number as NaN, which JSON does not have.
@@ -39,7 +40,7 @@ pub fn tables(text: &str) -> ReadResult<Vec<CellTable>> {
         ))
     })?;
     let root = if values.len() == 1 { values.remove(0) } else { tree::Json::List(values) };
-    let tables = shapes::tables(&root, text.len())?;
+    let tables = shapes::tables(&root, text.len(), shape)?;
     if tables.is_empty() {
         return Err(ReadError::no_table(format!(
             "this JSON has no records with a date and a price; the download may have failed. It begins {}",

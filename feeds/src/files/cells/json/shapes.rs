@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::tree::Json;
-use crate::files::cells::price_rows::has_prices;
+use crate::files::cells::price_rows::{RowShape, has_row_of};
 use crate::files::cells::table::CellTable;
 use crate::files::error::ReadResult;
 use crate::files::limits;
@@ -21,8 +21,8 @@ const COLUMN_NAMES: &str = "columns columnnames fields headers header";
 type JsonRecord<'a> = Vec<(Cow<'a, str>, Cow<'a, str>)>;
 
 /// The tables of `root`, which was read from `size` bytes.
-pub fn tables(root: &Json<'_>, size: usize) -> ReadResult<Vec<CellTable>> {
-    let mut search = TableSearch { tables: Vec::new(), size, laid_out: 0 };
+pub fn tables(root: &Json<'_>, size: usize, shape: RowShape<'_>) -> ReadResult<Vec<CellTable>> {
+    let mut search = TableSearch { tables: Vec::new(), shape, size, laid_out: 0 };
     search.within(root, "", None, &[])?;
     let mut tables = search.tables;
     // Beside "prices" may stand "market_caps" and "total_volumes" of the same shape.
@@ -37,14 +37,15 @@ pub fn tables(root: &Json<'_>, size: usize) -> ReadResult<Vec<CellTable>> {
     Ok(tables)
 }
 
-struct TableSearch {
+struct TableSearch<'s> {
+    shape: RowShape<'s>,
     tables: Vec<CellTable>,
     size: usize,
     /// The bytes of all rows so far. Records with no key in common would multiply them.
     laid_out: usize,
 }
 
-impl TableSearch {
+impl TableSearch<'_> {
     /// Looks at `value`, which stands under `key` beside `siblings`.
     fn within(
         &mut self,
@@ -55,8 +56,9 @@ impl TableSearch {
     ) -> ReadResult<()> {
         let is_symbol = is_ticker(key) && key.contains(char::is_alphabetic) && !is_field(key);
         let symbol = named_symbol(value, 1).or(is_symbol.then_some(key)).or(symbol);
-        if let Some(table) = self.table(value, siblings)?.filter(has_prices) {
-            let mut table = table;
+        if let Some(mut table) = self.table(value, siblings)?
+            && has_row_of(&table, self.shape)
+        {
             (table.sheet, table.symbol) = (Some(printable(key)), symbol.map(printable));
             self.tables.push(table);
             return Ok(());
