@@ -6,8 +6,11 @@ use spreadline_strategies::{Registry, Strategy};
 
 use super::price_table::PriceTable;
 use super::rounds::{RoundPlan, Rounds};
-use crate::Error;
 use crate::blocking::try_block_on;
+use crate::{Error, Progress};
+
+/// How many times a replay reports its progress. Doing so on every bar would slow a lone pair.
+const PROGRESS_REPORTS: usize = 1_000;
 
 /// A strategy, the rounds that it trades, and their prices.
 ///
@@ -21,6 +24,7 @@ pub struct Simulation<'a, P: ?Sized> {
     has_signal: bool,
     /// The place of the first bar that is not played.
     end: usize,
+    progress: Option<&'a Progress>,
 }
 
 impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
@@ -31,7 +35,24 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
         rounds: &'a Rounds,
         prices: &'a P,
     ) -> Self {
-        Self { registry, strategy, rounds, prices, has_signal: true, end: rounds.traded().end }
+        let end = rounds.traded().end;
+        Self { registry, strategy, rounds, prices, has_signal: true, end, progress: None }
+    }
+
+    /// Makes a replay count its bars in the current stage of `progress`, and stop if that is cancelled.
+    #[must_use]
+    pub fn with_progress(self, progress: &'a Progress) -> Self {
+        Self { progress: Some(progress), ..self }
+    }
+
+    /// The bars that all the spreads play between them, warm-ups included.
+    ///
+    /// # Errors
+    /// If a setting is impossible.
+    pub fn spread_bars(&self) -> Result<usize, Error> {
+        let warm_up = self.registry.builder(self.strategy)?.build_trader()?.warm_up();
+        let of_round = |round: &RoundPlan| round.spreads.len() * (warm_up + round.bars.len());
+        Ok(self.rounds.all.iter().map(of_round).sum())
     }
 
     /// Leaves out the signal, so that it measures and never trades.
@@ -87,6 +108,11 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
         let (prices, traded) = (self.prices, self.rounds.traded());
         let mut outcome = book.new_outcome();
         outcome.days.reserve(traded.len());
+        let bars_per_report = traded.len().div_ceil(PROGRESS_REPORTS);
+        let mut unreported = 0;
+        if let Some(progress) = self.progress {
+            progress.expect(traded.len());
+        }
         try_block_on(async {
             for (place, round) in self.rounds.all.iter().enumerate() {
                 if round.bars.start >= self.end {
@@ -101,6 +127,13 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
                         book.records().iter().for_each(observe);
                     }
                     book.add_bar_to(&mut outcome);
+                    unreported += 1;
+                    if let Some(progress) = self.progress
+                        && unreported == bars_per_report
+                    {
+                        progress.advance(std::mem::take(&mut unreported));
+                        progress.proceed()?;
+                    }
                 }
             }
             Ok(outcome)
