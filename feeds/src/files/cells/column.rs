@@ -39,6 +39,12 @@ impl Column {
         Self::new(heading, Stored::Numbers(numbers))
     }
 
+    /// The same in single precision. Each is read as the shortest decimal that is stored so, as in a
+    /// file: 61.55, and not 61.549999.
+    pub fn singles(heading: impl Into<String>, numbers: impl IntoIterator<Item = f32>) -> Self {
+        Self::numbers(heading, numbers.into_iter().map(widened).collect())
+    }
+
     /// Text, which is read as a file's cells are. An empty text is a missing one.
     pub fn text(
         heading: impl Into<String>,
@@ -170,4 +176,17 @@ impl Texts {
 pub fn number_cell(number: impl ToString) -> String {
     let text = number.to_string();
     if text.find('.').is_some_and(|point| point + 4 == text.len()) { text + "0" } else { text }
+}
+
+/// The shortest decimal that was stored as `single`: 61.55, and not 61.549999.
+pub fn widened(single: f32) -> f64 {
+    let exact = f64::from(single);
+    if !(1e-12..1e7).contains(&exact.abs()) {
+        return exact;
+    }
+    let first = 5 - exact.abs().log10().floor() as i32;
+    let rounded = (first.max(0)..first + 4)
+        .map(|decimals| 10_f64.powi(decimals))
+        .map(|scale| (exact * scale).round() / scale);
+    rounded.into_iter().find(|short| *short as f32 == single).unwrap_or(exact)
 }

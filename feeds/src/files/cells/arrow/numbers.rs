@@ -23,19 +23,6 @@ pub fn decimal_of_bytes(bytes: &[u8], decimals: i32) -> f64 {
     decimal(i256::from_be_bytes(padded), decimals)
 }
 
-/// The shortest decimal that was stored as `single`: 61.55, and not 61.549999.
-pub fn widened(single: f32) -> f64 {
-    let exact = f64::from(single);
-    if !(1e-12..1e7).contains(&exact.abs()) {
-        return exact;
-    }
-    let first = 5 - exact.abs().log10().floor() as i32;
-    let rounded = (first.max(0)..first + 4)
-        .map(|decimals| 10_f64.powi(decimals))
-        .map(|scale| (exact * scale).round() / scale);
-    rounded.into_iter().find(|short| *short as f32 == single).unwrap_or(exact)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

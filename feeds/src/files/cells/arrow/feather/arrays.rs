@@ -9,9 +9,9 @@ use arrow_buffer::{ArrowNativeType, ScalarBuffer, i256};
 use arrow_schema::{DataType, Field, FieldRef};
 
 use super::damaged;
-use crate::files::cells::arrow::numbers::{decimal, widened};
+use crate::files::cells::arrow::numbers::decimal;
 use crate::files::cells::arrow::units::IntegerUnit;
-use crate::files::cells::column::{Column, NO_TIME, Texts};
+use crate::files::cells::column::{Column, NO_TIME, Texts, widened};
 use crate::files::error::ReadResult;
 use crate::files::limits;
 

@@ -19,10 +19,10 @@ use parquet::file::metadata::{
 use parquet::schema::types::ColumnDescriptor;
 use rayon::prelude::*;
 
-use super::numbers::{decimal_of_bytes, widened};
+use super::numbers::decimal_of_bytes;
 use super::units::{IntegerUnit, Tick};
 use super::{Unread, schema};
-use crate::files::cells::column::{Column, NO_TIME, Texts};
+use crate::files::cells::column::{Column, NO_TIME, Texts, widened};
 use crate::files::cells::panics;
 use crate::files::error::ReadResult;
 use crate::files::limits;
