@@ -11,12 +11,15 @@ use spreadline_engine::market::Symbol;
 use super::closing::Closing;
 use super::download::{BarQuery, Download, grain};
 use super::error::ProviderError;
+use super::half_days::drop_rows_after_an_early_close;
 use super::http::{Endpoint, Reply, ReplyError};
 use crate::live::sources::QuotesByStamp;
 use crate::live::{LiveQuote, Time};
 use crate::{Interval, Zone};
 
 pub(super) const URL: &str = "https://data.alpaca.markets";
+/// The year in which its history begins.
+pub(super) const FIRST_YEAR: i32 = 2016;
 const KEY_ID: &str = "APCA_API_KEY_ID";
 const SECRET_KEY: &str = "APCA_API_SECRET_KEY";
 const TAPE: &str = "APCA_API_DATA_FEED";
@@ -137,14 +140,8 @@ pub(super) async fn download(
             let printed = raw.get(symbol).and_then(|raw| *raw.get(stamp)?);
             quote.quoted = printed.unwrap_or(*quote).close;
         }
-        Download {
-            rows,
-            table: table.clone(),
-            complete_to,
-            lag: closing.settle,
-            closing,
-            currency: None,
-        }
+        drop_rows_after_an_early_close(&mut rows, &table);
+        Download::new(rows, table.clone(), complete_to, closing)
     };
     Ok(query.symbols.iter().map(download).collect())
 }

@@ -1,5 +1,7 @@
 //! Binance's spot klines over REST, for history and for the bars that its stream missed.
 
+use std::collections::BTreeSet;
+
 use chrono::TimeDelta;
 use chrono_tz::Tz;
 use serde::Deserialize;
@@ -47,15 +49,30 @@ impl Kline {
     /// The row, if this is a kline of the length `grain` that holds numbers.
     pub fn row(&self, grain: Interval) -> Option<(Stamp, Option<LiveQuote>)> {
         let (length, full) = (self.closes_at.checked_sub(self.opens_at)?, millis(grain));
-        let at = Time::from_timestamp_millis(self.opens_at)?;
         let quote = LiveQuote::new(self.close.parse().ok()?, self.open.parse().ok());
-        // An outage cuts a kline short, and has left some shorter than a day off their steps.
-        if grain.is_daily() {
-            (self.opens_at % full == 0 && length < full).then(|| (at.date_naive().into(), quote))
-        } else {
-            (length < full).then(|| (Zone::UTC.stamp(at), quote))
-        }
+        // An outage cuts a kline short, and has left some shorter than a day off their steps. A few
+        // close on the next one's first millisecond, and not on their own last.
+        let fits = length <= full && (!grain.is_daily() || self.opens_at % full == 0);
+        Some((stamp(self.opens_at, grain)?, quote)).filter(|_| fits)
     }
+
+    /// Whether it lasts a whole `grain`, to within a millisecond.
+    fn is_whole(&self, grain: Interval) -> bool {
+        self.closes_at.saturating_sub(self.opens_at).abs_diff(millis(grain)) <= 1
+    }
+}
+
+fn stamp(opens_at: i64, grain: Interval) -> Option<Stamp> {
+    let at = Time::from_timestamp_millis(opens_at)?;
+    Some(if grain.is_daily() { at.date_naive().into() } else { Zone::UTC.stamp(at) })
+}
+
+/// The rows of one reply.
+#[derive(Default)]
+struct KlinePage {
+    rows: QuotesByStamp,
+    /// Those that are no klines of the length asked for.
+    odd_rows: BTreeSet<Stamp>,
 }
 
 fn millis(grain: Interval) -> i64 {
@@ -94,7 +111,7 @@ pub(super) async fn download(
         (klines_for(&table, now), if table.is_daily() { CLOSING } else { INTRADAY });
     let end = wanted.end().map_or(now, |end| end.min(now)).timestamp_millis();
     let mut start = wanted.start().map_or(0, |start| start.timestamp_millis().max(0));
-    let mut rows = QuotesByStamp::new();
+    let KlinePage { mut rows, mut odd_rows } = KlinePage::default();
     loop {
         let request = || {
             let query = [("symbol", symbol), ("interval", &grain.to_string())];
@@ -105,15 +122,15 @@ pub(super) async fn download(
         };
         let page =
             endpoint.fetch(symbol, request, |reply| read(endpoint, symbol, reply, grain)).await?;
-        let newest = page.keys().next_back().map(|it| crate::timetable::seconds(*it) * 1000);
-        rows.extend(page);
+        let newest = page.rows.keys().next_back().map(|it| crate::timetable::seconds(*it) * 1000);
+        rows.extend(page.rows);
+        odd_rows.extend(page.odd_rows);
         match newest.filter(|newest| *newest >= start && newest + millis(grain) < end) {
             Some(newest) => start = newest + 1,
             None => break,
         }
     }
-    let lag = closing.settle;
-    Ok(Download { rows, table, complete_to: now - lag, lag, closing, currency: None })
+    Ok(Download { odd_rows, ..Download::new(rows, table, now - closing.settle, closing) })
 }
 
 /// The exchange's time, since no row says whether it is closed. Ours serves if a mirror lacks it.
@@ -129,7 +146,7 @@ fn read(
     symbol: &str,
     reply: &Reply,
     grain: Interval,
-) -> Result<QuotesByStamp, ReplyError> {
+) -> Result<KlinePage, ReplyError> {
     if !reply.status.is_success() {
         return Err(match serde_json::from_slice::<BinanceError>(&reply.body) {
             Ok(BinanceError { code, msg }) if UNKNOWN_SYMBOL.contains(&code) => {
@@ -140,8 +157,28 @@ fn read(
         });
     }
     let rows: Vec<Vec<Value>> = serde_json::from_slice(&reply.body)?;
-    let rows: Option<QuotesByStamp> =
-        rows.iter().map(|row| Kline::from_row(row)?.row(grain)).collect();
     let length = if grain.is_daily() { "daily".to_owned() } else { grain.to_string() };
-    rows.ok_or_else(|| ReplyError::Passing(format!("the reply's rows are not {length} klines")))
+    page(&rows, grain)
+        .ok_or_else(|| ReplyError::Passing(format!("the reply's rows are not {length} klines")))
+}
+
+/// Sets a few odd rows apart. There is no page if a row has no time, or if so many are irregular
+/// that the reply is not what was asked for.
+fn page(rows: &[Vec<Value>], grain: Interval) -> Option<KlinePage> {
+    let mut page = KlinePage::default();
+    let mut irregular = 0;
+    for row in rows {
+        let kline = Kline::from_row(row);
+        match kline.as_ref().and_then(|kline| kline.row(grain)) {
+            Some((stamp, quote)) => {
+                irregular += usize::from(!kline?.is_whole(grain));
+                page.rows.insert(stamp, quote);
+            }
+            None => {
+                irregular += 1;
+                page.odd_rows.insert(stamp(row.first()?.as_i64()?, grain)?);
+            }
+        }
+    }
+    (page.odd_rows.is_empty() || irregular <= (rows.len() / 4).max(1)).then_some(page)
 }

@@ -1,6 +1,6 @@
 //! What a provider is asked for, and what it gives.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{Datelike, NaiveTime, TimeDelta};
 use spreadline_engine::{Date, Stamp};
@@ -8,7 +8,7 @@ use spreadline_engine::{Date, Stamp};
 use super::closing::Closing;
 use crate::live::sources::QuotesByStamp;
 use crate::live::{LiveQuote, Time};
-use crate::wording::list;
+use crate::wording::{counted, list};
 use crate::{Interval, Timetable, Zone};
 
 /// The bars that are wanted.
@@ -43,6 +43,11 @@ impl BarQuery {
                 ..self.table.clone()
             }
         }
+    }
+
+    /// Whether `stamp` is in the range.
+    pub fn covers(&self, stamp: Stamp) -> bool {
+        Some(stamp) >= self.from && self.to.is_none_or(|to| stamp.date <= to)
     }
 
     /// The range, in words.
@@ -88,15 +93,64 @@ pub(super) struct Download {
     pub lag: TimeDelta,
     pub closing: Closing,
     pub currency: Option<String>,
+    /// The rows that were left out, since they fit no bar.
+    pub odd_rows: BTreeSet<Stamp>,
+    pub short_history: Option<ShortHistory>,
+}
+
+/// A provider keeps some bars for fewer days than others of their length.
+pub(super) struct ShortHistory {
+    pub days: i64,
+    /// Why, and what would have more.
+    pub cause: String,
+}
+
+impl ShortHistory {
+    pub fn first_day(&self, now: Time) -> Date {
+        (now - TimeDelta::days(self.days)).date_naive()
+    }
+
+    pub fn describe(&self, provider: &str, now: Time) -> String {
+        let (Self { days, cause }, first) = (self, self.first_day(now));
+        format!("{provider} has these bars for only the last {days} days, back to {first}: {cause}")
+    }
 }
 
 impl Download {
+    /// Rows that count as finished once `closing` has settled.
+    pub fn new(rows: QuotesByStamp, table: Timetable, complete_to: Time, closing: Closing) -> Self {
+        Self {
+            rows,
+            table,
+            complete_to,
+            lag: closing.settle,
+            closing,
+            currency: None,
+            odd_rows: BTreeSet::new(),
+            short_history: None,
+        }
+    }
+
+    /// A warning about those of the odd rows that `matter`, if there are any.
+    pub fn odd_rows_warning(
+        &self,
+        provider: &str,
+        symbol: &str,
+        matters: impl Fn(Stamp) -> bool,
+    ) -> Option<String> {
+        let odd = Vec::from_iter(self.odd_rows.iter().filter(|row| matters(**row)));
+        let (first, rows) = (odd.first()?, counted(odd.len(), "row"));
+        Some(format!(
+            "left out {rows} of {symbol} that {provider} sent with odd times or values, the first at {first}"
+        ))
+    }
+
     /// The finished bars in the range of `wanted`.
     pub fn bars(&self, wanted: &BarQuery) -> QuotesByStamp {
         let mut bars = QuotesByStamp::new();
         for (row, quote) in &self.rows {
             let Some(bar) = self.bar_of(*row) else { continue };
-            if Some(bar) >= wanted.from && wanted.to.is_none_or(|to| bar.date <= to) {
+            if wanted.covers(bar) {
                 let known = bars.entry(bar).or_default();
                 *known = known.iter().chain(quote).copied().reduce(LiveQuote::through);
             }

@@ -1,5 +1,7 @@
 use std::time::Duration;
 
+use spreadline_engine::Date;
+
 /// How the cause of a failure starts when that is a rate limit.
 pub(super) const THROTTLED: &str = "too many requests";
 
@@ -17,6 +19,9 @@ pub enum ProviderError {
     /// The provider has no finished day in the range asked for.
     #[error("{provider} has no prices for {symbol} {range}; check the symbol and the dates")]
     NoPrices { provider: &'static str, symbol: String, range: String },
+    /// The provider no longer has the first of the bars that are needed.
+    #[error("{symbol} is needed from {from}, but {limit}")]
+    NotKept { symbol: String, from: Date, limit: String },
     /// The provider rejected the keys.
     #[error("{provider} rejected the keys ({said}); check {variables}")]
     Keys { provider: &'static str, variables: &'static str, said: String },
@@ -39,7 +44,7 @@ impl ProviderError {
     /// Whether the provider answered, and has no such prices.
     #[doc(hidden)]
     pub fn is_about_the_symbol(&self) -> bool {
-        matches!(self, Self::UnknownSymbol { .. } | Self::NoPrices { .. })
+        matches!(self, Self::UnknownSymbol { .. } | Self::NoPrices { .. } | Self::NotKept { .. })
     }
 
     /// Whether the same request may succeed later.

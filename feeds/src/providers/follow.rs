@@ -1,6 +1,6 @@
 //! Follows a provider: asks when a bar is due, and sleeps in between.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
 use async_trait::async_trait;
@@ -10,7 +10,7 @@ use tokio_stream::StreamExt;
 use tracing::Instrument;
 
 use super::binance::klines_for;
-use super::download::{BarQuery, Currencies};
+use super::download::{BarQuery, Currencies, Download};
 use super::error::ProviderError;
 use super::kline_stream::{KlineEvent, KlineStream, Subscription};
 use super::provider::Provider;
@@ -48,6 +48,7 @@ impl Provider {
             streamed: HashMap::new(),
             is_late: false,
             wait_ends: None,
+            warned: HashSet::new(),
         };
         let source = |plans| BarSource {
             survey_name: Some(name),
@@ -72,6 +73,8 @@ struct Follower {
     is_late: bool,
     /// When the wait ends, if the last poll failed for just some of a portfolio's symbols.
     wait_ends: Option<Time>,
+    /// The warnings about downloads so far, which a later poll must not repeat.
+    warned: HashSet<String>,
 }
 
 /// The finished bars of some symbols.
@@ -246,6 +249,7 @@ impl Follower {
                     .and_then(|it| Time::from_timestamp(seconds(*it) + length, 0));
                 download.complete_to = download.complete_to.max(end.unwrap_or_default());
             }
+            self.warn_of_losses(symbol, &download, &wanted, plan);
             let bars = download.bars(&wanted);
             if bars.values().any(Option::is_some) {
                 let zone = &mut self.provider.timetable.time_zone;
@@ -271,6 +275,29 @@ impl Follower {
             plan.monitor.warnings.warn(WarningKind::Prices, warning);
         }
         Ok(polled)
+    }
+
+    /// Warns of the new rows that a download left out, and of history that it could not reach.
+    fn warn_of_losses(
+        &mut self,
+        symbol: &str,
+        download: &Download,
+        wanted: &BarQuery,
+        plan: &FeedPlan,
+    ) {
+        let (name, now) = (self.provider.name(), plan.clock.now());
+        let is_new = |row| wanted.covers(row) && plan.is_new(row);
+        let odd_rows = download.odd_rows_warning(name, symbol, is_new);
+        let short_history = (download.short_history.as_ref())
+            .filter(|short| wanted.from.is_none_or(|from| from.date < short.first_day(now)))
+            .map(|short| short.describe(name, now));
+        for (kind, text) in
+            [(WarningKind::Prices, odd_rows), (WarningKind::Coverage, short_history)]
+        {
+            if let Some(text) = text.filter(|text| self.warned.insert(text.clone())) {
+                plan.monitor.warnings.warn(kind, text);
+            }
+        }
     }
 
     /// Records which of the symbols `asked` for have failed. That is an error while a portfolio

@@ -1,6 +1,6 @@
 //! Downloads of past prices.
 
-use chrono::TimeDelta;
+use chrono::{Datelike, TimeDelta};
 use spreadline_engine::{Date, Stamp, WarningKind};
 
 use super::download::{BarQuery, Currencies};
@@ -59,7 +59,22 @@ impl Provider {
         let wanted = BarQuery { from: from.map(Stamp::from), to, table, quoted: false };
         let outcome = self.download_all(&symbols, wanted.clone(), false).await;
         let (name, mut found) = (self.name(), Histories::default());
+        let (needed_from, now) = (self.needed_from.or(from), self.endpoint.clock.now());
         for (symbol, download) in outcome.downloads {
+            if let Some(short) = &download.short_history {
+                let limit = short.describe(name, now);
+                if let Some(from) = needed_from.or(to).filter(|it| *it < short.first_day(now)) {
+                    let symbol = symbol.to_owned();
+                    found.failures.push(ProviderError::NotKept { symbol, from, limit });
+                    continue;
+                }
+                if needed_from.is_none() && !found.warnings.contains(&limit) {
+                    found.warnings.push(limit);
+                }
+            }
+            found
+                .warnings
+                .extend(download.odd_rows_warning(name, symbol, |row| wanted.covers(row)));
             let column = if name == "binance" { "close" } else { "adj close" };
             let (mut series, mut empty) = (PriceSeries::new(symbol, name, column), Vec::new());
             for (stamp, row) in download.bars(&wanted) {
@@ -81,6 +96,7 @@ impl Provider {
             found.currencies.add(symbol, &download);
             found.series.push(series);
         }
+        found.warnings.extend(self.late_start_warning(needed_from, &found.series));
         found.warnings.extend(checks::warnings(&found.series));
         found.failures.extend(outcome.failures.into_iter().map(|(_, error)| error));
         found.untried = outcome.untried.into_iter().map(str::to_owned).collect();
@@ -105,11 +121,25 @@ impl Provider {
         )))
     }
 
+    /// A warning if prices are needed from before the provider's first year, and none came.
+    fn late_start_warning(&self, needed_from: Option<Date>, all: &[PriceSeries]) -> Option<String> {
+        let (year, needed_from) = (self.first_year()?, needed_from?);
+        let first = all.iter().filter_map(|series| series.dates.first()).min()?;
+        (needed_from.year() < year && first.year() >= year).then(|| {
+            format!(
+                "{}'s history begins in {year}, so the prices from {needed_from} until then are missing; use later dates, or another provider",
+                self.name()
+            )
+        })
+    }
+
     pub(super) fn no_prices(&self, symbol: &str, wanted: &BarQuery) -> ProviderError {
-        ProviderError::NoPrices {
-            provider: self.name(),
-            symbol: symbol.to_owned(),
-            range: wanted.range(),
+        let mut range = wanted.range();
+        if let Some((year, to)) = self.first_year().zip(wanted.to)
+            && to.year() < year
+        {
+            range += &format!(", since its history begins in {year}");
         }
+        ProviderError::NoPrices { provider: self.name(), symbol: symbol.to_owned(), range }
     }
 }

@@ -16,6 +16,7 @@ mod closing;
 mod download;
 mod error;
 mod follow;
+mod half_days;
 mod history;
 mod http;
 mod kline_stream;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use reqwest::Url;
-use spreadline_engine::WarningChannel;
+use spreadline_engine::{Date, WarningChannel};
 use tracing::Instrument;
 
 use super::download::{BarQuery, Download};
@@ -34,6 +34,7 @@ pub struct Provider {
     pub(super) endpoint: Endpoint,
     pub(super) stream: Option<Url>,
     pub(super) timetable: Timetable,
+    pub(super) needed_from: Option<Date>,
 }
 
 /// What came of asking for some symbols.
@@ -87,7 +88,13 @@ impl Provider {
         };
         let mut endpoint = Endpoint::new(name, parse_url(base)?)?;
         endpoint.keys = keys;
-        Ok(Self { protocol, endpoint, stream: None, timetable: Timetable::default() })
+        Ok(Self {
+            protocol,
+            endpoint,
+            stream: None,
+            timetable: Timetable::default(),
+            needed_from: None,
+        })
     }
 
     /// Sends every request, a stream's included, to another base URL.
@@ -117,6 +124,13 @@ impl Provider {
         Self { timetable, ..self }
     }
 
+    /// Names the first day that a history must have, where it is asked for from an earlier one or
+    /// from its start.
+    #[doc(hidden)]
+    pub fn needing(self, needed_from: Option<Date>) -> Self {
+        Self { needed_from, ..self }
+    }
+
     /// Sends warnings to `channel`, instead of to `tracing`: those of requests that are tried
     /// again, of [`history`](Self::history), and of the feeds that follow this provider.
     pub fn warning_to(mut self, channel: WarningChannel) -> Self {
@@ -143,6 +157,11 @@ impl Provider {
     pub fn days_kept(&self) -> Option<i64> {
         yahoo::days_kept(self.timetable.interval)
             .filter(|_| matches!(self.protocol, Protocol::Yahoo))
+    }
+
+    /// The year before which the provider has no prices of any symbol, if there is one.
+    pub(super) fn first_year(&self) -> Option<i32> {
+        matches!(self.protocol, Protocol::Alpaca(_)).then_some(alpaca::FIRST_YEAR)
     }
 
     /// Downloads the symbols in order. A failure ends that if `needs_all`, or if it is general.

@@ -104,7 +104,12 @@ pub fn fetch(options: &FetchOptions, job: &Job) -> Result<Findings, Error> {
                 unanswered = OUTAGE;
             }
             failures.extend(found.failures);
-            warnings.extend(found.warnings);
+            for warning in found.warnings {
+                // One about the provider comes with every batch.
+                if !warnings.contains(&warning) {
+                    warnings.push(warning);
+                }
+            }
             currencies.merge(found.currencies);
             untried.extend(found.untried);
         }

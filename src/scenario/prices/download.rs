@@ -27,6 +27,7 @@ pub fn prices(
     let provider = connect(name, url, &options.timetable)?;
     let needed_from = options.window.map(|it| it.from).filter(|from| *from > Date::MIN);
     provider.check_kept(needed_from)?;
+    let provider = provider.needing(needed_from);
     let from = first_day(needed_from, options.timetable.interval)
         .filter(|_| provider.days_kept().is_none());
     let to = options

@@ -5,13 +5,16 @@ use std::collections::BTreeMap;
 use chrono::{NaiveTime, TimeDelta, Timelike};
 use chrono_tz::{America, Tz};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use spreadline_engine::Date;
 
 use super::actions::Actions;
+use super::hours::TradingHours;
 use crate::live::sources::QuotesByStamp;
 use crate::live::{LiveQuote, Time};
 use crate::providers::closing::Closing;
 use crate::providers::http::{Endpoint, Reply, ReplyError};
+use crate::timetable::seconds;
 use crate::{Interval, Zone};
 
 /// Closing auctions in the US run up to 5 minutes past the close, and most quotes are 15 minutes
@@ -24,6 +27,7 @@ const SETTLE_ABROAD: TimeDelta = TimeDelta::hours(1);
 pub(super) struct ChartPrices {
     pub rows: QuotesByStamp,
     pub actions: Actions,
+    pub hours: TradingHours,
     pub closing: Closing,
     pub currency: Option<String>,
     /// The time of the latest trade that Yahoo has.
@@ -84,7 +88,28 @@ struct Meta {
     exchange_timezone_name: String,
     regular_market_time: Option<i64>,
     current_trading_period: Option<Periods>,
+    #[serde(default)]
+    trading_periods: ListedPeriods,
     data_granularity: Option<String>,
+}
+
+/// The periods of each day of an intraday reply.
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum ListedPeriods {
+    Regular(Vec<Vec<TradingPeriod>>),
+    /// The form that has the periods before and after regular hours too.
+    ByKind {
+        regular: Vec<Vec<TradingPeriod>>,
+    },
+    /// A reply without rows has an empty object.
+    None(IgnoredAny),
+}
+
+impl Default for ListedPeriods {
+    fn default() -> Self {
+        Self::None(IgnoredAny)
+    }
 }
 
 #[derive(Deserialize)]
@@ -131,10 +156,11 @@ pub(super) fn read(
         return match code.as_str() {
             "Not Found" => Err(endpoint.unknown(symbol, endpoint.said(reply, Some(&said)))),
             _ if said.starts_with("Data doesn't exist") => {
-                let (rows, actions) = Default::default();
+                let (rows, actions, hours) = Default::default();
                 Ok(ChartPrices {
                     rows,
                     actions,
+                    hours,
                     closing: at_midnight(Tz::UTC),
                     currency: None,
                     last_trade: None,
@@ -189,10 +215,9 @@ impl ChartResult {
             });
             let time = Time::from_timestamp(stamp, 0).ok_or("a row's time is out of range")?;
             if !grain.is_daily() {
-                let before = at.checked_sub(1).map(|before| timestamp[before]);
-                if at + 1 < timestamp.len() || !meta.is_last_trade(stamp, before, grain) {
-                    rows.insert(Zone::from(zone).stamp(time), row);
-                }
+                // The latest trade may share its time with a bar, which comes first.
+                let kept = rows.entry(Zone::from(zone).stamp(time)).or_default();
+                *kept = kept.or(row);
                 continue;
             }
             let date = meta.date_of(stamp, zone).ok_or("a row's time is out of range")?;
@@ -207,6 +232,17 @@ impl ChartResult {
             let kept = rows.entry(date.into()).or_default();
             *kept = row.or(*kept);
         }
+        let hours = meta.hours();
+        if !grain.is_daily() {
+            let length = TimeDelta::minutes(grain.minutes().into());
+            hours.drop_rows_outside(&mut rows, length, zone.into());
+            let mut latest = rows.keys().rev().map(|row| seconds(*row));
+            if let Some(last) = latest.next().filter(|last| Some(last) == timestamp.last())
+                && meta.is_last_trade(last, latest.next(), grain, &hours)
+            {
+                rows.pop_last();
+            }
+        }
         let Events { splits, dividends } = events.unwrap_or_default();
         let splits = splits.into_values().filter_map(|split| {
             Some((meta.date_of(split.date, zone)?, split.numerator? / split.denominator?))
@@ -216,13 +252,28 @@ impl ChartResult {
         let dividends = dividends.filter_map(|it| Some((meta.date_of(it.date, zone)?, it.amount?)));
         let actions = Actions { splits: splits.collect(), dividends: dividends.collect() };
         let last_trade = meta.regular_market_time.and_then(|at| Time::from_timestamp(at, 0));
-        Ok(ChartPrices { rows, actions, closing, currency: meta.currency, last_trade })
+        Ok(ChartPrices { rows, actions, hours, closing, currency: meta.currency, last_trade })
     }
 }
 
 impl Meta {
     fn period(&self) -> Option<TradingPeriod> {
         self.current_trading_period.as_ref().map(|periods| periods.regular)
+    }
+
+    fn hours(&self) -> TradingHours {
+        let span = |period: &TradingPeriod| {
+            let [start, end] = [period.start, period.end].map(|it| Time::from_timestamp(it, 0));
+            start.zip(end).filter(|_| 0 < period.start && period.start < period.end)
+        };
+        let days = match &self.trading_periods {
+            ListedPeriods::Regular(days) | ListedPeriods::ByKind { regular: days } => &days[..],
+            ListedPeriods::None(_) => &[],
+        };
+        TradingHours {
+            listed: days.iter().flatten().filter_map(span).collect(),
+            current: self.period().as_ref().and_then(span),
+        }
     }
 
     /// The day and the closing time of the current or coming session.
@@ -245,14 +296,21 @@ impl Meta {
     }
 
     /// Whether an intraday reply's last row is no bar, but the latest trade: off the steps of the
-    /// row `before`, or at the very close.
-    fn is_last_trade(&self, stamp: i64, before: Option<i64>, grain: Interval) -> bool {
+    /// row `before`, or at the very close of a day whose own close is not listed.
+    fn is_last_trade(
+        &self,
+        stamp: i64,
+        before: Option<i64>,
+        grain: Interval,
+        hours: &TradingHours,
+    ) -> bool {
         let length = i64::from(grain.minutes()) * 60;
         let is_off = stamp % 60 != 0 || before.is_some_and(|it| stamp - it < length);
+        let is_listed = hours.listed.values().any(|close| close.timestamp() > stamp);
         let closes = self
             .period()
             .is_some_and(|it| it.end - it.start < 86_000 && (it.end - stamp) % 86_400 == 0);
-        is_off || closes
+        is_off || closes && !is_listed
     }
 
     fn date_of(&self, stamp: i64, zone: Tz) -> Option<Date> {

@@ -71,6 +71,75 @@ async fn history_is_paged_and_the_exchanges_time_decides_what_is_finished() {
     assert_eq!(server.requests()[1].query("symbol"), Some("Y"));
 }
 
+/// The closes of March 1 to 9, of which `spoil` has changed some rows, or the error.
+async fn spoiled(spoil: fn(u32, &mut Value)) -> Result<(Vec<f64>, Vec<String>), String> {
+    let server = Server::start(move |request| {
+        if request.path() == "/api/v3/time" {
+            return rest(request, 10);
+        }
+        let start: i64 = request.query("startTime").unwrap().parse().unwrap();
+        let row = |day: u32| {
+            let (at, close) = (opens_at(day), (day + 100).to_string());
+            let mut row = json!([at, "1", "", "", close, "", at + DAY - 1]);
+            spoil(day, &mut row);
+            row
+        };
+        ok((1..=9).filter(|day| opens_at(*day) >= start).map(row).collect::<Value>())
+    });
+    let binance = provider("binance", &server, &FastClock::at("2022-03-10 12:00"));
+    let mut found = binance.histories(&["Y"], None, None).await;
+    match found.series.pop() {
+        Some(series) => Ok((series.closes, found.warnings)),
+        None => Err(found.failures[0].to_string()),
+    }
+}
+
+#[tokio::test]
+async fn a_kline_a_millisecond_too_long_is_taken_and_a_lone_odd_one_is_skipped_aloud() {
+    let all = Vec::from_iter((101..=109).map(f64::from));
+    let long = spoiled(|day, row| row[6] = json!(opens_at(day) + DAY - i64::from(day != 4))).await;
+    assert_eq!(long, Ok((all.clone(), vec![])));
+
+    let odd_rows: [fn(u32, &mut Value); 3] = [
+        |day, row| row[6] = json!(opens_at(day) + if day == 9 { 2 * DAY } else { DAY - 1 }),
+        |day, row| row[0] = json!(opens_at(day) + if day == 9 { 5000 } else { 0 }),
+        |day, row| row[4] = if day == 9 { Value::Null } else { row[4].clone() },
+    ];
+    for spoil in odd_rows {
+        let (closes, warnings) = spoiled(spoil).await.unwrap();
+        assert_eq!(closes, all[..8]);
+        let warning = "left out 1 row of Y that binance sent with odd times or values, the first at 2022-03-09";
+        assert_eq!(warnings, [warning]);
+    }
+
+    let weeks = spoiled(|day, row| row[6] = json!(opens_at(day) + 7 * DAY - 1)).await;
+    assert!(weeks.unwrap_err().contains("not daily klines"));
+}
+
+#[tokio::test]
+async fn the_stream_may_close_a_kline_a_millisecond_late() {
+    let server = Server::start(|request| {
+        if request.path() != "/stream" {
+            return rest(request, 19);
+        }
+        upgrade(request, |socket| {
+            for symbol in PAIR {
+                let t = opens_at(19);
+                let kline =
+                    json!({"t": t, "T": t + DAY, "i": "1d", "o": "1", "c": "19.5", "x": true});
+                let frame = json!({"data": {"s": symbol, "k": kline}});
+                socket.send(Message::text(frame.to_string())).unwrap();
+            }
+        })
+    });
+    let start = "2022-03-19 12:00";
+    let binance = provider("binance", &server, &FastClock::at(start));
+    let mut feed = binance.follow(PAIR).with_clock(Arc::new(Stopped(time(start))));
+    backlog(&mut feed).await;
+    let bar = next_day(&mut feed).await.bar;
+    assert_eq!((bar.date, bar.close.x), (march(19), 19.5));
+}
+
 #[tokio::test]
 async fn a_dropped_stream_gives_each_day_once_and_rest_fills_its_gaps() {
     let today = Arc::new(AtomicU32::new(19));

@@ -1,6 +1,7 @@
 mod alpaca;
 mod binance;
 mod intraday;
+mod irregular_days;
 mod limits;
 mod logs;
 mod recordings;
