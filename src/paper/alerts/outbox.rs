@@ -6,16 +6,16 @@
 use std::time::Duration;
 
 use spreadline_engine::{Stamp, WarningChannel, WarningKind};
-use spreadline_feeds::live::Time;
+use spreadline_feeds::live::{Clock, SystemClock, Time};
 use tokio::task::JoinHandle;
 use tokio::time::{Instant, sleep, sleep_until, timeout_at};
 use tracing::Instrument;
 
-use super::webhook::{Undelivered, Webhook};
+use super::webhook::{FailureKind, Undelivered, Webhook};
 use crate::paper::day::PaperDay;
 use crate::paper::error::PaperResult;
 use crate::paper::journal::Journal;
-use crate::paper::status::FeedStatus;
+use crate::paper::status::{FeedStatus, WebhookFailure};
 use crate::paper::view::line::event_phrases;
 use crate::report::format::{counted, money};
 use crate::report::text::printable;
@@ -27,6 +27,8 @@ const BACKLOG_GAP: Duration = Duration::from_millis(50);
 /// The wait after a failed post doubles from the first of these to the second.
 const FIRST_RETRY_WAIT: Duration = Duration::from_secs(1);
 const LONGEST_RETRY_WAIT: Duration = Duration::from_secs(300);
+/// A webhook that asks for a longer wait than this is taken to be mistaken.
+const LONGEST_ASKED_WAIT: Duration = Duration::from_secs(30 * 86_400);
 /// How long an account that has ended goes on posting. What is left waits for its next run.
 const DRAIN_TIME: Duration = Duration::from_secs(5);
 
@@ -45,6 +47,10 @@ pub struct Outbox {
     next_post: Option<Instant>,
     posting: Option<Posting>,
     retry_wait: Duration,
+    /// Whether the webhook has turned this run away. Alerts are still queued, for a later one.
+    is_closed: bool,
+    /// Whether this run has tried a post, or found that an earlier run was asked to wait.
+    has_begun: bool,
 }
 
 /// An alert that is on its way.
@@ -72,6 +78,8 @@ impl Outbox {
             next_post: Some(Instant::now()),
             posting: None,
             retry_wait: FIRST_RETRY_WAIT,
+            is_closed: false,
+            has_begun: false,
         }
     }
 
@@ -178,16 +186,12 @@ impl Outbox {
             return std::future::pending().await;
         }
         let has_drafts_due = self.has_caught_up && self.may_have_drafts;
-        let next_post = if self.posting.is_none() { self.next_post } else { None };
+        let next_post = self.next_post.filter(|_| self.posting.is_none() && !self.is_closed);
         let posted = async {
             let Some(posting) = &mut self.posting else { return std::future::pending().await };
             let result = match (&mut posting.task).await {
                 Ok(result) => result,
-                Err(_) => Err(Undelivered {
-                    cause: "it failed".into(),
-                    wait: FIRST_RETRY_WAIT,
-                    is_final: false,
-                }),
+                Err(_) => Err(Undelivered::new("it failed", FailureKind::Passing)),
             };
             OutboxStep::FinishPost { alert: posting.alert, result }
         };
@@ -212,6 +216,12 @@ impl Outbox {
     fn start_post(&mut self, journal: &Journal) -> PaperResult<()> {
         if let (Some((alert, text)), Some(webhook)) = (journal.next_alert()?, self.webhook.clone())
         {
+            if !std::mem::replace(&mut self.has_begun, true)
+                && let Some(wait) = self.wait_left(&webhook, journal)?
+            {
+                self.next_post = Some(Instant::now() + wait);
+                return Ok(());
+            }
             // The webhook's URL is a secret, and must never be a field.
             let span = tracing::debug_span!("alert", account = self.name, alert);
             let post = async move {
@@ -228,6 +238,20 @@ impl Outbox {
         Ok(())
     }
 
+    /// What is left of a wait that `webhook` asked an earlier run for. It warns of one.
+    fn wait_left(&self, webhook: &Webhook, journal: &Journal) -> PaperResult<Option<Duration>> {
+        let failure = WebhookFailure::read(journal)?;
+        let Some(failure) = failure.filter(|it| it.url_checksum == webhook.url_checksum()) else {
+            return Ok(None);
+        };
+        let now = SystemClock.now();
+        let left = failure.not_before.and_then(|end| (end - now).to_std().ok());
+        if left.is_some() {
+            self.warn(failure.warning(now));
+        }
+        Ok(left.map(|left| left.min(LONGEST_ASKED_WAIT)))
+    }
+
     /// Removes an alert that was taken or refused for good, and keeps any other for a later try.
     fn finish_post(
         &mut self,
@@ -238,32 +262,43 @@ impl Outbox {
         self.posting = None;
         match result {
             Ok(()) => {}
-            Err(Undelivered { cause, is_final: true, .. }) => self.warn(format!(
+            Err(Undelivered { cause, kind: FailureKind::BadMessage, .. }) => self.warn(format!(
                 "the webhook refused an alert ({cause}), which is dropped; check --notify-format"
             )),
-            Err(Undelivered { cause, wait, is_final: false }) => {
-                if self.retry_wait == FIRST_RETRY_WAIT {
-                    self.warn(format!(
-                        "the webhook did not take an alert ({cause}); it is kept, and will be sent again"
-                    ));
-                }
-                let wait = wait.clamp(self.retry_wait, LONGEST_RETRY_WAIT);
-                self.next_post = Some(Instant::now() + wait);
-                self.retry_wait = (self.retry_wait * 2).min(LONGEST_RETRY_WAIT);
-                return Ok(());
-            }
+            Err(undelivered) => return self.put_off(undelivered, journal),
         }
         self.next_post = Some(Instant::now());
         self.retry_wait = FIRST_RETRY_WAIT;
+        WebhookFailure::clear(journal)?;
         journal.drop_alert(alert)
+    }
+
+    /// Sets when to try again, if at all in this run, and stores that for `status` and later runs.
+    fn put_off(&mut self, undelivered: Undelivered, journal: &Journal) -> PaperResult<()> {
+        let (now, asked) = (SystemClock.now(), undelivered.wait.min(LONGEST_ASKED_WAIT));
+        self.is_closed = undelivered.kind == FailureKind::Closed;
+        let failure = WebhookFailure {
+            at: now,
+            cause: undelivered.cause,
+            is_closed: self.is_closed,
+            not_before: (!asked.is_zero()).then(|| now + asked),
+            url_checksum: self.webhook.as_ref().map_or(0, Webhook::url_checksum),
+        };
+        if self.is_closed || self.retry_wait == FIRST_RETRY_WAIT || asked > LONGEST_RETRY_WAIT {
+            self.warn(failure.warning(now));
+        }
+        self.next_post = Some(Instant::now() + asked.max(self.retry_wait));
+        self.retry_wait = (self.retry_wait * 2).min(LONGEST_RETRY_WAIT);
+        failure.store(journal)
     }
 
     /// Posts what is waiting, for a few seconds at most.
     pub async fn drain(&mut self, journal: &mut Journal) -> PaperResult<()> {
         let end = Instant::now() + DRAIN_TIME;
-        while self.has_webhook() && journal.next_alert()?.is_some() {
-            self.next_post.get_or_insert_with(Instant::now);
-            let Ok(step) = timeout_at(end, self.next_step()).await else {
+        while self.has_webhook() && !self.is_closed && journal.next_alert()?.is_some() {
+            let is_in_time = *self.next_post.get_or_insert_with(Instant::now) <= end;
+            let step = if is_in_time { timeout_at(end, self.next_step()).await.ok() } else { None };
+            let Some(step) = step else {
                 self.warn("the webhook has not taken every alert; the next run sends the rest");
                 break;
             };

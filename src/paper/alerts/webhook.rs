@@ -94,8 +94,23 @@ pub(in crate::paper) struct Undelivered {
     pub cause: String,
     /// How long the service asked to be left alone.
     pub wait: Duration,
-    /// Whether the message itself was turned down, and would be again.
-    pub is_final: bool,
+    pub kind: FailureKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::paper) enum FailureKind {
+    /// Another try may do better.
+    Passing,
+    /// The message itself was turned down, and would be again.
+    BadMessage,
+    /// The URL is wrong, revoked or gone. Discord restricts a client that goes on trying one.
+    Closed,
+}
+
+impl Undelivered {
+    pub(super) fn new(cause: &str, kind: FailureKind) -> Self {
+        Self { cause: cause.to_owned(), wait: Duration::ZERO, kind }
+    }
 }
 
 impl Webhook {
@@ -122,6 +137,11 @@ impl Webhook {
         Self { form, ..self }
     }
 
+    /// A short checksum of the URL, which is the same in every build.
+    pub(super) fn url_checksum(&self) -> u16 {
+        self.url.bytes().fold(0, |sum: u16, byte| sum.wrapping_mul(31).wrapping_add(byte.into()))
+    }
+
     /// Cuts `text` into messages that fit, between lines if it can. Each begins with `start`.
     pub(super) fn messages(&self, start: &str, text: &str) -> Vec<String> {
         let size = |text: &str| text.chars().map(|it| self.form.escape(it).len()).sum::<usize>();
@@ -146,7 +166,7 @@ impl Webhook {
 
     #[cfg(feature = "providers")]
     pub(super) async fn post(self, text: String) -> Result<(), Undelivered> {
-        use reqwest::header::{CONTENT_TYPE, RETRY_AFTER, USER_AGENT};
+        use reqwest::header::{CONTENT_TYPE, USER_AGENT};
         const TIMEOUT: Duration = Duration::from_secs(10);
         // An error's own words may hold the URL, and so may a reply's.
         let failed = |error: reqwest::Error| {
@@ -157,11 +177,17 @@ impl Webhook {
             } else {
                 "the connection broke"
             };
-            Undelivered { cause: cause.into(), wait: Duration::ZERO, is_final: false }
+            Undelivered::new(cause, FailureKind::Passing)
         };
         let client = reqwest::Client::builder().redirect(reqwest::redirect::Policy::none());
         let (kind, body) = self.form.body(&text);
-        let request = client.timeout(TIMEOUT).build().map_err(failed)?.post(&self.url);
+        let mut request = client.timeout(TIMEOUT).build().map_err(failed)?.post(&self.url);
+        // Unless it is asked to wait, Discord answers before it has saved a message, and may drop it.
+        let query = self.url.split_once('?').map_or("", |(_, query)| query);
+        if self.form == WebhookForm::Discord && !query.split('&').any(|it| it.starts_with("wait="))
+        {
+            request = request.query(&[("wait", "true")]);
+        }
         // Discord may block a client that does not name itself, and asks for this form.
         let agent = match self.form {
             WebhookForm::Discord => format!("DiscordBot (spreadline, {})", crate::VERSION),
@@ -177,25 +203,38 @@ impl Webhook {
         if reply.status().is_success() {
             return Ok(());
         }
-        let seconds =
-            reply.headers().get(RETRY_AFTER).and_then(|it| it.to_str().ok()?.parse().ok());
-        let wait = seconds.and_then(|it| Duration::try_from_secs_f64(it).ok()).unwrap_or_default();
         let status = reply.status().as_u16();
-        Err(Undelivered {
-            cause: format!("HTTP {status}"),
-            wait,
-            is_final: matches!(status, 400 | 413),
-        })
+        let kind = match status {
+            400 | 413 => FailureKind::BadMessage,
+            301 | 308 | 401..=405 | 410 => FailureKind::Closed,
+            _ => FailureKind::Passing,
+        };
+        let wait = asked_wait(reply).await.unwrap_or_default();
+        Err(Undelivered { cause: format!("HTTP {status}"), wait, kind })
     }
 
     #[cfg(not(feature = "providers"))]
     pub(super) async fn post(self, _: String) -> Result<(), Undelivered> {
         let _ = self.url;
-        Err(Undelivered {
-            cause: "this build has no HTTP client".into(),
-            wait: Duration::ZERO,
-            is_final: true,
-        })
+        Err(Undelivered::new("this build has no HTTP client", FailureKind::Closed))
+    }
+}
+
+/// The wait that `Retry-After` asks for, in seconds or as a date, or else Discord's `retry_after`.
+#[cfg(feature = "providers")]
+async fn asked_wait(mut reply: reqwest::Response) -> Option<Duration> {
+    use spreadline_feeds::live::{Clock, SystemClock};
+    let Some(header) = reply.headers().get(reqwest::header::RETRY_AFTER) else {
+        let body: serde_json::Value = serde_json::from_slice(&reply.chunk().await.ok()??).ok()?;
+        return Duration::try_from_secs_f64(body["retry_after"].as_f64()?).ok();
+    };
+    let text = header.to_str().ok()?.trim();
+    match text.parse() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => {
+            let end = chrono::DateTime::parse_from_rfc2822(text).ok()?.to_utc();
+            (end - SystemClock.now()).to_std().ok()
+        }
     }
 }
 

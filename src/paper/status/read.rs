@@ -9,6 +9,7 @@ use spreadline_strategies::StaticHedge;
 
 use super::fields::{HeldBar, PortfolioStatus, Status};
 use super::staleness::is_stale;
+use super::webhook_failure::WebhookFailure;
 use crate::paper::day::{Deal, PairState, PaperDay};
 use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::formed::Formed;
@@ -118,6 +119,8 @@ impl Status {
             status.add_lone_formation(journal)?;
         }
         status.warnings.extend(status.cointegration_warning());
+        let webhook_failure = WebhookFailure::read(journal)?;
+        status.warnings.extend(webhook_failure.map(|it| it.warning(SystemClock.now())));
         Ok(status)
     }
 

@@ -65,6 +65,12 @@ fn each_service_gets_its_form_and_no_name_becomes_a_mention() {
         assert_eq!(slack["mrkdwn"], false);
     }
     let discord = post("/api/webhooks/1/x");
+    assert_eq!(discord.query("wait"), Some("true"));
+    assert_eq!(
+        post("/api/webhooks/1/x?thread_id=7").target,
+        "/api/webhooks/1/x?thread_id=7&wait=true"
+    );
+    assert_eq!(post("/topic").target, "/topic");
     assert!(discord.header("user-agent").unwrap().starts_with("DiscordBot ("));
     let discord = json(discord);
     assert!(discord["content"].as_str().unwrap().starts_with(r"\<!channel\>@everyone&\*x\*: "));
@@ -112,6 +118,65 @@ fn a_webhook_that_fails_is_tried_again_and_its_url_is_shown_nowhere() {
         assert!(
             !desk.run(&format!("{PAPER} {options}")).fails(2, &[phrase]).stderr.contains(SECRET)
         );
+    }
+}
+
+fn status_warnings(desk: &Desk) -> String {
+    desk.json(STATUS)["warnings"].to_string()
+}
+
+#[test]
+fn a_webhook_that_is_gone_gets_one_post_a_run_and_its_alerts_are_kept() {
+    let (bars, day) = (sample_to("2019-03-29"), sample_to(HOLDING).len());
+    for status in [401, 403, 404, 410] {
+        let (desk, gone) = (Desk::new(), Server::start(move |_| reply(status, "", "")));
+        let stopped =
+            format!("alerts have stopped, since the webhook turned one away (HTTP {status})");
+        let running = Running::after(&desk, &notify(PAPER, &gone), &bars[..day]);
+        running::until(|| status_warnings(&desk).contains(&stopped));
+        running.trade(&bars[day..]);
+        drop(running);
+        assert_eq!(gone.requests().len(), 1);
+
+        let again = fed(&desk, &notify(PAPER, &gone), &bars).ok();
+        assert_eq!((gone.requests().len(), again.stderr.matches(&stopped).count()), (2, 1));
+        assert_says(&desk.run(STATUS).ok().stdout, &["alerts have stopped"]);
+
+        let server = webhook();
+        fed(&desk, &notify(PAPER, &server), &bars).ok();
+        let sent = bodies(&server).concat();
+        assert_says(&sent, &["2018-10-02: filled enter long", "2019-02-19: filled exit"]);
+        assert!(!status_warnings(&desk).contains("webhook"));
+    }
+}
+
+#[test]
+fn a_long_wait_that_a_webhook_asks_for_outlasts_a_restart() {
+    let (bars, in_an_hour) = (sample_to(HOLDING), chrono::Utc::now() + chrono::TimeDelta::hours(1));
+    for (headers, body) in [
+        ("retry-after: 3600\r\n".to_owned(), ""),
+        (format!("retry-after: {}\r\n", in_an_hour.format("%a, %d %b %Y %T GMT")), ""),
+        (String::new(), r#"{"retry_after": 3600.5}"#),
+    ] {
+        let (desk, busy) = (Desk::new(), Server::start(move |_| reply(429, &headers, body)));
+        let run = |args: &str| fed(&desk, args, &bars).ok();
+        for _ in 0..2 {
+            assert_says(
+                &run(&notify(PAPER, &busy)).stderr,
+                &["(HTTP 429)", "as the webhook asked"],
+            );
+            assert_eq!(busy.requests().len(), 1);
+        }
+        assert_says(&status_warnings(&desk), &["as the webhook asked"]);
+
+        let sql =
+            "UPDATE account SET value = json_set(value, '$.not_before', ?) WHERE key = 'webhook'";
+        let now = chrono::Utc::now().to_rfc3339();
+        Connection::open(desk.path("a.db")).unwrap().execute(sql, [now]).unwrap();
+        run(&notify(PAPER, &busy));
+        assert_eq!(busy.requests().len(), 2, "the wait is over");
+        run(&(notify(PAPER, &busy) + "2"));
+        assert_eq!(busy.requests().len(), 3, "another URL was not asked to wait");
     }
 }
 
