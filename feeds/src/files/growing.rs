@@ -7,8 +7,8 @@ use super::inputs::{self, PriceSource};
 use super::options::ReadOptions;
 use super::symbols::{self, Prices};
 
-/// The first bytes of gzip, zip, Parquet and feather files, which have no lines.
-const PACKED: [&[u8]; 4] = [b"\x1f\x8b", b"PK\x03\x04", b"PAR1", b"ARROW1"];
+/// The first bytes of gzip, zstd, zip, Parquet and feather files, which have no lines.
+const PACKED: [&[u8]; 5] = [b"\x1f\x8b", b"\x28\xb5\x2f\xfd", b"PK\x03\x04", b"PAR1", b"ARROW1"];
 
 /// Like [`read`](super::read), less any last line that has no end yet: its "10" may become "102".
 pub(crate) fn read_growing(

@@ -7,7 +7,8 @@ use memchr::{memchr, memchr_iter};
 
 use super::lines::{self, lines};
 use super::padding::tidy;
-use super::price_rows::{RowShape, has_row_of};
+use super::price_rows::RowShape;
+use super::reach::head;
 use super::spaced;
 use super::table::CellTable;
 use crate::files::error::ReadResult;
@@ -16,38 +17,34 @@ use crate::files::spelling::date;
 
 /// In order of preference: a comma may also be a decimal mark.
 pub const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
-/// The separator is sought in this many lines, and settled by this many rows of the table.
-const SEARCHED_LINES: usize = 20_000;
+/// The separator is settled by this many rows of the table.
 const DECIDING_ROWS: usize = 8;
+/// No list of symbols is longer.
+const LINES_WITHOUT_DIGITS: usize = 1 << 20;
 /// The longest quoted cell that runs over several lines, in bytes.
 const QUOTED_BYTES: usize = 4096;
 
 /// Cuts `text` by whichever separator gives rows of `shape`.
 pub fn split(mut text: String, shape: RowShape<'_>) -> ReadResult<CellTable> {
-    match separator(&text, shape)? {
-        Some(separator) => delimited(text, separator),
-        None => {
-            // Millions of lines of anything else would take minutes to cut up and refuse.
-            let has_digits = |line: &str| line.bytes().filter(u8::is_ascii_digit).count() > 5;
-            let end = lines(&text)
-                .nth(SEARCHED_LINES)
-                .map(|last| last.as_ptr() as usize - text.as_ptr() as usize);
-            if let Some(end) = end
-                && !lines(&text).take(SEARCHED_LINES).any(has_digits)
-            {
-                text.truncate(end);
-            }
-            let is_wrapped = |line: &str| quoted_length(line, b',') == Some(line.len());
-            let spaced = match lines(&text).take(DECIDING_ROWS).all(is_wrapped) {
-                true => CellTable::default(),
-                false => spaced::split(&text)?,
-            };
-            // Whole lines in quotes, padded with semicolons, are unwrapped later.
-            let padded = lines(&text).next().is_some_and(|line| line.ends_with(';'));
-            let separator = if padded { b';' } else { b',' };
-            if has_row_of(&spaced, shape) { Ok(spaced) } else { delimited(text, separator) }
-        }
+    if let Some(separator) = separator(head(&text), shape)? {
+        return delimited(text, separator);
     }
+    let is_wrapped = |line: &str| quoted_length(line, b',') == Some(line.len());
+    if !lines(&text).take(DECIDING_ROWS).all(is_wrapped)
+        && let Some(table) = spaced::split(&text, shape)?
+    {
+        return Ok(table);
+    }
+    // Millions of short lines would fill the memory before they were refused.
+    let has_digits = |line: &str| line.bytes().filter(u8::is_ascii_digit).count() > 5;
+    if !lines(head(&text)).any(has_digits) {
+        let start_of = |line: &str| line.as_ptr() as usize - text.as_ptr() as usize;
+        let end = lines(&text).nth(LINES_WITHOUT_DIGITS).map_or(text.len(), start_of);
+        text.truncate(end);
+    }
+    // Whole lines in quotes, padded with semicolons, are unwrapped later.
+    let padded = lines(&text).next().is_some_and(|line| line.ends_with(';'));
+    delimited(text, if padded { b';' } else { b',' })
 }
 
 /// One line as a table of one row, unless it is blank or beyond the limits.
@@ -58,7 +55,7 @@ pub fn cut_line(line: &str, separator: u8) -> Option<CellTable> {
 /// The separator that gives the most rows of `shape`.
 fn separator(text: &str, shape: RowShape<'_>) -> ReadResult<Option<u8>> {
     let mut votes = [0; SEPARATORS.len()];
-    for (index, line) in lines(text).take(SEARCHED_LINES).enumerate() {
+    for (index, line) in lines(text).enumerate() {
         limits::check_line(index + 1, line.len())?;
         for (votes, separator) in votes.iter_mut().zip(SEPARATORS) {
             *votes += usize::from(cuts_into(line, separator, shape));

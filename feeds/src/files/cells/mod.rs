@@ -9,12 +9,14 @@ mod arrow;
 mod column;
 mod delimited;
 mod json;
+mod kinds;
 mod lines;
 mod memory;
 mod padding;
 #[cfg(any(feature = "parquet", feature = "xlsx"))]
 mod panics;
 mod price_rows;
+mod reach;
 mod spaced;
 mod stream;
 mod table;
@@ -23,37 +25,18 @@ mod workbook;
 
 use std::borrow::Cow;
 
-use crate::files::error::{ReadError, ReadResult};
+use crate::files::error::ReadResult;
 use crate::files::spelling::encoding;
 
 #[cfg(feature = "xlsx")]
 pub use archive::Archive;
 pub use column::Column;
 pub use delimited::{SEPARATORS, cut_line, has_shape, split};
+pub use json::nan_as_null;
 pub use memory::MemoryTable;
 pub use price_rows::{PRICE_ROW, RowShape, price_rows};
 pub use stream::read_bounded;
 pub use table::CellTable;
-
-/// The first bytes of files that are not read, and what they are.
-const OTHER_KINDS: [(&[u8], &str); 16] = [
-    (b"\x28\xb5\x2f\xfd", "a zstd archive"),
-    (b"\xfd7zXZ", "an xz archive"),
-    (b"7z\xbc\xaf", "a 7z archive"),
-    (b"BZh9", "a bzip2 archive"),
-    (b"Rar!", "a RAR archive"),
-    (b"SQLite format 3", "an SQLite database"),
-    (b"\x89HDF", "an HDF5 file"),
-    (b"\x80\x04\x95", "a Python pickle"),
-    (b"\x80\x05\x95", "a Python pickle"),
-    (b"\x93NUMPY", "a NumPy array"),
-    (b"X\n\0\0\0", "an R object"),
-    (b"RDX3\n", "an R workspace"),
-    (b"<stata_dta>", "a Stata data set"),
-    (b"MATLAB ", "a MATLAB file"),
-    (b"FEA1", "a feather file of version 1"),
-    (b"%PDF", "a PDF document"),
-];
 
 /// The tables in `bytes`. `sheet` picks one of a workbook's, and `shape` shows how text is cut and
 /// where in JSON a table is.
@@ -68,6 +51,11 @@ pub fn open(
     for _ in 0..3 {
         bytes = match *bytes {
             [0x1f, 0x8b, ..] => stream::gunzip(&bytes, packed)?.into(),
+            // The second is the frame with which parallel packers begin.
+            #[cfg(feature = "parquet")]
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                stream::unpack_zstd(&bytes, packed)?.into()
+            }
             #[cfg(feature = "xlsx")]
             [b'P', b'K', 3, 4, ..] => {
                 match panics::contained(|| archive::only_file(&bytes, packed))? {
@@ -94,18 +82,9 @@ pub fn open(
             Err(switched_off("a Parquet or feather file", "parquet"))
         }
         _ => {
-            if let Some((_, kind)) = OTHER_KINDS.iter().find(|(start, _)| bytes.starts_with(start))
-            {
-                let advice = if kind.ends_with("archive") {
-                    "unpack it first"
-                } else {
-                    "save the prices as CSV or Parquet"
-                };
-                return Err(ReadError::no_table(format!(
-                    "this is {kind}, which is not read; {advice}"
-                )));
-            }
+            kinds::check_known(&bytes)?;
             let text = encoding::into_text(bytes);
+            kinds::check_is_text(&text)?;
             if json::is_json(text.as_bytes()) {
                 json::tables(&text, shape)
             } else {
@@ -116,8 +95,8 @@ pub fn open(
 }
 
 #[cfg(not(all(feature = "parquet", feature = "xlsx")))]
-fn switched_off(format: &str, feature: &str) -> ReadError {
-    ReadError::new(format!(
+fn switched_off(format: &str, feature: &str) -> super::ReadError {
+    super::ReadError::new(format!(
         "this is {format}, and this build has no `{feature}` feature; build with `--features {feature}`, or save the file as CSV"
     ))
 }

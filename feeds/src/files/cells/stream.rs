@@ -10,16 +10,25 @@ use crate::files::limits;
 
 /// Unpacks gzip data that came in a file of `packed` bytes.
 pub fn gunzip(bytes: &[u8], packed: usize) -> ReadResult<Vec<u8>> {
-    let damaged = |error| {
-        ReadError::new(format!(
-            "the gzip data is damaged or cut short ({error}); download it again"
-        ))
-    };
     let check = |unpacker: &MultiGzDecoder<&[u8]>, size| {
         let used = bytes.len() - unpacker.get_ref().len();
         limits::check_unpacked(used.min(packed), size)
     };
-    read_bounded(MultiGzDecoder::new(bytes), check, damaged)
+    read_bounded(MultiGzDecoder::new(bytes), check, |error| damaged("gzip", &error))
+}
+
+/// The same for zstd, whose library comes with that of Parquet files.
+#[cfg(feature = "parquet")]
+pub fn unpack_zstd(bytes: &[u8], packed: usize) -> ReadResult<Vec<u8>> {
+    let damaged = |error| damaged("zstd", &error);
+    let unpacker = zstd::Decoder::with_buffer(bytes).map_err(damaged)?;
+    read_bounded(unpacker, |_, size| limits::check_unpacked(packed, size), damaged)
+}
+
+fn damaged(packing: &str, error: &io::Error) -> ReadError {
+    ReadError::new(format!(
+        "the {packing} data is damaged or cut short ({error}); download it again"
+    ))
 }
 
 /// Reads `stream` to its end, asking `check` about the size so far.

@@ -62,6 +62,23 @@ impl CellTable {
         Ok(Self { columns, typed_rows: rows, ..table })
     }
 
+    /// The table with a column before its others, which has `heading` and then `value` in every row.
+    pub fn with_first_column(self, heading: &str, value: &str) -> ReadResult<Self> {
+        let mut wider = Self::default();
+        for row in 0..self.rows.len() {
+            let cells = (0..self.width(row)).map(|column| self.raw(row, column));
+            let first = if row == 0 { heading } else { value };
+            wider.push_row(self.line(row), std::iter::once(first).chain(cells))?;
+        }
+        let mut columns = self.columns.to_vec();
+        if !columns.is_empty() {
+            columns.insert(0, Column::text(heading, std::iter::repeat_n(value, self.typed_rows)));
+        }
+        let Self { text, ends, rows, .. } = wider;
+        let spelled = self.spelled.iter().map(|_| OnceLock::new()).collect();
+        Ok(Self { text, ends, rows, spelled, columns: columns.into(), ..self })
+    }
+
     /// A typed row as a table of text.
     fn spelled(&self, row: usize) -> &Self {
         let row = row - self.rows.len();

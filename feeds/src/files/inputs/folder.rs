@@ -9,6 +9,8 @@ use spreadline_engine::market::Symbol;
 
 use super::file_name::{self, EXTENSIONS};
 use super::input;
+use super::partition::Partition;
+use super::table_format::LoggedTable;
 use crate::files::error::{ReadError, ReadResult};
 
 /// How many folders deep files are sought, which also ends a loop of links.
@@ -19,6 +21,9 @@ pub fn files_in(folder: &Path) -> ReadResult<Vec<PathBuf>> {
     let mut files = Vec::new();
     walk(folder, &mut Vec::new(), &mut HashSet::new(), &mut files).map_err(input::unreadable)?;
     if files.is_empty() {
+        if let Some(table) = LoggedTable::at(folder) {
+            return Err(table.refusal());
+        }
         return Err(ReadError::new(format!(
             "the folder has no price file (one ending in .{})",
             EXTENSIONS.join(", .")
@@ -28,7 +33,7 @@ pub fn files_in(folder: &Path) -> ReadResult<Vec<PathBuf>> {
 }
 
 /// `above` holds the stems of each enclosing folder's files. A file hides those of its name in
-/// the folders below it, which are older copies.
+/// the folders below it, which are older copies, and it hides a packed copy beside it that is not read.
 fn walk(
     folder: &Path,
     above: &mut Vec<HashSet<Symbol>>,
@@ -41,12 +46,16 @@ fn walk(
     let mut paths =
         fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     paths.sort();
+    let is_partition = |name: &str| Partition::of_folder(name).is_some();
+    let may_hold_copies = !folder.file_name().is_some_and(|it| is_partition(&it.to_string_lossy()));
     let (mut stems, mut folders) = (HashSet::new(), Vec::new());
     for path in paths {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         if file_name::is_price_file(&name) && path.is_file() {
             let stem = Symbol::new(file_name::stem(&name));
-            if !above.iter().any(|stems| stems.contains(&stem)) {
+            let is_copy = may_hold_copies && above.iter().any(|stems| stems.contains(&stem))
+                || file_name::is_unread_packing(&name) && stems.contains(&stem);
+            if !is_copy {
                 stems.insert(stem);
                 files.push(path);
             }

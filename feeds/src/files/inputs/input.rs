@@ -5,7 +5,10 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::dated_folder;
 use super::file_name::{self, FilePeriod};
+use super::partition::{self, Partition};
+use super::table_format::LoggedTable;
 use crate::files::cells::{self, CellTable, MemoryTable, read_bounded};
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
@@ -19,10 +22,13 @@ pub struct Input<'a> {
     pub period: Option<FilePeriod>,
     /// The symbol that the user gave it.
     pub symbol: Option<String>,
-    /// Whether it was found in a folder or an archive, and not named outright.
+    /// Whether it was found in a folder or an archive, and may not be needed. That is not so of a
+    /// file that was named outright, or of a part of a data set that any symbol may have rows in.
     pub in_folder: bool,
     /// Its bytes on disk.
     pub size: u64,
+    /// The `key=value` folders that it is in, the nearest first.
+    pub(super) partitions: Vec<Partition>,
     content: Content<'a>,
 }
 
@@ -30,6 +36,8 @@ enum Content<'a> {
     Path(PathBuf),
     Bytes(Cow<'a, [u8]>),
     Table(&'a MemoryTable),
+    /// What is refused unread.
+    Refused(ReadError),
     #[cfg(feature = "xlsx")]
     Packed(cells::Archive, usize),
 }
@@ -37,9 +45,21 @@ enum Content<'a> {
 impl<'a> Input<'a> {
     /// `within` is its path from the folder or archive that was named, if one was.
     fn new(name: String, within: Option<&Path>, content: Content<'a>) -> Self {
-        let own = Path::new(&name).file_name().map_or(Path::new(&name), Path::new);
-        let (stem, period) = file_name::describe(within.unwrap_or(own));
-        Self { name, stem, period, symbol: None, in_folder: within.is_some(), size: 0, content }
+        let path = telling_path(Path::new(&name), within);
+        let (stem, period) = file_name::describe(&path);
+        let partitions = Partition::all_above(&path);
+        let own = path.file_name().unwrap_or_default().to_string_lossy();
+        let is_shared_part = !partitions.is_empty()
+            && partitions.iter().all(Partition::is_piece)
+            && (file_name::is_nameless(&stem) || partition::date(&partitions).is_some())
+            && file_name::is_nameless(file_name::stem(&own));
+        let in_folder = within.is_some() && !is_shared_part;
+        Self { name, stem, period, symbol: None, in_folder, size: 0, partitions, content }
+    }
+
+    /// Stands for all the files of a table that is not read.
+    pub(super) fn refused(name: String, table: &LoggedTable) -> Self {
+        Self::new(name, None, Content::Refused(table.refusal()))
     }
 
     pub fn in_memory(name: &str, bytes: Cow<'a, [u8]>) -> Self {
@@ -76,6 +96,10 @@ impl<'a> Input<'a> {
             && let Some(bytes) = self.bytes().ok().filter(|bytes| bytes.starts_with(b"PK"))
             && let Some((archive, mut files)) = cells::Archive::of_many(&bytes)
         {
+            if let Some(table) = files.iter().find_map(|it| LoggedTable::of_log_file(it.1.as_ref()))
+            {
+                return vec![Self::refused(self.name.clone(), &table)];
+            }
             files.retain(|(_, path)| {
                 file_name::is_price_file(path.rsplit('/').next().unwrap_or(path))
             });
@@ -103,6 +127,7 @@ impl<'a> Input<'a> {
         match &self.content {
             Content::Bytes(bytes) => Ok(Cow::Borrowed(bytes)),
             Content::Table(_) => Ok(Cow::Borrowed(&[])),
+            Content::Refused(error) => Err(error.clone()),
             Content::Path(path) => {
                 limits::check_size(self.size)?;
                 fs::read(path).map(Cow::Owned).map_err(unreadable)
@@ -114,11 +139,25 @@ impl<'a> Input<'a> {
 
     /// Its cells. `sheet` picks one of a workbook's.
     pub fn tables(&self, sheet: Option<&str>) -> ReadResult<Vec<CellTable>> {
-        match self.content {
-            Content::Table(held) => Ok(vec![held.table()?]),
-            _ => cells::open(self.bytes()?, sheet, cells::PRICE_ROW),
+        match (&self.content, partition::date(&self.partitions)) {
+            (Content::Table(held), _) => Ok(vec![held.table()?]),
+            (_, Some(date)) => dated_folder::tables(&self.bytes()?, sheet, &date),
+            (_, None) => cells::open(self.bytes()?, sheet, cells::PRICE_ROW),
         }
     }
+}
+
+/// The end of a file's `path` that may say what it holds: what lies `within` the folder that was
+/// named, or else its own name, and the folders of a data set around that.
+fn telling_path(path: &Path, within: Option<&Path>) -> PathBuf {
+    let names = Vec::from_iter(path.iter());
+    let mut start = names.len().saturating_sub(within.map_or(1, |it| it.iter().count()));
+    let is_data_set =
+        |name: &str| file_name::is_data_set_folder(name) && !name.to_lowercase().ends_with(".zip");
+    while start > 0 && is_data_set(&names[start - 1].to_string_lossy()) {
+        start -= 1;
+    }
+    names[start..].iter().collect()
 }
 
 /// Reads a stream to its end, stopping early at a line or a size beyond the limits.

@@ -1,15 +1,21 @@
 //! Before the six steps: [`list`] gives an [`Input`] for each file that the user's sources name.
 
+mod dated_folder;
 pub mod file_name;
 mod folder;
 mod input;
+mod namesakes;
+mod partition;
 mod source;
+mod table_format;
 
 use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::io;
+use std::path::{Path, PathBuf};
 
 use crate::files::error::{ReadError, ReadResult};
+use table_format::TableFinder;
 
 pub use file_name::FilePeriod;
 pub use folder::files_in;
@@ -23,6 +29,7 @@ pub fn list(sources: &[PriceSource]) -> ReadResult<Vec<Input<'static>>> {
     }
     let (mut inputs, mut seen) = (Vec::new(), HashSet::new());
     let mut stdin: Option<Vec<u8>> = None;
+    let mut tables = TableFinder::default();
     for source in sources.iter().filter(|source| seen.insert((&source.symbol, &source.path))) {
         let start = inputs.len();
         let located = |error: ReadError| error.in_file(&source.path.display().to_string());
@@ -31,20 +38,43 @@ pub fn list(sources: &[PriceSource]) -> ReadResult<Vec<Input<'static>>> {
             let bytes = stdin.insert(bytes.map_err(|error| error.in_file("stdin"))?);
             inputs.extend(Input::in_memory("stdin", bytes.clone().into()).unpacked());
         } else if fs::metadata(&source.path).map_err(input::unreadable).map_err(located)?.is_dir() {
-            for path in files_in(&source.path).map_err(located)? {
-                inputs.push(Input::on_disk(path, Some(&source.path))?);
-            }
+            let files = files_in(&source.path).map_err(located)?;
+            inputs.extend(of_folder(&source.path, files, &mut tables)?);
+        } else if let Some(table) = tables.around_file(&source.path) {
+            return Err(table.refusal().in_file(&table.folder.display().to_string()));
         } else {
             inputs.extend(Input::on_disk(source.path.clone(), None)?.unpacked());
         }
         inputs[start..].iter_mut().for_each(|input| input.symbol.clone_from(&source.symbol));
     }
+    namesakes::tell_apart(&mut inputs);
     Ok(with_periods(inputs))
+}
+
+/// An input for each of a folder's `files`, and one for all those of a table that is not read.
+fn of_folder(
+    folder: &Path,
+    files: Vec<PathBuf>,
+    tables: &mut TableFinder,
+) -> ReadResult<Vec<Input<'static>>> {
+    let (mut inputs, mut refused) = (Vec::new(), HashSet::new());
+    for path in files {
+        match tables.around_file(&path) {
+            None => inputs.push(Input::on_disk(path, Some(folder))?),
+            Some(table) if refused.insert(table.folder.clone()) => {
+                inputs.push(Input::refused(table.folder.display().to_string(), &table));
+            }
+            Some(_) => {}
+        }
+    }
+    Ok(inputs)
 }
 
 /// Lists one file that is in memory, or the files in it.
 pub fn of_bytes<'a>(name: &str, bytes: &'a [u8]) -> Vec<Input<'a>> {
-    with_periods(Input::in_memory(name, bytes.into()).unpacked())
+    let mut inputs = Input::in_memory(name, bytes.into()).unpacked();
+    namesakes::tell_apart(&mut inputs);
+    with_periods(inputs)
 }
 
 /// Leaves a period only to the files that have another of their symbol's beside them. Their

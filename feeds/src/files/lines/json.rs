@@ -21,10 +21,8 @@ pub enum JsonLine {
 /// Reads `{"date": …, "PEP": …, "KO": …}`, the same with `y` and `x`, or a serialised [`Bar`].
 /// `None` if it is none of those, or lacks a leg where `symbols` are a pair.
 pub fn parse(line: &str, symbols: &[Symbol]) -> Option<JsonLine> {
-    // Python writes a missing number as NaN, which JSON does not allow.
-    let fields: Map<String, Value> = serde_json::from_str(line)
-        .or_else(|_| serde_json::from_str(&line.replace("NaN", "null")))
-        .ok()?;
+    let fields: Map<String, Value> =
+        serde_json::from_str(&crate::files::cells::nan_as_null(line)).ok()?;
     if symbols.len() == 2 && fields.get("close").is_some_and(|close| close.get("y").is_some()) {
         return serde_json::from_value(fields.into()).ok().map(JsonLine::Bar);
     }

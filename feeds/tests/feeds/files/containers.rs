@@ -193,3 +193,70 @@ fn a_scenario_in_a_code_page_keeps_its_words() {
         assert_eq!(spreadline_feeds::files::decode_text(&encoding.encode(&text).0), text);
     }
 }
+
+#[test]
+#[cfg(feature = "parquet")]
+fn brotli_pages_and_integers_of_128_bits_are_read() {
+    assert_pair(&read(include_bytes!("containers/brotli.parquet")));
+    let [parquet, feather] = both_formats!("int128").map(read);
+    assert_pair(&feather);
+    assert_eq!(feather.get("WHOLE").unwrap().closes, [61.0, 2_f64.powi(70)]);
+    assert_pair(&parquet);
+    super::assert_warns(&parquet, &["not read: WHOLE (fixed-size binary)"]);
+}
+
+#[test]
+#[cfg(feature = "parquet")]
+fn a_changed_price_fails_its_pages_checksum() {
+    let mut file = include_bytes!("containers/checksums.parquet").to_vec();
+    assert_pair(&read(&file));
+    let at = file.windows(8).position(|it| it == 62.25_f64.to_le_bytes()).unwrap();
+    file[at..at + 8].copy_from_slice(&62.5_f64.to_le_bytes());
+    assert_refused(file, &["column AAA fails its checksum"]);
+}
+
+#[test]
+#[cfg(feature = "parquet")]
+fn int96_keeps_its_wall_clock_unless_spark_or_hive_wrote_it() {
+    let first_bar = |file: &[u8]| {
+        let mut options = super::options("");
+        options.timetable.time_zone = "America/New_York".parse().ok();
+        options.timetable.session = "09:00-10:00".parse().ok();
+        let prices = spreadline_feeds::files::read_bytes("x", file, None, &options);
+        prices.map(|prices| prices.series[0].closes[0]).map_err(|error| error.to_string())
+    };
+    let bare = include_bytes!("containers/int96-bare.parquet");
+    assert_eq!(first_bar(bare), Ok(61.5));
+    assert_eq!(first_bar(include_bytes!("containers/int96-clock.parquet")), Ok(61.5));
+    assert_eq!(first_bar(include_bytes!("containers/int96-zoned.parquet")), Ok(61.5));
+
+    // In UTC these rows are at 04:30 in New York.
+    let mut sparks = bare.to_vec();
+    let at = sparks.windows(11).position(|it| it == b"parquet-cpp").unwrap();
+    sparks[at..at + 11].copy_from_slice(b"parquet-mr ");
+    assert!(first_bar(&sparks).unwrap_err().contains("lies in the session"));
+}
+
+#[test]
+#[cfg(feature = "parquet")]
+fn zstd_is_unpacked_within_the_limits() {
+    let pack = |text: &str| zstd::encode_all(text.as_bytes(), 1).unwrap();
+    let (header, row) = FRENCH.split_at(FRENCH.find("13").unwrap());
+    let skipped_frame = b"\x50\x2a\x4d\x18\x01\0\0\0x".to_vec();
+    assert_eq!(read(pack(FRENCH)), read(FRENCH));
+    assert_eq!(read([skipped_frame, pack(header), pack(row)].concat()), read(FRENCH));
+    assert_refused(&pack(FRENCH)[..30], &["zstd", "cut short"]);
+    assert_refused(pack(&"\n".repeat(1 << 20)).repeat(4000), &["unpacks to more than the limit"]);
+}
+
+#[test]
+fn other_packings_are_refused_by_name() {
+    let mut tar = vec![0; 512];
+    tar[..6].copy_from_slice(b"KO.csv");
+    tar[257..262].copy_from_slice(b"ustar");
+    tar.extend(FRENCH.as_bytes());
+    assert_refused(gzip(&tar), &["a tar archive", "unpack it first"]);
+    assert_refused(b"BZh11AY&SY", &["a bzip2 archive"]);
+    assert_refused(b"\xfd7zXZ\0\0", &["an xz archive"]);
+    assert_refused(b"\x04\x22\x4d\x18\x64", &["an LZ4 archive"]);
+}

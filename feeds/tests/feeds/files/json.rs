@@ -93,3 +93,12 @@ fn bad_json_is_refused_and_a_heading_in_brackets_is_none() {
     assert_refused("[".repeat(100_000), &["JSON"]);
     assert_eq!(read("[Date],[Close]\n2024-01-02,61.5\n").series[0].closes, [61.5]);
 }
+
+#[test]
+fn nan_is_a_missing_number_and_text_that_holds_it_stays() {
+    let prices = read(filled(
+        r#"[{"date": D1, "note": "a \" NaN \\", "symbol": "NaNo", "close": NaN},
+            {"date": D2, "note": "", "symbol": "NaNo", "close": 61.5}]"#,
+    ));
+    assert_eq!((&*prices.series[0].symbol, &*prices.series[0].closes), ("NaNo", &[61.5][..]));
+}

@@ -4,10 +4,12 @@ mod adjustments;
 mod containers;
 #[cfg(feature = "parquet")]
 mod damage;
+mod data_sets;
 mod dates;
 mod folders;
 mod intraday;
 mod json;
+mod junk;
 mod layouts;
 mod limits;
 mod memory;

@@ -27,12 +27,17 @@ pub fn bounds(description: &[u8]) -> VerifierOptions {
     }
 }
 
+/// Whether a column holds integers of 128 bits, which Polars writes and Arrow does not have.
+pub fn is_int128(field: Field<'_>) -> bool {
+    field.type_as_int().is_some_and(|integer| integer.bitWidth() == 128)
+}
+
 /// What a column counts, if it is stored as whole numbers that fit an `i64`.
 pub fn unit(field: Field<'_>) -> Option<IntegerUnit> {
     Some(match field.type_type() {
         Type::Int => {
             let integer = field.type_as_int()?;
-            if integer.bitWidth() == 64 && !integer.is_signed() {
+            if integer.bitWidth() > 64 || integer.bitWidth() == 64 && !integer.is_signed() {
                 return None;
             }
             periods(field).unwrap_or(IntegerUnit::Decimals(0))

@@ -1,16 +1,17 @@
 //! Opens JSON as providers and libraries save it, and JSON lines. A table's names become line 1,
 //! and its first record line 2.
 
+mod nan;
 mod shapes;
 mod tree;
-
-use std::borrow::Cow;
 
 use super::price_rows::RowShape;
 use super::table::CellTable;
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 use crate::wording::printable;
+
+pub use nan::nan_as_null;
 
 /// Whether the text starts as JSON does, and not as a heading in brackets.
 pub fn is_json(text: &[u8]) -> bool {
@@ -29,9 +30,7 @@ pub fn is_json(text: &[u8]) -> bool {
 pub fn tables(text: &str, shape: RowShape<'_>) -> ReadResult<Vec<CellTable>> {
     let values = memchr::memchr3_iter(b',', b'[', b'{', text.as_bytes()).count();
     limits::check_room(values * 120 + text.len() * 2)?;
-    // Python writes a missing number as NaN, which JSON does not have.
-    let text =
-        if text.contains("NaN") { text.replace("NaN", "null").into() } else { Cow::Borrowed(text) };
+    let text = nan_as_null(text);
     let values = serde_json::Deserializer::from_str(&text).into_iter::<tree::Json<'_>>();
     let mut values = values.collect::<serde_json::Result<Vec<_>>>().map_err(|error| {
         ReadError::new(format!(

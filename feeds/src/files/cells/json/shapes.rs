@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::tree::Json;
-use crate::files::cells::price_rows::{RowShape, has_row_of};
+use crate::files::cells::price_rows::{RowShape, has_date, has_row_of};
+use crate::files::cells::reach;
 use crate::files::cells::table::CellTable;
 use crate::files::error::ReadResult;
 use crate::files::limits;
@@ -63,7 +64,11 @@ impl TableSearch<'_> {
             self.tables.push(table);
             return Ok(());
         }
-        for item in value.items().iter().filter(|item| !item.is_scalar()) {
+        let found_before = self.tables.len();
+        for (place, item) in value.items().iter().filter(|item| !item.is_scalar()).enumerate() {
+            if place == reach::ROWS && self.tables.len() == found_before {
+                break;
+            }
             self.within(item, key, symbol, &[])?;
         }
         let mut entries = value.entries().iter().filter(|(_, item)| !item.is_scalar());
@@ -103,11 +108,21 @@ impl TableSearch<'_> {
             let names: Vec<_> = sibling(COLUMN_NAMES).iter().map(name).collect();
             let index = Some(sibling("index")).filter(|index| index.len() == items.len());
             let is_named = !names.is_empty() || matches!(items[0], Json::Map(_));
-            self.lay_out(is_named, || {
+            for (item, line) in items.iter().zip(1..) {
+                limits::check_columns(line, item.items().len())?;
+            }
+            let records = || {
                 items.iter().enumerate().map(|(row, item)| {
                     record(index.map(|index| ("", index[row].cell())), item, &names)
                 })
-            })
+            };
+            if items.len() > reach::ROWS {
+                let first = self.lay_out(is_named, || records().take(reach::ROWS))?;
+                if !first.is_some_and(|table| self.may_have_rows(&table)) {
+                    return Ok(None);
+                }
+            }
+            self.lay_out(is_named, records)
         } else if is_dated(entries) {
             let row = |(day, item): &'a (Cow<'a, str>, Json<'a>)| {
                 record(Some(("Date", (**day).into())), item, &[])
@@ -146,6 +161,12 @@ impl TableSearch<'_> {
                 })
             })
         }
+    }
+
+    /// Whether the first records of a long list are worth laying out the rest.
+    fn may_have_rows(&self, first: &CellTable) -> bool {
+        let last = first.len().checked_sub(1);
+        last.is_some_and(|last| has_date(first, last)) || has_row_of(first, self.shape)
     }
 
     /// A table with a column for each heading of any record, and those headings if `is_named`.

@@ -1,4 +1,7 @@
-"""Writes this folder's made-up fixtures. It needs pandas, polars, openpyxl, xlwt and pyarrow."""
+"""Writes this folder's made-up fixtures.
+
+It needs pandas, polars, openpyxl, xlwt, pyarrow and fastparquet.
+"""
 
 import zipfile
 from decimal import Decimal
@@ -105,6 +108,32 @@ def write_rare_types() -> None:
         feather.write_feather(pa.table(columns), HERE / f"{name}.feather", "uncompressed")
 
 
+def write_other_writers() -> None:
+    """What only some writers or their options give."""
+    PAIR.to_parquet(HERE / "brotli.parquet", compression="brotli")
+    PAIR.to_parquet(
+        HERE / "checksums.parquet",
+        compression=None,
+        write_page_checksum=True,
+        write_statistics=False,
+    )
+    wide = pl.from_pandas(PAIR.reset_index()).with_columns(
+        WHOLE=pl.Series([61, None, 2**70], dtype=pl.Int128)
+    )
+    wide.write_ipc(HERE / "int128.feather")
+    wide.write_parquet(HERE / "int128.parquet")
+    opens = PAIR.set_axis(DAYS.as_unit("ns") + pd.Timedelta("9h30m"))
+    opens.to_parquet(HERE / "int96-clock.parquet", engine="fastparquet", times="int96")
+    opens.to_parquet(
+        HERE / "int96-bare.parquet", use_deprecated_int96_timestamps=True, store_schema=False
+    )
+    opens.tz_localize("America/New_York").to_parquet(
+        HERE / "int96-zoned.parquet", use_deprecated_int96_timestamps=True
+    )
+    day = pa.table({"symbol": ["AAA", "BBB"], "close": [61.5, 1.125], "volume": [50_000, 70_000]})
+    pq.write_table(day, HERE / "no-dates.parquet")
+
+
 def write_with_extras() -> None:
     with pd.ExcelWriter(HERE / "contents.xlsx") as book:
         contents = pd.DataFrame({"Series": [1], "Latest": DAYS[-1:]})
@@ -121,6 +150,7 @@ def main() -> None:
     write_arrow()
     write_encodings()
     write_rare_types()
+    write_other_writers()
     write_with_extras()
     write_old_workbook()
     fields = pd.concat({"Open": PAIR * 1.01, "Close": PAIR}, axis=1, names=["Price", "Ticker"])

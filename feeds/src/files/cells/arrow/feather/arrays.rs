@@ -6,7 +6,7 @@ use arrow_array::types::{
 };
 use arrow_array::{Array, ArrayRef};
 use arrow_buffer::{ArrowNativeType, ScalarBuffer, i256};
-use arrow_schema::{DataType, Field, FieldRef};
+use arrow_schema::{DataType, Field};
 
 use super::damaged;
 use crate::files::cells::arrow::numbers::decimal;
@@ -17,7 +17,7 @@ use crate::files::limits;
 
 /// `field` with its text as bytes, and any value allowed to be missing. Arrow would refuse a whole
 /// file for one cell that is not UTF-8.
-pub fn lenient(field: &FieldRef) -> Field {
+pub fn lenient(field: Field) -> Field {
     fn as_bytes(data_type: &DataType) -> DataType {
         match data_type {
             DataType::Utf8 => DataType::Binary,
@@ -29,7 +29,8 @@ pub fn lenient(field: &FieldRef) -> Field {
             other => other.clone(),
         }
     }
-    Field::clone(field).with_data_type(as_bytes(field.data_type())).with_nullable(true)
+    let data_type = as_bytes(field.data_type());
+    field.with_data_type(data_type).with_nullable(true)
 }
 
 /// A column's heading, and its values so far.

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use arrow_buffer::Buffer;
 use arrow_ipc::reader::{read_dictionary, read_record_batch};
-use arrow_ipc::{Message, Type};
-use arrow_schema::Schema;
+use arrow_ipc::{Endianness, Message, Type};
+use arrow_schema::{DataType, Field, Schema};
 
 use super::{Unread, schema};
 use crate::files::cells::column::Column;
@@ -32,8 +32,12 @@ pub fn columns(file: &Buffer) -> ReadResult<(Vec<Column>, Vec<Unread>)> {
             "column {name} holds a union, or another type that is not read; write the file without it"
         )));
     }
-    let stated = arrow_ipc::convert::try_fb_to_schema(description).map_err(|_| damaged())?;
-    let schema = Arc::new(Schema::new(Vec::from_iter(stated.fields().iter().map(arrays::lenient))));
+    if description.endianness() == Endianness::Big {
+        return Err(ReadError::new(
+            "the feather file is big-endian, which is not read; save the prices as Parquet or CSV",
+        ));
+    }
+    let schema = Arc::new(Schema::new(Vec::from_iter(fields.iter().map(arrow_field))));
 
     let mut builders = Vec::new();
     let mut positions = Vec::new();
@@ -103,12 +107,21 @@ fn contents(bytes: &[u8]) -> Option<(arrow_ipc::Schema<'_>, Vec<usize>)> {
     Some((first.header_as_schema()?, starts))
 }
 
+/// The crate's form of a column. It panics on a damaged description, as the caller expects.
+fn arrow_field(described: arrow_ipc::Field<'_>) -> Field {
+    if schema::is_int128(described) {
+        // A decimal with no decimals is laid out alike.
+        return Field::new(described.name().unwrap_or(""), DataType::Decimal128(38, 0), true);
+    }
+    arrays::lenient(described.into())
+}
+
 /// Whether a column can be read or skipped, with all its parts.
 fn is_known(field: arrow_ipc::Field<'_>) -> bool {
     let kind = field.type_type();
     !matches!(kind, Type::NONE | Type::Union)
         && kind.variant_name().is_some()
-        && field.children().into_iter().flatten().all(is_known)
+        && field.children().into_iter().flatten().all(|it| is_known(it) && !schema::is_int128(it))
 }
 
 /// Some rows of every column, or the entries of one dictionary.

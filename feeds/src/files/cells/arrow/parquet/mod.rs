@@ -45,7 +45,9 @@ pub fn columns(bytes: &Bytes) -> ReadResult<(Vec<Column>, Vec<Unread>)> {
     limits::check_room(rows.saturating_mul(flat.len() * 8 + 48))?;
 
     let described = described_units(metadata.file_metadata());
-    let unit_of = |column: &ColumnDescriptor| unit(column, described.get(column.name()).copied());
+    let int96_zone = int96_zone(metadata.file_metadata());
+    let unit_of =
+        |column: &ColumnDescriptor| unit(column, described.get(column.name()).copied(), int96_zone);
     let nested = schema.root_schema().get_fields().iter().filter(|field| is_nested(field));
     let mut unread: Vec<Unread> =
         nested.map(|field| (field.name().to_owned(), "list or struct")).collect();
@@ -86,6 +88,7 @@ fn unread_type(column: &ColumnDescriptor, unit: IntegerUnit) -> Option<&'static 
     let is_half = column.logical_type_ref() == Some(&LogicalType::Float16);
     match column.physical_type() {
         Type::BOOLEAN => Some("boolean"),
+        // Polars' integers of 128 bits are among these, and nothing says in which order of bytes.
         Type::FIXED_LEN_BYTE_ARRAY if !is_half && decimals(column).is_none() => {
             Some("fixed-size binary")
         }
@@ -152,7 +155,11 @@ fn decimals(column: &ColumnDescriptor) -> Option<i32> {
 }
 
 /// What the whole numbers of a column stand for. A converted type is the older way to say it.
-fn unit(column: &ColumnDescriptor, described: Option<IntegerUnit>) -> IntegerUnit {
+fn unit(
+    column: &ColumnDescriptor,
+    described: Option<IntegerUnit>,
+    int96_zone: Option<Zone>,
+) -> IntegerUnit {
     let tick = |unit: &TimeUnit| match unit {
         TimeUnit::MILLIS => Tick::MILLI,
         TimeUnit::MICROS => Tick::MICRO,
@@ -160,6 +167,7 @@ fn unit(column: &ColumnDescriptor, described: Option<IntegerUnit>) -> IntegerUni
     };
     let zone = match described {
         Some(IntegerUnit::Times(_, zone)) => zone,
+        _ if column.physical_type() == Type::INT96 => int96_zone,
         _ => Some(Zone::UTC),
     };
     match (column.logical_type_ref(), column.converted_type()) {
@@ -172,13 +180,18 @@ fn unit(column: &ColumnDescriptor, described: Option<IntegerUnit>) -> IntegerUni
         (_, ConvertedType::TIMESTAMP_MILLIS) => IntegerUnit::Times(Tick::MILLI, zone),
         (_, ConvertedType::TIMESTAMP_MICROS) => IntegerUnit::Times(Tick::MICRO, zone),
         (_, ConvertedType::DATE) => IntegerUnit::Times(Tick::DAY, None),
-        // Spark's INT96 has no annotation.
         _ if column.physical_type() == Type::INT96 => IntegerUnit::Times(Tick::MILLI, zone),
         _ => decimals(column)
             .map(IntegerUnit::Decimals)
             .or(described)
             .unwrap_or(IntegerUnit::Decimals(0)),
     }
+}
+
+/// INT96 does not say whether it holds instants. Spark and Hive, which write with parquet-mr, store
+/// them in UTC. Other writers store what a clock showed, unless they note a zone.
+fn int96_zone(file: &FileMetaData) -> Option<Zone> {
+    file.created_by().is_some_and(|writer| writer.starts_with("parquet-mr")).then_some(Zone::UTC)
 }
 
 /// What Parquet's own types leave out, and Arrow or pandas note beside them: zones and periods.
@@ -202,10 +215,10 @@ fn described_units(file: &FileMetaData) -> HashMap<String, IntegerUnit> {
             .as_str()
             .and_then(|it| it.strip_prefix("period[")?.strip_suffix(']'));
         let zone = column["metadata"]["timezone"].as_str().map(schema::zone_named);
-        let unit = periods
-            .map(IntegerUnit::of_periods)
-            .or(zone.map(|zone| IntegerUnit::Times(Tick::MILLI, Some(zone))));
-        Some((column["field_name"].as_str()?.to_owned(), unit?))
+        let is_times = zone.is_some() || column["pandas_type"] == "datetime";
+        let times = is_times.then_some(IntegerUnit::Times(Tick::MILLI, zone));
+        let name = column["field_name"].as_str().or(column["name"].as_str())?;
+        Some((name.to_owned(), periods.map(IntegerUnit::of_periods).or(times)?))
     };
     pandas["columns"].as_array().into_iter().flatten().filter_map(unit).collect()
 }

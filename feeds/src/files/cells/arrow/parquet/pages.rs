@@ -1,7 +1,8 @@
 //! Passes the pages of a column to the `parquet` crate's decoder, within the limits on memory.
 //!
-//! The crate would allocate whatever size a page states, and unpack gzip data without end. So it is
-//! told that the pages are not packed, and they are unpacked here, into a buffer of a checked size.
+//! The crate would allocate whatever size a page states, and unpack gzip and Brotli data without end.
+//! So it is told that the pages are not packed, and they are unpacked here, into a buffer of a checked
+//! size. It still verifies their checksums, which are of the packed bytes.
 
 use std::cell::RefCell;
 use std::io::Read;
@@ -20,6 +21,7 @@ use parquet::file::serialized_reader::SerializedPageReader;
 use super::claims;
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
+use crate::wording::printable;
 
 /// How many rows are decoded at once.
 const BATCH_ROWS: usize = 4096;
@@ -27,9 +29,18 @@ const BATCH_ROWS: usize = 4096;
 const BATCH_BYTES: usize = 16 << 20;
 
 pub fn damaged() -> ReadError {
-    ReadError::new(
-        "the Parquet file is damaged, cut short, or packed in a way that is not read; write it again with Snappy, gzip, LZ4 or zstd",
-    )
+    ReadError::new("the Parquet file is damaged or cut short; write it again")
+}
+
+fn bad_page(chunk: &ColumnChunkMetaData, error: &ParquetError) -> ReadError {
+    // The crate has no variant for this error.
+    if !error.to_string().contains("checksum") {
+        return damaged();
+    }
+    ReadError::new(format!(
+        "the Parquet file is damaged: column {} fails its checksum, so its values have changed since they were written; write or copy it again",
+        printable(chunk.column_descr().name())
+    ))
 }
 
 /// A file, and how much of it has been unpacked.
@@ -82,6 +93,11 @@ impl<'a> ParquetFile<'a> {
         mut rows: usize,
         take: &mut TakeBatch<'_, T::T>,
     ) -> ReadResult<()> {
+        if chunk.compression() == Compression::LZO {
+            return Err(ReadError::new(
+                "the Parquet file is packed with LZO, which is not read; write it again with Snappy or zstd",
+            ));
+        }
         let (mut packed_pages, mut rest) = self.packed_pages(chunk, rows).ok_or_else(damaged)?;
         let (queue, checked_pages) = mpsc::channel();
         let column = chunk.column_descr_ptr();
@@ -90,7 +106,8 @@ impl<'a> ParquetFile<'a> {
         let (mut levels, mut present) = (Vec::new(), Vec::new());
         while rows > 0 {
             let size = claims::page_size(&mut rest).ok_or_else(damaged)?;
-            let mut page = packed_pages.next().and_then(|page| page.ok()).ok_or_else(damaged)?;
+            let page = packed_pages.next().ok_or_else(damaged)?;
+            let mut page = page.map_err(|error| bad_page(chunk, &error))?;
             rest = rest.get(page.buffer().len()..).ok_or_else(damaged)?;
             self.count_unpacked(size.max(page.buffer().len()).max(16))?;
             unpack_page(&mut page, chunk.compression(), size).ok_or_else(damaged)?;
@@ -219,6 +236,11 @@ fn unpack(packed: &[u8], codec: Compression, bytes: &mut [u8]) -> Option<usize> 
         Compression::SNAPPY => snap::raw::Decoder::new().decompress(packed, bytes).ok(),
         Compression::GZIP(_) => {
             flate2::bufread::MultiGzDecoder::new(packed).read_exact(bytes).ok()?;
+            Some(bytes.len())
+        }
+        // This first byte asks for a window of up to a gigabyte, which no Parquet writer uses.
+        Compression::BROTLI(_) if packed.first() != Some(&0x11) => {
+            brotli_decompressor::Decompressor::new(packed, 4096).read_exact(bytes).ok()?;
             Some(bytes.len())
         }
         // Hadoop puts two sizes before each block, and other writers put none.
