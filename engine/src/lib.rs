@@ -50,8 +50,8 @@ pub use account::{BrokerSettings, CostBasis, FillTiming, Limits, WaitingOrder};
 pub use actors::{Actor, ActorResult, Context};
 pub use error::Error;
 pub use events::{
-    Action, Costs, Event, Exposure, Fill, Formation, Hedge, Mark, Order, Position, Record, Refusal,
-    Round, Side, Signal, Spread, Stage, Text, Topics, Trade, Value,
+    Action, Costs, Dropped, Event, Exposure, Fill, Formation, Hedge, Mark, Order, Position, Record,
+    Refusal, Round, Side, Signal, Spread, Stage, Text, Topics, Trade, Value,
 };
 pub use market::bar::{Bar, Legs};
 #[doc(inline)]
@@ -63,7 +63,7 @@ pub use market::stamp::{Stamp, TimeOfDay};
 pub use market::window::Window;
 pub use pipeline::{Pipeline, PipelineBuilder};
 pub use portfolio::{Member, Portfolio};
-pub use results::outcome::{Day, Outcome, Refused, Series};
+pub use results::outcome::{Day, DroppedPair, Outcome, Refused, Series};
 pub use results::performance::{self, Performance, Ratios};
 pub use setting::InvalidSetting;
 pub use spread::Control;

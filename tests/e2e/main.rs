@@ -8,6 +8,7 @@ mod compare;
 #[cfg(unix)]
 mod completions;
 #[cfg(unix)]
+mod gaps;
 mod interrupt;
 mod intraday;
 mod logs;

@@ -206,8 +206,9 @@ fn survivors_and_a_calendar_that_shuts_others_out_are_warned_of() {
     };
     assert_says(&warnings(table(&|_, _| true)), &["survivorship"]);
     assert!(!warnings(table(&|n, day| n > 0 || day < 500)).contains("survivorship"));
+    assert!(!warnings(table(&|n, day| n == 7 || day % 5 > 0)).contains("such as S007"));
     assert_says(
-        &warnings(table(&|n, day| n == 7 || day % 5 > 0)),
+        &warnings(table(&|n, day| n == 7 || (n + day) % 5 > 0)),
         &["such as S007", "portfolio.symbols"],
     );
 }

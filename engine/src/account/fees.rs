@@ -34,6 +34,17 @@ impl BrokerSettings {
         (shares != 0.0).then_some(Amount { shares, dollars: shares * price })
     }
 
+    /// The same for a leg of which one share is `multiple` real ones. Those are cut to lots.
+    pub(super) fn amount_in_real_lots(
+        &self,
+        dollars: f64,
+        price: f64,
+        multiple: f64,
+    ) -> Option<Amount> {
+        let real = self.amount_for(dollars, price / multiple)?;
+        Some(Amount { shares: real.shares / multiple, ..real })
+    }
+
     /// The `shares` of an exit, at the value on which they pay commission.
     #[inline]
     pub(super) fn exit_amount(&self, shares: f64, entry_price: f64, exit_price: f64) -> Amount {

@@ -78,7 +78,8 @@ impl Account {
             ledger.legs.iter().zip(ledger.spread_legs.dollars_of_each(entry.dollars()))
         {
             let price = ledger.terms.fill_price(leg.price, dollars);
-            let Some(amount) = ledger.terms.amount_for(dollars, price) else {
+            let multiple = self.holdings.multiple(leg.holding);
+            let Some(amount) = ledger.terms.amount_in_real_lots(dollars, price, multiple) else {
                 return Event::refusal(action, "a leg is less than one `broker.lot`");
             };
             fills.push(LegFill { amount, price });

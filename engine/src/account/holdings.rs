@@ -14,20 +14,32 @@ pub(super) struct Holdings {
     by_id: Vec<NetShares>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct NetShares {
     shares: f64,
     /// How many legs of open positions make up those shares.
     open_legs: usize,
+    /// The real shares that one of them stands for.
+    multiple: f64,
 }
 
 impl Holdings {
     /// The place of `symbol`, which is given one if it is new.
     pub fn id_of(&mut self, symbol: &Symbol) -> HoldingId {
         *self.ids.entry(symbol.clone()).or_insert_with(|| {
-            self.by_id.push(NetShares::default());
+            self.by_id.push(NetShares { shares: 0.0, open_legs: 0, multiple: 1.0 });
             HoldingId(self.by_id.len() - 1)
         })
+    }
+
+    /// The real shares that one share of a symbol stands for. Lots are counted in those.
+    pub fn multiple(&self, id: HoldingId) -> f64 {
+        self.by_id[id.0].multiple
+    }
+
+    pub fn set_multiple(&mut self, symbol: &Symbol, multiple: f64) {
+        let id = self.id_of(symbol);
+        self.by_id[id.0].multiple = multiple;
     }
 
     /// Adds the `shares` with which a position's leg opens.

@@ -120,21 +120,24 @@ impl Ledger {
         }
     }
 
-    pub fn waiting_order(&self) -> Option<WaitingOrder> {
+    pub(super) fn waiting_order(&self, holdings: &Holdings) -> Option<WaitingOrder> {
         let order = self.order.as_ref()?;
         let (action, shares) = match &order.instruction {
-            Instruction::Enter(entry) => (Action::Enter(entry.side), self.shares_to_enter(entry)),
+            Instruction::Enter(entry) => {
+                (Action::Enter(entry.side), self.shares_to_enter(entry, holdings))
+            }
             Instruction::Exit { .. } => (Action::Exit, self.shares().map(|shares| -shares)),
         };
         Some(WaitingOrder { action, shares, prices: self.prices(), due_in: order.due_in })
     }
 
     /// The shares of Y and X that `entry` would buy at the latest prices: none, if a leg is too small.
-    fn shares_to_enter(&self, entry: &Entry) -> Legs {
+    fn shares_to_enter(&self, entry: &Entry, holdings: &Holdings) -> Legs {
         let mut legs = self.legs.clone();
         for (leg, dollars) in legs.iter_mut().zip(self.spread_legs.dollars_of_each(entry.dollars()))
         {
-            match self.terms.amount_for(dollars, leg.price) {
+            match self.terms.amount_in_real_lots(dollars, leg.price, holdings.multiple(leg.holding))
+            {
                 Some(amount) => leg.shares = amount.shares,
                 None => return Legs::default(),
             }

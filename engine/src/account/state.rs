@@ -4,6 +4,7 @@ use super::broker::BrokerSettings;
 use super::holdings::Holdings;
 use super::ledger::Ledger;
 use super::limits::Limits;
+use super::order::WaitingOrder;
 use crate::market::{SpreadLegs, Symbol};
 use crate::{Exposure, Legs, Mark};
 
@@ -79,6 +80,16 @@ impl Account {
     /// Each symbol that is held, with its net shares, in the order of their names.
     pub fn holdings(&self) -> impl Iterator<Item = (&Symbol, f64)> {
         self.holdings.iter()
+    }
+
+    /// Makes one share of `symbol` count as `multiple` real ones, when an entry is cut to lots.
+    pub fn set_share_multiple(&mut self, symbol: &Symbol, multiple: f64) {
+        self.holdings.set_multiple(symbol, multiple);
+    }
+
+    /// A spread's order that is waiting for its fill.
+    pub fn waiting_order(&self, spread: SpreadId) -> Option<WaitingOrder> {
+        self.ledger(spread).waiting_order(&self.holdings)
     }
 
     /// Cash plus every position, each at its spread's latest prices.

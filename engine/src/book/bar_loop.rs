@@ -9,8 +9,8 @@
 use super::state::{Book, BookKind, NextRound};
 use crate::error::StepResult;
 use crate::events::source::{BROKER, ENGINE};
-use crate::spread::{CloseOut, PriceKey, SpreadTrader};
-use crate::{Error, Event, Mark, Quote, Round, Stamp};
+use crate::spread::{CloseOut, PriceKey, SpreadTrader, StopRule};
+use crate::{Dropped, Error, Event, Mark, Quote, Round, Stamp};
 
 impl Book {
     /// Plays the bar of `now`. `quotes` gives a leg's prices, if it has any. On a replay's last bar
@@ -41,13 +41,13 @@ impl Book {
             // The rare steps are boxed, so that the other bars don't carry their state.
             Box::pin(self.change_round(now, quotes, equity_before)).await?;
         }
-        let Self { account, log, spreads, .. } = self;
+        let Self { account, log, spreads, stop_rule, .. } = self;
 
         let mut have_prices_stopped = false;
         for spread in spreads.iter_mut() {
             spread.look_up(now, quotes)?;
             if !spread.has_bar() {
-                have_prices_stopped |= spread.have_prices_stopped();
+                have_prices_stopped |= spread.have_prices_stopped(*stop_rule);
                 continue;
             }
             spread.show_equity(account, equity_before);
@@ -126,10 +126,16 @@ impl Book {
 
     /// Closes the spreads that `why` concerns, each at its last known closes.
     async fn close_out(&mut self, now: Stamp, why: CloseOut) -> StepResult {
-        let Self { account, log, spreads, .. } = self;
+        let Self { account, log, spreads, stop_rule, .. } = self;
         for spread in spreads {
-            if why == CloseOut::PricesStopped && !spread.have_prices_stopped() {
-                continue;
+            if why == CloseOut::PricesStopped {
+                if !spread.have_prices_stopped(*stop_rule) {
+                    continue;
+                }
+                if *stop_rule != StopRule::Bars {
+                    let dropped = Dropped { reason: why.reason(), last_bar: spread.last_bar() };
+                    log.push(now, Some(spread.pair()), ENGINE, Event::Dropped(dropped));
+                }
             }
             spread.show_equity(account, account.equity());
             let has_played_bar = spread.has_bar() && why != CloseOut::EndOfRound;

@@ -12,4 +12,4 @@ mod tests;
 
 pub use state::{Book, BookKind};
 
-pub use crate::spread::{PriceKey, SpreadState, SpreadTrader};
+pub use crate::spread::{PriceKey, SpreadState, SpreadTrader, StopRule};

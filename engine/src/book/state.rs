@@ -4,7 +4,7 @@ use super::pauses::Pauses;
 use crate::account::Account;
 use crate::events::EventLog;
 use crate::market::Symbol;
-use crate::spread::{SpreadState, SpreadTrader};
+use crate::spread::{SpreadState, SpreadTrader, StopRule};
 use crate::{Control, Error, Limits, Outcome, Pair, Position, Record, Stamp};
 
 /// How a book reports, and the order in which it sums cash. Spreads trade by the same rules in both.
@@ -30,6 +30,7 @@ pub struct Book {
     pub(super) next_round: Option<NextRound>,
     pub(super) log: EventLog,
     pub(super) pauses: Pauses,
+    pub(super) stop_rule: StopRule,
     pub(super) last_bar: Option<Stamp>,
     is_traced: bool,
     /// Set while a step is under way, so that it stays set if the step fails or is dropped.
@@ -53,6 +54,7 @@ impl Book {
             next_round: None,
             log: EventLog::new(),
             pauses: Pauses::default(),
+            stop_rule: StopRule::default(),
             last_bar: None,
             is_traced: true,
             is_broken: false,
@@ -68,6 +70,17 @@ impl Book {
     /// enough for [`add_bar_to`](Self::add_bar_to).
     pub fn skip_routine_events(&mut self) {
         self.log.keeps_routine = false;
+    }
+
+    /// Sets when prices count as stopped, from the next bar on.
+    pub fn set_stop_rule(&mut self, rule: StopRule) {
+        self.stop_rule = rule;
+    }
+
+    /// Says that one of the book's shares of `symbol` is `multiple` real ones, as adjusted prices
+    /// make it after a split or a dividend. Entries are then cut to lots of real shares.
+    pub fn set_share_multiple(&mut self, symbol: &Symbol, multiple: f64) {
+        self.account.set_share_multiple(symbol, multiple);
     }
 
     /// Whether its events go to `tracing`, and that is listening.

@@ -1,10 +1,10 @@
 use super::*;
 use crate::market::SpreadLegs;
 use crate::test_support::{
-    CAPITAL, LONG, SHORT, assert_near, book, decisions, holdings, key, step, terms, trader,
+    CAPITAL, LONG, SHORT, assert_near, book, day, decisions, holdings, key, step, terms, trader,
     try_step,
 };
-use crate::{Action, BrokerSettings, Error, Event, FillTiming, Limits, Pair, Trade};
+use crate::{Action, BrokerSettings, DroppedPair, Error, Event, FillTiming, Limits, Pair, Trade};
 
 const NONE: f64 = f64::NAN;
 
@@ -84,7 +84,7 @@ fn a_new_round_closes_the_old_spreads_at_its_first_close() {
 }
 
 #[test]
-fn a_spread_keeps_its_value_through_a_gap_and_is_dropped_on_its_fifth_bar() {
+fn a_spread_keeps_its_value_through_a_gap_and_is_dropped_on_its_fifth_date() {
     let mut book = portfolio(vec![trader([0, 1], same_close(), &[(1, LONG), (7, LONG)])]);
     step(&mut book, 1, &[100.0, 50.0]);
     for number in 2..=5 {
@@ -94,6 +94,27 @@ fn a_spread_keeps_its_value_through_a_gap_and_is_dropped_on_its_fifth_bar() {
     assert_eq!(step(&mut book, 6, &[NONE, 40.0])[2], "trade +200.00 (prices stopped)");
     assert!(last_trade(&book).without_prices);
     assert_eq!(step(&mut book, 7, &[100.0, 50.0]), [""; 0]);
+}
+
+#[test]
+fn a_spread_with_no_position_is_dropped_with_one_event() {
+    let mut book = portfolio(vec![trader([0, 1], same_close(), &[])]);
+    let mut outcome = book.new_outcome();
+    for number in 1..=9 {
+        step(&mut book, number, &[if number == 1 { 100.0 } else { NONE }, 50.0]);
+        book.add_bar_to(&mut outcome);
+    }
+    let expected = DroppedPair { pair: Pair::new("A", "B"), at: day(6), last_bar: Some(day(1)) };
+    assert_eq!(outcome.dropped, [expected]);
+}
+
+#[test]
+fn an_entry_is_cut_to_lots_of_real_shares() {
+    let mut book = portfolio(vec![trader([0, 1], same_close().with_lot(10.0), &[(1, LONG)])]);
+    book.set_share_multiple(&"A".into(), 4.0);
+    // A real share of A costs 20, so 1,000 dollars buy 50 of them.
+    step(&mut book, 1, &[80.0, 40.0]);
+    assert_eq!(holdings(&book), [("A", 12.5), ("B", -20.0)]);
 }
 
 #[test]

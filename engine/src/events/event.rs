@@ -3,7 +3,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::{
-    Bar, Costs, Exposure, Formation, Hedge, Legs, Pair, Side, Spread, Text, Topics, Trade,
+    Bar, Costs, Exposure, Formation, Hedge, Legs, Pair, Side, Spread, Stamp, Text, Topics, Trade,
 };
 
 /// Something that happened, listed in the order of a day.
@@ -23,6 +23,9 @@ pub enum Event {
     BorrowFee(f64),
     /// The day's prices.
     Bar(Bar),
+    /// A portfolio's pair is out for the rest of the round, and any position of it closes. It is
+    /// logged, and sent to no actor.
+    Dropped(Dropped),
     /// The day's spread and z-score. Absent while there is no hedge, or its sigma is zero.
     Spread(Spread),
     /// A request to enter or to exit. Guards may refuse an entry; the sizer sizes it.
@@ -58,7 +61,7 @@ impl Event {
             Self::Spread(_) => Topics::SPREAD,
             Self::Signal(_) => Topics::SIGNAL,
             Self::Mark(_) => Topics::MARK,
-            Self::Value(_) | Self::Round(_) => Topics::empty(),
+            Self::Value(_) | Self::Round(_) | Self::Dropped(_) => Topics::empty(),
             Self::BorrowFee(_)
             | Self::Refusal(_)
             | Self::Order(_)
@@ -95,6 +98,16 @@ pub struct Round {
     pub number: usize,
     /// Its pairs, in rank order.
     pub pairs: Vec<Pair>,
+}
+
+/// Why a pair is out for the rest of its round.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Dropped {
+    /// The reason, which is `prices stopped`.
+    pub reason: &'static str,
+    /// The last bar on which both legs had a price, if the round had one.
+    pub last_bar: Option<Stamp>,
 }
 
 /// Opening a position, or closing it.
@@ -205,6 +218,7 @@ impl fmt::Display for Event {
                 let pairs: Vec<_> = round.pairs.iter().map(Pair::to_string).collect();
                 write!(f, "round {}: {}", round.number, pairs.join(", "))
             }
+            Self::Dropped(Dropped { reason, .. }) => write!(f, "dropped for the round ({reason})"),
             Self::DayStart => f.write_str("day starts"),
             Self::Hedge(Hedge { alpha, beta, mean, sigma }) => {
                 write!(f, "hedge: α {alpha}, β {beta}, mean {mean}, sigma {sigma}")

@@ -8,7 +8,7 @@ mod stage;
 mod topics;
 mod trade;
 
-pub use event::{Action, Event, Fill, Mark, Order, Refusal, Round, Signal, Value};
+pub use event::{Action, Dropped, Event, Fill, Mark, Order, Refusal, Round, Signal, Value};
 pub use hedge::{Formation, Hedge, Spread};
 pub(crate) use log::EventLog;
 pub use record::Record;

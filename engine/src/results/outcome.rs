@@ -3,8 +3,8 @@ use serde::{Deserialize, Serialize};
 use super::performance::{Ratios, ReturnSums, bars_per_year, daily_return, drawdowns};
 use crate::events::{same_text, source};
 use crate::{
-    Action, Costs, Date, Event, Exposure, Hedge, Legs, Mark, Performance, Record, Side, Stamp,
-    Text, TimeOfDay, Trade, Value, Window,
+    Action, Costs, Date, Event, Exposure, Hedge, Legs, Mark, Pair, Performance, Record, Side,
+    Stamp, Text, TimeOfDay, Trade, Value, Window,
 };
 
 /// One traded bar of a run. A portfolio's has only the stamp, the equity and the exposure.
@@ -65,6 +65,19 @@ pub struct Refused {
     pub count: usize,
 }
 
+/// A pair that a portfolio dropped for the rest of a round, because its prices had stopped.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct DroppedPair {
+    /// Its symbols.
+    #[serde(flatten)]
+    pub pair: Pair,
+    /// The bar on which it was dropped.
+    pub at: Stamp,
+    /// The last bar on which both legs had a price, if the round had one.
+    pub last_bar: Option<Stamp>,
+}
+
 /// The values that actors published under one name.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -102,6 +115,8 @@ pub struct Outcome {
     pub insolvent_on: Option<Date>,
     /// The entries that came to nothing, by reason, in the order of first appearance.
     pub refused: Vec<Refused>,
+    /// The pairs that were dropped, whether or not they held a position, oldest first.
+    pub dropped: Vec<DroppedPair>,
 }
 
 impl Outcome {
@@ -116,6 +131,7 @@ impl Outcome {
             costs: Costs::default(),
             insolvent_on: None,
             refused: Vec::new(),
+            dropped: Vec::new(),
         }
     }
 
@@ -174,6 +190,12 @@ impl Outcome {
             Event::BorrowFee(fee) => self.costs.borrow += fee,
             Event::Fill(fill) => self.costs.add(fill),
             Event::Trade(trade) => self.trades.push(Trade::clone(trade)),
+            Event::Dropped(dropped) => {
+                if let Some(pair) = record.pair.clone() {
+                    let (at, last_bar) = (record.stamp(), dropped.last_bar);
+                    self.dropped.push(DroppedPair { pair, at, last_bar });
+                }
+            }
             Event::Insolvent => self.insolvent_on = Some(record.date),
             Event::Refusal(refusal) if matches!(refusal.action, Action::Enter(_)) => {
                 self.count_refusal(record.source, &refusal.reason);

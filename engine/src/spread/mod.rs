@@ -2,11 +2,13 @@
 //!
 //! | file | holds |
 //! |---|---|
+//! | `gap` | the bars that it has lacked, and whether its prices have stopped |
 //! | `prices` | its legs' prices on the bar being played |
 //! | `trader` | the `SpreadTrader`, and what its actors see of the account |
 //! | `orders` | from a signal to an order: what may be ordered, and when |
 //! | `phases` | the phases of its bar, which the bar loop calls in order |
 
+mod gap;
 mod orders;
 mod phases;
 mod prices;
@@ -15,6 +17,7 @@ mod trader;
 #[cfg(test)]
 mod tests;
 
+pub use gap::StopRule;
 pub(crate) use orders::CloseOut;
 pub use orders::Control;
 pub use prices::PriceKey;

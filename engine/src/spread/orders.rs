@@ -32,7 +32,7 @@ pub(crate) enum CloseOut {
 
 impl CloseOut {
     /// The reason that the trade records.
-    fn reason(self) -> &'static str {
+    pub fn reason(self) -> &'static str {
         match self {
             Self::EndOfRound => "end of round",
             Self::PricesStopped => "prices stopped",

@@ -1,5 +1,6 @@
 //! The prices of a spread's legs on the bar being played.
 
+use super::gap::Gap;
 use crate::error::StepResult;
 use crate::market::SpreadLegs;
 use crate::{Bar, Error, Legs, Quote, Stamp};
@@ -32,14 +33,17 @@ pub(super) struct LegPrices {
     pub open: Option<Legs>,
     /// Whether every leg has a close on this bar.
     pub has_bar: bool,
-    /// The bars in a row that the spread has lacked.
-    pub bars_missed: usize,
+    /// The last bar of this round on which they all had.
+    pub last_bar: Option<Stamp>,
+    /// The bars since then, if there are any.
+    pub gap: Option<Gap>,
 }
 
 impl LegPrices {
     pub fn new(legs: SpreadLegs, keys: &[PriceKey]) -> Self {
         let quotes = keys.iter().map(|&key| LegQuote { key, close: 0.0, open: 0.0 }).collect();
-        Self { legs, quotes, close: Legs::default(), open: None, has_bar: false, bars_missed: 0 }
+        let close = Legs::default();
+        Self { legs, quotes, close, open: None, has_bar: false, last_bar: None, gap: None }
     }
 
     /// Takes each leg's quote for the bar of `now`.
@@ -68,8 +72,20 @@ impl LegPrices {
         self.close = self.legs.prices_of_y_and_x(&self.quotes, |leg| leg.close);
         self.open = has_opens.then(|| self.legs.prices_of_y_and_x(&self.quotes, |leg| leg.open));
         self.has_bar = has_closes;
-        self.bars_missed = if has_closes { 0 } else { self.bars_missed + 1 };
+        if has_closes {
+            self.last_bar = Some(now);
+            self.gap = None;
+        } else {
+            self.extend_gap(now, quotes);
+        }
         if are_valid { Ok(()) } else { Err(Error::BadPrice(self.bar(now)).into()) }
+    }
+
+    #[cold]
+    fn extend_gap(&mut self, now: Stamp, quotes: &impl Fn(PriceKey) -> Option<Quote>) {
+        let last_date = self.last_bar.map(|stamp| stamp.date);
+        let gap = self.gap.get_or_insert_with(|| Gap::after(last_date, self.quotes.len()));
+        gap.add_bar(now.date, self.quotes.iter().map(|leg| quotes(leg.key).is_some()));
     }
 
     /// Takes a bar of the warm-up, for which the legs' own prices are not needed.

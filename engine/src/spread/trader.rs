@@ -1,5 +1,6 @@
 //! A spread's actors and state, and what those actors see of the account.
 
+use super::gap::StopRule;
 use super::prices::{LegPrices, PriceKey};
 use crate::account::{Account, SpreadId};
 use crate::actors::{Dispatcher, StagedActor};
@@ -9,9 +10,6 @@ use crate::{
     Bar, BrokerSettings, Context, Day, Error, Event, Formation, Legs, Mark, Pair, Position, Quote,
     Side, Stamp, Value, WaitingOrder,
 };
-
-/// A spread is closed and dropped on this bar in a row without its prices.
-const MOST_BARS_MISSED: usize = 5;
 
 /// The actors that trade one spread for one round. It holds no money: it asks the account.
 pub struct SpreadTrader {
@@ -178,8 +176,13 @@ impl SpreadTrader {
 
     /// Whether this is the bar on which its prices count as stopped.
     #[inline]
-    pub(crate) fn have_prices_stopped(&self) -> bool {
-        self.prices.bars_missed == MOST_BARS_MISSED && !self.is_dropped
+    pub(crate) fn have_prices_stopped(&self, rule: StopRule) -> bool {
+        !self.is_dropped && self.prices.gap.as_ref().is_some_and(|gap| gap.is_stop(rule))
+    }
+
+    /// The last bar of this round on which every leg had a price.
+    pub(crate) fn last_bar(&self) -> Option<Stamp> {
+        self.prices.last_bar
     }
 
     #[inline]
@@ -250,7 +253,7 @@ impl SpreadTrader {
             position: ledger.and_then(|ledger| ledger.position().copied()),
             z: self.z,
             equity: ledger.map_or(0.0, |ledger| ledger.equity()),
-            waiting_order: ledger.and_then(|ledger| ledger.waiting_order()),
+            waiting_order: account.and_then(|account| account.waiting_order(self.id)),
             is_paused: self.is_paused,
             is_dropped: self.is_dropped,
         }

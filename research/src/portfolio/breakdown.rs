@@ -10,6 +10,7 @@ use spreadline_engine::performance::ReturnSums;
 use spreadline_engine::{Date, Outcome, Pair, Stamp, Trade, Window};
 
 use super::chooser::ChosenRound;
+use super::eligibility::LeftOut;
 
 /// What one pair made, in one round or in all.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -36,6 +37,8 @@ pub struct RoundResult {
     pub formation: Window,
     /// The number of eligible symbols.
     pub eligible: usize,
+    /// How many symbols each rule left out.
+    pub left_out: LeftOut,
     /// Its closed trades.
     pub trade_count: usize,
     /// Their profit, after costs.
@@ -81,6 +84,7 @@ pub fn by_round(rounds: &[ChosenRound], trades: &[Trade]) -> Vec<RoundResult> {
         start: round.start,
         formation: round.formation,
         eligible: round.eligible.len(),
+        left_out: round.left_out,
         trade_count: 0,
         net_pnl: 0.0,
         pairs: round.picks.iter().map(|pick| PairResult::new(&pick.pair)).collect(),

@@ -1,4 +1,4 @@
-//! One round's pairs: which symbols are eligible, how they rank, and which are taken.
+//! One round's pairs: how the eligible symbols rank, and which are taken.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
@@ -11,14 +11,10 @@ use spreadline_engine::{BoxError, Date, Member, Pair, Window};
 use spreadline_stats::{MIN_OBSERVATIONS, shuffled};
 use spreadline_strategies::{Candidate, Closes, FormationFit, Registry, fit_formation_with};
 
+use super::eligibility::{Eligibility, LeftOut};
 use super::plan::Plan;
 use crate::Error;
 use crate::simulation::SpreadPlan;
-
-/// The share of a formation's bars, in percent, on which an eligible symbol has a price.
-const COVERAGE: usize = 95;
-/// It also has one on at least one of this many last bars.
-const RECENT: usize = 5;
 
 /// A pair that a round took.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -54,8 +50,10 @@ pub struct ChosenRound {
     pub formation: Window,
     /// The columns of the eligible symbols.
     pub eligible: Vec<usize>,
+    /// How many symbols each rule left out.
+    pub left_out: LeftOut,
     /// How many symbols were priced from the formation's start to its end, and were left out only
-    /// for the bars that they lack between.
+    /// for the busy bars that they lack between.
     pub patchy: usize,
     /// Its pairs, in rank order.
     pub picks: Vec<Pick>,
@@ -125,23 +123,25 @@ impl<'a> Chooser<'a> {
         if bars.len() < MIN_OBSERVATIONS {
             return Err(Error::NoHistory { start, formation, found: bars.len() });
         }
-        let priced = |closes: &[f64]| closes.iter().filter(|close| !close.is_nan()).count();
-        let (mut eligible, mut patchy) = (Vec::new(), 0);
-        for (column, listing) in self.market.listings().iter().enumerate() {
-            let closes = &listing.closes[bars.clone()];
-            let covered = 100 * priced(closes) >= COVERAGE * closes.len();
-            // A weekend of hours is more than the last few bars, so this looks further.
-            let ends = (closes.len() / 10).max(RECENT);
-            let lasts = priced(&closes[..ends]) > 0 && priced(&closes[closes.len() - ends..]) > 0;
-            if !self.plan.roster.includes(&self.market.symbols()[column], start) {
-                continue;
-            }
-            if covered && priced(&closes[closes.len() - RECENT..]) > 0 {
-                eligible.push(column);
-            }
-            patchy += usize::from(lasts && !covered);
+        let Eligibility { eligible, left_out, patchy } =
+            Eligibility::of(self.market, &self.plan.roster, bars, start);
+        Ok(ChosenRound { number, start, formation, eligible, left_out, patchy, picks: Vec::new() })
+    }
+
+    /// Round `number` with `pairs` that were chosen for it earlier, each fitted again. The market
+    /// need hold only their symbols. `None` if it no longer allows one of them.
+    #[doc(hidden)]
+    pub fn repeat(&self, number: usize, pairs: &[Pair]) -> Option<ChosenRound> {
+        let start = self.plan.schedule.start(number)?;
+        let formation = self.plan.schedule.formation(start);
+        let column = |name: &str| self.market.listings().iter().position(|it| it.symbol == name);
+        let mut picks = Vec::new();
+        for pair in pairs {
+            let columns = [column(pair.y())?, column(pair.x())?];
+            picks.push(self.fit(columns, self.market.locate(formation))?);
         }
-        Ok(ChosenRound { number, start, formation, eligible, patchy, picks: Vec::new() })
+        let Eligibility { eligible, left_out, patchy } = Eligibility::default();
+        Some(ChosenRound { number, start, formation, eligible, left_out, patchy, picks })
     }
 
     /// `round` with as many pairs as it has, drawn at random from those that its symbols may form.

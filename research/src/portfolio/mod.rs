@@ -8,6 +8,7 @@ mod backtest;
 pub mod breakdown;
 mod choice_cache;
 mod chooser;
+mod eligibility;
 mod plan;
 mod schedule;
 mod study;
@@ -20,6 +21,7 @@ pub use chooser::Chooser;
 #[doc(hidden)]
 pub use chooser::ChosenRound as Round;
 pub use chooser::{ChosenRound, Pick};
+pub use eligibility::LeftOut;
 pub use plan::{Plan, Roster, Rules};
 pub use schedule::{Schedule, Span};
 pub use spreadline_engine::market::{History, Listing, Market};

@@ -96,19 +96,24 @@ impl Roster {
     /// Whether `symbol` is a member on `date`, and has any group that it needs.
     #[doc(hidden)]
     pub fn admits(&self, symbol: &str, date: Date) -> bool {
-        self.includes(&Symbol::new(symbol), date)
+        let symbol = Symbol::new(symbol);
+        self.is_member(&symbol, date) && !self.lacks_group(&symbol)
     }
 
     pub(super) fn group(&self, symbol: &Symbol) -> Option<&str> {
         self.groups.as_ref()?.get(symbol).map(String::as_str)
     }
 
-    pub(super) fn includes(&self, symbol: &Symbol, date: Date) -> bool {
-        let is_member = match &self.spells {
+    pub(super) fn is_member(&self, symbol: &Symbol, date: Date) -> bool {
+        match &self.spells {
             Some(spells) => spells.get(symbol).into_iter().flatten().any(|it| it.contains(date)),
             None => true,
-        };
-        is_member && (self.groups.is_none() || self.group(symbol).is_some())
+        }
+    }
+
+    /// Whether there are groups, and `symbol` is in none.
+    pub(super) fn lacks_group(&self, symbol: &Symbol) -> bool {
+        self.groups.is_some() && self.group(symbol).is_none()
     }
 }
 

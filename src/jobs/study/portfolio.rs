@@ -18,7 +18,7 @@ use crate::report::policies::{
     SCORE_HEADERS, left_out, never_exits, rivals_chart, score_cells, sweep_sheet,
 };
 use crate::report::surface::{other_settings, reach, surface};
-use crate::report::warnings::{held_overnight, replay_warnings};
+use crate::report::warnings::{dropped_pairs, held_overnight, replay_warnings};
 use crate::report::{Medium, Page, Table};
 
 pub fn study(mut subject: PortfolioSubject, job: &Job) -> Result<Findings, Error> {
@@ -37,7 +37,8 @@ pub fn study(mut subject: PortfolioSubject, job: &Job) -> Result<Findings, Error
         Some(sweep) => {
             let stuck = never_exits(subject.strategy(), &found.in_sample.policy, &[]);
             let overnight = held_overnight(judged(&found), subject.strategy());
-            [left_out(sweep), stuck, overnight].into_iter().flatten().collect()
+            let dropped = dropped_pairs(judged(&found), subject.strategy());
+            [left_out(sweep), dropped, stuck, overnight].into_iter().flatten().collect()
         }
         None => replay_warnings(judged(&found), subject.strategy()),
     };

@@ -9,7 +9,7 @@ use crate::report::unit::Unit;
 
 /// All that apply, to a pair or a portfolio.
 pub fn replay_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
-    let checks = [ruin, no_entry, missed_exits, held_overnight, unused_beta];
+    let checks = [ruin, dropped_pairs, no_entry, missed_exits, held_overnight, unused_beta];
     checks.iter().filter_map(|check| check(outcome, strategy)).collect()
 }
 
@@ -18,6 +18,27 @@ fn ruin(outcome: &Outcome, _: &Strategy) -> Option<String> {
     let day = outcome.insolvent_on?;
     Some(format!(
         "the account lost all its money on {day}, so its Sharpe ratio means little; set the sizer to take smaller positions"
+    ))
+}
+
+/// A pair that is dropped with no position open leaves no trade to tell of it.
+pub fn dropped_pairs(outcome: &Outcome, _: &Strategy) -> Option<String> {
+    const NAMED: usize = 10;
+    let (all, first) = (&outcome.dropped, outcome.dropped.first()?);
+    if all.len() == 1 {
+        return Some(format!(
+            "{} was dropped on {} for the rest of its round, because its prices had stopped",
+            first.pair, first.at
+        ));
+    }
+    let named = all.iter().take(NAMED).map(|it| format!("{} ({})", it.pair, it.at));
+    let mut named = named.collect::<Vec<_>>().join(", ");
+    if all.len() > NAMED {
+        named += &format!(" and {} more, which a run's JSON lists", all.len() - NAMED);
+    }
+    Some(format!(
+        "{} were dropped for the rest of a round, because their prices had stopped: {named}",
+        counted(all.len(), "pair")
     ))
 }
 

@@ -4,7 +4,7 @@ use serde_json::json;
 use spreadline_engine::market::Market;
 use spreadline_engine::{Limits, Outcome, Trade};
 use spreadline_research::portfolio::breakdown::{self, PairResult};
-use spreadline_research::portfolio::{ChosenRound, Rules};
+use spreadline_research::portfolio::{ChosenRound, LeftOut, Rules};
 
 use crate::report::format::{count, counted, money, number, percent, whole_money};
 use crate::report::{Chart, Page, Table};
@@ -35,6 +35,25 @@ pub fn rounds(page: &mut Page, rounds: &[ChosenRound], outcome: &Outcome) {
             counted(hidden, "earlier round")
         ));
     }
+    if let Some(sentence) = rounds.last().and_then(left_out) {
+        page.paragraph(sentence);
+    }
+}
+
+/// How many symbols each rule left out of the last `round`, if any did.
+fn left_out(round: &ChosenRound) -> Option<String> {
+    let LeftOut { not_members, no_group, too_few_prices, no_recent_price, .. } = round.left_out;
+    let rules = [
+        (not_members, "for not being a member"),
+        (no_group, "for having no group"),
+        (too_few_prices, "for lacking over 5% of the formation's busy bars"),
+        (no_recent_price, "for lacking the formation's last five busy bars"),
+    ];
+    let applied = rules.into_iter().filter(|(symbols, _)| *symbols > 0);
+    let phrases: Vec<_> =
+        applied.map(|(symbols, why)| format!("{} {why}", counted(symbols, "symbol"))).collect();
+    (!phrases.is_empty())
+        .then(|| format!("The round of {} left out {}.", round.start, phrases.join(", and ")))
 }
 
 pub fn years(page: &mut Page, outcome: &Outcome) {

@@ -19,6 +19,7 @@ use crate::report::facts::plan_facts;
 use crate::report::format::counted;
 use crate::report::outcome::trades;
 use crate::report::policies::policy_warnings;
+use crate::report::warnings::dropped_pairs;
 use crate::report::{Page, Sheet};
 use crate::scenario::{PortfolioExperiment, PortfolioScenario, Setup};
 
@@ -71,9 +72,12 @@ impl Subject for PortfolioSubject {
             portfolio::sweep(&backtest, &choices, &grid, &scenario.study, &job.progress)?;
         let best = scenario.plan.with_policy(&optimum.policy);
         let best = backtest.with_plan(best.map_err(spreadline_research::Error::from)?);
-        self.set_rounds(choices.of(&best, &job.progress)?, job);
+        let rounds = choices.of(&best, &job.progress)?;
+        let dropped = dropped_pairs(&best.replay(&rounds)?, self.strategy());
+        self.set_rounds(rounds, job);
 
-        let warnings = WarningKind::Result.of_each(policy_warnings(self.strategy(), &optimum, &[]));
+        let of_policies = policy_warnings(self.strategy(), &optimum, &[]);
+        let warnings = WarningKind::Result.of_each(dropped.into_iter().chain(of_policies));
         job.warn_all(&warnings);
         self.warnings.extend(warnings);
         Ok((optimum, luck))
@@ -124,6 +128,7 @@ impl Subject for PortfolioSubject {
         json!({
             "refused_by_limits": refused,
             "closed_without_prices": outcome.trades.iter().filter(|it| it.without_prices).count(),
+            "dropped": outcome.dropped,
             "rounds": breakdown::by_round(&self.rounds, &outcome.trades),
             "years": breakdown::by_year(outcome),
             "by_pair": breakdown::by_pair(&outcome.trades),
