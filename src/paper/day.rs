@@ -17,7 +17,8 @@ pub struct PaperDay {
     pub z: Option<f64>,
     /// The equity at the close.
     pub equity: f64,
-    /// The closes, as the exchange printed them. A portfolio's are zero, and left out of the JSON.
+    /// The closes, as the exchange printed them. A portfolio's are zero here, and are in its
+    /// [`pairs`](Self::pairs).
     #[serde(default, skip_serializing_if = "is_zero")]
     pub prices: Legs,
     /// A single pair's position after the bar's fills.

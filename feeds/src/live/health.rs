@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use spreadline_engine::{WarningChannel, WarningKind};
+use spreadline_engine::{Stamp, WarningChannel, WarningKind};
 use tokio::sync::watch;
 
 use super::clock::Time;
@@ -23,6 +23,9 @@ pub struct Health {
     /// The symbols of a portfolio that its provider fails to give, each with its first failure.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub failing: BTreeMap<String, Time>,
+    /// While bars lack a price that may yet come: the newest bar at each look, and when that was.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub first_seen: Vec<(Stamp, Time)>,
 }
 
 /// Where a feed and its source report: the writing end of its [`Health`], and its warnings.
@@ -62,6 +65,20 @@ impl Monitor {
 
     pub fn edit_failing(&self, edit: impl FnOnce(&mut BTreeMap<String, Time>)) {
         self.health.send_modify(|health| edit(&mut health.failing));
+    }
+
+    pub fn first_seen(&self) -> Vec<(Stamp, Time)> {
+        self.health.borrow().first_seen.clone()
+    }
+
+    pub fn set_first_seen(&self, first_seen: Vec<(Stamp, Time)>) {
+        self.health.send_modify(|health| health.first_seen = first_seen);
+    }
+
+    /// Whether the source has answered in this run.
+    #[cfg(feature = "providers")]
+    pub fn has_answered(&self) -> bool {
+        self.health.borrow().last_contact.is_some()
     }
 
     #[cfg(feature = "providers")]

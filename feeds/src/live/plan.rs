@@ -8,7 +8,7 @@ use tokio::sync::watch;
 
 use super::clock::{Clock, SystemClock};
 use super::health::Monitor;
-use super::slice::SymbolName;
+use super::slice::{Slice, SymbolName};
 use crate::{PriceSeries, Timetable};
 
 /// How many of the latest bars are compared with the source, to detect a rewrite of its past.
@@ -88,6 +88,11 @@ impl FeedPlan {
 
     pub fn is_new(&self, stamp: Stamp) -> bool {
         self.overlap.is_none_or(|(_, last)| stamp > last)
+    }
+
+    /// Whether `slice` has the prices that make a bar: both of a pair's, or any of a portfolio's.
+    pub fn is_bar(&self, slice: &Slice) -> bool {
+        slice.quotes().len() >= if self.is_pair { 2 } else { 1 }
     }
 
     pub fn watches(&self, symbol: &SymbolName) -> bool {

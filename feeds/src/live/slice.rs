@@ -214,6 +214,10 @@ pub enum MarketUpdate {
     Bar(Slice),
     /// A bar waits. A later [`Bar`](Self::Bar) or `Held` ends the wait.
     Held(Held),
+    /// A later bar waits behind a held one. It will come again as a [`Bar`](Self::Bar), and is
+    /// given now only so that it can be stored.
+    #[doc(hidden)]
+    Queued(Slice),
     /// A note on the bars already given.
     Note(String),
     /// It has given all that its source holds for now.

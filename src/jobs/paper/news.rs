@@ -1,7 +1,10 @@
 //! What a running account tells its caller.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::net::SocketAddr;
+
+use serde_json::json;
 
 use crate::paper::{PaperDay, Status, view};
 use crate::report::Unit;
@@ -31,9 +34,19 @@ impl TradedBar<'_> {
         printable(&view::line::day_line(self.day, self.pair)).replace('\n', " ")
     }
 
-    /// One line of JSON.
+    /// One line of JSON. A portfolio's `prices` has the last close of each symbol of its pairs.
     pub fn json(&self) -> String {
-        serde_json::to_string(self.day).expect("a bar's keys are all text")
+        let mut bar = json!(self.day);
+        if bar.get("prices").is_none() {
+            let mut closes = BTreeMap::new();
+            for state in &self.day.pairs {
+                if let Some(prices) = state.prices {
+                    closes.extend([(state.pair.y(), prices.y), (state.pair.x(), prices.x)]);
+                }
+            }
+            bar["prices"] = json!(closes);
+        }
+        bar.to_string()
     }
 }
 

@@ -104,6 +104,7 @@ pub fn rewind(path: impl AsRef<Path>, to: Date) -> PaperResult<PathBuf> {
     journal.begin()?;
     journal.cut_after(kept)?;
     journal.unset(HELD)?;
+    journal.drop_queued_bars(i64::MAX)?;
     journal.unset(FORMED)?;
     journal.flush()?;
     Ok(backup)

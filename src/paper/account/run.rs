@@ -10,10 +10,10 @@ use tracing::Instrument;
 
 use crate::paper::alerts::{Outbox, newly_silent};
 use crate::paper::day::PaperDay;
-use crate::paper::desk::Desk;
+use crate::paper::desk::{Desk, RulesChange, TradingRules};
 use crate::paper::error::{PaperError, PaperResult};
-use crate::paper::journal::Journal;
 use crate::paper::journal::keys::{AFTER, FEED, FORMED, HELD, SETTINGS};
+use crate::paper::journal::{Journal, bar_key};
 use crate::paper::rounds::{AccountPlan, source_of};
 use crate::paper::status::FeedStatus;
 
@@ -37,7 +37,9 @@ pub struct AccountRun<'a, OnCommit, Observe> {
     unshown: Vec<PaperDay>,
     /// Whether the open transaction holds more than history.
     needs_commit: bool,
-    has_held_bar: bool,
+    /// Whether the journal has a held bar, or bars that wait behind one.
+    has_untraded_bars: bool,
+    rules_change: RulesChange,
     /// Called when the account has something worth keeping.
     on_commit: OnCommit,
     observe: Observe,
@@ -58,6 +60,7 @@ where
     ) -> PaperResult<Self> {
         let end_of_history = journal.get(AFTER)?;
         let feed_status = journal.get(FEED)?;
+        let rules_change = RulesChange::read(journal)?;
         // An account of format 1, or one that was rewound, has no fit stored.
         if let Some(fit) = desk.as_ref().and_then(Desk::lone_fit) {
             journal.set(FORMED, fit)?;
@@ -71,7 +74,8 @@ where
             feed_status,
             unshown: Vec::new(),
             needs_commit: false,
-            has_held_bar: false,
+            has_untraded_bars: false,
+            rules_change,
             on_commit,
             observe,
         })
@@ -117,7 +121,11 @@ where
         if let Some(held) = self.journal.get::<Held>(HELD)? {
             self.plan.warnings.warn(WarningKind::Feed, held.to_string());
             feed.resume_holding(held);
-            self.has_held_bar = true;
+            self.has_untraded_bars = true;
+        }
+        for slice in self.journal.queued_bars()? {
+            feed.resume_queued(slice);
+            self.has_untraded_bars = true;
         }
         if let Some(earlier) = &self.feed_status
             && earlier.name == feed.name()
@@ -173,6 +181,7 @@ where
                     tokio::task::yield_now().await;
                 }
                 Some(MarketUpdate::Held(held)) => self.record_held_bar(&held)?,
+                Some(MarketUpdate::Queued(slice)) => self.record_queued_bar(&slice)?,
                 Some(MarketUpdate::Note(note)) => self.record_note(&note)?,
                 Some(MarketUpdate::CaughtUp) => self.end_backlog(true, feed)?,
                 Some(_) => self.end_backlog(false, feed)?,
@@ -222,7 +231,8 @@ where
         };
         let round = desk.next_round(self.plan, stamp, self.journal, Some(feed))?;
         let controls = self.journal.waiting_controls()?;
-        let mut played = desk.play(self.plan, slice, &controls, round).await?;
+        let mut played =
+            desk.play(self.plan, slice, &controls, round, TradingRules::Current).await?;
         if is_first {
             played.notes.extend(clock_warnings(self.plan, self.journal, stamp.date)?);
         }
@@ -238,10 +248,11 @@ where
         {
             self.journal.set(FORMED, fit)?;
         }
-        if self.has_held_bar {
-            self.has_held_bar = false;
+        if self.has_untraded_bars {
             self.journal.unset(HELD)?;
+            self.has_untraded_bars = self.journal.drop_queued_bars(bar_key(stamp))?;
         }
+        self.rules_change.include(stamp, self.journal)?;
         self.journal.add_bar(slice)?;
         for note in &played.notes {
             self.journal.add_note(stamp, note)?;
@@ -264,9 +275,16 @@ where
         self.plan.warnings.warn(WarningKind::Feed, &text);
         self.journal.begin()?;
         self.needs_commit = true;
-        self.has_held_bar = true;
+        self.has_untraded_bars = true;
         self.outbox.draft(held.slice.stamp, &text, self.journal)?;
         self.journal.set(HELD, held)
+    }
+
+    fn record_queued_bar(&mut self, slice: &Slice) -> PaperResult<()> {
+        self.journal.begin()?;
+        self.needs_commit = true;
+        self.has_untraded_bars = true;
+        self.journal.queue_bar(slice)
     }
 
     /// Stores the feed's note on the bars already taken, under the last of them.

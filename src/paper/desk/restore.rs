@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 use spreadline_engine::{Date, Event, Record};
 
+use super::rules::RulesChange;
 use super::trading::Desk;
 use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::journal::{Journal, RecordedBar, bar_key};
@@ -23,6 +24,7 @@ pub async fn restore(journal: &mut Journal, plan: &AccountPlan) -> PaperResult<O
     let Some(first) = page.first() else { return Ok(None) };
     let mut desk = Desk::open(plan, first)?;
     let mut controls = journal.controls()?.into_iter().peekable();
+    let rules_change = RulesChange::read(journal)?;
     let mut bars = 0;
     while let (Some(first), Some(last)) = (page.first(), page.last()) {
         let last_key = bar_key(last.stamp);
@@ -34,7 +36,8 @@ pub async fn restore(journal: &mut Journal, plan: &AccountPlan) -> PaperResult<O
                 due.push(control);
             }
             let round = desk.next_round(plan, slice.stamp, journal, None)?;
-            let played = desk.play(plan, slice, &due, round).await?;
+            let rules = rules_change.rules_of(slice.stamp);
+            let played = desk.play(plan, slice, &due, round, rules).await?;
             let Some(recorded) = recorded.remove(&key) else {
                 return Err(PaperError::diverged(date, "the bar's result is missing"));
             };

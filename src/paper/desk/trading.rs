@@ -3,10 +3,13 @@
 use std::collections::HashMap;
 
 use spreadline_engine::book::{Book, BookKind, PriceKey, SpreadState};
-use spreadline_engine::{Day, Event, FillTiming, Pair, Quote, Record, Stamp};
+use spreadline_engine::market::Symbol;
+use spreadline_engine::{Action, Day, Event, FillTiming, Order, Pair, Quote, Record, Stamp};
 use spreadline_feeds::live::{MarketFeed, Slice};
 
-use super::real_prices::LatestQuotes;
+use super::real_prices::{LatestQuotes, share_multiple};
+use super::rules::TradingRules;
+use super::share_counts::ShareCounts;
 use crate::paper::day::{Deal, PairState, PaperDay};
 use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::formed::Formed;
@@ -29,8 +32,9 @@ pub struct Desk {
     /// The pairs that have broken in it, or lost their prices.
     broken: Vec<Pair>,
     break_threshold: Option<f64>,
-    /// Why each pair's latest order was placed.
-    reasons: HashMap<Pair, String>,
+    /// Each pair's latest order.
+    orders: HashMap<Pair, Order>,
+    shares: ShareCounts,
 }
 
 /// What playing one bar gave.
@@ -40,6 +44,9 @@ pub struct PlayedBar {
     pub records: Vec<Record>,
     /// The notes that its trading gave rise to.
     pub notes: Vec<String>,
+    /// Its orders and fills, as they are shown.
+    orders: Vec<Deal>,
+    fills: Vec<Deal>,
     pub begins_round: bool,
     /// What that round was chosen from, if a selector chose it.
     pub round_inputs: Option<RoundInputs>,
@@ -77,7 +84,8 @@ impl Desk {
             fits: Vec::new(),
             broken: Vec::new(),
             break_threshold,
-            reasons: HashMap::new(),
+            orders: HashMap::new(),
+            shares: ShareCounts::new(strategy.broker),
         })
     }
 
@@ -125,13 +133,14 @@ impl Desk {
         Ok(Some(round))
     }
 
-    /// Applies `controls`, begins any new `round`, and plays the bar.
+    /// Applies `controls`, begins any new `round`, and plays the bar by `rules`.
     pub async fn play(
         &mut self,
         plan: &AccountPlan,
         slice: &Slice,
         controls: &[StoredControl],
         round: Option<NewRound>,
+        rules: TradingRules,
     ) -> PaperResult<PlayedBar> {
         source_of(plan).check_prices(slice)?;
         let mut played = PlayedBar::default();
@@ -146,13 +155,17 @@ impl Desk {
             self.round = Some(round.number);
             self.fits = round.fits;
             self.broken.clear();
-            self.reasons.clear();
+            self.orders.clear();
             played.begins_round = true;
             played.round_inputs = round.inputs;
             played.notes.extend(round.opening_note);
             feed_note = round.feed_note;
         }
 
+        self.book.set_stop_rule(rules.stop_rule());
+        if rules == TradingRules::Current && self.shares.has_lots() {
+            self.count_lots_in_real_shares(slice);
+        }
         let columns = &self.columns;
         let quote_of = |key: PriceKey| {
             let quote = slice.get(columns.symbol(key.column)?)?;
@@ -166,21 +179,25 @@ impl Desk {
             }
         }
         self.latest.update(slice);
+        self.follow_deals(&mut played);
         self.follow_events(&mut played);
         played.notes.extend(feed_note);
         Ok(played)
     }
 
-    /// Remembers each order's reason, and notes the account's insolvency and each pair's end.
+    fn count_lots_in_real_shares(&mut self, slice: &Slice) {
+        for symbol in self.columns.symbols() {
+            if let Some(quote) = slice.get(symbol) {
+                self.book.set_share_multiple(&Symbol::new(symbol), share_multiple(quote));
+            }
+        }
+    }
+
+    /// Notes the account's insolvency and each pair's end.
     fn follow_events(&mut self, played: &mut PlayedBar) {
         let mut ended = Vec::new();
         for record in &played.records {
             match &record.event {
-                Event::Order(order) => {
-                    if let Some(pair) = self.pair_of(record) {
-                        self.reasons.insert(pair, order.reason.to_string());
-                    }
-                }
                 Event::Value(published) if published.name == BREAK_VALUE => {
                     if self.break_threshold.is_some_and(|most| published.value > most)
                         && let Some(pair) = self.pair_of(record)
@@ -221,64 +238,83 @@ impl Desk {
             at: slice.stamp.timed(),
             z: measured.z,
             equity: measured.equity,
+            orders: played.orders.clone(),
+            fills: played.fills.clone(),
             notes: [&slice.notes[..], &played.notes[..]].concat(),
             broken: self.broken.clone(),
             ..PaperDay::default()
         };
-        for record in &played.records {
-            self.show_event(record, &mut day);
+        if played.begins_round && self.kind == BookKind::Portfolio {
+            day.new_round = self.round;
         }
         day.set_pair_states(self.kind, self.book.spreads().map(|it| self.pair_state(it)).collect());
         Ok((measured, day))
     }
 
-    /// Adds an order, a fill or a new round to `day`.
-    fn show_event(&self, record: &Record, day: &mut PaperDay) {
-        let real_prices = || self.pair_of(record).map(|pair| self.latest.of(&pair));
-        match &record.event {
-            Event::Order(order) => {
-                let Some(real) = real_prices() else { return };
-                let shares = order.dollars.zip(real.closes, |dollars, price| dollars / price);
+    /// Adds a bar's orders and fills to `played`, in real prices and shares.
+    fn follow_deals(&mut self, played: &mut PlayedBar) {
+        for record in &played.records {
+            if !matches!(record.event, Event::Order(_) | Event::Fill(_)) {
+                continue;
+            }
+            let Some(pair) = self.pair_of(record) else { continue };
+            let real = self.latest.of(&pair);
+            if let Event::Order(order) = &record.event {
+                let shares = match order.action {
+                    Action::Exit => {
+                        let shares = order.dollars.zip(real.closes_of_engine(), |it, at| it / at);
+                        self.shares.to_exit(&pair, shares, &real)
+                    }
+                    _ => self.shares.to_enter(order.dollars, &real),
+                };
                 let mut deal = Deal::new(record.pair.clone(), order.action, shares, real.closes);
                 deal.reason = Some(order.reason.to_string());
-                day.orders.push(deal);
-            }
-            Event::Fill(fill) => {
-                let Some(real) = real_prices() else { return };
-                let (shares, prices) = (real.shares(fill.shares), real.prices(fill.prices));
+                played.orders.push(deal);
+                self.orders.insert(pair, order.clone());
+            } else if let Event::Fill(fill) = &record.event {
+                let shares = match fill.action {
+                    Action::Exit => self.shares.to_exit(&pair, fill.shares, &real),
+                    _ => self.shares.enter(&pair, fill.shares, &real),
+                };
+                let prices = real.prices(fill.prices);
                 let deal = Deal::new(record.pair.clone(), fill.action, shares, prices);
                 // An owner's order to close was counted at the closes of the bar before.
                 if let Some(order) =
-                    day.orders.iter_mut().find(|it| it.is_exit() && it.matches(&deal))
+                    played.orders.iter_mut().find(|it| it.is_exit() && it.matches(&deal))
                 {
                     order.shares = shares;
                 }
-                day.fills.push(deal);
+                played.fills.push(deal);
             }
-            Event::Round(round) => day.new_round = Some(round.number),
-            _ => {}
         }
     }
 
     /// Where a spread stands, in real prices and shares.
     fn pair_state(&self, spread: SpreadState) -> PairState {
-        let real = self.latest.of(&spread.pair);
-        let pending_order = spread.waiting_order.map(|order| Deal {
-            reason: self.reasons.get(&spread.pair).cloned(),
-            due_in: Some(order.due_in),
-            ..Deal::new(
-                Some(spread.pair.clone()),
-                order.action,
-                real.shares(order.shares),
-                real.closes,
-            )
+        let (pair, real) = (&spread.pair, self.latest.of(&spread.pair));
+        let waiting = spread.waiting_order.zip(self.orders.get(pair));
+        let pending_order = waiting.map(|(waiting, order)| {
+            let shares = match waiting.action {
+                Action::Exit => self.shares.to_exit(pair, waiting.shares, &real),
+                _ => self.shares.to_enter(order.dollars, &real),
+            };
+            Deal {
+                reason: Some(order.reason.to_string()),
+                due_in: Some(waiting.due_in),
+                ..Deal::new(Some(pair.clone()), waiting.action, shares, real.closes)
+            }
+        });
+        let position = spread.position.map(|mut position| {
+            position.shares = self.shares.held(pair, position.shares, &real);
+            position.entry_prices = real.prices(position.entry_prices);
+            position
         });
         let has_prices = real.closes.y > 0.0 && real.closes.x > 0.0;
         PairState {
             pair: spread.pair,
             z: spread.z,
             prices: has_prices.then_some(real.closes),
-            position: spread.position.map(|position| real.position(position)),
+            position,
             pending_order,
             net_pnl: spread.equity,
             paused: spread.is_paused,

@@ -24,5 +24,8 @@ pub(super) mod keys {
     pub const FORMED: &str = "formed";
     pub const HELD: &str = "held";
     pub const AFTER: &str = "after";
+    pub const RULES_FROM: &str = "rules_from";
+    /// The start of the key of each bar that waits behind a held one. The bar's own key follows.
+    pub const QUEUED: &str = "queued ";
     pub const SILENCE: &str = "silence";
 }

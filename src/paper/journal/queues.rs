@@ -1,9 +1,10 @@
-//! What waits in a journal: the owner's controls, and the alerts.
+//! What waits in a journal: the owner's controls, the bars behind a held one, and the alerts.
 
 use spreadline_engine::{Control, Pair, Stamp};
-use spreadline_feeds::live::{Clock, SystemClock};
+use spreadline_feeds::live::{Clock, Slice, SystemClock};
 
 use super::file::Journal;
+use super::keys::QUEUED;
 use super::rows::{bar_key, damaged, from_json, to_json};
 use crate::paper::error::PaperResult;
 
@@ -46,6 +47,27 @@ impl Journal {
             [],
             control_of_row,
         )
+    }
+
+    /// Keeps a bar that waits behind a held one, in place of any earlier version of it.
+    pub fn queue_bar(&self, slice: &Slice) -> PaperResult<()> {
+        self.set(&format!("{QUEUED}{}", bar_key(slice.stamp)), slice)
+    }
+
+    /// Those bars, oldest first.
+    pub fn queued_bars(&self) -> PaperResult<Vec<Slice>> {
+        let sql = "SELECT value FROM account WHERE key GLOB ? || '*'";
+        let mut bars: Vec<Slice> = self.all(sql, [QUEUED], |row| from_json(row, 0))?;
+        bars.sort_by_key(|bar| bar.stamp);
+        Ok(bars)
+    }
+
+    /// Removes those up to the key `last`, and says whether any is left.
+    pub fn drop_queued_bars(&self, last: i64) -> PaperResult<bool> {
+        let sql = "DELETE FROM account WHERE key GLOB ?1 || '*' AND CAST(substr(key, length(?1) + 1) AS INTEGER) <= ?2";
+        self.run(sql, (QUEUED, last))?;
+        let sql = "SELECT EXISTS (SELECT key FROM account WHERE key GLOB ? || '*')";
+        Ok(self.db.query_row(sql, [QUEUED], |row| row.get(0))?)
     }
 
     /// Adds a line about the bar of `stamp`, which may yet join a summary.

@@ -1,16 +1,16 @@
 //! The questions that are asked of a journal.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use spreadline_engine::market::History;
-use spreadline_engine::{Date, Day, Stamp, Trade, Window};
+use spreadline_engine::{Date, Day, Pair, Stamp, Trade, Window};
 use spreadline_feeds::live::{LiveQuote, Slice};
 
 use super::file::Journal;
-use super::rows::{RoundInputs, bar_key, from_json, stamp};
+use super::rows::{RoundInputs, bar_key, from_json, stamp, to_json};
 use crate::paper::day::PaperDay;
 use crate::paper::error::PaperResult;
 
@@ -135,21 +135,42 @@ impl Journal {
         Ok(closes.0.into_values().collect())
     }
 
-    /// What was seen for the round that began with the bar of `first`. Closes that were not
-    /// surveyed are left to [`closes_in`](Self::closes_in).
-    pub fn round_inputs(&self, first: Stamp) -> PaperResult<Option<RoundInputs>> {
+    /// The pairs of the round that began with the bar of `first`, in rank order.
+    pub fn round_pairs(&self, first: Stamp) -> PaperResult<Option<Vec<Pair>>> {
+        let sql = "SELECT data -> 'pairs' FROM events WHERE at = ? AND kind = 'round'";
+        Ok(self.all(sql, [bar_key(first)], |row| from_json(row, 0))?.pop())
+    }
+
+    /// The closes of `symbols` that the same round was chosen from: those of its survey, or else
+    /// the journal's own on the days in `window`. `None` if no round began with that bar.
+    pub fn round_closes(
+        &self,
+        first: Stamp,
+        window: Window,
+        symbols: &BTreeSet<&str>,
+    ) -> PaperResult<Option<Vec<History>>> {
         let sql = "SELECT roster FROM rounds WHERE at = ?";
         let found = self.all(sql, [bar_key(first)], |row| from_json::<RoundInputs>(row, 0))?.pop();
+        let Some(RoundInputs { surveyed, .. }) = found else { return Ok(None) };
         let mut closes = ClosesBySymbol::default();
-        self.all(
-            "SELECT symbol, stamp, close FROM surveys WHERE at = ? ORDER BY rowid",
-            [bar_key(first)],
-            |row| {
-                closes.add(row.get_ref(0)?.as_str()?, stamp(row, 1)?, row.get(2)?);
-                Ok(())
-            },
-        )?;
-        Ok(found.map(|it| RoundInputs { closes: closes.0.into_values().collect(), ..it }))
+        let mut add = |row: &rusqlite::Row| {
+            let stamp = stamp(row, 1)?;
+            if surveyed || window.contains(stamp.date) {
+                closes.add(row.get_ref(0)?.as_str()?, stamp, row.get(2)?);
+            }
+            Ok(())
+        };
+        if surveyed {
+            let sql = "SELECT symbol, stamp, close FROM surveys WHERE at = ? AND symbol IN (SELECT value FROM json_each(?)) ORDER BY rowid";
+            self.all(sql, (bar_key(first), to_json(symbols)), &mut add)?;
+        } else {
+            let sql = "SELECT symbol, stamp, close FROM bars CROSS JOIN prices USING (at) WHERE at BETWEEN ? AND ? AND symbol = ? ORDER BY at";
+            let (from, to) = (bar_key(window.from) - ANY_ZONE, bar_key(window.to) + ANY_ZONE);
+            for symbol in symbols {
+                self.all(sql, (from, to, symbol), &mut add)?;
+            }
+        }
+        Ok(Some(closes.0.into_values().collect()))
     }
 
     /// The fits of the last round's pairs.

@@ -8,7 +8,7 @@ use spreadline_engine::market::{History, Market};
 use spreadline_engine::{Date, Limits, Pair, Stamp, WarningKind, Window};
 use spreadline_feeds::live::{MarketFeed, Slice};
 use spreadline_research::Error as ResearchError;
-use spreadline_research::portfolio::{Chooser, Roster};
+use spreadline_research::portfolio::{Chooser, ChosenRound, Plan, Roster};
 use spreadline_stats::MIN_OBSERVATIONS;
 
 use super::plan::AccountPlan;
@@ -120,13 +120,11 @@ impl RoundSource for SelectedRounds<'_> {
         feed: Option<&MarketFeed>,
         columns: &mut PriceColumns,
     ) -> PaperResult<NewRound> {
-        let inputs = match feed {
-            Some(feed) => self.gather_inputs(due, journal, feed)?,
-            None => self.stored_inputs(due, journal)?,
-        };
+        let Some(feed) = feed else { return self.repeat(due, journal, columns) };
+        let inputs = self.gather_inputs(due, journal, feed)?;
         let mut round = self.choose(due, &inputs, columns)?;
         round.inputs = Some(inputs);
-        round.feed_note = feed.and_then(|feed| note_of_failing_symbols(due.number, feed));
+        round.feed_note = note_of_failing_symbols(due.number, feed);
         Ok(round)
     }
 }
@@ -136,6 +134,11 @@ impl SelectedRounds<'_> {
         self.portfolio.schedule(start).formation(start)
     }
 
+    fn plan_of(&self, due: DueRound) -> Plan {
+        let settings = &self.plan.settings;
+        self.portfolio.plan(settings.start.unwrap_or(due.start), &settings.strategy)
+    }
+
     /// Has the selector choose a round's pairs, and makes their actors.
     fn choose(
         &self,
@@ -143,54 +146,51 @@ impl SelectedRounds<'_> {
         inputs: &RoundInputs,
         columns: &mut PriceColumns,
     ) -> PaperResult<NewRound> {
-        let settings = &self.plan.settings;
-        let mut plan = self.portfolio.plan(settings.start.unwrap_or(due.start), &settings.strategy);
+        let mut plan = self.plan_of(due);
         if let Some(admitted) = &inputs.roster {
             plan.roster = Arc::new(roster_of(admitted));
         }
         let market = Market::of(inputs.closes.iter());
-        let failed = |error: ResearchError| PaperError::Selection(error.to_string());
         let chooser = Chooser::new(&self.plan.registry, &plan, &market).map_err(failed)?;
-
-        let (mut traders, mut fits, mut eligible) = (Vec::new(), Vec::new(), 0);
-        match chooser.choose(due.number) {
-            Ok(chosen) => {
-                for pick in &chosen.picks {
-                    columns.add(pick.pair.y());
-                    columns.add(pick.pair.x());
-                    fits.push(Formed::from(&pick.fit));
-                }
-                let our_column = |column: usize| {
-                    columns.find(&market.listings()[column].symbol).unwrap_or(usize::MAX)
-                };
-                traders = chooser.traders(&chosen, our_column).map_err(failed)?;
-                eligible = chosen.eligible.len();
-            }
+        let (mut round, eligible) = match chooser.choose(due.number) {
+            Ok(chosen) => (seat(&chosen, &chooser, &market, columns)?, chosen.eligible.len()),
             Err(error @ ResearchError::NoHistory { .. }) if due.is_first => {
                 return Err(PaperError::History(error.to_string()));
             }
             // The feed was silent for the whole formation. An error would stop the account for good.
-            Err(ResearchError::NoHistory { .. }) => {}
+            Err(ResearchError::NoHistory { .. }) => (NewRound::empty(due.number), 0),
             Err(error) => return Err(failed(error)),
+        };
+        if round.traders.is_empty() {
+            round.opening_note = Some(format!(
+                "round {} found no pair among {eligible} eligible symbols, and trades nothing",
+                due.number
+            ));
         }
-        let number = due.number;
-        let opening_note = traders.is_empty().then(|| {
-            format!(
-                "round {number} found no pair among {eligible} eligible symbols, and trades nothing"
-            )
-        });
-        Ok(NewRound { number, traders, fits, inputs: None, opening_note, feed_note: None })
+        Ok(round)
     }
 
-    /// What a round was chosen from when it first began.
-    fn stored_inputs(&self, due: DueRound, journal: &Journal) -> PaperResult<RoundInputs> {
-        let Some(mut inputs) = journal.round_inputs(due.first_bar)? else {
-            return Err(PaperError::diverged(due.first_bar.date, "the round is missing"));
+    /// Makes the actors of the pairs that the journal has for a round. Choosing again would be slow,
+    /// and the rules of a later release might choose others.
+    fn repeat(
+        &self,
+        due: DueRound,
+        journal: &Journal,
+        columns: &mut PriceColumns,
+    ) -> PaperResult<NewRound> {
+        let diverged = |difference: &str| PaperError::diverged(due.first_bar.date, difference);
+        let missing = || diverged("the round is missing");
+        let pairs = journal.round_pairs(due.first_bar)?.ok_or_else(missing)?;
+        let symbols = pairs.iter().flat_map(|pair| [pair.y(), pair.x()]).collect();
+        let closes =
+            journal.round_closes(due.first_bar, self.history_before(due.start), &symbols)?;
+
+        let (plan, market) = (self.plan_of(due), Market::new(closes.ok_or_else(missing)?));
+        let chooser = Chooser::new(&self.plan.registry, &plan, &market).map_err(failed)?;
+        let Some(chosen) = chooser.repeat(due.number, &pairs) else {
+            return Err(diverged("one of the round's pairs can no longer be fitted"));
         };
-        if !inputs.surveyed {
-            inputs.closes = journal.closes_in(self.history_before(due.start))?;
-        }
-        Ok(inputs)
+        seat(&chosen, &chooser, &market, columns)
     }
 
     /// What a new round sees: the feed's survey or else the journal's bars, and the members and
@@ -258,6 +258,29 @@ impl SelectedRounds<'_> {
         }
         Ok(Some(admitted))
     }
+}
+
+/// The actors and fits of the pairs that `chooser` has `chosen` from `market`.
+fn seat(
+    chosen: &ChosenRound,
+    chooser: &Chooser,
+    market: &Market,
+    columns: &mut PriceColumns,
+) -> PaperResult<NewRound> {
+    let mut round = NewRound::empty(chosen.number);
+    for pick in &chosen.picks {
+        columns.add(pick.pair.y());
+        columns.add(pick.pair.x());
+        round.fits.push(Formed::from(&pick.fit));
+    }
+    let our_column =
+        |column: usize| columns.find(&market.listings()[column].symbol).unwrap_or(usize::MAX);
+    round.traders = chooser.traders(chosen, our_column).map_err(failed)?;
+    Ok(round)
+}
+
+fn failed(error: ResearchError) -> PaperError {
+    PaperError::Selection(error.to_string())
 }
 
 /// A roster that admits just these symbols, on any day.

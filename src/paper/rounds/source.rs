@@ -78,12 +78,20 @@ pub struct NewRound {
     pub traders: Vec<SpreadTrader>,
     /// Their fits. A lone pair may have none, if its estimator needs none.
     pub fits: Vec<Formed>,
-    /// What a selector chose it from, which a replay must be given again.
+    /// What a selector chose it from, which the journal keeps.
     pub inputs: Option<RoundInputs>,
     /// What to say before the notes of its first bar's trading.
     pub opening_note: Option<String>,
     /// What to say after them, of the prices that the feed failed to give.
     pub feed_note: Option<String>,
+}
+
+impl NewRound {
+    /// Round `number`, with no spreads.
+    pub fn empty(number: usize) -> Self {
+        let (traders, fits) = (Vec::new(), Vec::new());
+        Self { number, traders, fits, inputs: None, opening_note: None, feed_note: None }
+    }
 }
 
 /// The symbols that the book has asked for, each at the place of its column. Columns last from
@@ -104,6 +112,10 @@ impl PriceColumns {
     /// A feed spells each symbol in one way throughout, so this need not fold case.
     pub fn find(&self, symbol: &str) -> Option<usize> {
         self.0.iter().position(|known| known == symbol)
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(String::as_str)
     }
 
     pub fn symbol(&self, column: usize) -> Option<&str> {

@@ -78,3 +78,57 @@ fn an_account_of_format_2_opens_with_its_rounds_controls_and_held_bar() {
     assert_matches(&desk.json(&format!("{STATUS} --out after")), &later, "status");
     assert!(desk.read("after/daily.csv").starts_with(&desk.read("before/daily.csv")));
 }
+
+const EARLIER_RULES: &str = "paper s.toml --account a.db --feed file --once --prices";
+
+fn desk_of_earlier_rules() -> Desk {
+    let desk = Desk::new();
+    desk.write("a.db", include_bytes!("../../accounts/earlier-rules.db"));
+    desk.write("s.toml", include_str!("../../accounts/earlier-rules.toml"));
+    let prices = include_str!("../../accounts/earlier-rules.csv");
+    desk.write("all.csv", prices);
+    desk.write("may.csv", &prices[..prices.find("2023-05-31").unwrap()]);
+    desk
+}
+
+fn count_dropped(status: &Value) -> usize {
+    status["trades"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|it| it["reason"] == "prices stopped")
+        .count()
+}
+
+#[test]
+fn an_account_keeps_what_it_did_by_earlier_rules_and_goes_on_by_todays() {
+    let (desk, in_one_run) = (desk_of_earlier_rules(), desk_of_earlier_rules());
+    let before = desk.json(&format!("{STATUS} --out before"));
+    let stored = json!({ "last_date": "2023-05-24", "equity": 100_141.49, "trade_count": 7 });
+    assert_matches(&before, &stored, "status");
+
+    // A on B stays out for its round, and C on D is held through its holiday week.
+    desk.run(&format!("{EARLIER_RULES} may.csv")).ok();
+    let held = json!({ "broken": [{ "y": "A" }], "positions": [{ "y": "C" }], "trade_count": 7 });
+    assert_matches(&desk.json(STATUS), &held, "status");
+
+    for desk in [&desk, &in_one_run] {
+        desk.run(&format!("{EARLIER_RULES} all.csv")).ok();
+    }
+    let after = desk.json(&format!("{STATUS} --out after"));
+    assert_eq!((&after["last_date"], count_dropped(&after)), (&json!("2023-07-28"), 1));
+    assert_eq!(after["trades"].as_array().unwrap()[..7], before["trades"].as_array().unwrap()[..]);
+    assert!(desk.read("after/daily.csv").starts_with(&desk.read("before/daily.csv")));
+    assert_same_account(&desk, &in_one_run);
+}
+
+#[test]
+fn bars_that_are_rewound_are_traded_again_by_todays_rules() {
+    let desk = desk_of_earlier_rules();
+    desk.run(&format!("{EARLIER_RULES} may.csv")).ok();
+    desk.run("control rewind --account a.db --to 2023-05-05").ok();
+    for prices in ["may.csv", "all.csv"] {
+        desk.run(&format!("{EARLIER_RULES} {prices}")).ok();
+    }
+    assert_eq!(count_dropped(&desk.json(STATUS)), 0);
+}

@@ -10,8 +10,10 @@ mod controls;
 mod endurance;
 mod equality;
 mod formats;
+mod halts;
 mod library;
 mod logs;
+mod lots;
 #[cfg(feature = "report")]
 mod page;
 #[cfg(feature = "providers")]

@@ -126,3 +126,17 @@ fn a_round_whose_formation_the_feed_does_not_cover_is_warned_of() {
     case.scenario = case.scenario.replace("3 months", "6 months");
     assert_says(&case.feed(&case.desk(), 70).stderr, &[warning]);
 }
+
+#[test]
+fn a_portfolios_bar_has_the_prices_of_its_pairs_symbols() {
+    let case = Case::portfolio();
+    let (desk, row) = (case.desk(), case.first());
+    desk.write("p.csv", case.table(row + 1));
+    let day = desk.json(&format!("{} --prices p.csv --once", case.paper("file")));
+    let pairs = day["pairs"].as_array().unwrap();
+    let is_traded = |name: &str| pairs.iter().any(|pair| pair["y"] == name || pair["x"] == name);
+    let traded = case.closes.iter().filter(|(name, _)| is_traded(name));
+    let closes: serde_json::Map<_, _> =
+        traded.map(|(name, closes)| (name.clone(), json!(closes[row]))).collect();
+    assert_eq!((pairs.len(), &day["prices"]), (3, &Value::Object(closes)));
+}

@@ -30,8 +30,9 @@ const NAME: &str = "stdin";
 /// What one line holds.
 pub(crate) enum LineContent {
     Row(LineRow),
-    /// A row that lacks a price which it needs. That costs only its own bar.
-    Unpriced,
+    /// A row that lacks a price which it needs. That costs only its own bar. It holds what a pair's
+    /// line says of the other leg, if that has a price.
+    Unpriced(Option<LineRow>),
     /// A header, a title, a comment or nothing.
     NoRow,
 }
@@ -124,10 +125,22 @@ impl LineReader {
                 self.last = Some(row.stamp);
                 Ok(LineContent::Row(row))
             }
-            Err(LineFault::Unpriced) => Ok(LineContent::Unpriced),
+            Err(LineFault::Unpriced) => Ok(LineContent::Unpriced(self.lone_leg(line, is_json))),
             Err(LineFault::Malformed) => Err(self.malformed(line, is_json)),
             Err(LineFault::Value(problem)) => Err(problem),
         }
+    }
+
+    /// Reads a pair's line again, as one in which any symbol may lack a price.
+    fn lone_leg(&mut self, line: &str, is_json: bool) -> Option<LineRow> {
+        let pair = self.pair.take()?;
+        let row = if is_json {
+            self.read_json(line)
+        } else {
+            self.read_row(&self.header, line, &self.options)
+        };
+        self.pair = Some(pair);
+        row.ok().filter(|row| row.quotes.len() == 1)
     }
 
     /// The symbols asked for that neither `row` nor the header has.

@@ -52,11 +52,16 @@ pub struct MarketFeed {
     /// The last one that the source delivered.
     backlog: Backlog,
     sequence: BarSequence,
+    /// The end of the source's pass, until the bars that it sets free are handed out.
+    pass_end: Option<PassEnd>,
     /// The symbols' spellings, if any differs from the one that the feed was made with.
     respelled: Option<Spellings>,
     /// Made at the first poll, when the feed has its name.
     span: Option<Span>,
 }
+
+/// The source's word that it has no more for now. `None` is its end.
+struct PassEnd(Option<MarketUpdate>);
 
 impl MarketFeed {
     /// Follows lines of text, such as standard input's: a CSV table with a header and a column
@@ -117,6 +122,7 @@ impl MarketFeed {
             shared_plan,
             backlog: Backlog::default(),
             sequence: BarSequence::default(),
+            pass_end: None,
             respelled: None,
             span: None,
         }
@@ -148,7 +154,7 @@ impl MarketFeed {
 
     /// Sets how long later bars wait for one that a watched symbol lacks. By default that is
     /// [`PATIENCE`](crate::live::PATIENCE) for a pair's days, an hour for a portfolio's, and two minutes
-    /// for shorter bars.
+    /// for shorter bars. It also limits their wait behind a held bar, whose symbol has had no price since.
     pub fn with_patience(mut self, patience: Duration) -> Self {
         self.plan_mut().patience = Some(patience);
         self
@@ -192,14 +198,21 @@ impl MarketFeed {
     /// Carries on waiting for the fate of a bar that was held earlier.
     #[doc(hidden)]
     pub fn resume_holding(&mut self, held: Held) {
-        self.sequence.keep_scales(&held.slice);
-        self.sequence.held = Some(held);
+        self.sequence.resume_holding(held);
     }
 
-    /// Carries on waiting for the symbols that were failing when its health was `earlier`.
+    /// Carries on with a bar that was [queued](MarketUpdate::Queued) earlier. Give them oldest
+    /// first, after the held one.
+    #[doc(hidden)]
+    pub fn resume_queued(&mut self, bar: Slice) {
+        self.sequence.resume_queued(bar);
+    }
+
+    /// Carries on waiting for the symbols that were failing or late when its health was `earlier`.
     #[doc(hidden)]
     pub fn resume_failures(&mut self, earlier: &Health) {
         self.plan.monitor.edit_failing(|all| all.clone_from(&earlier.failing));
+        self.plan.monitor.set_first_seen(earlier.first_seen.clone());
     }
 
     /// From `date` on, holds back a bar in which a watched symbol moves past the jump limit.
@@ -306,9 +319,15 @@ impl MarketFeed {
         let span = self.span.get_or_insert_with(|| tracing::debug_span!("feed", name = self.name));
         let _span = span.clone().entered();
         while self.sequence.ready.is_empty() {
+            if self.sequence.release_next(&self.plan) {
+                continue;
+            }
+            if let Some(PassEnd(pause)) = self.pass_end.take() {
+                self.sequence.end_pass(&self.plan);
+                self.sequence.ready.extend(pause);
+                break;
+            }
             match ready!(self.poll_source(context))? {
-                // A pair has no bar where a leg has no price.
-                Some(MarketUpdate::Bar(sent)) if self.plan.is_pair && sent.quotes().len() < 2 => {}
                 Some(MarketUpdate::Bar(mut sent)) => {
                     if let Some(spellings) = &self.respelled {
                         sent.spell_as(spellings);
@@ -316,9 +335,8 @@ impl MarketFeed {
                     self.sequence.accept(sent, &self.plan)?;
                 }
                 pause_or_end => {
-                    self.sequence.end_pass(&self.plan);
-                    self.sequence.ready.extend(pause_or_end);
-                    break;
+                    self.sequence.allow_whole_queue();
+                    self.pass_end = Some(PassEnd(pause_or_end));
                 }
             }
         }

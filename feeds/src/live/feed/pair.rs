@@ -235,7 +235,7 @@ impl LiveFeed {
                 self.warnings.push(warning);
                 None
             }
-            MarketUpdate::Held(_) => None,
+            MarketUpdate::Held(_) | MarketUpdate::Queued(_) => None,
             MarketUpdate::CaughtUp => Some(Update::CaughtUp),
             MarketUpdate::Paused => Some(Update::Paused),
         }

@@ -2,13 +2,14 @@
 //! the old ones, whatever the source sends again.
 
 mod hold;
+mod release;
 mod restatement;
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use spreadline_engine::{Date, Stamp};
 
-use crate::checks::{LONG_GAP, is_jump};
+use crate::checks::LONG_GAP;
 use crate::live::error::LiveError;
 use crate::live::plan::{FeedPlan, OVERLAP};
 use crate::live::slice::{Held, MarketUpdate, Slice, SymbolName};
@@ -23,7 +24,13 @@ pub(super) struct BarSequence {
     pub ready: VecDeque<MarketUpdate>,
     /// Each symbol's scale, unless that has always been 1.
     pub scales: HashMap<SymbolName, f64>,
-    pub held: Option<Held>,
+    /// The new bars that are not handed out yet: a held one, and those that wait behind it.
+    queue: BTreeMap<Stamp, Slice>,
+    /// The last of them that the source has sent in this pass. It may yet correct the later ones.
+    releasable_to: Option<Stamp>,
+    /// The first of them, as it was last said to be held.
+    held: Option<Held>,
+    has_warned_of_queue: bool,
     /// The latest bars handed out, oldest first.
     recent: VecDeque<Slice>,
     /// The recent closes in the source's latest pass over them.
@@ -63,16 +70,18 @@ impl BarSequence {
         Some((self.recent.front()?.stamp, self.recent.back()?.stamp))
     }
 
-    /// Takes a bar on the source's scale.
+    /// Takes a bar on the source's scale. A new one then waits for [`release_next`](Self::release_next).
     pub fn accept(&mut self, sent: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
         let stamp = sent.stamp;
+        if plan.is_pair && !plan.is_bar(&sent) {
+            return self.accept_lone_leg(sent, plan);
+        }
         if !sent.quotes().iter().all(|(_, quote)| quote.prices().is_valid()) {
             return Err(LiveError::BadPrice(stamp));
         }
         self.check_leap(stamp, plan.clock.now().date_naive())?;
-        let is_held = self.held.as_ref().is_some_and(|held| held.slice.stamp == stamp);
         // One bar alone cannot tell a restated past from a corrected close.
-        if !is_held
+        if !self.queue.contains_key(&stamp)
             && self.recent.len() > 1
             && self.last_sent.as_ref().is_some_and(|it| it.stamp == stamp)
         {
@@ -108,6 +117,18 @@ impl BarSequence {
         }
     }
 
+    /// A pair has no bar where a leg has no price. Such a row only bears on a bar that is held.
+    fn accept_lone_leg(&mut self, sent: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
+        let follows_held = self.held.as_ref().is_some_and(|held| held.slice.stamp < sent.stamp);
+        let is_known_whole = self.queue.get(&sent.stamp).is_some_and(|bar| plan.is_bar(bar));
+        let is_valid = sent.quotes().iter().all(|(_, quote)| quote.prices().is_valid());
+        if follows_held && is_valid && !is_known_whole {
+            self.accept_new(sent, plan)
+        } else {
+            Ok(())
+        }
+    }
+
     fn accept_new(&mut self, mut bar: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
         bar.notes.append(&mut self.warnings);
         self.follow_restatements(&mut bar, plan)?;
@@ -115,40 +136,7 @@ impl BarSequence {
             *quote = quote.on_scale(self.scale(symbol));
             !self.unrelated.contains(symbol)
         });
-        let (earlier, replaced) = match self.held.take() {
-            Some(held) if held.slice.stamp < bar.stamp => (Some(held), None),
-            held => (None, held),
-        };
-        if let Some(mut settled) = earlier.map(|held| held.settle(&bar)) {
-            let needed = if plan.is_pair { 2 } else { 1 };
-            if settled.quotes().len() >= needed {
-                self.admit(settled, plan);
-            } else {
-                bar.notes.splice(0..0, settled.notes.drain(..));
-            }
-        }
-        if let Some(held) = &replaced {
-            let unsaid = held.slice.notes.iter().filter(|warning| !bar.notes.contains(warning));
-            bar.notes.splice(0..0, Vec::from_iter(unsaid.cloned()));
-        }
-        let matters =
-            |symbol: &SymbolName| plan.watches(symbol) || plan.needs_all_on(bar.stamp.date);
-        let mut doubted = Vec::new();
-        if plan.hold_from.is_some_and(|from| bar.stamp.date >= from) {
-            doubted = self.jumps(&bar, matters);
-        }
-        if !doubted.is_empty() {
-            let held = Held { slice: bar, doubted };
-            if replaced.is_none_or(|before| before.to_string() != held.to_string()) {
-                self.ready.push_back(MarketUpdate::Held(held.clone()));
-            }
-            self.held = Some(held);
-            return Ok(());
-        }
-        if let Some(held) = replaced.filter(|held| held.slice.stamp == bar.stamp) {
-            bar.notes.push(format!("{} was held, and the feed has put it right", held.slice.stamp));
-        }
-        self.admit(bar, plan);
+        self.enqueue(bar);
         Ok(())
     }
 
@@ -184,7 +172,7 @@ impl BarSequence {
     /// A warning of the closes that the source has changed, less those of earlier warnings.
     fn correction(&self, symbol: &str, resent: &[Resent], scale: f64) -> Option<String> {
         let start = format!("the feed has corrected {symbol}'s close of ");
-        let said = self.recent.iter().chain(self.held.iter().map(|held| &held.slice));
+        let said = self.recent.iter().chain(self.queue.values());
         let said = said.flat_map(|bar| &bar.notes).filter(|warning| warning.starts_with(&start));
         let is_news = |it: &&Resent| {
             it.is_corrected(scale)
@@ -196,40 +184,12 @@ impl BarSequence {
         (!changes.is_empty()).then(|| format!("{start}{changes}; what was already taken stands"))
     }
 
-    /// The symbols of `bar` that moved past the jump limit, each with its close before.
-    fn jumps(&self, bar: &Slice, matters: impl Fn(&SymbolName) -> bool) -> Vec<(SymbolName, f64)> {
-        let jumps = bar.quotes().iter().filter_map(|(symbol, quote)| {
-            let before = self.recent.iter().rev().find_map(|taken| taken.get(symbol))?.close;
-            (is_jump(before, quote.close) && matters(symbol)).then(|| (symbol.clone(), before))
-        });
-        jumps.collect()
-    }
-
-    /// Hands out a bar, with a warning of what is suspicious about the step to it.
-    fn admit(&mut self, mut bar: Slice, plan: &FeedPlan) {
-        for (symbol, before) in self.jumps(&bar, |symbol| plan.watches(symbol)) {
-            let by = bar.get(&symbol).map_or(1.0, |quote| quote.close / before);
-            bar.notes.push(format!("{symbol}'s price moved ×{by:.2} in a {}, and counts as real; at a split, the feed must send its restated past first", bar.noun()));
-        }
-        if let Some(before) = self.recent.back() {
-            let (since, days) = (before.stamp, (bar.stamp.date - before.stamp.date).num_days());
-            if days > LONG_GAP {
-                bar.notes.push(format!("no bar came in the {days} days since {since}"));
-            }
-            let stopped =
-                plan.watched.iter().filter(|it| before.get(it).is_some() && bar.get(it).is_none());
-            let warnings = Vec::from_iter(stopped.map(|symbol| format!("{symbol} has no price")));
-            bar.notes.extend(warnings);
-        }
-        self.remember(bar.clone());
-        self.ready.push_back(MarketUpdate::Bar(bar));
-    }
-
     /// Once taken, a mistyped date far ahead would make every true bar an old one. A simulation
     /// may still walk past today, a day at a time.
     fn check_leap(&self, date: Stamp, today: Date) -> Result<(), LiveError> {
         let days_since = |earlier: Date| (date.date - earlier).num_days();
-        match self.recent.back().map(|last| last.stamp) {
+        let latest = self.queue.values().next_back().or(self.recent.back());
+        match latest.map(|last| last.stamp) {
             Some(previous) if days_since(today) > 1 && days_since(previous.date) > LONG_GAP => {
                 Err(LiveError::Future { date, previous })
             }

@@ -1,15 +1,17 @@
 //! Turns symbols' rows into bars, and decides what to do with a bar that one of them lacks.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+#[cfg(feature = "providers")]
 use std::time::Duration;
 
 use spreadline_engine::{Date, Stamp};
 
-use crate::live::clock::{Time, after, minute};
+use super::wait::Waits;
+use crate::PriceSeries;
+use crate::live::clock::{Time, minute};
 use crate::live::plan::FeedPlan;
 use crate::live::slice::{LiveQuote, MarketUpdate, Slice, SymbolName};
 use crate::wording::list;
-use crate::{PriceSeries, Timetable};
 
 /// More skipped bars in a row than this share one warning.
 const SPELLED_OUT: usize = 5;
@@ -32,6 +34,22 @@ pub(crate) struct LateBar {
     pub deadline: Option<Time>,
 }
 
+impl LateBar {
+    fn until(deadline: Time, stamp: Stamp, lacking: &[&str]) -> Self {
+        let noun = if stamp.time.is_some() { "bars" } else { "days" };
+        let symbols = if lacking.len() > SPELLED_OUT {
+            list(lacking, SPELLED_OUT)
+        } else {
+            lacking.join(" or ")
+        };
+        let message = format!(
+            "{stamp} has no price yet for {symbols}; later {noun} wait for it until {}",
+            minute(deadline)
+        );
+        Self { message, deadline: Some(deadline) }
+    }
+}
+
 /// What a source held when it was last asked, and what is left to send of that.
 #[derive(Default)]
 pub(crate) struct Backlog {
@@ -44,54 +62,73 @@ pub(crate) struct Backlog {
 }
 
 impl Backlog {
-    /// Readies the overlap and every new bar that need not wait. The source shows a bar `lag`
-    /// after its end.
+    /// The backlog of a provider, which shows a bar `lag` after its end. The first answer of a run
+    /// does not show when its bars came, so they count as having come when they were due.
+    #[cfg(feature = "providers")]
+    pub fn new(rows: Vec<(SymbolName, QuotesByStamp)>, plan: &FeedPlan, lag: Duration) -> Self {
+        let symbols = rows.iter().map(|(symbol, _)| symbol.clone());
+        let unfinished = symbols.filter(|_| plan.monitor.has_answered()).collect();
+        Self::with_waits(rows, plan, Waits::new(plan, lag, unfinished, plan.clock.now()))
+    }
+
+    /// Readies the overlap and every new bar that need not wait.
     ///
     /// A pair's bar is skipped only when its time is up and a later one is complete. A portfolio's
-    /// waits only for a traded symbol that had a price lately, so that a dead one soon stops
-    /// delaying it. All of that follows from the rows and the clock, so a restart changes nothing.
-    pub fn new(rows: Vec<(SymbolName, QuotesByStamp)>, plan: &FeedPlan, lag: Duration) -> Self {
-        let (now, from) = (plan.clock.now(), plan.first_wanted());
+    /// waits only for a symbol that had a price lately, so that a dead one soon stops delaying it.
+    /// That is a traded symbol, or on a round's first bar any whose price may be on its way.
+    pub(super) fn with_waits(
+        rows: Vec<(SymbolName, QuotesByStamp)>,
+        plan: &FeedPlan,
+        waits: Waits,
+    ) -> Self {
+        let from = plan.first_wanted();
         let stamps = rows.iter().flat_map(|(_, rows)| rows.keys().copied());
         let stamps: BTreeSet<Stamp> = stamps.filter(|stamp| Some(*stamp) >= from).collect();
-        let has = |rows: &QuotesByStamp, stamp| rows.get(&stamp).is_some_and(Option::is_some);
         let watched: Vec<_> = rows.iter().filter(|(symbol, _)| plan.watches(symbol)).collect();
+        let new_round = stamps.iter().find(|it| plan.is_new(**it) && plan.needs_all_on(it.date));
         let mut ready = VecDeque::<(Stamp, Vec<String>)>::new();
         let (mut gaps, mut late) = (Vec::new(), None);
-        for stamp in stamps {
-            let before = ready.back().map(|(before, _)| *before);
-            let lacking = watched.iter().filter(|(_, rows)| {
+        let (mut has_bar, mut is_any_on_its_way) = (plan.overlap.is_some(), false);
+        for &stamp in &stamps {
+            let lacks = |rows: &QuotesByStamp| {
                 let mut lately = ready.iter().rev().take(LATELY);
-                !has(rows, stamp) && (plan.is_pair || lately.any(|(it, _)| has(rows, *it)))
-            });
-            let lacking =
-                lacking.map(|(symbol, _)| symbol.as_ref()).collect::<Vec<_>>().join(" or ");
-            if !lacking.is_empty()
-                && (before.is_some() || plan.overlap.is_some())
-                && plan.is_new(stamp)
-            {
-                if let Some(deadline) = deadline(stamp, plan, now, lag) {
-                    let noun = if stamp.time.is_some() { "bars" } else { "days" };
-                    let message = format!(
-                        "{stamp} has no price yet for {lacking}; later {noun} wait for it until {}",
-                        minute(deadline)
-                    );
-                    late = Some(LateBar { message, deadline: Some(deadline) });
+                !has_price(rows, stamp)
+                    && (plan.is_pair || lately.any(|(it, _)| has_price(rows, *it)))
+            };
+            let is_on_its_way = |(symbol, rows): &(SymbolName, QuotesByStamp)| {
+                waits.is_unfinished(symbol) && lacks(rows) && ends_before(rows, stamp)
+            };
+            let mut lacking = Vec::from_iter(watched.iter().copied().filter(|it| lacks(&it.1)));
+            let is_traded_lacking = !lacking.is_empty();
+            if new_round == Some(&stamp) {
+                lacking.extend(rows.iter().filter(|it| !plan.watches(&it.0) && is_on_its_way(it)));
+            }
+            if !lacking.is_empty() && has_bar && plan.is_new(stamp) {
+                let is_coming = lacking.iter().any(|it| is_on_its_way(it));
+                is_any_on_its_way |= is_coming;
+                let after_due = waits.after_due(stamp).filter(|_| is_traded_lacking);
+                let deadline = after_due.max(waits.after_first_seen(stamp).filter(|_| is_coming));
+                let names = Vec::from_iter(lacking.iter().map(|(symbol, _)| symbol.as_ref()));
+                if let Some(deadline) = deadline {
+                    late = Some(LateBar::until(deadline, stamp, &names));
                     break;
                 }
                 if plan.is_pair {
-                    gaps.push((stamp, lacking.clone()));
+                    gaps.push((stamp, names.join(" or ")));
                 }
             }
-            let counts = if plan.is_pair {
-                lacking.is_empty()
+            if !rows.iter().any(|(_, rows)| has_price(rows, stamp)) {
+                continue;
+            }
+            if plan.is_pair && is_traded_lacking {
+                // It is no bar, but it shows for how long the other leg has been silent.
+                ready.push_back((stamp, Vec::new()));
             } else {
-                rows.iter().any(|(_, rows)| has(rows, stamp))
-            };
-            if counts {
+                has_bar = true;
                 ready.push_back((stamp, skipped(std::mem::take(&mut gaps))));
             }
         }
+        waits.finish(stamps.last().copied().filter(|_| is_any_on_its_way));
         let unfilled = gaps.first().map(|(stamp, lacking)| LateBar {
             message: format!(
                 "{stamp} has no price for {lacking}, and will be skipped when a later bar has both legs"
@@ -143,12 +180,11 @@ fn skipped(gaps: Vec<(Stamp, String)>) -> Vec<String> {
     gaps.into_iter().map(warning).collect()
 }
 
-/// The end of the wait for `stamp`, if it is still running. Made-up future days are not awaited.
-fn deadline(stamp: Stamp, plan: &FeedPlan, now: Time, lag: Duration) -> Option<Time> {
-    let due = match stamp.time {
-        Some(_) => after(plan.timetable.end_of(stamp), lag),
-        None => Timetable::default().end_of(stamp),
-    };
-    let deadline = after(due, plan.patience());
-    (now < deadline && stamp.date <= now.date_naive().succ_opt()?).then_some(deadline)
+fn has_price(rows: &QuotesByStamp, stamp: Stamp) -> bool {
+    rows.get(&stamp).is_some_and(Option::is_some)
+}
+
+/// Whether `rows` have no price from `stamp` on.
+fn ends_before(rows: &QuotesByStamp, stamp: Stamp) -> bool {
+    rows.range(stamp..).all(|(_, quote)| quote.is_none())
 }

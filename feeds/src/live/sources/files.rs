@@ -1,14 +1,16 @@
 //! Follows price files that another program writes.
 
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use async_trait::async_trait;
-use spreadline_engine::{BoxError, WarningKind};
+use spreadline_engine::{BoxError, Date, Stamp, WarningKind};
 
 use super::backlog::{Backlog, QuotesByStamp, rows_of};
 use super::gatherer::{has_ended, needs_gathering};
 use super::polled::{self, PolledSource};
+use super::wait::Waits;
 use super::{BarDelivery, BarSource};
 use crate::PriceSeries;
 use crate::files::growing::{paths, read_growing};
@@ -21,6 +23,8 @@ use crate::timetable::{Spacing, seconds};
 const POLL: Duration = Duration::from_secs(1);
 /// Files that never stand still are read after this many looks.
 const MOST_LOOKS: usize = 5;
+/// At a run's first reading, a symbol that lacks this many of the last dates is not being written.
+const DATES_BEHIND: usize = 5;
 
 /// Each file's size and time, which change whenever it is written.
 type FileVersions = Vec<(PathBuf, Option<(u64, SystemTime)>)>;
@@ -64,9 +68,8 @@ impl PolledSource for GrowingFiles {
             let _span = tracing::debug_span!("poll", files = versions.len()).entered();
             self.read = Some(versions);
             let now = plan.clock.now();
-            match self.load(plan) {
-                Ok(rows) => {
-                    let mut backlog = Backlog::new(rows, plan, Duration::ZERO);
+            match self.load(plan, is_first) {
+                Ok(mut backlog) => {
                     let late = backlog.late.take();
                     self.deadline = late.as_ref().and_then(|late| late.deadline);
                     plan.monitor.answered(now, late.map(|late| late.message));
@@ -110,35 +113,74 @@ impl GrowingFiles {
         paths(&self.sources).map(version).collect()
     }
 
-    fn load(&mut self, plan: &FeedPlan) -> Result<Vec<(SymbolName, QuotesByStamp)>, BoxError> {
+    /// Reads the files. `is_first` is whether this run has not read them before.
+    fn load(&mut self, plan: &FeedPlan, is_first: bool) -> Result<Backlog, BoxError> {
         let prices = read_growing(&self.sources, plan.wanted().as_deref(), &self.options)?;
         for warning in prices.warnings.iter().filter(|it| !self.warnings.contains(it)) {
             plan.monitor.warnings.warn(WarningKind::Prices, warning);
         }
         self.warnings = prices.warnings;
         let series = plan.named(prices.series);
-        if !needs_gathering(plan) {
-            let rows = |(symbol, series)| (symbol, rows_of(&series, plan.first_surveyed()));
-            return Ok(series.into_iter().map(rows).collect());
-        }
-        // A price that was written before its bar ended is not the close, however old it is now.
+        let now = plan.clock.now();
         let written = self.versions().into_iter().filter_map(|(_, version)| Some(version?.1)).max();
-        let known_at = written.map_or(Time::MAX_UTC, Time::from).min(plan.clock.now());
+        let written = written.map_or(now, Time::from).min(now);
+        let arrived = if is_first { written } else { now };
+        let waits = Waits::new(plan, Duration::ZERO, unfinished(&series, plan, is_first), arrived);
+
         let newest = series.iter().filter_map(|(_, it)| it.stamps().next_back()).map(seconds).max();
-        let finish = |(symbol, series)| {
-            Ok((symbol, finished(&series, newest.unwrap_or_default(), known_at, plan)?))
-        };
-        series.into_iter().map(finish).collect()
+        let mut rows = Vec::new();
+        for (symbol, series) in series {
+            let bars = if needs_gathering(plan) {
+                let is_awaited = |bar: Stamp| {
+                    let may_come = plan.watches(&symbol) && waits.is_unfinished(&symbol);
+                    may_come && plan.is_new(bar) && waits.after_first_seen(bar).is_some()
+                };
+                finished(&series, newest.unwrap_or_default(), written, plan, is_awaited)?
+            } else {
+                rows_of(&series, plan.first_surveyed())
+            };
+            rows.push((symbol, bars));
+        }
+        Ok(Backlog::with_waits(rows, plan, waits))
     }
 }
 
-/// The bars of `rows` that had ended at `known_at`. The last must also have its last row, unless
-/// another symbol's `newest` row shows that the writer has moved on, and its time is up.
+/// The symbols whose latest prices the writer may have yet to come to.
+///
+/// A table with a column for each symbol gets a row's prices at once, so it has none. A run's first
+/// reading can't tell a slow writer from a delisting, and takes a symbol for delisted if the account
+/// is new, or if the symbol is several dates behind.
+fn unfinished(
+    series: &[(SymbolName, PriceSeries)],
+    plan: &FeedPlan,
+    is_first: bool,
+) -> HashSet<SymbolName> {
+    if is_first && plan.overlap.is_none() {
+        return HashSet::new();
+    }
+    let mut columns = HashMap::<&str, HashSet<&str>>::new();
+    let mut last_dates = BTreeSet::<Date>::new();
+    for (_, it) in series {
+        columns.entry(&it.source).or_default().insert(&it.column);
+        let own_dates = it.dates.chunk_by(|date, next| date == next).map(|same| same[0]);
+        last_dates.extend(own_dates.rev().take(DATES_BEHIND));
+    }
+    let oldest_awaited = last_dates.iter().nth_back(DATES_BEHIND - 1).filter(|_| is_first);
+    let is_unfinished =
+        |it: &PriceSeries| columns[&*it.source].len() == 1 && it.dates.last() >= oldest_awaited;
+    series.iter().filter(|(_, it)| is_unfinished(it)).map(|(symbol, _)| symbol.clone()).collect()
+}
+
+/// The bars of `rows` that had ended when the files were `written`: a price that was written before
+/// its bar ended is not the close, however old it is now. The last bar must also have its last row,
+/// unless another symbol's `newest` row shows that the writer has moved on, its time is up, and the
+/// rest of it is no longer awaited.
 fn finished(
     rows: &PriceSeries,
     newest: i64,
-    known_at: Time,
+    written: Time,
     plan: &FeedPlan,
+    is_awaited: impl Fn(Stamp) -> bool,
 ) -> Result<QuotesByStamp, BoxError> {
     let table = &plan.timetable;
     let mut bars = rows_of(&table.gather(rows)?.series, plan.first_surveyed());
@@ -146,9 +188,11 @@ fn finished(
     let reach = rows.stamps().next_back().map_or(0, seconds) + i64::from(own_step) * 60;
     while let Some(last) = bars.last_entry() {
         let end = table.end_of(*last.key());
-        let moved_on = newest >= end.timestamp() && after(end, plan.patience()) <= plan.clock.now();
+        let is_time_up =
+            after(end, plan.patience()) <= plan.clock.now() && !is_awaited(*last.key());
+        let moved_on = newest >= end.timestamp() && is_time_up;
         let is_whole = rows.times.is_empty() || reach >= end.timestamp() || moved_on;
-        if is_whole && has_ended(end, known_at) {
+        if is_whole && has_ended(end, written) {
             break;
         }
         last.remove();

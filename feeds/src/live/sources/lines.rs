@@ -96,10 +96,18 @@ impl LineFollower {
                             return Ok(());
                         }
                     }
-                    LineContent::Unpriced if self.unpriced.len() < OVERLAP => {
-                        self.unpriced.push(excerpt(line));
+                    LineContent::Unpriced(lone_leg) => {
+                        if self.unpriced.len() < OVERLAP {
+                            self.unpriced.push(excerpt(line));
+                        }
+                        // It is no bar, but it shows for how long the other leg has been silent.
+                        if let Some(row) = lone_leg
+                            && self.sender.blocking_send(Ok(prices_of(&row))).is_err()
+                        {
+                            return Ok(());
+                        }
                     }
-                    LineContent::Unpriced | LineContent::NoRow => {}
+                    LineContent::NoRow => {}
                 }
             }
             self.line += 1;
@@ -119,10 +127,7 @@ impl LineFollower {
         }
         // A day that was sent empty and then again in full was not skipped.
         self.unpriced.retain(|line| !line.contains(&row.stamp.date.to_string()));
-        let quotes = row.quotes.iter();
-        let quotes =
-            quotes.map(|(symbol, prices)| (symbol.as_str().into(), LiveQuote::unscaled(*prices)));
-        let mut slice = Slice::new(row.stamp, quotes);
+        let mut slice = prices_of(&row);
         slice.notes = self.take_skip_warnings();
         slice
     }
@@ -131,4 +136,11 @@ impl LineFollower {
         let warning = |line| format!("a line was skipped, since it lacks a price: {line}");
         self.unpriced.drain(..).map(warning).collect()
     }
+}
+
+fn prices_of(row: &LineRow) -> Slice {
+    let quotes = row.quotes.iter();
+    let quotes =
+        quotes.map(|(symbol, prices)| (symbol.as_str().into(), LiveQuote::unscaled(*prices)));
+    Slice::new(row.stamp, quotes)
 }

@@ -10,6 +10,7 @@ mod gatherer;
 pub(super) mod lines;
 mod polled;
 pub(super) mod pushed;
+mod wait;
 
 use std::pin::Pin;
 

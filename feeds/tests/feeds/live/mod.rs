@@ -2,6 +2,7 @@
 
 mod clock;
 mod joining;
+mod late_files;
 mod like_files;
 mod local;
 #[cfg(feature = "providers")]

@@ -1,0 +1,151 @@
+//! Files that get their symbols one after another, long after the bar was due.
+
+use std::fs;
+
+use spreadline_feeds::files::{PriceSource, ReadOptions};
+use spreadline_feeds::live::{Clock, Health, MarketFeed, MarketUpdate, Slice};
+use spreadline_feeds::{Interval, Timetable};
+
+use super::*;
+
+const SYMBOLS: [&str; 3] = ["A", "B", "C"];
+
+/// A folder with a file for each symbol, on a clock at which every bar is long overdue.
+struct Folder {
+    folder: tempfile::TempDir,
+    clock: Arc<FastClock>,
+}
+
+impl Folder {
+    /// Each symbol has the days of March up to the 10th.
+    fn new() -> Self {
+        let new =
+            Self { folder: tempfile::tempdir().unwrap(), clock: FastClock::at("2022-03-25 03:00") };
+        SYMBOLS.iter().for_each(|symbol| new.write_days(symbol, 10));
+        new
+    }
+
+    fn write(&self, name: &str, text: String) {
+        fs::write(self.folder.path().join(format!("{name}.csv")), text).unwrap();
+    }
+
+    fn write_days(&self, symbol: &str, last: u32) {
+        let rows = (1..=last).map(|day| format!("{},{}.5\n", march(day), 100 + day));
+        self.write(symbol, format!("date,close\n{}", String::from_iter(rows)));
+    }
+
+    /// A portfolio's feed, which trades A and B.
+    fn feed(&self, options: ReadOptions) -> MarketFeed {
+        let feed = MarketFeed::files(&SYMBOLS, vec![PriceSource::new(self.folder.path())], options);
+        let mut feed = feed.with_clock(self.clock.clone());
+        feed.watch(&["A", "B"]);
+        feed
+    }
+
+    /// One run, as cron would start it, after the bars `taken` and with the `health` of the last.
+    async fn run_once(&self, taken: &[Slice], health: &mut Health) -> Vec<(Date, usize)> {
+        let mut feed = self.feed(ReadOptions::default()).once();
+        taken.iter().for_each(|bar| feed.resume(bar.clone()));
+        feed.resume_failures(health);
+        let bars = next_bars(&mut feed).await;
+        *health = feed.health().borrow().clone();
+        outline(&bars)
+    }
+}
+
+/// The bars up to the feed's next pause.
+async fn next_bars(feed: &mut MarketFeed) -> Vec<Slice> {
+    let mut bars = Vec::new();
+    while let Some(MarketUpdate::Bar(bar)) = feed.next_update().await.unwrap() {
+        bars.push(bar);
+    }
+    bars
+}
+
+/// Each bar's date, and how many prices it has.
+fn outline(bars: &[Slice]) -> Vec<(Date, usize)> {
+    bars.iter().map(|bar| (bar.stamp.date, bar.quotes().len())).collect()
+}
+
+#[tokio::test]
+async fn bars_wait_for_the_traded_symbols_files_however_many_are_new() {
+    for last in [11, 20] {
+        let folder = Folder::new();
+        let mut feed = folder.feed(ReadOptions::default());
+        next_bars(&mut feed).await;
+        folder.write_days("A", last);
+        assert_eq!(outline(&next_bars(&mut feed).await), []);
+        folder.write_days("B", last);
+        let expected = Vec::from_iter((11..=last).map(|day| (march(day), 2)));
+        assert_eq!(outline(&next_bars(&mut feed).await), expected);
+    }
+}
+
+#[tokio::test]
+async fn the_wait_ends_an_hour_after_the_bar_was_first_seen() {
+    let folder = Folder::new();
+    let mut feed = folder.feed(ReadOptions::default());
+    next_bars(&mut feed).await;
+    folder.write_days("A", 11);
+    next_bars(&mut feed).await;
+    let seen = feed.now();
+    assert_eq!(outline(&next_bars(&mut feed).await), [(march(11), 1)]);
+    assert_eq!((feed.now() - seen).num_minutes(), 60);
+}
+
+#[tokio::test]
+async fn a_rounds_first_bar_waits_for_every_symbol() {
+    let folder = Folder::new();
+    let mut feed = folder.feed(ReadOptions::default());
+    feed.plan_survey(Some((march(1), march(11))));
+    next_bars(&mut feed).await;
+    for (symbol, expected) in [("A", vec![]), ("B", vec![]), ("C", vec![(march(11), 3)])] {
+        folder.write_days(symbol, 11);
+        assert_eq!(outline(&next_bars(&mut feed).await), expected);
+    }
+}
+
+#[tokio::test]
+async fn the_wait_runs_on_across_restarts_and_is_not_for_a_symbol_that_is_long_gone() {
+    let folder = Folder::new();
+    let taken = next_bars(&mut folder.feed(ReadOptions::default())).await;
+    let mut health = Health::default();
+    for (now, count) in [("2022-03-25 03:00", 0), ("2022-03-25 03:59", 0), ("2022-03-25 04:00", 1)]
+    {
+        folder.clock.sleep_until(time(now)).await;
+        folder.write_days("A", 11);
+        assert_eq!(folder.run_once(&taken, &mut health).await.len(), count, "{now}");
+    }
+    folder.write_days("A", 15);
+    assert_eq!(folder.run_once(&taken, &mut health).await.len(), 5);
+}
+
+#[tokio::test]
+async fn an_empty_cell_in_a_table_of_all_symbols_is_not_awaited() {
+    let folder = Folder { folder: tempfile::tempdir().unwrap(), ..Folder::new() };
+    let table = "date,A,B,C\n2022-03-09,1.5,2.5,3.5\n2022-03-10,1.6,2.6,3.6\n";
+    folder.write("all", table.to_owned());
+    let mut feed = folder.feed(ReadOptions::default());
+    next_bars(&mut feed).await;
+    folder.write("all", format!("{table}2022-03-11,1.7,,3.7\n"));
+    assert_eq!(outline(&next_bars(&mut feed).await), [(march(11), 2)]);
+}
+
+#[tokio::test]
+async fn a_bar_that_a_file_has_in_part_waits_for_the_rest() {
+    let folder = Folder::new();
+    let write = |symbol: &str, quarters: u32| {
+        let row = |n: u32| format!("2022-03-10 {}:{:02},{}.5\n", 10 + n / 4, n % 4 * 15, 100 + n);
+        folder.write(symbol, format!("date,close\n{}", String::from_iter((0..quarters).map(row))));
+    };
+    SYMBOLS.iter().for_each(|symbol| write(symbol, 10));
+    let mut options = ReadOptions::default();
+    options.timetable = Timetable::new("1h".parse::<Interval>().unwrap(), None, None);
+    let mut feed = folder.feed(options);
+    assert_eq!(next_bars(&mut feed).await.len(), 2);
+    write("A", 13);
+    assert_eq!(outline(&next_bars(&mut feed).await), []);
+    write("B", 13);
+    let bars = next_bars(&mut feed).await;
+    assert_eq!(Vec::from_iter(bars.iter().map(|bar| bar.get("B").unwrap().close)), [111.5]);
+}
