@@ -21,6 +21,7 @@ use crate::paper::settings::AccountSettings;
 pub struct Account {
     /// What alerts and logs call it: its file's name, less the extension.
     name: String,
+    path: PathBuf,
     plan: AccountPlan,
     webhook: Option<Webhook>,
     // These three are dropped in this order: close, remove if unused, unlock.
@@ -68,10 +69,11 @@ impl Account {
         }
         let lock = Lock::take(&path)?;
         let unused_file = UnusedFile((!path.exists()).then(|| path.clone()));
-        let journal = match Journal::open(&path)? {
+        let mut journal = match Journal::open(&path)? {
             Some(journal) => journal,
             None => Journal::create(&path)?,
         };
+        journal.guard_log(&path)?;
         let last_bar = journal.last_stamp()?;
         if last_bar.is_none() {
             journal.set(VERSION, &crate::VERSION)?;
@@ -88,7 +90,7 @@ impl Account {
             plan.settings.adopt(stored);
         }
         tracing::debug!(stamp = last_bar.map(tracing::field::display), "opened");
-        Ok(Self { name, plan, webhook: None, journal, unused_file, _lock: lock })
+        Ok(Self { name, path, plan, webhook: None, journal, unused_file, _lock: lock })
     }
 
     /// Posts alerts to `webhook` while the account runs.
@@ -125,6 +127,7 @@ impl Account {
         let restoring = tracing::debug_span!(parent: &span, "restore");
         let desk = restore(&mut self.journal, &self.plan).instrument(restoring).await?;
         self.journal.start_writing()?;
+        self.journal.guard_log(&self.path)?;
 
         let Self { name, plan, webhook, journal, unused_file, .. } = &mut self;
         let outbox = Outbox::new(name.clone(), webhook.take(), plan.warnings.clone());

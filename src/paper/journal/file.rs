@@ -7,6 +7,7 @@ use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE as KEEP_LOG;
 use rusqlite::{Connection, MAIN_DB, OpenFlags};
 
 use super::lock::{Lock, beside};
+use super::log_guard::LogGuard;
 use crate::paper::error::{FORMAT, PaperError, PaperResult};
 
 /// "SPLN", in the header field that SQLite keeps for telling one program's files from another's.
@@ -18,6 +19,8 @@ const FILLED_TABLES: [&str; 6] = ["account", "bars", "prices", "days", "events",
 
 #[derive(Debug)]
 pub struct Journal {
+    /// It is dropped before the connection, which can then fold the log in as it closes.
+    log_guard: Option<LogGuard>,
     pub(super) db: Connection,
     /// Whether the file has format 1. Temporary tables of format 2 then stand in for its own.
     is_old: bool,
@@ -96,9 +99,9 @@ impl Journal {
         match (application, format) {
             (APPLICATION, 1) => {
                 db.execute_batch(&(schema_in("temp") + include_str!("from-1.sql")))?;
-                Ok(Some(Self { db, is_old: true }))
+                Ok(Some(Self { log_guard: None, db, is_old: true }))
             }
-            (APPLICATION, FORMAT) => Ok(Some(Self { db, is_old: false })),
+            (APPLICATION, FORMAT) => Ok(Some(Self { log_guard: None, db, is_old: false })),
             (APPLICATION, format) if format > FORMAT => Err(PaperError::NewerFormat(format)),
             _ if path.metadata().is_ok_and(|file| file.len() == 0) => Ok(None),
             _ => Err(PaperError::NotAnAccount),
@@ -107,8 +110,8 @@ impl Journal {
 
     /// Makes the tables in an absent or empty file, in a transaction that is left open.
     pub fn create(path: &Path) -> PaperResult<Self> {
-        let mut journal = Self { db: Connection::open(path)?, is_old: false };
-        journal.db.busy_handler(Some(wait_briefly))?;
+        let journal =
+            Self { log_guard: None, db: configure(Connection::open(path)?)?, is_old: false };
         journal.begin()?;
         journal.db.pragma_update(None, "application_id", APPLICATION)?;
         journal.db.pragma_update(None, "user_version", FORMAT)?;
@@ -138,6 +141,18 @@ impl Journal {
             self.db.flush_prepared_statement_cache();
             self.db.execute_batch("PRAGMA temp_store = DEFAULT")?;
             self.is_old = false;
+        }
+        Ok(())
+    }
+
+    /// Protects the write-ahead log of the account at `path` from the rest of this process, if
+    /// there is a log by now. See [`LogGuard`] for who may call this.
+    pub fn guard_log(&mut self, path: &Path) -> PaperResult<()> {
+        // Reading also opens the log, if the mode has just changed.
+        let sql = "SELECT journal_mode FROM pragma_journal_mode, pragma_user_version";
+        let mode: String = self.db.query_row(sql, [], |row| row.get(0))?;
+        if mode == "wal" && self.log_guard.is_none() {
+            self.log_guard = Some(LogGuard::take(path));
         }
         Ok(())
     }
@@ -194,10 +209,17 @@ impl FileState {
 
 fn connect(path: &Path) -> PaperResult<Connection> {
     let had_log = beside(path, "-wal").exists();
-    let mut db = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+    let db = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
     // Closing would otherwise fold a killed process's log into a file that we may refuse.
     db.set_db_config(KEEP_LOG, had_log)?;
+    configure(db)
+}
+
+/// Sets what holds for every connection that may write.
+fn configure(mut db: Connection) -> PaperResult<Connection> {
     db.busy_handler(Some(wait_briefly))?;
+    // On macOS a plain `fsync` leaves a commit in the drive's cache. Other systems ignore this.
+    db.pragma_update(None, "fullfsync", true)?;
     Ok(db)
 }
 
@@ -218,4 +240,24 @@ fn schema_in(database: &str) -> String {
 fn immutable(path: &Path) -> String {
     let escaped = path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02X}"));
     format!("file:{}?immutable=1", escaped.collect::<String>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_journal_and_an_old_one_wait_for_the_drive_at_each_commit() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.db");
+        let settings = |mut journal: Journal| -> [i32; 2] {
+            journal.commit().unwrap();
+            journal.start_writing().unwrap();
+            ["fullfsync", "synchronous"]
+                .map(|name| journal.db.pragma_query_value(None, name, |row| row.get(0)).unwrap())
+        };
+        // 2 is FULL.
+        assert_eq!(settings(Journal::create(&path).unwrap()), [1, 2]);
+        assert_eq!(settings(Journal::open(&path).unwrap().unwrap()), [1, 2]);
+    }
 }

@@ -5,6 +5,7 @@
 
 mod file;
 mod lock;
+mod log_guard;
 mod queues;
 mod read;
 mod rows;

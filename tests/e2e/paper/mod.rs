@@ -12,6 +12,8 @@ mod equality;
 mod formats;
 mod halts;
 mod library;
+#[cfg(unix)]
+mod locks;
 mod logs;
 mod lots;
 #[cfg(feature = "report")]
