@@ -8,7 +8,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 /// The name of something that has prices. It is cheap to clone.
 ///
 /// Two symbols are the same if they differ only in letter case, or in the spaces around them. Each
-/// is shown as it was spelled.
+/// is shown as it was spelled. A source that has two such spellings means two things by them, as
+/// with the share QXPB and the preferred QXpB, so [`place_among`](Self::place_among) tries the exact
+/// spelling first.
 ///
 /// ```
 /// # use spreadline_engine::market::Symbol;
@@ -46,6 +48,24 @@ impl Symbol {
     /// Whether `name` is a spelling of this symbol.
     pub fn is(&self, name: &str) -> bool {
         self.as_str() == name || self.key() == fold(name)
+    }
+
+    /// Whether `name` is this symbol whatever the prices hold. It may be another if the two differ in
+    /// letter case and both have capitals.
+    #[doc(hidden)]
+    pub fn is_surely(&self, name: &str) -> bool {
+        let [own, other] = [self.as_str().trim(), name.trim()];
+        let have_capitals = [own, other].iter().all(|it| it.contains(char::is_uppercase));
+        own == other || self.is(name) && !have_capitals
+    }
+
+    /// The place of the name that is spelled as this is, or else of the first in another letter case.
+    pub fn place_among<'a>(
+        &self,
+        mut names: impl Iterator<Item = &'a str> + Clone,
+    ) -> Option<usize> {
+        let exact = names.clone().position(|name| name.trim() == self.as_str().trim());
+        exact.or_else(|| names.position(|name| self.is(name)))
     }
 }
 

@@ -22,7 +22,8 @@
 //!
 //! `inputs` lists the files, and `spelling` says what one cell may mean. What is true of one vendor
 //! is a word in `spelling/vocabulary.rs`. `growing` and `lines` take the same steps for a live feed:
-//! over files that are still being written, and over a header and one line at a time.
+//! over files that are still being written, and over a header and one line at a time. Lists of
+//! members and groups take the first step, and the same spellings.
 
 mod cells;
 mod error;
@@ -34,18 +35,21 @@ mod limits;
 pub(crate) mod lines;
 mod options;
 mod series;
-mod spelling;
+pub(crate) mod spelling;
 mod symbols;
 mod values;
 
+use std::path::Path;
+
+pub(crate) use cells::{CellTable, RowShape};
 pub use cells::{Column, MemoryTable};
 pub use error::ReadError;
+pub(crate) use error::ReadResult;
 use inputs::Input;
 pub use inputs::PriceSource;
 pub use options::ReadOptions;
 #[doc(hidden)]
 pub use spelling::encoding::{decode_text, read_text};
-pub(crate) use spelling::number::is_missing;
 pub use symbols::Prices;
 pub(crate) use values::scattered_dates;
 
@@ -105,4 +109,12 @@ pub fn read_tables(
     }
     let inputs: Vec<Input<'_>> = tables.iter().map(Input::of_table).collect();
     symbols::gather_and_log(&inputs, wanted, &options.settings()?)
+}
+
+/// The cells of a file whose rows have another `shape` than those of prices: a table for each sheet.
+pub(crate) fn read_cells(path: &Path, shape: RowShape<'_>) -> ReadResult<Vec<CellTable>> {
+    let input = Input::on_disk(path.to_owned(), None)?;
+    let tables = cells::open(input.bytes()?, None, shape)?;
+    let unwrapped = |table| Ok(frame::unwrapped(&table, shape)?.unwrap_or(table));
+    tables.into_iter().map(unwrapped).collect()
 }

@@ -1,6 +1,6 @@
 //! The options that settle what a file leaves ambiguous.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use spreadline_engine::{Date, InvalidSetting, Window};
 
 use super::spelling::date::DateOrder;
@@ -38,6 +38,12 @@ pub struct ReadOptions {
     /// The zone on whose clock stamps without an offset were written, if not the exchange's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stamp_zone: Option<String>,
+    /// Which end of its bar a row's time names: the `start`, by default, or the `end`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stamped: Option<String>,
+    /// What to multiply every price by, such as `1e-9` for prices in billionths.
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "number_or_text")]
+    pub scale: Option<String>,
     /// Which of two different prices for one stamp to take: the `first` in the file, or the `last`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub duplicates: Option<String>,
@@ -52,6 +58,10 @@ pub struct ReadOptions {
     /// refused, and a jump, a gap or a frozen price goes unsaid. A scenario sets it by its dates.
     #[serde(skip)]
     pub window: Option<Window>,
+    /// Whether the prices are a universe's, in which a symbol may be quoted at 0 while it is not listed.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub is_universe: bool,
     /// Whether intraday rows are left as they are, for a live feed to gather.
     #[serde(skip)]
     pub(crate) keeps_rows: bool,
@@ -71,9 +81,18 @@ pub struct ReadSettings {
     pub timetable: Timetable,
     pub keeps_rows: bool,
     pub stamp_zone: Option<Zone>,
+    pub stamped: Option<Stamped>,
+    pub scale: Option<f64>,
+    pub is_universe: bool,
     pub duplicates: Option<Keep>,
-
     pub sheet: Option<String>,
+}
+
+/// Which end of its bar a row's time names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stamped {
+    Start,
+    End,
 }
 
 /// Which of two rows with one stamp counts, in the file's order.
@@ -102,6 +121,14 @@ impl ReadSettings {
     /// Whether a fault on `date` would reach a result.
     pub fn uses(&self, date: Date) -> bool {
         self.window.is_none_or(|window| window.contains(date))
+    }
+
+    /// The order of day, month and year, if the user gave one.
+    pub fn date_order(&self) -> Option<DateOrder> {
+        match self.date_format? {
+            DateFormat::Ordered(order) => Some(order),
+            DateFormat::Serial | DateFormat::Epoch(_) => None,
+        }
     }
 
     /// Whether the rows' times of day decide the bars.
@@ -149,6 +176,9 @@ impl ReadOptions {
             timetable: Timetable { time_zone, ..self.timetable.clone() },
             keeps_rows: self.keeps_rows,
             stamp_zone: zone("stamp_zone", &self.stamp_zone)?,
+            stamped: parsed("stamped", &self.stamped, stamped, "start or end")?,
+            scale: parsed("scale", &self.scale, scale, "a number above zero, such as 1e-9")?,
+            is_universe: self.is_universe,
             duplicates: parsed("duplicates", &self.duplicates, keep, "first or last")?,
             sheet: parsed("sheet", &self.sheet, name, names)?,
         })
@@ -196,6 +226,26 @@ fn keep(text: &str) -> Option<Keep> {
         "last" => Some(Keep::Last),
         _ => None,
     }
+}
+
+fn stamped(text: &str) -> Option<Stamped> {
+    match text.to_lowercase().as_str() {
+        "start" => Some(Stamped::Start),
+        "end" => Some(Stamped::End),
+        _ => None,
+    }
+}
+
+fn scale(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|scale: &f64| scale.is_normal() && *scale > 0.0)
+}
+
+/// Options are kept as text, but a scenario has `scale = 1e-9` without quotes.
+fn number_or_text<'de, D: Deserializer<'de>>(value: D) -> Result<Option<String>, D::Error> {
+    Ok(Option::<serde_json::Value>::deserialize(value)?.map(|value| match value {
+        serde_json::Value::String(text) => text,
+        other => other.to_string(),
+    }))
 }
 
 fn mark(text: &str) -> Option<DecimalMark> {

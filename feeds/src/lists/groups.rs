@@ -3,92 +3,93 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use super::rows::{List, Listed, folded};
-use crate::files::ReadError;
+use super::known::{KnownSymbols, folded};
+use super::listed::Listed;
+use super::table::ListTable;
+use crate::files::spelling::letters::{among, fold, squeezed, tokens};
+use crate::files::spelling::{date, number};
+use crate::files::{ReadError, ReadResult};
 
 /// Words that mark the column of groups in a wider table, the likeliest first.
-const GROUP_WORDS: [&str; 3] = ["sector", "group", "industry"];
+const GROUP_WORDS: [&str; 12] = [
+    "sector", "group", "industry", "sektor", "secteur", "settore", "setor", "branche", "grup",
+    "行业", "業種", "업종",
+];
+/// Words in the heading of a figure about a group or a symbol, as in "Sector Weight".
+const FIGURE_WORDS: &str = "weight weighting weights rank return cap count pct percent price value";
 
 /// The group of each of `symbols` that the file names.
 ///
 /// # Errors
 /// If the file can't be read, names none of them, or gives one two groups.
 pub fn read_groups(path: &Path, symbols: &[&str]) -> Result<Listed<String>, ReadError> {
-    Listed::read(path, symbols, "group", parse)
+    read(path, &KnownSymbols::new(symbols)).map_err(|it| it.in_file(&path.display().to_string()))
 }
 
-fn parse(text: &str, symbols: &[&str]) -> Result<BTreeMap<String, String>, String> {
-    let list = List::find(text, symbols).ok_or_else(|| {
-        let example = symbols.first().unwrap_or(&"PEP");
-        format!(
-            "no line has a symbol of the prices and its group; write a line for each, such as `{example},Energy`"
-        )
+fn read(path: &Path, known: &KnownSymbols<'_>) -> ReadResult<Listed<String>> {
+    let is_symbol = |cell: &&str| known.find(cell).or_else(|| known.near(cell)).is_some();
+    let shape = |cells: &[&str]| cells.len() > 1 && cells.iter().any(is_symbol);
+    let wanted = format!("its group; write a line for each, such as `{},Energy`", known.example());
+    let list = ListTable::read(path, known, &shape, &wanted)?;
+    let symbol_in = |row: usize| Some((row, known.find(list.cell(row, list.symbol_column))?));
+    let rows: Vec<(usize, &str)> = list.rows.clone().filter_map(symbol_in).collect();
+    rows.iter().try_for_each(|(row, _)| list.check_width(*row))?;
+    let column = group_column(&list, &rows).ok_or_else(|| {
+        ReadError::new("it is unclear which column holds the groups; head it `sector` or `group`")
     })?;
-    let others = list.other_columns();
-    let ((Some(column), _) | (None, &[column])) = (list.headed(&others, &GROUP_WORDS), &others[..])
-    else {
-        return Err(
-            "it is unclear which column holds the groups; head it `sector` or `group`".into()
-        );
-    };
+
     let mut spellings = HashMap::new();
     let mut groups = BTreeMap::new();
-    for row in &list.rows {
-        let (line, group) = (row.line, row.cell(column));
-        let Some(symbol) = row.symbol.filter(|_| !is_blank(group)) else { continue };
+    for (row, symbol) in rows {
+        let (line, group) = (list.line(row), list.cell(row, column));
+        // Symbols of unknown sector are not a sector of their own.
+        if number::is_missing(group) {
+            continue;
+        }
         let group = *spellings.entry(folded(group)).or_insert(group);
         let (earlier, other) = *groups.entry(symbol).or_insert((line, group));
         if other != group {
-            return Err(format!(
+            let [other, group] = [other, group].map(|cell| list.name(cell));
+            return Err(ReadError::new(format!(
                 "{symbol} is in {other} on line {earlier} and in {group} on line {line}; keep one"
-            ));
+            )));
         }
     }
-    Ok(groups.into_iter().map(|(symbol, (_, group))| (symbol.into(), group.into())).collect())
+    let groups = groups.into_iter().map(|(symbol, (_, group))| (symbol.into(), group.into()));
+    Ok(Listed::new(groups.collect(), &list, "group"))
 }
 
-/// Symbols of unknown sector are not a sector of their own.
-fn is_blank(group: &str) -> bool {
-    ["", "-", "n/a", "#n/a", "nan", "null", "none"].contains(&group.to_lowercase().as_str())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn groups(text: &str) -> Result<String, String> {
-        let groups = parse(text, &["AA", "BB", "CC"])?;
-        Ok(groups.iter().map(|(symbol, group)| format!("{symbol}={group} ")).collect())
-    }
-
-    #[test]
-    fn the_usual_layouts_give_the_same_groups() {
-        for text in [
-            "AA,Oil\nBB,Oil\nZZ,Tech\n",
-            "Sectors of 2024\r\n\r\nSektor;Kürzel;\r\nOil;aa;\r\n oil ; BB ;\r\n#N/A;CC;\r\n",
-            "Symbol,Security,GICS Sub-Industry,GICS Sector\nAA,\"A, Inc.\",Rigs,Oil\nBB,B,Gas,Oil\n",
-            "Sectors,,\nSymbol,About,Sector\nAA,\"Two\nlines\",Oil\nBB,,Ｏｉｌ.\n",
-            "AA\tOil\rBB\tOil\rAA\tOil\rCC\t\r",
-        ] {
-            assert_eq!(groups(text).as_deref(), Ok("AA=Oil BB=Oil "), "{text}");
-        }
-    }
-
-    #[test]
-    fn a_share_class_is_found_under_any_mark() {
-        let groups = parse("A.B,Oil\nC.D,Gas\nC-D,Tech", &["A-B", "C-D", "C.D"]).unwrap();
-        assert_eq!(groups.values().collect::<Vec<_>>(), ["Oil", "Tech", "Gas"]);
-    }
-
-    #[test]
-    fn a_doubtful_file_is_refused() {
-        let refusal = |text| groups(text).unwrap_err();
-        assert_eq!(
-            refusal("AA,Oil\n\nAA,Gas"),
-            "AA is in Oil on line 1 and in Gas on line 3; keep one"
-        );
-        assert!(refusal("AA,A Inc.,Oil").contains("which column"));
-        assert!(refusal("AA\nBB").contains("no line has a symbol"));
-        assert!(refusal("").contains("no line has a symbol"));
+/// The column whose heading best names a group, or else the only one beside the symbols'.
+fn group_column(list: &ListTable<'_>, rows: &[(usize, &str)]) -> Option<usize> {
+    let cells = |column: usize| {
+        rows.iter().map(move |(row, _)| list.cell(*row, column)).filter(|cell| !cell.is_empty())
+    };
+    // A group may have a code, such as 45, but no fraction or date.
+    let is_figure = |cell: &str| {
+        number::either(cell).is_some_and(|it| it.fract() != 0.0)
+            || cell.strip_suffix('%').is_some_and(|it| number::is_number(it.trim_end()))
+            || date::is_written_date(cell)
+    };
+    let holds_groups = |column: &usize| {
+        let heading = fold(list.heading(*column));
+        let is_index = heading.is_empty() && !list.headings.is_empty() && *column == 0;
+        let figures = cells(*column).filter(|cell| is_figure(cell)).count();
+        *column != list.symbol_column
+            && !(is_index && cells(*column).all(number::is_number))
+            && !heading.contains('%')
+            && !tokens(&heading).any(|word| among(FIGURE_WORDS, word))
+            && figures * 2 < cells(*column).count()
+    };
+    let columns: Vec<usize> = list.columns().filter(holds_groups).collect();
+    let claim = |column: &usize| {
+        let heading = squeezed(list.heading(*column));
+        let word = GROUP_WORDS.iter().position(|word| heading.contains(word))?;
+        let is_narrower = heading.contains("sub");
+        let is_code = cells(*column).all(number::is_number);
+        Some(((word, is_narrower, !heading.ends_with(GROUP_WORDS[word]), is_code), *column))
+    };
+    match (columns.iter().filter_map(claim).min(), &columns[..]) {
+        (Some((_, column)), _) | (None, &[column]) => Some(column),
+        _ => None,
     }
 }

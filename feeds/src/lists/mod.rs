@@ -1,12 +1,17 @@
 //! Reads the lists that go with a universe: each symbol's group, and its spells in an index.
 //!
-//! A list may have any separator, encoding and letter case, and a heading or none. Its symbols are
-//! found by those of the prices, so other lines and columns do no harm.
+//! A list becomes cells as a price file does, so it may be in any container, separator and
+//! encoding that [`files`](crate::files) reads. Its column of symbols is found by the symbols of
+//! the prices, so titles, footers and other columns do no harm.
 
 mod groups;
+mod known;
+mod listed;
 mod members;
-mod rows;
+mod table;
 
 pub use groups::read_groups;
+pub use listed::Listed;
+#[doc(hidden)]
+pub use members::MemberList;
 pub use members::read_members;
-pub use rows::Listed;

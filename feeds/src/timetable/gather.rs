@@ -37,23 +37,55 @@ impl Timetable {
         if rows.times.is_empty() && (self.is_daily() || rows.dates.is_empty()) {
             return Ok(Gathered { series: rows.clone(), warnings });
         }
+        let spacing = Spacing::of(rows);
+        let are_bars = self.are_bars_with_a_break(rows, &spacing);
         let mut series = PriceSeries::new(&rows.symbol, &rows.source, &rows.column);
         let mut last = None;
         for (index, row) in rows.stamps().enumerate() {
-            let Some(bar) = self.bar_at_second(seconds(row)) else { continue };
+            let Some(mut bar) = self.bar_at_second(seconds(row)) else { continue };
+            if are_bars {
+                let is_within = |last: &Stamp| seconds(row) - seconds(*last) < self.step_seconds();
+                bar = last.filter(is_within).unwrap_or(row);
+            }
             match series.closes.last_mut().filter(|_| last == Some(bar)) {
                 Some(close) => *close = rows.closes[index],
                 None => series.push_at(bar, rows.closes[index], rows.open(index)),
             }
             last = Some(bar);
         }
-        if !self.is_daily() {
-            let spacing = Spacing::of(rows);
+        if !self.is_daily() && !are_bars {
             warnings.extend(self.check_fineness(rows, &spacing)?);
             warnings.extend(self.check_straddling(rows, &spacing, series.dates.len())?);
         }
         series.shrink_to_fit();
         Ok(Gathered { series, warnings })
+    }
+
+    fn step_seconds(&self) -> i64 {
+        i64::from(self.interval.minutes()) * 60
+    }
+
+    /// Whether the rows are of the interval's length already, and on most days start afresh after a
+    /// break, as 09:30, 10:30, 13:00 and 14:00 do. No session's steps fit such rows, so they keep
+    /// their own stamps, unless one runs across the session's start.
+    fn are_bars_with_a_break(&self, rows: &PriceSeries, spacing: &Spacing) -> bool {
+        if self.is_daily() || spacing.commonest != Some(self.interval.minutes()) {
+            return false;
+        }
+        let step = self.step_seconds();
+        let (mut breaks, mut overlaps) = (0, 0);
+        for (before, row) in rows.stamps().zip(rows.stamps().skip(1)) {
+            let gap = seconds(row) - seconds(before);
+            let is_break = before.date == row.date && gap > step && gap % 60 == 0;
+            breaks += usize::from(is_break && gap % step != 0);
+            overlaps += usize::from(gap < step);
+        }
+        let crosses_open = |start: i64| {
+            self.bar_at_second(start).is_none() && self.bar_at_second(start + step - 1).is_some()
+        };
+        breaks * 2 > rows.dates.chunk_by(|a, b| a == b).count()
+            && overlaps * 2 < breaks
+            && !rows.stamps().map(seconds).any(crosses_open)
     }
 
     fn check_fineness(

@@ -12,6 +12,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod end_stamps;
 mod gather;
 mod interval;
 mod session;

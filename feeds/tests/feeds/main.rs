@@ -2,5 +2,6 @@
 
 mod checks;
 mod files;
+mod lists;
 mod live;
 mod timetable;

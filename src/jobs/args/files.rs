@@ -44,6 +44,10 @@ pub struct FileArgs {
     #[arg(long, value_name = "ZONE")]
     stamp_zone: Option<String>,
 
+    /// What to multiply every price by, such as 1e-9 for prices in billionths
+    #[arg(long, value_name = "FACTOR")]
+    scale: Option<f64>,
+
     /// Which of two different prices for one stamp to take: first or last
     #[arg(long, value_name = "WHICH")]
     duplicates: Option<String>,
@@ -59,6 +63,10 @@ pub struct FileArgs {
     /// Keep only these hours of each day on the exchange's clock, as in 09:30-16:00
     #[arg(long, value_name = "FROM-TO", help_heading = "Intraday bars")]
     session: Option<Session>,
+
+    /// Which end of its bar a row's time names: start or end [default: start]
+    #[arg(long, value_name = "END", help_heading = "Intraday bars")]
+    stamped: Option<String>,
 }
 
 impl FileArgs {
@@ -74,10 +82,12 @@ impl FileArgs {
             decimal,
             time_zone,
             stamp_zone,
+            scale,
             duplicates,
             sheet,
             interval,
             session,
+            stamped,
         } = self.clone();
         let mut options = ReadOptions::default();
         options.date_format = date_format;
@@ -90,6 +100,8 @@ impl FileArgs {
         options.decimal = decimal;
         options.time_zone = time_zone;
         options.stamp_zone = stamp_zone;
+        options.stamped = stamped;
+        options.scale = scale.map(|scale| scale.to_string());
         options.duplicates = duplicates;
         options.sheet = sheet;
         options.timetable = Timetable::new(interval.unwrap_or_default(), None, session);

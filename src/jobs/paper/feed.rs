@@ -39,7 +39,9 @@ impl PaperSetup {
                 inputs.settings(&job.registry).ok().map(|it| it.trading.from),
             ),
         };
-        Ok(Self { settings, prices: scenario.prices, reading: scenario.files, live_from })
+        let mut reading = scenario.files;
+        reading.is_universe = matches!(scenario.spreads, SpreadKeys::Portfolio(_));
+        Ok(Self { settings, prices: scenario.prices, reading, live_from })
     }
 
     pub fn feed(

@@ -50,7 +50,7 @@ impl PairSubject {
 /// A series is found by its place, since a file may have it under another name.
 fn benchmark_of(scenario: &Scenario, prices: &Prices) -> Option<PriceSeries> {
     let benchmark = Symbol::new(scenario.benchmark.as_ref()?);
-    let leg = scenario.pair.iter().position(|leg| benchmark.is(leg));
+    let leg = scenario.pair.iter().position(|leg| benchmark.is_surely(leg));
     prices.series.get(leg.unwrap_or(scenario.pair.len())).cloned()
 }
 

@@ -7,7 +7,7 @@ use spreadline_engine::market::{History, Market, Symbol};
 use spreadline_engine::{FillTiming, Outcome, Warning, WarningKind, Window};
 use spreadline_feeds::PriceSeries;
 use spreadline_feeds::checks::clock_warnings;
-use spreadline_feeds::lists::{read_groups, read_members};
+use spreadline_feeds::lists::{MemberList, read_groups};
 use spreadline_research::Progress;
 use spreadline_research::portfolio::{ChosenRound, PortfolioBacktest, Roster};
 use spreadline_strategies::Registry;
@@ -43,9 +43,20 @@ impl PortfolioScenario {
     /// If a file can't be read, or names none of them.
     #[doc(hidden)]
     pub fn read_roster(&self, symbols: &[&str]) -> Result<(Roster, Vec<String>), Error> {
+        self.read_roster_for(symbols, None)
+    }
+
+    /// The same for a replay of the days in `traded`, which members without prices would bias.
+    fn read_roster_for(
+        &self,
+        symbols: &[&str],
+        traded: Option<Window>,
+    ) -> Result<(Roster, Vec<String>), Error> {
         let (mut roster, mut warnings) = (Roster::default(), Vec::new());
         if let Some(path) = &self.members {
-            let listed = read_members(path, symbols)?;
+            let list = MemberList::read(path, symbols, &self.files)?;
+            warnings.extend(traded.and_then(|days| list.survivorship_warning(days)));
+            let listed = list.priced;
             let spells = listed.by_symbol.iter().flat_map(|(symbol, spells)| {
                 spells.iter().map(move |spell| (symbol.as_str(), *spell))
             });
@@ -96,7 +107,8 @@ impl PortfolioExperiment {
             check_opens(&setup)?;
         }
         let symbols = Vec::from_iter(setup.market.symbols().iter().map(Symbol::as_str));
-        let (roster, unlisted) = scenario.read_roster(&symbols)?;
+        let traded = Window::new(scenario.plan.schedule.from, scenario.plan.to.unwrap_or(span.to));
+        let (roster, unlisted) = scenario.read_roster_for(&symbols, Some(traded))?;
         scenario.plan.roster = Arc::new(roster);
         setup.benchmark = find_benchmark(&setup, series)?;
 
@@ -166,17 +178,24 @@ impl PortfolioExperiment {
 fn market_of(scenario: &PortfolioScenario, series: &[PriceSeries], needs_opens: bool) -> Market {
     let only_benchmark = match (&scenario.benchmark, &scenario.symbols) {
         (Some(benchmark), Some(universe)) => {
-            Some(Symbol::new(benchmark)).filter(|it| !universe.iter().any(|symbol| it.is(symbol)))
+            let of_universe =
+                BTreeSet::from_iter(universe.iter().filter_map(|it| place_of(it, series)));
+            place_of(benchmark, series).filter(|place| !of_universe.contains(place))
         }
         _ => None,
     };
-    let is_traded =
-        |one: &&PriceSeries| only_benchmark.as_ref().is_none_or(|it| !it.is(&one.symbol));
+    // Two spellings of one name find the same series twice.
+    let mut seen = BTreeSet::from_iter(only_benchmark.map(|place| &series[place].symbol));
+    let traded: Vec<&PriceSeries> = series.iter().filter(|one| seen.insert(&one.symbol)).collect();
     let history = |one: &PriceSeries| {
         let opens = if needs_opens { one.opens.clone() } else { Vec::new() };
         History::new(&one.symbol, one.stamps().collect(), one.closes.clone()).with_opens(opens)
     };
-    Market::of(series.iter().filter(is_traded).map(history))
+    Market::of(traded.into_iter().map(history))
+}
+
+fn place_of(symbol: &str, series: &[PriceSeries]) -> Option<usize> {
+    Symbol::new(symbol).place_among(series.iter().map(|one| one.symbol.as_str()))
 }
 
 fn check_opens(setup: &Setup) -> Result<(), Error> {
@@ -190,9 +209,9 @@ fn check_opens(setup: &Setup) -> Result<(), Error> {
 }
 
 fn find_benchmark(setup: &Setup, series: &[PriceSeries]) -> Result<Option<PriceSeries>, Error> {
-    let Some(symbol) = setup.settings.benchmark.as_ref().map(Symbol::new) else { return Ok(None) };
-    match series.iter().find(|one| symbol.is(&one.symbol)) {
-        Some(found) => Ok(Some(found.clone())),
+    let Some(symbol) = &setup.settings.benchmark else { return Ok(None) };
+    match place_of(symbol, series) {
+        Some(place) => Ok(Some(series[place].clone())),
         None => Err(Error::Coverage(format!(
             "the benchmark {symbol} is not in {}; add its prices, or remove `benchmark`",
             setup.source

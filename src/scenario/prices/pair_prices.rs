@@ -27,7 +27,7 @@ impl PairPrices {
     pub fn for_scenario(scenario: &Scenario) -> Result<Self, Error> {
         let files = scenario.settings().reading(Use::Study);
         let read = Supply::Scenario.read(&scenario.prices, Some(&scenario.pair), &files)?;
-        Self::from_series(&read.series, read.warnings)
+        Self::of_first_two(&read)
     }
 
     /// Reads `pair` from files and folders.
@@ -65,7 +65,11 @@ impl PairPrices {
 
     /// Joins the first two series of `prices`, which may have a benchmark after them.
     pub(crate) fn of_first_two(prices: &Prices) -> Result<Self, Error> {
-        Self::from_series(prices.series.get(..2).unwrap_or_default(), prices.warnings.clone())
+        match &prices.series[..] {
+            // Two spellings of one name have found the same series.
+            [y, x, ..] if y == x => Err(too_few_legs()),
+            all => Self::from_series(all.get(..2).unwrap_or_default(), prices.warnings.clone()),
+        }
     }
 
     /// The days on which [`of_first_two`](Self::of_first_two) has a bar, found without making the bars.

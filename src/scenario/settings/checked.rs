@@ -53,7 +53,9 @@ impl ScenarioSettings {
 
     /// How to read the prices, of which only the days that a command uses must be sound.
     pub fn reading(&self, used: Use) -> ReadOptions {
-        using(&self.files, self.first_day_used(), used.last_day(self.trading.to))
+        let mut options = using(&self.files, self.first_day_used(), used.last_day(self.trading.to));
+        options.is_universe = matches!(self.spreads, SpreadKeys::Portfolio(_));
+        options
     }
 
     fn first_day_used(&self) -> Option<Date> {
@@ -92,7 +94,7 @@ pub(super) fn anchor_prices(prices: &mut [PriceSource], folder: &Path) {
 pub(super) fn with_benchmark(traded: &[String], benchmark: Option<&str>) -> Vec<String> {
     let mut wanted = traded.to_vec();
     if let Some(benchmark) = benchmark.map(Symbol::new)
-        && !traded.iter().any(|symbol| benchmark.is(symbol))
+        && !traded.iter().any(|symbol| benchmark.is_surely(symbol))
     {
         wanted.push(benchmark.to_string());
     }

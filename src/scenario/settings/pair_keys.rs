@@ -44,7 +44,7 @@ impl PairKeys {
 
 pub(super) fn checked_pair(pair: [String; 2]) -> Result<[String; 2], InvalidSetting> {
     let [y, x] = pair.map(|symbol| symbol.trim().to_owned());
-    if y.is_empty() || x.is_empty() || Symbol::new(&y).is(&x) {
+    if y.is_empty() || x.is_empty() || Symbol::new(&y).is_surely(&x) {
         let problem = "must name two different symbols, as in [\"PEP\", \"KO\"]";
         return Err(InvalidSetting::new("pair", problem));
     }

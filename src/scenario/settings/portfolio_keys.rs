@@ -1,6 +1,6 @@
 //! The keys of a scenario whose pairs a selector chooses.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -167,15 +167,22 @@ fn universe(
 ) -> Result<Option<Vec<String>>, InvalidSetting> {
     let refuse = |problem: String| Err(InvalidSetting::new("portfolio.symbols", problem));
     let Some(symbols) = given.as_ref().or(lists.as_ref()) else { return Ok(None) };
-    let mut known = BTreeSet::new();
+    // The spellings of each name, which only the prices can show to be one symbol or several.
+    let mut known: BTreeMap<Symbol, Vec<Symbol>> = BTreeMap::new();
+    let mut is_new = |name: &String| {
+        let spellings = known.entry(Symbol::new(name)).or_default();
+        let is_new = !spellings.iter().any(|it| it.is_surely(name));
+        spellings.push(Symbol::new(name));
+        is_new
+    };
     let symbols = symbols.iter().map(|symbol| symbol.trim().to_owned());
-    let symbols: Vec<_> = symbols.filter(|symbol| known.insert(Symbol::new(symbol))).collect();
-    if symbols.len() < 2 || known.contains(&Symbol::new("")) {
+    let symbols: Vec<_> = symbols.filter(&mut is_new).collect();
+    if symbols.len() < 2 || known.contains_key(&Symbol::new("")) {
         return refuse(
             "must name two different symbols or more, as in [\"PEP\", \"KO\", \"PG\"]".into(),
         );
     }
-    match lists.iter().flatten().find(|symbol| !known.contains(&Symbol::new(*symbol))) {
+    match lists.iter().flatten().find(|symbol| !known.contains_key(&Symbol::new(*symbol))) {
         Some(symbol) => {
             refuse(format!("lacks {symbol}, which the selector lists; add it, or remove `symbols`"))
         }

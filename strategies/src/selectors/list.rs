@@ -33,7 +33,7 @@ impl Selector for ListSelector {
         const EXAMPLE: &str = r#"as in [["PEP", "KO"], ["XOM", "CVX"]]"#;
         let is_wrong = |pair: &[String; 2]| {
             let [y, x] = pair.each_ref().map(Symbol::new);
-            y.key().is_empty() || x.key().is_empty() || y == x
+            y.key().is_empty() || x.key().is_empty() || y.is_surely(x.as_str())
         };
         match self.pairs.iter().position(is_wrong) {
             Some(n) => Err(InvalidSetting::new(

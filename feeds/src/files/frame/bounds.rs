@@ -139,7 +139,7 @@ fn kind<'a>(cells: impl Iterator<Item = &'a str>) -> ColumnKind {
             numbers += 1;
         } else if date::is_written_date(cell) {
             dates += 1;
-        } else if cell.contains(':') && time::of_day(cell).is_some() {
+        } else if cell.contains([':', '：']) && time::of_day(cell).is_some() {
             times += 1;
         } else if !number::is_missing(cell) {
             texts += 1;

@@ -8,6 +8,7 @@ use crate::files::cells::CellTable;
 use crate::files::error::ReadResult;
 
 pub use bounds::{ColumnKind, TableFrame};
+pub use reshape::unwrapped;
 
 /// The table with a row for each date, and where in it the prices are.
 pub fn find(table: CellTable) -> ReadResult<(CellTable, TableFrame)> {

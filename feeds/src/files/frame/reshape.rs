@@ -12,12 +12,12 @@ const REACH: usize = 20;
 pub fn reshape(table: CellTable) -> ReadResult<CellTable> {
     let names = (table.sheet.clone(), table.symbol.clone());
     let mut table = unwrapped(&table, PRICE_ROW)?.unwrap_or(table);
-    if let Some(reshaped) =
-        transposed(&table).or_else(|| with_joined_dates(&table)).or_else(|| unmelted(&table))
-    {
-        let origin = (table.typed, table.separator);
-        table = reshaped?;
-        (table.typed, table.separator) = origin;
+    let origin = (table.typed, table.separator);
+    for step in [transposed, with_joined_dates, with_joined_times, unmelted] {
+        if let Some(reshaped) = step(&table) {
+            table = reshaped?;
+            (table.typed, table.separator) = origin;
+        }
     }
     (table.sheet, table.symbol) = names;
     Ok(table)
@@ -110,29 +110,57 @@ fn with_joined_dates(table: &CellTable) -> Option<ReadResult<CellTable>> {
         "month monat mois mes mese maand miesiac",
         "day tag jour dia giorno dag dzien",
     ];
-    let (header, columns) = (0..table.len().saturating_sub(1).min(REACH)).find_map(|row| {
-        let column = |names| {
-            table.row(row).take(8).position(|cell| {
-                cell.len() > 2
-                    && cell.starts_with(char::is_alphabetic)
-                    && among(names, &squeezed(cell))
-            })
+    let (header, columns) = find_headings(table, &PARTS, PARTS.len())?;
+    let is_dated = table.row(header + 1).any(date::is_written_date);
+    (!is_dated).then(|| joined(table, header, &columns, "Date", "-"))
+}
+
+/// Makes one column of `Hour`, `Minute` and perhaps `Second`.
+fn with_joined_times(table: &CellTable) -> Option<ReadResult<CellTable>> {
+    const PARTS: [&str; 3] = [
+        "hour hours hr hh stunde heure hora ora uur",
+        "minute minutes min mm minuto minuut",
+        "second seconds sec ss sekunde seconde segundo",
+    ];
+    let (header, columns) = find_headings(table, &PARTS, 2)?;
+    // "Heure" may head a whole time, and "Min" the low.
+    let is_part =
+        |column: &usize| table.cell(header + 1, *column).parse().is_ok_and(|it: u8| it < 60);
+    columns.iter().all(is_part).then(|| joined(table, header, &columns, "Time", ":"))
+}
+
+/// The first row with a heading for each of the first `needed` of `parts`, and the columns of all
+/// that it has.
+fn find_headings(table: &CellTable, parts: &[&str], needed: usize) -> Option<(usize, Vec<usize>)> {
+    (0..table.len().saturating_sub(1).min(REACH)).find_map(|row| {
+        let column = |names: &&str| {
+            let is_named =
+                |cell: &str| cell.starts_with(char::is_alphabetic) && among(names, &squeezed(cell));
+            table.row(row).take(12).position(is_named)
         };
-        Some((row, [column(PARTS[0])?, column(PARTS[1])?, column(PARTS[2])?]))
-    })?;
-    if table.row(header + 1).any(date::is_written_date) {
-        return None;
-    }
+        let columns: Vec<usize> = parts.iter().map_while(column).collect();
+        (columns.len() >= needed).then_some((row, columns))
+    })
+}
+
+/// The table from `header` on, with the cells of `columns` joined in the first of them.
+fn joined(
+    table: &CellTable,
+    header: usize,
+    columns: &[usize],
+    heading: &str,
+    joint: &str,
+) -> ReadResult<CellTable> {
     let mut joined = CellTable::default();
-    let push = |row: usize| {
-        let parts = columns.map(|column| table.cell(row, column));
-        let date = if row == header { "Date".to_owned() } else { parts.join("-") };
+    for row in header..table.len() {
+        let parts: Vec<&str> = columns.iter().map(|column| table.cell(row, *column)).collect();
+        let whole = if row == header { heading.to_owned() } else { parts.join(joint) };
         let cells = table.row(row).enumerate().map(|(column, cell)| match column {
-            _ if column == columns[0] && !parts[2].is_empty() => &*date,
+            _ if column == columns[0] && parts.last() != Some(&"") => &*whole,
             _ if columns[1..].contains(&column) => "",
             _ => cell,
         });
-        joined.push_row(table.line(row), cells)
-    };
-    Some((header..table.len()).try_for_each(push).map(|()| joined))
+        joined.push_row(table.line(row), cells)?;
+    }
+    Ok(joined)
 }

@@ -50,6 +50,26 @@ pub fn tracks(column: &[f64], close: &[f64]) -> bool {
         && slips.zip(moves).is_some_and(|(slip, moves)| slip < moves / 8.0)
 }
 
+/// Whether `other` moves more than `close` does, so that it is the raw one of the two. Where the
+/// evidence is weak it does not, since a second close is most often the adjusted one.
+pub fn jumps_more(other: &[f64], close: &[f64]) -> bool {
+    let moves = |prices: &[f64]| Vec::from_iter(prices.windows(2).map(|it| (it[1] / it[0]).ln()));
+    let (other, close) = (moves(other), moves(close));
+    let steps = other.iter().zip(&close).map(|(other, close)| (other - close, close));
+    let size: f64 = steps.clone().map(|(step, _)| step * step).sum();
+    // The share of the steps between the two that is in the close's own moves: 1 if it is raw, else 0.
+    let share = -steps.map(|(step, close)| step * close).sum::<f64>() / size;
+    let usual = median(close.iter().map(|it| it.abs())).unwrap_or(0.0);
+    // Three standard errors, from the median move, which no jump sways.
+    share < 0.5 && 1.0 - share > 3.0 * 1.5 * usual / size.sqrt()
+}
+
+/// Whether `ask` is never below `bid`, and always close above it.
+pub fn are_quotes(bid: &[f64], ask: &[f64]) -> bool {
+    let is_spread = |(bid, ask): (&f64, &f64)| (1.0..1.005).contains(&(ask / bid));
+    bid.len() > 2 && bid != ask && bid.iter().zip(ask).all(is_spread)
+}
+
 /// Whole numbers that leap about from day to day.
 pub fn is_volume(column: &[f64]) -> bool {
     let leaps = median(column.windows(2).map(|pair| (pair[1] / pair[0]).ln().abs()));

@@ -202,7 +202,10 @@ fn symbol_row<'a>(
     let fields = spread(fields.iter().copied());
     let is_field = |c: &usize| {
         fields.get(*c).and_then(|field| heading::role(field)).is_some_and(|role| {
-            !matches!(role, Role::Other | Role::Factor | Role::TotalReturn | Role::Dividend)
+            !matches!(
+                role,
+                Role::Other | Role::Volume | Role::Factor | Role::TotalReturn | Role::Dividend
+            )
         })
     };
     let values: Vec<usize> = values.iter().copied().filter(|c| *c > 0).filter(is_field).collect();

@@ -61,7 +61,9 @@ impl<'a> Labelled<'a> {
         let find =
             |test: &dyn Fn(usize) -> bool| group.iter().copied().find(|column| test(*column));
         let (spelling, meaning) = (squeezed(choice), heading::meaning(choice));
-        let role = meaning.map(|(role, _)| role).filter(|role| *role != Role::Other);
+        let role = meaning
+            .map(|(role, _)| role)
+            .filter(|role| !matches!(role, Role::Volume | Role::Other));
         find(&|column| self.labels[column].text == choice)
             .or_else(|| find(&|column| choice.trim_start_matches('#').parse() == Ok(column + 1)))
             .or_else(|| find(&|column| squeezed(&self.labels[column].text) == spelling))

@@ -84,6 +84,7 @@ pub fn find(table: &CellTable, frame: &TableFrame, settings: &ReadSettings) -> R
         width: width + usize::from(usual_width == width + 1 && series.iter().all(is_checked)),
         maybe_adjusted: labelled.maybe_adjusted(&series, &values),
         headings: (0..labelled.labels.len()).map(|column| labelled.heading(column)).collect(),
+        labels: labelled.label_columns(&series),
         series,
         symbol_column,
         code_column,

@@ -10,7 +10,7 @@ use crate::files::frame::ColumnKind;
 use crate::files::spelling::letters::{among, fold, squeezed};
 use crate::files::spelling::number;
 use crate::files::spelling::symbol::{is_currency, is_ticker};
-use crate::files::spelling::vocabulary::{Role, SIGNED_PRICES, WITH_DIVIDENDS};
+use crate::files::spelling::vocabulary::{CONTRACTS, QUOTES, Role, SIGNED_PRICES, WITH_DIVIDENDS};
 
 impl Labelled<'_> {
     /// Whether the headings are fields of a symbol, and not symbols. NAV, LOW and OPEN are both.
@@ -29,8 +29,7 @@ impl Labelled<'_> {
         });
         let symbols = symbols.count();
         let ranged = has(Role::High) && has(Role::Low) && symbols * 2 < values.len();
-        let is = |name: &str| labels().any(|label| label.text.eq_ignore_ascii_case(name));
-        let quoted = is("bid") && is("ask") && symbols * 2 < values.len();
+        let quoted = self.bid(values).is_some() && symbols * 2 < values.len();
         ranged
             || quoted
             || labels().any(|label| label.is_price() && (!is_weak(label) || symbols == 0))
@@ -90,6 +89,7 @@ impl Labelled<'_> {
             }
             groups[place].1.push(*column);
         }
+        let all: Vec<usize> = (0..self.labels.len()).collect();
         let series = groups.iter().filter_map(|(symbol, group)| {
             let filled = group.iter().copied().filter(|column| self.is_filled(*column));
             let filled = filled.collect::<Vec<_>>().into_iter();
@@ -97,10 +97,12 @@ impl Labelled<'_> {
             let (adjusted, close) = (best(Role::Adjusted), best(Role::Close));
             let price = match choice {
                 Some(choice) => self.chosen(choice, group)?,
-                None => adjusted.or(close)?,
+                None => adjusted.or(close).or_else(|| self.bid(group))?,
             };
-            let is_twin =
-                |c: &usize| *c != price && self.labels[*c].meaning == self.labels[price].meaning;
+            let is_twin = |c: &usize| {
+                let (label, own) = (&self.labels[*c], &self.labels[price]);
+                *c != price && own.is_price() && label.meaning == own.meaning
+            };
             Some(SeriesColumns {
                 symbol: symbol.cloned(),
                 date: 0,
@@ -120,6 +122,8 @@ impl Labelled<'_> {
                 adjusted_open: best(Role::AdjustedOpen).filter(|_| Some(price) == adjusted),
                 high: best(Role::High),
                 low: best(Role::Low),
+                volume: best(Role::Volume),
+                contract: self.contract(price, if groups.len() == 1 { &all } else { group }),
             })
         });
         match (series.collect::<Vec<_>>(), choice) {
@@ -129,6 +133,40 @@ impl Labelled<'_> {
             }
             (series, _) => Ok(series),
         }
+    }
+
+    /// The bid among `columns`, if they have an ask too.
+    fn bid(&self, columns: &[usize]) -> Option<usize> {
+        let [bid, ask] = QUOTES.map(|names| {
+            columns
+                .iter()
+                .copied()
+                .find(|column| among(names, &squeezed(&self.labels[*column].text)))
+        });
+        ask.and(bid)
+    }
+
+    /// The one of `columns` that names the futures contract of each row's `price`: by its heading,
+    /// or without one by months such as 202403.
+    fn contract(&self, price: usize, columns: &[usize]) -> Option<usize> {
+        let heading = |column: usize| squeezed(&self.labels[column].text);
+        let is_month = |cell: &str| {
+            let month = cell.strip_suffix("00").filter(|_| cell.len() == 8).unwrap_or(cell);
+            month
+                .parse::<u32>()
+                .is_ok_and(|it| (195_001..210_000).contains(&it) && (1..=12).contains(&(it % 100)))
+        };
+        let names_contracts = |column: &usize| match &*heading(*column) {
+            "" => self.frame.cells(self.table, *column).all(is_month),
+            "contracts" => false,
+            heading => {
+                CONTRACTS.split(' ').any(|part| heading.contains(part)) && !heading.contains("days")
+            }
+        };
+        let candidates =
+            columns.iter().copied().take(64).filter(|it| *it != price).filter(names_contracts);
+        // PRICE_CONTRACT goes with PRICE, and FORWARD_CONTRACT with FORWARD.
+        candidates.min_by_key(|column| !heading(*column).starts_with(&heading(price)))
     }
 
     /// Those of `columns` that may say how to adjust a raw close.

@@ -28,6 +28,9 @@ pub struct SeriesColumns {
     pub adjusted_open: Option<usize>,
     pub high: Option<usize>,
     pub low: Option<usize>,
+    pub volume: Option<usize>,
+    /// The column that names each row's futures contract.
+    pub contract: Option<usize>,
 }
 
 pub struct Layout {
@@ -42,6 +45,8 @@ pub struct Layout {
     pub shares: Option<RowTest>,
     /// Each column's heading, or its number.
     pub headings: Vec<String>,
+    /// The columns that may tell one venue or instrument from another: no known field, and no symbol's prices.
+    pub labels: Vec<usize>,
     pub header_row: Option<usize>,
     /// Whether the prices were found by their numbers, for want of a known heading.
     pub guessed: bool,

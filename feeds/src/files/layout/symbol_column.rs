@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::label::{ColumnLabel, Labelled};
-use super::roles::RowTest;
+use super::roles::{RowTest, SeriesColumns};
 use crate::files::error::ReadResult;
 use crate::files::frame::ColumnKind;
 use crate::files::options::Condition;
@@ -99,6 +99,21 @@ impl Labelled<'_> {
             && cells(column)
                 .all(|cell| cell.len() == length && cell.bytes().all(|it| it.is_ascii_digit()))
             && (repeats(column) || column < 2 && repeats(date))
+    }
+
+    /// The columns that may tell one venue or instrument from another.
+    pub fn label_columns(&self, series: &[SeriesColumns]) -> Vec<usize> {
+        let prices: HashSet<usize> = series.iter().map(|columns| columns.price).collect();
+        let is_label = |column: &usize| match self.frame.kind(*column) {
+            ColumnKind::Text | ColumnKind::Date => true,
+            ColumnKind::Number => {
+                matches!(self.labels[*column].role(), None | Some(Role::Name))
+                    && !prices.contains(column)
+                    && self.frame.cells(self.table, *column).all(|cell| !cell.contains(['.', ',']))
+            }
+            ColumnKind::Time | ColumnKind::Empty => false,
+        };
+        (0..self.labels.len()).filter(is_label).collect()
     }
 
     pub fn filters(&self, conditions: &[Condition]) -> ReadResult<Vec<RowTest>> {

@@ -12,6 +12,8 @@ use crate::files::spelling::vocabulary::Role;
 
 /// How many rows are studied.
 const ROWS: usize = 250;
+/// How many are studied to tell a raw close from an adjusted one, which may part only once in years.
+const MANY_ROWS: usize = 100_000;
 
 /// Labels the columns whose roles the numbers show. If they show no close, none is labelled.
 pub fn label(
@@ -22,7 +24,7 @@ pub fn label(
     labels: &mut [ColumnLabel],
 ) {
     labels.fill(ColumnLabel::default());
-    let columns = numbers(table, frame, date, values);
+    let columns = numbers(table, frame, date, values, ROWS);
     let mut name = |column: &Sampled, role, name| {
         let text = format!("#{} ({name})", column.0 + 1);
         labels[column.0] = ColumnLabel { text, meaning: Some((role, 0)), symbol: None };
@@ -45,10 +47,25 @@ pub fn label(
         };
         let rest = &columns[at + 4..];
         let has_asks = rest.windows(4).filter_map(bars::bar).any(|[.., close]| is_ask(close));
-        let is_adjusted = |column: &&Sampled| bars::tracks(&column.1, &close.1) && !is_ask(column);
+        let is_adjusted = |column: &&Sampled| {
+            bars::tracks(&column.1, &close.1)
+                && !is_ask(column)
+                && !is_raw(table, frame, date, [column.0, close.0])
+        };
         if let Some(adjusted) = rest.iter().find(is_adjusted).filter(|_| !has_asks) {
             name(adjusted, Role::Adjusted, "adjusted close");
         }
+        if let Some(volume) = rest.iter().find(|column| bars::is_volume(&column.1)) {
+            name(volume, Role::Volume, "volume");
+        }
+    } else if let [bid, ask, ..] = &columns[..]
+        && bars::are_quotes(&bid.1, &ask.1)
+        && frame
+            .cells(table, date)
+            .chain(frame.cells(table, date + 1))
+            .any(|cell| cell.contains([':', ' ']))
+    {
+        name(bid, Role::Close, "bid");
     } else if let [close, rest @ ..] = &columns[..]
         && (rest.is_empty()
             || rest.len() == 1 && bars::is_volume(&rest[0].1) && !bars::is_volume(&close.1))
@@ -71,7 +88,7 @@ pub fn complete(
     {
         return false;
     }
-    let columns = numbers(table, frame, date, values);
+    let columns = numbers(table, frame, date, values, ROWS);
     let with = |role| columns.iter().find(|column| labels[column.0].role() == Some(role));
     let is_unknown = |column: &Sampled| labels[column.0].meaning.is_none();
     let found: Vec<(&Sampled, Role)> = match (with(Role::Open), with(Role::High), with(Role::Low)) {
@@ -107,26 +124,41 @@ pub fn adjusted_among(
     unknown: impl Iterator<Item = usize>,
 ) -> Option<usize> {
     unknown.take(16).find(|column| {
-        match &numbers(table, frame, columns.date, &[columns.price, *column])[..] {
+        match &numbers(table, frame, columns.date, &[columns.price, *column], ROWS)[..] {
             [(_, close), (_, other)] if close.len() > 10 => {
                 let factor = median(other.iter().zip(close).map(|(other, close)| other / close));
                 bars::tracks(other, close)
                     && factor.is_some_and(|factor| (0.02..0.995).contains(&factor))
+                    && !is_raw(table, frame, columns.date, [*column, columns.price])
             }
             _ => false,
         }
     })
 }
 
-/// The columns of numbers, over the first rows that have them all, oldest first.
-fn numbers(table: &CellTable, frame: &TableFrame, date: usize, values: &[usize]) -> Vec<Sampled> {
+/// Whether the first of two columns that move together is the one that jumps, at splits or rolls.
+fn is_raw(table: &CellTable, frame: &TableFrame, date: usize, columns: [usize; 2]) -> bool {
+    match &numbers(table, frame, date, &columns, MANY_ROWS)[..] {
+        [(_, other), (_, close)] => bars::jumps_more(other, close),
+        _ => false,
+    }
+}
+
+/// The columns of numbers, over the first `most` rows that have them all, oldest first.
+fn numbers(
+    table: &CellTable,
+    frame: &TableFrame,
+    date: usize,
+    values: &[usize],
+    most: usize,
+) -> Vec<Sampled> {
     let columns = values
         .iter()
         .copied()
         .filter(|c| frame.kind(*c) == ColumnKind::Number && !frame.numbers_rows(table, *c, date));
     let columns: Vec<usize> = columns.take(16).collect();
     let times = (0..frame.kinds.len()).find(|column| frame.kind(*column) == ColumnKind::Time);
-    let complete = (frame.first_row..table.len()).take(ROWS * 20).filter_map(|row| {
+    let complete = (frame.first_row..table.len()).take(most * 20).filter_map(|row| {
         let when = match table.date(row, date)? {
             DateCell::Number(number) => (number, 0),
             DateCell::Written(written) => {
@@ -140,7 +172,7 @@ fn numbers(table: &CellTable, frame: &TableFrame, date: usize, values: &[usize])
         let cells = columns.iter().map(|column| table.number(row, *column));
         Some(((when, clock.map(|it| it.millis)), cells.collect::<Option<Vec<f64>>>()?))
     });
-    let mut rows: Vec<_> = complete.take(ROWS).collect();
+    let mut rows: Vec<_> = complete.take(most).collect();
     let rising = rows.windows(2).filter(|pair| pair[0].0 < pair[1].0).count();
     if rising < rows.windows(2).filter(|pair| pair[0].0 > pair[1].0).count() {
         rows.reverse();

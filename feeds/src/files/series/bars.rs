@@ -3,19 +3,21 @@
 use chrono::DateTime;
 use spreadline_engine::{Date, Stamp};
 
+use super::duplicates::Conflict;
 use super::quotes::Quotes;
 use super::table_series::{Hint, TableSeries};
+use super::{closed_days, rolls};
 use crate::checks::warning::Topic;
 use crate::files::error::{ReadError, ReadResult};
-use crate::files::frame::ColumnKind;
-use crate::files::layout::{Adjuster, open_follows_close};
+use crate::files::layout::{Adjuster, SeriesColumns, open_follows_close};
 use crate::files::options::Keep;
 use crate::files::values::{self, Calendar, Moment, PriceSheet};
-use crate::wording::{counted, list, option, printable};
+use crate::wording::{counted, list, option};
 
 /// A series' rows in the file's order.
 struct SeriesRows<'a> {
     sheet: &'a PriceSheet<'a>,
+    columns: &'a SeriesColumns,
     rows: &'a [u32],
     prices: &'a [f64],
 }
@@ -29,7 +31,7 @@ pub fn fill(
     opens: Vec<f64>,
 ) -> ReadResult<()> {
     let Quotes { columns, rows, prices, hints, .. } = { quotes };
-    let all = SeriesRows { sheet, rows: &rows, prices: &prices };
+    let all = SeriesRows { sheet, columns, rows: &rows, prices: &prices };
     let mut dates: Vec<Date> = Vec::new();
     // The first and last row of each bar, unless those are the rows as they stand.
     let bars = if calendar.is_timed {
@@ -55,6 +57,12 @@ pub fn fill(
             values: picked(values, &bars, 1),
         });
     }
+    let rows_of = |bar: usize| {
+        let places = bars.as_ref().map_or([bar as u32; 2], |bars| bars[bar]);
+        places.map(|at| rows[at as usize] as usize)
+    };
+    rolls::check(found, sheet, columns, rows_of);
+    closed_days::leave_out(found, sheet, columns, rows_of);
     let days = found.series.opens.iter().zip(&found.series.closes);
     let (opens, closes): (Vec<f64>, Vec<f64>) =
         days.filter_map(|(open, close)| Some(((*open)?, *close))).take(250).unzip();
@@ -79,6 +87,15 @@ fn picked<T: Copy>(values: Vec<T>, bars: &Option<Vec<[u32; 2]>>, end: usize) -> 
 impl SeriesRows<'_> {
     fn line(&self, at: u32) -> usize {
         self.sheet.table.line(self.rows[at as usize] as usize)
+    }
+
+    /// Whether the rows are single trades or quotes, of which several may share a stamp, and the
+    /// user has not said which to take. They have no range, and most fall inside a minute.
+    fn are_ticks(&self, calendar: &Calendar) -> bool {
+        let inside = calendar.of(self.rows).filter(|moment| moment.time % 60_000 != 0).count();
+        self.sheet.settings.duplicates.is_none()
+            && self.columns.high.is_none()
+            && inside * 2 > self.rows.len()
     }
 
     /// Stamps the series on the exchange's clock.
@@ -106,9 +123,18 @@ impl SeriesRows<'_> {
         if !instants.is_sorted_by(|a, b| a < b) {
             let instant = |at: &u32| instants[*at as usize];
             let mut order: Vec<u32> = (0..instants.len() as u32).collect();
+            let are_ticks = self.are_ticks(calendar);
+            if are_ticks && instants.first() > instants.last() {
+                order.reverse();
+            }
             order.sort_by_key(instant);
-            let runs = order.chunk_by(|a, b| instant(a) == instant(b)).map(|run| (run, true));
-            let kept = self.once_each(runs, |at| stamp(instant(&at)), found)?;
+            let runs = order.chunk_by(|a, b| instant(a) == instant(b));
+            let kept = match are_ticks {
+                true => runs.map(|run| run[run.len() - 1]).collect(),
+                false => {
+                    self.once_each(runs.map(|run| (run, true)), |at| stamp(instant(&at)), found)?
+                }
+            };
             bars = Some(kept.into_iter().map(|at| [at; 2]).collect());
         }
         let stamps = picked(instants, &bars, 1).into_iter().map(stamp);
@@ -164,11 +190,11 @@ impl SeriesRows<'_> {
                     && settings.duplicates.is_none()
                     && settings.uses(when(pair[0]).date)
                 {
-                    return Err(self.conflict(
-                        [pair[0], pair[1]],
-                        when(pair[0]),
-                        &found.series.symbol,
-                    ));
+                    let Self { sheet, columns, rows, prices } = *self;
+                    let both = [pair[0], pair[1]]
+                        .map(|at| (rows[at as usize] as usize, prices[at as usize]));
+                    let conflict = Conflict { sheet, columns, rows, pair: both };
+                    return Err(conflict.refusal(&found.series.symbol, when(pair[0])));
                 } else if counts {
                     conflicts.push(self.line(pair[1]));
                 }
@@ -195,31 +221,5 @@ impl SeriesRows<'_> {
             );
         }
         Ok(kept)
-    }
-
-    fn conflict(&self, pair: [u32; 2], when: Stamp, symbol: &str) -> ReadError {
-        let PriceSheet { table, frame, layout, .. } = self.sheet;
-        let [(a, a_line), (b, b_line)] = pair.map(|at| (self.prices[at as usize], self.line(at)));
-        let cells =
-            |column: usize| pair.map(|at| table.cell(self.rows[at as usize] as usize, column));
-        let telling = (0..layout.headings.len()).find(|c| {
-            matches!(frame.kind(*c), ColumnKind::Text | ColumnKind::Date)
-                && cells(*c)[0] != cells(*c)[1]
-        });
-        let lacks_times = self.sheet.settings.needs_times() && when.time.is_none();
-        let untimed = if lacks_times {
-            ". No column gives a time of day; head one Time, with values such as 09:30"
-        } else {
-            ""
-        };
-        let otherwise = telling.map_or(untimed.to_owned(), |column| {
-            let (heading, value) = (&layout.headings[column], printable(cells(column)[0]));
-            format!(". If column {heading} tells instruments apart, keep one with --where \"{heading}={value}\", or name it with --symbol-column")
-        });
-        let problem = format!(
-            "{symbol} has two prices on {when}: {a} on line {a_line} and {b} on line {b_line}; remove the wrong row, or take the first or last with {}{otherwise}",
-            option("duplicates")
-        );
-        ReadError::at(b_line, problem)
     }
 }

@@ -2,10 +2,13 @@
 //! [`TableSeries`], refusing bad values and reporting whatever is left out.
 
 mod bars;
+mod closed_days;
+mod duplicates;
 mod opens;
 mod parts;
 mod quotes;
 mod ranges;
+mod rolls;
 mod stray_rows;
 mod table_series;
 
@@ -37,8 +40,9 @@ pub fn read(
         parts.chunk_by(|(_, a), (_, b)| a.rows.is_none() && b.rows.is_none() && date(a) == date(b));
     let batches: Vec<&[(String, SeriesPart)]> =
         alike.flat_map(|parts| parts.chunks(BATCH)).collect();
+    let is_universe = sheet.settings.is_universe || parts.len() > 2;
     let read = |batch: &&[(String, SeriesPart)]| {
-        read_batch(sheet, batch, source).unwrap_or_else(|error| vec![Err(error)])
+        read_batch(sheet, batch, source, is_universe).unwrap_or_else(|error| vec![Err(error)])
     };
     if parts.len() <= 2 || batches.len() == 1 {
         batches.iter().flat_map(read).collect()
@@ -52,6 +56,7 @@ fn read_batch(
     sheet: &PriceSheet<'_>,
     batch: &[(String, SeriesPart)],
     source: &str,
+    is_universe: bool,
 ) -> ReadResult<Vec<ReadResult<TableSeries>>> {
     let columns: Vec<&SeriesColumns> =
         batch.iter().map(|(_, part)| &sheet.layout.series[part.columns]).collect();
@@ -60,7 +65,7 @@ fn read_batch(
     dated
         .iter()
         .try_for_each(|row| stray_rows::check_width(sheet.table, &sheet.layout, *row as usize))?;
-    let read = |(((symbol, part), columns), quotes): (
+    let read = |(((symbol, part), columns), mut quotes): (
         (&(String, SeriesPart), &&SeriesColumns),
         Quotes<'_>,
     )| {
@@ -71,6 +76,9 @@ fn read_batch(
         found
             .warnings
             .extend(part.warnings.iter().map(|text| SeriesWarning::new(Topic::Rows, text)));
+        if is_universe {
+            quotes.blank_unlisted_zeros(sheet, calendar, &mut found);
+        }
         read_one(sheet, calendar, quotes, found)
     };
     Ok(batch.iter().zip(&columns).zip(Quotes::read(sheet, &columns, &dated)?).map(read).collect())

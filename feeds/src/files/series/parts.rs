@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use spreadline_engine::Date;
-use spreadline_engine::market::Symbol;
 
 use super::stray_rows;
 use crate::files::cells::CellTable;
@@ -109,11 +108,11 @@ fn distinct(table: &CellTable, rows: &[u32], column: usize) -> Vec<String> {
         .collect()
 }
 
-/// A part for each text in `column`, in any letter case.
+/// A part for each text in `column`. Letter case tells two apart.
 fn by_column(sheet: &PriceSheet<'_>, column: usize) -> ReadResult<Vec<SeriesPart>> {
     let (table, columns) = (sheet.table, &sheet.layout.series[0]);
     let calendar = sheet.calendar(columns)?;
-    let (mut places, mut keys) = (HashMap::new(), HashMap::new());
+    let mut places = HashMap::new();
     let mut parts: Vec<SeriesPart> = Vec::new();
     let mut last = None;
     for row in chosen_rows(sheet) {
@@ -135,14 +134,9 @@ fn by_column(sheet: &PriceSheet<'_>, column: usize) -> ReadResult<Vec<SeriesPart
             .map(|(_, place)| place)
             .unwrap_or_else(|| {
                 *places.entry(identity).or_insert_with(|| {
-                    let symbol = table.cell(at, column);
-                    *keys.entry(Symbol::new(symbol)).or_insert_with(|| {
-                        parts.push(SeriesPart {
-                            symbol: Some(table.name(symbol)),
-                            ..SeriesPart::default()
-                        });
-                        parts.len() - 1
-                    })
+                    let symbol = Some(table.name(table.cell(at, column)));
+                    parts.push(SeriesPart { symbol, ..SeriesPart::default() });
+                    parts.len() - 1
                 })
             });
         last = Some((identity, place));
@@ -164,11 +158,11 @@ fn by_code(sheet: &PriceSheet<'_>, symbols: usize, codes: usize) -> ReadResult<V
         Some((table.name(table.cell(row, symbols)), date))
     };
     let latest: Vec<Option<(String, Date)>> = parts.iter().map(latest).collect();
-    let mut holders: HashMap<Symbol, Vec<(Date, Reverse<usize>)>> = HashMap::new();
+    let mut holders: HashMap<String, Vec<(Date, Reverse<usize>)>> = HashMap::new();
     for (place, (symbol, date)) in
         latest.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_ref()?)))
     {
-        holders.entry(Symbol::new(symbol)).or_default().push((*date, Reverse(place)));
+        holders.entry(symbol.clone()).or_default().push((*date, Reverse(place)));
     }
     for (place, (part, latest)) in parts.iter_mut().zip(latest).enumerate() {
         let (Some((symbol, date)), Some(code)) = (latest, part.symbol.clone()) else { continue };
@@ -180,7 +174,7 @@ fn by_code(sheet: &PriceSheet<'_>, symbols: usize, codes: usize) -> ReadResult<V
                 list(earlier, 5)
             ));
         }
-        let holders = &holders[&Symbol::new(&symbol)];
+        let holders = &holders[&symbol];
         let is_holder = holders.iter().max() == Some(&(date, Reverse(place)));
         if is_holder && holders.len() > 1 {
             part.warnings.push(format!(

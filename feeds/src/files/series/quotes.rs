@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use spreadline_engine::Date;
 
-use super::table_series::TableSeries;
+use super::table_series::{TableSeries, retain};
 use crate::checks::warning::Topic;
 use crate::files::cells::CellTable;
 use crate::files::error::{ReadError, ReadResult};
@@ -109,6 +109,7 @@ impl<'a> Quotes<'a> {
         }
         let (mut blank, mut unused) = (Vec::new(), Vec::new());
         if !self.prices.iter().all(|price| *price > 0.0) {
+            self.check_not_returns(sheet.table, &found.series.symbol)?;
             let keep: Vec<bool> = self.prices.iter().map(|price| *price > 0.0).collect();
             let rows = self.rows.iter().zip(calendar.of(&self.rows)).zip(&self.prices);
             for (((row, moment), price), _) in rows.zip(&keep).filter(|(_, keep)| !**keep) {
@@ -144,6 +145,54 @@ impl<'a> Quotes<'a> {
         }
         self.check_twin(sheet.table)?;
         Ok(blank)
+    }
+
+    /// Takes the zeros after a symbol's last price, and before its first, for no prices. Some vendors
+    /// quote a symbol so while it is not listed.
+    pub fn blank_unlisted_zeros(
+        &mut self,
+        sheet: &PriceSheet<'_>,
+        calendar: &Calendar,
+        found: &mut TableSeries,
+    ) {
+        if self.columns.is_signed || !self.prices.contains(&0.0) {
+            return;
+        }
+        let priced = calendar.of(&self.rows).zip(&self.prices).filter(|(_, price)| **price > 0.0);
+        let instants = priced.map(|(moment, _)| moment.millis());
+        let listed = instants.clone().min().unwrap_or(1)..=instants.max().unwrap_or(0);
+        let mut days = Vec::new();
+        for (moment, price) in calendar.of(&self.rows).zip(&mut self.prices) {
+            if *price == 0.0 && !listed.contains(&moment.millis()) {
+                *price = CellTable::EMPTY;
+                days.extend(calendar.day_in_use(moment, sheet.settings));
+            }
+        }
+        if let Some(first) = days.iter().min() {
+            let text = format!(
+                "quoted at 0 on {} from {first}, after its last price or before its first; it was taken not to be listed then",
+                counted(days.len(), "row")
+            );
+            found.warn(Topic::Zeros, text);
+        }
+    }
+
+    /// Refuses numbers whose sign changes from row to row, as that of no price or spread does.
+    fn check_not_returns(&self, table: &CellTable, symbol: &str) -> ReadResult<()> {
+        let Some(first) = self.prices.iter().position(|price| *price < 0.0) else { return Ok(()) };
+        let signs = self.prices.iter().filter(|it| it.abs() > 0.0).map(|it| *it < 0.0);
+        let changes = signs.clone().zip(signs.clone().skip(1)).filter(|(a, b)| a != b).count();
+        let negative = signs.clone().filter(|is_negative| *is_negative).count();
+        if negative < 2 || changes * 4 < signs.count() {
+            return Ok(());
+        }
+        let row = self.rows[first] as usize;
+        let problem = format!(
+            "{symbol}'s numbers in column {}, such as \"{}\", keep changing sign, so they look like returns and not prices; supply prices, or compound the returns into an index",
+            self.columns.heading,
+            printable(table.cell(row, self.columns.price))
+        );
+        Err(ReadError::at(table.line(row), problem))
     }
 
     fn drop_signs(&mut self, found: &mut TableSeries) {
@@ -192,10 +241,4 @@ impl<'a> Quotes<'a> {
     pub fn raw_closes(&self) -> &[f64] {
         if self.columns.close == Some(self.columns.price) { &self.prices } else { &self.closes }
     }
-}
-
-fn retain<T>(values: &mut Vec<T>, keep: &[bool]) {
-    let mut keep = keep.iter();
-    values.retain(|_| keep.next() == Some(&true));
-    values.shrink_to_fit();
 }

@@ -33,8 +33,24 @@ impl TableSeries {
         self.warnings.push(SeriesWarning::new(topic, text));
     }
 
+    /// Keeps the bars for which `keep` is true.
+    pub fn retain(&mut self, keep: &[bool]) {
+        let PriceSeries { dates, times, closes, opens, .. } = &mut self.series;
+        retain(dates, keep);
+        retain(times, keep);
+        retain(closes, keep);
+        retain(opens, keep);
+        self.hints.iter_mut().for_each(|hint| retain(&mut hint.values, keep));
+    }
+
     /// Reports the days on which every row was among those with no price, whose dates are `blank`.
+    /// The days before a listing and after a delisting are no gaps.
     pub fn warn_of_blanks(&mut self, mut blank: Vec<Date>) {
+        let (Some(first), Some(last)) = (self.series.dates.first(), self.series.dates.last())
+        else {
+            return;
+        };
+        blank.retain(|day| first < day && day < last);
         blank.sort_unstable();
         blank.dedup();
         let mut dates = self.series.dates.iter().peekable();
@@ -49,4 +65,11 @@ impl TableSeries {
             );
         }
     }
+}
+
+/// Keeps the values for which `keep` is true.
+pub fn retain<T>(values: &mut Vec<T>, keep: &[bool]) {
+    let mut keep = keep.iter();
+    values.retain(|_| keep.next() == Some(&true));
+    values.shrink_to_fit();
 }

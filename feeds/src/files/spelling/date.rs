@@ -6,7 +6,7 @@ use std::ops::Range;
 use chrono::{Datelike, FixedOffset};
 use spreadline_engine::Date;
 
-use super::letters::{among, fold};
+use super::letters::{among, fold, narrowed};
 use super::time::{self, WrittenTime};
 use crate::timetable::Zone;
 
@@ -88,6 +88,9 @@ pub fn parse(cell: &str) -> Option<DateCell> {
 fn parse_any(cell: &str) -> Option<DateCell> {
     if cell.len() > 80 || cell.is_empty() {
         return None;
+    }
+    if let Some(cell) = narrowed(cell) {
+        return parse(&cell);
     }
     let number = cell
         .parse()

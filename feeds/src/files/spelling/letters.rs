@@ -1,5 +1,7 @@
 //! Compares words in any letter case, with or without accents and punctuation.
 
+use unicode_normalization::UnicodeNormalization;
+
 /// Whether `word` is among the space-separated `words`.
 pub fn among(words: &str, word: &str) -> bool {
     words.split(' ').any(|known| known == word)
@@ -17,6 +19,12 @@ pub fn fold(text: &str) -> String {
     let letters = text.chars().flat_map(char::to_lowercase);
     let letters = letters.filter(|c| !('\u{300}'..='\u{36f}').contains(c));
     letters.map(|c| if c.is_ascii() { c } else { plain(c).map_or(c, |(_, plain)| plain) }).collect()
+}
+
+/// The text in plain digits and punctuation, if it has the full-width digits of East Asian keyboards.
+pub fn narrowed(text: &str) -> Option<String> {
+    let is_wide = !text.is_ascii() && text.contains(|c| matches!(c, '０'..='９'));
+    is_wide.then(|| text.nfkc().collect())
 }
 
 pub fn tokens(folded: &str) -> impl Iterator<Item = &str> {

@@ -1,6 +1,6 @@
 //! Reads numbers as people and programs write them.
 
-use super::letters::{among, squeezed};
+use super::letters::{among, narrowed, squeezed};
 use super::symbol::is_currency;
 
 /// The decimal mark. The other of the two groups thousands.
@@ -107,6 +107,9 @@ pub fn in_word(bytes: [u8; 8], length: usize, mark: DecimalMark) -> Option<f64> 
 }
 
 fn parse_any(cell: &str, mark: DecimalMark) -> Option<f64> {
+    if let Some(cell) = narrowed(cell) {
+        return parse(&cell, mark);
+    }
     let plain = if mark == DecimalMark::Point { cell.parse().ok() } else { with_comma(cell) };
     plain.or_else(|| dressed(cell, mark)).filter(|value| value.is_finite())
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use chrono_tz::Tz;
 
-use super::letters::among;
+use super::letters::{among, narrowed};
 use crate::timetable::Zone;
 
 /// A time of day as a cell has it.
@@ -33,6 +33,9 @@ const ZONE_NAMES: [(&str, Tz); 6] = [
 
 /// The time in a cell that holds nothing else: `16:00`, `4:00 PM`, `160000`.
 pub fn of_day(cell: &str) -> Option<WrittenTime<'static>> {
+    if let Some(cell) = narrowed(cell) {
+        return of_day(&cell);
+    }
     let digits = cell.bytes().take_while(u8::is_ascii_digit).count();
     let cell = match digits % 2 == 1 && !cell.contains(':') {
         true => Cow::Owned(format!("0{cell}")),

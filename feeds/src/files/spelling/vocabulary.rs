@@ -21,12 +21,13 @@ pub enum Role {
     /// A day's return with its dividends and splits.
     TotalReturn,
     Dividend,
+    Volume,
     /// Known to be no price.
     Other,
 }
 
 /// The headings of each role, the best claim first.
-pub const HEADINGS: [(Role, &str); 13] = [
+pub const HEADINGS: [(Role, &str); 14] = [
     (
         Role::Date,
         "date tradedate tradingdate traddt trddt dlycaldt datum data fecha dato datums paivamaara \
@@ -96,9 +97,13 @@ pub const HEADINGS: [(Role, &str); 13] = [
          dividende dividendo dividendos",
     ),
     (
-        Role::Other,
+        Role::Volume,
         "volume vol volumen volumi wolumen volym umsatz stuck obrot объем 成交量 出来高 거래량 tickvol \
-         turnover quantity size aum qty trades count vwap wap openint openinterest oi \
+         turnover quantity qty",
+    ),
+    (
+        Role::Other,
+        "size aum trades count vwap wap openint openinterest oi \
          capitalgains change chg var return returns \
          logreturn pctchange spread ratio zscore residual signal position bid ask \
          marketcap shares currency exchange year month week weekday index idx row no nr \
@@ -129,6 +134,15 @@ pub const PERMANENT_CODES: &str = "permno lpermno permid permaticker simfinid fi
 /// Columns that say which of a symbol's instruments a row is about, and the values of its shares.
 pub const INSTRUMENTS: [(&str, &str); 2] =
     [("series sctysrs", "eq be bz sm st"), ("boardid", "tqbr tqtf")];
+
+/// The headings of a tick's bid, and of its ask.
+pub const QUOTES: [&str; 2] = [
+    "bid bidprice bidpx bidpx00 bestbid bestbidprice bid1 bidprice1 geld",
+    "ask askprice askpx askpx00 bestask bestaskprice ask1 askprice1 offer offerprice brief",
+];
+
+/// Parts of the headings of a column that names each row's futures contract.
+pub const CONTRACTS: &str = "contract expir deliverymonth maturity instrumentid rawsymbol mapping dominant kontrakt 合约 限月";
 
 /// Headings that, together, show closes which have their dividends in already, as yfinance's do.
 pub const WITH_DIVIDENDS: [&str; 2] = ["dividends", "stocksplits"];

@@ -194,7 +194,12 @@ impl TableOrigin<'_> {
             (Some(given), _) => {
                 let held = list(parts.iter().map(|(symbol, _)| symbol), 20);
                 let given = Symbol::new(given);
-                parts.retain(|(symbol, _)| given.is(symbol));
+                let is_exact = parts.iter().any(|(symbol, _)| symbol == given.as_str());
+                parts.retain(
+                    |(symbol, _)| {
+                        if is_exact { symbol == given.as_str() } else { given.is(symbol) }
+                    },
+                );
                 if parts.is_empty() {
                     return Err(ReadError::new(format!(
                         "the file holds {held}, and no {given}; leave out `{given}=`, or name its column with {}",

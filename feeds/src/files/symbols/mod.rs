@@ -3,14 +3,16 @@
 
 mod adjust;
 mod file;
+mod letter_case;
 mod pieces;
 mod prices;
+mod scale;
 mod search;
 
 use crate::checks::warning::{self, Topic};
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::inputs::Input;
-use crate::files::options::ReadSettings;
+use crate::files::options::{ReadSettings, Stamped};
 use crate::files::series::TableSeries;
 use crate::wording::option;
 use search::Pieces;
@@ -43,47 +45,63 @@ pub fn gather(
     wanted: Option<&[String]>,
     settings: &ReadSettings,
 ) -> ReadResult<Prices> {
-    let Pieces { symbols, mut by_symbol, mut warnings } = search::search(inputs, wanted, settings)?;
-    let whole = symbols
-        .iter()
-        .filter_map(|symbol| by_symbol.remove(symbol))
-        .map(|pieces| finish(pieces, settings));
+    // Many files that are read whole are a universe, as many symbols in one table are.
+    let is_universe = settings.is_universe || wanted.is_none() && inputs.len() > 2;
+    let settings = &ReadSettings { is_universe, ..settings.clone() };
+    let Pieces { by_symbol, repeats, mut warnings } = search::search(inputs, wanted, settings)?;
+    let whole = by_symbol.into_iter().map(|pieces| finish(pieces, settings));
     let found = whole.collect::<ReadResult<Vec<TableSeries>>>()?;
     check_clocks(&found, settings)?;
     warnings.extend(warning::sentences(found.iter().map(|it| (&it.series, &it.warnings[..]))));
-    let mut prices = Prices { series: found.into_iter().map(|it| it.series).collect(), warnings };
-    // A symbol asked for twice comes back twice.
-    for (place, symbol) in symbols.iter().enumerate().filter(|_| wanted.is_some()) {
-        if prices.series.get(place).is_none_or(|series| !symbol.is(&series.symbol)) {
-            let again = prices.get(symbol.as_str()).cloned();
-            prices.series.splice(place..place, again);
-        }
+    let mut series: Vec<_> = found.into_iter().map(|it| it.series).collect();
+    for (place, earlier) in repeats {
+        series.insert(place, series[earlier].clone());
     }
-    Ok(prices)
+    Ok(Prices { series, warnings })
 }
 
 /// Makes one symbol's bars of its pieces.
 fn finish(pieces: Vec<TableSeries>, settings: &ReadSettings) -> ReadResult<TableSeries> {
     let mut found = pieces::join(pieces, settings)?;
     adjust::adjust(&mut found, settings.adjust);
-    if settings.needs_times() && !settings.keeps_rows {
-        let rows = &found.series;
-        let refuse = |problem: String| ReadError::new(problem).in_file(&rows.source);
-        let bars = settings.timetable.gather(rows).map_err(|error| refuse(error.to_string()))?;
-        if let Some(session) = settings.timetable.session.filter(|_| bars.series.dates.is_empty()) {
-            return Err(refuse(format!(
+    scale::scale(&mut found, settings.scale);
+    if settings.needs_times() {
+        make_bars(&mut found, settings)
+            .map_err(|problem| ReadError::new(problem).in_file(&found.series.source))?;
+    }
+    found.warnings.extend(crate::checks::inspect(&found.series, settings.window));
+    Ok(found)
+}
+
+/// Stamps each row at its start, and gathers the rows into bars unless a live feed does that.
+fn make_bars(found: &mut TableSeries, settings: &ReadSettings) -> Result<(), String> {
+    let timetable = &settings.timetable;
+    if settings.stamped == Some(Stamped::End) {
+        timetable.restamp_at_starts(&mut found.series);
+    }
+    let rows = &found.series;
+    let of_stamps = settings.stamped.is_none().then(|| timetable.end_stamp_warning(rows)).flatten();
+    if !settings.keeps_rows {
+        let bars = timetable.gather(rows).map_err(|error| match &of_stamps {
+            Some(warning) => format!("{error}. Also, {warning}"),
+            None => error.to_string(),
+        })?;
+        if let Some(session) = timetable.session.filter(|_| bars.series.dates.is_empty()) {
+            return Err(format!(
                 "no row of {} lies in the session {session} in {}; check `session` and `time_zone`",
                 rows.symbol,
-                settings.timetable.zone()
-            )));
+                timetable.zone()
+            ));
         }
         found.series = bars.series;
         for text in bars.warnings {
             found.warn(Topic::Steps, text);
         }
     }
-    found.warnings.extend(crate::checks::inspect(&found.series, settings.window));
-    Ok(found)
+    if let Some(text) = of_stamps {
+        found.warn(Topic::EndStamps, text);
+    }
+    Ok(())
 }
 
 /// Refuses stamps with offsets beside stamps without, whose zone would be a guess.

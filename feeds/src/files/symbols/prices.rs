@@ -15,9 +15,9 @@ pub struct Prices {
 }
 
 impl Prices {
-    /// The series of `symbol`, in any letter case.
+    /// The series of `symbol`, as it is spelled or else in any letter case.
     pub fn get(&self, symbol: &str) -> Option<&PriceSeries> {
-        let symbol = Symbol::new(symbol);
-        self.series.iter().find(|series| symbol.is(&series.symbol))
+        let place = Symbol::new(symbol).place_among(self.series.iter().map(|it| &*it.symbol))?;
+        self.series.get(place)
     }
 }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use spreadline_engine::market::Symbol;
 
 use super::file::{self, Contents, Wanted};
+use super::letter_case::CaseTwins;
 use crate::checks::warning::Topic;
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::inputs::{self, Input};
@@ -18,9 +19,10 @@ const LARGE: u64 = 32 << 20;
 
 /// What a search gives.
 pub struct Pieces {
-    /// In the order asked for or found.
-    pub symbols: Vec<Symbol>,
-    pub by_symbol: HashMap<Symbol, Vec<TableSeries>>,
+    /// Each symbol once, in the order asked for or found.
+    pub by_symbol: Vec<Vec<TableSeries>>,
+    /// Where a symbol was asked for again: that place among the wanted, and its first.
+    pub repeats: Vec<(usize, usize)>,
     pub warnings: Vec<String>,
 }
 
@@ -42,12 +44,32 @@ pub fn search(
         Some(wanted) => search.some(inputs, wanted)?,
         None => search.all(inputs)?,
     }
-    let symbols = wanted.map_or(search.order, |wanted| wanted.iter().map(Symbol::new).collect());
-    Ok(Pieces {
-        symbols,
-        by_symbol: search.pieces,
-        warnings: [sentences(&search.table_warnings), search.warnings].concat(),
-    })
+    let twins = CaseTwins::among(&search.seen);
+    let part = |(symbol, pieces)| {
+        let parts = twins.part(&symbol, pieces);
+        (symbol, parts)
+    };
+    let mut parts: HashMap<Symbol, _> = search.pieces.into_iter().map(part).collect();
+    let warnings = [sentences(&search.table_warnings), search.warnings].concat();
+    let Some(wanted) = wanted else {
+        let by_symbol = search.order.iter().filter_map(|it| parts.remove(it)).flatten().collect();
+        return Ok(Pieces { by_symbol, repeats: Vec::new(), warnings });
+    };
+    let mut found = Pieces { by_symbol: Vec::new(), repeats: Vec::new(), warnings };
+    for (place, typed) in wanted.iter().map(Symbol::new).enumerate() {
+        twins.check(&typed)?;
+        let parts = parts.entry(typed.clone()).or_default();
+        if let Some(at) = parts.iter().position(|it| twins.is_meant(&typed, &it[0].series.symbol)) {
+            found.by_symbol.push(parts.swap_remove(at));
+        } else if let Some(earlier) =
+            wanted[..place].iter().position(|it| twins.is_meant(&typed, it))
+        {
+            found.repeats.push((place, earlier));
+        } else {
+            return Err(ReadError::no_price(format!("{typed} has no day with a price")));
+        }
+    }
+    Ok(found)
 }
 
 /// A sentence for each warning, with all the tables that it is about.

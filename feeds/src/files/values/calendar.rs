@@ -12,7 +12,7 @@ use super::weeks::{self, EarlyWeeks};
 use crate::files::cells::CellTable;
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
-use crate::files::options::{DateFormat, ReadSettings};
+use crate::files::options::{DateFormat, ReadSettings, Stamped};
 use crate::files::spelling::date::{self, DateCell, DateOrder, THAI_YEARS, WrittenDate};
 use crate::files::spelling::time::{self, WrittenTime};
 use crate::timetable::Zone;
@@ -46,7 +46,7 @@ pub struct DateColumn<'a> {
 impl Calendar {
     pub fn read(dates: &DateColumn<'_>, settings: &ReadSettings) -> ReadResult<Self> {
         limits::check_room(dates.rows().len() * 48)?;
-        let format = dates.numeric_format(settings.date_format);
+        let format = dates.numeric_format(settings.date_format)?;
         let mut moments = dates.moments(format, settings)?;
         let mut warnings = Vec::new();
         if settings.date_format.is_none() {
@@ -78,6 +78,9 @@ impl Calendar {
                 is_stored,
                 settings,
             )?);
+            if settings.stamped == Some(Stamped::End) && !are_plain_dates(&moments) {
+                moments.iter_mut().flatten().for_each(|it| *it = it.as_end_of_day());
+            }
         }
         let first_row = dates.first_row;
         let last_row = first_row + moments.iter().rposition(Option::is_some).unwrap_or(0);
@@ -125,17 +128,25 @@ impl DateColumn<'_> {
         ReadError::at(self.table.line(row), format!("the date \"{cell}\" {problem}"))
     }
 
-    fn numeric_format(&self, given: Option<DateFormat>) -> Numeric {
+    fn numeric_format(&self, given: Option<DateFormat>) -> ReadResult<Numeric> {
         let studied = self.rows().step_by(self.rows().len().div_ceil(STUDIED).max(1));
         let number = |row| match self.table.date(row, self.column)? {
             DateCell::Number(number) => Some(number),
             DateCell::Written(_) => None,
         };
-        numeric_dates::format(
-            &studied.clone().filter_map(number).collect::<Vec<_>>(),
-            studied.len(),
-            given,
-        )
+        let numbers: Vec<f64> = studied.clone().filter_map(number).collect();
+        let format = numeric_dates::format(&numbers, studied.len(), given);
+        if given.is_none()
+            && numbers.len() * 2 > studied.len()
+            && numeric_dates::are_times_of_day(&numbers, format)
+        {
+            let problem = format!(
+                "counts the time since midnight, so the table has no date; add a column of dates, or if these are dates, set {}",
+                option("date_format")
+            );
+            return Err(self.refuse((0, problem)));
+        }
+        Ok(format)
     }
 
     /// The time in the column of times, whose bare numbers have lost their zeros before `digits`.
@@ -199,8 +210,8 @@ impl DateColumn<'_> {
                     .map_or(written, |clock| written.with(clock)),
             )
         });
-        // The days of a daily file are those that it shows, in whatever zone it names.
-        let names_zones = settings.needs_times();
+        // Unless the user names a zone, a daily file's days are those that it shows.
+        let names_zones = settings.needs_times() || settings.timetable.time_zone.is_some();
         let moment = |it: &WrittenDate, date| {
             let moment = Moment::new(date, it.time, it.offset);
             match it.zone.or(self.in_utc.then_some(Zone::UTC)).filter(|_| names_zones) {
@@ -208,9 +219,7 @@ impl DateColumn<'_> {
                 None => moment,
             }
         };
-        let given = settings
-            .date_format
-            .and_then(|it| if let DateFormat::Ordered(order) = it { Some(order) } else { None });
+        let given = settings.date_order();
         // Most files have the year first and in full, and their rows need no second look.
         let is_plain = |it: &WrittenDate| {
             it.order == Some(DateOrder::YearFirst)
@@ -268,12 +277,22 @@ impl DateColumn<'_> {
                 .iter_mut()
                 .flatten()
                 .for_each(|it| *it = it.written_in(written_in).on_clock_of(zone));
-            early = EarlyWeeks::find(moments);
+        } else if !are_plain_dates(moments) {
+            let instants = moments.iter_mut().flatten().filter(|it| it.offset().is_some());
+            instants.for_each(|it| *it = it.on_clock_of(zone));
         }
+        early = EarlyWeeks::find(moments);
         // No exchange west of Greenwich works from Sunday to Thursday.
         let early = early.filter(|_| zone.offset_at(0) < 0);
         Ok(early.map(|early| self.refuse((early.first, early.problem())).to_string()))
     }
+}
+
+/// Whether the stamps are at midnight, but for the odd row of a day that has not ended.
+fn are_plain_dates(moments: &[Option<Moment>]) -> bool {
+    let all = moments.iter().flatten();
+    let timed = all.clone().filter(|moment| moment.time > 0).count();
+    timed * 20 <= all.count() || timed == 1 && moments.len() > 2
 }
 
 /// A year far from today's is a slip of the keyboard, unless its neighbours agree.

@@ -54,6 +54,14 @@ impl Moment {
         Self::new(date, clock.rem_euclid(DAY) as u32, Some(offset as i32))
     }
 
+    /// The last moment of the day before, if this is midnight.
+    pub fn as_end_of_day(self) -> Self {
+        match self.date.pred_opt().filter(|_| self.time == 0) {
+            Some(date) => Self { date, time: DAY as u32 - 1, ..self },
+            None => self,
+        }
+    }
+
     pub fn clock(self) -> NaiveDateTime {
         let time = NaiveTime::from_num_seconds_from_midnight_opt(self.time / 1000, 0);
         self.date.and_time(time.unwrap_or_default())

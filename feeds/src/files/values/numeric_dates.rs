@@ -60,6 +60,24 @@ pub fn format(numbers: &[f64], rows: usize, given: Option<DateFormat>) -> Numeri
     }
 }
 
+/// Whether `numbers` count the time since midnight, though they would pass for days or an epoch.
+pub fn are_times_of_day(numbers: &[f64], format: Numeric) -> bool {
+    let is_varied = numbers.windows(2).filter(|pair| pair[0] != pair[1]).count() > 1;
+    let all_steps_of =
+        |step: f64, day: f64| numbers.iter().all(|it| it % step == 0.0 && (0.0..day).contains(it));
+    // Whole minutes in seconds, or whole seconds in a finer unit.
+    let are_round = all_steps_of(60.0, DAY_SECONDS)
+        || [1e3, 1e6, 1e9].iter().any(|ticks| all_steps_of(*ticks, DAY_SECONDS * ticks));
+    // As an epoch, a day's milliseconds end in 1972. Prices that old are daily, and on the half hour.
+    let is_early_tick = |number: &f64| {
+        let seconds = number / ticks(*number);
+        (0.0..DAY_SECONDS * 1e3).contains(&seconds) && seconds % 1800.0 != 0.0
+    };
+    let are_ticks = matches!(format, Numeric::Epoch(_))
+        && numbers.iter().filter(|it| is_early_tick(it)).count() * 10 > numbers.len() * 9;
+    is_varied && (are_round || are_ticks)
+}
+
 /// The ticks a second that put an epoch before the year 2200.
 fn ticks(epoch: f64) -> f64 {
     [1.0, 1e3, 1e6].into_iter().find(|ticks| epoch.abs() / ticks < 7.2e9).unwrap_or(1e9)

@@ -8,8 +8,11 @@ use super::numeric_dates::Numeric;
 use crate::files::spelling::date::{self, DateCell, DateOrder, WrittenDate};
 
 /// The dates of cells that follow no order, as those of a list of events. The error is the place
-/// of a cell whose day and month no other cell tells apart.
-pub fn scattered_dates(cells: &[&str]) -> std::result::Result<Vec<Option<Date>>, usize> {
+/// of a cell whose day and month neither another cell nor the `given` order tells apart.
+pub fn scattered_dates(
+    cells: &[&str],
+    given: Option<DateOrder>,
+) -> std::result::Result<Vec<Option<Date>>, usize> {
     let written = |cell: &&str| match date::parse(cell)? {
         DateCell::Written(written) => Some(written),
         DateCell::Number(serial @ 3_000.0..80_000.0) => Numeric::Serial.read(serial),
@@ -22,6 +25,8 @@ pub fn scattered_dates(cells: &[&str]) -> std::result::Result<Vec<Option<Date>>,
     match day_first.iter().flatten().count().cmp(&month_first.iter().flatten().count()) {
         Ordering::Greater => Ok(day_first),
         Ordering::Less => Ok(month_first),
+        Ordering::Equal if given == Some(DateOrder::DayFirst) => Ok(day_first),
+        Ordering::Equal if given == Some(DateOrder::MonthFirst) => Ok(month_first),
         Ordering::Equal => (0..cells.len())
             .find(|at| day_first[*at] != month_first[*at])
             .map_or(Ok(day_first), Err),

@@ -8,7 +8,7 @@ use super::{assert_says, assert_warns, dated, options, read};
 const NEW_YORK: &str = "time_zone=America/New_York";
 
 /// `bars` is an interval, and perhaps a session after a space.
-fn try_read(file: &str, bars: &str, words: &str) -> Result<Prices, ReadError> {
+pub(super) fn try_read(file: &str, bars: &str, words: &str) -> Result<Prices, ReadError> {
     let (mut options, mut bars) = (options(words), bars.split(' '));
     let interval = bars.next().unwrap().parse().unwrap();
     options.timetable = Timetable::new(interval, None, bars.next().map(|it| it.parse().unwrap()));
@@ -17,7 +17,7 @@ fn try_read(file: &str, bars: &str, words: &str) -> Result<Prices, ReadError> {
 
 /// The first series' stamps and closes.
 #[track_caller]
-fn bars(file: &str, bars: &str, words: &str) -> Vec<String> {
+pub(super) fn bars(file: &str, bars: &str, words: &str) -> Vec<String> {
     let series = try_read(file, bars, words).unwrap().series.remove(0);
     series
         .stamps()
@@ -27,7 +27,7 @@ fn bars(file: &str, bars: &str, words: &str) -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_refused(file: &str, bars: &str, words: &str, phrases: &[&str]) {
+pub(super) fn assert_refused(file: &str, bars: &str, words: &str, phrases: &[&str]) {
     assert_says(&try_read(file, bars, words).unwrap_err().to_string(), phrases);
 }
 

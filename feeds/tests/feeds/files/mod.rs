@@ -1,6 +1,7 @@
 //! The reader of price files, on files of made-up numbers.
 
 mod adjustments;
+mod closed_days;
 mod containers;
 #[cfg(feature = "parquet")]
 mod damage;
@@ -11,11 +12,16 @@ mod intraday;
 mod json;
 mod junk;
 mod layouts;
+mod letter_case;
 mod limits;
 mod memory;
+mod not_prices;
 mod opens;
+mod rolls;
 mod round_trip;
 mod row_meanings;
+mod stamps;
+mod ticks;
 mod values;
 mod warnings;
 
