@@ -29,4 +29,5 @@ pub(super) mod keys {
     /// The start of the key of each bar that waits behind a held one. The bar's own key follows.
     pub const QUEUED: &str = "queued ";
     pub const SILENCE: &str = "silence";
+    pub const WEBHOOK: &str = "webhook";
 }

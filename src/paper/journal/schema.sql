@@ -4,7 +4,7 @@
 -- settings; version (of the program that made it); feed (its name and health); formed (a pair's
 -- fit); held (a doubtful bar); queued AT (each bar that waits behind it); after (the last bar of
 -- history, if no start was given); rules_from (the `at` from which bars were traded by today's rules
--- of stopped prices and of lots, where an absent key means that none was).
+-- of stopped prices and of lots, where an absent key means that none was); webhook (its last failure).
 CREATE TABLE account (key TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
 
 -- Every bar taken, the history before the first traded one included. `stamp` is a date, or RFC 3339.

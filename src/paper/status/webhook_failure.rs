@@ -5,9 +5,7 @@ use spreadline_feeds::live::Time;
 
 use crate::paper::error::PaperResult;
 use crate::paper::journal::Journal;
-
-/// Its key in the `account` table.
-const KEY: &str = "webhook";
+use crate::paper::journal::keys::WEBHOOK;
 
 #[derive(Serialize, Deserialize)]
 pub(in crate::paper) struct WebhookFailure {
@@ -23,15 +21,15 @@ pub(in crate::paper) struct WebhookFailure {
 
 impl WebhookFailure {
     pub fn read(journal: &Journal) -> PaperResult<Option<Self>> {
-        journal.get(KEY)
+        journal.get(WEBHOOK)
     }
 
     pub fn store(&self, journal: &Journal) -> PaperResult<()> {
-        journal.set(KEY, self)
+        journal.set(WEBHOOK, self)
     }
 
     pub fn clear(journal: &Journal) -> PaperResult<()> {
-        journal.unset(KEY)
+        journal.unset(WEBHOOK)
     }
 
     /// What happened, and what becomes of the alerts as things stand at `now`.

@@ -66,12 +66,16 @@ pub fn check_known(bytes: &[u8]) -> ReadResult<()> {
     Err(ReadError::no_table(problem))
 }
 
-/// Refuses `text` if its start has many control characters, as packed or random bytes have. Zeros
-/// do not count, since a crash can leave a run of them in a sound file.
-pub fn check_is_text(text: &str) -> ReadResult<()> {
-    let start = &text.as_bytes()[..text.len().min(4096)];
+/// Refuses `bytes` if their start has many control characters, as packed or random bytes have.
+/// Zeros do not count, since a crash can leave a run of them in a sound file.
+pub fn check_is_text(bytes: &[u8]) -> ReadResult<()> {
+    let start = &bytes[..bytes.len().min(4096)];
+    // UTF-16 has any bytes in its letters, and a zero in each of its digits.
+    let zeros = start.iter().filter(|byte| **byte == 0).count();
+    let may_be_utf16 =
+        zeros * 16 > start.len() || matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
     let controls = start.iter().filter(|byte| matches!(byte, 1..=8 | 14..=25 | 28..=31)).count();
-    if controls < 8 || controls * 50 < start.len() {
+    if may_be_utf16 || controls < 8 || controls * 50 < start.len() {
         return Ok(());
     }
     Err(ReadError::no_table(

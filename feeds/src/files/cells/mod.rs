@@ -83,8 +83,8 @@ pub fn open(
         }
         _ => {
             kinds::check_known(&bytes)?;
+            kinds::check_is_text(&bytes)?;
             let text = encoding::into_text(bytes);
-            kinds::check_is_text(&text)?;
             if json::is_json(text.as_bytes()) {
                 json::tables(&text, shape)
             } else {

@@ -1,7 +1,7 @@
 //! Cuts text whose cells are parted by spaces.
 
 use super::lines::lines;
-use super::price_rows::{RowShape, has_date, has_row_of};
+use super::price_rows::{RowShape, has_date, has_row_of, is_day_without_price};
 use super::reach::head;
 use super::table::CellTable;
 use crate::files::error::ReadResult;
@@ -26,7 +26,7 @@ pub fn split(text: &str, shape: RowShape<'_>) -> ReadResult<Option<CellTable>> {
         return Ok(None);
     }
     let last = first.len() - 1;
-    if !has_date(&first, last) && !has_row_of(&first, shape) {
+    if !is_day_without_price(&first, last) && !has_row_of(&first, shape) {
         return Ok(None);
     }
     Ok(Some(cut(text)?).filter(|table| has_row_of(table, shape)))

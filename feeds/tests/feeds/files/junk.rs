@@ -62,3 +62,11 @@ fn a_long_table_parted_by_spaces_keeps_its_dates_and_headings_whole() {
         assert_eq!(series.closes[24_999], 60.5);
     }
 }
+
+#[test]
+fn a_wide_tables_dates_may_be_in_its_last_column() {
+    let header = String::from_iter((0..1_000).map(|number| format!("S{number},")));
+    let prices = "61.5,".repeat(1_000);
+    let file = format!("{header}Date\n{prices}2024-01-02\n{prices}2024-01-03\n");
+    assert_eq!(read(file).series[999].dates.len(), 2);
+}

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::tree::Json;
-use crate::files::cells::price_rows::{RowShape, has_date, has_row_of};
+use crate::files::cells::price_rows::{RowShape, has_row_of, is_day_without_price};
 use crate::files::cells::reach;
 use crate::files::cells::table::CellTable;
 use crate::files::error::ReadResult;
@@ -166,7 +166,7 @@ impl TableSearch<'_> {
     /// Whether the first records of a long list are worth laying out the rest.
     fn may_have_rows(&self, first: &CellTable) -> bool {
         let last = first.len().checked_sub(1);
-        last.is_some_and(|last| has_date(first, last)) || has_row_of(first, self.shape)
+        last.is_some_and(|last| is_day_without_price(first, last)) || has_row_of(first, self.shape)
     }
 
     /// A table with a column for each heading of any record, and those headings if `is_named`.
