@@ -7,10 +7,11 @@ mod cautions;
 mod compare;
 #[cfg(unix)]
 mod completions;
-#[cfg(unix)]
 mod gaps;
+#[cfg(unix)]
 mod interrupt;
 mod intraday;
+mod lists;
 mod logs;
 mod merge;
 mod new;
@@ -29,3 +30,4 @@ mod study;
 mod support;
 mod sweep;
 mod tear_sheet;
+mod vendors;

@@ -250,7 +250,7 @@ fn a_stamp_keeps_its_day_in_any_time_zone() {
 #[test]
 fn options_on_the_command_line_settle_an_ambiguous_file() {
     let desk = Desk::new();
-    desk.write("AAA.csv", "Date;Bid;Ask\n01/02/2024 23:00 UTC;1,234;1,236\n");
+    desk.write("AAA.csv", "Date;Low;Ask\n01/02/2024 23:00 UTC;1,234;1,236\n");
     let mut call = "prices AAA.csv --csv".to_owned();
     for (option, value) in
         [("--price-column", "ask"), ("--date-format", "day-first"), ("--decimal", ",")]

@@ -1,4 +1,5 @@
 use std::cmp::Ordering;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -57,6 +58,14 @@ impl Symbol {
         let [own, other] = [self.as_str().trim(), name.trim()];
         let have_capitals = [own, other].iter().all(|it| it.contains(char::is_uppercase));
         own == other || self.is(name) && !have_capitals
+    }
+
+    /// The symbols that `names` have in more than one spelling, and so mean more than one thing by.
+    #[doc(hidden)]
+    pub fn spelled_twice<'a>(names: impl IntoIterator<Item = &'a str>) -> HashSet<Self> {
+        let mut first = HashMap::new();
+        let differs = |name: &&'a str| *first.entry(Self::new(*name)).or_insert(*name) != *name;
+        names.into_iter().filter(differs).map(Self::new).collect()
     }
 
     /// The place of the name that is spelled as this is, or else of the first in another letter case.

@@ -13,13 +13,11 @@ pub(crate) type SymbolName = Arc<str>;
 /// How a feed spells each of its symbols.
 pub(super) type Spellings = HashMap<Symbol, SymbolName>;
 
-/// Where several of `names` are one symbol, the first is its spelling.
+/// Two of `names` that differ only in case are two symbols, and neither is ever spelled otherwise.
 pub(super) fn spellings(names: &[SymbolName]) -> Spellings {
-    let mut spellings = Spellings::new();
-    for name in names {
-        spellings.entry(Symbol::new(&**name)).or_insert_with(|| name.clone());
-    }
-    spellings
+    let twice = Symbol::spelled_twice(names.iter().map(|name| &**name));
+    let all = names.iter().map(|name| (Symbol::new(&**name), name.clone()));
+    all.filter(|(symbol, _)| !twice.contains(symbol)).collect()
 }
 
 /// Stores a list that is keyed by symbol.

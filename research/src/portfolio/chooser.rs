@@ -172,6 +172,7 @@ impl<'a> Chooser<'a> {
             &self.market.stamps()[bars.clone()],
             round.eligible.iter().map(candidate).collect(),
         )
+        .among(self.market.symbols())
     }
 
     /// Goes down a `ranking` of places in `round.eligible`, until it has `size` pairs.

@@ -1,4 +1,4 @@
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -53,20 +53,33 @@ impl Rules {
     }
 }
 
-/// Which symbols belong to the universe on a day, and to which group. Letter case doesn't count.
+/// Which symbols belong to the universe on a day, and to which group. Letter case doesn't count,
+/// except between two of the prices' symbols.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Roster {
-    spells: Option<HashMap<Symbol, Vec<Window>>>,
-    groups: Option<HashMap<Symbol, String>>,
+    spells: Option<HashMap<String, Vec<Window>>>,
+    groups: Option<HashMap<String, String>>,
+    /// The names that the prices have in two spellings.
+    spelled_twice: HashSet<Symbol>,
 }
 
 impl Roster {
+    /// A roster that admits everyone, and keeps apart any of `symbols` that differ only in case.
+    #[doc(hidden)]
+    pub fn among(symbols: &[&str]) -> Self {
+        Self { spelled_twice: Symbol::spelled_twice(symbols.iter().copied()), ..Self::default() }
+    }
+
+    fn key<'s>(&self, symbol: &'s Symbol) -> &'s str {
+        if self.spelled_twice.contains(symbol) { symbol.as_str() } else { symbol.key() }
+    }
+
     /// Admits a symbol only during its spells.
     #[must_use]
     pub fn with_members<'a>(self, members: impl IntoIterator<Item = (&'a str, Window)>) -> Self {
         let mut spells = HashMap::<_, Vec<_>>::new();
         for (symbol, spell) in members {
-            spells.entry(Symbol::new(symbol)).or_default().push(spell);
+            spells.entry(self.key(&Symbol::new(symbol)).to_owned()).or_default().push(spell);
         }
         Self { spells: Some(spells), ..self }
     }
@@ -74,9 +87,10 @@ impl Roster {
     /// Pairs symbols only inside their groups, and admits none that has no group.
     #[must_use]
     pub fn with_groups<'a>(self, groups: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
-        let groups =
-            groups.into_iter().map(|(symbol, group)| (Symbol::new(symbol), group.to_owned()));
-        Self { groups: Some(groups.collect()), ..self }
+        let entry = |(symbol, group): (&str, &str)| {
+            (self.key(&Symbol::new(symbol)).to_owned(), group.to_owned())
+        };
+        Self { groups: Some(groups.into_iter().map(entry).collect()), ..self }
     }
 
     /// The same roster, with each date as `moved` gives it.
@@ -101,12 +115,14 @@ impl Roster {
     }
 
     pub(super) fn group(&self, symbol: &Symbol) -> Option<&str> {
-        self.groups.as_ref()?.get(symbol).map(String::as_str)
+        self.groups.as_ref()?.get(self.key(symbol)).map(String::as_str)
     }
 
     pub(super) fn is_member(&self, symbol: &Symbol, date: Date) -> bool {
         match &self.spells {
-            Some(spells) => spells.get(symbol).into_iter().flatten().any(|it| it.contains(date)),
+            Some(spells) => {
+                spells.get(self.key(symbol)).into_iter().flatten().any(|it| it.contains(date))
+            }
             None => true,
         }
     }

@@ -86,7 +86,9 @@ impl ScreenOptions {
             None => self.to.or(scenario.formation.to),
         };
         let last = self.trade_to.or(scenario.trading.to).or(to);
-        using(&scenario.files, self.from.or(scenario.formation.from), last)
+        let mut options = using(&scenario.files, self.from.or(scenario.formation.from), last);
+        options.is_universe = true;
+        options
     }
 
     fn windows(

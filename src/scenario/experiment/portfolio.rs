@@ -52,7 +52,7 @@ impl PortfolioScenario {
         symbols: &[&str],
         traded: Option<Window>,
     ) -> Result<(Roster, Vec<String>), Error> {
-        let (mut roster, mut warnings) = (Roster::default(), Vec::new());
+        let (mut roster, mut warnings) = (Roster::among(symbols), Vec::new());
         if let Some(path) = &self.members {
             let list = MemberList::read(path, symbols, &self.files)?;
             warnings.extend(traded.and_then(|days| list.survivorship_warning(days)));

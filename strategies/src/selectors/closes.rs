@@ -27,6 +27,8 @@ impl<'a> Candidate<'a> {
 pub struct Closes<'a> {
     stamps: &'a [Stamp],
     candidates: Vec<Candidate<'a>>,
+    /// All the symbols, eligible or not. No method gives them to a selector.
+    universe: &'a [Symbol],
 }
 
 impl<'a> Closes<'a> {
@@ -40,7 +42,15 @@ impl<'a> Closes<'a> {
             "a close for each bar"
         );
         candidates.sort_by_key(|candidate| candidate.symbol);
-        Self { stamps, candidates }
+        Self { stamps, candidates, universe: &[] }
+    }
+
+    /// Names the whole universe, so that one of it which is not eligible is never taken for another
+    /// that differs only in letter case.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn among(self, universe: &'a [Symbol]) -> Self {
+        Self { universe, ..self }
     }
 
     /// The formation's bars, oldest first.
@@ -57,6 +67,9 @@ impl<'a> Closes<'a> {
     pub fn place_of(&self, symbol: &str) -> Option<usize> {
         if let Ok(exact) = self.candidates.binary_search_by_key(&symbol, |it| it.symbol) {
             return Some(exact);
+        }
+        if self.universe.iter().any(|other| other.as_str() == symbol) {
+            return None;
         }
         let symbol = Symbol::new(symbol);
         self.candidates.iter().position(|candidate| symbol.is(candidate.symbol))

@@ -49,7 +49,8 @@ fn prices<'a>(
     for (key, value) in fields {
         by_symbol.entry(Symbol::new(key)).or_insert(value);
     }
-    let price_of = |symbol: &str| by_symbol.get(&Symbol::new(symbol)).copied();
+    let price_of =
+        |symbol: &str| fields.get(symbol).or_else(|| by_symbol.get(&Symbol::new(symbol)).copied());
     if let [y, x] = symbols {
         let (y, x) = (y.as_str(), x.as_str());
         let y_price = price_of(y).or_else(|| price_of("y"))?;

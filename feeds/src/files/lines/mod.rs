@@ -225,7 +225,7 @@ impl LineReader {
         let quotes = prices.series.iter().enumerate().filter_map(|(place, series)| {
             let open = series.open(0).filter(|open| Quote::new(*open, None).is_valid());
             let quote = Some(Quote::new(*series.closes.first()?, open)).filter(Quote::is_valid)?;
-            Some((self.symbol_of(place, series)?, quote))
+            Some((self.symbol_of(place, series, table)?, quote))
         });
         let row = LineRow { stamp, quotes: quotes.collect() };
 
@@ -250,13 +250,25 @@ impl LineReader {
         symbols::gather(&inputs, self.pair.as_deref(), &options.settings()?)
     }
 
-    /// The symbol of the series at `place` of a row, unless that one is not wanted.
-    fn symbol_of(&self, place: usize, series: &PriceSeries) -> Option<Symbol> {
+    /// The symbol of the series at `place` of `table`, unless that one is not wanted.
+    fn symbol_of(&self, place: usize, series: &PriceSeries, table: &str) -> Option<Symbol> {
         if self.pair.is_some() {
             return self.symbols.get(place).cloned();
         }
         let found = Symbol::new(&series.symbol);
-        if self.symbols.is_empty() { Some(found) } else { self.symbol_set.get(&found).cloned() }
+        if self.symbols.is_empty() {
+            return Some(found);
+        }
+        let wanted = self.symbol_set.get(&found)?;
+        if wanted.as_str() == found.as_str() {
+            return Some(found);
+        }
+        // Where both spellings have a column, they are two symbols.
+        let mut words = table.split(|c: char| c.is_whitespace() || ",;|\"".contains(c));
+        match words.any(|word| word == wanted.as_str()) {
+            true => self.symbols.iter().find(|it| it.as_str() == found.as_str()).cloned(),
+            false => Some(wanted.clone()),
+        }
     }
 
     /// A line alone can't show which pass of a repeated hour its wall clock means. It is the

@@ -65,7 +65,7 @@ fn read_batch(
     dated
         .iter()
         .try_for_each(|row| stray_rows::check_width(sheet.table, &sheet.layout, *row as usize))?;
-    let read = |(((symbol, part), columns), mut quotes): (
+    let read = |(((symbol, part), columns), quotes): (
         (&(String, SeriesPart), &&SeriesColumns),
         Quotes<'_>,
     )| {
@@ -76,10 +76,7 @@ fn read_batch(
         found
             .warnings
             .extend(part.warnings.iter().map(|text| SeriesWarning::new(Topic::Rows, text)));
-        if is_universe {
-            quotes.blank_unlisted_zeros(sheet, calendar, &mut found);
-        }
-        read_one(sheet, calendar, quotes, found)
+        read_one(sheet, calendar, quotes, found, is_universe)
     };
     Ok(batch.iter().zip(&columns).zip(Quotes::read(sheet, &columns, &dated)?).map(read).collect())
 }
@@ -89,11 +86,15 @@ fn read_one(
     calendar: &Calendar,
     mut quotes: Quotes<'_>,
     mut found: TableSeries,
+    is_universe: bool,
 ) -> ReadResult<TableSeries> {
+    if is_universe {
+        quotes.blank_unlisted_zeros(sheet, calendar, &mut found);
+    }
     let blank = quotes.keep_prices(sheet, calendar, &mut found)?;
     let scale = ranges::check(sheet.table, &quotes, &mut found)?;
     let opens = opens::scaled(sheet.table, calendar, &quotes, scale, &mut found);
     bars::fill(&mut found, sheet, calendar, quotes, opens)?;
-    found.warn_of_blanks(blank);
+    found.warn_of_blanks(blank, is_universe);
     Ok(found)
 }

@@ -163,7 +163,10 @@ impl<'a> Quotes<'a> {
         let listed = instants.clone().min().unwrap_or(1)..=instants.max().unwrap_or(0);
         let mut days = Vec::new();
         for (moment, price) in calendar.of(&self.rows).zip(&mut self.prices) {
-            if *price == 0.0 && !listed.contains(&moment.millis()) {
+            if *price == 0.0
+                && !listed.contains(&moment.millis())
+                && sheet.settings.uses(moment.date)
+            {
                 *price = CellTable::EMPTY;
                 days.extend(calendar.day_in_use(moment, sheet.settings));
             }

@@ -44,15 +44,22 @@ impl TableSeries {
     }
 
     /// Reports the days on which every row was among those with no price, whose dates are `blank`.
-    /// The days before a listing and after a delisting are no gaps.
-    pub fn warn_of_blanks(&mut self, mut blank: Vec<Date>) {
+    ///
+    /// The days before a listing and after a delisting are no gaps. Outside a universe, a single such
+    /// day is more likely a price that the download missed.
+    pub fn warn_of_blanks(&mut self, mut blank: Vec<Date>, is_universe: bool) {
+        blank.sort_unstable();
+        blank.dedup();
         let (Some(first), Some(last)) = (self.series.dates.first(), self.series.dates.last())
         else {
             return;
         };
-        blank.retain(|day| first < day && day < last);
-        blank.sort_unstable();
-        blank.dedup();
+        let before = blank.partition_point(|day| day < first);
+        let after = blank.len() - blank.partition_point(|day| day <= last);
+        let [before, after] =
+            [before, after].map(|days| if is_universe || days > 1 { days } else { 0 });
+        blank.truncate(blank.len() - after);
+        blank.drain(..before);
         let mut dates = self.series.dates.iter().peekable();
         blank.retain(|day| {
             while dates.next_if(|date| *date < day).is_some() {}

@@ -225,7 +225,8 @@ impl MarketFeed {
     #[doc(hidden)]
     pub fn spell_as(&mut self, names: &[impl AsRef<str>]) {
         let names = Vec::from_iter(names.iter().map(|name| SymbolName::from(name.as_ref())));
-        let wanted = spellings(&names);
+        let (mut wanted, own) = (spellings(&names), spellings(&self.plan.symbols));
+        wanted.retain(|symbol, _| own.contains_key(symbol));
         let spelled = |own: &SymbolName| wanted.get(&Symbol::new(&**own)).unwrap_or(own).clone();
         let symbols = Vec::from_iter(self.plan.symbols.iter().map(spelled));
         if symbols != self.plan.symbols {

@@ -58,9 +58,7 @@ fn an_instant_is_dated_in_its_zone() {
 #[test]
 fn values_pass_the_checks_of_a_file() {
     let with = |last| try_read(vec![dates("Date"), Column::numbers("AAA", vec![60.0, last])]);
-    let days = ["2024-02-09", "2024-02-12", "2024-02-13"].map(|day| day.parse().ok());
-    let gap = vec![Column::dates("Date", days), Column::numbers("AAA", vec![60.0, f64::NAN, 61.0])];
-    assert_warns(&try_read(gap).unwrap(), &["1 day without a price"]);
+    assert_warns(&with(f64::NAN).unwrap(), &["1 day without a price"]);
     assert_warns(&with(15.0).unwrap(), &["jumps ÷4.00"]);
     assert_says(&with(-1.0).unwrap_err().to_string(), &["frame, line 3", "not above zero"]);
     assert_says(&with(f64::INFINITY).unwrap_err().to_string(), &["\"inf\""]);

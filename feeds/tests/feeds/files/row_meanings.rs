@@ -31,9 +31,9 @@ fn a_security_is_followed_by_its_code_when_its_symbol_passes_on() {
 
 #[test]
 fn a_minus_marks_a_midpoint_only_where_the_heading_says_so() {
-    let rows = "2024-01-02,60.5\n2024-01-03,-61.5\n2024-01-04,0\n2024-01-05,62.5\n";
+    let rows = "2024-01-02,60.5\n2024-01-03,-61.5\n2024-01-04,0\n";
     let prices = read(format!("date,PRC\n{rows}"));
-    assert_eq!(prices.series[0].closes, [60.5, 61.5, 62.5]);
+    assert_eq!(prices.series[0].closes, [60.5, 61.5]);
     assert_warns(&prices, &["midpoint", "1 day without a price"]);
     assert_refused(format!("date,Close\n{rows}"), &["line 3", "not above zero"]);
 }

@@ -25,10 +25,10 @@ fn lines_are_counted_as_an_editor_counts_them() {
 }
 
 #[test]
-fn days_without_a_price_are_reported_between_the_first_price_and_the_last() {
+fn days_without_a_price_are_counted_and_reported() {
     let prices = read(priced(&["", "61.5", "null", "NaN", "#N/A", "-", "62.5", "."]));
     assert_eq!(days(&prices), ["2024-01-02", "2024-01-07"]);
-    assert_warns(&prices, &["4 days without a price: 2024-01-03, 2024-01-04"]);
+    assert_warns(&prices, &["6 days without a price: 2024-01-01, 2024-01-03"]);
 }
 
 #[test]
