@@ -82,6 +82,25 @@ fn symbols_that_differ_in_case_are_two_throughout() {
 }
 
 #[test]
+#[cfg(feature = "paper")]
+fn a_paper_account_keeps_symbols_that_differ_in_case_apart() {
+    let desk = desk("QXPB,QXpB,CC,DD");
+    let replay = desk.json("run s.toml")["trades"].take();
+    for feed in ["file", "stdin"] {
+        let call =
+            format!("paper s.toml --feed {feed} --account {feed}.db --start 2000-04-03 --once");
+        crate::support::Ran::of(
+            desk.command(&call).stdin(std::fs::File::open(desk.path("p.csv")).unwrap()),
+        )
+        .ok();
+        let closed = desk.json(&format!("status --account {feed}.db"))["trades"].take();
+        let closed = closed.as_array().unwrap();
+        assert!(closed.iter().any(|trade| trade["x"] == "QXpB" || trade["y"] == "QXpB"));
+        assert_eq!(closed[..], replay.as_array().unwrap()[..closed.len()]);
+    }
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn the_lists_that_were_misread_are_right() {
     for (scenario, list, eligible) in [

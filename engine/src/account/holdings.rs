@@ -10,7 +10,8 @@ pub(super) struct HoldingId(usize);
 
 #[derive(Debug, Default)]
 pub(super) struct Holdings {
-    ids: BTreeMap<Symbol, HoldingId>,
+    /// By symbol and spelling, since two of a market's symbols may differ only in letter case.
+    ids: BTreeMap<(Symbol, String), HoldingId>,
     by_id: Vec<NetShares>,
 }
 
@@ -26,7 +27,7 @@ struct NetShares {
 impl Holdings {
     /// The place of `symbol`, which is given one if it is new.
     pub fn id_of(&mut self, symbol: &Symbol) -> HoldingId {
-        *self.ids.entry(symbol.clone()).or_insert_with(|| {
+        *self.ids.entry((symbol.clone(), symbol.to_string())).or_insert_with(|| {
             self.by_id.push(NetShares { shares: 0.0, open_legs: 0, multiple: 1.0 });
             HoldingId(self.by_id.len() - 1)
         })
@@ -59,7 +60,7 @@ impl Holdings {
 
     /// Each symbol that is held, with its net shares, in the order of their names.
     pub fn iter(&self) -> impl Iterator<Item = (&Symbol, f64)> {
-        let all = self.ids.iter().map(|(symbol, id)| (symbol, self.by_id[id.0].shares));
+        let all = self.ids.iter().map(|((symbol, _), id)| (symbol, self.by_id[id.0].shares));
         all.filter(|(_, shares)| *shares != 0.0)
     }
 }

@@ -86,7 +86,17 @@ impl Timetable {
                 let start = zone::seconds(bar);
                 let offset = zone.offset_at(start);
                 let whole = start + offset + i64::from(self.interval.minutes()) * 60;
-                (start, offset, self.step_around(start + offset).map_or(whole, |(_, end)| end))
+                let clock = start + offset;
+                let end = match self.step_around(clock) {
+                    // A row that starts afresh after a break is a whole bar, across two steps.
+                    Some((begins, _)) if begins < clock && zone.offset_at(start - 1) == offset => {
+                        let midnight = clock - clock.rem_euclid(DAY);
+                        whole.min(midnight + i64::from(self.hours().to.minutes()) * 60)
+                    }
+                    Some((_, end)) => end,
+                    None => whole,
+                };
+                (start, offset, end)
             }
             None => {
                 let end = zone::seconds(bar) + i64::from(self.hours().to.minutes()) * 60;

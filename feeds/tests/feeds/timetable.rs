@@ -127,3 +127,15 @@ fn a_last_row_may_run_past_the_sessions_end() {
         timetable("1h", NEW_YORK, "09:30-16:00").gather(&rows("2024-07-01T13:30:00Z", 60, 7));
     assert_eq!(gathered.map(|it| (it.series.closes.len(), it.warnings)), Ok((7, Vec::new())));
 }
+
+#[test]
+fn a_bar_that_starts_afresh_after_lunch_lasts_the_whole_interval() {
+    let session = "09:30-14:45".parse().ok();
+    let hourly = Timetable::new("1h".parse().unwrap(), None, session);
+    let end_of = |time: &str| {
+        let bar =
+            spreadline_feeds::Zone::UTC.stamp(format!("2024-07-01T{time}:00Z").parse().unwrap());
+        hourly.end_of(bar).format("%H:%M").to_string()
+    };
+    assert_eq!(["10:30", "13:00", "14:00"].map(end_of), ["11:30", "14:00", "14:45"]);
+}

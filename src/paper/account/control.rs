@@ -59,6 +59,9 @@ pub fn control(
 
 /// The `known` pair that `asked` means, in any case and either way round.
 fn find_pair(asked: &Pair, known: &[Pair]) -> PaperResult<Pair> {
+    if let Some(exact) = known.iter().find(|pair| pair.has_legs_of(asked)) {
+        return Ok(exact.clone());
+    }
     let (y, x) = (Symbol::new(asked.y()), Symbol::new(asked.x()));
     for pair in known {
         if (y.is(pair.y()) && x.is(pair.x())) || (y.is(pair.x()) && x.is(pair.y())) {
