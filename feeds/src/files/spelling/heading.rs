@@ -139,14 +139,18 @@ pub fn mentions(heading: &str, role: Role) -> bool {
 
 /// Whether `words`, which end in `rest`, are one heading in a file that spaces part: "Adj Close".
 pub fn is_phrase(words: &str, rest: &str) -> bool {
+    if rest.split_whitespace().count() != 1 || rest.starts_with("  ") {
+        return false;
+    }
     let first = squeezed(&words[..words.len() - rest.len()]);
-    let known = matches!(
-        role(rest),
-        Some(Role::Close | Role::Open | Role::Factor | Role::Volume | Role::Other)
-    );
-    let is_pair = known && among("adj adjusted prev previous stock", &first)
-        || among("price date", &squeezed(rest)) && meaning(words).is_some();
-    is_pair && rest.split_whitespace().count() == 1 && !rest.starts_with("  ")
+    let is_known = || {
+        matches!(
+            role(rest),
+            Some(Role::Close | Role::Open | Role::Factor | Role::Volume | Role::Other)
+        )
+    };
+    among("adj adjusted prev previous stock", &first) && is_known()
+        || among("price date", &squeezed(rest)) && meaning(words).is_some()
 }
 
 #[cfg(test)]

@@ -18,7 +18,9 @@ pub fn fold(text: &str) -> String {
     let plain = |c: char| ACCENTED.chars().zip(PLAIN.chars()).find(|(accented, _)| *accented == c);
     let letters = text.chars().flat_map(char::to_lowercase);
     let letters = letters.filter(|c| !('\u{300}'..='\u{36f}').contains(c));
-    letters.map(|c| if c.is_ascii() { c } else { plain(c).map_or(c, |(_, plain)| plain) }).collect()
+    // Only Latin, Greek and Cyrillic letters are listed.
+    let may_be_listed = |c: char| ('à'..='ё').contains(&c);
+    letters.map(|c| if may_be_listed(c) { plain(c).map_or(c, |it| it.1) } else { c }).collect()
 }
 
 /// The text in plain digits and punctuation, if it has the full-width digits of East Asian keyboards.

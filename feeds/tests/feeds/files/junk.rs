@@ -53,7 +53,7 @@ fn a_long_table_parted_by_spaces_keeps_its_dates_and_headings_whole() {
     let forms = [("%d %b %Y", "%d %b %Y"), ("%F", "%F 16:00:00")];
     for (early, late) in forms {
         let row = |number: usize| {
-            let header = if number % 10_000 == 0 { HEADER } else { "" };
+            let header = if number.is_multiple_of(10_000) { HEADER } else { "" };
             let date = day(number).format(if number < 5_000 { early } else { late });
             format!("{header}{date} {}.5\n", 60 + number % 3)
         };
