@@ -92,6 +92,12 @@ fn a_drop_with_no_position_is_an_event_and_a_warning_of_every_command() {
     let paper = "paper s.toml --account a.db --feed file --start 2000-04-03 --once";
     let note = format!("{}: S000 on S001 is out for this round: its prices stopped", days[69]);
     assert_says(&desk.run(paper).ok().stderr, &[&note]);
+}
+
+#[test]
+fn an_audit_passes_a_portfolio_that_drops_a_pair() {
+    let desk = desk(DAYS, &days()[..85], |row, column| column > 0 || row < 75);
+    assert_eq!(run(&desk)["dropped"].as_array().unwrap().len(), 1);
     assert_eq!(desk.json("audit s.toml")["passed"], true);
 }
 

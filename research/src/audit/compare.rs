@@ -144,6 +144,7 @@ fn without_dates(record: &Record, restore: impl Fn(Date) -> Date) -> Record {
     match &mut record.event {
         Event::Formation(formation) => formation.through = None,
         Event::Bar(bar) => bar.date = record.date,
+        Event::Dropped(dropped) => dropped.last_bar = restamp(dropped.last_bar),
         Event::Signal(signal) => reason = Some(&mut signal.reason),
         Event::Refusal(refusal) => reason = Some(&mut refusal.reason),
         Event::Order(order) => reason = Some(&mut order.reason),
