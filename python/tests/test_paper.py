@@ -110,3 +110,40 @@ def test_alerts_reach_a_webhook(closes: pd.DataFrame, tmp_path: Path) -> None:
 def test_a_frame_cannot_be_followed_as_a_file(closes: pd.DataFrame, tmp_path: Path) -> None:
     with pytest.raises(sl.CallError, match='feed="demo"'):
         sl.paper("covid", account=tmp_path / "a.db", feed="file", prices=closes)
+
+
+def test_a_held_bar_and_a_failing_webhook_are_warnings(
+    closes: pd.DataFrame, tmp_path: Path
+) -> None:
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self) -> None:
+            self.rfile.read(int(self.headers["Content-Length"]))
+            self.send_error(400)
+
+    prices = closes.loc[:"2020-02-10"].copy()
+    prices["PEP"] = prices["PEP"].where(prices.index < "2020-02-10", prices["PEP"] * 100)
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        notify = f"http://127.0.0.1:{server.server_port}/"
+        with pytest.warns(sl.SpreadlineWarning) as heard:
+            sl.paper("covid", account=tmp_path / "a.db", prices=prices, notify=notify, **DEMO)
+        server.shutdown()
+    texts = [str(warning.message) for warning in heard]
+    assert any("2020-02-10 is held" in text for text in texts), texts
+    assert any("HTTP 400" in text for text in texts), texts
+
+
+def test_a_crash_before_a_halt_costs_what_it_does_in_the_replay(tmp_path: Path) -> None:
+    closes = sl.read_prices().loc["2016":"2019-05"].copy()
+    trade = sl.run(PORTFOLIO, prices=closes, set={"trading.to": None}).trades.iloc[0]
+    leg = closes[trade["y"]]
+    crash = closes.index[closes.index > pd.Timestamp(trade["opened"])][0]
+    closes[trade["y"]] = leg.where(closes.index < crash, leg * 0.4).where(closes.index <= crash)
+    played: dict[str, Any] = DEMO | {"start": "2019-01-01", "prices": closes}
+    with pytest.warns(sl.SpreadlineWarning) as heard:
+        account = sl.paper(PORTFOLIO, account=tmp_path / "a.db", **played)
+        replay = sl.run(PORTFOLIO, prices=closes, set={"trading.to": None})
+    assert any(
+        "was dropped" in str(it.message) or "were dropped" in str(it.message) for it in heard
+    )
+    pd.testing.assert_series_equal(account.daily["equity"][:-1], replay.daily["equity"][:-1])
