@@ -6,7 +6,7 @@ use std::time::Duration;
 use spreadline_engine::{Date, Stamp};
 use tokio::sync::watch;
 
-use super::clock::{Clock, SystemClock};
+use super::clock::{Clock, SystemClock, Time};
 use super::health::Monitor;
 use super::slice::{Slice, SymbolName};
 use crate::{PriceSeries, Timetable};
@@ -50,6 +50,8 @@ pub(crate) struct FeedPlan {
     pub hold_from: Option<Date>,
     /// The first and last of the latest bars handed out.
     pub overlap: Option<(Stamp, Stamp)>,
+    /// When the source last answered in an earlier run.
+    pub earlier_contact: Option<Time>,
     pub patience: Option<Duration>,
     pub poll: Option<Duration>,
     pub clock: Arc<dyn Clock>,
@@ -68,6 +70,7 @@ impl FeedPlan {
             since: None,
             hold_from: None,
             overlap: None,
+            earlier_contact: None,
             patience: None,
             poll: None,
             clock: Arc::new(SystemClock),

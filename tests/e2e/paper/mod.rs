@@ -11,6 +11,7 @@ mod endurance;
 mod equality;
 mod formats;
 mod halts;
+mod late_files;
 mod library;
 #[cfg(unix)]
 mod locks;
@@ -100,6 +101,12 @@ fn assert_same_account(actual: &Desk, expected: &Desk) {
     let (actual, expected) = (journal(actual), journal(expected));
     assert_eq!(actual.iter().zip(&expected).find(|(ours, theirs)| ours != theirs), None);
     assert_eq!(actual.len(), expected.len());
+}
+
+/// The account's table of traded bars.
+fn results(desk: &Desk) -> String {
+    desk.run(&format!("{STATUS} --out account")).ok();
+    desk.read("account/daily.csv")
 }
 
 /// The name and the bytes of each file on the desk, but for its input.

@@ -30,11 +30,6 @@ fn a_wild_tick_is_held_through_a_kill_until_it_is_corrected() {
     assert_eq!(results(&desk), results(&unbroken(&bars)));
 }
 
-fn results(desk: &Desk) -> String {
-    desk.run(&format!("{STATUS} --out account")).ok();
-    desk.read("account/daily.csv")
-}
-
 #[test]
 fn the_next_bar_undoes_or_confirms_a_held_one_and_the_account_equals_a_replay_of_what_it_took() {
     let (bars, day) = (sample_to("2019-08-30"), sample_to("2019-07-15").len());

@@ -213,6 +213,7 @@ impl MarketFeed {
     pub fn resume_failures(&mut self, earlier: &Health) {
         self.plan.monitor.edit_failing(|all| all.clone_from(&earlier.failing));
         self.plan.monitor.set_first_seen(earlier.first_seen.clone());
+        self.plan_mut().earlier_contact = earlier.last_contact;
     }
 
     /// From `date` on, holds back a bar in which a watched symbol moves past the jump limit.

@@ -121,11 +121,15 @@ impl GrowingFiles {
         }
         self.warnings = prices.warnings;
         let series = plan.named(prices.series);
-        let now = plan.clock.now();
-        let written = self.versions().into_iter().filter_map(|(_, version)| Some(version?.1)).max();
+        let (now, versions) = (plan.clock.now(), self.versions());
+        let written = versions.iter().filter_map(|(_, version)| Some((*version)?.1)).max();
         let written = written.map_or(now, Time::from).min(now);
-        let arrived = if is_first { written } else { now };
-        let waits = Waits::new(plan, Duration::ZERO, unfinished(&series, plan, is_first), arrived);
+        let (unfinished, arrived) = if is_first {
+            (unfinished_at_start(&series, &unwritten(&versions, plan)), written)
+        } else {
+            (unfinished_in_run(&series), now)
+        };
+        let waits = Waits::new(plan, Duration::ZERO, unfinished, arrived);
 
         let newest = series.iter().filter_map(|(_, it)| it.stamps().next_back()).map(seconds).max();
         let mut rows = Vec::new();
@@ -145,30 +149,47 @@ impl GrowingFiles {
     }
 }
 
-/// The symbols whose latest prices the writer may have yet to come to.
-///
-/// A table with a column for each symbol gets a row's prices at once, so it has none. A run's first
-/// reading can't tell a slow writer from a delisting, and takes a symbol for delisted if the account
-/// is new, or if the symbol is several dates behind.
-fn unfinished(
-    series: &[(SymbolName, PriceSeries)],
-    plan: &FeedPlan,
-    is_first: bool,
-) -> HashSet<SymbolName> {
-    if is_first && plan.overlap.is_none() {
-        return HashSet::new();
-    }
+/// The symbols whose latest prices the writer may have yet to come to, while the files are watched.
+/// A table with a column for each symbol gets a row's prices at once, so it has none.
+fn unfinished_in_run(series: &[(SymbolName, PriceSeries)]) -> HashSet<SymbolName> {
     let mut columns = HashMap::<&str, HashSet<&str>>::new();
-    let mut last_dates = BTreeSet::<Date>::new();
     for (_, it) in series {
         columns.entry(&it.source).or_default().insert(&it.column);
+    }
+    let alone = series.iter().filter(|(_, it)| columns[&*it.source].len() == 1);
+    alone.map(|(symbol, _)| symbol.clone()).collect()
+}
+
+/// The same when a run starts: those whose files are `unwritten`. One that is several dates behind is
+/// more likely delisted.
+fn unfinished_at_start(
+    series: &[(SymbolName, PriceSeries)],
+    unwritten: &HashSet<String>,
+) -> HashSet<SymbolName> {
+    let mut last_dates = BTreeSet::<Date>::new();
+    for (_, it) in series {
         let own_dates = it.dates.chunk_by(|date, next| date == next).map(|same| same[0]);
         last_dates.extend(own_dates.rev().take(DATES_BEHIND));
     }
-    let oldest_awaited = last_dates.iter().nth_back(DATES_BEHIND - 1).filter(|_| is_first);
+    let oldest_awaited = last_dates.iter().nth_back(DATES_BEHIND - 1);
     let is_unfinished =
-        |it: &PriceSeries| columns[&*it.source].len() == 1 && it.dates.last() >= oldest_awaited;
+        |it: &PriceSeries| unwritten.contains(&it.source) && it.dates.last() >= oldest_awaited;
     series.iter().filter(|(_, it)| is_unfinished(it)).map(|(symbol, _)| symbol.clone()).collect()
+}
+
+/// The files that have not been written since the earlier run, if the writer is at work: another
+/// file has been written since, or that run was waiting already.
+fn unwritten(versions: &FileVersions, plan: &FeedPlan) -> HashSet<String> {
+    let Some(earlier) = plan.earlier_contact else { return HashSet::new() };
+    let is_old = |version: &Option<(u64, SystemTime)>| {
+        version.is_some_and(|(_, written)| Time::from(written) <= earlier)
+    };
+    let has_new = versions.iter().any(|(_, version)| !is_old(version));
+    if !has_new && plan.monitor.first_seen().is_empty() {
+        return HashSet::new();
+    }
+    let old = versions.iter().filter(|(_, version)| is_old(version));
+    old.map(|(path, _)| path.display().to_string()).collect()
 }
 
 /// The bars of `rows` that had ended when the files were `written`: a price that was written before

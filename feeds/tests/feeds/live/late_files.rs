@@ -1,6 +1,7 @@
 //! Files that get their symbols one after another, long after the bar was due.
 
-use std::fs;
+use std::fs::File;
+use std::io::Write;
 
 use spreadline_feeds::files::{PriceSource, ReadOptions};
 use spreadline_feeds::live::{Clock, Health, MarketFeed, MarketUpdate, Slice};
@@ -26,7 +27,9 @@ impl Folder {
     }
 
     fn write(&self, name: &str, text: String) {
-        fs::write(self.folder.path().join(format!("{name}.csv")), text).unwrap();
+        let mut file = File::create(self.folder.path().join(format!("{name}.csv"))).unwrap();
+        file.write_all(text.as_bytes()).unwrap();
+        file.set_modified(self.clock.now().into()).unwrap();
     }
 
     fn write_days(&self, symbol: &str, last: u32) {
@@ -40,6 +43,13 @@ impl Folder {
         let mut feed = feed.with_clock(self.clock.clone());
         feed.watch(&["A", "B"]);
         feed
+    }
+
+    /// The bars of a first run, and its health at the end.
+    async fn first_run(&self) -> (Vec<Slice>, Health) {
+        let mut feed = self.feed(ReadOptions::default()).once();
+        let bars = next_bars(&mut feed).await;
+        (bars, feed.health().borrow().clone())
     }
 
     /// One run, as cron would start it, after the bars `taken` and with the `health` of the last.
@@ -108,9 +118,8 @@ async fn a_rounds_first_bar_waits_for_every_symbol() {
 #[tokio::test]
 async fn the_wait_runs_on_across_restarts_and_is_not_for_a_symbol_that_is_long_gone() {
     let folder = Folder::new();
-    let taken = next_bars(&mut folder.feed(ReadOptions::default())).await;
-    let mut health = Health::default();
-    for (now, count) in [("2022-03-25 03:00", 0), ("2022-03-25 03:59", 0), ("2022-03-25 04:00", 1)]
+    let (taken, mut health) = folder.first_run().await;
+    for (now, count) in [("2022-03-25 03:10", 0), ("2022-03-25 04:09", 0), ("2022-03-25 04:10", 1)]
     {
         folder.clock.sleep_until(time(now)).await;
         folder.write_days("A", 11);
@@ -118,6 +127,24 @@ async fn the_wait_runs_on_across_restarts_and_is_not_for_a_symbol_that_is_long_g
     }
     folder.write_days("A", 15);
     assert_eq!(folder.run_once(&taken, &mut health).await.len(), 5);
+}
+
+#[tokio::test]
+async fn a_run_does_not_wait_for_a_file_that_was_written_without_the_bar() {
+    let folder = Folder::new();
+    let (taken, mut health) = folder.first_run().await;
+    folder.clock.sleep_until(time("2022-03-25 04:00")).await;
+    folder.write_days("B", 10);
+    folder.write_days("A", 11);
+    assert_eq!(folder.run_once(&taken, &mut health).await, [(march(11), 1)]);
+}
+
+#[tokio::test]
+async fn a_run_does_not_wait_if_no_file_has_been_written_since_the_last() {
+    let folder = Folder::new();
+    folder.write_days("A", 11);
+    let (taken, mut health) = folder.first_run().await;
+    assert_eq!(folder.run_once(&taken[..10], &mut health).await, [(march(11), 1)]);
 }
 
 #[tokio::test]
