@@ -24,6 +24,10 @@ fn a_stop_on_money_closes_at_the_first_limit_reached() {
         (stop(), 6),
         (stop().with_dollars(1_000.0), 2),
         (stop().with_loss(0.02), 4),
+        // Both legs come to $20,000.
+        (stop().with_position_loss(0.05), 2),
+        (stop().with_position_loss(0.1), 4),
+        (stop().with_position_loss(0.1).with_loss(0.01), 2),
         (stop().with_loss(0.02).with_dollars(1_000.0), 2),
         (stop().with_loss(0.01).with_dollars(2_000.0), 2),
     ] {
@@ -173,6 +177,7 @@ fn the_cointegration_guard_closes_and_stands_aside_while_the_test_fails() {
 fn impossible_limits_are_refused_by_name() {
     for (rig, message) in [
         (Rig::new().guard(StopLoss::default().with_loss(500.0)), "set `dollars`"),
+        (Rig::new().guard(StopLoss::default().with_position_loss(5.0)), "0.05 for 5%"),
         (Rig::new().guard(StopLoss::default().with_z(-4.0)), "stop-loss: `z` must be above 0"),
         (Rig::new().guard(TimeStop::default().with_days(0)), "time-stop: `days` must be from 1"),
         (Rig::new().guard(CointegrationGuard::default().with_every(0)), "`every` must be from 1"),

@@ -41,6 +41,7 @@ fn strategies() -> impl proptest::strategy::Strategy<Value = Strategy> {
     ];
     let guards = vec![
         json!({ "kind": "stop-loss", "loss": 0.004 }),
+        json!({ "kind": "stop-loss", "position_loss": 0.008 }),
         json!({ "kind": "stop-loss", "dollars": 300 }),
         json!({ "kind": "stop-loss", "z": 2.2 }),
         json!({ "kind": "time-stop", "days": 2 }),

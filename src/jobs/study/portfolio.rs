@@ -18,7 +18,7 @@ use crate::report::policies::{
     SCORE_HEADERS, left_out, never_exits, rivals_chart, score_cells, sweep_sheet,
 };
 use crate::report::surface::{other_settings, reach, surface};
-use crate::report::warnings::{dropped_pairs, held_overnight, replay_warnings};
+use crate::report::warnings::{best_policy_warnings, dropped_pairs, replay_warnings};
 use crate::report::{Medium, Page, Table};
 
 pub fn study(mut subject: PortfolioSubject, job: &Job) -> Result<Findings, Error> {
@@ -36,9 +36,9 @@ pub fn study(mut subject: PortfolioSubject, job: &Job) -> Result<Findings, Error
     let warnings = match &found.in_sample.sweep {
         Some(sweep) => {
             let stuck = never_exits(subject.strategy(), &found.in_sample.policy, &[]);
-            let overnight = held_overnight(judged(&found), subject.strategy());
+            let of_replay = best_policy_warnings(judged(&found), subject.strategy());
             let dropped = dropped_pairs(judged(&found), subject.strategy());
-            [left_out(sweep), dropped, stuck, overnight].into_iter().flatten().collect()
+            [left_out(sweep), dropped, stuck].into_iter().flatten().chain(of_replay).collect()
         }
         None => replay_warnings(judged(&found), subject.strategy()),
     };

@@ -6,7 +6,7 @@ use spreadline_research::study::{Fold, Optimum};
 use spreadline_research::sweep::{Policy, Score, Sweep};
 use spreadline_strategies::Strategy;
 
-use super::warnings::held_overnight;
+use super::warnings::best_policy_warnings;
 use crate::report::data::chart::{BLUE, Chart, GREY, brief, literal};
 use crate::report::data::sheet::{Cell, Sheet};
 use crate::report::format::{count, money, number};
@@ -50,10 +50,14 @@ pub fn sweep_sheet(name: &'static str, sweep: Sweep) -> Sheet {
 
 /// What the `best` policy, or that of any of `folds`, did that the settings don't suggest.
 pub fn policy_warnings(strategy: &Strategy, best: &Optimum, folds: &[Fold]) -> Vec<String> {
-    let overnight = best.result.outcomes.first().and_then(|it| held_overnight(it, strategy));
-    let overnight = overnight.map(|warning| format!("under the best policy, {warning}"));
-    let warnings = [left_out(&best.sweep), never_exits(strategy, &best.policy, folds), overnight];
-    warnings.into_iter().flatten().collect()
+    let of_grid = [left_out(&best.sweep), never_exits(strategy, &best.policy, folds)];
+    let mut warnings: Vec<_> = of_grid.into_iter().flatten().collect();
+    if let Some(outcome) = best.result.outcomes.first() {
+        for warning in best_policy_warnings(outcome, strategy) {
+            warnings.push(format!("under the best policy, {warning}"));
+        }
+    }
+    warnings
 }
 
 /// A warning if not all of the grid was tried.

@@ -7,9 +7,23 @@ use super::outcome::held_z;
 use crate::report::format::{count, counted, number};
 use crate::report::unit::Unit;
 
+/// Those that apply to the best policy of a search, whose thresholds are not those of `strategy`.
+pub fn best_policy_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
+    let checks = [entries_while_open, held_overnight];
+    checks.iter().filter_map(|check| check(outcome, strategy)).collect()
+}
+
 /// All that apply, to a pair or a portfolio.
 pub fn replay_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
-    let checks = [ruin, dropped_pairs, no_entry, missed_exits, held_overnight, unused_beta];
+    let checks = [
+        ruin,
+        dropped_pairs,
+        no_entry,
+        entries_while_open,
+        missed_exits,
+        held_overnight,
+        unused_beta,
+    ];
     checks.iter().filter_map(|check| check(outcome, strategy)).collect()
 }
 
@@ -71,6 +85,18 @@ fn no_entry(outcome: &Outcome, strategy: &Strategy) -> Option<String> {
     Some(format!("no position was opened: {reason}"))
 }
 
+/// A warning if the signal asked for a second position, which a spread never holds.
+fn entries_while_open(outcome: &Outcome, strategy: &Strategy) -> Option<String> {
+    let mut refusals = outcome.refused.iter();
+    let refused =
+        refusals.find(|it| it.source == "engine" && it.reason == "a position is already open")?;
+    Some(format!(
+        "the signal `{}` asked {} to enter while a position was open, and was refused: a position is never added to or reversed. Have it enter only when there is no position, and exit before it changes sides",
+        strategy.signal.kind,
+        counted(refused.count, "time"),
+    ))
+}
+
 /// The `z-score` signal exits only on a close inside the exit band.
 fn missed_exits(outcome: &Outcome, strategy: &Strategy) -> Option<String> {
     let signal = &strategy.signal;
@@ -123,7 +149,7 @@ fn ended_beyond(outcome: &Outcome, exit: f64) -> Option<String> {
 }
 
 /// A warning if a position outlasted the `end-of-day` guard.
-pub fn held_overnight(outcome: &Outcome, strategy: &Strategy) -> Option<String> {
+fn held_overnight(outcome: &Outcome, strategy: &Strategy) -> Option<String> {
     strategy.guards.iter().find(|guard| guard.kind == EndOfDay::KIND)?;
     let mut overnight = outcome.trades.iter().filter(|trade| trade.opened != trade.closed);
     let first = overnight.next()?;

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 use spreadline_engine::{
-    Action, Actor, ActorResult, Context, Event, InvalidSetting, Position, Side, Topics,
+    Action, Actor, ActorResult, Context, Event, InvalidSetting, Position, Side, Signal, Topics,
 };
 
 use crate::settings::check_limit;
@@ -15,10 +15,15 @@ const DEFAULT_LOSS: f64 = 0.05;
 #[serde(default)]
 pub struct StopLoss {
     loss: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    position_loss: Option<f64>,
     dollars: Option<f64>,
     z: Option<f64>,
     #[serde(skip)]
     todays_z: f64,
+    /// The account's equity when the latest entry was decided, which is what sized that entry.
+    #[serde(skip)]
+    equity_at_entry: Option<f64>,
 }
 
 impl StopLoss {
@@ -29,6 +34,11 @@ impl StopLoss {
     /// Stops at a loss of this fraction of the equity before the entry.
     pub fn with_loss(self, fraction: f64) -> Self {
         Self { loss: Some(fraction), ..self }
+    }
+
+    /// Stops at a loss of this fraction of the position: the value of both legs at its entry.
+    pub fn with_position_loss(self, fraction: f64) -> Self {
+        Self { position_loss: Some(fraction), ..self }
     }
 
     /// Stops at a loss of this many dollars.
@@ -43,8 +53,14 @@ impl StopLoss {
 
     /// The loss that stops, as a fraction of the equity before the entry.
     pub fn loss(&self) -> Option<f64> {
-        let has_other_limit = self.dollars.is_some() || self.z.is_some();
+        let has_other_limit =
+            self.position_loss.is_some() || self.dollars.is_some() || self.z.is_some();
         if has_other_limit { self.loss } else { self.loss.or(Some(DEFAULT_LOSS)) }
+    }
+
+    /// The loss that stops, as a fraction of the value of both legs at the entry.
+    pub fn position_loss(&self) -> Option<f64> {
+        self.position_loss
     }
 
     /// The loss that stops, in dollars.
@@ -58,7 +74,14 @@ impl StopLoss {
     }
 
     fn has_lost_too_much(&self, held: &Position, equity: f64) -> bool {
-        let limits = [self.loss().map(|fraction| fraction * (equity - held.net_pnl)), self.dollars];
+        // An actor that wraps this one may not pass signals on. For a lone pair both are the same.
+        let equity_at_entry = self.equity_at_entry.unwrap_or(equity - held.net_pnl);
+        let value_at_entry = held.shares.map(f64::abs).dot(held.entry_prices);
+        let limits = [
+            self.loss().map(|fraction| fraction * equity_at_entry),
+            self.position_loss.map(|fraction| fraction * value_at_entry),
+            self.dollars,
+        ];
         limits.into_iter().flatten().any(|limit| -held.net_pnl >= limit)
     }
 
@@ -71,13 +94,13 @@ impl Actor for StopLoss {
     fn on_event_sync(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
         match (event, ctx.position()) {
             (Event::Bar(_), Some(held)) if self.has_lost_too_much(held, ctx.equity()) => {
-                ctx.exit("stop-loss");
+                ctx.exit("stop-loss")
             }
             (Event::Bar(_), Some(held)) if self.is_beyond(held.side, held.z) => ctx.exit("z stop"),
             (Event::Spread(spread), _) => self.todays_z = spread.z,
-            (Event::Signal(signal), _) => {
-                if matches!(signal.action, Action::Enter(side) if self.is_beyond(side, self.todays_z))
-                {
+            (Event::Signal(Signal { action: Action::Enter(side), .. }), None) => {
+                self.equity_at_entry = Some(ctx.equity());
+                if self.is_beyond(*side, self.todays_z) {
                     ctx.refuse("z is already beyond the stop");
                 }
             }
@@ -98,6 +121,10 @@ impl Actor for StopLoss {
         let loss = self.loss.unwrap_or(DEFAULT_LOSS);
         let expected = "a fraction of equity between 0 and 1 (for an amount, set `dollars`)";
         InvalidSetting::unless(loss > 0.0 && loss < 1.0, "loss", loss, expected)?;
+        if let Some(share) = self.position_loss {
+            let expected = "a fraction of the position between 0 and 1, such as 0.05 for 5%";
+            InvalidSetting::unless(share > 0.0 && share < 1.0, "position_loss", share, expected)?;
+        }
         check_limit("dollars", self.dollars)?;
         check_limit("z", self.z)
     }
@@ -108,14 +135,15 @@ impl Actor for StopLoss {
 #[derive(Debug, Clone, Copy)]
 pub struct StopLossFields {
     pub loss: Option<f64>,
+    pub position_loss: Option<f64>,
     pub dollars: Option<f64>,
     pub z: Option<f64>,
 }
 
 impl From<&StopLoss> for StopLossFields {
     fn from(actor: &StopLoss) -> Self {
-        // The field that is left out holds state, and is no setting.
-        let StopLoss { loss, dollars, z, todays_z: _ } = *actor;
-        Self { loss, dollars, z }
+        // The fields that are left out hold state, and are no settings.
+        let StopLoss { loss, position_loss, dollars, z, todays_z: _, equity_at_entry: _ } = *actor;
+        Self { loss, position_loss, dollars, z }
     }
 }

@@ -162,8 +162,9 @@ fn admit_guards(
             StopLoss::KIND => {
                 let guard: StopLoss = actor(spec)?;
                 // The loss is read through `loss`, which supplies its default.
-                let StopLossFields { loss: _, dollars, z } = (&guard).into();
+                let StopLossFields { loss: _, position_loss, dollars, z } = (&guard).into();
                 tighten(&mut guards.stops.loss, guard.loss());
+                tighten(&mut guards.stops.position_loss, position_loss);
                 tighten(&mut guards.stops.dollars, dollars);
                 tighten(&mut guards.stops.z, z);
             }

@@ -115,6 +115,8 @@ impl PriceGuard {
 pub(super) struct StopLimits {
     /// The loss, as a fraction of the equity before the entry.
     pub loss: f64,
+    /// The loss, as a fraction of the value of both legs at the entry.
+    pub position_loss: f64,
     /// The loss, in dollars.
     pub dollars: f64,
     /// The z on the losing side.
@@ -125,7 +127,13 @@ pub(super) struct StopLimits {
 
 impl Default for StopLimits {
     fn default() -> Self {
-        Self { loss: f64::INFINITY, dollars: f64::INFINITY, z: f64::INFINITY, bars: f64::INFINITY }
+        Self {
+            loss: f64::INFINITY,
+            position_loss: f64::INFINITY,
+            dollars: f64::INFINITY,
+            z: f64::INFINITY,
+            bars: f64::INFINITY,
+        }
     }
 }
 

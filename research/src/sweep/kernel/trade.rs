@@ -71,11 +71,14 @@ impl OpenTrade {
         let (shares, dollars) = broker.purchase(dollars, entry_prices)?;
         let commission = broker.commission(shares, dollars);
         let cash = equity - (shares.dot(entry_prices) + commission);
+        let value_at_entry = shares.map(f64::abs).dot(entry_prices);
+        let most_lost =
+            stops.dollars.min(stops.loss * equity).min(stops.position_loss * value_at_entry);
         Some(Self {
             side,
             hedge,
             watched_from: decided + 1,
-            stop_equity: equity - stops.dollars.min(stops.loss * equity),
+            stop_equity: equity - most_lost,
             stop_bar: bar.saturating_add(stops.bars.ceil() as usize),
             shares,
             entry_prices,
