@@ -26,7 +26,8 @@ pub mod screen;
 pub mod simulation;
 pub mod study;
 pub mod sweep;
-mod words;
+#[doc(hidden)]
+pub mod words;
 
 pub use backtest::Backtest;
 pub use blocking::block_on;

@@ -15,3 +15,38 @@ pub(crate) fn is_intraday(bars: &[Bar]) -> bool {
 pub(crate) fn p_is(p: f64) -> String {
     if p < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p:.3}") }
 }
+
+/// Whether `cost`, a fraction of a leg's value, reads better in basis points than in percent.
+pub fn is_small_cost(cost: f64) -> bool {
+    cost > 0.0 && cost < 0.001
+}
+
+/// `0.2 basis points` for a fraction of 0.00002, to three significant digits.
+pub fn basis_points(fraction: f64) -> String {
+    let points = 1e4 * fraction;
+    let rounded: f64 = format!("{points:.2e}").parse().unwrap_or(points);
+    format!("{rounded} basis point{}", if rounded == 1.0 { "" } else { "s" })
+}
+
+/// Costs in one unit, so that they can be compared: basis points if any is small, and otherwise
+/// percent with `places` decimals.
+pub fn costs<const N: usize>(costs: [f64; N], places: usize) -> [String; N] {
+    if costs.into_iter().any(is_small_cost) {
+        costs.map(basis_points)
+    } else {
+        costs.map(|cost| format!("{:.places$}%", 100.0 * cost))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_small_cost_is_in_basis_points_and_so_is_the_one_beside_it() {
+        assert_eq!(costs([0.0137, 0.002], 2), ["1.37%", "0.20%"]);
+        assert_eq!(costs([0.000_034_567, 0.000_02], 2), ["0.346 basis points", "0.2 basis points"]);
+        assert_eq!(costs([0.0137, 0.0001], 2), ["137 basis points", "1 basis point"]);
+        assert_eq!(costs([0.0137, 0.0], 2), ["1.37%", "0.00%"]);
+    }
+}

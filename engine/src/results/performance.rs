@@ -37,7 +37,8 @@ pub struct Performance {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Ratios {
-    /// The return, compounded to a year. An account that lost more than it had has none.
+    /// The return, compounded to a year. A run of less than four weeks has none, and nor has an
+    /// account that lost more than it had.
     pub annual_return: Option<f64>,
     /// The standard deviation of the returns, annualised.
     pub annual_volatility: Option<f64>,
@@ -58,7 +59,7 @@ impl Ratios {
         let bars = returns.len() as f64;
         let (mean, growth) = (sum(&|r| r) / bars, returns.iter().map(|r| 1.0 + r).product::<f64>());
         let annual_return =
-            defined(growth.powf(year / bars) - 1.0).filter(|_| bars > 0.0 && growth >= 0.0);
+            defined(growth.powf(year / bars) - 1.0).filter(|_| is_enough_for_a_year(returns.len(), year) && growth >= 0.0);
         let variance = sum(&|r| (r - mean).powi(2)) / (bars - 1.0);
         let profits = || trades.iter().map(|trade| trade.net_pnl);
         let won = profits().map(|net| net.max(0.0)).sum::<f64>();
@@ -85,6 +86,14 @@ pub fn bars_per_year(days_per_year: f64, dates: impl IntoIterator<Item = Date>) 
         distinct += usize::from(last.replace(date) != Some(date));
     }
     days_per_year * (bars.max(1) as f64 / distinct.max(1) as f64)
+}
+
+/// Whether so many `bars` come to four weeks. What fewer make says nothing of a year: 2% in a week
+/// compounds to 180%.
+#[doc(hidden)]
+pub fn is_enough_for_a_year(bars: usize, bars_per_year: f64) -> bool {
+    const FOUR_WEEKS_IN_YEARS: f64 = 28.0 / 365.25;
+    bars as f64 >= FOUR_WEEKS_IN_YEARS * bars_per_year
 }
 
 /// A day's return. An insolvent account has nothing left to earn a return on.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use chrono::Datelike;
 use serde::Serialize;
 use spreadline_engine::market::Market;
-use spreadline_engine::performance::ReturnSums;
+use spreadline_engine::performance::{ReturnSums, is_enough_for_a_year};
 use spreadline_engine::{Date, Outcome, Pair, Stamp, Trade, Window};
 
 use super::chooser::ChosenRound;
@@ -53,14 +53,25 @@ pub struct RoundResult {
 pub struct YearResult {
     /// The year.
     pub year: i32,
+    /// Its first and last day that were traded.
+    pub traded: Window,
     /// The change in equity.
     pub net_pnl: f64,
     /// That change over the equity at its start.
     pub total_return: Option<f64>,
-    /// The annualised Sharpe ratio of its bars.
+    /// The annualised Sharpe ratio of its bars. Less than four weeks of them have none.
     pub sharpe: Option<f64>,
     /// The trades that closed in it.
     pub trade_count: usize,
+}
+
+impl YearResult {
+    /// Whether it was traded from its first week to its last.
+    pub fn is_whole(&self) -> bool {
+        let day = |month, day| Date::from_ymd_opt(self.year, month, day);
+        let ends = day(1, 1).zip(day(12, 31));
+        ends.is_some_and(|(first, last)| self.traded.covers(Window::new(first, last)))
+    }
 }
 
 /// The most that the account held of one symbol, netted over its pairs.
@@ -136,11 +147,13 @@ pub fn by_year(outcome: &Outcome) -> Vec<YearResult> {
         .map(|days| {
             let (year, equity) = (days[0].date.year(), days[days.len() - 1].equity);
             let start = std::mem::replace(&mut before, equity);
+            let sharpe = ReturnSums::of(returns.by_ref().take(days.len())).sharpe(bars_per_year);
             YearResult {
                 year,
+                traded: Window::new(days[0].date, days[days.len() - 1].date),
                 net_pnl: equity - start,
                 total_return: (start > 0.0).then(|| equity / start - 1.0),
-                sharpe: ReturnSums::of(returns.by_ref().take(days.len())).sharpe(bars_per_year),
+                sharpe: sharpe.filter(|_| is_enough_for_a_year(days.len(), bars_per_year)),
                 trade_count: outcome
                     .trades
                     .iter()

@@ -8,7 +8,7 @@ use super::part::Part;
 use super::results::Study;
 use super::verdict::{ENOUGH_TRADES, Evidence, Finding, Judgement, Standing, Verdict};
 use crate::luck::SIGNIFICANCE;
-use crate::words::p_is;
+use crate::words::{costs, p_is};
 
 pub(super) fn judge(study: &Study, strategy: &Strategy) -> Verdict {
     let walked = study.walk_forward.done().map(|walk| &walk.result);
@@ -163,11 +163,10 @@ fn fragility(study: &Study, strategy: &Strategy) -> Option<Assessment> {
     let kept = fragility.delayed.net_pnl / profit;
     let cost = strategy.broker.cost;
     let ending = match fragility.break_even_cost {
-        Some(break_even) => format!(
-            "The profit is gone at a cost of {:.2}%, against the {:.2}% assumed",
-            100.0 * break_even,
-            100.0 * cost
-        ),
+        Some(break_even) => {
+            let [break_even, assumed] = costs([break_even, cost], 2);
+            format!("The profit is gone at a cost of {break_even}, against the {assumed} assumed")
+        }
         None => "No cost below 100% ends the profit".to_owned(),
     };
     let survives_delay = kept >= 0.5;

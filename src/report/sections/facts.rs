@@ -3,6 +3,7 @@
 use spreadline_engine::{BrokerSettings, CostBasis, FillTiming};
 use spreadline_feeds::Timetable;
 use spreadline_research::portfolio::Plan;
+use spreadline_research::words::{basis_points, is_small_cost};
 use spreadline_strategies::{ActorSpec, FormationFit, Strategy};
 
 use crate::report::format::{count, counted, money, number, p_value};
@@ -49,8 +50,13 @@ pub fn plan_facts(
 }
 
 fn describe_costs(broker: &BrokerSettings) -> String {
-    // Twelve digits drop what multiplying by 100 adds to a decimal.
-    let rate = |fraction: f64| format!("{}%", (fraction * 1e14).round() / 1e12);
+    let rate = |fraction: f64| {
+        if is_small_cost(fraction) {
+            return basis_points(fraction);
+        }
+        // Twelve digits drop what multiplying by 100 adds to a decimal.
+        format!("{}%", (fraction * 1e14).round() / 1e12)
+    };
     let basis = if broker.cost_basis == CostBasis::Entry { ", on the entry's value" } else { "" };
     let terms = [
         (true, format!("commission {} of each leg, each way{basis}", rate(broker.cost))),

@@ -2,7 +2,7 @@
 
 use chrono::Datelike;
 use serde_json::json;
-use spreadline_engine::performance::daily_return;
+use spreadline_engine::performance::{daily_return, is_enough_for_a_year};
 use spreadline_engine::{Date, Day, Outcome};
 
 use crate::report::data::chart::{BLUE, Chart, GREY, ORANGE};
@@ -24,6 +24,9 @@ pub fn ratios(page: &mut Page, outcome: &Outcome) {
         ("Win rate", percent(ratios.win_rate, 0)),
         ("Profit factor", number(ratios.profit_factor, 2)),
     ]);
+    if !is_enough_for_a_year(outcome.days.len(), outcome.bars_per_year()) {
+        page.paragraph("Less than four weeks were traded: too few for an annual return or a Calmar ratio, and the other yearly figures mean little.");
+    }
     page.aside("Cash earns nothing here, so every return is one above cash.");
 }
 

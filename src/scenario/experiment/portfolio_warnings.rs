@@ -1,8 +1,9 @@
 //! The warnings about a portfolio's universe and rounds.
 
+use chrono::Datelike;
 use spreadline_engine::market::{Listing, Market, Symbol};
 use spreadline_engine::{Warning, WarningKind, Window};
-use spreadline_research::portfolio::ChosenRound;
+use spreadline_research::portfolio::{ChosenRound, Roster};
 
 use crate::scenario::settings::PortfolioScenario;
 
@@ -11,7 +12,7 @@ pub fn all(scenario: &PortfolioScenario, market: &Market, rounds: &[ChosenRound]
     let found = [
         (WarningKind::Prices, most_are_ineligible(market, rounds)),
         (WarningKind::Result, empty_rounds(rounds)),
-        (WarningKind::Prices, survivorship(market)),
+        (WarningKind::Prices, survivorship(scenario, market)),
         (WarningKind::Coverage, short_coverage(scenario, market, rounds)),
         (WarningKind::Settings, benchmark_traded(scenario, rounds)),
     ];
@@ -27,14 +28,30 @@ pub fn some_of(names: impl ExactSizeIterator<Item = String>) -> String {
 }
 
 /// In a real market some firms fail or are bought, so a large universe with none was picked later.
-fn survivorship(market: &Market) -> Option<String> {
+fn survivorship(scenario: &PortfolioScenario, market: &Market) -> Option<String> {
     const LARGE: usize = 25;
     let (count, end) = (market.listings().len(), market.span()?.to);
     let last_week = market.locate(Window::new(end - chrono::Duration::days(Window::HOLIDAYS), end));
     let lasts =
         |listing: &Listing| listing.closes[last_week.clone()].iter().any(|close| !close.is_nan());
-    (count >= LARGE && market.listings().iter().all(lasts)).then(|| {
-        format!("none of the {count} symbols ends before the prices do, so they look chosen for having survived; survivorship bias flatters a backtest. Add those that were delisted, with `portfolio.members`")
+    if count < LARGE || !market.listings().iter().all(lasts) {
+        return None;
+    }
+    if scenario.members.is_none() {
+        return Some(format!("none of the {count} symbols ends before the prices do, so they look chosen for having survived; survivorship bias flatters a backtest. Add those that were delisted, with `portfolio.members`"));
+    }
+    (!has_former_member(&scenario.plan.roster, market)).then(|| {
+        format!("none of the {count} symbols with prices ever leaves the members, so only survivors are traded; survivorship bias flatters a backtest. The list needs its former members with their last days, and each of those needs prices")
+    })
+}
+
+/// Whether some symbol of `market` was a member at the start of a month, and is none at the end.
+fn has_former_member(roster: &Roster, market: &Market) -> bool {
+    let Some(last) = market.stamps().last() else { return false };
+    let months = market.stamps().chunk_by(|one, next| one.date.month() == next.date.month());
+    let starts: Vec<_> = months.map(|month| month[0].date).collect();
+    market.listings().iter().any(|Listing { symbol, .. }| {
+        !roster.admits(symbol, last.date) && starts.iter().any(|date| roster.admits(symbol, *date))
     })
 }
 

@@ -7,7 +7,7 @@ use crate::luck::Luck;
 use crate::portfolio::breakdown::{PairResult, YearResult};
 use crate::study::{Evidence, Finding, Judgement, Measured, Part, Standing, Verdict};
 use crate::sweep::{Policy, Score};
-use crate::words::p_is;
+use crate::words::{costs, p_is};
 
 /// What a portfolio's result depends on.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -177,12 +177,20 @@ fn walk_forward(results: &StudyResults) -> Option<Finding> {
 }
 
 fn years(results: &StudyResults) -> Option<Finding> {
-    let all = results.years.len();
+    let (whole, partial): (Vec<&YearResult>, Vec<_>) = results.years.iter().partition(|year| year.is_whole());
+    let all = whole.len();
     if all < 2 {
         return None;
     }
-    let won = results.years.iter().filter(|year| year.net_pnl > 0.0).count();
-    finding("years", Standing::Unclear, format!("{won} of {all} calendar years made a profit."))
+    let won = whole.iter().filter(|year| year.net_pnl > 0.0).count();
+    let text = if partial.is_empty() {
+        format!("{won} of {all} calendar years made a profit.")
+    } else {
+        let left_out: Vec<_> = partial.iter().map(|year| year.year.to_string()).collect();
+        let left_out = left_out.join(" and ");
+        format!("{won} of {all} whole calendar years made a profit. That leaves out {left_out}, traded only in part.")
+    };
+    finding("years", Standing::Unclear, text)
 }
 
 fn delay(results: &StudyResults) -> Option<Finding> {
@@ -199,13 +207,10 @@ fn delay(results: &StudyResults) -> Option<Finding> {
 }
 
 fn cost(results: &StudyResults) -> Option<Finding> {
-    let text = match (results.fragility.break_even_cost, results.result.score.net_pnl > 0.0) {
-        (Some(cost), true) => {
-            format!("The profit is gone at a broker.cost of {:.3}%.", 100.0 * cost)
-        }
-        (Some(cost), false) => {
-            format!("It would make a profit at a broker.cost below {:.3}%.", 100.0 * cost)
-        }
+    let break_even = results.fragility.break_even_cost.map(|cost| costs([cost], 3));
+    let text = match (break_even, results.result.score.net_pnl > 0.0) {
+        (Some([cost]), true) => format!("The profit is gone at a broker.cost of {cost}."),
+        (Some([cost]), false) => format!("It would make a profit at a broker.cost below {cost}."),
         (None, false) => "It loses even with broker.cost at 0.".to_owned(),
         (None, true) => return None,
     };

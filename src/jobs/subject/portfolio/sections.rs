@@ -59,7 +59,8 @@ fn left_out(round: &ChosenRound) -> Option<String> {
 pub fn years(page: &mut Page, outcome: &Outcome) {
     page.heading("By year");
     let mut table = Table::new(["Year", "Net P&L", "Return", "Sharpe", "Trades"]);
-    for year in breakdown::by_year(outcome) {
+    let years = breakdown::by_year(outcome);
+    for year in &years {
         let figures = [
             money(year.net_pnl),
             percent(year.total_return, 2),
@@ -69,6 +70,11 @@ pub fn years(page: &mut Page, outcome: &Outcome) {
         table.row([year.year.to_string()].into_iter().chain(figures));
     }
     page.table(table);
+    let partial = years.iter().filter(|year| !year.is_whole());
+    let partial: Vec<_> = partial.map(|year| year.traded.to_string()).collect();
+    if !partial.is_empty() {
+        page.paragraph(format!("Only part of a year: {}.", partial.join(", and ")));
+    }
 }
 
 /// The pairs at both ends. Each has its share of what all winners made, or of what all losers lost:
