@@ -22,6 +22,9 @@ pub enum Error {
     /// Another file could not be read, or a result could not be written.
     #[error("{0}")]
     File(String),
+    /// A result was replayed again to be saved, and its actors acted differently.
+    #[error("{0}")]
+    Unrepeatable(String),
     /// A download failed.
     #[cfg(feature = "providers")]
     #[error(transparent)]

@@ -129,7 +129,7 @@ impl Progress {
     }
 
     /// For work that is cancelled with this, and does not count toward it.
-    fn uncounted(&self) -> Self {
+    pub(crate) fn uncounted(&self) -> Self {
         Self { cancelled: self.cancelled.clone(), ..Self::default() }
     }
 

@@ -58,7 +58,15 @@ pub fn show(found: &Findings, json: bool) -> anyhow::Result<()> {
     if let Some(saved) = found.saved() {
         tell(saved);
     }
-    let shown = print(&if json { found.json() } else { found.text() });
+    let shown = if json {
+        print_with(|stdout| {
+            let mut buffered = io::BufWriter::new(stdout);
+            found.write_json(&mut buffered)?;
+            buffered.flush()
+        })
+    } else {
+        print(&found.text())
+    };
     // A failure must fail even when nobody read the output.
     if let Some(failure) = found.failure() {
         anyhow::bail!("{failure}");

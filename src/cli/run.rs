@@ -1,6 +1,7 @@
 use super::inputs::ExperimentArgs;
 use super::output::OutputArgs;
-use crate::jobs::{self, Job};
+use crate::jobs::Job;
+use crate::jobs::args::RunArgs;
 
 /// Replay a scenario through the actors
 #[derive(clap::Args)]
@@ -15,8 +16,11 @@ pub struct RunCommand {
 
     #[command(flatten)]
     output: OutputArgs,
+
+    #[command(flatten)]
+    run: RunArgs,
 }
 
 pub fn execute(args: RunCommand, job: Job) -> anyhow::Result<()> {
-    args.output.perform("run", job, |job| jobs::run(&args.experiment.inputs(), job))
+    args.output.perform("run", job, |job| args.run.perform(&args.experiment.inputs(), job))
 }

@@ -49,10 +49,10 @@ pub fn execute(args: ScreenCommand, job: Job) -> anyhow::Result<()> {
     let changes = ChangeArgs::of(args.overrides);
     let inputs = inputs(args.scenario, &changes, supply(&args.prices), &args.files);
     let Some(shard) = args.shard else {
-        return args.output.perform("Screening", job, |job| jobs::screen(&inputs, &options, job));
+        return args.output.perform("screen", job, |job| jobs::screen(&inputs, &options, job));
     };
     let work = |job: &Job| jobs::screen_shard(&inputs, &options, shard, job);
-    let found = args.output.work("Screening", job, work)?;
+    let found = args.output.work("screen", job, work)?;
     if args.output.json {
         return output::print(&found.json());
     }

@@ -6,22 +6,29 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use serde_json::Value;
+use spreadline_research::Progress;
 
+use super::event_detail::EventDetail;
+use super::job::Job;
 use super::out_dir::{OutDir, SUMMARY};
 use crate::Error;
 use crate::report::{Medium, Page, Sheet, text};
 
-pub(super) const EVENTS: &str = "events.jsonl";
+/// Writes the summary. A long one counts its work in the progress.
+type WriteJson = dyn Fn(&mut dyn Write, &Progress) -> io::Result<()> + Send + Sync;
 
-type Log = dyn Fn(&mut (dyn Write + Send)) -> io::Result<()> + Send + Sync;
+/// Stages `events.jsonl`, as the job asks.
+type StageEvents = dyn Fn(&mut OutDir, &Job) -> Result<(), Error> + Send + Sync;
 
 /// A job's result: a summary, tables and a page. Each is made when it is asked for.
 #[derive(Clone)]
 pub struct Findings {
-    json: Arc<dyn Fn() -> String + Send + Sync>,
+    json: Arc<WriteJson>,
     page: Arc<dyn Fn(Medium) -> Page + Send + Sync>,
     tables: Vec<Sheet>,
-    events: Option<Arc<Log>>,
+    events: Option<Arc<StageEvents>>,
+    /// What the job that made it asked of the log.
+    event_detail: EventDetail,
     pub(super) failure: Option<String>,
     pub(super) saved: Option<String>,
 }
@@ -33,13 +40,23 @@ impl Findings {
         json: fn(&T) -> String,
         page: fn(&T, Medium) -> Page,
     ) -> Self {
+        Self::streamed(result, move |result, file, _| file.write_all(json(result).as_bytes()), page)
+    }
+
+    /// The same for a summary that may be too long to hold in memory.
+    pub(super) fn streamed<T: Send + Sync + 'static>(
+        result: impl Into<Arc<T>>,
+        write_json: impl Fn(&T, &mut dyn Write, &Progress) -> io::Result<()> + Send + Sync + 'static,
+        page: fn(&T, Medium) -> Page,
+    ) -> Self {
         let result = result.into();
         let shown = result.clone();
         Self {
-            json: Arc::new(move || json(&result)),
+            json: Arc::new(move |file, progress| write_json(&result, file, progress)),
             page: Arc::new(move |medium| page(&shown, medium)),
             tables: Vec::new(),
             events: None,
+            event_detail: EventDetail::default(),
             failure: None,
             saved: None,
         }
@@ -52,14 +69,25 @@ impl Findings {
 
     pub(super) fn with_events(
         self,
-        log: impl Fn(&mut (dyn Write + Send)) -> io::Result<()> + Send + Sync + 'static,
+        event_detail: EventDetail,
+        stage: impl Fn(&mut OutDir, &Job) -> Result<(), Error> + Send + Sync + 'static,
     ) -> Self {
-        Self { events: Some(Arc::new(log)), ..self }
+        Self { events: Some(Arc::new(stage)), event_detail, ..self }
     }
 
     /// What `--json` prints.
     pub fn json(&self) -> String {
-        (self.json)()
+        let mut json = Vec::new();
+        self.write_json(&mut json).expect("a summary can be written into memory");
+        String::from_utf8(json).expect("JSON is text")
+    }
+
+    /// Writes the same into `file`. A comparison's is never in memory all at once.
+    ///
+    /// # Errors
+    /// If `file` can't be written.
+    pub fn write_json(&self, mut file: impl Write) -> io::Result<()> {
+        (self.json)(&mut file, &Progress::default())
     }
 
     /// The same, parsed.
@@ -106,21 +134,56 @@ impl Findings {
     /// Writes into `folder` what `--out` writes. The files appear only once all are whole.
     ///
     /// # Errors
-    /// If the folder or a file can't be written.
+    /// If the folder or a file can't be written. A replay is played again for its events, and it is
+    /// an error if its actors then act differently.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let mut out = OutDir::create(folder.as_ref())?;
-        self.stage(&mut out)?;
-        out.commit().map(drop)
+        self.save_as_job(folder.as_ref(), None, &Job::default())
     }
 
-    pub(super) fn stage(&self, out: &mut OutDir) -> Result<(), Error> {
-        if let Some(log) = self.events.as_ref().filter(|_| !out.has(EVENTS)) {
-            out.write(EVENTS, |file| log(file))?;
+    /// The same, with the progress and the warnings of `job`. `events` replaces what was asked of the
+    /// log when the result was made.
+    ///
+    /// # Errors
+    /// As for [`save`](Self::save).
+    #[doc(hidden)]
+    pub fn save_as_job(
+        &self,
+        folder: &Path,
+        events: Option<EventDetail>,
+        job: &Job,
+    ) -> Result<(), Error> {
+        let job = job.clone().saving_in(folder).with_events(events.unwrap_or(self.event_detail));
+        let mut out = job.open()?;
+        if let (Some(out), Some(stage_events)) = (&mut out, &self.events) {
+            stage_events(out, &job)?;
         }
-        self.tables.iter().try_for_each(|table| out.write_sheet(table))?;
-        out.write(SUMMARY, |file| file.write_all(self.json().as_bytes()))?;
+        job.finish(out, self.clone()).map(drop)
+    }
+
+    /// Stages every file but the events, each as a stage of `progress`.
+    pub(super) fn stage(&self, out: &mut OutDir, progress: &Progress) -> Result<(), Error> {
+        let cells = |table: &Sheet| (table.rows().len() * table.headers().len()) as f64;
+        let all_cells: f64 = self.tables.iter().map(cells).sum();
+        // The summary and the report grow with the tables.
+        let document = 1.0 + all_cells / 4.0;
+        let mut left = all_cells + 2.0 * document;
+        progress.reserve(0.0);
+        let mut write =
+            |name: &str, weight: f64, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
+                progress.begin_stage(format!("writing {name}"), weight / left);
+                left -= weight;
+                let written = out.write(name, |file| fill(file));
+                // A file that was cancelled half way is no fault of the folder's.
+                progress.proceed()?;
+                written
+            };
+        for table in &self.tables {
+            let name = format!("{}.csv", table.name());
+            write(&name, cells(table), &|file| table.write_csv_with_progress(file, progress))?;
+        }
+        write(SUMMARY, document, &|file| (self.json)(file, progress))?;
         #[cfg(feature = "html")]
-        out.write("report.html", |file| file.write_all(self.html().as_bytes()))?;
+        write("report.html", document, &|file| file.write_all(self.html().as_bytes()))?;
         Ok(())
     }
 }

@@ -1,8 +1,7 @@
 //! How a job is done, whichever it is.
 
-use std::collections::hash_map::{Entry, HashMap};
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use spreadline_engine::{Warning, WarningChannel, WarningKind};
 use spreadline_feeds::files::{PriceSource, Prices, ReadOptions};
@@ -10,13 +9,15 @@ use spreadline_research::Progress;
 use spreadline_research::portfolio::{Choices, ChosenRound, PortfolioBacktest};
 use spreadline_strategies::Registry;
 
+use super::event_detail::EventDetail;
 use super::findings::Findings;
 use super::out_dir::OutDir;
+use super::readings::Readings;
 use crate::Error;
 use crate::scenario::Supply;
 
-/// Prices, by all that was asked when they were read.
-type Readings = Mutex<HashMap<String, Arc<Prices>>>;
+/// The share of a job's progress that is kept for writing its files.
+const SAVING_SHARE: f64 = 0.1;
 
 /// The actors that a job may use, who hears from it while it works, and where it saves.
 #[derive(Clone, Default)]
@@ -28,6 +29,8 @@ pub struct Job {
     pub progress: Arc<Progress>,
     /// The folder of `--out`. It is opened before any long work, so that a bad path fails at once.
     pub out: Option<PathBuf>,
+    /// How much a replay's `events.jsonl` holds.
+    pub events: EventDetail,
     warnings: WarningChannel,
     /// The prices read so far, in a job of many runs.
     remembered: Option<Arc<Readings>>,
@@ -45,6 +48,12 @@ impl Job {
     #[must_use]
     pub fn saving_in(self, folder: impl Into<PathBuf>) -> Self {
         Self { out: Some(folder.into()), ..self }
+    }
+
+    /// Sets [`events`](Self::events).
+    #[must_use]
+    pub fn with_events(self, events: EventDetail) -> Self {
+        Self { events, ..self }
     }
 
     /// Tells `listener` each warning as it arises. Those about a result are also in its summary.
@@ -85,18 +94,12 @@ impl Job {
     /// chooses pairs once.
     pub(super) fn for_many_runs(&self) -> Self {
         let (remembered, choices) = (Some(Arc::default()), Some(Arc::default()));
-        Self {
-            out: None,
-            warnings: WarningChannel::silent(),
-            remembered,
-            choices,
-            progress: Arc::default(),
-            ..self.clone()
-        }
+        Self { out: None, warnings: WarningChannel::silent(), remembered, choices, ..self.clone() }
     }
 
     /// Each round's pairs, which a job of many runs chooses once where the settings allow.
     pub(super) fn choose(&self, backtest: &PortfolioBacktest) -> Result<Arc<[ChosenRound]>, Error> {
+        self.progress.begin_stage("choosing pairs", 0.4);
         Ok(match &self.choices {
             Some(known) => known.of(backtest, &self.progress)?,
             None => backtest.choose(&self.progress)?.into(),
@@ -121,14 +124,19 @@ impl Job {
         let read = || supply.read(own, wanted, &options).map(Arc::new);
         let remembered = self.remembered.as_ref().filter(|_| !matches!(supply, Supply::Memory(_)));
         let Some(remembered) = remembered else { return read() };
-        let mut remembered = remembered.lock().unwrap_or_else(PoisonError::into_inner);
-        Ok(match remembered.entry(format!("{:?}", (supply, own, wanted, &options))) {
-            Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(place) => place.insert(read()?).clone(),
-        })
+        let request = format!("{:?}", (supply, own, wanted, &options));
+        remembered.get_or_read(request, !is_piped && !supply.is_download(), read)
+    }
+
+    /// Starts the progress afresh, at the stage with which every job on prices begins.
+    pub(super) fn begin(&self) {
+        self.progress.begin_job("reading prices");
     }
 
     pub(super) fn open(&self) -> Result<Option<OutDir>, Error> {
+        if self.out.is_some() {
+            self.progress.reserve(SAVING_SHARE);
+        }
         self.out.as_deref().map(OutDir::create).transpose()
     }
 
@@ -139,10 +147,11 @@ impl Job {
         mut findings: Findings,
     ) -> Result<Findings, Error> {
         if let Some(mut out) = out {
-            findings.stage(&mut out)?;
+            findings.stage(&mut out, &self.progress)?;
             self.warn_all(&WarningKind::Output.of_each(out.leftovers_warning()));
             findings.saved = Some(out.commit()?);
         }
+        self.progress.finish();
         Ok(findings)
     }
 }

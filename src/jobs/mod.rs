@@ -19,7 +19,7 @@ mod account;
 pub mod args;
 mod audit;
 mod compare;
-
+mod event_detail;
 #[cfg(feature = "providers")]
 mod fetch;
 mod findings;
@@ -30,6 +30,7 @@ pub(crate) mod out_dir;
 mod paper;
 mod prices;
 mod provenance;
+mod readings;
 mod run;
 mod scenarios;
 mod screen;
@@ -44,6 +45,7 @@ mod sweep;
 pub use account::{control, orders, rewind, status};
 pub use audit::audit;
 pub use compare::{Variation, compare};
+pub use event_detail::EventDetail;
 #[cfg(feature = "providers")]
 pub use fetch::{FetchOptions, fetch};
 pub use findings::Findings;

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use super::staging::Staging;
 use crate::Error;
-use crate::report::Sheet;
 
 pub const SUMMARY: &str = "summary.json";
 
@@ -64,11 +63,6 @@ impl OutDir {
         let filled = written.map_err(|cause| self.failure(name, cause))?;
         self.names.push(name.to_owned());
         Ok(filled)
-    }
-
-    /// Stages `sheet` as a CSV file.
-    pub fn write_sheet(&mut self, sheet: &Sheet) -> Result<(), Error> {
-        self.write(&format!("{}.csv", sheet.name()), |file| sheet.write_csv(file))
     }
 
     /// Moves the files into place in the order written, and says what they are.

@@ -88,3 +88,42 @@ fn wrong_comparisons_say_what_to_change() {
         .fails(1, &["`breakdown` failed", "no day to trade"]);
     assert_eq!(std::fs::read_dir(desk.path("out")).unwrap().count(), 0);
 }
+
+/// The most kilobytes that a comparison of so many `runs` has held once it has saved them.
+#[cfg(target_os = "linux")]
+fn peak_memory(desk: &Desk, runs: usize) -> usize {
+    use std::io::Read;
+
+    let capitals = Vec::from_iter((1..=runs).map(|run| format!("{run}000"))).join(",");
+    let call = "compare --pair Y X --prices pair.csv --set signal.entry=1 --set signal.exit=0.9 --set broker.fill=same-close --out out --json";
+    let mut command = desk.command(&format!("{call} --vary broker.capital={capitals}"));
+    let mut child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    // The files are written before the JSON is printed, and the program waits for this to read it.
+    let mut stdout = child.stdout.take().unwrap();
+    stdout.read_exact(&mut [0]).unwrap();
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    drop(stdout);
+    child.wait().unwrap();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+    peak.trim_end_matches("kB").trim().parse().unwrap()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn many_runs_take_no_more_memory_than_a_few_and_are_all_saved() {
+    let (desk, mut bars) = (Desk::new(), SyntheticPair::cointegrated(1).bars(6_000));
+    for (day, bar) in bars.iter_mut().enumerate() {
+        bar.close.y = bar.close.x * (1.0 + 0.0001 * (day as f64).sin() + [0.0, 0.01, 0.0][day % 3]);
+    }
+    desk.write_pair("pair.csv", ["Y", "X"], &bars);
+    let (few, many) = (peak_memory(&desk, 2), peak_memory(&desk, 24));
+    assert!(many < few + 48_000, "{few} kB for 2 runs, and {many} kB for 24");
+
+    let call = "run --pair Y X --prices pair.csv --set signal.entry=1 --set signal.exit=0.9 --set broker.fill=same-close --set broker.capital=24000";
+    let alone = desk.json(call);
+    assert!(alone["trade_count"].as_u64() > Some(1_000));
+    assert_eq!(read_json(&desk.path("out/summary.json"))["runs"][23]["trades"], alone["trades"]);
+    let equity = desk.read("out/equity.csv");
+    assert_eq!(equity.lines().count(), 1 + 24 * 3_600);
+    assert!(equity.ends_with(&format!(",{}\n", alone["final_equity"])));
+}

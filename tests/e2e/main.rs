@@ -7,6 +7,7 @@ mod cautions;
 mod compare;
 #[cfg(unix)]
 mod completions;
+mod event_log;
 mod gaps;
 #[cfg(unix)]
 mod interrupt;
@@ -20,14 +21,17 @@ mod own_pair;
 mod paper;
 mod portfolio;
 mod prices;
+mod progress;
 #[cfg(feature = "report")]
 mod report;
 mod run;
 mod scenarios;
 mod screen;
 mod screen_page;
+mod stops_and_entries;
 mod study;
 mod support;
 mod sweep;
 mod tear_sheet;
+mod true_figures;
 mod vendors;

@@ -21,6 +21,7 @@ pub(crate) fn examine(
     plan: &AuditPlan,
     progress: &Progress,
 ) -> Result<Audit, Error> {
+    progress.begin_stage("replaying with altered prices", 1.0);
     let mut first = Vec::new();
     if let Some(failure) = subject.play(Rerun::Repeat, &mut |record| first.push(record.clone()))? {
         return Err(failure.into());

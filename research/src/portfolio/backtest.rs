@@ -71,8 +71,13 @@ impl<'a> PortfolioBacktest<'a> {
     /// # Errors
     /// If no bar is traded, a round has too little history, or the selector fails.
     pub fn choose(&self, progress: &Progress) -> Result<Vec<ChosenRound>, Error> {
+        progress.expect(self.round_numbers()?.len());
+        self.choose_expected(progress)
+    }
+
+    /// The same, where `progress` already expects the rounds.
+    pub(super) fn choose_expected(&self, progress: &Progress) -> Result<Vec<ChosenRound>, Error> {
         let numbers = self.round_numbers()?;
-        progress.expect(numbers.len());
         let chooser = self.chooser()?;
         let choose = |number: &usize| {
             progress.proceed()?;

@@ -16,10 +16,31 @@ pub struct Choices(Mutex<Vec<KnownChoice>>);
 
 #[derive(Debug)]
 struct KnownChoice {
+    inputs: ChoiceInputs,
+    rounds: Arc<[ChosenRound]>,
+}
+
+/// All that a choice of pairs depends on.
+#[derive(Debug)]
+struct ChoiceInputs {
     market: u64,
     plan: Plan,
     warm_up: usize,
-    rounds: Arc<[ChosenRound]>,
+}
+
+impl ChoiceInputs {
+    fn of(backtest: &PortfolioBacktest) -> Result<Self, Error> {
+        let (market, warm_up) =
+            (backtest.market.digest(fingerprint), backtest.chooser()?.warm_up());
+        Ok(Self { market, plan: backtest.plan.clone(), warm_up })
+    }
+
+    /// Whether the pairs chosen from these start with those that `other` would give.
+    fn serves(&self, other: &Self) -> bool {
+        self.market == other.market
+            && self.warm_up == other.warm_up
+            && chooses_for(&self.plan, &other.plan)
+    }
 }
 
 impl Choices {
@@ -32,28 +53,56 @@ impl Choices {
         backtest: &PortfolioBacktest,
         progress: &Progress,
     ) -> Result<Arc<[ChosenRound]>, Error> {
-        let (plan, warm_up) = (&backtest.plan, backtest.chooser()?.warm_up());
-        let market = backtest.market.digest(fingerprint);
-        let serves = |known: &&KnownChoice| {
-            known.market == market && known.warm_up == warm_up && chooses_for(&known.plan, plan)
-        };
-        let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = all().iter().rfind(serves) {
-            // A smaller portfolio stops sooner on the same way down the ranking.
-            let first = |round: &ChosenRound| ChosenRound {
-                picks: round.picks.iter().take(plan.rules.size).cloned().collect(),
-                ..round.clone()
-            };
-            let is_whole = known.plan.rules.size == plan.rules.size;
-            return Ok(if is_whole {
-                known.rounds.clone()
-            } else {
-                known.rounds.iter().map(first).collect()
-            });
+        let inputs = ChoiceInputs::of(backtest)?;
+        match self.find(&inputs) {
+            Some(rounds) => Ok(rounds),
+            None => Ok(self.remember(inputs, backtest.choose(progress)?)),
         }
-        let rounds: Arc<[ChosenRound]> = backtest.choose(progress)?.into();
-        all().push(KnownChoice { market, plan: plan.clone(), warm_up, rounds: rounds.clone() });
-        Ok(rounds)
+    }
+
+    /// Makes every choice that `backtests` need, in their order. It counts them all first, so that
+    /// `progress` only goes forward.
+    pub(super) fn prepare<'a>(
+        &self,
+        backtests: impl IntoIterator<Item = &'a PortfolioBacktest<'a>>,
+        progress: &Progress,
+    ) -> Result<(), Error> {
+        let mut missing: Vec<(ChoiceInputs, &PortfolioBacktest)> = Vec::new();
+        for backtest in backtests {
+            progress.proceed()?;
+            let inputs = ChoiceInputs::of(backtest)?;
+            let is_planned = missing.iter().any(|(earlier, _)| earlier.serves(&inputs));
+            if !is_planned && self.find(&inputs).is_none() {
+                progress.expect(backtest.round_numbers()?.len());
+                missing.push((inputs, backtest));
+            }
+        }
+        for (inputs, backtest) in missing {
+            self.remember(inputs, backtest.choose_expected(progress)?);
+        }
+        Ok(())
+    }
+
+    fn find(&self, wanted: &ChoiceInputs) -> Option<Arc<[ChosenRound]>> {
+        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = all.iter().rfind(|known| known.inputs.serves(wanted))?;
+        let size = wanted.plan.rules.size;
+        if known.inputs.plan.rules.size == size {
+            return Some(known.rounds.clone());
+        }
+        // A smaller portfolio stops sooner on the same way down the ranking.
+        let first = |round: &ChosenRound| ChosenRound {
+            picks: round.picks.iter().take(size).cloned().collect(),
+            ..round.clone()
+        };
+        Some(known.rounds.iter().map(first).collect())
+    }
+
+    fn remember(&self, inputs: ChoiceInputs, rounds: Vec<ChosenRound>) -> Arc<[ChosenRound]> {
+        let rounds: Arc<[ChosenRound]> = rounds.into();
+        let known = KnownChoice { inputs, rounds: rounds.clone() };
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(known);
+        rounds
     }
 }
 

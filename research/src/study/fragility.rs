@@ -76,6 +76,9 @@ pub(super) fn study(context: &StudyContext, in_sample: &Optimum) -> Result<Part<
     }))
 }
 
+/// The most replays that [`break_even`] makes: one at no cost, and one for each halving.
+pub(crate) const BREAK_EVEN_REPLAYS: usize = 31;
+
 /// Bisects for the cost at which the profit is zero, to about a billionth.
 pub(crate) fn break_even(
     profit_at: impl Fn(f64) -> Result<f64, Error>,
@@ -84,7 +87,7 @@ pub(crate) fn break_even(
         return Ok(None);
     }
     let (mut low, mut high) = (0.0, 1.0);
-    for _ in 0..30 {
+    for _ in 1..BREAK_EVEN_REPLAYS {
         let middle = f64::midpoint(low, high);
         if profit_at(middle)? > 0.0 {
             low = middle;

@@ -26,7 +26,7 @@ pub use alarm::{Alarm, LATER_THRESHOLD};
 pub use exclusion::Exclusion;
 #[doc(hidden)]
 pub use formation::FormationStudy;
-pub(crate) use fragility::break_even;
+pub(crate) use fragility::{BREAK_EVEN_REPLAYS, break_even};
 #[doc(hidden)]
 pub use fragility::{BestMonths, Fragility, WiderGrid};
 #[doc(hidden)]

@@ -57,9 +57,8 @@ pub fn study(
         folds.of_all(&context.policies),
         cross_validation::effort(&context, search),
         stability::effort(&context, first_day),
-        luck.as_ref().map_or(0.0, LuckTest::effort),
     ];
-    progress.expect(efforts.iter().sum::<f64>() as usize);
+    begin_search(efforts.iter().sum(), luck.as_ref(), progress);
 
     let in_sample = context.optimise(&[trading])?;
     let alarm = alarm::study(&context, &formation.fit);
@@ -140,16 +139,22 @@ fn fitted<'a>(backtest: &Backtest<'a>, fit: &FormationFit) -> Result<Backtest<'a
     Ok(backtest.with_formation(fit.formation()).with_strategy(strategy))
 }
 
-/// Adds the effort of one search and its luck test to the progress, and returns that test.
+/// Begins the stage of one search, and returns the luck test that will follow it.
 fn prepare<'a>(
     context: &StudyContext<'a>,
     later: Option<Window>,
 ) -> Result<Option<LuckTest<'a>>, Error> {
     let search = check_work(context.backtest, &context.policies, &[context.trading], 1)?;
     let luck = luck_test(context, later)?;
-    let effort = search.of_all(&context.policies) + luck.as_ref().map_or(0.0, LuckTest::effort);
-    context.progress.expect(effort as usize);
+    begin_search(search.of_all(&context.policies), luck.as_ref(), context.progress);
     Ok(luck)
+}
+
+/// Begins the stage of all that comes before the `luck` test, which takes this `effort`.
+fn begin_search(effort: f64, luck: Option<&LuckTest>, progress: &Progress) {
+    let share = effort / (effort + luck.map_or(0.0, LuckTest::effort));
+    progress.begin_stage("searching the grid", share);
+    progress.expect(effort as usize);
 }
 
 /// The luck test, unless it is turned off.
@@ -168,6 +173,10 @@ fn luck_test<'a>(
 /// Runs the luck test. The real prices have been replayed by now, so a replay that fails is a
 /// surrogate's. Then only this test is skipped, and the rest of the study stands.
 fn test_luck(test: Option<LuckTest>, progress: &Progress) -> Result<Part<Luck>, Error> {
+    if let Some(test) = &test {
+        progress.begin_stage("testing for luck", 1.0);
+        progress.expect(test.effort() as usize);
+    }
     match test.map(|test| test.run(progress)) {
         None => Ok(Part::skipped("study.surrogates is 0")),
         Some(Err(Error::Replay(error))) => Ok(Part::skipped(format!("on made-up prices, {error}"))),

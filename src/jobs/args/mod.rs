@@ -32,7 +32,7 @@ pub use files::FileArgs;
 pub use inputs::{ChangeArgs, DataArgs, inputs, supply};
 #[cfg(feature = "paper")]
 pub use paper::PaperArgs;
-pub use research::{AuditArgs, CompareArgs, SweepArgs};
+pub use research::{AuditArgs, CompareArgs, RunArgs, SweepArgs};
 pub use screen::{FilterArgs, ScreenArgs, TopArgs};
 
 /// Reads a date that is typed on the command line.

@@ -1,4 +1,4 @@
-//! The options of `sweep`, `compare` and `audit`.
+//! The options of `run`, `sweep`, `compare` and `audit`.
 
 use clap::builder::TypedValueParser;
 use serde::{Deserialize, Deserializer};
@@ -6,7 +6,21 @@ use serde_json::Value;
 use spreadline_research::audit::AuditPlan;
 
 use crate::Error;
-use crate::jobs::{self, Findings, Inputs, Job, Variation};
+use crate::jobs::{self, EventDetail, Findings, Inputs, Job, Variation};
+
+#[derive(clap::Args, Default, Deserialize)]
+#[serde(default)]
+pub struct RunArgs {
+    /// How much events.jsonl holds, in the folder of --out [default: all]
+    #[arg(long, value_name = "WHICH", requires = "out", help_heading = "Output")]
+    pub events: Option<EventDetail>,
+}
+
+impl RunArgs {
+    pub fn perform(&self, inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
+        jobs::run(inputs, &job.clone().with_events(self.events.unwrap_or(job.events)))
+    }
+}
 
 #[derive(clap::Args, Deserialize)]
 pub struct SweepArgs {

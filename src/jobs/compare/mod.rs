@@ -1,25 +1,31 @@
 //! Several replays, side by side.
 
+mod curve;
 mod page;
 mod replayed;
+mod spool;
+mod summary;
+mod tables;
 mod variation;
 
 use std::sync::{Arc, mpsc};
 
-use serde_json::{Value, json};
 use spreadline_engine::{WarningChannel, WarningKind};
 
-use self::replayed::Replayed;
+use self::replayed::{Comparison, Replayed};
+use self::spool::SpoolWriter;
 pub use self::variation::Variation;
-use super::findings::{Findings, to_json};
+use super::findings::Findings;
 use super::inputs::Inputs;
 use super::job::Job;
 use super::run::run;
-use crate::report::{Cell, Sheet};
-use crate::{Error, VERSION};
+use crate::Error;
 
-/// Each run keeps its curve and its trades, and nobody reads a longer table.
+/// Nobody reads a longer table.
 const MOST_RUNS: usize = 256;
+
+/// Writing every run's curve and trades takes about as long as replaying them.
+const SAVING_SHARE: f64 = 0.5;
 
 /// Replays each of `scenarios` with each combination of the values in `vary`, the last of which
 /// changes fastest. Its tables are `runs` and `equity`.
@@ -37,34 +43,35 @@ const MOST_RUNS: usize = 256;
 /// If there are not from 2 to 256 runs, or as for [`run`].
 pub fn compare(scenarios: &[Inputs], vary: &[Variation], job: &Job) -> Result<Findings, Error> {
     let plans = plan(scenarios, vary)?;
+    job.begin();
     let out = job.open()?;
+    if out.is_some() {
+        job.progress.reserve(SAVING_SHARE);
+    }
+    job.progress.begin_stage(format!("replaying {} runs", plans.len()), 1.0);
     job.progress.expect(plans.len());
     let (sender, heard) = mpsc::channel();
-    let each = job.for_many_runs().warning_to(WarningChannel::to(move |warning| {
+    let mut each = job.for_many_runs().warning_to(WarningChannel::to(move |warning| {
         let _ = sender.send(warning.clone());
     }));
-    let mut runs = Vec::new();
+    let (mut runs, mut spool) = (Vec::new(), SpoolWriter::new());
     for (label, inputs) in plans {
         job.progress.proceed()?;
+        each.progress = job.progress.next_unit();
         let found = run(&inputs, &each).inspect_err(|error| {
             // A wrong setting names itself.
             if !error.is_wrong_call() && !error.is_cancelled() {
                 job.warnings().warn(WarningKind::Result, format!("the run `{label}` failed"));
             }
         })?;
-        job.progress.advance(1);
-        runs.push(Replayed::new(label, &found, &heard.try_iter().collect::<Vec<_>>()));
+        runs.push(Replayed::new(label, &found, &Vec::from_iter(heard.try_iter()), &mut spool)?);
     }
-    let runs = Arc::new(runs);
     for warning in replayed::warnings(&runs) {
         job.warnings().send(&warning);
     }
-    let tables = [runs_sheet(&runs), equity_sheet(runs.clone())];
-    let findings = Findings::new::<Vec<Replayed>>(
-        runs,
-        |runs| summary(runs),
-        |runs, medium| page::page(medium, runs),
-    );
+    let comparison = Arc::new(Comparison { runs, spool: spool.finish() });
+    let tables = [tables::runs_sheet(&comparison.runs), tables::equity_sheet(comparison.clone())];
+    let findings = Findings::streamed::<Comparison>(comparison, summary::write, page::page);
     job.finish(out, findings.with_tables(tables))
 }
 
@@ -105,54 +112,4 @@ fn plan(scenarios: &[Inputs], vary: &[Variation]) -> Result<Vec<(String, Inputs)
         combinations.collect()
     };
     Ok(vary.iter().fold(scenarios.iter().enumerate().map(named).collect(), widen))
-}
-
-fn summary(runs: &[Replayed]) -> String {
-    let labelled = |run: &Replayed| {
-        let keys = run.summary.as_object().cloned().unwrap_or_default();
-        Value::Object([("label".to_owned(), json!(run.label))].into_iter().chain(keys).collect())
-    };
-    to_json(&json!({
-        "runs": runs.iter().map(labelled).collect::<Vec<_>>(),
-        "caution": page::selection_warning(runs.len()),
-        "warnings": replayed::warnings(runs),
-        "version": VERSION,
-    }))
-}
-
-fn runs_sheet(runs: &[Replayed]) -> Sheet {
-    const FIGURES: [&str; 12] = [
-        "net_pnl",
-        "total_return",
-        "sharpe",
-        "max_drawdown",
-        "trade_count",
-        "time_in_market",
-        "annual_return",
-        "annual_volatility",
-        "sortino",
-        "calmar",
-        "win_rate",
-        "profit_factor",
-    ];
-    let row = |run: &Replayed| {
-        let figure = |key| match run.summary[key].as_u64() {
-            Some(count) => Cell::Count(count as usize),
-            None => run.figure(key).into(),
-        };
-        [run.label.as_str().into()].into_iter().chain(FIGURES.map(figure))
-    };
-    Sheet::of_rows("runs", ["label"].into_iter().chain(FIGURES), runs.iter().map(row))
-}
-
-fn equity_sheet(runs: Arc<Vec<Replayed>>) -> Sheet {
-    let mut starts = vec![0];
-    for run in runs.iter() {
-        starts.push(starts[starts.len() - 1] + run.equity.len());
-    }
-    Sheet::new("equity", ["label", "date", "equity"], starts[runs.len()], move |row| {
-        let run = starts.partition_point(|start| *start <= row) - 1;
-        let (stamp, equity) = runs[run].equity[row - starts[run]];
-        vec![runs[run].label.as_str().into(), stamp.into(), equity.into()]
-    })
 }

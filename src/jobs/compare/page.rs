@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::replayed::{Replayed, warnings};
+use super::replayed::{Comparison, Replayed, warnings};
 use crate::VERSION;
 use crate::report::chart::GREY;
 use crate::report::format::{money, number, percent};
@@ -17,7 +17,8 @@ pub fn selection_warning(runs: usize) -> String {
     )
 }
 
-pub fn page(medium: Medium, runs: &[Replayed]) -> Page {
+pub fn page(comparison: &Comparison, medium: Medium) -> Page {
+    let runs = &comparison.runs;
     let shared = |fact: fn(&Replayed) -> Option<String>| {
         fact(&runs[0]).filter(|first| runs.iter().all(|run| fact(run).as_ref() == Some(first)))
     };
@@ -54,7 +55,7 @@ pub fn page(medium: Medium, runs: &[Replayed]) -> Page {
         table.row(columns.iter().map(|(_, cell)| cell(run).unwrap_or_default()));
     }
     page.table(table);
-    page.charts(|| [chart(runs)]);
+    page.charts(|| [chart(comparison)]);
     page.alert(selection_warning(runs.len()));
     if same_days.is_none() {
         page.paragraph(
@@ -70,7 +71,7 @@ pub fn page(medium: Medium, runs: &[Replayed]) -> Page {
 }
 
 fn text(run: &Replayed, pointer: &str) -> Option<String> {
-    run.summary.pointer(pointer)?.as_str().map(str::to_owned)
+    run.outline.pointer(pointer)?.as_str().map(str::to_owned)
 }
 
 fn pair(run: &Replayed) -> Option<String> {
@@ -78,11 +79,12 @@ fn pair(run: &Replayed) -> Option<String> {
 }
 
 fn days(run: &Replayed) -> Option<String> {
-    Some(format!("{} to {}", run.equity.first()?.0.date, run.equity.last()?.0.date))
+    run.days.map(|days| days.to_string())
 }
 
 /// Returns, and not equity, since the runs may start with different capital.
-fn chart(runs: &[Replayed]) -> Chart {
+fn chart(comparison: &Comparison) -> Chart {
+    let runs = &comparison.runs;
     let mut title = "Return on capital".to_owned();
     if runs.len() > DRAWN {
         title += &format!(", of the first {DRAWN} runs");
@@ -90,8 +92,8 @@ fn chart(runs: &[Replayed]) -> Chart {
     let line = |chart: Chart, (n, run): (usize, &Replayed)| {
         let capital =
             run.figure("final_equity").zip(run.figure("net_pnl")).map(|(end, gain)| end - gain);
-        let returns =
-            run.equity.iter().map(|(at, equity)| (*at, capital.map(|it| equity / it - 1.0)));
+        let curve = comparison.curve(run);
+        let returns = curve.iter().map(|(at, equity)| (*at, capital.map(|it| equity / it - 1.0)));
         // The colours repeat after six lines.
         let dash = if n < 6 { "solid" } else { "dot" };
         chart.series(

@@ -1,53 +1,90 @@
-//! One run of a comparison.
+//! The runs of a comparison. Only their figures stay in memory, so that many take no more than one.
 
 use std::collections::HashSet;
+use std::io;
+use std::ops::Range;
 
-use serde_json::Value;
-use spreadline_engine::{Stamp, Warning, WarningKind};
+use serde_json::{Map, Value};
+use spreadline_engine::{Warning, WarningKind, Window};
 
+use super::curve::{self, Curve};
+use super::spool::{Spool, SpoolWriter};
+use crate::Error;
 use crate::jobs::findings::Findings;
-use crate::report::{Cell, Sheet};
+
+/// The runs, with the spool that holds their summaries and curves.
+pub struct Comparison {
+    pub runs: Vec<Replayed>,
+    pub spool: Spool,
+}
 
 /// All that a comparison knows of a run, so that a pair and a portfolio are alike to it.
 pub struct Replayed {
     pub label: String,
-    /// What `run --json` prints.
-    pub summary: Value,
-    pub equity: Vec<(Stamp, f64)>,
+    /// What `run --json` prints, less its lists of trades, rounds and the like.
+    pub outline: Value,
+    /// Its first and last day, and the number of its bars.
+    pub days: Option<Window>,
+    pub bars: usize,
     warnings: Vec<Warning>,
+    /// Their places in the spool.
+    summary: Range<u64>,
+    curve: Range<u64>,
+}
+
+impl Comparison {
+    /// All that `run --json` prints for `run`.
+    pub fn summary(&self, run: &Replayed) -> io::Result<Map<String, Value>> {
+        Ok(serde_json::from_slice(&self.spool.read(&run.summary)?)?)
+    }
+
+    /// Tables and pages have no way to fail, and nothing else can reach the spool's file.
+    pub fn curve(&self, run: &Replayed) -> Curve {
+        let bytes = self.spool.read(&run.curve).expect("the spool can be read");
+        curve::from_bytes(&bytes).expect("the spool holds what was written")
+    }
 }
 
 impl Replayed {
     /// The summary has the text of every warning, and those that were `heard` give their kinds.
-    pub fn new(label: String, found: &Findings, heard: &[Warning]) -> Self {
-        let equity = found.table("daily").and_then(curve).unwrap_or_default();
-        let summary = found.summary();
+    pub fn new(
+        label: String,
+        found: &Findings,
+        heard: &[Warning],
+        spool: &mut SpoolWriter,
+    ) -> Result<Self, Error> {
+        let json = found.json();
+        let mut keys: Map<String, Value> =
+            serde_json::from_str(&json).expect("the summary was written as a JSON object");
+        keys.retain(|_, value| !value[0].is_object());
+        let outline = Value::Object(keys);
+
         let mut warnings = Vec::new();
-        for text in summary["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str) {
+        for text in outline["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str) {
             let sent = heard.iter().find(|warning| warning.text == text);
             // A run sends all its warnings but the tail of a long list about its prices.
             warnings.push(sent.cloned().unwrap_or_else(|| Warning::new(WarningKind::Prices, text)));
         }
-        Self { label, summary, equity, warnings }
+        let curve = found.table("daily").and_then(curve::of_table).unwrap_or_default();
+        let ends = curve.first().zip(curve.last());
+        Ok(Self {
+            label,
+            outline,
+            days: ends.map(|((first, _), (last, _))| Window::new(first.date, last.date)),
+            bars: curve.len(),
+            warnings,
+            summary: spool.add(json.as_bytes())?,
+            curve: spool.add(&curve::to_bytes(&curve))?,
+        })
     }
 
     pub fn figure(&self, key: &str) -> Option<f64> {
-        self.summary[key].as_f64()
+        self.outline[key].as_f64()
     }
 
     fn has_warning(&self, text: &str) -> bool {
         self.warnings.iter().any(|warning| warning.text == text)
     }
-}
-
-fn curve(daily: &Sheet) -> Option<Vec<(Stamp, f64)>> {
-    let column = |name: &str| daily.headers().iter().position(|header| header == name);
-    let (when, equity) = (column("at").or(column("date"))?, column("equity")?);
-    let point = |row: Vec<Cell>| match (&row[when], &row[equity]) {
-        (Cell::Stamp(stamp), Cell::Number(equity)) => Some((*stamp, (*equity)?)),
-        _ => None,
-    };
-    Some(daily.rows().filter_map(point).collect())
 }
 
 /// Each warning once. One that only some runs have starts with their labels.

@@ -2,20 +2,58 @@
 
 use std::io::{self, Write};
 
-use spreadline_engine::Outcome;
 use spreadline_engine::market::Market;
+use spreadline_engine::{Outcome, WarningKind};
 use spreadline_research::simulation::Simulation;
 
 use crate::Error;
+use crate::jobs::event_detail::EventDetail;
+use crate::jobs::job::Job;
+use crate::jobs::out_dir::OutDir;
+use crate::report::format::count;
 
-/// Replays `simulation`, and writes its events into `file`. The outer error is the file's.
-pub fn replay_into(
+const EVENTS: &str = "events.jsonl";
+
+/// About what all the events of one spread's bar take.
+const BYTES_PER_SPREAD_BAR: usize = 700;
+const HUGE_MEGABYTES: usize = 200;
+
+/// Replays `simulation` as a stage of `job`. Given a folder, it stages the events that `job` asks for.
+pub fn replay(
+    simulation: Simulation<Market>,
+    out: Option<&mut OutDir>,
+    job: &Job,
+) -> Result<Outcome, Error> {
+    let simulation = simulation.with_progress(&job.progress);
+    job.progress.begin_stage("replaying", 1.0);
+    let Some(out) = out.filter(|_| job.events != EventDetail::None) else {
+        return Ok(simulation.replay_traced()?);
+    };
+    if job.events == EventDetail::All {
+        job.warn_all(&WarningKind::Output.of_each(size_warning(simulation.spread_bars()?)));
+    }
+    out.write(EVENTS, |file| replay_into(file, &simulation, job.events))?
+}
+
+fn size_warning(spread_bars: usize) -> Option<String> {
+    let megabytes = spread_bars.saturating_mul(BYTES_PER_SPREAD_BAR) / 1_000_000;
+    (megabytes >= HUGE_MEGABYTES).then(|| {
+        format!(
+            "{EVENTS} will take about {} MB, since it has every bar of every pair; `--events decisions` keeps only the signals, orders, fills and trades, and `--events none` leaves the file out",
+            count(megabytes.next_multiple_of(100)),
+        )
+    })
+}
+
+/// The outer error is the file's.
+fn replay_into(
     file: &mut (dyn Write + Send),
     simulation: &Simulation<Market>,
+    detail: EventDetail,
 ) -> io::Result<Result<Outcome, Error>> {
     let mut written = Ok(());
     let outcome = simulation.replay_with(&mut |record| {
-        if written.is_ok() {
+        if written.is_ok() && (detail == EventDetail::All || record.event.is_decision()) {
             let line = serde_json::to_writer(&mut *file, record).map_err(io::Error::from);
             written = line.and_then(|()| file.write_all(b"\n"));
         }

@@ -1,6 +1,7 @@
 //! One replay.
 
 mod event_log;
+mod repeat;
 mod report;
 
 use std::sync::Arc;
@@ -8,7 +9,8 @@ use std::sync::Arc;
 use spreadline_engine::WarningKind;
 
 use self::report::RunResult;
-use super::findings::{EVENTS, Findings};
+use super::event_detail::EventDetail;
+use super::findings::Findings;
 use super::inputs::Inputs;
 use super::job::Job;
 use super::subject::load;
@@ -29,10 +31,7 @@ pub fn run(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
     let rounds = subject.choose_rounds(job)?;
 
     let simulation = subject.setup().simulation(&rounds);
-    let outcome = Arc::new(match &mut out {
-        Some(out) => out.write(EVENTS, |file| event_log::replay_into(file, &simulation))??,
-        None => simulation.replay_traced()?,
-    });
+    let outcome = Arc::new(event_log::replay(simulation, out.as_mut(), job)?);
 
     let benchmark = subject.setup().benchmark.as_ref().map(|it| Benchmark::measure(&outcome, it));
     let mut warnings = WarningKind::Result.of_each(replay_warnings(&outcome, subject.strategy()));
@@ -48,10 +47,12 @@ pub fn run(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
     let findings = Findings::new(result.clone(), report::summary, report::page)
         .with_tables(tables)
         // Events are too many to keep, so a result that is saved later is replayed for them.
-        .with_events(move |file| {
-            let replayed =
-                event_log::replay_into(file, &result.subject.setup().simulation(&rounds))?;
-            replayed.map(drop).map_err(std::io::Error::other)
+        .with_events(job.events, move |out, job| {
+            if job.events == EventDetail::None {
+                return Ok(());
+            }
+            let simulation = result.subject.setup().simulation(&rounds);
+            repeat::check_same(&result.outcome, &event_log::replay(simulation, Some(out), job)?)
         });
     job.finish(out, findings)
 }

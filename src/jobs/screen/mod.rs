@@ -131,6 +131,7 @@ fn prepared(
     job: &Job,
     work: impl FnOnce(Screen, Option<OutDir>) -> Result<Findings, Error>,
 ) -> Result<Findings, Error> {
+    job.begin();
     let scenario = inputs.open_scenario(&job.registry)?;
     let (series, source, mut warnings) = load(inputs, &scenario, &options.reading(&scenario))?;
     job.warn_of_first_few(&WarningKind::Prices.of_each(&warnings));
@@ -152,10 +153,9 @@ fn prepared(
         })
         .collect();
     let screen = Screen::new(&prices, settings)?.with_registry(job.registry.clone());
-    work(
-        screen.with_source(source, warnings).with_options(next).with_progress(&job.progress),
-        job.open()?,
-    )
+    let out = job.open()?;
+    job.progress.begin_stage("testing pairs", 1.0);
+    work(screen.with_source(source, warnings).with_options(next).with_progress(&job.progress), out)
 }
 
 /// What would make the whole result wrong.

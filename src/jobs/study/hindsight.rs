@@ -2,9 +2,9 @@
 
 use serde_json::json;
 use spreadline_engine::Window;
-use spreadline_research::words::{basis_points, is_small_cost};
 use spreadline_research::study::{BestMonths, Optimum, SensitivityRow, Study, WiderGrid};
 use spreadline_research::sweep::Score;
+use spreadline_research::words::{basis_points, is_small_cost};
 
 use super::parts::{or_skipped, section};
 use crate::Experiment;

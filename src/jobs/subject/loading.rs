@@ -23,6 +23,7 @@ pub fn load(inputs: &Inputs, used: Use, job: &Job) -> Result<Box<dyn Subject>, E
 }
 
 pub fn load_by_kind(inputs: &Inputs, used: Use, job: &Job) -> Result<Loaded, Error> {
+    job.begin();
     let (settings, prices) = inputs.read(used, job)?;
     Ok(match &settings.spreads {
         SpreadKeys::Pair(keys) => {

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use spreadline_engine::{Date, Stamp};
+use spreadline_research::Progress;
 
 /// One value of a [`Sheet`].
 #[derive(Debug, Clone, PartialEq)]
@@ -88,10 +89,24 @@ impl Sheet {
     /// # Errors
     /// If `file` can't be written.
     pub fn write_csv(&self, file: impl Write) -> io::Result<()> {
+        self.write_csv_with_progress(file, &Progress::default())
+    }
+
+    /// The same, but it counts its rows in `progress`, and fails once that is cancelled.
+    pub(crate) fn write_csv_with_progress(
+        &self,
+        file: impl Write,
+        progress: &Progress,
+    ) -> io::Result<()> {
+        progress.expect(self.len);
         let mut csv = csv::Writer::from_writer(file);
         let headers = self.headers.iter().map(|header| text_cell(header));
         let written = csv.write_record(headers).and_then(|()| {
-            self.rows().try_for_each(|row| csv.write_record(row.iter().map(Cell::to_csv)))
+            self.rows().try_for_each(|row| {
+                progress.proceed().map_err(io::Error::other)?;
+                progress.advance(1);
+                csv.write_record(row.iter().map(Cell::to_csv))
+            })
         });
         match written.map_err(csv::Error::into_kind) {
             Ok(()) => csv.flush(),

@@ -38,7 +38,9 @@ fn survivorship(scenario: &PortfolioScenario, market: &Market) -> Option<String>
         return None;
     }
     if scenario.members.is_none() {
-        return Some(format!("none of the {count} symbols ends before the prices do, so they look chosen for having survived; survivorship bias flatters a backtest. Add those that were delisted, with `portfolio.members`"));
+        return Some(format!(
+            "none of the {count} symbols ends before the prices do, so they look chosen for having survived; survivorship bias flatters a backtest. Add those that were delisted, with `portfolio.members`"
+        ));
     }
     (!has_former_member(&scenario.plan.roster, market)).then(|| {
         format!("none of the {count} symbols with prices ever leaves the members, so only survivors are traded; survivorship bias flatters a backtest. The list needs its former members with their last days, and each of those needs prices")

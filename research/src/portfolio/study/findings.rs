@@ -177,7 +177,8 @@ fn walk_forward(results: &StudyResults) -> Option<Finding> {
 }
 
 fn years(results: &StudyResults) -> Option<Finding> {
-    let (whole, partial): (Vec<&YearResult>, Vec<_>) = results.years.iter().partition(|year| year.is_whole());
+    let (whole, partial): (Vec<&YearResult>, Vec<_>) =
+        results.years.iter().partition(|year| year.is_whole());
     let all = whole.len();
     if all < 2 {
         return None;
@@ -188,7 +189,9 @@ fn years(results: &StudyResults) -> Option<Finding> {
     } else {
         let left_out: Vec<_> = partial.iter().map(|year| year.year.to_string()).collect();
         let left_out = left_out.join(" and ");
-        format!("{won} of {all} whole calendar years made a profit. That leaves out {left_out}, traded only in part.")
+        format!(
+            "{won} of {all} whole calendar years made a profit. That leaves out {left_out}, traded only in part."
+        )
     };
     finding("years", Standing::Unclear, text)
 }

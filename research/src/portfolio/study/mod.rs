@@ -3,6 +3,7 @@
 mod chance;
 mod findings;
 mod search;
+mod stages;
 mod trials;
 
 use std::sync::Arc;
@@ -17,13 +18,14 @@ pub use self::chance::Selection;
 pub use self::findings::{BestPairs, PortfolioFragility};
 use self::findings::{StudyResults, verdict};
 use self::search::{GridResults, PreparedBacktest};
+use self::stages::{StudyStage, StudyStages};
 pub use self::trials::TestPlan;
 use super::backtest::PortfolioBacktest;
 use super::breakdown::{self, RoundResult, YearResult};
 use super::choice_cache::Choices;
 use super::chooser::ChosenRound;
 use crate::luck::Luck;
-use crate::study::{Measured, Optimum, Part, Verdict, break_even};
+use crate::study::{BREAK_EVEN_REPLAYS, Measured, Optimum, Part, Verdict, break_even};
 use crate::sweep::policies::Policies;
 use crate::sweep::{Corrected, Grid, Policy, Score, Sweep};
 use crate::{Error, Progress};
@@ -77,6 +79,7 @@ struct PortfolioStudyContext<'a> {
     base: &'a PortfolioBacktest<'a>,
     choices: &'a Choices,
     plan: &'a TestPlan,
+    stages: StudyStages,
     progress: &'a Progress,
 }
 
@@ -91,7 +94,9 @@ pub fn sweep(
     plan: &TestPlan,
     progress: &Progress,
 ) -> Result<(Optimum, Part<Luck>), Error> {
-    let context = PortfolioStudyContext { base, choices, plan, progress };
+    let stages = StudyStages::of_sweep(plan);
+    let context = PortfolioStudyContext { base, choices, plan, stages, progress };
+    context.begin(StudyStage::Choice);
     let policies = search::policies(base, grid)?;
     let sweep = context.search(&policies)?.sweep;
     let (policy, prepared) = context.winner(Some(&sweep))?;
@@ -121,7 +126,9 @@ pub fn study(
     progress: &Progress,
 ) -> Result<PortfolioStudy, Error> {
     let _span = debug_span!("study", symbols = base.market.listings().len()).entered();
-    let context = PortfolioStudyContext { base, choices, plan, progress };
+    let stages = StudyStages::of_study(plan, grid.is_some());
+    let context = PortfolioStudyContext { base, choices, plan, stages, progress };
+    context.begin(StudyStage::Choice);
     let policies = grid.map(|grid| search::policies(base, grid)).transpose()?;
 
     let searched = policies.as_ref().map(|policies| context.search(policies)).transpose()?;
@@ -166,13 +173,20 @@ pub fn study(
 const NO_TRADES: &str = "nothing was traded";
 
 impl<'a> PortfolioStudyContext<'a> {
-    fn prepare_all(&self, policies: &Policies) -> Result<Vec<PreparedBacktest<'a>>, Error> {
-        PreparedBacktest::all(self.base, policies, self.choices, self.progress)
+    fn begin(&self, stage: StudyStage) {
+        self.stages.begin(stage, self.progress);
+    }
+
+    /// The backtests of policies whose pairs the search has already chosen.
+    fn prepare_again(&self, policies: &Policies) -> Result<Vec<PreparedBacktest<'a>>, Error> {
+        PreparedBacktest::all(self.base, policies, self.choices, &self.progress.uncounted())
     }
 
     fn search(&self, policies: &Policies) -> Result<GridResults, Error> {
         let _span = debug_span!("sweep", policies = policies.len()).entered();
-        GridResults::of(policies, &self.prepare_all(policies)?, self.progress)
+        let backtests = PreparedBacktest::all(self.base, policies, self.choices, self.progress)?;
+        self.begin(StudyStage::Search);
+        GridResults::of(policies, &backtests, self.progress)
     }
 
     /// The best policy of `sweep`, or the plan as it stands.
@@ -203,11 +217,12 @@ impl<'a> PortfolioStudyContext<'a> {
         if score.sharpe.is_none() {
             return Ok(Part::skipped(NO_TRADES));
         }
+        self.begin(StudyStage::LuckTest);
         let most = chance::affordable_policies(winner);
         let (backtests, thinned) = match policies {
             None => (vec![winner.clone()], false),
-            Some(all) if all.len() <= most => (self.prepare_all(all)?, false),
-            Some(all) => (self.prepare_all(&all.thinned(most))?, true),
+            Some(all) if all.len() <= most => (self.prepare_again(all)?, false),
+            Some(all) => (self.prepare_again(&all.thinned(most))?, true),
         };
         let span = debug_span!(
             "luck_test",
@@ -232,7 +247,10 @@ impl<'a> PortfolioStudyContext<'a> {
         let _span = debug_span!("selection_test", draws = self.plan.draws).entered();
         // The plan is tested as it was written. The winner of a search would beat random pairs that
         // had no search, with or without an edge.
-        let (_, as_written) = self.winner(None)?;
+        self.begin(StudyStage::SelectionTest);
+        let as_written = self.base.with_plan(self.base.plan.with_policy(&Policy::default())?);
+        let as_written =
+            PreparedBacktest::new(as_written, self.choices, &self.progress.uncounted())?;
         chance::selection(&as_written, self.plan, self.progress).map(Part::Done)
     }
 
@@ -242,12 +260,16 @@ impl<'a> PortfolioStudyContext<'a> {
         outcome: &Outcome,
     ) -> Result<PortfolioFragility, Error> {
         let _span = debug_span!("fragility", trades = outcome.trades.len()).entered();
+        self.begin(StudyStage::Fragility);
+        self.progress.expect(1 + BREAK_EVEN_REPLAYS);
         let broker = prepared.backtest.plan.strategy.broker;
         let on_terms = |broker: BrokerSettings| -> Result<Score, Error> {
             let mut backtest = prepared.backtest.clone();
             backtest.plan.strategy.broker = broker;
             self.progress.proceed()?;
-            Ok(prepared.score(&backtest.replay(&prepared.rounds)?))
+            let outcome = backtest.replay(&prepared.rounds)?;
+            self.progress.advance(1);
+            Ok(prepared.score(&outcome))
         };
         Ok(PortfolioFragility {
             delayed: on_terms(broker.with_delay(broker.delay.saturating_add(1)))?,

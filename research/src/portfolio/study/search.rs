@@ -47,12 +47,12 @@ impl<'a> PreparedBacktest<'a> {
         choices: &Choices,
         progress: &Progress,
     ) -> Result<Vec<Self>, Error> {
-        let prepare = |row| {
-            Self::new(base.with_plan(base.plan.with_policy(&policies.get(row))?), choices, progress)
-        };
-        let mut all = (0..policies.len()).rev().map(prepare).collect::<Result<Vec<_>, Error>>()?;
-        all.reverse();
-        Ok(all)
+        let mut backtests = Vec::with_capacity(policies.len());
+        for row in 0..policies.len() {
+            backtests.push(base.with_plan(base.plan.with_policy(&policies.get(row))?));
+        }
+        choices.prepare(backtests.iter().rev(), progress)?;
+        backtests.into_iter().map(|backtest| Self::new(backtest, choices, progress)).collect()
     }
 
     /// The work of one replay, in bars of a pair with built-in actors.
