@@ -9,11 +9,12 @@ from spreadline.errors import CallError
 
 
 class Column(NamedTuple):
-    """A heading for each level, and one of: texts; the bytes of floats; those of milliseconds."""
+    """A heading for each level, and texts, or the bytes of float64s, float32s or milliseconds."""
 
     headings: list[str]
     texts: list[str] | None = None
     numbers: bytes | None = None
+    singles: bytes | None = None
     times: bytes | None = None
     zone: str | None = None
 
@@ -69,6 +70,9 @@ def _columns(native: Any) -> list[Column]:
 
     def column(heading: list[str], series: Any) -> Column:
         kind = series.dtype
+        if kind == nw.Float32:
+            singles = series.to_numpy().astype("float32", copy=False)
+            return Column(heading, singles=singles.tobytes())
         if kind.is_numeric():
             numbers = series.cast(nw.Float64).to_numpy().astype("float64", copy=False)
             return Column(heading, numbers=numbers.tobytes())
@@ -106,8 +110,11 @@ def _plain(column: Any) -> Any:
 
     if isinstance(column.dtype, pd.PeriodDtype):
         return column.dt.to_timestamp()
-    if isinstance(column.dtype, pd.CategoricalDtype | pd.SparseDtype):
-        column = column.astype(object)
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        kind = column.dtype.categories.dtype
+        column = column.astype(kind if kind == "float32" else object)
     if column.dtype == object:
         column = column.infer_objects()
     zone = getattr(column.dtype, "tz", None)

@@ -41,7 +41,9 @@ class Kept:
     def columns(self, name: str) -> Columns:
         return self._columns[name]
 
-    def save(self, folder: str | os.PathLike[str], watch: Callable[..., object]) -> None:
+    def save(
+        self, folder: str | os.PathLike[str], keywords: str, watch: Callable[..., object]
+    ) -> None:
         files = [(f"{name}.csv", zlib.decompress(data)) for name, data in self._files.items()]
         files += [("summary.json", self._json.encode()), ("report.html", self.html().encode())]
         _native.save_files(folder, files)

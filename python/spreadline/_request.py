@@ -9,7 +9,7 @@ import json
 import operator
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 from spreadline import _frames, _native
 from spreadline._kinds import Kind, class_of
@@ -19,6 +19,7 @@ from spreadline._watch import Progress
 from spreadline.errors import CallError, ScenarioError
 
 Scenario = Path | Mapping[str, Any] | None
+Events = Literal["all", "decisions", "none"] | None
 
 STAGES = ["estimator", "signal", "sizer", "selector"]
 

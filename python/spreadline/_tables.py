@@ -5,6 +5,8 @@ from __future__ import annotations
 import datetime as dt
 from typing import TYPE_CHECKING, Any
 
+from spreadline import _native
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -76,6 +78,7 @@ def _array(heading: str, column: tuple[str, Any], time_zone: str | None) -> Any:
     return stamps if kind == "date" else stamps.tz_localize("UTC").tz_convert(_zone(time_zone))
 
 
-def _zone(name: str | None) -> dt.tzinfo | str | None:
-    is_offset = name is not None and name.startswith(("+", "-"))
-    return dt.datetime.strptime(name, "%z").tzinfo if name and is_offset else name or "UTC"
+def _zone(spelling: str | None) -> dt.tzinfo | str | None:
+    """A zone as pandas takes it. pandas knows fewer spellings, and reads some with another sign."""
+    name = _native.zone_name(spelling or "UTC")
+    return dt.datetime.strptime(name, "%z").tzinfo if name.startswith(("+", "-")) else name

@@ -1,4 +1,4 @@
-"""Shows a job's warnings and progress while it works."""
+"""Shows a job's warnings and progress while it works, and passes Ctrl-C on to its threads."""
 
 import sys
 import time
@@ -14,7 +14,7 @@ BAR_WIDTH = 30
 
 
 class Watch:
-    """The engine calls it with the share of the work that is done, and any new warnings.
+    """The engine calls it with the share of the work that is done, its stage, and any new warnings.
 
     Each warning is its kind and its text. A job that `is_endless` can run for months.
     """
@@ -26,15 +26,24 @@ class Watch:
             progress = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
         self._progress = progress
 
-    def __call__(self, done: float, new_warnings: list[tuple[str, str]]) -> None:
+    def __call__(self, done: float, stage: str | None, new_warnings: list[tuple[str, str]]) -> None:
         for kind, text in new_warnings:
             self._draw("")
             self._warn(SpreadlineWarning(text, kind=kind))
         if callable(self._progress):
             self._progress(done)
-        elif self._progress and done and time.monotonic() - self._started > QUIET_SECONDS:
+        elif (
+            self._progress
+            and stage
+            and not self._is_endless
+            and time.monotonic() - self._started > QUIET_SECONDS
+        ):
             bar = "█" * int(done * BAR_WIDTH)
-            self._draw(f"{self._label} {bar:░<{BAR_WIDTH}} {done:.0%}")
+            self._draw(f"{self._label} {bar:░<{BAR_WIDTH}} {done:.0%} {stage}")
+
+    def finish(self) -> None:
+        """Shows that the work is done."""
+        self(1.0, "done", [])
 
     def __enter__(self) -> "Watch":
         return self
@@ -60,6 +69,16 @@ class Watch:
                 f"\r{line:{len(self._line)}}", end="" if line else "\r", file=sys.stderr, flush=True
             )
             self._line = line
+
+
+def interrupt(threads: list[int]) -> None:
+    """Raises KeyboardInterrupt in each of `threads`, as soon as it runs Python code."""
+    import ctypes
+
+    for thread in threads:
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(
+            ctypes.c_ulong(thread), ctypes.py_object(KeyboardInterrupt)
+        )
 
 
 def _callers_level() -> int:

@@ -13,6 +13,7 @@ from spreadline import _native, _tables
 from spreadline._kinds import Kind
 from spreadline._paths import Path, path
 from spreadline._request import (
+    Events,
     Options,
     Reading,
     Replaying,
@@ -34,8 +35,13 @@ if TYPE_CHECKING:
 Day = dt.date | str | None
 
 
-def run(scenario: Scenario = None, **options: Unpack[Replaying]) -> Result:
+def run(
+    scenario: Scenario = None, *, events: Events = None, **options: Unpack[Replaying]
+) -> Result:
     """Replays a pair or a portfolio. Its tables are `daily` and `trades`.
+
+    `events` says how much `events.jsonl` holds, in `out` or after `save`: "all", which is the
+    default, "decisions" or "none".
 
     `scenario` is a built-in name, a path or a dict. The other commands take the same options:
 
@@ -53,7 +59,7 @@ def run(scenario: Scenario = None, **options: Unpack[Replaying]) -> Result:
     - `out`: a folder to save in. `threads`: how many to use.
     - `progress`: whether to draw a bar, or a function that is given the share done.
     """
-    return Result(_perform(Request("run", scenario, options)))
+    return Result(_perform(Request("run", scenario, options), events=events))
 
 
 def sweep(scenario: Scenario = None, *, top: int = 10, **options: Unpack[Replaying]) -> Result:
@@ -272,5 +278,5 @@ def _perform(
     with Watch(first.command, first.progress, is_endless=first.command == "paper") as watch:
         keywords = encode(first.keywords | own)
         found = _native.perform(first.command, keywords, requests, watch, on_news)
-        watch(1.0, [])
+        watch.finish()
     return found

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from spreadline import _native, _tables
 from spreadline._kept import Kept
 from spreadline._paths import Path, path
-from spreadline._watch import Watch
+from spreadline._request import Events, encode
+from spreadline._watch import Progress, Watch
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,17 +73,25 @@ class Result:
         """The report: one page that needs no network."""
         return self._found.html()
 
-    def save(self, folder: Path) -> None:
+    def save(self, folder: Path, *, events: Events = None, progress: Progress = None) -> None:
         """Writes what `--out` writes. The files appear only once all are whole.
 
-        `events.jsonl` takes a second replay, so a result that was pickled leaves it out.
+        `events.jsonl` takes a second replay, so a result that was pickled leaves it out. If that
+        replay differs, as with an actor that uses `random`, it raises ActorError and saves nothing.
+        `events` and `progress` are as for `run`, whose `events` is the default.
         """
-        with Watch("save", False) as watch:
-            self._found.save(path("folder", folder), watch)
+        with Watch("save", progress) as watch:
+            self._found.save(path("folder", folder), encode({"events": events}), watch)
+            watch.finish()
+
+    @property
+    def _own_keys(self) -> dict[str, Any]:
+        """The summary, unless it is a comparison's, which may be huge and has all in its `runs`."""
+        return {} if "runs" in self._found.names() else self.summary
 
     @property
     def _settings(self) -> dict[str, Any]:
-        settings = self.summary.get("settings", {})
+        settings = self._own_keys.get("settings", {})
         return {**settings, **settings.get("strategy", {})}
 
     def _table(self, name: str) -> pd.DataFrame:
@@ -119,8 +128,9 @@ class Result:
                 return f"{value:,.2f}"
             return "n/a" if value is None else str(value)
 
-        facts = [f"{key} {show(self.summary[key])}" for key in _HEADLINE if key in self.summary]
-        if verdict := self.summary.get("verdict"):
+        keys = self._own_keys
+        facts = [f"{key} {show(keys[key])}" for key in _HEADLINE if key in keys]
+        if verdict := keys.get("verdict"):
             facts = [verdict["judgement"]]
         return f"<{self._found.title()}{': ' if facts else ''}{', '.join(facts)}>"
 

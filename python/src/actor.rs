@@ -9,6 +9,7 @@ use spreadline::engine::{self, Action, Actor, ActorResult, Event, Signal, Topics
 use crate::call_state::CallState;
 use crate::context::PythonContext;
 use crate::events;
+use crate::workers::call_user_code;
 
 /// A fresh copy of a user's actor: `spreadline._kinds._handlers`. A handler that its class does not
 /// define is absent.
@@ -82,8 +83,8 @@ impl Actor for PythonActor {
             };
             let context = Bound::new(py, PythonContext::open(ctx, pair.clone_ref(py)))?;
             let handled = match argument(py, event)? {
-                Some(argument) => handler.call1(py, (argument, &context)),
-                None => handler.call1(py, (&context,)),
+                Some(argument) => call_user_code(handler.bind(py), (argument, &context)),
+                None => call_user_code(handler.bind(py), (&context,)),
             };
             context.try_borrow_mut()?.close(ctx);
             handled.map(drop)

@@ -3,22 +3,20 @@
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use rayon::ThreadPoolBuilder;
 use spreadline::Error;
 use spreadline::engine::{BoxError, Warning, WarningChannel, WarningKind};
 use spreadline::jobs::Job;
 
 use crate::errors::{RunError, to_python};
+use crate::workers::Workers;
 
 const TICK: Duration = Duration::from_millis(50);
-/// How long Ctrl-C waits for a job. One that is stuck, as in an actor's loop, is left behind.
+/// How long Ctrl-C waits for a job. One that is stuck, as in an actor's wait for a lock, is left behind.
 const GRACE: Duration = Duration::from_secs(2);
-/// Python code expects as much stack as a main thread has.
-const STACK: usize = 16 << 20;
 /// A sweep can fail in every replay, and each traceback keeps its frames alive.
 const EXCEPTIONS_KEPT: usize = 100;
 /// With this many warnings unheard, the job waits for Python to take them, so none is lost.
@@ -75,9 +73,9 @@ impl CallState {
         channel.warn(kind, text);
     }
 
-    /// Does `work` without the GIL. Meanwhile `watch` is called with the share that is done, and
-    /// the kind and text of each new warning. If it raises, or a signal does, the job is cancelled
-    /// and `stop` is called.
+    /// Does `work` without the GIL. Meanwhile `watch` is called with the share that is done, the
+    /// stage, and the kind and text of each new warning. If it raises, or a signal does, the job is
+    /// cancelled, `stop` is called, and any of the user's code that is running is interrupted.
     pub fn work<T: Send + 'static>(
         &self,
         watch: &Bound<PyAny>,
@@ -92,14 +90,16 @@ impl CallState {
         self.send_warnings_to(channel.clone());
         let job = job.warning_to(channel);
         self.stopped.store(false, Relaxed);
-        std::thread::Builder::new().spawn(move || sender.send(in_pool(threads, || work(&job))))?;
+        let workers = Arc::new(Workers::default());
+        let pool = workers.clone();
+        std::thread::Builder::new().spawn(move || sender.send(pool.run(threads, || work(&job))))?;
         loop {
             let ending = wait(py, &mut ended, TICK);
             let is_running = matches!(ending, Err(RecvTimeoutError::Timeout));
             let watched = py.check_signals().and_then(|()| {
                 let new = warnings.try_iter().take(WARNINGS_QUEUED);
                 let new: Vec<_> = new.map(|warning| (warning.kind.name(), warning.text)).collect();
-                watch.call1((progress.fraction(), new))?;
+                watch.call1((progress.fraction(), progress.stage(), new))?;
                 lock(&self.fatal).take().map_or(Ok(()), Err)
             });
             if let Err(exception) = watched {
@@ -108,17 +108,31 @@ impl CallState {
                 stop();
                 // This frees any thread that waits for room in the queue.
                 drop(warnings);
-                if is_running {
+                if is_running
+                    && matches!(wait(py, &mut ended, TICK), Err(RecvTimeoutError::Timeout))
+                {
+                    // The exception that stopped the job matters more than a failure of this.
+                    let _ = workers.interrupt(py);
                     drop(wait(py, &mut ended, GRACE));
                 }
+                self.forget_exceptions();
                 return Err(exception);
             }
             match ending {
-                Ok(done) => return done?.map_err(|error| self.explain(py, error)),
+                Ok(done) => {
+                    let done = done?.map_err(|error| self.explain(py, error));
+                    self.forget_exceptions();
+                    return done;
+                }
                 Err(_) if is_running => {}
                 Err(_) => return Err(RunError::new_err("Spreadline panicked; please report this")),
             }
         }
+    }
+
+    /// A result keeps this state, and an exception's traceback would keep a user's objects with it.
+    fn forget_exceptions(&self) {
+        drop(self.first_exception());
     }
 
     /// The actor's own exception if one caused `error`, with a note of where it arose.
@@ -144,20 +158,6 @@ fn warning_queue() -> (WarningChannel, Receiver<Warning>) {
         let _ = sender.send(warning.clone());
     });
     (channel, receiver)
-}
-
-/// Does `work` on a pool that lasts as long, so that the process can still fork afterwards.
-pub fn in_pool<T: Send>(
-    threads: Option<NonZeroUsize>,
-    work: impl FnOnce() -> T + Send,
-) -> PyResult<T> {
-    let pool = ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
-    // A thread that Python does not know of would get a new thread state for every event.
-    let known_to_python = |thread: rayon::ThreadBuilder| {
-        Python::attach(|py| py.detach(|| thread.run()));
-    };
-    let done = pool.stack_size(STACK).build_scoped(known_to_python, |pool| pool.install(work));
-    done.map_err(|error| RunError::new_err(format!("the threads can't be started: {error}")))
 }
 
 fn wait<T: Send>(

@@ -12,13 +12,14 @@ use spreadline::engine::Date;
 use spreadline::jobs::args::{ControlAction, ControlArgs};
 use spreadline::jobs::{self, Job, Stop};
 
-use crate::call_state::{CallState, in_pool};
+use crate::call_state::CallState;
 use crate::errors::{CallError, to_python};
 use crate::findings::PythonFindings;
 use crate::keywords::{Keywords, parse};
 use crate::kinds::{PythonKind, registry};
 use crate::request::Request;
 use crate::work::{self, NewsListener};
+use crate::workers::Workers;
 
 /// The keywords of the command `name` that [`perform`] reads.
 #[pyfunction]
@@ -45,7 +46,7 @@ pub fn perform(
 
     // A comparison's requests differ in nothing but their inputs.
     let request = requests.pop().ok_or_else(|| CallError::new_err("a command needs a request"))?;
-    let kinds = PythonKind::all(request.kinds, &state)?;
+    let kinds = PythonKind::all(&request.kinds, &state)?;
     let replays_in_turn = matches!(name.as_str(), "run" | "compare" | "audit" | "paper");
     let threads = request.threads.or(threads_for(&kinds, replays_in_turn));
     let mut job = Job::new(registry(kinds));
@@ -59,7 +60,8 @@ pub fn perform(
         logging::in_command_span(&name, scenario.as_deref(), || work(job))
     };
     let found = state.work(watch, job, threads, || stop.request(), logged_work)?;
-    Ok(PythonFindings { found, state })
+    let kinds = request.kinds.into_iter().map(Bound::unbind).collect();
+    Ok(PythonFindings { found, state, kinds })
 }
 
 /// Replays that call Python at every bar would only queue for the GIL, which is slower than
@@ -69,18 +71,18 @@ fn threads_for(kinds: &[PythonKind], replays_in_turn: bool) -> Option<NonZeroUsi
     kinds.iter().any(would_queue).then_some(NonZeroUsize::MIN)
 }
 
-/// Runs a command line with `kinds` added, and returns its exit status.
+/// Runs a command line with the kinds of `objects` added, and returns its exit status.
 #[pyfunction]
-pub fn main(py: Python, arguments: Vec<OsString>, kinds: Vec<Bound<PyAny>>) -> PyResult<u8> {
+pub fn main(py: Python, arguments: Vec<OsString>, objects: Vec<Bound<PyAny>>) -> PyResult<u8> {
     let call = match Call::read(arguments) {
         Ok(call) => call,
         Err(status) => return Ok(status),
     };
     let state = Arc::new(CallState::default());
     state.send_warnings_to(cli::warning_channel());
-    let kinds = PythonKind::all(kinds, &state)?;
+    let kinds = PythonKind::all(&objects, &state)?;
     let threads = call.threads().or(threads_for(&kinds, false));
-    let status = py.detach(|| in_pool(threads, || call.execute(registry(kinds))))?;
+    let status = py.detach(|| Workers::default().run(threads, || call.execute(registry(kinds))))?;
     let Some(exception) = state.first_exception() else { return Ok(status) };
     exception.display(py);
     Ok(1)

@@ -20,6 +20,7 @@ pub fn to_python(error: Error) -> PyErr {
         Error::Call(_) => CallError::new_err,
         Error::Scenario(_) => ScenarioError::new_err,
         Error::Coverage(_) | Error::Prices(_) => PricesError::new_err,
+        Error::Unrepeatable(_) => ActorError::new_err,
         Error::File(_) => FileError::new_err,
         Error::Provider(_) => ProviderError::new_err,
         Error::Research(error) => of_research(error),

@@ -6,12 +6,15 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
+use pyo3::{PyTraverseError, PyVisit};
 use spreadline::engine::performance::daily_return;
+use spreadline::jobs::args::RunArgs;
 use spreadline::jobs::{self, Job};
 use spreadline::report::{Medium, Sheet};
 
 use crate::call_state::CallState;
 use crate::errors::{CallError, to_python};
+use crate::keywords::parse;
 use crate::table::{self, TypedColumn};
 
 /// A summary, tables and a page. Each is made when it is asked for.
@@ -19,6 +22,8 @@ use crate::table::{self, TypedColumn};
 pub struct PythonFindings {
     pub found: jobs::Findings,
     pub state: Arc<CallState>,
+    /// The user's kinds, from which a second replay makes its actors.
+    pub kinds: Vec<Py<PyAny>>,
 }
 
 impl PythonFindings {
@@ -72,10 +77,15 @@ impl PythonFindings {
         Ok(PyBytes::new(py, &file))
     }
 
-    /// Writes what `--out` writes. The log of events takes a second replay.
-    fn save(&self, folder: PathBuf, watch: &Bound<PyAny>) -> PyResult<()> {
-        let found = self.found.clone();
-        self.state.work(watch, Job::default(), None, || {}, move |_| found.save(folder))
+    /// Writes what `--out` writes. The log of events takes a second replay. `keywords` is a JSON object.
+    fn save(&self, folder: PathBuf, keywords: &str, watch: &Bound<PyAny>) -> PyResult<()> {
+        let (found, RunArgs { events }) = (self.found.clone(), parse(keywords)?);
+        let save = move |job: &Job| found.save_as_job(&folder, events, job);
+        self.state.work(watch, Job::default(), None, || {}, save)
+    }
+
+    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
+        self.kinds.iter().try_for_each(|kind| visit.call(kind))
     }
 }
 

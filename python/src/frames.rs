@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
+use spreadline::feeds::Zone;
 use spreadline::feeds::files::{self, MemoryTable, ReadOptions, read_tables};
 use spreadline::scenario::Supply;
 
-use crate::errors::PricesError;
+use crate::errors::{CallError, PricesError};
 use crate::table::NO_TIME;
 
 #[derive(FromPyObject)]
@@ -21,6 +22,7 @@ struct PythonColumn {
     headings: Vec<String>,
     texts: Option<Vec<PyBackedStr>>,
     numbers: Option<PyBackedBytes>,
+    singles: Option<PyBackedBytes>,
     times: Option<PyBackedBytes>,
     zone: Option<String>,
 }
@@ -45,6 +47,15 @@ pub fn supply(frames: Vec<PythonFrame>) -> PyResult<Supply> {
     })))
 }
 
+/// The name in the tz database, or the offset, of a zone in any spelling that the engine takes.
+#[pyfunction]
+pub fn zone_name(spelling: &str) -> PyResult<String> {
+    match spelling.parse::<Zone>() {
+        Ok(zone) => Ok(zone.to_string()),
+        Err(error) => Err(CallError::new_err(format!("`time_zone` {error}"))),
+    }
+}
+
 /// A frame shows its stamps on its own clock, so its user would take a session to be on that too.
 fn clock_warning(zone: &str, options: &ReadOptions) -> Option<String> {
     let timetable = &options.timetable;
@@ -63,6 +74,8 @@ impl PythonColumn {
         let heading = headings.next().unwrap_or_default();
         let column = if let Some(bytes) = &self.numbers {
             files::Column::numbers(heading, words(bytes).map(f64::from_ne_bytes).collect())
+        } else if let Some(bytes) = &self.singles {
+            files::Column::singles(heading, words(bytes).map(f32::from_ne_bytes))
         } else if let Some(bytes) = &self.times {
             let zone = self.zone.map(|name| name.parse()).transpose();
             let zone =
@@ -76,6 +89,6 @@ impl PythonColumn {
     }
 }
 
-fn words(bytes: &[u8]) -> impl Iterator<Item = [u8; 8]> {
+fn words<const N: usize>(bytes: &[u8]) -> impl Iterator<Item = [u8; N]> {
     bytes.as_chunks().0.iter().copied()
 }

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::import_exception;
 use pyo3::prelude::*;
+use pyo3::types::PyWeakrefReference;
 use serde_json::{Map, Value};
 use spreadline::engine::{InvalidSetting, Stage};
 use spreadline::strategies::Registry;
@@ -14,6 +15,7 @@ use crate::actor::PythonActor;
 use crate::call_state::CallState;
 use crate::errors::CallError;
 use crate::selector::PythonSelector;
+use crate::workers::call_user_code;
 
 import_exception!(spreadline._settings, Refused);
 
@@ -21,7 +23,9 @@ type KindSettings = Map<String, Value>;
 
 /// A user's class under a name: `spreadline._kinds.Kind`.
 pub struct PythonKind {
-    object: Py<PyAny>,
+    /// Weak, since Python can't see a reference that the registry holds, and would never collect an
+    /// actor that holds its own result. The call or its result has the strong one.
+    object: Py<PyWeakrefReference>,
     /// None for a selector.
     pub stage: Option<Stage>,
     name: &'static str,
@@ -30,11 +34,12 @@ pub struct PythonKind {
 }
 
 impl PythonKind {
-    pub fn all(objects: Vec<Bound<PyAny>>, state: &Arc<CallState>) -> PyResult<Vec<Self>> {
-        objects.into_iter().map(|object| Self::new(object, state.clone())).collect()
+    /// The caller keeps `objects` for as long as actors are made from them.
+    pub fn all(objects: &[Bound<PyAny>], state: &Arc<CallState>) -> PyResult<Vec<Self>> {
+        objects.iter().map(|object| Self::new(object, state.clone())).collect()
     }
 
-    fn new(object: Bound<PyAny>, state: Arc<CallState>) -> PyResult<Self> {
+    fn new(object: &Bound<PyAny>, state: Arc<CallState>) -> PyResult<Self> {
         let stage = match object.getattr("stage")?.extract()? {
             "estimator" => Some(Stage::Estimator),
             "signal" => Some(Stage::Signal),
@@ -45,7 +50,7 @@ impl PythonKind {
         };
         let name = intern(&[object.getattr("name")?.extract()?])[0];
         let keys = intern(&object.getattr("keys")?.extract::<Vec<String>>()?);
-        Ok(Self { object: object.unbind(), stage, name, keys, state })
+        Ok(Self { object: PyWeakrefReference::new(object)?.unbind(), stage, name, keys, state })
     }
 
     /// A fresh actor with the settings `given`, and all its settings.
@@ -65,7 +70,10 @@ impl PythonKind {
         let failed = |cause| InvalidSetting::new("", format!("can't be made: {cause}"));
         self.state.proceed().map_err(failed)?;
         Python::attach(|py| {
-            let made = self.object.bind(py).call_method1("make", (given.to_string(),));
+            let kind =
+                self.object.bind(py).upgrade().ok_or_else(|| failed("its job has ended".into()))?;
+            let made =
+                kind.getattr("make").and_then(|make| call_user_code(&make, (given.to_string(),)));
             match made.and_then(|made| made.extract::<(T, String)>()) {
                 Ok((made, all)) => Ok((made, serde_json::from_str(&all).unwrap_or_default())),
                 // A sweep skips a refused setting, but must not hide a fault in the class.

@@ -17,6 +17,7 @@ mod selector;
 mod stats;
 mod table;
 mod work;
+mod workers;
 
 /// The compiled part of Spreadline. Use the names in `spreadline` instead.
 #[pyo3::pymodule]
@@ -26,6 +27,7 @@ mod _native {
         command::{control, keywords, main, perform, scenario},
         context::{PythonContext, PythonPosition},
         findings::{PythonFindings, plotly_js, returns, save_files},
+        frames::zone_name,
         rig::{play, synthetic_pair},
         stats::{adf, engle_granger, half_life},
     };

@@ -38,7 +38,7 @@ pub fn play<'py>(
 ) -> PyResult<Vec<Happened<'py>>> {
     let state = Arc::new(CallState::default());
     let mut rig = Rig::new();
-    for kind in PythonKind::all(kinds, &state)? {
+    for kind in PythonKind::all(&kinds, &state)? {
         let (actor, _) = kind.actor(&json!({})).map_err(|invalid| {
             let refusal = || to_python(research::Error::from(invalid).into());
             state.first_exception().unwrap_or_else(refusal)

@@ -9,6 +9,7 @@ use spreadline::strategies::{Closes, Ranking, Selector};
 
 use crate::call_state::CallState;
 use crate::table::TypedColumn;
+use crate::workers::call_user_code;
 
 pub struct PythonSelector {
     pub name: &'static str,
@@ -26,7 +27,8 @@ impl Selector for PythonSelector {
             [("date", TypedColumn::of_stamps(closes.stamps()))].into_iter().chain(prices),
         );
         let ranked: Vec<(String, String)> = Python::attach(|py| {
-            let ranked = self.rank.bind(py).call1((columns,)).and_then(|ranked| ranked.extract());
+            let ranked =
+                call_user_code(self.rank.bind(py), (columns,)).and_then(|ranked| ranked.extract());
             ranked.map_err(|exception| self.state.keep(exception))
         })?;
 

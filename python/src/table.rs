@@ -14,7 +14,8 @@ pub const NO_TIME: i64 = i64::MIN;
 pub enum TypedColumn {
     Numbers(Vec<f64>),
     Counts(Vec<i64>),
-    Texts(Vec<Option<String>>),
+    /// Each text, and the rows in a row that have it, as a run's label or a position's side does.
+    Texts(Vec<(Option<String>, usize)>),
     /// Seconds from 1970 to each date's midnight.
     Dates(Vec<i64>),
     /// Seconds from 1970, in UTC.
@@ -47,7 +48,10 @@ impl TypedColumn {
             (Self::Numbers(all), Cell::Number(value)) => all.push(value.unwrap_or(f64::NAN)),
             (Self::Numbers(all), Cell::Count(count)) => all.push(count as f64),
             (Self::Counts(all), Cell::Count(count)) => all.push(count as i64),
-            (Self::Texts(all), cell) => all.push(text(cell)),
+            (Self::Texts(all), cell) => match (all.last_mut(), text(cell)) {
+                (Some((last, rows)), text) if *last == text => *rows += 1,
+                (_, text) => all.push((text, 1)),
+            },
             (Self::Dates(all) | Self::Instants(all), Cell::Stamp(it)) => all.push(seconds(it)),
             (Self::Dates(all) | Self::Instants(all), _) => all.push(NO_TIME),
             (Self::Counts(all), cell) => {
@@ -61,7 +65,7 @@ impl TypedColumn {
             }
             (Self::Numbers(all), cell) => {
                 let earlier = all.iter().map(|value| text(Cell::from(*value)));
-                *self = Self::Texts(earlier.chain([text(cell)]).collect());
+                *self = Self::Texts(earlier.chain([text(cell)]).map(|text| (text, 1)).collect());
             }
         }
     }
@@ -90,13 +94,9 @@ impl<'py> IntoPyObject<'py> for TypedColumn {
     fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
         let (kind, words): (_, Vec<[u8; 8]>) = match self {
             Self::Texts(all) => {
-                // Equal neighbours, as a position's sides are, share one object.
-                let mut texts = Vec::with_capacity(all.len());
-                for run in all.chunk_by(|a, b| a == b) {
-                    texts.extend(std::iter::repeat_n(
-                        run[0].as_deref().into_bound_py_any(py)?,
-                        run.len(),
-                    ));
+                let mut texts = Vec::new();
+                for (text, rows) in all {
+                    texts.extend(std::iter::repeat_n(text.into_bound_py_any(py)?, rows));
                 }
                 return ("text", texts).into_bound_py_any(py);
             }

@@ -7,7 +7,7 @@ use spreadline::Error;
 use spreadline::engine::BoxError;
 use spreadline::jobs::args::{
     AuditArgs, ChangeArgs, CompareArgs, DataArgs, FetchArgs, FileArgs, FilterArgs, PaperArgs,
-    ScreenArgs, StatusArgs, SweepArgs, TopArgs,
+    RunArgs, ScreenArgs, StatusArgs, SweepArgs, TopArgs,
 };
 use spreadline::jobs::{self, Findings, Inputs, Job, PaperNews, Stop};
 
@@ -15,6 +15,7 @@ use crate::call_state::CallState;
 use crate::errors::{CallError, to_python};
 use crate::keywords::{Keywords, names};
 use crate::request::{self, Request};
+use crate::workers::call_user_code;
 
 pub type Work = Box<dyn FnOnce(&Job) -> Result<Findings, Error> + Send>;
 
@@ -24,7 +25,8 @@ pub fn keyword_names(name: &str) -> PyResult<Vec<&'static str>> {
         "prices" => return Ok(names::<FileArgs>().to_vec()),
         "fetch" => return Ok(names::<FetchArgs>().to_vec()),
         "status" => return Ok(names::<StatusArgs>().to_vec()),
-        "run" | "study" => Vec::new(),
+        "run" => names::<RunArgs>().to_vec(),
+        "study" => Vec::new(),
         "sweep" => names::<SweepArgs>().to_vec(),
         "compare" => names::<CompareArgs>().to_vec(),
         "audit" => names::<AuditArgs>().to_vec(),
@@ -46,8 +48,9 @@ pub fn of(
 ) -> PyResult<Work> {
     Ok(match name {
         "run" => {
+            let run: RunArgs = keywords.take()?;
             let inputs = one_inputs(requests, keywords)?;
-            Box::new(move |job| jobs::run(&inputs, job))
+            Box::new(move |job| run.perform(&inputs, job))
         }
         "study" => {
             let inputs = one_inputs(requests, keywords)?;
@@ -122,7 +125,7 @@ impl NewsListener {
             PaperNews::Listening(address) => ("listening", address.to_string()),
             _ => return Ok(()),
         };
-        Python::attach(|py| match on_news.call1(py, arguments) {
+        Python::attach(|py| match call_user_code(on_news.bind(py), arguments) {
             Ok(_) => Ok(()),
             Err(exception) => Err(self.state.abort(exception)),
         })

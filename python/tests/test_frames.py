@@ -151,3 +151,47 @@ def test_intraday_bars_keep_the_exchanges_clock() -> None:
     assert np.prod(1 + result.returns.to_numpy()) - 1 == pytest.approx(
         result.summary["total_return"]
     )
+
+
+@pytest.mark.parametrize(
+    ("spelling", "hours"),
+    [
+        ("america/new_york", -5),
+        ("America/New York", -5),
+        ("US/Eastern", -5),
+        ("GMT+2", 2),
+        ("UTC-03:30", -3.5),
+        ("+9", 9),
+        ("Z", 0),
+        (dt.timezone(dt.timedelta(hours=2)), 2),
+    ],
+)
+def test_a_zone_is_spelt_as_on_the_command_line(spelling: Any, hours: float) -> None:
+    stamps = pd.date_range("2024-01-08 15:00", periods=3, freq="30min", tz="UTC")
+    frame = pd.DataFrame({"A": [50.0, 50.5, 51.0]}, stamps)
+    read: Any = sl.read_prices(frame, interval="30m", time_zone=spelling)
+    assert list(read.index) == list(stamps)
+    assert read.index[0].utcoffset() == dt.timedelta(hours=hours)
+
+
+def test_a_wrong_zone_is_refused_with_a_guess() -> None:
+    with pytest.raises(sl.CallError, match="did you mean America/New_York"):
+        sl.read_prices(time_zone="America/New_Yrok")
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        lambda it: it.astype("float32"),
+        lambda it: it.astype("Float32"),
+        lambda it: it.astype("float32").astype("category"),
+        lambda it: it.astype(pd.SparseDtype("float32")),
+        lambda it: polars(it.reset_index()).cast({"A": pl.Float32, "B": pl.Float32}),
+    ],
+)
+def test_single_precision_gives_the_prices_of_the_file(stored: Callable[[Any], Any]) -> None:
+    dates = pd.bdate_range("2024-01-08", periods=3, name="date")
+    frame = pd.DataFrame({"A": [50.17, None, 50.33], "B": [61.55, 61.6, 61.71]}, dates)
+    read = sl.read_prices(stored(frame))
+    assert read["A"].dropna().tolist() == [50.17, 50.33]
+    assert read["B"].tolist() == [61.55, 61.6, 61.71]

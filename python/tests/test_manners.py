@@ -12,6 +12,7 @@ import time
 from typing import Any
 
 import pytest
+from support import PORTFOLIO, Nearest
 
 import spreadline as sl
 
@@ -121,3 +122,13 @@ def test_importing_it_leaves_pandas_for_later() -> None:
         "import spreadline, sys; spreadline.run('covid').summary; sys.exit('pandas' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_progress_never_falls_while_pairs_are_chosen_and_tested() -> None:
+    shares: list[float] = []
+    grid = {"vary": {"formation": {"lookback": ["12 months", "24 months"]}}}
+    changes = {"grid": grid, "study.surrogates": 19, "study.draws": 19}
+    sl.study(PORTFOLIO, selector=Nearest(), set=changes, progress=shares.append)
+    assert shares == sorted(shares) and shares[-1] == 1
+    # It is told after each of the six rounds that the selector ranks.
+    assert len({share for share in shares if 0 < share < 1}) >= 3

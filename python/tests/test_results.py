@@ -1,9 +1,13 @@
 """Results out."""
 
+import gc
 import html
 import json
 import pickle
+import random
+import weakref
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pytest
@@ -104,3 +108,63 @@ def test_a_path_may_start_at_home(tmp_path: Path, monkeypatch: pytest.MonkeyPatc
     (tmp_path / "mine.toml").write_text(sl.scenario("covid"))
     sl.run("~/mine.toml", out="~/first").save("~/second")
     assert contents(tmp_path / "first") == contents(tmp_path / "second")
+
+
+def kinds_logged(folder: Path) -> set[str]:
+    return {json.loads(line)["kind"] for line in (folder / "events.jsonl").read_text().splitlines()}
+
+
+def test_the_log_holds_as_much_as_was_asked(tmp_path: Path) -> None:
+    result = sl.run("covid", events="decisions", out=tmp_path / "at once")
+    assert kinds_logged(tmp_path / "at once") == {"signal", "refusal", "order", "fill", "trade"}
+    result.save(tmp_path / "later")
+    assert contents(tmp_path / "later") == contents(tmp_path / "at once")
+    result.save(tmp_path / "all", events="all")
+    assert "bar" in kinds_logged(tmp_path / "all")
+    result.save(tmp_path / "none", events="none")
+    assert set(contents(tmp_path / "all")) - set(contents(tmp_path / "none")) == {"events.jsonl"}
+    wrong: Any = "decision"
+    with pytest.raises(sl.CallError, match="did you mean `decisions`"):
+        sl.run("covid", events=wrong)
+
+
+def test_an_actor_that_does_not_repeat_itself_is_not_saved_with_other_events(
+    tmp_path: Path,
+) -> None:
+    class Dice(sl.Actor):
+        def on_entry(self, entry: sl.Entry, ctx: sl.Context) -> None:
+            ctx.order(10_000 * (1 + random.random()))
+
+    result = sl.run("covid", sizer=Dice())
+    with pytest.raises(sl.ActorError, match="differed from this result on 2020-"):
+        result.save(tmp_path)
+    assert contents(tmp_path) == {}
+    result.save(tmp_path, events="none")
+    assert json.loads((tmp_path / "summary.json").read_text()) == result.summary
+
+
+def test_a_result_keeps_its_actor_and_is_collected_with_it(tmp_path: Path) -> None:
+    def run_and_hold(on_its_class: bool) -> Any:
+        class Holder(Band):
+            result: Any = None
+
+        actor = Holder()
+        (Holder if on_its_class else actor).result = sl.run("covid", signal=actor)
+        return actor.result
+
+    for on_its_class in (False, True):
+        result = run_and_hold(on_its_class)
+        gc.collect()
+        result.save(tmp_path)
+        assert "trade" in kinds_logged(tmp_path)
+        alive = weakref.ref(result)
+        del result
+        gc.collect()
+        assert alive() is None
+
+
+def test_a_comparisons_tables_need_no_summary() -> None:
+    result = sl.compare("covid", vary={"broker.cost": [0, 0.001]})
+    assert repr(result) == "<Comparison of 2 runs>"
+    assert result.equity["label"].value_counts().tolist() == [62, 62]
+    assert "summary" not in vars(result)

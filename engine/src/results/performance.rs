@@ -58,8 +58,8 @@ impl Ratios {
         let sum = |term: &dyn Fn(f64) -> f64| returns.iter().map(|r| term(*r)).sum::<f64>();
         let bars = returns.len() as f64;
         let (mean, growth) = (sum(&|r| r) / bars, returns.iter().map(|r| 1.0 + r).product::<f64>());
-        let annual_return =
-            defined(growth.powf(year / bars) - 1.0).filter(|_| is_enough_for_a_year(returns.len(), year) && growth >= 0.0);
+        let annual_return = defined(growth.powf(year / bars) - 1.0)
+            .filter(|_| is_enough_for_a_year(returns.len(), year) && growth >= 0.0);
         let variance = sum(&|r| (r - mean).powi(2)) / (bars - 1.0);
         let profits = || trades.iter().map(|trade| trade.net_pnl);
         let won = profits().map(|net| net.max(0.0)).sum::<f64>();
