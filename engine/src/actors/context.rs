@@ -19,6 +19,7 @@ pub struct Context {
     /// A copy of the spread's position. The account's own is out of an actor's reach.
     pub(crate) position: Option<Position>,
     pub(crate) equity: f64,
+    pub(crate) follows_earlier_rules: bool,
     pub(super) outbox: Outbox,
     /// Set by an actor that has no synchronous handler.
     pub(crate) unhandled: bool,
@@ -34,6 +35,7 @@ impl Context {
             hedge: None,
             position: None,
             equity: capital,
+            follows_earlier_rules: false,
             outbox: Outbox::default(),
             unhandled: false,
         }
@@ -87,6 +89,13 @@ impl Context {
     #[inline]
     pub fn equity(&self) -> f64 {
         self.equity
+    }
+
+    /// Whether an earlier release traded this bar of a paper account. A built-in actor whose rule has
+    /// been corrected since then must act as it did, or the account could not be restored.
+    #[doc(hidden)]
+    pub fn follows_earlier_rules(&self) -> bool {
+        self.follows_earlier_rules
     }
 
     /// Publishes today's hedge, in answer to [`Event::DayStart`](crate::Event::DayStart).

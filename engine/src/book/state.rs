@@ -77,6 +77,15 @@ impl Book {
         self.stop_rule = rule;
     }
 
+    /// Tells the actors of this round, and of one that is about to begin, whether to
+    /// [follow an earlier release's rules](crate::Context::follows_earlier_rules).
+    pub fn show_earlier_rules(&mut self, are_followed: bool) {
+        let next = self.next_round.iter_mut().flat_map(|round| &mut round.spreads);
+        for spread in self.spreads.iter_mut().chain(next) {
+            spread.show_earlier_rules(are_followed);
+        }
+    }
+
     /// Says that one of the book's shares of `symbol` is `multiple` real ones, as adjusted prices
     /// make it after a split or a dividend. Entries are then cut to lots of real shares.
     pub fn set_share_multiple(&mut self, symbol: &Symbol, multiple: f64) {

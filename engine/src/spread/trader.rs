@@ -146,6 +146,10 @@ impl SpreadTrader {
         self.actors.ctx.pair = Some(self.pair.clone());
     }
 
+    pub(crate) fn show_earlier_rules(&mut self, are_followed: bool) {
+        self.actors.ctx.follows_earlier_rules = are_followed;
+    }
+
     /// Names the pair in an error, if its events do.
     #[cold]
     pub(crate) fn blame(&self, cause: Box<Error>) -> Box<Error> {

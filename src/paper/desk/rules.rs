@@ -12,7 +12,8 @@ use crate::paper::journal::{Journal, bar_key};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TradingRules {
-    /// A pair is dropped after five bars without prices, and lots count adjusted shares.
+    /// A pair is dropped after five bars without prices, lots count adjusted shares, and a
+    /// stop-loss moves with other pairs' profits.
     Earlier,
     Current,
 }

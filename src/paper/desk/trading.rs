@@ -163,6 +163,7 @@ impl Desk {
         }
 
         self.book.set_stop_rule(rules.stop_rule());
+        self.book.show_earlier_rules(rules == TradingRules::Earlier);
         if rules == TradingRules::Current && self.shares.has_lots() {
             self.count_lots_in_real_shares(slice);
         }

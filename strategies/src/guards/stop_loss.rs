@@ -73,9 +73,13 @@ impl StopLoss {
         self.z
     }
 
-    fn has_lost_too_much(&self, held: &Position, equity: f64) -> bool {
-        // An actor that wraps this one may not pass signals on. For a lone pair both are the same.
-        let equity_at_entry = self.equity_at_entry.unwrap_or(equity - held.net_pnl);
+    fn has_lost_too_much(&self, held: &Position, ctx: &Context) -> bool {
+        let equity_at_entry = match self.equity_at_entry {
+            Some(equity) if !ctx.follows_earlier_rules() => equity,
+            // For a lone pair this is the same. It also serves an actor that wraps this one, and
+            // passes no signals on.
+            _ => ctx.equity() - held.net_pnl,
+        };
         let value_at_entry = held.shares.map(f64::abs).dot(held.entry_prices);
         let limits = [
             self.loss().map(|fraction| fraction * equity_at_entry),
@@ -93,7 +97,7 @@ impl StopLoss {
 impl Actor for StopLoss {
     fn on_event_sync(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
         match (event, ctx.position()) {
-            (Event::Bar(_), Some(held)) if self.has_lost_too_much(held, ctx.equity()) => {
+            (Event::Bar(_), Some(held)) if self.has_lost_too_much(held, ctx) => {
                 ctx.exit("stop-loss")
             }
             (Event::Bar(_), Some(held)) if self.is_beyond(held.side, held.z) => ctx.exit("z stop"),

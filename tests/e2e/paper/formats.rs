@@ -132,3 +132,20 @@ fn bars_that_are_rewound_are_traded_again_by_todays_rules() {
     }
     assert_eq!(count_dropped(&desk.json(STATUS)), 0);
 }
+
+#[test]
+fn a_stop_that_an_earlier_release_took_late_stands_until_it_is_rewound() {
+    let desk = Desk::new();
+    desk.write("a.db", include_bytes!("../../accounts/earlier-stop.db"));
+    desk.write("s.toml", include_str!("../../accounts/earlier-stop.toml"));
+    desk.write("all.csv", include_str!("../../accounts/earlier-stop.csv"));
+    let assert_stopped_after = |days: i32| {
+        desk.run(&format!("{EARLIER_RULES} all.csv")).ok();
+        let stopped = json!({ "y": "A", "reason": "stop-loss", "net_pnl": -250 * days });
+        let expected = json!({ "last_date": "2023-03-13", "trades": [{ "y": "C" }, stopped] });
+        assert_matches(&desk.json(STATUS), &expected, "status");
+    };
+    assert_stopped_after(5);
+    desk.run("control rewind --account a.db --to 2023-03-03").ok();
+    assert_stopped_after(4);
+}
