@@ -4,7 +4,7 @@ use serde_json::json;
 use spreadline_engine::Window;
 use spreadline_research::study::{BestMonths, Optimum, SensitivityRow, Study, WiderGrid};
 use spreadline_research::sweep::Score;
-use spreadline_research::words::{basis_points, is_small_cost};
+use spreadline_research::words::costs;
 
 use super::parts::{or_skipped, section};
 use crate::Experiment;
@@ -173,8 +173,10 @@ pub fn fragility(page: &mut Page, study: &Study) {
         format!("{window}, {}: {}", money(net_pnl), of_profit(share))
     };
     let break_even = match fragility.break_even_cost {
-        Some(cost) if is_small_cost(cost) => basis_points(cost) + " of each leg",
-        Some(cost) => percent(cost, 2) + " of each leg",
+        Some(cost) => {
+            let [cost] = costs([cost], 2);
+            cost + " of each leg"
+        }
         None if study.in_sample.result.score.net_pnl > 0.0 => "none below 100%".to_owned(),
         None => "none: it loses even with broker.cost at 0".to_owned(),
     };
