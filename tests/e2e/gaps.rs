@@ -120,3 +120,10 @@ fn the_reported_stray_rows_and_holiday_week_drop_nothing() {
     assert_matches(&holiday["trades"][3], &json!({ "y": "AAA", "net_pnl": 377.36 }), "trade");
     assert_matches(&holiday, &json!({ "closed_without_prices": 0, "dropped": [] }), "run");
 }
+
+#[test]
+fn a_pair_that_is_dropped_after_it_has_traded_passes_the_audit() {
+    let desk = desk(DAYS, &days(), |row, column| column > 0 || row < 80);
+    assert!(run(&desk)["dropped"][0]["last_bar"].is_string());
+    assert_eq!(desk.json("audit s.toml --days 3")["passed"], true);
+}
