@@ -31,6 +31,8 @@ class Reading(TypedDict, total=False):
     time_zone: Any
     session: Any
     stamp_zone: Any
+    stamped: str | None
+    scale: float | None
     date_format: str | None
     price_column: str | None
     symbol_column: str | None

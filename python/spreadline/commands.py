@@ -55,7 +55,8 @@ def run(
       that it names, and None removes a key.
     - `interval`, `time_zone`, `session`: for bars shorter than a day.
     - `date_format`, `stamp_zone`, `price_column`, `symbol_column`, `where`, `adjust`, `decimal`,
-      `sheet`, `duplicates`: for ambiguous prices, as the command line's options of those names.
+      `scale`, `stamped`, `sheet`, `duplicates`: for ambiguous prices, as the command line's options
+      of those names.
     - `out`: a folder to save in. `threads`: how many to use.
     - `progress`: whether to draw a bar, or a function that is given the share done.
     """

@@ -63,7 +63,7 @@ fn a_portfolio_of_one_pair_goes_on_when_a_leg_is_quoted_at_zero() {
     desk.write("s.toml", portfolio);
     let result = desk.json("run s.toml");
     assert_eq!(result["dropped"].as_array().unwrap().len(), 1);
-    assert_says(&result["warnings"].to_string(), &["quoted at 0 on 50 rows"]);
+    assert_says(&result["warnings"].to_string(), &["quoted at 0 on 50 days"]);
 }
 
 #[test]

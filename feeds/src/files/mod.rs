@@ -41,7 +41,7 @@ mod values;
 
 use std::path::Path;
 
-pub(crate) use cells::{CellTable, RowShape};
+pub(crate) use cells::{CellTable, RowShape, has_row_of};
 pub use cells::{Column, MemoryTable};
 pub use error::ReadError;
 pub(crate) use error::ReadResult;

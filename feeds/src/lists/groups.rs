@@ -74,8 +74,9 @@ fn group_column(list: &ListTable<'_>, rows: &[(usize, &str)]) -> Option<usize> {
         let heading = fold(list.heading(*column));
         let is_index = heading.is_empty() && !list.headings.is_empty() && *column == 0;
         let figures = cells(*column).filter(|cell| is_figure(cell)).count();
+        let numbers_rows = is_index && cells(*column).all(number::is_number);
         *column != list.symbol_column
-            && !(is_index && cells(*column).all(number::is_number))
+            && !numbers_rows
             && !heading.contains('%')
             && !tokens(&heading).any(|word| among(FIGURE_WORDS, word))
             && figures * 2 < cells(*column).count()

@@ -8,7 +8,7 @@ use super::known::KnownSymbols;
 use crate::files::spelling::symbol::is_ticker;
 use crate::files::spelling::vocabulary::Role;
 use crate::files::spelling::{date, heading};
-use crate::files::{CellTable, ReadError, ReadResult, RowShape, read_cells};
+use crate::files::{CellTable, ReadError, ReadResult, RowShape, has_row_of, read_cells};
 use crate::wording::printable;
 
 /// How far below a title that quotes a symbol the header may be.
@@ -28,6 +28,10 @@ pub struct ListTable<'a> {
     symbols: Vec<ColumnSymbols<'a>>,
     /// The column that has the most of them.
     pub symbol_column: usize,
+    /// Whether they are all in the header instead, each over a column of its own.
+    pub is_headed_by_symbols: bool,
+    /// The workbook's other sheets that have rows of the same shape.
+    pub other_sheets: Vec<String>,
 }
 
 #[derive(Default, Clone)]
@@ -47,18 +51,28 @@ impl<'a> ListTable<'a> {
         wanted: &str,
     ) -> ReadResult<Self> {
         let file_name = path.file_name().unwrap_or_default().display().to_string();
-        let tables = read_cells(path, shape)?;
+        let needs = format!("a list needs each symbol and {wanted}");
+        let tables = read_cells(path, shape)
+            .map_err(|it| if it.no_table { it.with_cause(Some(&needs)) } else { it })?;
         if tables.iter().all(|cells| cells.len() == 0) {
-            return Err(ReadError::new(format!(
-                "the file is empty; it needs each symbol and {wanted}"
-            )));
+            return Err(ReadError::new(format!("the file is empty; {needs}")));
         }
+        let mut sheets: Vec<String> = tables
+            .iter()
+            .filter(|it| has_row_of(it, shape))
+            .filter_map(|it| it.sheet.clone())
+            .collect();
+        let unread = tables.iter().find_map(|cells| cells.warning.clone());
         let lists = tables.into_iter().filter_map(|cells| Self::find(cells, known, &file_name));
         let best = lists.rev().max_by_key(|list| list.symbol_counts(list.symbol_column));
         let problem = "no line has a symbol of the prices";
-        let Some(list) = best else {
-            return Err(ReadError::new(format!("{problem} and {wanted}")));
+        let Some(mut list) = best else {
+            return Err(
+                ReadError::new(format!("{problem} and {wanted}")).with_cause(unread.as_deref())
+            );
         };
+        sheets.retain(|sheet| Some(sheet) != list.cells.sheet.as_ref());
+        list.other_sheets = sheets;
         match list.suffix_advice(|_| true) {
             Some(advice) if list.symbols_in(list.symbol_column) == 0 => {
                 Err(ReadError::new(format!("{problem}. The {advice}")))
@@ -78,7 +92,16 @@ impl<'a> ListTable<'a> {
         };
         let with_symbols = first_rows.iter().enumerate().filter_map(|(at, it)| Some((at, (*it)?)));
         let (symbol_column, first) = with_symbols.rev().max_by_key(fit)?;
-        let header = find_header(&cells, symbol_column, first);
+        let in_first_row = first_rows.iter().filter(|row| **row == Some(first)).count();
+        let is_headed_by_symbols = in_first_row > 1
+            && symbols.iter().all(|it| it.found.len() + it.near.len() <= 1)
+            && !cells.row(first).any(date::may_be_date)
+            && (first + 1..cells.len()).take(2).any(|row| cells.row(row).any(date::may_be_date));
+        let header = if is_headed_by_symbols {
+            Some(first)
+        } else {
+            find_header(&cells, symbol_column, first)
+        };
         Some(Self {
             known,
             file_name: file_name.to_owned(),
@@ -87,6 +110,8 @@ impl<'a> ListTable<'a> {
             cells,
             symbols,
             symbol_column,
+            is_headed_by_symbols,
+            other_sheets: Vec::new(),
         })
     }
 
@@ -97,6 +122,11 @@ impl<'a> ListTable<'a> {
     /// A cell as a name: with each doubled quote as one, and fit for a message.
     pub fn name(&self, cell: &str) -> String {
         self.cells.name(cell)
+    }
+
+    /// The heading and the type of each column that the container has, and the cells lack.
+    pub fn unread_columns(&self) -> &[(String, &'static str)] {
+        &self.cells.unread
     }
 
     pub fn line(&self, row: usize) -> usize {

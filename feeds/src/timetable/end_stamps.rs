@@ -1,25 +1,21 @@
 //! Rows that are stamped at their end: how to tell, and where each starts.
 
+use chrono_tz::Tz;
+use spreadline_engine::Date;
+
 use super::spacing::Spacing;
 use super::steps::Timetable;
-use super::zone::{self, seconds};
+use super::zone::{self, Zone, seconds};
 use crate::series::PriceSeries;
 use crate::wording::option;
 
 const DAY: i64 = 86_400;
 
-/// The hours of large exchanges on their own clocks, as the hour and minute of the open and the
-/// close. A session that the user names counts too.
-const USUAL_HOURS: [[(i64, i64); 2]; 9] = [
-    [(9, 30), (16, 0)],  // New York, Toronto, Hong Kong
-    [(8, 30), (15, 0)],  // Chicago
-    [(9, 30), (15, 0)],  // Shanghai, Shenzhen
-    [(9, 0), (15, 0)],   // Tokyo until 2024, China's futures
-    [(9, 0), (15, 30)],  // Tokyo, Seoul
-    [(9, 0), (13, 30)],  // Taipei
-    [(9, 15), (15, 30)], // Mumbai
-    [(8, 0), (16, 30)],  // London
-    [(9, 0), (17, 30)],  // Frankfurt, Paris
+/// Exchanges whose rows of half an hour or more show by their hours where they are stamped, each with
+/// the minutes of its open and its close, and whether it shuts for lunch.
+const EXCHANGES: [(Tz, [i64; 2], bool); 2] = [
+    (Tz::America__New_York, [9 * 60 + 30, 16 * 60], false),
+    (Tz::Asia__Shanghai, [9 * 60 + 30, 15 * 60], true),
 ];
 
 impl Timetable {
@@ -52,39 +48,69 @@ impl Timetable {
 
     /// Says so if most days of `rows` run from a step after the open to the close.
     pub(crate) fn end_stamp_warning(&self, rows: &PriceSeries) -> Option<String> {
-        let step = i64::from(Spacing::of(rows).commonest.filter(|it| *it > 0)?) * 60;
-        let zone = self.zone();
-        let clock = |at: usize| {
-            let instant = seconds(rows.stamp(at));
-            (instant + zone.offset_at(instant)).rem_euclid(DAY)
+        let step = i64::from(Spacing::of(rows).commonest.filter(|it| *it > 0)?);
+        let days = self.hours_of_days(rows, step);
+        let most_days = |fits: &dyn Fn(&DayHours) -> bool| {
+            days.iter().filter(|day| fits(day)).count() * 2 > days.len()
         };
-        let (mut days, mut start) = (Vec::new(), 0);
-        for day in rows.dates.chunk_by(|a, b| a == b) {
-            days.push((clock(start), clock(start + day.len() - 1)));
-            start += day.len();
-        }
-        let own =
-            self.session.map(|it| [it.from, it.to].map(|time| i64::from(time.minutes()) * 60));
-        let usual = USUAL_HOURS.map(|hours| hours.map(|(hour, minute)| hour * 3600 + minute * 60));
-        let most_days = |fits: &dyn Fn(i64, i64) -> bool| {
-            days.iter().filter(|(first, last)| fits(*first, *last)).count() * 2 > days.len()
-        };
-        let fits_ends = |[open, close]: &[i64; 2]| {
-            most_days(&|first, last| {
-                (open + 60..=open + step).contains(&first) && (close - 1..=*close).contains(&last)
-            })
-        };
-        // New York's half hours from 09:30 start when Tokyo's end.
-        let fits_starts = |[open, close]: &[i64; 2]| {
-            most_days(&|first, last| first == *open && (close - step..*close).contains(&last))
-        };
-        let may_be_starts = own.iter().chain(&usual).any(fits_starts);
-        let of_exchange = || usual.into_iter().find(fits_ends).filter(|_| !may_be_starts);
-        let [open, close] = own.filter(fits_ends).or_else(of_exchange)?;
-        let [open, close] = [open, close].map(|it| format!("{:02}:{:02}", it / 3600, it / 60 % 60));
-        Some(format!(
-            "most days run from a step after {open} to {close}, so the rows seem to be stamped at their end, which puts them into the wrong bars; if they are, set {} to end, and if not, to start",
-            option("stamped")
-        ))
+
+        let fits_session = self.session.is_some_and(|session| {
+            let [open, close] = [session.from, session.to].map(|time| i64::from(time.minutes()));
+            most_days(&|day| (open + 1..=open + step).contains(&day.first) && day.last == close)
+        });
+        // Markets open and close on a quarter of an hour, and mostly on a half.
+        let round = if step < 15 { 15 } else { 30 };
+        let are_round = step < round
+            && most_days(&|day| {
+                day.last % round == 0
+                    && [day.first, day.resumed].iter().any(|it| (it - step) % round == 0)
+            });
+        let instant = seconds(rows.stamps().next()?);
+        let fits_exchange = EXCHANGES.iter().any(|(zone, [open, close], has_lunch)| {
+            self.time_zone
+                .is_none_or(|own| own.offset_at(instant) == Zone::from(*zone).offset_at(instant))
+                && most_days(&|day| {
+                    day.first == open + step
+                        && day.last == *close
+                        && (day.resumed > day.first) == *has_lunch
+                })
+        });
+        (fits_session || are_round || fits_exchange).then(|| {
+            let day = &days[days.len() / 2];
+            let [first, last] = [day.first, day.last].map(|it| format!("{:02}:{:02}", it / 60, it % 60));
+            format!(
+                "a day's rows run from {first} to {last}, so they seem to be stamped at their end, which puts them into the wrong bars; if they are, set {} to end, and if not, to start",
+                option("stamped")
+            )
+        })
     }
+
+    /// `step` is the minutes from row to row.
+    fn hours_of_days(&self, rows: &PriceSeries, step: i64) -> Vec<DayHours> {
+        let zone = self.zone();
+        let mut days: Vec<(Date, DayHours)> = Vec::new();
+        for row in rows.stamps() {
+            // 15:59:59 counts as 16:00.
+            let instant = seconds(row);
+            let minute = ((instant + zone.offset_at(instant)).rem_euclid(DAY) + 1) / 60;
+            match days.last_mut().filter(|(date, _)| *date == row.date) {
+                Some((_, day)) if minute - day.last > step + 30 => {
+                    (day.resumed, day.last) = (minute, minute)
+                }
+                Some((_, day)) => day.last = minute,
+                None => {
+                    days.push((row.date, DayHours { first: minute, resumed: minute, last: minute }))
+                }
+            }
+        }
+        days.into_iter().map(|(_, day)| day).collect()
+    }
+}
+
+/// The stamps of some of a day's rows, in minutes since midnight.
+struct DayHours {
+    first: i64,
+    /// The first after the day's last break, or the first of all.
+    resumed: i64,
+    last: i64,
 }

@@ -56,6 +56,7 @@ impl PortfolioScenario {
         if let Some(path) = &self.members {
             let list = MemberList::read(path, symbols, &self.files)?;
             warnings.extend(traded.and_then(|days| list.survivorship_warning(days)));
+            warnings.extend(list.warning);
             let listed = list.priced;
             let spells = listed.by_symbol.iter().flat_map(|(symbol, spells)| {
                 spells.iter().map(move |spell| (symbol.as_str(), *spell))

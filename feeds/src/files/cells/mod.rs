@@ -34,7 +34,7 @@ pub use column::Column;
 pub use delimited::{SEPARATORS, cut_line, has_shape, split};
 pub use json::nan_as_null;
 pub use memory::MemoryTable;
-pub use price_rows::{PRICE_ROW, RowShape, price_rows};
+pub use price_rows::{PRICE_ROW, RowShape, has_row_of, price_rows};
 pub use stream::read_bounded;
 pub use table::CellTable;
 

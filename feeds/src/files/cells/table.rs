@@ -33,6 +33,8 @@ pub struct CellTable {
     pub sheet: Option<String>,
     /// What the container held that is not among the cells, and may be missed.
     pub warning: Option<String>,
+    /// The heading and the type of each column that the container has, and that is not read.
+    pub unread: Vec<(String, &'static str)>,
     /// Typed columns, whose rows follow those of `text`.
     columns: Arc<[Column]>,
     /// How many rows they have.

@@ -159,6 +159,7 @@ fn no_table(table: &CellTable) -> ReadError {
         return ReadError::no_table("the file is empty; download it again");
     }
     let start = table.whole(0).trim_start();
+    let last = table.whole(table.len() - 1);
     let lower = printable(start).to_lowercase();
     let is_markup =
         ["<!doctype", "<html", "<table", "<?xml"].iter().any(|tag| lower.starts_with(tag));
@@ -167,6 +168,9 @@ fn no_table(table: &CellTable) -> ReadError {
     } else if start.contains('\0') {
         "this is a binary file of a kind that is not read; save the prices as CSV or Parquet"
             .to_owned()
+    } else if last.starts_with(char::is_numeric) && last.trim_end_matches([' ', '"']).ends_with('%')
+    {
+        "the rows have percentages and no price, so they look like returns; supply prices, or compound the returns into an index".to_owned()
     } else {
         format!(
             "no row has both a date and a price; a price file needs a column of each. It begins \"{}\"",

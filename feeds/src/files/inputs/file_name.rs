@@ -141,7 +141,9 @@ pub fn describe(path: &Path) -> (String, Option<FilePeriod>) {
         (None, None) => (None, false),
     };
     match (without_period(own), folder) {
-        (_, Some(folder)) if is_sure || is_nameless(own) => (folder, None),
+        (_, Some(folder)) if is_sure || is_nameless(own) || is_interval(own) && !is_ticker(own) => {
+            (folder, None)
+        }
         (Some(("", year)), folder) => {
             (own.to_owned(), folder.map(|symbol| FilePeriod { symbol, year }))
         }

@@ -12,6 +12,7 @@ use super::table_format::LoggedTable;
 use crate::files::cells::{self, CellTable, MemoryTable, read_bounded};
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
+use crate::files::options::{Condition, ReadSettings};
 
 pub struct Input<'a> {
     /// What messages call it.
@@ -116,6 +117,22 @@ impl<'a> Input<'a> {
             }
         }
         vec![self]
+    }
+
+    /// `settings` without the tests of rows that this file's `key=value` folders answer. `None` if
+    /// they fail one.
+    pub fn narrowed<'s>(&self, settings: &'s ReadSettings) -> Option<Cow<'s, ReadSettings>> {
+        let mut settings = Cow::Borrowed(settings);
+        for Partition { key, value } in &self.partitions {
+            let is_on_key = |test: &Condition| test.column.eq_ignore_ascii_case(key);
+            if let Some(at) = settings.filter.iter().position(is_on_key) {
+                let test = settings.to_mut().filter.remove(at);
+                if test.values.iter().any(|it| it.eq_ignore_ascii_case(value)) != test.keeps {
+                    return None;
+                }
+            }
+        }
+        Some(settings)
     }
 
     /// The same file with other content.

@@ -89,15 +89,20 @@ impl Labelled<'_> {
             }
             groups[place].1.push(*column);
         }
-        let all: Vec<usize> = (0..self.labels.len()).collect();
         let series = groups.iter().filter_map(|(symbol, group)| {
             let filled = group.iter().copied().filter(|column| self.is_filled(*column));
             let filled = filled.collect::<Vec<_>>().into_iter();
             let best = |role| self.best(role, filled.clone());
             let (adjusted, close) = (best(Role::Adjusted), best(Role::Close));
+            let bid = self.bid(group);
+            // MetaTrader's quotes have a last price too, which is 0 for a currency.
+            let is_quoted = |column: &usize| {
+                let mut cells = self.frame.cells(self.table, *column);
+                bid.is_none() || cells.any(|cell| number::either(cell).is_some_and(|it| it != 0.0))
+            };
             let price = match choice {
                 Some(choice) => self.chosen(choice, group)?,
-                None => adjusted.or(close).or_else(|| self.bid(group))?,
+                None => adjusted.or(close).filter(is_quoted).or(bid)?,
             };
             let is_twin = |c: &usize| {
                 let (label, own) = (&self.labels[*c], &self.labels[price]);
@@ -123,7 +128,7 @@ impl Labelled<'_> {
                 high: best(Role::High),
                 low: best(Role::Low),
                 volume: best(Role::Volume),
-                contract: self.contract(price, if groups.len() == 1 { &all } else { group }),
+                contract: self.contract(price, symbol.filter(|_| groups.len() > 1)),
             })
         });
         match (series.collect::<Vec<_>>(), choice) {
@@ -146,9 +151,9 @@ impl Labelled<'_> {
         ask.and(bid)
     }
 
-    /// The one of `columns` that names the futures contract of each row's `price`: by its heading,
-    /// or without one by months such as 202403.
-    fn contract(&self, price: usize, columns: &[usize]) -> Option<usize> {
+    /// The column that names the futures contract of each row's `price`: by its heading, or without
+    /// one by months such as 202403. Among several series, its heading has the `symbol` too.
+    fn contract(&self, price: usize, symbol: Option<&String>) -> Option<usize> {
         let heading = |column: usize| squeezed(&self.labels[column].text);
         let is_month = |cell: &str| {
             let month = cell.strip_suffix("00").filter(|_| cell.len() == 8).unwrap_or(cell);
@@ -163,8 +168,13 @@ impl Labelled<'_> {
                 CONTRACTS.split(' ').any(|part| heading.contains(part)) && !heading.contains("days")
             }
         };
-        let candidates =
-            columns.iter().copied().take(64).filter(|it| *it != price).filter(names_contracts);
+        let is_own = |column: &usize| {
+            *column != price
+                && symbol.is_none_or(|symbol| {
+                    self.labels[*column].text.split(['_', '.', ' ']).any(|it| it == symbol)
+                })
+        };
+        let candidates = (0..self.labels.len().min(64)).filter(is_own).filter(names_contracts);
         // PRICE_CONTRACT goes with PRICE, and FORWARD_CONTRACT with FORWARD.
         candidates.min_by_key(|column| !heading(*column).starts_with(&heading(price)))
     }

@@ -1,26 +1,21 @@
 //! Puts rows in order of time, each stamp once, and for a daily timetable each day once.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use chrono::DateTime;
 use spreadline_engine::{Date, Stamp};
 
-use super::duplicates::Conflict;
+use super::duplicates;
+use super::mixed_rows::SeriesRows;
 use super::quotes::Quotes;
 use super::table_series::{Hint, TableSeries};
-use super::{closed_days, rolls};
 use crate::checks::warning::Topic;
 use crate::files::error::{ReadError, ReadResult};
-use crate::files::layout::{Adjuster, SeriesColumns, open_follows_close};
+use crate::files::layout::{Adjuster, open_follows_close};
 use crate::files::options::Keep;
+use crate::files::spelling::vocabulary::Role;
 use crate::files::values::{self, Calendar, Moment, PriceSheet};
 use crate::wording::{counted, list, option};
-
-/// A series' rows in the file's order.
-struct SeriesRows<'a> {
-    sheet: &'a PriceSheet<'a>,
-    columns: &'a SeriesColumns,
-    rows: &'a [u32],
-    prices: &'a [f64],
-}
 
 /// Fills the series of `found` from its quotes and their opens.
 pub fn fill(
@@ -30,8 +25,11 @@ pub fn fill(
     quotes: Quotes<'_>,
     opens: Vec<f64>,
 ) -> ReadResult<()> {
-    let Quotes { columns, rows, prices, hints, .. } = { quotes };
+    let Quotes { columns, rows, prices, hints, volumes, .. } = { quotes };
     let all = SeriesRows { sheet, columns, rows: &rows, prices: &prices };
+    if all.are_ticks(calendar) {
+        all.check_ticks(&found.series.symbol)?;
+    }
     let mut dates: Vec<Date> = Vec::new();
     // The first and last row of each bar, unless those are the rows as they stand.
     let bars = if calendar.is_timed {
@@ -57,12 +55,14 @@ pub fn fill(
             values: picked(values, &bars, 1),
         });
     }
-    let rows_of = |bar: usize| {
-        let places = bars.as_ref().map_or([bar as u32; 2], |bars| bars[bar]);
-        places.map(|at| rows[at as usize] as usize)
-    };
-    rolls::check(found, sheet, columns, rows_of);
-    closed_days::leave_out(found, sheet, columns, rows_of);
+    let contracts =
+        |column: usize| Vec::from_iter(rows.iter().map(|row| contract_number(sheet, *row, column)));
+    let volume = columns.volume.map(|column| (Role::Volume, column, volumes));
+    let contract = columns.contract.map(|column| (Role::Contract, column, contracts(column)));
+    for (role, column, values) in volume.into_iter().chain(contract) {
+        let heading = sheet.layout.headings[column].clone();
+        found.hints.push(Hint { role, heading, values: picked(values, &bars, 1) });
+    }
     let days = found.series.opens.iter().zip(&found.series.closes);
     let (opens, closes): (Vec<f64>, Vec<f64>) =
         days.filter_map(|(open, close)| Some(((*open)?, *close))).take(250).unzip();
@@ -74,6 +74,15 @@ pub fn fill(
         found.warn(Topic::OutOfRange, text);
     }
     Ok(())
+}
+
+/// A number that stands for the contract in a cell, in any file. NaN if the cell is empty.
+fn contract_number(sheet: &PriceSheet<'_>, row: u32, column: usize) -> f64 {
+    let hash = |it| BuildHasherDefault::<DefaultHasher>::default().hash_one(it);
+    match sheet.table.identity(row as usize, column) {
+        ("", 0) => f64::NAN,
+        contract => f64::from(hash(contract) as u32),
+    }
 }
 
 /// The values of each bar's first row (`end` 0) or last (1).
@@ -92,10 +101,11 @@ impl SeriesRows<'_> {
     /// Whether the rows are single trades or quotes, of which several may share a stamp, and the
     /// user has not said which to take. They have no range, and most fall inside a minute.
     fn are_ticks(&self, calendar: &Calendar) -> bool {
-        let inside = calendar.of(self.rows).filter(|moment| moment.time % 60_000 != 0).count();
+        let inside = || calendar.of(self.rows).filter(|moment| moment.time % 60_000 != 0).count();
         self.sheet.settings.duplicates.is_none()
             && self.columns.high.is_none()
-            && inside * 2 > self.rows.len()
+            && calendar.has_times
+            && inside() * 2 > self.rows.len()
     }
 
     /// Stamps the series on the exchange's clock.
@@ -190,11 +200,13 @@ impl SeriesRows<'_> {
                     && settings.duplicates.is_none()
                     && settings.uses(when(pair[0]).date)
                 {
-                    let Self { sheet, columns, rows, prices } = *self;
-                    let both = [pair[0], pair[1]]
-                        .map(|at| (rows[at as usize] as usize, prices[at as usize]));
-                    let conflict = Conflict { sheet, columns, rows, pair: both };
-                    return Err(conflict.refusal(&found.series.symbol, when(pair[0])));
+                    let symbol = &found.series.symbol;
+                    return Err(duplicates::refusal(
+                        self,
+                        [pair[0], pair[1]],
+                        symbol,
+                        when(pair[0]),
+                    ));
                 } else if counts {
                     conflicts.push(self.line(pair[1]));
                 }

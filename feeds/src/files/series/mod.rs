@@ -2,13 +2,12 @@
 //! [`TableSeries`], refusing bad values and reporting whatever is left out.
 
 mod bars;
-mod closed_days;
 mod duplicates;
+mod mixed_rows;
 mod opens;
 mod parts;
 mod quotes;
 mod ranges;
-mod rolls;
 mod stray_rows;
 mod table_series;
 

@@ -26,6 +26,8 @@ pub struct Quotes<'a> {
     pub highs: Vec<f64>,
     pub lows: Vec<f64>,
     twins: Vec<f64>,
+    /// Zero where there is none. One that is written as `1.2M` counts as 1.
+    pub volumes: Vec<f64>,
     /// Those of the columns' adjusters.
     pub hints: Vec<Vec<f64>>,
     /// Why the decimal mark is unknown, if it is.
@@ -43,6 +45,7 @@ fn needed(c: &SeriesColumns) -> impl Iterator<Item = Option<usize>> {
         c.high.filter(|_| has_range),
         c.low.filter(|_| has_range),
         c.twin,
+        c.volume,
     ]
     .into_iter()
     .chain(c.adjusters.iter().map(|it| Some(it.column)))
@@ -68,8 +71,16 @@ impl<'a> Quotes<'a> {
         let quotes = |(columns, mark): (&&'a SeriesColumns, ReadResult<DecimalMark>)| {
             let mut lists = needed(columns)
                 .map(|column| column.and_then(|_| numbers.next()).unwrap_or_default());
-            let [prices, closes, opens, other_opens, highs, lows, twins] =
+            let [prices, closes, opens, other_opens, highs, lows, twins, mut volumes] =
                 std::array::from_fn(|_| lists.next().unwrap_or_default());
+            for (volume, row) in volumes.iter_mut().zip(rows).filter(|(it, _)| it.is_nan()) {
+                let cell = columns.volume.map_or("", |it| sheet.table.cell(*row as usize, it));
+                *volume = if number::is_missing(cell) {
+                    0.0
+                } else {
+                    number::either(cell).unwrap_or(1.0)
+                };
+            }
             let with_ratios = |(mut values, adjuster): (Vec<f64>, &Adjuster)| {
                 for (value, row) in values.iter_mut().zip(rows).filter(|(it, _)| it.is_nan()) {
                     let cell = sheet.table.cell(*row as usize, adjuster.column);
@@ -89,6 +100,7 @@ impl<'a> Quotes<'a> {
                 highs,
                 lows,
                 twins,
+                volumes,
                 hints,
                 mark_error,
             }
@@ -126,8 +138,10 @@ impl<'a> Quotes<'a> {
                 }
             }
             retain(self.rows.to_mut(), &keep);
-            let Self { prices, closes, opens, other_opens, highs, lows, twins, hints, .. } = self;
-            [prices, closes, opens, other_opens, highs, lows, twins]
+            let Self {
+                prices, closes, opens, other_opens, highs, lows, twins, volumes, hints, ..
+            } = self;
+            [prices, closes, opens, other_opens, highs, lows, twins, volumes]
                 .into_iter()
                 .chain(hints)
                 .for_each(|it| retain(it, &keep));
@@ -161,22 +175,14 @@ impl<'a> Quotes<'a> {
         let priced = calendar.of(&self.rows).zip(&self.prices).filter(|(_, price)| **price > 0.0);
         let instants = priced.map(|(moment, _)| moment.millis());
         let listed = instants.clone().min().unwrap_or(1)..=instants.max().unwrap_or(0);
-        let mut days = Vec::new();
         for (moment, price) in calendar.of(&self.rows).zip(&mut self.prices) {
             if *price == 0.0
                 && !listed.contains(&moment.millis())
                 && sheet.settings.uses(moment.date)
             {
                 *price = CellTable::EMPTY;
-                days.extend(calendar.day_in_use(moment, sheet.settings));
+                found.zero_days.extend(calendar.day_in_use(moment, sheet.settings));
             }
-        }
-        if let Some(first) = days.iter().min() {
-            let text = format!(
-                "quoted at 0 on {} from {first}, after its last price or before its first; it was taken not to be listed then",
-                counted(days.len(), "row")
-            );
-            found.warn(Topic::Zeros, text);
         }
     }
 

@@ -145,8 +145,10 @@ fn odd_rows(
             }
         } else if own_dates {
             continue;
-        } else if let Some(header) = layout.header_row.filter(|_| is_heading(table, row)) {
-            check_same_header(table, header, row, calendar)?;
+        } else if let Some(header) =
+            layout.header_row.filter(|_| row < calendar.last_row && is_heading(table, row))
+        {
+            check_same_header(table, header, row)?;
         } else if has_price(row) {
             left_out.push(row);
         } else if stray(row)
@@ -192,15 +194,10 @@ fn is_heading(table: &CellTable, row: usize) -> bool {
 }
 
 /// Joined downloads repeat their header. Another header means another table, with other columns.
-fn check_same_header(
-    table: &CellTable,
-    header: usize,
-    row: usize,
-    calendar: &Calendar,
-) -> ReadResult<()> {
+fn check_same_header(table: &CellTable, header: usize, row: usize) -> ReadResult<()> {
     let cells = |row| table.row(row).filter(|cell| !cell.is_empty()).map(squeezed);
     let mut stacked = header.saturating_sub(2)..(header + 3).min(row);
-    if row > calendar.last_row || stacked.any(|earlier| cells(earlier).eq(cells(row))) {
+    if stacked.any(|earlier| cells(earlier).eq(cells(row))) {
         return Ok(());
     }
     let problem = format!(

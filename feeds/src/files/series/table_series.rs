@@ -11,13 +11,15 @@ use crate::wording::{counted, list};
 pub struct TableSeries {
     pub series: PriceSeries,
     pub warnings: Vec<SeriesWarning>,
-    /// The columns that may say how to adjust its closes.
+    /// The days on which it is quoted at 0, since it was not listed.
+    pub zero_days: Vec<Date>,
+    /// The columns that say how to adjust its closes, or which of them to doubt.
     pub hints: Vec<Hint>,
     /// Whether some of its times of day came with an offset, and whether some came without.
     pub clocks: [bool; 2],
 }
 
-/// A factor, a return or a dividend for each of a series' rows, or NaN.
+/// A factor, a return, a dividend, a volume or a contract for each of a series' rows, or NaN.
 pub struct Hint {
     pub role: Role,
     pub heading: String,
@@ -26,11 +28,35 @@ pub struct Hint {
 
 impl TableSeries {
     pub fn new(series: PriceSeries) -> Self {
-        Self { series, warnings: Vec::new(), hints: Vec::new(), clocks: [false; 2] }
+        Self {
+            series,
+            warnings: Vec::new(),
+            zero_days: Vec::new(),
+            hints: Vec::new(),
+            clocks: [false; 2],
+        }
     }
 
     pub fn warn(&mut self, topic: Topic, text: impl Into<String>) {
         self.warnings.push(SeriesWarning::new(topic, text));
+    }
+
+    /// Removes the hints of `role`, and returns it if there was just one.
+    pub fn take_hint(&mut self, role: Role) -> Option<Hint> {
+        let mut all = self.hints.extract_if(.., |hint| hint.role == role).collect::<Vec<_>>();
+        all.pop().filter(|_| all.is_empty())
+    }
+
+    pub fn warn_of_zeros(&mut self) {
+        self.zero_days.sort_unstable();
+        self.zero_days.dedup();
+        if let Some(first) = self.zero_days.first() {
+            let days = counted(self.zero_days.len(), "day");
+            let text = format!(
+                "quoted at 0 on {days} from {first}, which were taken for days on which it was not listed"
+            );
+            self.warn(Topic::Zeros, text);
+        }
     }
 
     /// Keeps the bars for which `keep` is true.

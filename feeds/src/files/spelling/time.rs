@@ -90,7 +90,7 @@ fn any_clock(text: &str) -> Option<WrittenTime<'_>> {
         for (index, field) in digits.split(':').enumerate() {
             *fields.get_mut(index)? = field.parse().ok().filter(|_| field.len() <= 2)?;
         }
-    } else if matches!(digits.len(), 2 | 4 | 6) {
+    } else if matches!(digits.len(), 2 | 4 | 6 | 9) {
         for (field, pair) in fields.iter_mut().zip(digits.as_bytes().chunks(2)) {
             *field = u32::from(pair[0] - b'0') * 10 + u32::from(pair[1] - b'0');
         }
@@ -98,7 +98,12 @@ fn any_clock(text: &str) -> Option<WrittenTime<'_>> {
         return None;
     }
     let [mut hour, minute, second] = fields;
-    let mut millis = 0;
+    // `HHMMSSmmm`
+    let mut millis = digits
+        .get(6..)
+        .filter(|_| !digits.contains(':'))
+        .and_then(|it| it.parse().ok())
+        .unwrap_or(0);
     if let Some(fraction) = rest.strip_prefix(['.', ',']) {
         rest = fraction.trim_start_matches(|c: char| c.is_ascii_digit());
         let digits = fraction[..fraction.len() - rest.len()].bytes();

@@ -22,6 +22,8 @@ pub enum Role {
     TotalReturn,
     Dividend,
     Volume,
+    /// The futures contract of a row's price. Its headings are in [`CONTRACTS`].
+    Contract,
     /// Known to be no price.
     Other,
 }
@@ -142,7 +144,7 @@ pub const QUOTES: [&str; 2] = [
 ];
 
 /// Parts of the headings of a column that names each row's futures contract.
-pub const CONTRACTS: &str = "contract expir deliverymonth maturity instrumentid rawsymbol mapping dominant kontrakt 合约 限月";
+pub const CONTRACTS: &str = "contract expir deliverymonth maturity instrumentid rawsymbol localsymbol frontmonth mapping dominant kontrakt 合约 限月";
 
 /// Headings that, together, show closes which have their dividends in already, as yfinance's do.
 pub const WITH_DIVIDENDS: [&str; 2] = ["dividends", "stocksplits"];

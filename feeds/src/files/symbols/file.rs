@@ -35,6 +35,8 @@ pub fn read(
     settings: &ReadSettings,
 ) -> ReadResult<Contents> {
     let _span = tracing::debug_span!("file", file = input.name).entered();
+    let Some(settings) = input.narrowed(settings) else { return Ok(Contents::default()) };
+    let settings = &*settings;
     let tables = input.tables(settings.sheet.as_deref());
     let mut tables = tables.map_err(|error| error.in_file(&input.name))?;
     let warning = tables.iter_mut().find_map(|table| table.warning.take());

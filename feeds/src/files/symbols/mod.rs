@@ -2,10 +2,12 @@
 //! joins each symbol's pieces, adjusts and checks them, and gives [`Prices`].
 
 mod adjust;
+mod closed_days;
 mod file;
 mod letter_case;
 mod pieces;
 mod prices;
+mod rolls;
 mod scale;
 mod search;
 
@@ -14,6 +16,7 @@ use crate::files::error::{ReadError, ReadResult};
 use crate::files::inputs::Input;
 use crate::files::options::{ReadSettings, Stamped};
 use crate::files::series::TableSeries;
+use crate::files::spelling::vocabulary::Role;
 use crate::wording::option;
 use search::Pieces;
 
@@ -63,7 +66,13 @@ pub fn gather(
 /// Makes one symbol's bars of its pieces.
 fn finish(pieces: Vec<TableSeries>, settings: &ReadSettings) -> ReadResult<TableSeries> {
     let mut found = pieces::join(pieces, settings)?;
+    found.warn_of_zeros();
+    closed_days::leave_out(&mut found, settings);
+    let contracts = found.take_hint(Role::Contract);
     adjust::adjust(&mut found, settings.adjust);
+    if let Some(contracts) = contracts {
+        rolls::check(&mut found, &contracts, settings);
+    }
     scale::scale(&mut found, settings.scale);
     if settings.needs_times() {
         make_bars(&mut found, settings)

@@ -53,6 +53,7 @@ pub fn join(mut pieces: Vec<TableSeries>, settings: &ReadSettings) -> ReadResult
             });
         }
     }
+    found.zero_days = pieces.iter().flat_map(|piece| piece.zero_days.iter().copied()).collect();
     found.clocks = [0, 1].map(|kind| pieces.iter().any(|piece| piece.clocks[kind]));
     let text = format!("joined from {} pieces; check that all are adjusted alike", pieces.len());
     found.warnings.extend(pieces.into_iter().flat_map(|piece| piece.warnings));

@@ -37,6 +37,7 @@ pub fn search(
         order: Vec::new(),
         seen: Vec::new(),
         set_aside: Vec::new(),
+        empty: Vec::new(),
         table_warnings: Vec::new(),
         warnings: Vec::new(),
     };
@@ -44,6 +45,7 @@ pub fn search(
         Some(wanted) => search.some(inputs, wanted)?,
         None => search.all(inputs)?,
     }
+    search.report_empty_pieces();
     let twins = CaseTwins::among(&search.seen);
     let part = |(symbol, pieces)| {
         let parts = twins.part(&symbol, pieces);
@@ -92,6 +94,8 @@ struct SymbolSearch<'a> {
     seen: Vec<(&'a Input<'a>, Vec<String>)>,
     /// Files that could not be read, and may not be needed.
     set_aside: Vec<(&'a Input<'a>, ReadError)>,
+    /// The pieces in which no day has a price.
+    empty: Vec<TableSeries>,
     /// As in [`Contents::warnings`].
     table_warnings: Vec<(String, String)>,
     warnings: Vec<String>,
@@ -179,8 +183,7 @@ impl<'a> SymbolSearch<'a> {
     fn keep(&mut self, found: TableSeries) {
         let series = &found.series;
         if series.dates.is_empty() {
-            self.warnings
-                .push(format!("{} in {}: no day has a price", series.symbol, series.source));
+            self.empty.push(found);
             return;
         }
         let symbol = Symbol::new(&series.symbol);
@@ -189,6 +192,25 @@ impl<'a> SymbolSearch<'a> {
             self.order.push(symbol);
         }
         pieces.push(found);
+    }
+
+    /// Warns once of each symbol that has no price at all. With a file a day, one that was delisted
+    /// has many empty pieces.
+    fn report_empty_pieces(&mut self) {
+        let mut reported = HashSet::new();
+        for TableSeries { series, zero_days, .. } in std::mem::take(&mut self.empty) {
+            let pieces = self.pieces.get_mut(&Symbol::new(&series.symbol));
+            match pieces.and_then(|pieces| pieces.first_mut()) {
+                Some(piece) => piece.zero_days.extend(zero_days),
+                None if reported.insert(series.symbol.clone()) => {
+                    self.warnings.push(format!(
+                        "{} in {}: no day has a price",
+                        series.symbol, series.source
+                    ));
+                }
+                None => {}
+            }
+        }
     }
 
     /// Takes `symbol` from the one series that a download's habits hide it in: `ko_us_d.csv`,

@@ -28,6 +28,7 @@ pub struct Calendar {
     pub first_row: usize,
     /// The last row that has a date.
     pub last_row: usize,
+    pub has_times: bool,
     /// Whether the rows have times of day, and the timetable needs them.
     pub is_timed: bool,
     pub warnings: Vec<String>,
@@ -84,7 +85,7 @@ impl Calendar {
         }
         let first_row = dates.first_row;
         let last_row = first_row + moments.iter().rposition(Option::is_some).unwrap_or(0);
-        Ok(Self { moments, first_row, last_row, is_timed, warnings })
+        Ok(Self { moments, first_row, last_row, has_times, is_timed, warnings })
     }
 
     #[inline]

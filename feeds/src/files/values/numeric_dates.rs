@@ -75,7 +75,14 @@ pub fn are_times_of_day(numbers: &[f64], format: Numeric) -> bool {
     };
     let are_ticks = matches!(format, Numeric::Epoch(_))
         && numbers.iter().filter(|it| is_early_tick(it)).count() * 10 > numbers.len() * 9;
-    is_varied && (are_round || are_ticks)
+    // As a spreadsheet's days, the seconds of an afternoon are after 2036, and a minute is two months.
+    let is_minute_apart = |pair: &[f64]| (pair[1] - pair[0]).round() % 60.0 == 0.0;
+    let are_seconds = matches!(format, Numeric::Serial)
+        && numbers.iter().any(|number| number.fract() != 0.0)
+        && (numbers.iter().filter(|it| **it > 50_000.0).count() > 2
+            || numbers.windows(2).all(is_minute_apart)
+                && numbers[numbers.len() - 1] - numbers[0] >= 120.0);
+    is_varied && (are_round || are_ticks || are_seconds)
 }
 
 /// The ticks a second that put an epoch before the year 2200.

@@ -16,6 +16,10 @@ pub fn scattered_dates(
     let written = |cell: &&str| match date::parse(cell)? {
         DateCell::Written(written) => Some(written),
         DateCell::Number(serial @ 3_000.0..80_000.0) => Numeric::Serial.read(serial),
+        DateCell::Number(epoch) if epoch >= 1e8 && date::is_surely_date(cell) => Numeric::Digits
+            .read(epoch)
+            .filter(|it| it.parts[0] >= 1900 && it.parts[1] <= 12)
+            .or_else(|| Numeric::Epoch(None).read(epoch)),
         DateCell::Number(digits) => Numeric::Digits.read(digits),
     };
     let stamps: Vec<Option<WrittenDate>> = cells.iter().map(written).collect();

@@ -8,6 +8,8 @@ use super::form::{Form, SwapColumns};
 use super::spells::Entry;
 use super::words::{self, Change};
 use crate::files::spelling::date::DateOrder;
+use crate::files::spelling::number;
+use crate::files::spelling::symbol::is_currency;
 use crate::files::{ReadError, ReadResult, scattered_dates};
 use crate::lists::table::ListTable;
 use crate::wording::{option, printable};
@@ -45,10 +47,21 @@ pub fn read<'a>(
     let mut rows = RowReader { list, days, names: HashMap::new() };
     match form {
         Form::Spells { first, last } => rows.spells(*first, *last),
+        Form::Grid { day } => Ok(as_snapshots(&snapshots(&rows.grid(*day)?))),
         Form::Swaps(swaps) => {
             let mut mentions = Vec::new();
             for SwapColumns { change, day, symbols } in swaps {
                 mentions.extend(rows.mentions(*day, &[*symbols], |_| Ok(*change))?);
+            }
+            // Where nobody was added, some vendors repeat the removed symbol in that column.
+            let removals = mentions.iter().filter(|it| it.change == Change::Leaves);
+            let removals: BTreeSet<_> = removals.map(|it| (it.name, it.line)).collect();
+            let is_unheaded =
+                |it: &SwapColumns| words::change_of_heading(list.heading(it.symbols)).is_none();
+            if swaps.iter().any(is_unheaded) {
+                mentions.retain(|it| {
+                    it.change == Change::Leaves || !removals.contains(&(it.name, it.line))
+                });
             }
             Ok(as_changes(&mentions))
         }
@@ -98,14 +111,24 @@ fn read_days<'a>(
 
 fn change_in(list: &ListTable<'_>, row: usize, column: usize) -> ReadResult<Change> {
     let cell = list.cell(row, column);
+    if words::heads_weights(list.heading(column)) {
+        return Ok(by_weight(cell));
+    }
     words::change(cell).ok_or_else(|| {
         let problem = format!(
-            "\"{}\" in column {} is neither an addition nor a removal; write `added` or `removed`, or remove the row",
+            "\"{}\" in column {} is neither an addition nor a removal; write `added` or `removed`. If every row is an addition, head the dates `added`",
             printable(cell),
             column + 1
         );
         ReadError::at(list.line(row), problem)
     })
+}
+
+/// A symbol with no weight is no member.
+fn by_weight(cell: &str) -> Change {
+    let is_nothing =
+        number::is_missing(cell) || number::either(cell.trim_end_matches('%')) == Some(0.0);
+    if is_nothing { Change::Leaves } else { Change::Joins }
 }
 
 struct RowReader<'a> {
@@ -124,7 +147,32 @@ impl<'a> RowReader<'a> {
             let in_cell = || known.names_in(cell).into_iter().map(name).collect();
             names.extend_from_slice(self.names.entry(cell).or_insert_with(in_cell));
         }
+        // A fund's holdings have lines for cash and futures.
+        if let [Name::Unpriced(name)] = names[..]
+            && (is_currency(name)
+                || list.columns().any(|it| words::is_no_share(list.cell(row, it))))
+        {
+            names.clear();
+        }
         names
+    }
+
+    fn grid(&mut self, day: usize) -> ReadResult<Vec<Mention<'a>>> {
+        let (list, mut mentions) = (self.list, Vec::new());
+        for column in list.columns().filter(|it| *it != day && !list.heading(*it).is_empty()) {
+            let heading = list.heading(column);
+            let name = list.known.find(heading).map_or(Name::Unpriced(heading), Name::Priced);
+            for row in list.rows.clone().filter(|row| {
+                !list.cell(*row, column).is_empty() || self.days.contains_key(list.cell(*row, day))
+            }) {
+                let cell = list.cell(row, column);
+                let change = words::change(cell).unwrap_or_else(|| by_weight(cell));
+                if let Some(day) = unless_unpriced(self.day(row, day, &[name], "day"), &[name])? {
+                    mentions.push(Mention { name, day, change, line: list.line(row) });
+                }
+            }
+        }
+        Ok(mentions)
     }
 
     /// The day in a cell. `which` is what the message calls it.

@@ -1,14 +1,14 @@
 //! Tells which form a list of members has, and which columns hold what.
 
-use super::words::{self, Change, DayHeading};
+use std::collections::{BTreeSet, HashMap};
+
+use super::days::{Content, DayColumns, SAMPLE, content};
+use super::words::{self, Change};
 use crate::files::spelling::symbol::is_ticker;
 use crate::files::spelling::vocabulary::Role;
 use crate::files::spelling::{date, heading, number};
-use crate::files::{ReadError, ReadResult, scattered_dates};
+use crate::files::{ReadError, ReadResult};
 use crate::lists::table::ListTable;
-
-/// How many of a column's cells show what it holds.
-const SAMPLE: usize = 64;
 
 pub enum Form {
     /// A row has a symbol, and its first day, its last day or both.
@@ -18,6 +18,8 @@ pub enum Form {
     /// A row has a day and some symbols. They are the members on that day, or those that joined or
     /// left on it, as the column of `changes` or the next day's rows show.
     Dated { day: usize, symbols: Vec<usize>, changes: Option<usize> },
+    /// A row has a day, and a cell for each symbol of the header that says whether it is a member.
+    Grid { day: usize },
 }
 
 pub struct SwapColumns {
@@ -28,43 +30,73 @@ pub struct SwapColumns {
 
 impl Form {
     pub fn find(list: &ListTable<'_>) -> ReadResult<Self> {
+        if list.is_headed_by_symbols {
+            let has_dates = |column: &usize| list.filled(*column).take(1).any(date::may_be_date);
+            return Ok(Self::Grid { day: list.columns().find(has_dates).unwrap_or(0) });
+        }
         let days = DayColumns::find(list);
         if let Some(swaps) = swap_columns(list, &days) {
             return Ok(Self::Swaps(swaps));
         }
         let changes = change_column(list, &days);
+        let has_change =
+            |wanted: fn(&str) -> bool| changes.is_some_and(|it| list.filled(it).any(wanted));
+        let dated = |day, changes| {
+            Ok(Self::Dated { day, symbols: symbol_columns(list, day, changes)?, changes })
+        };
+        // The rows of snapshots and of changes show what they are, however their day is headed.
+        if let [day] = days.all[..]
+            && days.first.and(days.last).is_none()
+        {
+            if are_snapshots(list, day) {
+                return dated(day, changes.or_else(|| weight_column(list)));
+            } else if has_change(|cell| words::named_change(cell) == Some(Change::Joins)) {
+                return dated(day, changes);
+            }
+        }
+
         let unclear = |cause: &str| {
             ReadError::new(format!(
                 "it is unclear which columns hold a spell's first and last day{cause}; head them `start` and `end`, or write lines such as `{},2010-01-04,2015-06-30`",
                 list.known.example()
             ))
         };
-        let has_removals = |column: usize| {
-            list.filled(column).any(|cell| words::change(cell) == Some(Change::Leaves))
+        let also_dated = |column: usize| {
+            unclear(&format!(", since column {} holds dates too", list.heading(column)))
         };
+        if let Some(rival) = days.rival {
+            return Err(also_dated(rival));
+        }
+        let spells = |first, last| Ok(Self::Spells { first, last });
         match (days.first, days.last, &days.neutral[..]) {
-            (Some(_), Some(_), _) => Ok(Self::Spells { first: days.first, last: days.last }),
-            (Some(_), None, []) if changes.is_some_and(has_removals) => {
+            (Some(_), None, [])
+                if has_change(|cell| words::change(cell) == Some(Change::Leaves)) =>
+            {
                 Err(unclear(", since some rows are removals, and no column says when"))
             }
-            (Some(_), None, []) | (None, Some(_), []) => {
-                Ok(Self::Spells { first: days.first, last: days.last })
+            (Some(_), Some(_), _) | (Some(_), None, []) | (None, Some(_), []) => {
+                spells(days.first, days.last)
             }
-            (Some(_), None, &[other, ..]) if !list.heading(other).is_empty() => {
-                Err(unclear(&format!(", since column {} holds dates too", list.heading(other))))
+            (Some(_), None, &[last])
+                if list.heading(last).is_empty() || may_be_open(list, last) =>
+            {
+                spells(days.first, Some(last))
             }
-            (Some(_), None, &[last]) => Ok(Self::Spells { first: days.first, last: Some(last) }),
-            (None, Some(_), &[first]) => Ok(Self::Spells { first: Some(first), last: days.last }),
-            (None, None, &[first, last]) if changes.is_none() => {
-                Ok(Self::Spells { first: Some(first), last: Some(last) })
-            }
+            (Some(_), None, &[other, ..]) => Err(also_dated(other)),
+            (None, Some(_), &[first]) => spells(Some(first), days.last),
+            (None, None, &[first, last]) if changes.is_none() => spells(Some(first), Some(last)),
             (None, None, &[day]) if !follows_blank_column(list, day) => {
-                Ok(Self::Dated { day, symbols: symbol_columns(list, day, changes)?, changes })
+                dated(day, changes.or_else(|| two_valued_column(list, day)))
             }
-            (None, None, &[last]) if list.headings.is_empty() => {
-                Ok(Self::Spells { first: None, last: Some(last) })
-            }
-            _ => Err(unclear("")),
+            (None, None, &[last]) if list.headings.is_empty() => spells(None, Some(last)),
+            _ => match days.all[..] {
+                [first, last]
+                    if words::head_one_period(list.heading(first), list.heading(last)) =>
+                {
+                    spells(Some(first), Some(last))
+                }
+                _ => Err(unclear("")),
+            },
         }
     }
 
@@ -72,93 +104,32 @@ impl Form {
         match self {
             Self::Spells { first, last } => first.iter().chain(last).copied().collect(),
             Self::Swaps(swaps) => swaps.iter().map(|it| it.day).collect(),
-            Self::Dated { day, .. } => vec![*day],
+            Self::Dated { day, .. } | Self::Grid { day } => vec![*day],
         }
     }
 }
 
-/// The columns of days that are about membership.
-struct DayColumns {
-    first: Option<usize>,
-    last: Option<usize>,
-    /// Those whose heading, if they have one, does not say which they are.
-    neutral: Vec<usize>,
-}
-
-/// What a column's cells are, from the best evidence of days to the worst.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Content {
-    Dates,
-    /// Whole numbers that may be a spreadsheet's days, or a company's number.
-    Serials,
-    Blank,
-    /// Text or whole numbers, which a heading may still call days.
-    Unreadable,
-    /// Symbols or fractions.
-    NoDays,
-}
-
-impl DayColumns {
-    fn find(list: &ListTable<'_>) -> Self {
-        let columns: Vec<(usize, Content, DayHeading)> = (list.columns().take(SAMPLE))
-            .map(|it| (it, content(list, it), words::day_heading(list.heading(it))))
-            .collect();
-        let headed = |wanted: Change| {
-            let claims = columns.iter().filter_map(|(column, content, heading)| {
-                let DayHeading::Of { change, is_weak, rank } = *heading else { return None };
-                let worst = if is_weak { Content::Blank } else { Content::Unreadable };
-                (change == wanted && *content <= worst).then_some((*content, rank, *column))
-            });
-            claims.min().map(|(.., column)| column)
-        };
-        let has_dates = columns.iter().any(|(_, content, _)| *content == Content::Dates);
-        let is_neutral = |(column, content, heading): &&(usize, Content, DayHeading)| {
-            let text = list.heading(*column);
-            let may_be_days = match content {
-                Content::Dates => true,
-                Content::Serials if text.is_empty() => !has_dates,
-                Content::Serials => heading::mentions(text, Role::Date),
-                _ => false,
-            };
-            *heading == DayHeading::Neutral && may_be_days
-        };
-        Self {
-            first: headed(Change::Joins),
-            last: headed(Change::Leaves),
-            neutral: columns.iter().filter(is_neutral).map(|(column, ..)| *column).collect(),
+/// Whether most symbols are named on several days.
+fn are_snapshots(list: &ListTable<'_>, day: usize) -> bool {
+    // Each name's first day, and whether it has another.
+    let mut names: HashMap<&str, (&str, bool)> = HashMap::new();
+    for row in list.rows.clone().filter(|row| !list.cell(*row, day).is_empty()) {
+        let (cell, day) = (list.cell(row, list.symbol_column), list.cell(row, day));
+        for name in cell.split([',', ';', '|']).map(str::trim) {
+            let (first, comes_again) = names.entry(name).or_insert((day, false));
+            *comes_again |= *first != day;
         }
     }
+    names.values().filter(|(_, comes_again)| *comes_again).count() * 2 > names.len()
 }
 
-fn content(list: &ListTable<'_>, column: usize) -> Content {
-    let cells: Vec<&str> =
-        list.filled(column).filter(|cell| !words::is_no_day(cell)).take(SAMPLE).collect();
-    let most = |test: &dyn Fn(&str) -> bool| {
-        cells.iter().filter(|cell| test(cell)).count() * 2 >= cells.len()
-    };
-    // A column whose only day is mistyped must not pass for no column.
-    let is_date = |cell: &str| {
-        date::is_written_date(cell)
-            || date::is_surely_date(cell)
-            || cell.starts_with(char::is_numeric) && cell.matches(['-', '/', '.']).count() == 2
-    };
-    let is_serial = |cell: &str| scattered_dates(&[cell], None).is_ok_and(|it| it[0].is_some());
-    let is_fraction = |cell: &str| number::either(cell).is_some_and(|it| it.fract() != 0.0);
-    if column == list.symbol_column {
-        Content::NoDays
-    } else if cells.is_empty() {
-        Content::Blank
-    } else if most(&is_date) {
-        Content::Dates
-    } else if list.symbols_in(column) > 0 || most(&is_fraction) {
-        Content::NoDays
-    } else if most(&is_serial) {
-        Content::Serials
-    } else if most(&|cell| is_ticker(cell) && cell.starts_with(char::is_alphabetic)) {
-        Content::NoDays
-    } else {
-        Content::Unreadable
-    }
+/// Whether some symbols have no day in `column`, as those that are still members have no last day.
+fn may_be_open(list: &ListTable<'_>, column: usize) -> bool {
+    let mut rows = list
+        .rows
+        .clone()
+        .filter(|row| list.known.find(list.cell(*row, list.symbol_column)).is_some());
+    rows.any(|row| words::is_no_day(list.cell(row, column)))
 }
 
 /// Whether an empty column stands before `column`, as one of unknown first days would.
@@ -166,29 +137,55 @@ fn follows_blank_column(list: &ListTable<'_>, column: usize) -> bool {
     column == list.symbol_column + 2 && content(list, column - 1) == Content::Blank
 }
 
-/// The columns of the symbols that joined and left, if the column of symbols is one of them.
+/// The columns of the symbols that joined and left. One heading is enough to tell both.
 fn swap_columns(list: &ListTable<'_>, days: &DayColumns) -> Option<Vec<SwapColumns>> {
-    words::change_of_heading(list.heading(list.symbol_column))?;
-    let mut swaps = Vec::new();
-    for (change, own_day) in [(Change::Joins, days.first), (Change::Leaves, days.last)] {
+    let headed = |change: Change| {
         let fit = |column: &usize| {
-            let tickers = list.filled(*column).take(SAMPLE).filter(|it| is_ticker(it)).count();
             let heads_symbols = heading::mentions(list.heading(*column), Role::Symbol);
-            (*column == list.symbol_column, heads_symbols, list.symbols_in(*column), tickers)
+            (*column == list.symbol_column, heads_symbols, list.symbols_in(*column))
         };
-        let headed = list.columns().filter(|column| {
+        let columns = list.columns().filter(|column| {
             words::change_of_heading(list.heading(*column)) == Some(change)
-                && content(list, *column) > Content::Serials
+                && holds_symbols(list, *column)
         });
-        let Some(symbols) = headed.rev().max_by_key(fit) else { continue };
-        let own_day = own_day.filter(|day| content(list, *day) <= Content::Serials);
-        let day = match (own_day, &days.neutral[..]) {
-            (Some(day), _) | (None, &[day]) => day,
+        columns.rev().max_by_key(fit)
+    };
+    let beside = |column: usize| {
+        let is_other =
+            |it: &usize| *it != column && holds_symbols(list, *it) && list.symbols_in(*it) > 0;
+        let is_unheaded = |it: &usize| words::change_of_heading(list.heading(*it)).is_none();
+        list.columns().filter(is_other).find(is_unheaded)
+    };
+    let columns = match [Change::Joins, Change::Leaves].map(headed) {
+        [None, None] => return None,
+        [Some(added), None] => [Some(added), beside(added)],
+        [None, Some(removed)] => [beside(removed), Some(removed)],
+        both => both,
+    };
+    let mut swaps = Vec::new();
+    let sides = [(Change::Joins, days.first), (Change::Leaves, days.last)];
+    for ((change, own_day), symbols) in sides.into_iter().zip(columns) {
+        let Some(symbols) = symbols else { continue };
+        let day = match (
+            own_day.filter(|day| days.all.contains(day)),
+            &days.neutral[..],
+            &days.all[..],
+        ) {
+            (Some(day), ..) | (None, &[day], _) | (None, _, &[day]) => day,
             _ => return None,
         };
         swaps.push(SwapColumns { change, day, symbols });
     }
-    Some(swaps)
+    swaps.iter().any(|it| it.symbols == list.symbol_column).then_some(swaps)
+}
+
+/// Whether most of a column's cells hold symbols, with prices or without.
+fn holds_symbols(list: &ListTable<'_>, column: usize) -> bool {
+    let is_symbol = |name: &&str| {
+        list.known.find(name).is_some() || is_ticker(name) && name.contains(char::is_alphabetic)
+    };
+    let names = list.filled(column).take(SAMPLE).flat_map(|cell| list.known.names_in(cell));
+    column == list.symbol_column || names.clone().filter(is_symbol).count() * 2 > names.count()
 }
 
 /// The column that says whether each row's symbol joined or left. One that is headed as such counts
@@ -196,26 +193,41 @@ fn swap_columns(list: &ListTable<'_>, days: &DayColumns) -> Option<Vec<SwapColum
 fn change_column(list: &ListTable<'_>, days: &DayColumns) -> Option<usize> {
     let claim = |column: usize| {
         let cells: Vec<&str> = list.filled(column).take(SAMPLE).collect();
-        let changes = cells.iter().filter(|cell| words::change(cell).is_some());
-        let are_known = changes.clone().count() * 2 > cells.len();
+        let known = cells.iter().filter(|cell| words::change(cell).is_some());
+        let are_known = known.clone().count() * 2 > cells.len();
         // A column of 0 and 1, or of single letters, may mean anything.
-        let are_words = changes.clone().any(|cell| cell.len() > 1 && !number::is_number(cell))
-            || changes.clone().any(|cell| *cell == "+");
+        let are_words =
+            known.clone().any(|it| it.len() > 1 && !number::is_number(it) || *it == "+");
+        let is_only_other = list.columns().len() == 3 && known.count() == cells.len() && column > 0;
         let is_headed = words::heads_changes(list.heading(column));
         let is_text = !cells.is_empty() && !cells.iter().any(|cell| number::is_number(cell));
-        let is_only_other = list.columns().len() == 3;
         let counts = are_known && (are_words || is_headed || is_only_other) || is_headed && is_text;
-        counts.then_some((are_known, is_headed, column))
+        counts.then_some(((are_known, is_headed), column))
     };
-    let others = list.columns().take(SAMPLE).filter(|column| {
-        *column != list.symbol_column
-            && !days.neutral.contains(column)
-            && ![days.first, days.last].contains(&Some(*column))
-    });
-    others.filter_map(claim).rev().max_by_key(|(known, headed, _)| (*known, *headed)).map(|it| it.2)
+    let is_other = |column: &usize| *column != list.symbol_column && !days.all.contains(column);
+    let claims = list.columns().take(SAMPLE).filter(is_other).filter_map(claim);
+    claims.rev().max_by_key(|(claim, _)| *claim).map(|(_, column)| column)
 }
 
-/// The column of symbols, or all but the `day`'s where a row lists its members side by side.
+/// A column of two words that come again, which may be an unknown language's "added" and "removed".
+fn two_valued_column(list: &ListTable<'_>, day: usize) -> Option<usize> {
+    let values = |column: usize| BTreeSet::from_iter(list.filled(column));
+    list.columns().take(SAMPLE).filter(|_| values(day).len() > 1).find(|column| {
+        let is_word = |cell: &&str| !number::is_number(cell) && !is_ticker(cell);
+        ![day, list.symbol_column].contains(column)
+            && !words::heads_index(list.heading(*column))
+            && values(*column).len() == 2
+            && values(*column).iter().all(is_word)
+            && list.filled(*column).count() > 2
+    })
+}
+
+/// In snapshots, a weight of nothing marks a symbol that is not a member.
+fn weight_column(list: &ListTable<'_>) -> Option<usize> {
+    list.columns().find(|column| words::heads_weights(list.heading(*column)))
+}
+
+/// The column of symbols, or all after the `day`'s where a row lists its members side by side.
 fn symbol_columns(
     list: &ListTable<'_>,
     day: usize,
@@ -226,10 +238,9 @@ fn symbol_columns(
             let own = list.known.find(list.cell(row, *column));
             own.is_some() && own != list.known.find(list.cell(row, list.symbol_column))
         };
-        let is_symbol = |cell: &str| is_ticker(cell) || list.known.find(cell).is_some();
-        Some(*column) != changes
+        ![changes, Some(list.symbol_column)].contains(&Some(*column))
             && list.symbols_in(*column) > 0
-            && list.filled(*column).take(SAMPLE).all(is_symbol)
+            && holds_symbols(list, *column)
             && list.rows.clone().any(differs)
     };
     let others: Vec<usize> = list.columns().filter(has_other_symbols).collect();

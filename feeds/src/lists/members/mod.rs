@@ -3,6 +3,8 @@
 //! [`form`] tells which of those a list is, [`entries`] reads its rows, and [`spells`] puts each
 //! symbol's together.
 
+mod checks;
+mod days;
 mod entries;
 mod form;
 mod spells;
@@ -40,6 +42,8 @@ pub struct MemberList {
     /// The spells of the names that are not among the prices.
     unpriced: BTreeMap<String, Vec<Window>>,
     file_name: String,
+    /// Says that the list mixes several indices, if it does.
+    pub warning: Option<String>,
 }
 
 impl MemberList {
@@ -61,13 +65,16 @@ impl MemberList {
         };
         let shape = |cells: &[&str]| {
             let is_dated = cells.iter().any(|cell| date::may_be_date(cell) || cell.is_empty());
-            is_dated && cells.iter().any(has_symbol)
+            // The header of a grid has symbols, and no date.
+            let symbols = cells.iter().filter(|cell| has_symbol(cell)).count();
+            symbols > 2 || symbols > 0 && is_dated
         };
         let wanted = format!(
             "its dates; write a line for each spell, such as `{},2010-01-04,2015-06-30`",
             known.example()
         );
         let list = ListTable::read(path, known, &shape, &wanted)?;
+        checks::check(&list)?;
         let entries = entries::read(&list, &Form::find(&list)?, options.settings()?.date_order())?;
 
         let (mut priced, mut unpriced) = (BTreeMap::new(), BTreeMap::new());
@@ -89,7 +96,12 @@ impl MemberList {
         if let Some(warning) = priced.warning.as_mut().filter(|_| entries.are_changes) {
             *warning += ". A list of changes does not name those who were members throughout; add a row that adds each";
         }
-        Ok(Self { priced, unpriced, file_name: list.file_name })
+        Ok(Self {
+            priced,
+            unpriced,
+            warning: checks::several_indices(&list),
+            file_name: list.file_name,
+        })
     }
 
     /// Says why survivorship bias remains in a study of the days in `window`, if the list shows that.

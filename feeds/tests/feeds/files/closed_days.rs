@@ -2,7 +2,7 @@
 
 use chrono::{Datelike, Weekday};
 use spreadline_engine::Date;
-use spreadline_feeds::files::{ReadOptions, read_bytes};
+use spreadline_feeds::files::{PriceSource, Prices, ReadOptions, read_bytes};
 
 use super::intraday::try_read as try_read_bars;
 use super::{assert_refused, assert_warns, days, read};
@@ -48,6 +48,43 @@ fn a_filled_weekend_shows_without_volumes_and_leaves_a_coin_beside_it_whole() {
 }
 
 #[test]
+fn rows_that_a_data_frame_copied_forward_or_back_are_left_out() {
+    let with_copied_volume = |date, close: f64, _| format!("{date},{close},{}\n", close * 400.0);
+    let forward = filled(|date| is_weekend(date) || date.day() == 15, with_copied_volume);
+    assert_eq!(days(&read(format!("Date,Close,Volume\n{}", forward.concat()))).len(), 14);
+
+    let is_copy = |date: Date| matches!(date.weekday(), Weekday::Sun | Weekday::Mon);
+    let back = filled(is_copy, |date, close, _| format!("{date},{close}\n"));
+    let prices = read(format!("Date,Close\n{}", back.concat()));
+    assert_eq!(days(&prices).len(), 15);
+    assert!(!prices.series[0].dates.iter().copied().any(is_weekend));
+}
+
+/// Reads a folder with a file for each of `days`, which are rows of date, symbol, close and volume.
+fn read_a_file_a_day(days: &[String]) -> Prices {
+    let folder = tempfile::tempdir().unwrap();
+    for rows in days {
+        let path = folder.path().join(format!("{}.csv", &rows[..10]));
+        std::fs::write(path, format!("Date,Symbol,Close,Volume\n{rows}")).unwrap();
+    }
+    let sources = [PriceSource::new(folder.path())];
+    spreadline_feeds::files::read(&sources, None, &ReadOptions::default()).unwrap()
+}
+
+#[test]
+fn with_a_file_a_day_filled_days_and_zeros_get_one_warning_each() {
+    let rows = filled(is_weekend, |date, close, is_open| {
+        let dying = if date.day() < 4 { close } else { 0.0 };
+        format!("{date},AAA,{close},{}\n{date},BBB,{dying},900\n", if is_open { 900 } else { 0 })
+    });
+    let mut prices = read_a_file_a_day(&rows);
+    assert_eq!([0, 1].map(|at| prices.series[at].dates.len()), [15, 3]);
+    prices.warnings.retain(|warning| !warning.contains("joined from"));
+    assert_warns(&prices, &["left out 6 days", "quoted at 0 on 18 days from 2024-01-04"]);
+    assert_eq!(prices.warnings.len(), 2, "{:?}", prices.warnings);
+}
+
+#[test]
 fn a_filled_day_of_shorter_bars_is_left_out() {
     let rows = filled(is_weekend, |date, close, is_open| {
         let (first, volume) = if is_open { (close - 0.125, 9) } else { (close, 0) };
@@ -59,7 +96,7 @@ fn a_filled_day_of_shorter_bars_is_left_out() {
 
 #[test]
 fn a_price_that_merely_stands_still_is_kept() {
-    let traded = |date, close, _| format!("{date},{close},900\n");
+    let traded = |date: Date, close, _| format!("{date},{close},{}\n", 900 + date.day());
     let never_any_volume = |date, close, _| format!("{date},{close},0\n");
     for rows in [filled(is_weekend, traded), filled(|date| date.day() == 10, never_any_volume)] {
         let prices = read(format!("Date,Close,Volume\n{}", rows.concat()));
@@ -74,7 +111,7 @@ fn in_a_universe_zeros_after_the_last_price_and_before_the_first_are_no_prices()
     let prices = read(UNIVERSE);
     assert_eq!(prices.series[0].closes, [10.5, 11.5]);
     assert_eq!(prices.series[1].closes, [20.5, 21.5, 22.5]);
-    assert_warns(&prices, &["AAA in ACME.csv: quoted at 0 on 2 rows from 2024-01-04"]);
+    assert_warns(&prices, &["AAA in ACME.csv: quoted at 0 on 2 days from 2024-01-04"]);
     assert_eq!(prices.warnings.len(), 2, "{:?}", prices.warnings);
     assert_refused(UNIVERSE.replace("31.5", "0"), &["line 3", "CCC's price \"0\""]);
 }

@@ -159,3 +159,21 @@ fn a_packed_file_in_a_folder_is_refused_by_name_unless_a_plain_one_is_beside_it(
     assert_eq!(read_in(&folder, &[""], &["AAA"]).unwrap().warnings, [""; 0]);
     assert_says(&read_in(&folder, &[""], &["BBB"]).unwrap_err().to_string(), &["an xz archive"]);
 }
+
+#[test]
+fn where_picks_by_a_folders_key_and_a_file_named_for_its_interval_has_its_folders_symbol() {
+    let read = |files: [(&str, f64); 2], words: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        for (path, close) in files {
+            let path = folder.path().join(path);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, format!("Date,Close\n2024-01-02,{close}\n")).unwrap();
+        }
+        let sources = [spreadline_feeds::files::PriceSource::new(folder.path())];
+        let prices = spreadline_feeds::files::read(&sources, None, &super::options(words)).unwrap();
+        Vec::from_iter(prices.series.iter().map(|it| format!("{} {}", it.symbol, it.closes[0])))
+    };
+    let venues = [("venue=east/symbol=KO/0.csv", 60.5), ("venue=west/symbol=KO/0.csv", 61.5)];
+    assert_eq!(read(venues, "where=venue=west"), ["KO 61.5"]);
+    assert_eq!(read([("KO/1d.csv", 60.5), ("PEP/1d.csv", 170.5)], ""), ["KO 60.5", "PEP 170.5"]);
+}

@@ -6,6 +6,7 @@ use super::{assert_refused, assert_says, assert_warns, days, priced, read, try_r
 fn returns_are_called_returns() {
     let returns = priced(&["0.12", "-0.35", "0.61", "-0.08", "0.27"]);
     assert_refused(returns, &["line 3", "look like returns"]);
+    assert_refused(priced(&["0.12%", "-0.35%"]), &["look like returns"]);
     let one_negative = priced(&["20.1", "18.2", "-37.6", "10.0", "13.7"]);
     assert_refused(one_negative, &["line 4", "not above zero"]);
 }
@@ -22,6 +23,7 @@ fn a_count_since_midnight_is_no_date() {
         let rows = (0..6).map(|row| format!("{},{}.5\n", start + row * step, 60 + row));
         assert_refused(String::from_iter(rows), &["line 1", "since midnight", "no date"]);
     }
+    assert_refused("time,price\n34200.5,60.5\n34260.5,61.5\n34320.5,62.5\n", &["since midnight"]);
     let of_1971 = read("Date,Close\n34300800,60.5\n34387200,61.5\n34473600,62.5\n");
     assert_eq!(days(&of_1971), ["1971-02-02", "1971-02-03", "1971-02-04"]);
 }

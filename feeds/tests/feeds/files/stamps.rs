@@ -58,12 +58,26 @@ fn days_that_run_from_a_step_after_the_open_to_the_close_get_a_warning() {
     };
     let (starts, ends) = (half_hours(19), half_hours(20));
     for timetable in ["30m 09:30-16:00", "30m", "1h 10:00-15:00"] {
-        assert_warns(&try_read(&ends, timetable, "").unwrap(), &["09:30 to 16:00", "--stamped"]);
+        assert_warns(&try_read(&ends, timetable, "").unwrap(), &["10:00 to 16:00", "--stamped"]);
         for (file, words) in [(&starts, ""), (&ends, "stamped=end"), (&ends, "stamped=start")] {
             assert_eq!(try_read(file, timetable, words).unwrap().warnings, Vec::<String>::new());
         }
     }
     assert_refused(&ends, "30m", "stamped=middle", &["stamped", "start or end"]);
+}
+
+#[test]
+fn short_rows_show_their_end_stamps_in_any_markets_hours() {
+    let warns = |minutes: &[std::ops::RangeInclusive<usize>]| {
+        let times = minutes.iter().flat_map(|range| range.clone().step_by(5));
+        let times = Vec::from_iter(times.map(|it| format!("{:02}:{:02}", it / 60, it % 60)));
+        let file = two_days(&Vec::from_iter(times.iter().map(String::as_str)));
+        try_read(&file, "30m", "").unwrap().warnings.concat().contains("--stamped")
+    };
+    assert!(warns(&[245..=1200]), "04:05 to 20:00");
+    assert!(warns(&[570..=690, 785..=900]), "an auction's row at 09:30, and 13:05 after lunch");
+    assert!(!warns(&[240..=1195]), "04:00 to 19:55");
+    assert!(!warns(&[570..=960]), "09:30 to 15:55, and an auction's row at 16:00");
 }
 
 #[test]

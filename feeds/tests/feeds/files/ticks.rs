@@ -30,6 +30,35 @@ fn a_bar_closes_at_the_bid_of_its_last_tick() {
 }
 
 #[test]
+fn ticks_of_two_venues_are_not_merged_but_buys_and_sales_are() {
+    let ticks = |gap: f64| {
+        let row = |n: u32| {
+            let (venue, price) =
+                if n.is_multiple_of(2) { ("east", 50.0) } else { ("west", 50.0 + gap) };
+            format!("2024-07-01 09:00:{:02},{venue},{:.3}\n", 1 + n * 5, price + f64::from(n) / 1e3)
+        };
+        format!("time,venue,price\n{}", String::from_iter((0..10).map(row)))
+    };
+    let file = ticks(1.5)
+        .replace("venue", "symbol,venue")
+        .replace(",east", ",KO,east")
+        .replace(",west", ",KO,west");
+    assert_refused(&file, "1m", "", &["leaps back and forth", "--where \"venue=east\""]);
+    assert_eq!(closes(&file, "where=venue=east"), [50.008]);
+    assert_eq!(closes(&ticks(0.01), ""), [50.019]);
+}
+
+#[test]
+fn metatraders_and_histdatas_ticks_are_read() {
+    for file in [
+        "time,bid,ask,last\n2024-07-01 09:00:01,1.2501,1.2503,0.0\n2024-07-01 09:00:02,1.2502,1.2504,0.0\n",
+        "20240701 090001000,1.2501,1.2503,0\n20240701 090002001,1.2500,1.2503,0\n20240701 090002500,1.2502,1.2504,0\n",
+    ] {
+        assert_eq!(closes(file, ""), [1.2502]);
+    }
+}
+
+#[test]
 fn two_bars_with_one_stamp_are_still_refused() {
     let file = "Time,Close\n2024-07-01 09:00,60.5\n2024-07-01 09:00,61.5\n2024-07-01 09:01,62.5\n";
     assert_refused(file, "1m", "", &["two prices", "--duplicates"]);

@@ -40,6 +40,7 @@ pub fn table(bytes: Vec<u8>) -> ReadResult<CellTable> {
     let mut table =
         CellTable::of_columns(&[headings.iter().map(String::as_str).collect()], columns.into())?;
     table.warning = unread_warning(&unread);
+    table.unread = unread;
     Ok(table)
 }
 
@@ -48,7 +49,7 @@ fn unread_warning(unread: &[Unread]) -> Option<String> {
     let matters = |name: &str| {
         let field = heading::symbol_and_field(name).map_or(name, |(_, field)| field);
         match heading::role(name).or_else(|| heading::role(field)) {
-            Some(role) => !matches!(role, Role::Name | Role::Other),
+            Some(role) => !matches!(role, Role::Name | Role::Volume | Role::Other),
             None => symbol::is_ticker(name) || name.starts_with("__index_level_"),
         }
     };

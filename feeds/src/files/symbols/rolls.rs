@@ -2,32 +2,22 @@
 //!
 //! The gap between two contracts is no gain or loss to a holder, but a replay would book it as one.
 
-use super::table_series::TableSeries;
 use crate::checks::warning::Topic;
-use crate::files::layout::SeriesColumns;
-use crate::files::values::PriceSheet;
+use crate::files::options::ReadSettings;
+use crate::files::series::{Hint, TableSeries};
 use crate::wording::{counted, option};
 
 /// Standard errors by which the moves at the rolls must stand out.
 const SURE: f64 = 3.0;
 
-/// `rows` gives the table's first and last row of each of the series' bars.
-pub fn check(
-    found: &mut TableSeries,
-    sheet: &PriceSheet<'_>,
-    columns: &SeriesColumns,
-    rows: impl Fn(usize) -> [usize; 2],
-) {
-    let Some(column) = columns.contract else { return };
+/// `contracts` has a number for the contract of each of the series' rows.
+pub fn check(found: &mut TableSeries, contracts: &Hint, settings: &ReadSettings) {
     let series = &found.series;
-    let contract = |bar: usize| sheet.table.identity(rows(bar)[1], column);
-    let is_roll = |bar: &usize| {
-        let (now, before) = (contract(*bar), contract(bar - 1));
-        now != before && now != ("", 0) && before != ("", 0)
-    };
+    // NaN stands for no contract, and is no change.
+    let is_roll = |bar: &usize| (contracts.values[*bar] - contracts.values[bar - 1]).abs() > 0.0;
     let (rolls, others): (Vec<usize>, Vec<usize>) = (1..series.dates.len()).partition(is_roll);
     let used: Vec<usize> =
-        rolls.iter().copied().filter(|bar| sheet.settings.uses(series.dates[*bar])).collect();
+        rolls.iter().copied().filter(|bar| settings.uses(series.dates[*bar])).collect();
     let Some(first) = used.first() else { return };
 
     // A night's move is measured against other nights', which are larger than those within a day.
@@ -55,7 +45,7 @@ pub fn check(
     if stands_out(&to_close) || stands_out(&to_open) {
         let text = format!(
             "the price steps where column {} changes, at {} from {}. A replay books each step between two futures contracts as profit or loss; use a series that is back-adjusted by ratio, or keep one contract with {}",
-            sheet.layout.headings[column],
+            contracts.heading,
             counted(used.len(), "roll"),
             series.dates[*first],
             option("where")
