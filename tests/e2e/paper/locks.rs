@@ -5,10 +5,10 @@ use spreadline::paper::{Account, AccountSettings};
 
 use super::*;
 
-/// Closing the file anywhere in a process ends SQLite's locks on it. The next connection of another
+/// Closing a file anywhere in a process ends SQLite's locks on it. The next connection of another
 /// process would then take itself for the last, and delete the log as it closes.
 #[tokio::test]
-async fn reading_the_file_in_the_accounts_own_process_loses_no_bar_and_no_control() {
+async fn reading_the_files_in_the_accounts_own_process_loses_no_bar_and_no_control() {
     for is_new in [true, false] {
         let desk = if is_new { Desk::new() } else { unbroken(&sample_to("2018-11-01")) };
         let (registry, path) = (Registry::default(), desk.path("a.db"));
@@ -21,7 +21,9 @@ async fn reading_the_file_in_the_accounts_own_process_loses_no_bar_and_no_contro
         let mut seen = Vec::new();
         let ended = account.follow(feed, |day| {
             if day.date == date("2018-11-29") {
-                std::fs::read(&path)?;
+                for name in ["a.db", "a.db-shm", "a.db-wal"] {
+                    std::fs::read(desk.path(name))?;
+                }
                 desk.run("control close --account a.db").ok();
             } else if day.date > date(HOLDING) {
                 // What another process sees is what a kill would leave.
@@ -31,6 +33,7 @@ async fn reading_the_file_in_the_accounts_own_process_loses_no_bar_and_no_contro
             Ok(())
         });
         ended.await.unwrap();
+        assert!(seen.iter().all(|(is_stored, _)| *is_stored));
         assert_eq!(seen.last(), Some(&(true, true)));
         assert!(!desk.path("a.db-wal").exists(), "an account that has ended is one file");
     }
