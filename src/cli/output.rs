@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Context;
 use spreadline_engine::WarningChannel;
 
-use super::progress::with_progress;
+use super::progress::{with_progress, without_bar};
 use crate::jobs::{Findings, Job};
 use crate::report::text;
 
@@ -93,5 +93,5 @@ pub fn warning_channel() -> WarningChannel {
 
 /// Writes a line to standard error. If that is closed, there is nowhere left to complain.
 pub fn tell(line: &str) {
-    let _ = writeln!(io::stderr(), "{}", text::printable(line));
+    let _ = without_bar(|| writeln!(io::stderr(), "{}", text::printable(line)));
 }

@@ -1,9 +1,25 @@
 use std::io::IsTerminal;
 use std::sync::mpsc::{self, RecvTimeoutError::Timeout};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use spreadline_research::Progress;
+
+/// The bar that is on the terminal, if any is.
+static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+fn shown() -> MutexGuard<'static, Option<ProgressBar>> {
+    SHOWN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Clears any bar while `write` puts a line on standard error.
+pub fn without_bar<T>(write: impl FnOnce() -> T) -> T {
+    match &*shown() {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
 
 /// Does `work`, and shows a bar in the terminal if it takes over a second.
 pub fn with_progress<T>(label: &'static str, progress: &Progress, work: impl FnOnce() -> T) -> T {
@@ -21,12 +37,14 @@ pub fn with_progress<T>(label: &'static str, progress: &Progress, work: impl FnO
             let style = ProgressStyle::with_template("{prefix} {bar:24} {percent:>3}% {wide_msg}");
             let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
             let bar = ProgressBar::new(STEPS).with_style(style).with_prefix(label);
+            *shown() = Some(bar.clone());
             let mut timer = StageTimer::start(progress);
             while ended.recv_timeout(Duration::from_millis(100)) == Err(Timeout) {
                 bar.set_message(timer.describe(progress));
                 bar.set_position((progress.fraction() * STEPS as f64) as u64);
             }
             bar.finish_and_clear();
+            *shown() = None;
         });
         work()
     })

@@ -30,8 +30,7 @@ pub fn run(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
     let mut out = job.open()?;
     let rounds = subject.choose_rounds(job)?;
 
-    let simulation = subject.setup().simulation(&rounds);
-    let outcome = Arc::new(event_log::replay(simulation, out.as_mut(), job)?);
+    let outcome = Arc::new(event_log::replay(subject.setup(), &rounds, out.as_mut(), job)?);
 
     let benchmark = subject.setup().benchmark.as_ref().map(|it| Benchmark::measure(&outcome, it));
     let mut warnings = WarningKind::Result.of_each(replay_warnings(&outcome, subject.strategy()));
@@ -51,8 +50,8 @@ pub fn run(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
             if job.events == EventDetail::None {
                 return Ok(());
             }
-            let simulation = result.subject.setup().simulation(&rounds);
-            repeat::check_same(&result.outcome, &event_log::replay(simulation, Some(out), job)?)
+            let again = event_log::replay(result.subject.setup(), &rounds, Some(out), job)?;
+            repeat::check_same(&result.outcome, &again)
         });
     job.finish(out, findings)
 }
