@@ -72,6 +72,7 @@ fn with_members_only_a_list_that_nobody_leaves_is_warned_of_as_survivors() {
     };
     assert!(!warnings("2001-06-29").contains("survivorship"));
     let of_survivors = warnings("");
-    assert_says(&of_survivors, &["none of the 30 symbols with prices ever leaves", "survivorship"]);
+    assert_says(&of_survivors, &["no member leaves in members.csv", "survivorship"]);
+    assert_eq!(of_survivors.matches("survivorship").count(), 1);
     assert!(!of_survivors.contains("Add those that were delisted"));
 }

@@ -1,9 +1,8 @@
 //! The warnings about a portfolio's universe and rounds.
 
-use chrono::Datelike;
 use spreadline_engine::market::{Listing, Market, Symbol};
 use spreadline_engine::{Warning, WarningKind, Window};
-use spreadline_research::portfolio::{ChosenRound, Roster};
+use spreadline_research::portfolio::ChosenRound;
 
 use crate::scenario::settings::PortfolioScenario;
 
@@ -28,32 +27,16 @@ pub fn some_of(names: impl ExactSizeIterator<Item = String>) -> String {
 }
 
 /// In a real market some firms fail or are bought, so a large universe with none was picked later.
+/// A list of members says more, and has a warning of its own.
 fn survivorship(scenario: &PortfolioScenario, market: &Market) -> Option<String> {
     const LARGE: usize = 25;
     let (count, end) = (market.listings().len(), market.span()?.to);
     let last_week = market.locate(Window::new(end - chrono::Duration::days(Window::HOLIDAYS), end));
     let lasts =
         |listing: &Listing| listing.closes[last_week.clone()].iter().any(|close| !close.is_nan());
-    if count < LARGE || !market.listings().iter().all(lasts) {
-        return None;
-    }
-    if scenario.members.is_none() {
-        return Some(format!(
-            "none of the {count} symbols ends before the prices do, so they look chosen for having survived; survivorship bias flatters a backtest. Add those that were delisted, with `portfolio.members`"
-        ));
-    }
-    (!has_former_member(&scenario.plan.roster, market)).then(|| {
-        format!("none of the {count} symbols with prices ever leaves the members, so only survivors are traded; survivorship bias flatters a backtest. The list needs its former members with their last days, and each of those needs prices")
-    })
-}
-
-/// Whether some symbol of `market` was a member at the start of a month, and is none at the end.
-fn has_former_member(roster: &Roster, market: &Market) -> bool {
-    let Some(last) = market.stamps().last() else { return false };
-    let months = market.stamps().chunk_by(|one, next| one.date.month() == next.date.month());
-    let starts: Vec<_> = months.map(|month| month[0].date).collect();
-    market.listings().iter().any(|Listing { symbol, .. }| {
-        !roster.admits(symbol, last.date) && starts.iter().any(|date| roster.admits(symbol, *date))
+    let all_last = count >= LARGE && market.listings().iter().all(lasts);
+    (all_last && scenario.members.is_none()).then(|| {
+        format!("none of the {count} symbols ends before the prices do, so they look chosen for having survived; survivorship bias flatters a backtest. Add those that were delisted, with `portfolio.members`")
     })
 }
 
@@ -78,7 +61,7 @@ fn most_are_ineligible(market: &Market, rounds: &[ChosenRound]) -> Option<String
     };
     let fullest = market.listings().iter().max_by_key(priced)?;
     Some(format!(
-        "in the round of {}, {} symbols lack over 5% of the calendar's bars and only {} are eligible: a few, such as {}, have prices when most have none, as a coin does beside stocks. Leave those out with `portfolio.symbols`",
+        "in the round of {}, {} symbols lack prices on over 5% of the formation's busy bars and only {} are eligible: others, such as {}, have prices when they have none, as coins do beside stocks. Keep to one market with `portfolio.symbols`",
         round.start,
         round.patchy,
         round.eligible.len(),

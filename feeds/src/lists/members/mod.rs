@@ -121,8 +121,8 @@ impl MemberList {
             ));
         }
         let mut all = self.priced.by_symbol.values().chain(self.unpriced.values()).flatten();
-        all.all(|spell| spell.to == Date::MAX).then(|| {
-            format!("no member ever leaves in {file}, so it lists only today's members and survivorship bias remains; use a list that has those who left too")
+        all.all(|spell| spell.to >= window.to).then(|| {
+            format!("no member leaves in {file} before {}, so it seems to have only today's members, and survivorship bias remains; use a list that has those who left too", window.to)
         })
     }
 }

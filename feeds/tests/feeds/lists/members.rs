@@ -216,9 +216,7 @@ fn members_without_prices_are_counted_in_the_days_that_are_traded() {
         warning(text, "2010-01-04").contains("has no prices (YY), so survivorship bias remains")
     );
     assert_eq!(warning(text, "2015-01-02"), "");
-    assert!(
-        warning("ticker,added\nAA,2001-02-03\n", "2015-01-02").starts_with("no member ever leaves")
-    );
+    assert!(warning("ticker,added\nAA,2001-02-03\n", "2015-01-02").starts_with("no member leaves"));
 }
 
 #[test]
