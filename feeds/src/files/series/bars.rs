@@ -101,7 +101,9 @@ impl SeriesRows<'_> {
     /// Whether the rows are single trades or quotes, of which several may share a stamp, and the
     /// user has not said which to take. They have no range, and most fall inside a minute.
     fn are_ticks(&self, calendar: &Calendar) -> bool {
-        let inside = || calendar.of(self.rows).filter(|moment| moment.time % 60_000 != 0).count();
+        // A bar may be stamped at its minute's start, or at its last second.
+        let is_inside = |moment: &Moment| (1..59_000).contains(&(moment.time % 60_000));
+        let inside = || calendar.of(self.rows).filter(is_inside).count();
         self.sheet.settings.duplicates.is_none()
             && self.columns.high.is_none()
             && calendar.has_times

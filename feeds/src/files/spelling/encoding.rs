@@ -34,7 +34,7 @@ pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
 /// ends in `\n`.
 ///
 /// # Errors
-/// If the file can't be read, or is far larger than any scenario or list of symbols.
+/// If the file can't be read, or is far larger than any scenario.
 pub fn read_text(path: &Path) -> io::Result<String> {
     const LIMIT_MIB: usize = 16;
     let mut bytes = Vec::new();

@@ -59,7 +59,8 @@ fn closed_days(series: &PriceSeries, volumes: &[f64]) -> Vec<Range<usize>> {
     let sample = (1..dates.len()).rev().filter(|at| closes[*at] != closes[at - 1]).take(SAMPLE);
     let is_active =
         sample.clone().filter(|bar| has_volume(*bar)).count() * 2 > sample.clone().count();
-    let volumes_vary = !sample.clone().any(is_copy);
+    let same_volumes = sample.clone().filter(|bar| volumes.get(*bar) == volumes.get(bar - 1));
+    let volumes_vary = same_volumes.count() * 50 < sample.count();
 
     let mut closed: Vec<Range<usize>> = Vec::new();
     for day in repeats {

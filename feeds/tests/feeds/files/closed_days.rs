@@ -98,6 +98,9 @@ fn a_filled_day_of_shorter_bars_is_left_out() {
 fn a_price_that_merely_stands_still_is_kept() {
     let traded = |date: Date, close, _| format!("{date},{close},{}\n", 900 + date.day());
     let never_any_volume = |date, close, _| format!("{date},{close},0\n");
+    let steady =
+        filled(|date| date.day() == 10, |date, close, _| format!("{date},{close},{close},900\n"));
+    assert_eq!(days(&read(format!("Date,Open,Close,Volume\n{}", steady.concat()))).len(), 21);
     for rows in [filled(is_weekend, traded), filled(|date| date.day() == 10, never_any_volume)] {
         let prices = read(format!("Date,Close,Volume\n{}", rows.concat()));
         assert_eq!((days(&prices).len(), prices.warnings), (21, vec![]));

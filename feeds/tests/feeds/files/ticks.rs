@@ -61,5 +61,7 @@ fn metatraders_and_histdatas_ticks_are_read() {
 #[test]
 fn two_bars_with_one_stamp_are_still_refused() {
     let file = "Time,Close\n2024-07-01 09:00,60.5\n2024-07-01 09:00,61.5\n2024-07-01 09:01,62.5\n";
-    assert_refused(file, "1m", "", &["two prices", "--duplicates"]);
+    for file in [file, &file.replace(":00,", ":00:59,").replace(":01,", ":01:59,")] {
+        assert_refused(file, "1m", "", &["two prices", "--duplicates"]);
+    }
 }
