@@ -54,7 +54,7 @@ impl Topic {
             Self::Unadjusted => "may lack an adjustment that their file has",
             Self::Rolls => "step where their futures contract changes",
             Self::Scale => "have prices that seem to be counted in billionths",
-            Self::Zeros => "are quoted at 0 before their first price or after their last",
+            Self::Zeros => "are quoted at 0 on days without a price",
             Self::Closed => "have days that repeat the close before, which were left out",
             Self::EndStamps => "seem to be stamped at the ends of their rows",
             Self::Midpoint => "have midpoints of bid and ask among their prices",

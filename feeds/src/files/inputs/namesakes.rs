@@ -12,6 +12,14 @@ pub fn tell_apart(inputs: &mut [Input<'_>]) {
     {
         name_by_folders(group);
     }
+    // `KO/2024.csv` and `PEP/2024.csv` are not two pieces of `2024`.
+    let is_bare_period =
+        |input: &Input<'_>| matches!(file_name::without_period(&input.stem), Some(("", _)));
+    for input in namesakes(inputs, is_bare_period).flatten() {
+        if let Some(period) = input.period.take_if(|period| is_lettered_ticker(&period.symbol)) {
+            input.stem = period.symbol;
+        }
+    }
     let is_unsure = |input: &Input<'_>| {
         !is_lettered_ticker(&own_stem(input))
             && !input.partitions.iter().any(|partition| partition.is_surely_symbol())

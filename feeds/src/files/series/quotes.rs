@@ -174,10 +174,12 @@ impl<'a> Quotes<'a> {
         }
         let priced = calendar.of(&self.rows).zip(&self.prices).filter(|(_, price)| **price > 0.0);
         let instants = priced.map(|(moment, _)| moment.millis());
+        // A live feed took each zero for no price while it was the last, and must go on doing so.
+        let is_live = sheet.settings.keeps_rows;
         let listed = instants.clone().min().unwrap_or(1)..=instants.max().unwrap_or(0);
         for (moment, price) in calendar.of(&self.rows).zip(&mut self.prices) {
             if *price == 0.0
-                && !listed.contains(&moment.millis())
+                && (is_live || !listed.contains(&moment.millis()))
                 && sheet.settings.uses(moment.date)
             {
                 *price = CellTable::EMPTY;

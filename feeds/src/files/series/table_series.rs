@@ -53,7 +53,7 @@ impl TableSeries {
         if let Some(first) = self.zero_days.first() {
             let days = counted(self.zero_days.len(), "day");
             let text = format!(
-                "quoted at 0 on {days} from {first}, which were taken for days on which it was not listed"
+                "quoted at 0 on {days} from {first}, which were taken for days without a price"
             );
             self.warn(Topic::Zeros, text);
         }

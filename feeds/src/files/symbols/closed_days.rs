@@ -48,7 +48,9 @@ fn closed_days(series: &PriceSeries, volumes: &[f64]) -> Vec<Range<usize>> {
     let is_copy = |bar: usize| {
         series.open(bar) == series.open(bar - 1) && volumes.get(bar) == volumes.get(bar - 1)
     };
-    let never_moves = days_that_never_move(series);
+    let is_weekend = |day: &Range<usize>| dates[day.start].weekday().number_from_monday() > 5;
+    let has_weekends = repeats.iter().any(is_weekend);
+    let never_moves = if has_weekends { days_that_never_move(series) } else { Vec::new() };
     if never_moves == [Weekday::Sun, Weekday::Mon] {
         // The weekend was filled from the Monday after it.
         let sundays = repeats.into_iter().filter(|day| dates[day.start].weekday() == Weekday::Sun);
@@ -66,12 +68,12 @@ fn closed_days(series: &PriceSeries, volumes: &[f64]) -> Vec<Range<usize>> {
     for day in repeats {
         let follows_trading = closed.last().is_some_and(|last| last.end == day.start)
             || day_before(series, day.start).any(has_volume);
-        let is_weekend = never_moves.contains(&Weekday::Sat)
+        let is_filled_weekend = never_moves.contains(&Weekday::Sat)
             && never_moves.contains(&dates[day.start].weekday());
         let is_idle = !day.clone().any(has_volume);
         // A data frame that is filled forward repeats the whole row, with its volume.
         let is_copied = day.clone().all(is_copy);
-        if is_weekend && (is_idle || is_copied)
+        if is_filled_weekend && (is_idle || is_copied)
             || is_active && follows_trading && (is_idle || is_copied && volumes_vary)
         {
             closed.push(day);

@@ -131,7 +131,12 @@ impl GrowingFiles {
         };
         let waits = Waits::new(plan, Duration::ZERO, unfinished, arrived);
 
-        let newest = series.iter().filter_map(|(_, it)| it.stamps().next_back()).map(seconds).max();
+        let newest = series.iter().map(|(_, it)| it).max_by_key(|it| it.stamps().next_back());
+        // A pair's bar waits for a later one. A portfolio's would be traded without the symbol.
+        let newest = newest.filter(|_| needs_gathering(plan)).map(|rows| match plan.is_pair {
+            true => rows.stamps().next_back().map_or(0, seconds),
+            false => end_of_rows(rows, plan),
+        });
         let mut rows = Vec::new();
         for (symbol, series) in series {
             let bars = if needs_gathering(plan) {
@@ -150,18 +155,27 @@ impl GrowingFiles {
 }
 
 /// The symbols whose latest prices the writer may have yet to come to, while the files are watched.
-/// A table with a column for each symbol gets a row's prices at once, so it has none.
+/// A table with a column for each symbol gets a row's prices at once, so it has none once it has the
+/// newest row.
 fn unfinished_in_run(series: &[(SymbolName, PriceSeries)]) -> HashSet<SymbolName> {
     let mut columns = HashMap::<&str, HashSet<&str>>::new();
     for (_, it) in series {
         columns.entry(&it.source).or_default().insert(&it.column);
     }
-    let alone = series.iter().filter(|(_, it)| columns[&*it.source].len() == 1);
-    alone.map(|(symbol, _)| symbol.clone()).collect()
+    let last = |it: &PriceSeries| it.stamps().next_back();
+    let newest = series.iter().filter_map(|(_, it)| last(it)).max();
+    let up_to_date = series.iter().filter(|(_, it)| last(it) == newest);
+    let up_to_date: HashSet<&str> = up_to_date.map(|(_, it)| &*it.source).collect();
+    let is_unfinished = |source: &str| columns[source].len() == 1 || !up_to_date.contains(source);
+    series
+        .iter()
+        .filter(|(_, it)| is_unfinished(&it.source))
+        .map(|(symbol, _)| symbol.clone())
+        .collect()
 }
 
 /// The same when a run starts: those whose files are `unwritten`. One that is several dates behind is
-/// more likely delisted.
+/// more likely delisted, unless most are, as when the writer catches up after an outage.
 fn unfinished_at_start(
     series: &[(SymbolName, PriceSeries)],
     unwritten: &HashSet<String>,
@@ -171,7 +185,9 @@ fn unfinished_at_start(
         let own_dates = it.dates.chunk_by(|date, next| date == next).map(|same| same[0]);
         last_dates.extend(own_dates.rev().take(DATES_BEHIND));
     }
-    let oldest_awaited = last_dates.iter().nth_back(DATES_BEHIND - 1);
+    let behind = series.iter().filter(|(_, it)| unwritten.contains(&it.source)).count();
+    let oldest_awaited =
+        last_dates.iter().nth_back(DATES_BEHIND - 1).filter(|_| behind * 2 <= series.len());
     let is_unfinished =
         |it: &PriceSeries| unwritten.contains(&it.source) && it.dates.last() >= oldest_awaited;
     series.iter().filter(|(_, it)| is_unfinished(it)).map(|(symbol, _)| symbol.clone()).collect()
@@ -194,7 +210,7 @@ fn unwritten(versions: &FileVersions, plan: &FeedPlan) -> HashSet<String> {
 
 /// The bars of `rows` that had ended when the files were `written`: a price that was written before
 /// its bar ended is not the close, however old it is now. The last bar must also have its last row,
-/// unless another symbol's `newest` row shows that the writer has moved on, its time is up, and the
+/// unless the `newest` time of any symbol's rows shows that the writer has moved on, its time is up, and the
 /// rest of it is no longer awaited.
 fn finished(
     rows: &PriceSeries,
@@ -205,8 +221,7 @@ fn finished(
 ) -> Result<QuotesByStamp, BoxError> {
     let table = &plan.timetable;
     let mut bars = rows_of(&table.gather(rows)?.series, plan.first_surveyed());
-    let own_step = Spacing::of(rows).commonest.unwrap_or(table.interval.minutes());
-    let reach = rows.stamps().next_back().map_or(0, seconds) + i64::from(own_step) * 60;
+    let reach = end_of_rows(rows, plan);
     while let Some(last) = bars.last_entry() {
         let end = table.end_of(*last.key());
         let is_time_up =
@@ -219,4 +234,10 @@ fn finished(
         last.remove();
     }
     Ok(bars)
+}
+
+/// When the last of `rows` ends, in seconds since 1970.
+fn end_of_rows(rows: &PriceSeries, plan: &FeedPlan) -> i64 {
+    let own_step = Spacing::of(rows).commonest.unwrap_or(plan.timetable.interval.minutes());
+    rows.stamps().next_back().map_or(0, seconds) + i64::from(own_step) * 60
 }

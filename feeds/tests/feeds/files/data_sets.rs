@@ -161,7 +161,7 @@ fn a_packed_file_in_a_folder_is_refused_by_name_unless_a_plain_one_is_beside_it(
 }
 
 #[test]
-fn where_picks_by_a_folders_key_and_a_file_named_for_its_interval_has_its_folders_symbol() {
+fn where_picks_by_a_folders_key_and_a_file_named_for_its_interval_or_year_has_its_folders_symbol() {
     let read = |files: [(&str, f64); 2], words: &str| {
         let folder = tempfile::tempdir().unwrap();
         for (path, close) in files {
@@ -176,4 +176,8 @@ fn where_picks_by_a_folders_key_and_a_file_named_for_its_interval_has_its_folder
     let venues = [("venue=east/symbol=KO/0.csv", 60.5), ("venue=west/symbol=KO/0.csv", 61.5)];
     assert_eq!(read(venues, "where=venue=west"), ["KO 61.5"]);
     assert_eq!(read([("KO/1d.csv", 60.5), ("PEP/1d.csv", 170.5)], ""), ["KO 60.5", "PEP 170.5"]);
+    assert_eq!(
+        read([("KO/2024.csv", 60.5), ("PEP/2024.csv", 170.5)], ""),
+        ["KO 60.5", "PEP 170.5"]
+    );
 }

@@ -125,7 +125,8 @@ async fn the_wait_runs_on_across_restarts_and_is_not_for_a_symbol_that_is_long_g
         folder.write_days("A", 11);
         assert_eq!(folder.run_once(&taken, &mut health).await.len(), count, "{now}");
     }
-    folder.write_days("A", 15);
+    folder.clock.sleep_until(time("2022-03-25 04:20")).await;
+    ["A", "C"].iter().for_each(|symbol| folder.write_days(symbol, 15));
     assert_eq!(folder.run_once(&taken, &mut health).await.len(), 5);
 }
 
@@ -175,4 +176,57 @@ async fn a_bar_that_a_file_has_in_part_waits_for_the_rest() {
     write("B", 13);
     let bars = next_bars(&mut feed).await;
     assert_eq!(Vec::from_iter(bars.iter().map(|bar| bar.get("B").unwrap().close)), [111.5]);
+}
+
+#[tokio::test]
+async fn a_run_waits_when_most_files_have_yet_to_catch_up_after_an_outage() {
+    let folder = Folder::new();
+    let (taken, mut health) = folder.first_run().await;
+    folder.clock.sleep_until(time("2022-03-25 04:00")).await;
+    folder.write_days("A", 20);
+    assert_eq!(folder.run_once(&taken, &mut health).await, []);
+    ["B", "C"].iter().for_each(|symbol| folder.write_days(symbol, 20));
+    let expected = Vec::from_iter((11..=20).map(|day| (march(day), 3)));
+    assert_eq!(folder.run_once(&taken, &mut health).await, expected);
+}
+
+#[tokio::test]
+async fn a_table_that_lacks_the_newest_row_is_awaited() {
+    let folder = Folder { folder: tempfile::tempdir().unwrap(), ..Folder::new() };
+    let write = |name: &str, symbols: &str, last: u32| {
+        let rows = (1..=last).map(|day| format!("{},10{day}.5,20{day}.5\n", march(day)));
+        folder.write(name, format!("date,{symbols}\n{}", String::from_iter(rows)));
+    };
+    write("east", "A,D", 5);
+    write("west", "B,C", 5);
+    let mut feed = folder.feed(ReadOptions::default());
+    next_bars(&mut feed).await;
+    write("east", "A,D", 6);
+    assert_eq!(outline(&next_bars(&mut feed).await), []);
+    write("west", "B,C", 6);
+    assert_eq!(outline(&next_bars(&mut feed).await), [(march(6), 3)]);
+}
+
+#[tokio::test]
+async fn a_symbol_that_lacks_only_a_bars_last_row_has_the_price_before_it() {
+    let folder = Folder { folder: tempfile::tempdir().unwrap(), ..Folder::new() };
+    let row = |n: u32| {
+        let thin = if n == 7 { String::new() } else { format!("{}.5", 200 + n) };
+        format!("2022-03-10 {}:{:02},{}.5,{thin},3.5\n", 10 + n / 4, n % 4 * 15, 100 + n)
+    };
+    folder.write("all", format!("date,A,B,C\n{}", String::from_iter((0..8).map(row))));
+    let mut options = ReadOptions::default();
+    options.timetable = Timetable::new("1h".parse::<Interval>().unwrap(), None, None);
+    let bars = next_bars(&mut folder.feed(options)).await;
+    assert_eq!(Vec::from_iter(bars.iter().map(|bar| bar.get("B").unwrap().close)), [203.5, 206.5]);
+}
+
+#[tokio::test]
+async fn a_symbol_that_trades_again_after_zeros_does_not_stop_a_universes_feed() {
+    let folder = Folder { folder: tempfile::tempdir().unwrap(), ..Folder::new() };
+    let table =
+        "date,A,B,C\n2022-03-09,1.5,2.5,3.5\n2022-03-10,0,2.6,3.6\n2022-03-11,1.6,2.7,3.7\n";
+    folder.write("all", table.to_owned());
+    let (bars, _) = folder.first_run().await;
+    assert_eq!(outline(&bars), [(march(9), 3), (march(10), 2), (march(11), 3)]);
 }
