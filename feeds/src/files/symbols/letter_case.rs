@@ -40,7 +40,7 @@ impl CaseTwins {
     }
 
     /// The pieces of each symbol, among `pieces` whose names differ at most in case.
-    pub fn part(&self, symbol: &Symbol, pieces: Vec<TableSeries>) -> Vec<Vec<TableSeries>> {
+    pub fn part(&mut self, symbol: &Symbol, pieces: Vec<TableSeries>) -> Vec<Vec<TableSeries>> {
         if !self.0.contains_key(symbol) {
             return vec![pieces];
         }
@@ -50,6 +50,14 @@ impl CaseTwins {
                 Some(part) => part.push(piece),
                 None => parts.push(vec![piece]),
             }
+        }
+        // No exchange names a security all in lower case, beside one in capitals that never trades with it.
+        let is_lower =
+            |part: &Vec<TableSeries>| !part[0].series.symbol.contains(char::is_uppercase);
+        if parts.len() == 2 && parts.iter().any(is_lower) && share_no_day(&parts[0], &parts[1]) {
+            self.0.remove(symbol);
+            parts.sort_by_key(is_lower);
+            return vec![parts.into_iter().flatten().collect()];
         }
         warn_if_consecutive(&mut parts);
         parts
@@ -74,13 +82,17 @@ impl CaseTwins {
     }
 }
 
-/// Warns of `parts` that never share a day, since they may be one symbol that was written carelessly.
-fn warn_if_consecutive(parts: &mut [Vec<TableSeries>]) {
+fn share_no_day(one: &[TableSeries], other: &[TableSeries]) -> bool {
     let days = |part: &[TableSeries]| -> HashSet<Date> {
         part.iter().flat_map(|piece| piece.series.dates.iter().copied()).collect()
     };
+    days(one).is_disjoint(&days(other))
+}
+
+/// Warns of `parts` that never share a day, since they may be one symbol that was written carelessly.
+fn warn_if_consecutive(parts: &mut [Vec<TableSeries>]) {
     let [one, other, ..] = parts else { return };
-    if days(one).is_disjoint(&days(other)) {
+    if share_no_day(one, other) {
         for (part, twin) in [(1, 0), (0, 1)] {
             let text = format!(
                 "read apart from {}, which differs only in letter case and has other days; if they are one symbol, spell them alike",

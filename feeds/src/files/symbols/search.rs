@@ -46,7 +46,7 @@ pub fn search(
         None => search.all(inputs)?,
     }
     search.report_empty_pieces();
-    let twins = CaseTwins::among(&search.seen);
+    let mut twins = CaseTwins::among(&search.seen);
     let part = |(symbol, pieces)| {
         let parts = twins.part(&symbol, pieces);
         (symbol, parts)

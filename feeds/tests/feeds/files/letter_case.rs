@@ -33,9 +33,17 @@ fn within_a_file_case_tells_symbols_apart() {
 
 #[test]
 fn two_spellings_with_no_day_in_common_are_not_spliced_in_silence() {
-    let prices = super::read("Date,Ticker,Close\n2024-01-02,KO,60.5\n2024-01-03,ko,61.5\n");
+    let prices = super::read("Date,Ticker,Close\n2024-01-02,KO,60.5\n2024-01-03,Ko,61.5\n");
     assert_eq!(closes(&prices), [[60.5], [61.5]]);
     assert_warns(&prices, &["differs only in letter case"]);
+}
+
+#[test]
+fn a_row_typed_all_in_lower_case_is_its_symbols_unless_both_have_the_day() {
+    let typed = "Date,Ticker,Close\n2024-01-02,ko,60.5\n2024-01-03,KO,61.5\n";
+    let prices = some(typed, &["Ko"]).unwrap();
+    assert_eq!((&*prices.series[0].symbol, closes(&prices)), ("KO", vec![vec![60.5, 61.5]]));
+    assert_eq!(closes(&super::read(typed.replace("01-03", "01-02"))), [[60.5], [61.5]]);
 }
 
 #[test]
