@@ -63,6 +63,10 @@ async fn one_refusal_after_good_polls_is_reported_and_tried_again() {
                     binance::rest(request, today)
                 }
                 "/api/v3/klines" => reply(status, "", "<html>no</html>"),
+                // It stays unanswered, or word of its failure could replace that of the refusal.
+                "/stream" => {
+                    Box::new(|mut socket| drop(std::io::copy(&mut socket, &mut std::io::sink())))
+                }
                 _ => reply(404, "", ""),
             }
         });
