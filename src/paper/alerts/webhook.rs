@@ -102,6 +102,7 @@ pub(in crate::paper) enum FailureKind {
     /// Another try may do better.
     Passing,
     /// The message itself was turned down, and would be again.
+    #[cfg_attr(not(feature = "providers"), expect(dead_code, reason = "nothing is posted"))]
     BadMessage,
     /// The URL is wrong, revoked or gone. Discord restricts a client that goes on trying one.
     Closed,
