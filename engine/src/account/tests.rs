@@ -80,16 +80,24 @@ fn a_trade_s_profit_is_the_change_in_equity_after_every_cost() {
 }
 
 #[test]
-fn holdings_net_a_symbol_over_its_spreads_in_any_letter_case() {
+fn holdings_net_a_symbol_over_its_spreads() {
     let mut account = account();
     let first = account.open_ledger(pair("A", "B"), free());
-    let second = account.open_ledger(pair("C", "a"), free());
+    let second = account.open_ledger(pair("C", "A"), free());
     enter(&mut account, first, entry(Side::Long, 1_000.0, 1.0), &[100.0, 50.0]);
     enter(&mut account, second, entry(Side::Long, 400.0, 1.0), &[20.0, 100.0]);
     assert_eq!(holdings(&account), [("A", 6.0), ("B", -20.0), ("C", 20.0)]);
 
     exit(&mut account, first, &[100.0, 50.0]);
     assert_eq!(holdings(&account), [("A", -4.0), ("C", 20.0)]);
+}
+
+#[test]
+fn symbols_that_differ_in_letter_case_are_two_holdings() {
+    let mut account = account();
+    let spread = account.open_ledger(pair("QXPB", "QXpB"), free());
+    enter(&mut account, spread, entry(Side::Long, 1_000.0, 1.0), &[100.0, 50.0]);
+    assert_eq!(holdings(&account), [("QXPB", 10.0), ("QXpB", -20.0)]);
 }
 
 #[test]
