@@ -24,13 +24,13 @@ RESULT_FILES = ["summary.json", "pairs.csv", "report.html"]
 
 
 def write_prices(folder: Path, seed: int) -> None:
-    """Thirty random walks, of which the last lists late."""
+    """Thirty random walks, of which the last lists late and lacks one day after that."""
     generator, logs = random.Random(seed), [4.0] * 30
     lines = ["Date," + ",".join(f"S{number}" for number in range(len(logs)))]
     for day in range(600):
         logs = [log + generator.gauss(0, 0.01) for log in logs]
         cells = [f"{math.exp(log):.4f}" for log in logs]
-        cells[-1] = cells[-1] if day >= 50 else ""
+        cells[-1] = cells[-1] if day >= 50 and day != 60 else ""
         lines.append(",".join([str(date(2020, 1, 1) + timedelta(day)), *cells]))
     (folder / "prices.csv").write_text("\n".join(lines))
 

@@ -22,6 +22,9 @@ NOTEBOOK = "examples/tour.ipynb"
 # What any test may depend on, besides its own file.
 TEST_SUPPORT = ["python/tests/conftest.py", "python/tests/support.py", "scenarios/sample"]
 
+# The released test that is right to fail now. It expects a warning of the days before a listing.
+OUTDATED_TEST = "test_a_rerun_does_only_the_shards_that_are_missing_damaged_or_stale"
+
 # The manual's code keeps few of its results, so this keeps whatever it prints. How pandas lays out
 # a frame is not ours to pin.
 MANUAL_DRIVER = """
@@ -105,6 +108,7 @@ def main() -> int:
         if tests:
             # From the scratch folder, the release's own package is not on the path.
             pytest = [sys.executable, "-m", "pytest", "--quiet", "-p", "no:cacheprovider"]
+            pytest += ["-k", f"not {OUTDATED_TEST}"]
             status = subprocess.run([*pytest, *tests], cwd=scratch).returncode
     return 1 if differences else status
 
