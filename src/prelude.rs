@@ -10,8 +10,8 @@ pub use spreadline_engine::{
 };
 pub use spreadline_research::block_on;
 pub use spreadline_strategies::{
-    BreakGuard, CointegrationGuard, Kalman, KalmanTiming, Registry, RiskBudget, RollingOls,
-    SpreadWindow, StaticHedge, StopLoss, TimeStop, ZScore, fit_formation,
+    BreakGuard, CointegrationGuard, Kalman, KalmanStart, KalmanTiming, Registry, RiskBudget,
+    RollingOls, SpreadWindow, StaticHedge, StopLoss, TimeStop, ZScore, fit_formation,
 };
 
 pub use crate::{Experiment, PairPrices, Scenario, sample};

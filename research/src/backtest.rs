@@ -1,4 +1,7 @@
-use spreadline_engine::{Bar, Formation, Outcome, Pair, PipelineBuilder, Record, Window};
+use spreadline_engine::performance::bars_per_year;
+use spreadline_engine::{
+    Bar, Formation, InvalidSetting, Outcome, Pair, PipelineBuilder, Record, Window,
+};
 use spreadline_strategies::{FormationFit, Registry, Strategy, fit_formation_with};
 
 use crate::Error;
@@ -19,17 +22,37 @@ pub struct Backtest<'a> {
     pub bars: &'a [Bar],
     /// The fit made before trading, which a static hedge needs.
     pub formation: Option<Formation>,
+    /// The days of that fit, if they are known. A grid that varies `formation.beta` fits them again.
+    pub(crate) formation_window: Option<Window>,
 }
 
 impl<'a> Backtest<'a> {
     /// A backtest with no formation yet.
     pub fn new(registry: &'a Registry, strategy: Strategy, bars: &'a [Bar]) -> Self {
-        Self { registry, strategy, bars, formation: None }
+        Self { registry, strategy, bars, formation: None, formation_window: None }
     }
 
     /// The same backtest with another formation.
     pub fn with_formation(&self, formation: Formation) -> Self {
-        Self { formation: Some(formation), ..self.clone() }
+        Self { formation: Some(formation), formation_window: None, ..self.clone() }
+    }
+
+    /// The same backtest with the formation of `fit`. Unlike
+    /// [`with_formation`](Self::with_formation), it lets a grid vary `formation.beta`.
+    pub fn with_fit(&self, fit: &FormationFit) -> Self {
+        Self { formation_window: Some(fit.window), ..self.with_formation(fit.formation()) }
+    }
+
+    /// The same backtest, with its formation fitted by its strategy as that now is.
+    pub(crate) fn fitted_again(self) -> Result<Self, Error> {
+        let (Some(old), Some(window)) = (self.formation, self.formation_window) else {
+            let problem =
+                "can't be varied, as the formation's days are not known; supply prices for them";
+            return Err(InvalidSetting::new("formation.beta", problem).into());
+        };
+        let mut formation = self.fit(window)?.formation();
+        formation.through = old.through;
+        Ok(Self { formation: Some(formation), ..self })
     }
 
     /// The same backtest with another strategy.
@@ -77,6 +100,12 @@ impl<'a> Backtest<'a> {
     /// Replays `window` without trading.
     pub(crate) fn watch(&self, window: Window) -> Result<Outcome, Error> {
         self.simulation(&self.rounds(window)?).without_signal().replay()
+    }
+
+    /// The bars in a year of `windows` joined: the days in one, times the bars in a day.
+    pub(crate) fn bars_per_year(&self, windows: &[Window]) -> f64 {
+        let dates = windows.iter().flat_map(|window| window.of(self.bars)).map(|bar| bar.date);
+        bars_per_year(self.strategy.days_per_year, dates)
     }
 
     /// The strategy's actors, with the formation.

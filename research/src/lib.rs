@@ -25,6 +25,7 @@ pub mod screen;
 #[doc(hidden)]
 pub mod simulation;
 pub mod study;
+mod subject;
 pub mod sweep;
 #[doc(hidden)]
 pub mod words;

@@ -1,14 +1,35 @@
 //! Figures as the sentences of a result give them.
 
 use spreadline_engine::Bar;
+use spreadline_engine::book::BookKind;
 
 /// What a count of these bars is called.
 pub(crate) fn bars(bars: &[Bar]) -> &'static str {
-    if is_intraday(bars) { "bars" } else { "days" }
+    unit(is_intraday(bars))
+}
+
+/// What a count of bars is called.
+pub(crate) fn unit(is_intraday: bool) -> &'static str {
+    if is_intraday { "bars" } else { "days" }
 }
 
 pub(crate) fn is_intraday(bars: &[Bar]) -> bool {
     bars.first().is_some_and(|bar| bar.time.is_some())
+}
+
+/// What a book of this `kind` trades, as the subject of a sentence. A portfolio's tests say nothing
+/// of any one of its spreads.
+pub(crate) fn spread(kind: BookKind) -> &'static str {
+    match kind {
+        BookKind::LonePair => "the spread",
+        BookKind::Portfolio => "the average spread",
+    }
+}
+
+/// `text` as the start of a sentence.
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 /// `p = 0.033`, or `p < 0.001`.

@@ -9,7 +9,7 @@
 //! Nothing here is promised to users: these types grow whenever the real ones do.
 
 pub use crate::estimators::{
-    KalmanFields, KalmanTimingVariant, RollingOlsFields, StaticHedgeFields,
+    KalmanFields, KalmanStartVariant, KalmanTimingVariant, RollingOlsFields, StaticHedgeFields,
 };
 pub use crate::guards::{
     BreakGuardFields, CointegrationGuardFields, EndOfDayFields, StopLossFields, TimeStopFields,

@@ -60,6 +60,11 @@ impl<T: ?Sized> Kinds<T> {
         self.find(name).is_some_and(|kind| kind.accepts(key))
     }
 
+    /// The settings of the kind `name`, if there is such a kind and they can be listed.
+    pub fn keys(&self, name: &str) -> SettingKeys {
+        self.find(name)?.keys
+    }
+
     /// Makes what `spec` names, and writes its proper name and default settings into `spec`.
     pub fn make(&self, spec: &mut ActorSpec) -> Result<(&'static str, Box<T>), InvalidSetting> {
         let kind = self.find(&spec.kind).ok_or_else(|| {

@@ -29,7 +29,9 @@ mod strategy;
 pub mod synthetic;
 mod z_score;
 
-pub use estimators::{Kalman, KalmanTiming, MovingHedge, RollingOls, SpreadWindow, StaticHedge};
+pub use estimators::{
+    Kalman, KalmanStart, KalmanTiming, MovingHedge, RollingOls, SpreadWindow, StaticHedge,
+};
 pub use formation::{FormationFit, fit_formation};
 #[doc(hidden)]
 pub use formation::{fit_formation_with, log_closes};

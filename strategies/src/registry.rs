@@ -1,4 +1,4 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -21,25 +21,31 @@ use crate::{
 pub struct Registry {
     actors: BTreeMap<Stage, Kinds<dyn Actor>>,
     selectors: Kinds<dyn Selector>,
+    /// The actors that were added by [`made_by`](Self::made_by).
+    interpreted: BTreeSet<(Stage, &'static str)>,
 }
 
 impl Default for Registry {
     fn default() -> Self {
-        let mut registry = Self { actors: BTreeMap::new(), selectors: Kinds::default() }
-            .selector::<CointegrationSelector>(CointegrationSelector::KIND)
-            .selector::<DistanceSelector>(DistanceSelector::KIND)
-            .selector::<ListSelector>(ListSelector::KIND)
-            .estimator::<StaticHedge>(StaticHedge::KIND)
-            .estimator::<RollingOls>(RollingOls::KIND)
-            .estimator::<Kalman>(Kalman::KIND)
-            .signal::<ZScore>(ZScore::KIND)
-            .guard::<StopLoss>(StopLoss::KIND)
-            .guard::<TimeStop>(TimeStop::KIND)
-            .guard::<CointegrationGuard>(CointegrationGuard::KIND)
-            .guard::<BreakGuard>(BreakGuard::KIND)
-            .guard::<EndOfDay>(EndOfDay::KIND)
-            .sizer::<RiskBudget>(RiskBudget::KIND)
-            .sizer::<FixedSize>(FixedSize::KIND);
+        let mut registry = Self {
+            actors: BTreeMap::new(),
+            selectors: Kinds::default(),
+            interpreted: BTreeSet::new(),
+        }
+        .selector::<CointegrationSelector>(CointegrationSelector::KIND)
+        .selector::<DistanceSelector>(DistanceSelector::KIND)
+        .selector::<ListSelector>(ListSelector::KIND)
+        .estimator::<StaticHedge>(StaticHedge::KIND)
+        .estimator::<RollingOls>(RollingOls::KIND)
+        .estimator::<Kalman>(Kalman::KIND)
+        .signal::<ZScore>(ZScore::KIND)
+        .guard::<StopLoss>(StopLoss::KIND)
+        .guard::<TimeStop>(TimeStop::KIND)
+        .guard::<CointegrationGuard>(CointegrationGuard::KIND)
+        .guard::<BreakGuard>(BreakGuard::KIND)
+        .guard::<EndOfDay>(EndOfDay::KIND)
+        .sizer::<RiskBudget>(RiskBudget::KIND)
+        .sizer::<FixedSize>(FixedSize::KIND);
         for kinds in registry.actors.values_mut() {
             kinds.mark_built_in();
         }
@@ -82,7 +88,7 @@ impl Registry {
     }
 
     fn add<A: Actor + Serialize + DeserializeOwned + 'static>(
-        self,
+        mut self,
         stage: Stage,
         name: &'static str,
     ) -> Self {
@@ -92,7 +98,9 @@ impl Registry {
             let settings = table_of(&actor);
             Ok((Box::new(actor), settings))
         };
-        self.made_by(stage, name, keys_of::<A>(), make)
+        self.actors.entry(stage).or_default().add(name, keys_of::<A>(), Box::new(make));
+        self.interpreted.remove(&(stage, name));
+        self
     }
 
     /// Adds a kind that is known only at run time, such as a class of another language.
@@ -108,6 +116,7 @@ impl Registry {
         make: impl Fn(Value) -> Made<dyn Actor> + Send + Sync + 'static,
     ) -> Self {
         self.actors.entry(stage).or_default().add(name, keys, Box::new(make));
+        self.interpreted.insert((stage, name));
         self
     }
 
@@ -170,6 +179,27 @@ impl Registry {
     #[doc(hidden)]
     pub fn is_built_in(&self, stage: Stage, kind: &str) -> bool {
         self.actors[&stage].is_built_in(kind)
+    }
+
+    /// Whether the actor `kind` is of another language, and so far slower than one in Rust.
+    #[doc(hidden)]
+    pub fn is_interpreted(&self, stage: Stage, kind: &str) -> bool {
+        self.interpreted.contains(&(stage, kind))
+    }
+
+    /// The settings that `kind` has in the scenario's `table`, such as `estimator`, `selector` or
+    /// `guards.0`, if there is such a kind and they can be listed.
+    #[doc(hidden)]
+    pub fn setting_keys(&self, table: &str, kind: &str) -> SettingKeys {
+        let stage = match table.split('.').next()? {
+            "selector" => return self.selectors.keys(kind),
+            "estimator" => Stage::Estimator,
+            "signal" => Stage::Signal,
+            "guards" => Stage::Guard,
+            "sizer" => Stage::Sizer,
+            _ => return None,
+        };
+        self.actors[&stage].keys(kind)
     }
 
     /// Whether the actor `kind` may have a setting called `key`.

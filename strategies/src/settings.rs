@@ -96,6 +96,17 @@ pub(crate) fn check_days(key: &str, days: usize, least: usize) -> Result<(), Inv
     InvalidSetting::unless((least..=MOST).contains(&days), key, days as f64, &expected)
 }
 
+/// Reads `formation.beta`, a hedge ratio that is given and not fitted.
+///
+/// # Errors
+/// If it is not a number that can be one.
+pub fn parse_beta(value: Value) -> Result<f64, InvalidSetting> {
+    let beta: f64 = parse(value).map_err(within("formation.beta"))?;
+    let expected = "from -100 to 100, and not 0 (1 trades the price ratio)";
+    InvalidSetting::unless(beta != 0.0 && beta.abs() <= 100.0, "formation.beta", beta, expected)?;
+    Ok(beta)
+}
+
 /// Checks a limit that may be left out.
 pub(crate) fn check_limit(key: &str, limit: Option<f64>) -> Result<(), InvalidSetting> {
     limit.map_or(Ok(()), |limit| InvalidSetting::unless(limit > 0.0, key, limit, "above 0"))

@@ -117,6 +117,8 @@ pub struct Outcome {
     pub refused: Vec<Refused>,
     /// The pairs that were dropped, whether or not they held a position, oldest first.
     pub dropped: Vec<DroppedPair>,
+    /// The place in `days` of each bar that had costs, and their total.
+    costs_by_bar: Vec<(usize, f64)>,
 }
 
 impl Outcome {
@@ -132,6 +134,7 @@ impl Outcome {
             insolvent_on: None,
             refused: Vec::new(),
             dropped: Vec::new(),
+            costs_by_bar: Vec::new(),
         }
     }
 
@@ -180,8 +183,13 @@ impl Outcome {
     /// A first trading bar's events come with the whole warm-up's, which don't count.
     #[inline(never)]
     fn count_all(&mut self, records: &[Record], now: Stamp) {
+        let paid_before = self.costs.total();
         for record in records.iter().filter(|it| it.stamp() == now) {
             self.count(record);
+        }
+        let paid = self.costs.total() - paid_before;
+        if paid != 0.0 {
+            self.costs_by_bar.push((self.days.len(), paid));
         }
     }
 
@@ -260,6 +268,17 @@ impl Outcome {
     pub fn returns(&self) -> impl Iterator<Item = f64> + '_ {
         let previous = std::iter::once(self.capital).chain(self.equity());
         previous.zip(self.equity()).map(|(previous, equity)| daily_return(previous, equity))
+    }
+
+    /// Each day's return, with the costs of that day added back. The positions are still those
+    /// that the account took after its costs.
+    pub fn returns_before_costs(&self) -> impl Iterator<Item = f64> + '_ {
+        let mut costs = self.costs_by_bar.iter().peekable();
+        let previous = std::iter::once(self.capital).chain(self.equity());
+        previous.zip(self.equity()).enumerate().map(move |(bar, (previous, equity))| {
+            let paid = costs.next_if(|(paid_on, _)| *paid_on == bar).map_or(0.0, |(_, paid)| *paid);
+            daily_return(previous, equity + paid)
+        })
     }
 
     /// The bars in a year: `days_per_year` times the bars on an average date.

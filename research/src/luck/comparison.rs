@@ -47,16 +47,22 @@ impl Comparison {
     /// The finding as a sentence with no full stop, such as "Luck could explain it: `procedure`
     /// did as well on 240 of 999 `rivals` (p = 0.241)".
     pub fn describe(&self, procedure: &str, rivals: &str) -> String {
-        let (verdict, as_good) = match (self.beats_luck(), self.as_good) {
-            (true, 0) => ("is unlikely to", "none".to_owned()),
-            (true, count) => ("is unlikely to", format!("only {count}")),
-            (false, count) => ("could", count.to_string()),
-        };
+        let verdict = if self.beats_luck() { "is unlikely to" } else { "could" };
+        let as_good = self.count_in_words();
         let all = self.rivals.len();
         let p = p_is(self.p_value);
         format!(
             "Luck {verdict} explain it: {procedure} did as well on {as_good} of {all} {rivals} ({p})"
         )
+    }
+
+    /// The trials that did as well, as in "none", "only 3" or "240".
+    pub(super) fn count_in_words(&self) -> String {
+        match (self.beats_luck(), self.as_good) {
+            (true, 0) => "none".to_owned(),
+            (true, count) => format!("only {count}"),
+            (false, count) => count.to_string(),
+        }
     }
 }
 

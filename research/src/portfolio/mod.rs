@@ -27,6 +27,12 @@ pub use schedule::{Schedule, Span};
 pub use spreadline_engine::market::{History, Listing, Market};
 #[doc(hidden)]
 pub use study::PortfolioFragility as Fragility;
-pub use study::TestPlan;
 #[doc(hidden)]
-pub use study::{BestPairs, Judged, PortfolioFragility, PortfolioStudy, Selection, study, sweep};
+pub use study::{
+    Judged, PortfolioFragility, PortfolioStudy, PortfolioTests, Selection, study, study_portfolio,
+    sweep,
+};
+pub use study::{OptionalParts, TestPlan};
+
+#[doc(hidden)]
+pub use crate::study::BestPairs;

@@ -2,14 +2,15 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::json;
 use spreadline_engine::market::Symbol;
 use spreadline_engine::{Date, InvalidSetting, Limits, Portfolio, Window};
-use spreadline_strategies::settings::{parse, slot, within};
+use spreadline_strategies::settings::{parse, unknown_key, within};
 use spreadline_strategies::{ActorSpec, Registry, Strategy};
 
 use super::schedule::{Schedule, Span};
-use crate::sweep::Policy;
+use crate::sweep::setting::Setting;
+use crate::sweep::{Policy, value_text};
 
 /// How many pairs a portfolio takes, and how much it may hold.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -181,29 +182,34 @@ impl Plan {
     /// # Errors
     /// If the key names no setting, or `value` is not of its type.
     pub fn with(&self, key: &str, value: f64) -> Result<Self, InvalidSetting> {
+        self.with_setting(&Setting::new(key, value))
+    }
+
+    fn with_setting(&self, setting: &Setting) -> Result<Self, InvalidSetting> {
         let mut plan = self.clone();
-        let length = |unit| {
-            format!("{value} {unit}")
-                .parse::<Span>()
-                .map_err(|why| InvalidSetting::new(key, format!("is wrong: {why}")))
+        let Setting { key, value, .. } = setting;
+        let length = |unit: &[&str]| {
+            if unit.is_empty() && !value.is_string() {
+                let problem = "can't take a plain number; give lengths such as \"6 months\"";
+                return Err(InvalidSetting::new(key, problem));
+            }
+            let text = format!("{} {}", value_text(value), unit.join("."));
+            let span = text.trim().parse::<Span>();
+            span.map_err(|why| InvalidSetting::new(key, format!("is wrong: {why}")))
         };
         match key.split('.').collect::<Vec<_>>()[..] {
-            ["selector", ref rest @ ..] => {
-                plan.selector = changed(&self.selector, rest, value).map_err(within("selector"))?
+            ["selector" | "portfolio", ..] => {
+                let tables = json!({ "selector": self.selector, "portfolio": self.rules });
+                let mut tables = setting.write_into(&tables)?;
+                plan.selector = parse(tables["selector"].take()).map_err(within("selector"))?;
+                plan.rules = parse(tables["portfolio"].take()).map_err(within("portfolio"))?;
             }
-            ["portfolio", ref rest @ ..] => {
-                plan.rules = changed(&self.rules, rest, value).map_err(within("portfolio"))?
+            ["formation", "lookback", ref unit @ ..] => plan.schedule.lookback = length(unit)?,
+            ["formation", "every", ref unit @ ..] => plan.schedule.every = Some(length(unit)?),
+            ["formation", name] if name != "beta" => {
+                return Err(unknown_key(key, name, &["lookback", "every", "beta"]));
             }
-            ["formation", "beta"] => plan.strategy.fixed_beta = Some(value),
-            ["formation", "lookback", unit] => plan.schedule.lookback = length(unit)?,
-            ["formation", "every", unit] => plan.schedule.every = Some(length(unit)?),
-            ["formation", ..] => {
-                return Err(InvalidSetting::new(
-                    key,
-                    "can't take a plain number; give lengths such as \"6 months\"",
-                ));
-            }
-            _ => plan.strategy = self.strategy.with(key, value)?,
+            _ => plan.strategy = setting.apply(&self.strategy)?,
         }
         Ok(plan)
     }
@@ -214,7 +220,7 @@ impl Plan {
     /// As for [`with`](Self::with).
     #[doc(hidden)]
     pub fn with_policy(&self, policy: &Policy) -> Result<Self, InvalidSetting> {
-        policy.settings().iter().try_fold(self.clone(), |plan, (key, value)| plan.with(key, *value))
+        policy.all().iter().try_fold(self.clone(), |plan, setting| plan.with_setting(setting))
     }
 
     /// The account, before its first round.
@@ -226,14 +232,4 @@ impl Plan {
             self.rules.limits(),
         )
     }
-}
-
-fn changed<T: Serialize + serde::de::DeserializeOwned>(
-    table: &T,
-    key: &[&str],
-    value: f64,
-) -> Result<T, InvalidSetting> {
-    let mut tree = serde_json::to_value(table).unwrap_or(Value::Null);
-    *slot(&mut tree, &key.join("."))? = value.into();
-    parse(tree)
 }

@@ -1,53 +1,49 @@
-use spreadline_engine::{Date, Outcome, Window};
+use spreadline_engine::Window;
+use spreadline_engine::book::BookKind;
 
 use super::measured::Optimum;
 use super::plan::StudyPlan;
+use crate::subject::Subject;
+use crate::sweep::Sweep;
 use crate::sweep::policies::Policies;
-use crate::sweep::score::{ReplayTotals, bars_per_year};
-use crate::sweep::search::search;
-use crate::sweep::{Score, Sweep};
-use crate::{Backtest, Error, Progress};
+use crate::{Error, Progress};
 
 /// What every part of a study works from.
-pub(super) struct StudyContext<'a> {
-    pub backtest: &'a Backtest<'a>,
+pub(crate) struct StudyContext<'a, S> {
+    pub subject: &'a S,
     pub policies: Policies,
     pub trading: Window,
+    /// The days that are held back, if any are. They may have no prices.
+    pub held_back: Option<Window>,
     pub plan: &'a StudyPlan,
     pub progress: &'a Progress,
 }
 
-impl StudyContext<'_> {
-    /// Scores the grid with `backtest`, which is the study's own or a variation of it.
-    pub fn search(&self, backtest: &Backtest, windows: &[Window]) -> Result<Sweep, Error> {
-        search(backtest, &self.policies, windows, self.progress)
+impl<S: Subject> StudyContext<'_, S> {
+    /// Scores the grid with `subject`, which is the study's own or a variation of it.
+    pub fn search(&self, subject: &S, windows: &[Window]) -> Result<Sweep, Error> {
+        subject.search(&self.policies, windows, self.progress)
     }
 
-    /// Searches the grid on `windows`, and replays its best policy.
-    pub fn optimise(&self, windows: &[Window]) -> Result<Optimum, Error> {
-        Optimum::of(self.backtest, self.search(self.backtest, windows)?, windows, self.plan)
+    /// The subject under the best policy of `sweep`, or under the first if none traded.
+    pub fn under_best(&self, sweep: &Sweep) -> Result<S, Error> {
+        let policy = sweep.best().map_or_else(|| self.policies.get(0), |best| best.policy);
+        self.subject.with_policy(&policy)
     }
 
-    /// The score of some replays, joined.
-    pub fn score(&self, outcomes: &[Outcome]) -> Score {
-        let windows: Vec<_> = outcomes.iter().filter_map(Outcome::window).collect();
-        ReplayTotals::of(outcomes).score(bars_per_year(self.backtest, &windows))
+    /// Replays the best policy of `sweep`, which was made on `windows`.
+    pub fn optimum(&self, sweep: Sweep, windows: &[Window]) -> Result<Optimum, Error> {
+        // A portfolio that never trades still has rounds and years to show.
+        let outcomes = if sweep.best().is_some() || S::KIND == BookKind::Portfolio {
+            self.under_best(&sweep)?.replay_each(windows)?
+        } else {
+            Vec::new()
+        };
+        Ok(Optimum::new(self.subject, sweep, outcomes, self.plan))
     }
 
-    /// The first and last day of `window` that have prices.
-    pub fn covered(&self, window: Window) -> Option<Window> {
-        Window::spanning(window.of(self.backtest.bars))
-    }
-
-    /// The out-of-sample days that were asked for.
-    pub fn asked_later(&self) -> Window {
-        let asked = self.plan.out_of_sample;
-        let from = asked.from.or(self.trading.to.succ_opt()).unwrap_or(Date::MAX);
-        Window::new(from, asked.to.unwrap_or(Date::MAX))
-    }
-
-    /// The out-of-sample days that have prices.
+    /// The days that are held back, if any of them has prices.
     pub fn later(&self) -> Option<Window> {
-        self.covered(self.asked_later())
+        self.held_back.filter(|window| self.subject.covered(*window).is_some())
     }
 }

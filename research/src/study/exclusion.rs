@@ -1,11 +1,12 @@
 use serde::Serialize;
-use spreadline_engine::Window;
+use spreadline_engine::{Date, Window};
 use tracing::debug_span;
 
 use super::context::StudyContext;
 use super::measured::Optimum;
 use super::part::Part;
 use crate::Error;
+use crate::subject::Subject;
 use crate::sweep::Score;
 
 /// The best policy when some days are left out. Each stretch between them is a replay of its own.
@@ -22,13 +23,38 @@ pub struct Exclusion {
 }
 
 /// The excluded windows that have trading days.
-pub(super) fn windows(context: &StudyContext) -> Vec<Window> {
-    let days = context.trading.of(context.backtest.bars);
-    context.plan.exclude.iter().copied().filter(|window| !window.of(days).is_empty()).collect()
+fn windows<S: Subject>(context: &StudyContext<S>) -> Vec<Window> {
+    let trading = context.trading;
+    let has_trading_days = |window: &Window| {
+        let shared = Window::new(window.from.max(trading.from), window.to.min(trading.to));
+        shared.from <= shared.to && context.subject.covered(shared).is_some()
+    };
+    context.plan.exclude.iter().copied().filter(has_trading_days).collect()
 }
 
-pub(super) fn study(context: &StudyContext, in_sample: &Optimum) -> Result<Part<Exclusion>, Error> {
-    let days = context.trading.of(context.backtest.bars);
+/// The stretches of the trading window that are left between the excluded ones, and have prices.
+/// There are none if nothing is excluded.
+pub(crate) fn stretches<S: Subject>(context: &StudyContext<S>) -> Vec<Window> {
+    let mut excluded = windows(context);
+    if excluded.is_empty() {
+        return Vec::new();
+    }
+    excluded.sort_by_key(|window| window.from);
+    let mut stretches = Vec::new();
+    let mut from = context.trading.from;
+    for window in excluded {
+        stretches.extend(window.from.pred_opt().map(|to| Window::new(from, to)));
+        from = from.max(window.to.succ_opt().unwrap_or(Date::MAX));
+    }
+    stretches.push(Window::new(from, context.trading.to));
+    stretches.retain(|it| it.from <= it.to && context.subject.covered(*it).is_some());
+    stretches
+}
+
+pub(super) fn study<S: Subject>(
+    context: &StudyContext<S>,
+    in_sample: &Optimum,
+) -> Result<Part<Exclusion>, Error> {
     let windows = windows(context);
     let _span = debug_span!("exclusion", ?windows).entered();
     if windows.is_empty() {
@@ -36,16 +62,16 @@ pub(super) fn study(context: &StudyContext, in_sample: &Optimum) -> Result<Part<
         let in_sample_policy = in_sample.result.score;
         return Ok(Part::Done(Exclusion { windows, optimum, in_sample_policy }));
     }
-    let stretches = days.split(|bar| windows.iter().any(|window| window.contains(bar.date)));
-    let stretches: Vec<Window> = stretches.filter_map(Window::spanning).collect();
+    let stretches = stretches(context);
     if stretches.is_empty() {
         return Ok(Part::skipped("study.exclude leaves out the whole trading window; narrow it"));
     }
-    let outcomes = if in_sample.policy.settings().is_empty() {
-        Vec::new()
+    let outcomes = if in_sample.has_traded() {
+        context.under_best(&in_sample.sweep)?.replay_each(&stretches)?
     } else {
-        in_sample.policy.replay(context.backtest, &stretches)?
+        Vec::new()
     };
-    let in_sample_policy = context.score(&outcomes);
-    Ok(Part::Done(Exclusion { windows, optimum: context.optimise(&stretches)?, in_sample_policy }))
+    let in_sample_policy = context.subject.score(&outcomes);
+    let optimum = context.optimum(context.search(context.subject, &stretches)?, &stretches)?;
+    Ok(Part::Done(Exclusion { windows, optimum, in_sample_policy }))
 }

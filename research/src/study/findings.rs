@@ -1,77 +1,70 @@
-//! The rules that turn a study's figures into sentences. `docs/study.md` lists them.
+//! The one table of findings: the rules that turn a study's figures into sentences.
+//! `docs/study.md` lists them.
 
-use spreadline_strategies::Strategy;
+use spreadline_engine::book::BookKind;
 
-use super::alarm::Alarm;
 use super::measured::Measured;
 use super::part::Part;
-use super::results::Study;
-use super::verdict::{ENOUGH_TRADES, Evidence, Finding, Judgement, Standing, Verdict};
+use super::results::StudyResults;
+use super::verdict::{ENOUGH_TRADES, Evidence, Finding, Standing};
 use crate::luck::SIGNIFICANCE;
-use crate::words::{costs, p_is};
+use crate::subject::Subject;
+use crate::words::costs;
 
-pub(super) fn judge(study: &Study, strategy: &Strategy) -> Verdict {
-    let walked = study.walk_forward.done().map(|walk| &walk.result);
-    let later = study.out_of_sample.done().and_then(|it| it.with_own_estimator());
-    let unseen_days = if study.out_of_sample.done().is_some() { later } else { walked };
-    let evidence = Evidence::new(study.in_sample.result.score, unseen_days.map(|it| it.score))
-        .with_tests(study.luck.done(), study.later_break.done().is_some_and(Alarm::fires));
-    let findings: Vec<Finding> = [
+/// Every test that has a finding, in the order in which they are given.
+const ORDER: [&str; 13] = [
+    "luck",
+    "net_of_costs",
+    "cointegration",
+    "in_sample",
+    "selection",
+    "overfitting",
+    "exclusion",
+    "fragility",
+    "walk_forward",
+    "out_of_sample",
+    "break",
+    "years",
+    "search",
+];
+
+/// The findings of every study, with those that are the subject's `own`. `chosen` is the subject
+/// under its best policy.
+pub(super) fn findings<S: Subject>(
+    study: &StudyResults,
+    evidence: &Evidence,
+    chosen: &S,
+    own: Vec<Finding>,
+) -> Vec<Finding> {
+    // A portfolio's `selection` is its choice of pairs, so its choice of a policy has another name.
+    let choice_of_policy = match S::KIND {
+        BookKind::LonePair => "selection",
+        BookKind::Portfolio => "overfitting",
+    };
+    let assessments = [
         ("luck", Some(luck(study))),
-        ("cointegration", Some(cointegration(study))),
-        ("in_sample", in_sample(study, &evidence)),
-        ("selection", selection(study)),
+        ("net_of_costs", net_of_costs(study)),
+        ("in_sample", in_sample(study, evidence)),
+        (choice_of_policy, deflation(study)),
         ("exclusion", exclusion(study)),
-        ("fragility", fragility(study, strategy)),
-        (
-            "walk_forward",
-            walked.map(|it| unseen("Chosen in advance, fold by fold, the policies", it)),
-        ),
-        ("out_of_sample", later.map(|it| unseen("Out of sample, the best policy", it))),
-        ("break", study.later_break.done().map(|it| later_break(it, &evidence))),
-    ]
-    .into_iter()
-    .filter_map(|(test, found)| found.map(|(standing, text)| Finding { test, standing, text }))
-    .collect();
-
-    let headline = headline(study, &evidence).to_owned();
-    Verdict { judgement: evidence.judgement(), headline, findings }
-}
-
-fn headline(study: &Study, evidence: &Evidence) -> &'static str {
-    let luck = study.luck.done();
-    let never_beat_luck = luck.is_some_and(|luck| luck.in_sample_p_value > SIGNIFICANCE);
-    match (evidence.judgement(), evidence.lost_later()) {
-        (Judgement::NoTrades, _) => "There is nothing to judge: no policy traded.",
-        (Judgement::NoEdge, _) => "There is no edge: even the best policy in hindsight lost money.",
-        (Judgement::DidNotLast, true) if never_beat_luck => {
-            "No edge was ever shown: the best policy did not beat luck in sample, and money was lost on days that had not chosen it."
-        }
-        (Judgement::DidNotLast, false) if never_beat_luck => {
-            "No edge was ever shown: the best policy did not beat luck in sample, and later the spread did not revert."
-        }
-        (Judgement::DidNotLast, true) => {
-            "The edge did not last: it lost money on days that had not chosen it."
-        }
-        (Judgement::DidNotLast, false) => {
-            "The edge did not last: the spread stopped reverting on the later days."
-        }
-        (Judgement::Holds, _) => {
-            "The edge holds: it beats luck, and made money on days that had not chosen it."
-        }
-        _ if luck.is_none() => "The edge is not proven: the luck test was not made.",
-        _ if evidence.beats_luck => {
-            "The edge is not proven: it beats luck, but has yet to trade on days that did not choose it."
-        }
-        (Judgement::TooFewTrades, _) => "There are too few trades to tell an edge from luck.",
-        (Judgement::Unproven, _) => "The edge is not proven: the evidence does not rule out luck.",
+        ("fragility", fragility(study, chosen.strategy().broker.cost)),
+        ("walk_forward", walk_forward(study)),
+        ("out_of_sample", out_of_sample(study)),
+        ("search", no_search(study)),
+    ];
+    let mut findings = Vec::new();
+    for (test, assessment) in assessments {
+        findings.extend(assessment.map(|(standing, text)| Finding::new(test, standing, text)));
     }
+    findings.extend(own);
+    findings.sort_by_key(|finding| ORDER.iter().position(|test| *test == finding.test));
+    findings
 }
 
 /// What one test says of the edge, and its sentence.
 type Assessment = (Standing, String);
 
-fn luck(study: &Study) -> Assessment {
+fn luck(study: &StudyResults) -> Assessment {
     match &study.luck {
         Part::Done(luck) => (Standing::of(luck.overall.beats_luck()), luck.sentence()),
         Part::Skipped { skipped } => {
@@ -80,34 +73,12 @@ fn luck(study: &Study) -> Assessment {
     }
 }
 
-fn later_break(alarm: &Alarm, evidence: &Evidence) -> Assessment {
-    let found = match alarm.rang() {
-        Some(stamp) => format!("stopped reverting out of sample: its alarm rang on {stamp}"),
-        None if alarm.fires() => "has no half-life".to_owned(),
-        None => "showed no break out of sample".to_owned(),
-    };
-    let text = format!("Fitted again up to {}, the spread {found}", alarm.fitted.to);
-    if alarm.fires() && !evidence.broke {
-        return (Standing::Unclear, text + ". Yet the later returns beat luck by themselves.");
-    }
-    (Standing::of(!evidence.broke), text + ".")
+fn net_of_costs(study: &StudyResults) -> Option<Assessment> {
+    let luck = study.luck.done().filter(|_| study.in_sample.has_traded())?;
+    Some((Standing::of(luck.net.beats_luck()), luck.net_sentence()))
 }
 
-fn cointegration(study: &Study) -> Assessment {
-    let p = study.formation.fit.test.p_value;
-    let was = if p < SIGNIFICANCE { "was" } else { "was not" };
-    let mut text = format!("The pair {was} cointegrated in formation ({})", p_is(p));
-    if let Some(refit) = study.out_of_sample.done().and_then(|later| later.refit.done()) {
-        let is = if refit.test.p_value < SIGNIFICANCE { "is" } else { "is not" };
-        text += &format!(", and {is} out of sample ({})", p_is(refit.test.p_value));
-        if p < SIGNIFICANCE && refit.test.p_value >= SIGNIFICANCE {
-            return (Standing::Unclear, text + ".");
-        }
-    }
-    (Standing::of(p < SIGNIFICANCE), text + ".")
-}
-
-fn in_sample(study: &Study, evidence: &Evidence) -> Option<Assessment> {
+fn in_sample(study: &StudyResults, evidence: &Evidence) -> Option<Assessment> {
     let result = &study.in_sample.result;
     let trades = result.score.trade_count;
     let standing = match standing(result) {
@@ -116,10 +87,11 @@ fn in_sample(study: &Study, evidence: &Evidence) -> Option<Assessment> {
     };
     let qualifier =
         if trades < ENOUGH_TRADES && !evidence.beats_luck { ", too few to judge by" } else { "" };
-    Some((standing, format!("In hindsight the best policy had {}{qualifier}.", describe(result)?)))
+    let subject = if study.has_grid() { "In hindsight the best policy" } else { "As written, it" };
+    Some((standing, format!("{subject} had {}{qualifier}.", describe(result)?)))
 }
 
-fn selection(study: &Study) -> Option<Assessment> {
+fn deflation(study: &StudyResults) -> Option<Assessment> {
     let exclusion = study.excluding();
     let optimum = exclusion.map_or(&study.in_sample, |it| &it.optimum);
     let deflated = optimum.corrected.deflated_sharpe?;
@@ -136,7 +108,7 @@ fn selection(study: &Study) -> Option<Assessment> {
     Some((Standing::of(holds), text + "."))
 }
 
-fn exclusion(study: &Study) -> Option<Assessment> {
+fn exclusion(study: &StudyResults) -> Option<Assessment> {
     let exclusion = study.excluding()?;
     let profit = Some(study.in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0)?;
     let kept = exclusion.in_sample_policy.net_pnl / profit;
@@ -144,7 +116,8 @@ fn exclusion(study: &Study) -> Option<Assessment> {
         [window] => window.to_string(),
         windows => format!("the {} excluded windows", windows.len()),
     };
-    Some((Standing::of(kept >= 0.5), format!("Without {days}, that policy {}.", keeps(kept))))
+    let subject = if study.has_grid() { "that policy" } else { "it" };
+    Some((Standing::of(kept >= 0.5), format!("Without {days}, {subject} {}.", keeps(kept))))
 }
 
 fn keeps(share: f64) -> String {
@@ -157,11 +130,10 @@ fn keeps(share: f64) -> String {
     }
 }
 
-fn fragility(study: &Study, strategy: &Strategy) -> Option<Assessment> {
+fn fragility(study: &StudyResults, cost: f64) -> Option<Assessment> {
     let fragility = study.fragility.done()?;
     let profit = Some(study.in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0)?;
     let kept = fragility.delayed.net_pnl / profit;
-    let cost = strategy.broker.cost;
     let ending = match fragility.break_even_cost {
         Some(break_even) => {
             let [break_even, assumed] = costs([break_even, cost], 2);
@@ -179,6 +151,30 @@ fn fragility(study: &Study, strategy: &Strategy) -> Option<Assessment> {
         format!("{delayed}. {ending}.")
     };
     Some((Standing::of(survives_delay && survives_cost), text))
+}
+
+fn walk_forward(study: &StudyResults) -> Option<Assessment> {
+    let was_needed =
+        study.has_grid() && study.in_sample.has_traded() && study.out_of_sample.done().is_none();
+    match &study.walk_forward {
+        Part::Done(walk) => {
+            Some(unseen("Chosen in advance, fold by fold, the policies", &walk.result))
+        }
+        Part::Skipped { skipped } => was_needed
+            .then(|| (Standing::Unclear, format!("There was no walk-forward: {skipped}."))),
+    }
+}
+
+fn out_of_sample(study: &StudyResults) -> Option<Assessment> {
+    let subject =
+        if study.has_grid() { "Out of sample, the best policy" } else { "Out of sample, it" };
+    Some(unseen(subject, &study.out_of_sample.done()?.result))
+}
+
+fn no_search(study: &StudyResults) -> Option<Assessment> {
+    let text = "No grid was searched, so the verdict can't know what else was tried. If you tried other settings, list them in [grid.vary] to have them counted.";
+    (!study.has_grid() && study.in_sample.has_traded())
+        .then(|| (Standing::Unclear, text.to_owned()))
 }
 
 /// A result on days that had no part in choosing the policy.
@@ -199,8 +195,10 @@ fn standing(result: &Measured) -> Standing {
 }
 
 fn describe(Measured { score, sharpe_interval, .. }: &Measured) -> Option<String> {
-    let interval =
-        sharpe_interval.map(|it| format!(" (95% interval {:.2} to {:.2})", it.low, it.high));
+    // Adding zero takes the sign from a rounded −0.
+    let rounded = |end: f64| (100.0 * end).round() / 100.0 + 0.0;
+    let interval = sharpe_interval
+        .map(|it| format!(" (95% interval {:.2} to {:.2})", rounded(it.low), rounded(it.high)));
     let plural = if score.trade_count == 1 { "" } else { "s" };
     Some(format!(
         "a Sharpe ratio of {:.2}{} from {} trade{plural}",

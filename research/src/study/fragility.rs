@@ -1,16 +1,14 @@
 use chrono::Datelike;
 use serde::Serialize;
-use spreadline_engine::{BrokerSettings, Day, Outcome, Window};
+use spreadline_engine::{Day, Outcome, Window};
 use tracing::debug_span;
 
 use super::context::StudyContext;
 use super::measured::Optimum;
 use super::part::{NO_POLICY, Part};
 use crate::Error;
-use crate::sweep::grid::Axis;
-use crate::sweep::policies::Policies;
-use crate::sweep::search::{check_work, search};
-use crate::sweep::{Score, Scored};
+use crate::subject::Subject;
+use crate::sweep::{Policy, Score, Scored};
 
 /// What the in-sample result depends on.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -21,8 +19,11 @@ pub struct Fragility {
     /// The commission at which its profit is gone. Undefined if it loses even at no cost, or
     /// gains at any.
     pub break_even_cost: Option<f64>,
-    /// The optimum when each range of the grid is a third longer at both ends.
+    /// A pair's optimum when each range of the grid is a third longer at both ends.
     pub wider_grid: Part<WiderGrid>,
+    /// What a portfolio's best pairs made.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_pairs: Option<BestPairs>,
     /// The best trade's profit over the whole profit. Undefined if there is no profit.
     pub best_trade_share: Option<f64>,
     /// The best three calendar months in a row.
@@ -53,36 +54,69 @@ pub struct BestMonths {
     pub share: Option<f64>,
 }
 
-pub(super) fn study(context: &StudyContext, in_sample: &Optimum) -> Result<Part<Fragility>, Error> {
+/// The most profitable tenth of a portfolio's pairs that traded, or the best one.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BestPairs {
+    /// Their number.
+    pub count: usize,
+    /// The number of all pairs that traded.
+    pub of: usize,
+    /// Their profit.
+    pub net_pnl: f64,
+    /// That over the whole profit. Undefined if there is no profit.
+    pub share: Option<f64>,
+}
+
+impl BestPairs {
+    /// `profits` are each pair's, from the largest down.
+    pub(crate) fn of(profits: &[f64]) -> Self {
+        let count = profits.len().div_ceil(10);
+        let net_pnl: f64 = profits[..count].iter().sum();
+        let all: f64 = profits.iter().sum();
+        Self { count, of: profits.len(), net_pnl, share: (all > 0.0).then(|| net_pnl / all) }
+    }
+}
+
+/// The most replays that [`study`] makes: one with later fills, and those of [`break_even`].
+pub(super) const REPLAYS: usize = 1 + BREAK_EVEN_REPLAYS;
+
+/// It counts its replays in the progress.
+pub(super) fn study<S: Subject>(
+    context: &StudyContext<S>,
+    in_sample: &Optimum,
+) -> Result<Part<Fragility>, Error> {
     let _span = debug_span!("fragility", policy = %in_sample.policy).entered();
     let Some(outcome) = in_sample.result.outcomes.first() else {
         return Ok(Part::skipped(NO_POLICY));
     };
-    let chosen = in_sample.policy.apply(&context.backtest.strategy)?;
-    let on_terms = |broker: BrokerSettings| -> Result<Score, Error> {
-        let mut backtest = context.backtest.with_strategy(chosen.clone());
-        backtest.strategy.broker = broker;
+    let chosen = context.under_best(&in_sample.sweep)?;
+    let score_with = |change: Policy| -> Result<Score, Error> {
         context.progress.proceed()?;
-        Ok(context.score(&[backtest.replay(context.trading)?]))
+        let outcome = chosen.with_policy(&change)?.replay(context.trading)?;
+        context.progress.advance(1);
+        Ok(chosen.score(&[outcome]))
     };
+    let delay = chosen.strategy().broker.delay.saturating_add(1);
+    let profit_at = |cost| Ok(score_with(Policy::setting("broker.cost", cost))?.net_pnl);
     let profit = Some(in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0);
     let best_trade = outcome.trades.iter().map(|trade| trade.net_pnl).reduce(f64::max);
     Ok(Part::Done(Fragility {
-        delayed: on_terms(chosen.broker.with_delay(chosen.broker.delay.saturating_add(1)))?,
-        break_even_cost: break_even(|cost| Ok(on_terms(chosen.broker.with_cost(cost))?.net_pnl))?,
-        wider_grid: wider_grid(context)?,
+        delayed: score_with(Policy::setting("broker.delay", delay))?,
+        break_even_cost: break_even(profit_at)?,
+        // A pair's study fills in the first of these, and a portfolio's the second.
+        wider_grid: Part::skipped("only the grid that is given is searched"),
+        best_pairs: None,
         best_trade_share: best_trade.zip(profit).map(|(trade, profit)| trade / profit),
         best_months: best_months(outcome, profit),
     }))
 }
 
 /// The most replays that [`break_even`] makes: one at no cost, and one for each halving.
-pub(crate) const BREAK_EVEN_REPLAYS: usize = 31;
+const BREAK_EVEN_REPLAYS: usize = 31;
 
 /// Bisects for the cost at which the profit is zero, to about a billionth.
-pub(crate) fn break_even(
-    profit_at: impl Fn(f64) -> Result<f64, Error>,
-) -> Result<Option<f64>, Error> {
+fn break_even(profit_at: impl Fn(f64) -> Result<f64, Error>) -> Result<Option<f64>, Error> {
     if profit_at(0.0)? <= 0.0 {
         return Ok(None);
     }
@@ -96,24 +130,6 @@ pub(crate) fn break_even(
         }
     }
     Ok((high < 1.0).then_some(f64::midpoint(low, high)))
-}
-
-fn wider_grid(context: &StudyContext) -> Result<Part<WiderGrid>, Error> {
-    let backtest = context.backtest;
-    let windows = [context.trading];
-    let axes = context.policies.axes.iter().map(Axis::widened).collect();
-    let sized = Policies::new(backtest.registry, &backtest.strategy, axes)
-        .map_err(Error::from)
-        .and_then(|wider| check_work(backtest, &wider, &windows, 1).map(|_| wider));
-    match sized {
-        Err(too_large) => Ok(Part::skipped(format!("the wider {too_large}"))),
-        Ok(wider) => Part::unless_uncovered(
-            search(backtest, &wider, &windows, context.progress).map(|sweep| WiderGrid {
-                best: sweep.best().unwrap_or_default(),
-                policies: sweep.policies(),
-            }),
-        ),
-    }
 }
 
 fn best_months(outcome: &Outcome, profit: Option<f64>) -> Option<BestMonths> {

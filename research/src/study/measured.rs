@@ -5,8 +5,9 @@ use spreadline_engine::{Outcome, Window};
 use spreadline_stats::{ConfidenceInterval, stationary_bootstrap};
 
 use super::plan::StudyPlan;
-use crate::sweep::score::{ReplayTotals, bars_per_year};
-use crate::sweep::{Corrected, Policy, Score, Scored, Sweep};
+use crate::subject::Subject;
+use crate::sweep::score::ReplayTotals;
+use crate::sweep::{Corrected, Policy, Score, Sweep};
 use crate::{Backtest, Error};
 
 /// One or more replays, joined, with the uncertainty of their Sharpe ratio.
@@ -27,7 +28,7 @@ pub struct Measured {
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Optimum {
-    /// The policy. It has no settings if none of the grid's traded.
+    /// The policy. It has no settings if none of the grid's traded, or there was no grid.
     #[serde(flatten)]
     pub policy: Policy,
     /// The number of policies tried.
@@ -54,25 +55,48 @@ impl Optimum {
         windows: &[Window],
         plan: &StudyPlan,
     ) -> Result<Self, Error> {
-        let (policy, outcomes) = match sweep.best() {
-            Some(Scored { policy, .. }) => (policy.clone(), policy.replay(backtest, windows)?),
-            None => (Policy::default(), Vec::new()),
+        let outcomes = match sweep.best() {
+            Some(best) => best.policy.replay(backtest, windows)?,
+            None => Vec::new(),
         };
+        Ok(Self::new(backtest, sweep, outcomes, plan))
+    }
+
+    /// The best policy of `sweep`, whose replays are `outcomes`.
+    pub(super) fn new(
+        subject: &impl Subject,
+        sweep: Sweep,
+        outcomes: Vec<Outcome>,
+        plan: &StudyPlan,
+    ) -> Self {
+        let policy = sweep.best().unwrap_or_default().policy;
         let corrected = sweep.correct(&joined_returns(&outcomes));
-        let result = Measured::of(backtest, outcomes, plan);
-        Ok(Self { policy, policies: sweep.policies(), result, corrected, sweep })
+        let result = Measured::of(subject, outcomes, plan);
+        Self { policy, policies: sweep.policies(), result, corrected, sweep }
+    }
+
+    /// Whether any policy traded.
+    pub fn has_traded(&self) -> bool {
+        self.result.score.sharpe.is_some()
     }
 }
 
 impl Measured {
-    pub(super) fn of(backtest: &Backtest, outcomes: Vec<Outcome>, plan: &StudyPlan) -> Self {
-        let windows: Vec<_> = outcomes.iter().filter_map(Outcome::window).collect();
-        let year = bars_per_year(backtest, &windows);
-        let sharpe = |mean, deviation| mean / deviation * year.sqrt();
-        let sharpe_interval =
-            stationary_bootstrap(&joined_returns(&outcomes), plan.resamples, plan.seed, sharpe);
-        Self { score: ReplayTotals::of(&outcomes).score(year), sharpe_interval, outcomes }
+    pub(super) fn of(subject: &impl Subject, outcomes: Vec<Outcome>, plan: &StudyPlan) -> Self {
+        let year = subject.bars_per_year_of(&outcomes);
+        let score = ReplayTotals::of(&outcomes).score(year);
+        Self { sharpe_interval: interval(&joined_returns(&outcomes), year, plan), score, outcomes }
     }
+
+    /// The result of `returns`, which are pieces of several replays, with so many bars in a `year`.
+    pub(crate) fn of_pieces(score: Score, returns: &[f64], year: f64, plan: &StudyPlan) -> Self {
+        Self { score, sharpe_interval: interval(returns, year, plan), outcomes: Vec::new() }
+    }
+}
+
+fn interval(returns: &[f64], bars_per_year: f64, plan: &StudyPlan) -> Option<ConfidenceInterval> {
+    let sharpe = |mean, deviation| mean / deviation * bars_per_year.sqrt();
+    stationary_bootstrap(returns, plan.resamples, plan.seed, sharpe)
 }
 
 fn joined_returns(outcomes: &[Outcome]) -> Vec<f64> {

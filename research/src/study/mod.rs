@@ -1,49 +1,49 @@
-//! The published study, and what goes beyond it: is a pair's edge real?
+//! The published study, and what goes beyond it: is an edge real?
+//!
+//! A pair and a portfolio have one study, whose steps are in `run.rs` and whose findings are in
+//! `findings.rs`. Each kind adds a few tests of its own: a pair's are in `pair/`, and a portfolio's
+//! in `portfolio/study/`.
 //!
 //! A [`StudyPlan`] says what is tried, and `spreadline::jobs::study` runs it.
 
-mod alarm;
-mod context;
-mod cross_validation;
-mod exclusion;
+pub(crate) mod context;
+pub(crate) mod cross_validation;
+pub(crate) mod exclusion;
 mod findings;
-mod formation;
 mod fragility;
+mod headline;
 mod measured;
 mod out_of_sample;
-mod part;
+mod pair;
+pub(crate) mod part;
 mod plan;
 mod results;
-mod run;
+pub(crate) mod run;
 mod sensitivity;
-mod stability;
+mod stages;
 mod verdict;
 mod walk_forward;
 
 #[doc(hidden)]
-pub use alarm::{Alarm, LATER_THRESHOLD};
-#[doc(hidden)]
 pub use exclusion::Exclusion;
 #[doc(hidden)]
-pub use formation::FormationStudy;
-pub(crate) use fragility::{BREAK_EVEN_REPLAYS, break_even};
-#[doc(hidden)]
-pub use fragility::{BestMonths, Fragility, WiderGrid};
+pub use fragility::{BestMonths, BestPairs, Fragility, WiderGrid};
 #[doc(hidden)]
 pub use measured::{Measured, Optimum};
 #[doc(hidden)]
 pub use out_of_sample::OutOfSample;
 #[doc(hidden)]
+pub use pair::{
+    Alarm, FormationStudy, LATER_THRESHOLD, PairTests, Stability, Study, TrailingTest, judgement,
+    search_and_test, study, study_pair,
+};
+#[doc(hidden)]
 pub use part::Part;
 pub use plan::{FoldPlan, OutOfSamplePlan, StudyPlan};
 #[doc(hidden)]
-pub use results::Study;
-#[doc(hidden)]
-pub use run::{judgement, search_and_test, study};
+pub use results::StudyResults;
 #[doc(hidden)]
 pub use sensitivity::{Sensitivity, SensitivityRow};
-#[doc(hidden)]
-pub use stability::{Stability, TrailingTest};
 #[doc(hidden)]
 pub use verdict::{Evidence, Finding, Judgement, Standing, Verdict};
 #[doc(hidden)]

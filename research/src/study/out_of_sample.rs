@@ -1,13 +1,13 @@
 use serde::Serialize;
 use spreadline_engine::Window;
-use spreadline_strategies::{ActorSpec, FormationFit, Kalman, RollingOls, StaticHedge};
+use spreadline_strategies::FormationFit;
 use tracing::debug_span;
 
 use super::context::StudyContext;
-use super::measured::Measured;
+use super::measured::{Measured, Optimum};
 use super::part::{NO_POLICY, Part, as_map};
 use crate::Error;
-use crate::sweep::Policy;
+use crate::subject::Subject;
 
 /// The in-sample policy, on days that had no part in choosing it.
 #[derive(Debug, Clone, Serialize)]
@@ -16,13 +16,14 @@ pub struct OutOfSample {
     /// The first and last day traded.
     #[serde(flatten)]
     pub window: Window,
-    /// The result with each built-in estimator, and with the strategy's own if it is another.
+    /// The result with the policy's own estimator: the one that the verdict judges.
+    #[serde(flatten)]
+    pub result: Measured,
+    /// The same by the estimator's kind. A pair also has the result with each built-in one.
     #[serde(flatten, serialize_with = "as_map")]
     pub estimators: Vec<(String, Part<Measured>)>,
-    /// The formation test, repeated on these days.
+    /// A pair's formation test, repeated on these days.
     pub refit: Part<FormationFit>,
-    #[serde(skip)]
-    own_kind: String,
 }
 
 impl OutOfSample {
@@ -31,44 +32,39 @@ impl OutOfSample {
         self.estimators.iter().find(|(own, _)| own == kind)?.1.done()
     }
 
-    /// The result with the strategy's own estimator: the one that the verdict judges.
+    /// The [`result`](Self::result), which is always there.
     pub fn with_own_estimator(&self) -> Option<&Measured> {
-        self.with_estimator(&self.own_kind)
+        Some(&self.result)
     }
 }
 
-pub(super) fn study(context: &StudyContext, policy: &Policy) -> Result<Part<OutOfSample>, Error> {
-    let _span = debug_span!("out_of_sample", %policy, window = ?context.later()).entered();
-    let backtest = context.backtest;
-    let from = context.asked_later().from;
-    let Some(window) = context.later() else {
+pub(super) fn study<S: Subject>(
+    context: &StudyContext<S>,
+    in_sample: &Optimum,
+) -> Result<Part<OutOfSample>, Error> {
+    let Some(asked) = context.held_back else {
+        return Ok(Part::skipped(
+            "no days were held back; set study.out_of_sample.from to a day after trading.to",
+        ));
+    };
+    let Some(window) = context.subject.covered(asked) else {
         return Ok(Part::skipped(format!(
-            "there are no prices from {from} on; supply later ones with --prices or --feed yahoo, or set an earlier trading.to"
+            "there are no prices from {} on; supply later ones with --prices or --feed yahoo, or set an earlier trading.to",
+            asked.from
         )));
     };
-    if policy.settings().is_empty() {
+    let _span = debug_span!("out_of_sample", policy = %in_sample.policy, %window).entered();
+    if in_sample.sweep.is_grid() && !in_sample.has_traded() {
         return Ok(Part::skipped(NO_POLICY));
     }
-    let chosen = policy.apply(&backtest.strategy)?;
-    let mut specs =
-        [StaticHedge::KIND, RollingOls::KIND, Kalman::KIND].map(ActorSpec::new).to_vec();
-    match specs.iter_mut().find(|spec| spec.kind == chosen.estimator.kind) {
-        Some(spec) => *spec = chosen.estimator.clone(),
-        None => specs.push(chosen.estimator.clone()),
-    }
-    let mut estimators = Vec::new();
-    for estimator in specs {
-        let kind = estimator.kind.clone();
-        let mut strategy = chosen.clone();
-        strategy.estimator = estimator;
-        let outcome = backtest.with_strategy(strategy).replay(window);
-        let measured = outcome.map(|outcome| Measured::of(backtest, vec![outcome], context.plan));
-        estimators.push((kind, Part::unless_uncovered(measured)?));
-    }
+    let chosen = context.under_best(&in_sample.sweep)?;
+    let result = Measured::of(&chosen, vec![chosen.replay(asked)?], context.plan);
+    let own = (chosen.strategy().estimator.kind.clone(), Part::Done(result.clone()));
     Ok(Part::Done(OutOfSample {
         window,
-        estimators,
-        refit: Part::unless_uncovered(backtest.fit(window))?,
-        own_kind: chosen.estimator.kind,
+        result,
+        estimators: vec![own],
+        // A pair's study fills this in.
+        refit: Part::skipped("each round fits its own pairs"),
     }))
 }

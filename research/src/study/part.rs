@@ -24,16 +24,25 @@ impl<T> Part<T> {
         }
     }
 
+    /// What `convert` makes of the result, if there is one.
+    pub(crate) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Part<U> {
+        match self {
+            Self::Done(done) => Part::Done(convert(done)),
+            Self::Skipped { skipped } => Part::Skipped { skipped },
+        }
+    }
+
     pub(crate) fn skipped(reason: impl Into<String>) -> Self {
         Self::Skipped { skipped: reason.into() }
     }
 
     /// Skips the part if it failed for lack of prices. Any other failure stops the whole study.
-    pub(super) fn unless_uncovered(result: Result<T, Error>) -> Result<Self, Error> {
+    pub(crate) fn unless_uncovered(result: Result<T, Error>) -> Result<Self, Error> {
         use spreadline_engine::Error::{NoTradingDays, ShortHistory, TooFewBars};
         match result {
             Err(
                 error @ (Error::Fit(..)
+                | Error::NoHistory { .. }
                 | Error::Replay(ShortHistory { .. } | TooFewBars { .. } | NoTradingDays)),
             ) => Ok(Self::skipped(error.to_string())),
             result => result.map(Self::Done),
@@ -50,3 +59,4 @@ pub(super) fn as_map<S: serde::Serializer, T: Serialize>(
 }
 
 pub(super) const NO_POLICY: &str = "no policy of the grid traded in sample; lower grid.entry";
+pub(crate) const NO_TRADES: &str = "nothing was traded";

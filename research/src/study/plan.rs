@@ -3,7 +3,7 @@ use serde_json::{Map, Value};
 use spreadline_engine::{Date, InvalidSetting, Window};
 use spreadline_strategies::settings::within;
 
-use crate::sweep::grid::read_axes;
+use crate::sweep::axis::read_axes;
 
 /// How a study is done: a scenario's `[study]` table. Every part has a default.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -15,7 +15,7 @@ pub struct StudyPlan {
     /// The seed of the bootstrap and of the luck test.
     pub seed: u64,
     /// The number of surrogates in the luck test; 0 turns it off. The default is 999, or as few as
-    /// 99 with slow actors or a large grid.
+    /// 99 with slow actors or a large grid. If it is given, the grid is never thinned.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub surrogates: Option<usize>,
     /// The number of bootstrap resamples behind each confidence interval.
@@ -60,6 +60,14 @@ pub struct OutOfSamplePlan {
     pub to: Option<Date>,
 }
 
+impl OutOfSamplePlan {
+    /// The days that it asks for, after a trading window that ends on `last_traded`.
+    pub(crate) fn window(self, last_traded: Date) -> Window {
+        let from = self.from.or(last_traded.succ_opt()).unwrap_or(Date::MAX);
+        Window::new(from, self.to.unwrap_or(Date::MAX))
+    }
+}
+
 impl Default for StudyPlan {
     fn default() -> Self {
         Self {
@@ -101,7 +109,20 @@ impl StudyPlan {
         let FoldPlan { train_months, test_months, .. } = self.walk_forward;
         between("walk_forward.train_months", train_months.unwrap_or(1) as usize, 1, 1_200)?;
         between("walk_forward.test_months", test_months.unwrap_or(1) as usize, 1, 1_200)?;
-        read_axes(&self.sensitivity).map_err(within("sensitivity"))?;
+        self.check_optional_parts(trading_to)
+    }
+
+    /// Checks the keys that a portfolio's study also takes.
+    pub(crate) fn check_optional_parts(
+        &self,
+        trading_to: Option<Date>,
+    ) -> Result<(), InvalidSetting> {
+        let axes = read_axes(&self.sensitivity).map_err(within("sensitivity"))?;
+        if let Some(axis) = axes.iter().find(|axis| !axis.is_numeric()) {
+            let problem =
+                "must be a list of numbers; to try kinds or switches, list them in [grid.vary]";
+            return Err(InvalidSetting::new(format!("sensitivity.{}", axis.key), problem));
+        }
         for (n, window) in self.exclude.iter().enumerate() {
             window.check().map_err(within(&format!("exclude.{n}")))?;
         }

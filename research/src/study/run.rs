@@ -1,185 +1,181 @@
-//! Runs a study's parts: all of them, or only those that one question needs.
+//! The steps of a study, which are the same for a pair and for a portfolio.
 
-use spreadline_engine::Window;
-use spreadline_strategies::FormationFit;
-use spreadline_strategies::settings::within;
-use tracing::debug_span;
+use spreadline_engine::book::BookKind;
+use spreadline_stats::Overfitting;
 
-use super::alarm::{self, Alarm};
 use super::context::StudyContext;
+use super::findings::findings;
+use super::headline::headline;
 use super::measured::Optimum;
-use super::part::Part;
+use super::part::{NO_TRADES, Part};
 use super::plan::StudyPlan;
-use super::results::Study;
-use super::verdict::{Evidence, Judgement, Verdict};
-use super::{
-    cross_validation, exclusion, findings, formation, fragility, out_of_sample, sensitivity,
-    stability, walk_forward,
-};
+use super::results::StudyResults;
+use super::stages::Stages;
+use super::verdict::{Evidence, Finding, Verdict};
+use super::walk_forward::WalkForward;
+use super::{exclusion, fragility, out_of_sample, sensitivity};
 use crate::luck::{Luck, LuckPlan, LuckTest};
-use crate::sweep::Grid;
-use crate::sweep::policies::Policies;
-use crate::sweep::search::check_work;
-use crate::{Backtest, Error, Progress};
+use crate::subject::Subject;
+use crate::sweep::Sweep;
+use crate::sweep::effort::GridEffort;
+use crate::{Error, words};
 
-/// Runs the whole study of `backtest`, which is fitted anew over `formation`.
-///
-/// A part that the prices don't cover is skipped with its reason, and the others still run.
-///
-/// # Errors
-/// If the pair can't be fitted, the grid is too large, or a replay of the trading window fails.
-pub fn study(
-    backtest: &Backtest,
-    formation: Window,
-    trading: Window,
-    grid: &Grid,
-    plan: &StudyPlan,
-    progress: &Progress,
-) -> Result<Study, Error> {
-    let _span = debug_span!("study", %formation, %trading).entered();
-    plan.check(Some(trading.to)).map_err(within("study"))?;
-    let formation = formation::study(backtest, formation)?;
-    let first_day = formation.fit.window.from;
-    let backtest = &fitted(backtest, &formation.fit)?;
-    let context =
-        StudyContext { backtest, policies: Policies::of(backtest, grid)?, trading, plan, progress };
-    let axes = sensitivity::axes(&context)?;
-    let varied: usize = axes.iter().map(|(_, axis)| axis.values.len()).sum();
-    let trained: Vec<_> = walk_forward::windows(&context).iter().map(|fold| fold.0).collect();
-    // The five sweeps are one in sample, one without the excluded days, one to cross-validate, and
-    // a wider grid that counts as two.
-    let search = check_work(backtest, &context.policies, &[trading], 5 + trained.len() + varied)?;
-    let folds = check_work(backtest, &context.policies, &trained, 1)?;
-    let luck = luck_test(&context, context.later())?;
-    let sweeps = 3 + varied + usize::from(!exclusion::windows(&context).is_empty());
-    let efforts = [
-        sweeps as f64 * search.of_all(&context.policies),
-        folds.of_all(&context.policies),
-        cross_validation::effort(&context, search),
-        stability::effort(&context, first_day),
-    ];
-    begin_search(efforts.iter().sum(), luck.as_ref(), progress);
+const SEARCHING: &str = "searching the grid";
 
-    let in_sample = context.optimise(&[trading])?;
-    let alarm = alarm::study(&context, &formation.fit);
-    let mut study = Study {
+/// The parts of a study that differ with what is studied.
+pub(crate) trait OwnParts<S> {
+    /// The results of the tests that only this kind has.
+    type Tests;
+
+    /// What the progress calls those tests.
+    const STAGE: &str;
+
+    /// The effort of its parts, given that of one `search` of the trading window, which is made
+    /// again for so many `variations` of the settings. It may refuse too much work.
+    fn effort(
+        &self,
+        context: &StudyContext<S>,
+        search: GridEffort,
+        variations: usize,
+    ) -> Result<OwnEffort, Error>;
+
+    /// Searches the trading window.
+    fn search(&self, context: &StudyContext<S>) -> Result<InSampleSearch, Error>;
+
+    /// Makes its own tests, and fills in the fields of `results` that only it has. `chosen` is the
+    /// subject under its best policy.
+    fn test(
+        &self,
+        context: &StudyContext<S>,
+        chosen: &S,
+        results: &mut StudyResults,
+    ) -> Result<Self::Tests, Error>;
+
+    /// Whether a break test fired on the later days.
+    fn has_broken(tests: &Self::Tests) -> bool;
+
+    fn findings(tests: &Self::Tests, results: &StudyResults, evidence: &Evidence) -> Vec<Finding>;
+}
+
+/// The effort of [`OwnParts::search`], and of [`OwnParts::test`].
+pub(crate) struct OwnEffort {
+    pub search: f64,
+    pub tests: f64,
+}
+
+/// Every policy's score over the trading window, and two checks on choosing the best of them.
+pub(crate) struct InSampleSearch {
+    pub sweep: Sweep,
+    pub walk_forward: Part<WalkForward>,
+    pub overfitting: Part<Overfitting>,
+}
+
+/// Runs the whole study. A part that the prices don't cover is skipped with its reason, and the
+/// others still run.
+pub(crate) fn study<S: Subject, P: OwnParts<S>>(
+    context: &StudyContext<S>,
+    own: &P,
+) -> Result<(StudyResults, P::Tests), Error> {
+    let StudyContext { subject, ref policies, trading, progress, .. } = *context;
+    let axes = sensitivity::axes(context)?;
+    let variations: usize = axes.iter().map(|(_, axis)| axis.values.len()).sum();
+    let search = subject.effort(policies, &[trading])?;
+    let own_effort = own.effort(context, search, variations)?;
+    let luck_test = luck_test(context)?;
+
+    let without_excluded = subject.effort(policies, &exclusion::stretches(context))?.grid;
+    let of_searches = own_effort.search + variations as f64 * search.grid + without_excluded;
+    let of_luck = luck_test.as_ref().map_or(0.0, LuckTest::effort);
+    let of_fragility = fragility::REPLAYS as f64 * search.replay;
+    let mut stages = Stages::new(progress, of_searches + of_luck + of_fragility + own_effort.tests);
+
+    stages.begin(if policies.is_grid() { SEARCHING } else { "replaying" }, of_searches);
+    let InSampleSearch { sweep, walk_forward, overfitting } = own.search(context)?;
+    let in_sample = context.optimum(sweep, &[trading])?;
+    let out_of_sample = out_of_sample::study(context, &in_sample)?;
+    let sensitivity = sensitivity::study(context, axes)?;
+    let exclusion = exclusion::study(context, &in_sample)?;
+
+    let luck = test_luck(luck_test, in_sample.has_traded(), &mut stages)?;
+
+    stages.begin_counting("trying other fills and costs", of_fragility, fragility::REPLAYS);
+    let fragility = fragility::study(context, &in_sample)?;
+
+    stages.begin(P::STAGE, own_effort.tests);
+    let chosen = context.under_best(&in_sample.sweep)?;
+    let mut results = StudyResults {
         verdict: Verdict::default(),
-        out_of_sample: out_of_sample::study(&context, &in_sample.policy)?,
-        sensitivity: sensitivity::study(&context, axes)?,
-        walk_forward: walk_forward::study(&context)?,
-        exclusion: exclusion::study(&context, &in_sample)?,
-        overfitting: cross_validation::study(&context)?,
-        fragility: fragility::study(&context, &in_sample)?,
-        stability: stability::study(&context, first_day)?,
-        luck: test_luck(luck, progress)?,
-        break_date: alarm.done().and_then(|alarm| alarm.date),
-        break_at: alarm.done().and_then(|alarm| alarm.at),
-        later_break: alarm::later(&context, first_day),
-        alarm,
-        formation,
+        luck,
         in_sample,
+        sensitivity,
+        walk_forward,
+        exclusion,
+        out_of_sample,
+        overfitting,
+        fragility,
     };
-    study.verdict = findings::judge(&study, &backtest.strategy);
-    Ok(study)
+    let tests = own.test(context, &chosen, &mut results)?;
+
+    let evidence = results.evidence(P::has_broken(&tests));
+    let own_findings = P::findings(&tests, &results, &evidence);
+    results.verdict = Verdict {
+        judgement: evidence.judgement(),
+        headline: headline(&results, &evidence, words::spread(S::KIND)),
+        findings: findings(&results, &evidence, &chosen, own_findings),
+    };
+    Ok((results, tests))
 }
 
-/// The judgement that [`study`] would give, with no work done that could not change it.
-///
-/// # Errors
-/// As for [`study`].
-pub fn judgement(
-    backtest: &Backtest,
-    formation: Window,
-    trading: Window,
-    grid: &Grid,
-    plan: &StudyPlan,
-    progress: &Progress,
-) -> Result<Judgement, Error> {
-    let _span = debug_span!("judgement", %formation, %trading).entered();
-    plan.check(Some(trading.to)).map_err(within("study"))?;
-    let fit = backtest.fit(formation)?;
-    let backtest = &fitted(backtest, &fit)?;
-    let context =
-        StudyContext { backtest, policies: Policies::of(backtest, grid)?, trading, plan, progress };
-    let luck = prepare(&context, context.later())?;
-    let Some(best) = context.search(backtest, &[trading])?.best() else {
-        return Ok(Judgement::NoTrades);
-    };
-    let unseen = match context.later() {
-        Some(later) => Some(context.score(&best.policy.replay(backtest, &[later])?)),
-        None => walk_forward::study(&context)?.done().map(|walk| walk.result.score),
-    };
-    let evidence = Evidence::new(best.score, unseen);
-    if let settled @ (Judgement::NoEdge | Judgement::DidNotLast) = evidence.judgement() {
-        return Ok(settled);
-    }
-    let fired = alarm::later(&context, fit.window.from).done().is_some_and(Alarm::fires);
-    Ok(evidence.with_tests(test_luck(luck, progress)?.done(), fired).judgement())
-}
-
-/// The first step of a study alone: the best policy over `trading`, and its luck test.
-///
-/// # Errors
-/// If the grid is empty or too large, or a replay fails.
-pub fn search_and_test(
-    backtest: &Backtest,
-    trading: Window,
-    grid: &Grid,
-    plan: &StudyPlan,
-    progress: &Progress,
+/// The first step of a study alone: the best policy over the trading window, and its luck test.
+pub(crate) fn search_and_test<S: Subject>(
+    context: &StudyContext<S>,
 ) -> Result<(Optimum, Part<Luck>), Error> {
-    let context =
-        StudyContext { backtest, policies: Policies::of(backtest, grid)?, trading, plan, progress };
-    let luck = prepare(&context, None)?;
-    Ok((context.optimise(&[trading])?, test_luck(luck, progress)?))
-}
-
-fn fitted<'a>(backtest: &Backtest<'a>, fit: &FormationFit) -> Result<Backtest<'a>, Error> {
-    let strategy = backtest.registry.resolve(&backtest.strategy)?;
-    Ok(backtest.with_formation(fit.formation()).with_strategy(strategy))
+    let (luck_test, mut stages) = begin_search(context)?;
+    let windows = [context.trading];
+    let optimum = context.optimum(context.search(context.subject, &windows)?, &windows)?;
+    let luck = test_luck(luck_test, optimum.has_traded(), &mut stages)?;
+    Ok((optimum, luck))
 }
 
 /// Begins the stage of one search, and returns the luck test that will follow it.
-fn prepare<'a>(
-    context: &StudyContext<'a>,
-    later: Option<Window>,
-) -> Result<Option<LuckTest<'a>>, Error> {
-    let search = check_work(context.backtest, &context.policies, &[context.trading], 1)?;
-    let luck = luck_test(context, later)?;
-    begin_search(search.of_all(&context.policies), luck.as_ref(), context.progress);
-    Ok(luck)
-}
-
-/// Begins the stage of all that comes before the `luck` test, which takes this `effort`.
-fn begin_search(effort: f64, luck: Option<&LuckTest>, progress: &Progress) {
-    let share = effort / (effort + luck.map_or(0.0, LuckTest::effort));
-    progress.begin_stage("searching the grid", share);
-    progress.expect(effort as usize);
+pub(super) fn begin_search<'a, S: Subject>(
+    context: &StudyContext<'a, S>,
+) -> Result<(Option<LuckTest<'a, S>>, Stages<'a>), Error> {
+    let search = context.subject.effort(&context.policies, &[context.trading])?.grid;
+    let luck_test = luck_test(context)?;
+    let of_luck = luck_test.as_ref().map_or(0.0, LuckTest::effort);
+    let mut stages = Stages::new(context.progress, search + of_luck);
+    stages.begin(SEARCHING, search);
+    Ok((luck_test, stages))
 }
 
 /// The luck test, unless it is turned off.
-fn luck_test<'a>(
-    context: &StudyContext<'a>,
-    later: Option<Window>,
-) -> Result<Option<LuckTest<'a>>, Error> {
+fn luck_test<'a, S: Subject>(
+    context: &StudyContext<'a, S>,
+) -> Result<Option<LuckTest<'a, S>>, Error> {
     let StudyPlan { surrogates, seed, .. } = *context.plan;
-    let plan = LuckPlan { trading: context.trading, later, surrogates, seed };
     if surrogates == Some(0) {
         return Ok(None);
     }
-    LuckTest::new(context.backtest, &context.policies, &plan).map(Some)
+    let plan = LuckPlan { trading: context.trading, later: context.later(), surrogates, seed };
+    LuckTest::new(context.subject, &context.policies, &plan).map(Some)
 }
 
 /// Runs the luck test. The real prices have been replayed by now, so a replay that fails is a
 /// surrogate's. Then only this test is skipped, and the rest of the study stands.
-fn test_luck(test: Option<LuckTest>, progress: &Progress) -> Result<Part<Luck>, Error> {
-    if let Some(test) = &test {
-        progress.begin_stage("testing for luck", 1.0);
-        progress.expect(test.effort() as usize);
+pub(super) fn test_luck<S: Subject>(
+    test: Option<LuckTest<S>>,
+    has_traded: bool,
+    stages: &mut Stages,
+) -> Result<Part<Luck>, Error> {
+    let Some(test) = test else { return Ok(Part::skipped("study.surrogates is 0")) };
+    // Its p-value could only be 1, which is not worth the time that a portfolio's test takes.
+    if !has_traded && S::KIND == BookKind::Portfolio {
+        return Ok(Part::skipped(NO_TRADES));
     }
-    match test.map(|test| test.run(progress)) {
-        None => Ok(Part::skipped("study.surrogates is 0")),
-        Some(Err(Error::Replay(error))) => Ok(Part::skipped(format!("on made-up prices, {error}"))),
-        Some(result) => result.map(Part::Done),
+    stages.begin("testing for luck", test.effort());
+    match test.run(stages.progress) {
+        Err(Error::Replay(error)) => Ok(Part::skipped(format!("on made-up prices, {error}"))),
+        result => result.map(Part::Done),
     }
 }

@@ -1,13 +1,15 @@
 use serde::Serialize;
 use spreadline_engine::InvalidSetting;
+use spreadline_engine::book::BookKind;
 use spreadline_strategies::settings::{suggest, within};
 use tracing::debug_span;
 
 use super::context::StudyContext;
 use super::part::{Part, as_map};
 use crate::Error;
-use crate::sweep::Scored;
-use crate::sweep::grid::{Axis, read_axes};
+use crate::subject::Subject;
+use crate::sweep::axis::{Axis, is_inside, read_axes};
+use crate::sweep::{Policy, Scored};
 
 /// The paper's four settings: the name in results, the key in a strategy, and the values tried.
 const PAPER: [(&str, &str, &[f64]); 4] = [
@@ -40,13 +42,16 @@ pub struct SensitivityRow {
     pub skipped: Option<String>,
 }
 
-/// The settings to vary, by name: the paper's where the strategy has them, and the plan's own.
-pub(super) fn axes(context: &StudyContext) -> Result<Vec<(String, Axis)>, InvalidSetting> {
-    let strategy = &context.backtest.strategy;
+/// The settings to vary, by name: the plan's own and, for a pair, those of the paper that its
+/// strategy has.
+pub(super) fn axes<S: Subject>(
+    context: &StudyContext<S>,
+) -> Result<Vec<(String, Axis)>, InvalidSetting> {
+    let strategy = context.subject.strategy();
     let mut axes: Vec<Axis> = PAPER
         .iter()
-        .filter(|(_, key, _)| strategy.number(key).is_some())
-        .map(|(_, key, values)| Axis { key: key.to_string(), values: values.to_vec() })
+        .filter(|(_, key, _)| S::KIND == BookKind::LonePair && strategy.number(key).is_some())
+        .map(|(_, key, values)| Axis::of_numbers(key, values.to_vec()))
         .collect();
     for mut given in read_axes(&context.plan.sensitivity)? {
         if let Some((_, key, _)) = PAPER.iter().find(|(name, ..)| *name == given.key) {
@@ -57,10 +62,8 @@ pub(super) fn axes(context: &StudyContext) -> Result<Vec<(String, Axis)>, Invali
             return Err(InvalidSetting::new(format!("study.sensitivity.{}", given.key), problem));
         }
         for value in &given.values {
-            let varied = strategy.with(&given.key, *value);
-            varied
-                .and_then(|it| context.backtest.registry.resolve(&it))
-                .map_err(within("study.sensitivity"))?;
+            let change = Policy::setting(&given.key, *value);
+            context.subject.check(&change).map_err(within("study.sensitivity"))?;
         }
         match axes.iter_mut().find(|axis| axis.key == given.key) {
             Some(axis) => *axis = given,
@@ -68,18 +71,19 @@ pub(super) fn axes(context: &StudyContext) -> Result<Vec<(String, Axis)>, Invali
         }
     }
     // The grid would overwrite a setting that it varies itself.
-    axes.retain(|axis| !axis.values.is_empty() && !context.policies.keys().contains(&axis.key));
+    let is_in_grid = |key: &str| context.policies.keys().iter().any(|it| is_inside(key, it));
+    axes.retain(|axis| !axis.values.is_empty() && !is_in_grid(&axis.key));
     let name = |key: &str| PAPER.iter().find(|it| it.1 == key).map_or(key, |it| it.0).to_owned();
     Ok(axes.into_iter().map(|axis| (name(&axis.key), axis)).collect())
 }
 
-pub(super) fn study(
-    context: &StudyContext,
+pub(super) fn study<S: Subject>(
+    context: &StudyContext<S>,
     axes: Vec<(String, Axis)>,
 ) -> Result<Sensitivity, Error> {
     let _span = debug_span!("sensitivity", settings = axes.len()).entered();
     let row = |key: &str, value: f64| {
-        let varied = context.backtest.with_strategy(context.backtest.strategy.with(key, value)?);
+        let varied = context.subject.with_policy(&Policy::setting(key, value))?;
         let sweep = context.search(&varied, &[context.trading]);
         let (best, skipped) = match Part::unless_uncovered(sweep)? {
             Part::Done(sweep) => (sweep.best().unwrap_or_default(), None),

@@ -32,11 +32,11 @@ pub enum Judgement {
     NoEdge,
     /// The pair broke on the later days, or the policy lost money on days that had not chosen it.
     DidNotLast,
-    /// The evidence does not rule out luck, and the best policy has under 30 trades.
+    /// The evidence does not show an edge after costs, and the best policy has under 30 trades.
     TooFewTrades,
-    /// The evidence does not rule out luck.
+    /// The evidence does not show an edge after costs.
     Unproven,
-    /// It beat the luck test, and made a profit on days that had not chosen it.
+    /// It beat the luck test net of its costs, and made a profit on days that had not chosen it.
     Holds,
 }
 
@@ -44,13 +44,20 @@ pub enum Judgement {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
-    /// Which test: `luck`, `cointegration`, `in_sample`, `selection`, `exclusion`, `fragility`,
-    /// `walk_forward`, `out_of_sample` or `break`.
+    /// Which test: `luck`, `net_of_costs`, `cointegration`, `in_sample`, `selection`,
+    /// `overfitting`, `exclusion`, `fragility`, `walk_forward`, `out_of_sample`, `break`, `years`
+    /// or `search`.
     pub test: &'static str,
     /// What it says of the edge.
     pub standing: Standing,
     /// The sentence.
     pub text: String,
+}
+
+impl Finding {
+    pub(crate) fn new(test: &'static str, standing: Standing, text: String) -> Self {
+        Self { test, standing, text }
+    }
 }
 
 /// What a test says of the edge.
@@ -80,7 +87,7 @@ pub struct Evidence {
     pub in_sample: Score,
     /// The result on days that did not: those out of sample or, with none, the walk-forward's.
     pub unseen: Option<Score>,
-    /// Whether the luck test was made, and passed.
+    /// Whether the luck test was made, and passed net of costs.
     pub beats_luck: bool,
     /// Whether the pair broke on the later days.
     pub broke: bool,
@@ -96,7 +103,7 @@ impl Evidence {
     /// luck by themselves overrule the break test.
     pub fn with_tests(self, luck: Option<&Luck>, fired: bool) -> Self {
         let later_p = luck.and_then(|luck| luck.out_of_sample_p_value);
-        let beats_luck = luck.is_some_and(|luck| luck.overall.beats_luck());
+        let beats_luck = luck.is_some_and(|luck| luck.net.beats_luck());
         Self { beats_luck, broke: fired && later_p.is_none_or(|p| p > SIGNIFICANCE), ..self }
     }
 

@@ -2,13 +2,27 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use spreadline_engine::InvalidSetting;
 use spreadline_strategies::Strategy;
-use spreadline_strategies::settings::{parse, within};
+use spreadline_strategies::settings::within;
 
-pub(crate) const ENTRY: &str = "signal.entry";
-pub(crate) const EXIT: &str = "signal.exit";
+use super::axis::{Axis, ENTRY, EXIT, SteppedRange, is_inside, read_axes};
 
-/// The most policies that one sweep scores.
-pub const MAX_POLICIES: usize = 5_000_000;
+const DEFAULT_ENTRIES: [f64; 2] = [1.0, 2.5];
+const DEFAULT_EXITS: [f64; 2] = [0.0, 1.5];
+
+/// The keys that say which prices are traded. Policies are compared on the same ones.
+const KEYS_OF_PRICES: [&str; 11] = [
+    "pair",
+    "prices",
+    "interval",
+    "time_zone",
+    "session",
+    "trading",
+    "formation.from",
+    "formation.to",
+    "portfolio.symbols",
+    "portfolio.members",
+    "portfolio.groups",
+];
 
 /// The policies that a sweep tries: a scenario's `[grid]` table.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -23,7 +37,8 @@ pub struct Grid {
     pub exit: Option<[f64; 2]>,
     /// The step of both.
     pub step: f64,
-    /// Any other numeric settings, by dotted key: a list of values, or `{ from, to, step }`.
+    /// Any other settings, by dotted key: a list of numbers, kinds, switches or whole tables, or a
+    /// range of numbers as `{ from, to, step }`.
     #[serde(skip_serializing_if = "Map::is_empty")]
     pub vary: Map<String, Value>,
 }
@@ -34,25 +49,43 @@ impl Default for Grid {
     }
 }
 
-/// One setting and the values that it takes, lowest first.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Axis {
-    pub key: String,
-    pub values: Vec<f64>,
-}
-
-#[derive(Deserialize)]
-struct SteppedRange {
-    from: f64,
-    to: f64,
-    step: f64,
-}
-
 impl Grid {
     /// Adds a setting to vary over `values`.
     pub fn varying(mut self, key: &str, values: &[f64]) -> Self {
         self.vary.insert(key.to_owned(), values.into());
         self
+    }
+
+    /// Adds a setting to vary over `values` of any type, such as kinds or switches.
+    ///
+    /// ```
+    /// # use spreadline_research::sweep::Grid;
+    /// let grid = Grid::default()
+    ///     .choosing("estimator.kind", ["static", "rolling"])
+    ///     .choosing("signal.exit_on_cross", [false, true]);
+    /// assert!(grid.check().is_ok());
+    /// ```
+    pub fn choosing<V: Into<Value>>(
+        mut self,
+        key: &str,
+        values: impl IntoIterator<Item = V>,
+    ) -> Self {
+        self.vary.insert(key.to_owned(), values.into_iter().collect());
+        self
+    }
+
+    /// Whether [`vary`](Self::vary) has the dotted `key`, a table around it or a key inside it.
+    #[doc(hidden)]
+    pub fn varies(&self, key: &str) -> bool {
+        let axes = read_axes(&self.vary).unwrap_or_default();
+        axes.iter().any(|axis| is_inside(&axis.key, key) || is_inside(key, &axis.key))
+    }
+
+    /// Whether its exits are the default ones, which start at 0 as the paper's do.
+    #[doc(hidden)]
+    pub fn has_default_exits(&self) -> bool {
+        let range = self.exit.or(self.vary.is_empty().then_some(DEFAULT_EXITS));
+        range == Some(DEFAULT_EXITS) && !self.varies(EXIT)
     }
 
     /// Checks that the ranges are possible.
@@ -69,13 +102,19 @@ impl Grid {
                 ));
             }
         }
-        read_axes(&self.vary).map(drop).map_err(within("vary"))
+        for axis in read_axes(&self.vary).map_err(within("vary"))? {
+            if KEYS_OF_PRICES.iter().any(|key| is_inside(&axis.key, key)) {
+                let problem = "says which prices are traded, and a grid's policies all trade the same ones; use `compare --vary` for it";
+                return Err(InvalidSetting::new(format!("vary.{}", axis.key), problem));
+            }
+        }
+        Ok(())
     }
 
     /// The range of entries, or of exits, if this grid varies it for `strategy`.
     fn range(&self, key: &str, strategy: &Strategy) -> Option<[f64; 2]> {
         let (given, default) =
-            if key == ENTRY { (self.entry, [1.0, 2.5]) } else { (self.exit, [0.0, 1.5]) };
+            if key == ENTRY { (self.entry, DEFAULT_ENTRIES) } else { (self.exit, DEFAULT_EXITS) };
         // A signal that has no such setting gets no range for it.
         strategy.number(key)?;
         if self.vary.is_empty() { given.or(Some(default)) } else { given }
@@ -98,87 +137,9 @@ impl Grid {
                 axes.push(axis);
             } else if let Some([from, to]) = self.range(key, strategy) {
                 let values = SteppedRange { from, to, step: self.step }.values()?;
-                axes.push(Axis { key: key.to_owned(), values });
+                axes.push(Axis::of_numbers(key, values));
             }
         }
         Ok(axes)
     }
-}
-
-impl SteppedRange {
-    fn values(&self) -> Result<Vec<f64>, InvalidSetting> {
-        let Self { from, to, step } = *self;
-        InvalidSetting::unless(step > 0.0, "step", step, "above 0")?;
-        InvalidSetting::unless(to >= from, "to", to, &format!("at least `from`, {from}"))?;
-        let count = ((to - from) / step + 1e-9).floor() + 1.0;
-        if count > MAX_POLICIES as f64 {
-            let problem = format!(
-                "gives {count:.3e} values of one setting, and the limit is {MAX_POLICIES} policies; take a larger step"
-            );
-            return Err(InvalidSetting::new("step", problem));
-        }
-        let magnitude = from.abs().max(to.abs()).max(step);
-        Ok((0..count as usize).map(|n| as_typed(from + n as f64 * step, magnitude)).collect())
-    }
-}
-
-impl Axis {
-    /// The same axis with only `count` of its values, evenly spread from end to end.
-    pub fn thinned(&self, count: usize) -> Self {
-        let last = self.values.len() - 1;
-        let gaps = count - 1;
-        // The place is rounded to the nearest. A lone value has no gaps, and is the middle one.
-        let at = |n: usize| (n * last + gaps / 2).checked_div(gaps).unwrap_or(last / 2);
-        Self { key: self.key.clone(), values: (0..count).map(|n| self.values[at(n)]).collect() }
-    }
-
-    /// The same axis, a third longer at each end by its outermost steps. It keeps its sign.
-    pub fn widened(&self) -> Self {
-        let [first, second, ..] = self.values[..] else { return self.clone() };
-        let [.., next_to_last, last] = self.values[..] else { return self.clone() };
-        let magnitude = first.abs().max(last.abs());
-        let more = (1..=(self.values.len() - 1).div_ceil(3)).map(|n| n as f64);
-        let below = more.clone().rev().map(|n| as_typed(first - n * (second - first), magnitude));
-        let above = more.map(|n| as_typed(last + n * (last - next_to_last), magnitude));
-        let below = below.filter(|value| *value > 0.0 || first < 0.0);
-        Self {
-            key: self.key.clone(),
-            values: below.chain(self.values.clone()).chain(above).collect(),
-        }
-    }
-}
-
-/// Rounds away arithmetic error, so that 1 + 23 × 0.05 is the number that a user types as 2.15.
-fn as_typed(value: f64, magnitude: f64) -> f64 {
-    let scale = 10_f64.powi(12 - magnitude.log10().ceil().clamp(-200.0, 12.0) as i32);
-    (value * scale).round() / scale
-}
-
-/// Reads a table of settings to vary. Nested tables spell dotted keys, as they do in TOML.
-pub(crate) fn read_axes(table: &Map<String, Value>) -> Result<Vec<Axis>, InvalidSetting> {
-    let mut axes: Vec<Axis> = Vec::new();
-    for (key, value) in table {
-        let found = match value {
-            Value::Object(inner) if !inner.get("from").is_some_and(Value::is_number) => {
-                let nest = |axis: Axis| Axis { key: format!("{key}.{}", axis.key), ..axis };
-                read_axes(inner).map(|axes| axes.into_iter().map(nest).collect())
-            }
-            _ => read_values(value).map(|values| vec![Axis { key: key.clone(), values }]),
-        };
-        for axis in found.map_err(within(key))? {
-            axes.retain(|earlier| earlier.key != axis.key);
-            axes.push(axis);
-        }
-    }
-    Ok(axes)
-}
-
-fn read_values(value: &Value) -> Result<Vec<f64>, InvalidSetting> {
-    let mut values: Vec<f64> = match value {
-        Value::Object(_) => parse::<SteppedRange>(value.clone())?.values()?,
-        _ => parse(value.clone())?,
-    };
-    values.sort_by(f64::total_cmp);
-    values.dedup();
-    Ok(values)
 }

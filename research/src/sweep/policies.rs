@@ -1,98 +1,19 @@
-use std::fmt;
+//! Every policy of a grid.
+
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use serde::ser::{Serialize, SerializeMap, Serializer};
-use spreadline_engine::{InvalidSetting, Outcome, Window};
+use spreadline_engine::InvalidSetting;
 use spreadline_strategies::settings::within;
-use spreadline_strategies::{Registry, Strategy, ZScore};
+use spreadline_strategies::{Registry, Strategy};
 
-use super::grid::{Axis, ENTRY, EXIT, Grid, MAX_POLICIES};
+use super::axis::{Axis, MAX_POLICIES, UNUSED};
+use super::grid::Grid;
 use super::kernel::gate;
+use super::policy::Policy;
+use super::setting::Setting;
 use crate::{Backtest, Error};
-
-/// One point of a grid: a value for each setting that the grid varies.
-///
-/// In JSON it is `entry`, `exit` (null where they are not varied), and `policy` with them all.
-#[derive(Debug, Clone, PartialEq, Default)]
-pub struct Policy(Vec<(String, f64)>);
-
-impl Policy {
-    /// Each setting's dotted key and value.
-    pub fn settings(&self) -> &[(String, f64)] {
-        &self.0
-    }
-
-    /// The value of the setting with this dotted `key`.
-    pub fn get(&self, key: &str) -> Option<f64> {
-        self.0.iter().find(|(own, _)| own == key).map(|(_, value)| *value)
-    }
-
-    /// A key as results name it: the signal's thresholds are just `entry` and `exit`.
-    pub fn short_name(key: &str) -> &str {
-        match key {
-            ENTRY => "entry",
-            EXIT => "exit",
-            other => other,
-        }
-    }
-
-    /// `strategy` with this policy's settings.
-    ///
-    /// # Errors
-    /// If a key names no part of a strategy.
-    pub fn apply(&self, strategy: &Strategy) -> Result<Strategy, InvalidSetting> {
-        let mut strategy = strategy.clone();
-        for (key, value) in &self.0 {
-            strategy = strategy.with(key, *value)?;
-        }
-        Ok(strategy)
-    }
-
-    /// Whether, under this policy, the z-score signal of `strategy` can never close a position: no
-    /// |z| is below an exit of 0.
-    pub fn never_exits(&self, strategy: &Strategy) -> bool {
-        if self.0.is_empty() {
-            return false;
-        }
-        let of_signal = self.0.iter().filter(|(key, _)| key.starts_with("signal.")).cloned();
-        let Ok(Strategy { signal, .. }) = Self(of_signal.collect()).apply(strategy) else {
-            return false;
-        };
-        signal.kind == ZScore::KIND
-            && signal.number("exit") == Some(0.0)
-            && signal.settings.get("exit_on_cross").is_none_or(|crosses| *crosses != true)
-    }
-
-    /// Replays each of `windows` with this policy.
-    ///
-    /// # Errors
-    /// If a replay fails.
-    pub fn replay(&self, backtest: &Backtest, windows: &[Window]) -> Result<Vec<Outcome>, Error> {
-        let backtest = backtest.with_strategy(self.apply(&backtest.strategy)?);
-        windows.iter().map(|window| backtest.replay(*window)).collect()
-    }
-}
-
-impl fmt::Display for Policy {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parts = self.0.iter().map(|(key, value)| format!("{} {value}", Self::short_name(key)));
-        let text = parts.collect::<Vec<_>>().join(", ");
-        f.write_str(if text.is_empty() { "n/a" } else { &text })
-    }
-}
-
-impl Serialize for Policy {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let all: serde_json::Map<_, _> =
-            self.0.iter().map(|(key, it)| (key.clone(), (*it).into())).collect();
-        let mut map = serializer.serialize_map(Some(3))?;
-        map.serialize_entry("entry", &self.get(ENTRY))?;
-        map.serialize_entry("exit", &self.get(EXIT))?;
-        map.serialize_entry("policy", &all)?;
-        map.end()
-    }
-}
 
 /// Every possible combination of some axes' values, with the last axis changing fastest.
 #[derive(Debug, Clone)]
@@ -114,6 +35,17 @@ impl Policies {
         Ok(Self::new(backtest.registry, &strategy, axes)?)
     }
 
+    /// The one policy that changes nothing, for a study that searches no grid.
+    pub fn as_written() -> Self {
+        Self {
+            axes: [].into(),
+            keys: Vec::new(),
+            values: Arc::default(),
+            others: 0,
+            objection: None,
+        }
+    }
+
     /// Leaves out any exit that is not below its entry, and any combination that an actor rejects.
     pub fn new(
         registry: &Registry,
@@ -129,7 +61,7 @@ impl Policies {
     pub fn judged(
         registry: &Registry,
         strategy: &Strategy,
-        axes: Vec<Axis>,
+        mut axes: Vec<Axis>,
         judge: impl Fn(&Policy) -> Result<(), InvalidSetting>,
     ) -> Result<Self, InvalidSetting> {
         let refuse = |problem: String| Err(InvalidSetting::new("grid", problem));
@@ -145,39 +77,53 @@ impl Policies {
                 "has {size:.0} policies, and the limit is {MAX_POLICIES}; take a larger step or narrower ranges"
             ));
         }
+        for axis in &mut axes {
+            axis.look_up_kinds(registry);
+        }
         let keys: Vec<String> = axes.iter().map(|axis| axis.key.clone()).collect();
-        let others = keys.iter().take_while(|key| ![ENTRY, EXIT].contains(&key.as_str())).count();
-        let threshold_count = keys.len() - others;
+        let threshold_count = axes.iter().rev().take_while(|axis| axis.is_threshold()).count();
+        let others = keys.len() - threshold_count;
         // The z-score's one rule is known, which spares building its actors for every policy.
-        let rule_is_known =
-            threshold_count == 2 && gate::is_built_in_z_score(registry, &strategy.signal);
+        let varies_signal = keys.iter().any(|key| key == "signal" || key == "signal.kind");
+        let rule_is_known = threshold_count == 2
+            && !varies_signal
+            && gate::is_built_in_z_score(registry, &strategy.signal);
 
         let mut objection = None;
-        let mut accepts = |row: &[f64]| {
-            let policy = Policy(keys.iter().cloned().zip(row.iter().copied()).collect());
-            match judge(&policy) {
-                Ok(()) => true,
-                Err(why) => {
-                    objection = Some(why);
-                    false
+        let mut objections_to_choices = BTreeMap::new();
+        let mut accepts = |row: &[f64]| match judge(&policy_of(&axes, row)) {
+            Ok(()) => true,
+            Err(why) => {
+                for choice in choices_in(&axes, row) {
+                    objections_to_choices.entry(choice).or_insert_with(|| why.clone());
                 }
+                objection = Some(why);
+                false
             }
         };
         let mut values = Vec::with_capacity(size as usize * keys.len());
-        let threshold_rows = threshold_rows(&axes[others..]);
-        for variant in combinations(&axes[..others]) {
+        let mut seen = HashSet::new();
+        let all_thresholds = threshold_rows(&axes[others..]);
+        for mut variant in combinations(&axes[..others]) {
+            let unused = unused_columns(&axes, &variant);
+            mark_unused(&mut variant, &unused);
             if others > 0 && rule_is_known && !accepts(&variant) {
                 continue;
             }
-            for thresholds in threshold_rows.chunks(threshold_count.max(1)) {
+            for thresholds in all_thresholds.chunks(threshold_count.max(1)) {
                 let start = values.len();
                 values.extend(variant.iter().chain(thresholds).take(keys.len()));
-                let is_possible = if rule_is_known {
-                    let exit = thresholds[1];
-                    exit >= 0.0
-                } else {
-                    accepts(&values[start..])
-                };
+                let row = &mut values[start..];
+                mark_unused(row, &unused);
+                // Policies that differ only in a setting that their kind lacks are one policy.
+                let is_new = unused.is_empty() || seen.insert(bits_of(row));
+                let is_possible = is_new
+                    && if rule_is_known {
+                        let exit = thresholds[1];
+                        exit >= 0.0
+                    } else {
+                        accepts(row)
+                    };
                 if !is_possible {
                     values.truncate(start);
                 }
@@ -187,6 +133,16 @@ impl Policies {
             let why = objection
                 .map_or("no exit is from 0 to below an entry".to_owned(), |it| it.to_string());
             return refuse(format!("has no possible policy: {why}"));
+        }
+        // A kind or a switch that no policy can take is a mistake, and not the edge of a range.
+        if !objections_to_choices.is_empty() {
+            for choice in values.chunks(keys.len()).flat_map(|row| choices_in(&axes, row)) {
+                objections_to_choices.remove(&choice);
+            }
+        }
+        if let Some(((column, place), why)) = objections_to_choices.pop_first() {
+            let Setting { key, value, .. } = &axes[column].choices[place];
+            return refuse(format!("has no possible policy with {key} = {value}: {why}"));
         }
         Ok(Self { axes: axes.into(), keys, values: Arc::new(values), others, objection })
     }
@@ -203,26 +159,35 @@ impl Policies {
         }
         let is_kept = |row: &&[f64]| {
             let has = |(axis, value): (&Axis, &f64)| {
-                axis.values.binary_search_by(|it| it.total_cmp(value)).is_ok()
+                value.is_nan() || axis.values.binary_search_by(|it| it.total_cmp(value)).is_ok()
             };
             axes.iter().zip(*row).all(has)
         };
-        let mut values: Vec<f64> =
-            self.values.chunks(self.keys.len()).filter(is_kept).flatten().copied().collect();
+        let rows = || (0..self.len()).map(|row| self.row(row));
+        let mut values: Vec<f64> = rows().filter(is_kept).flatten().copied().collect();
         if values.is_empty() {
             // The actors accept none of the coarser grid, so take an even sample of the full one.
-            let rows = self.values.chunks(self.keys.len()).step_by(self.len().div_ceil(most));
-            values.extend(rows.flatten());
+            values.extend(rows().step_by(self.len().div_ceil(most)).flatten());
         }
         Self { axes: axes.into(), values: Arc::new(values), ..self.clone() }
     }
 
+    /// Whether there is a grid, and not just the settings [as written](Self::as_written).
+    pub fn is_grid(&self) -> bool {
+        !self.keys.is_empty()
+    }
+
     pub fn len(&self) -> usize {
-        self.values.len() / self.keys.len()
+        if self.is_grid() { self.values.len() / self.keys.len() } else { 1 }
     }
 
     pub fn keys(&self) -> &[String] {
         &self.keys
+    }
+
+    /// Whether each row ends in the signal's entry and exit.
+    pub fn varies_both_thresholds(&self) -> bool {
+        self.keys.len() - self.others == 2
     }
 
     #[inline]
@@ -231,14 +196,12 @@ impl Policies {
     }
 
     pub fn get(&self, row: usize) -> Policy {
-        Policy(self.keys.iter().cloned().zip(self.row(row).iter().copied()).collect())
+        policy_of(&self.axes, self.row(row))
     }
 
     /// The settings that a policy shares with the rest of its variant.
     pub fn shared_by(&self, row: usize) -> Policy {
-        Policy(
-            self.keys[..self.others].iter().cloned().zip(self.row(row).iter().copied()).collect(),
-        )
+        policy_of(&self.axes, &self.row(row)[..self.others])
     }
 
     /// The runs of policies that differ only in the signal's thresholds.
@@ -250,7 +213,9 @@ impl Policies {
                 return None;
             }
             let shared = &self.row(start)[..self.others];
-            let differs = |row: &usize| self.row(*row)[..self.others] != *shared;
+            let differs = |row: &usize| {
+                shared.iter().zip(self.row(*row)).any(|(one, other)| one.total_cmp(other).is_ne())
+            };
             let end =
                 if self.others == 0 { len } else { (start + 1..len).find(differs).unwrap_or(len) };
             let rows = start..end;
@@ -260,11 +225,54 @@ impl Policies {
     }
 }
 
+/// The policy with these values of the leading `axes`.
+fn policy_of(axes: &[Axis], row: &[f64]) -> Policy {
+    Policy::new(axes.iter().zip(row).filter_map(|(axis, value)| axis.setting(*value)).collect())
+}
+
+/// The column of each value in `row` that is not a number, and its place among that axis's choices.
+fn choices_in<'a>(axes: &'a [Axis], row: &'a [f64]) -> impl Iterator<Item = (usize, usize)> + 'a {
+    let columns = axes.iter().zip(row).enumerate();
+    let chosen = columns.filter(|(_, (axis, value))| !axis.is_numeric() && !value.is_nan());
+    chosen.map(|(column, (_, place))| (column, *place as usize))
+}
+
+/// The places of the axes that a kind in `variant` lacks. A setting that no kind of the grid has is
+/// not among them: that is a mistake, which the actor will name.
+fn unused_columns(axes: &[Axis], variant: &[f64]) -> Vec<usize> {
+    let mut unused = Vec::new();
+    for (column_of_kinds, place) in choices_in(axes, variant) {
+        let kinds = &axes[column_of_kinds];
+        let chosen = &kinds.choices[place];
+        for (column, axis) in axes.iter().enumerate() {
+            if chosen.kind_has(&axis.key) == Some(false)
+                && kinds.choices.iter().any(|kind| kind.kind_has(&axis.key) == Some(true))
+            {
+                unused.push(column);
+            }
+        }
+    }
+    unused
+}
+
+/// Marks those of the `unused` columns that `row` reaches.
+fn mark_unused(row: &mut [f64], unused: &[usize]) {
+    for column in unused {
+        if let Some(value) = row.get_mut(*column) {
+            *value = UNUSED;
+        }
+    }
+}
+
+fn bits_of(row: &[f64]) -> Vec<u64> {
+    row.iter().map(|value| value.to_bits()).collect()
+}
+
 /// The size of a grid, found without making it.
 fn grid_size(axes: &[Axis]) -> f64 {
     let product = |axes: &[Axis]| axes.iter().map(|axis| axis.values.len() as f64).product::<f64>();
     match axes {
-        [others @ .., entries, exits] if entries.key == ENTRY && exits.key == EXIT => {
+        [others @ .., entries, exits] if entries.is_threshold() && exits.is_threshold() => {
             let below = |entry: &f64| exits.values.partition_point(|exit| exit < entry) as f64;
             product(others) * entries.values.iter().map(below).sum::<f64>()
         }

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use serde::Serialize;
+use serde_json::Value;
 use spreadline_engine::InvalidSetting;
 use spreadline_stats::{Moments, ReturnShape};
 
-use super::policies::{Policies, Policy};
+use super::policies::Policies;
+use super::policy::Policy;
 use super::score::Score;
 
 /// Every policy of a grid, with its score.
@@ -59,7 +61,9 @@ impl Sweep {
         self.policies.objection.as_ref()
     }
 
-    /// Each policy's values, in the order of [`keys`](Self::keys), with its score.
+    /// Each policy's values, in the order of [`keys`](Self::keys), with its score. A setting that
+    /// is not a number, such as a kind, is given by its place in the grid's list, and one that the
+    /// policy's kind lacks is NaN. [`value`](Self::value) says what each stands for.
     pub fn rows(&self) -> impl Iterator<Item = (&[f64], &Score)> {
         (0..self.policies()).map(|row| self.row(row))
     }
@@ -67,6 +71,17 @@ impl Sweep {
     /// The one of [`rows`](Self::rows) at this position.
     pub fn row(&self, row: usize) -> (&[f64], &Score) {
         (self.policies.row(row), &self.scores[row])
+    }
+
+    /// What a `number` in this `column` of the [`rows`](Self::rows) stands for. There is nothing
+    /// if the policy's kind lacks that setting.
+    pub fn value(&self, column: usize, number: f64) -> Option<Value> {
+        Some(self.policies.axes[column].setting(number)?.value)
+    }
+
+    /// Whether a grid was searched. If not, its one policy is the settings as they were written.
+    pub fn is_grid(&self) -> bool {
+        self.policies.is_grid()
     }
 
     /// The policy with the highest Sharpe ratio. Ties go to the lowest entry, then the lowest
@@ -96,7 +111,9 @@ impl Sweep {
         let dispersion = sharpes.deviation() / self.bars_per_year.sqrt();
         Corrected {
             adjusted_sharpe: Some(shape.adjusted_sharpe(self.bars_per_year)),
-            deflated_sharpe: shape.deflated_sharpe(self.policies(), dispersion),
+            deflated_sharpe: shape
+                .deflated_sharpe(self.policies(), dispersion)
+                .filter(|_| self.is_grid()),
         }
     }
 }

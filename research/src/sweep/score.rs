@@ -1,10 +1,8 @@
 //! How a policy did.
 
 use serde::Serialize;
-use spreadline_engine::performance::{self, ReturnSums};
-use spreadline_engine::{Outcome, Window};
-
-use crate::Backtest;
+use spreadline_engine::Outcome;
+use spreadline_engine::performance::ReturnSums;
 
 /// How one policy did.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize)]
@@ -22,6 +20,8 @@ pub struct Score {
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct ReplayTotals {
     pub returns: ReturnSums,
+    /// The same returns, with each bar's costs added back.
+    pub before_costs: ReturnSums,
     pub net_pnl: f64,
     pub trade_count: usize,
 }
@@ -32,6 +32,7 @@ impl ReplayTotals {
         for outcome in outcomes {
             totals = totals.plus(Self {
                 returns: ReturnSums::of(outcome.returns()),
+                before_costs: ReturnSums::of(outcome.returns_before_costs()),
                 net_pnl: outcome.equity().last().map_or(0.0, |last| last - outcome.capital),
                 trade_count: outcome.trades.len(),
             });
@@ -42,19 +43,24 @@ impl ReplayTotals {
     pub fn plus(self, other: Self) -> Self {
         Self {
             returns: self.returns + other.returns,
+            before_costs: self.before_costs + other.before_costs,
             net_pnl: self.net_pnl + other.net_pnl,
             trade_count: self.trade_count + other.trade_count,
         }
     }
 
+    /// Adds bars of no return, until there are `bars` in all.
+    #[inline]
+    pub fn padded_to(self, bars: usize) -> Self {
+        Self {
+            returns: self.returns.padded_to(bars),
+            before_costs: self.before_costs.padded_to(bars),
+            ..self
+        }
+    }
+
     pub fn score(self, bars_per_year: f64) -> Score {
-        let Self { returns, net_pnl, trade_count } = self;
+        let Self { returns, before_costs: _, net_pnl, trade_count } = self;
         Score { sharpe: returns.sharpe(bars_per_year), net_pnl, trade_count }
     }
-}
-
-/// The bars in a year of `windows` joined: the days in one, times the bars in a day.
-pub(crate) fn bars_per_year(backtest: &Backtest, windows: &[Window]) -> f64 {
-    let dates = windows.iter().flat_map(|window| window.of(backtest.bars)).map(|bar| bar.date);
-    performance::bars_per_year(backtest.strategy.days_per_year, dates)
 }

@@ -4,11 +4,11 @@ use rayon::prelude::*;
 use spreadline_engine::{InvalidSetting, Window};
 use tracing::debug_span;
 
+use super::effort::GridEffort;
 use super::grid::Grid;
 use super::policies::Policies;
 use super::results::Sweep;
-use super::score::bars_per_year;
-use super::variant::{Effort, Variant};
+use super::variant::Variant;
 use crate::parallel::in_order;
 use crate::{Backtest, Error, Progress};
 
@@ -29,8 +29,9 @@ pub fn sweep(
     progress: &Progress,
 ) -> Result<Sweep, Error> {
     let policies = Policies::of(backtest, grid)?;
-    let effort = check_work(backtest, &policies, windows, 1)?;
-    progress.expect(effort.of_all(&policies) as usize);
+    let effort = effort(backtest, &policies, windows)?;
+    check_work(backtest, &policies, effort, 1)?;
+    progress.expect(effort.grid as usize);
     search(backtest, &policies, windows, progress)
 }
 
@@ -45,25 +46,50 @@ pub fn sweep_by_replay(
 ) -> Result<Sweep, Error> {
     let policies = Policies::of(backtest, grid)?;
     let _span = debug_span!("sweep_by_replay", policies = policies.len(), ?windows).entered();
-    let year = bars_per_year(backtest, windows);
-    let plain = Variant::first(backtest, &policies)?.without_kernel();
-    let rows = 0..policies.len();
+    let year = backtest.bars_per_year(windows);
     let unwatched = Progress::default();
-    let scores = plain.totals(rows, backtest.bars, windows, &unwatched, |it| it.score(year))?;
+    let mut scores = Vec::new();
+    for rows in policies.variants() {
+        let plain = Variant::new(backtest, &policies, rows.clone())?.without_kernel();
+        scores.extend(plain.totals(rows, backtest.bars, windows, &unwatched, |it| it.score(year))?);
+    }
     Ok(Sweep::new(&policies, scores, year))
 }
 
-/// Returns the effort of one sweep, or an error if so many `sweeps` would replay too many bars.
-pub(crate) fn check_work(
+/// The effort of one search. Variants differ, as where only some have a guard, so it is estimated
+/// from an even sample of them.
+pub(crate) fn effort(
     backtest: &Backtest,
     policies: &Policies,
     windows: &[Window],
+) -> Result<GridEffort, Error> {
+    const MOST_SAMPLED: usize = 61;
+    let all: Vec<_> = policies.variants().collect();
+    let sampled = all.len().min(MOST_SAMPLED);
+    let stands_for = all.len() as f64 / sampled as f64;
+    let mut total = GridEffort::default();
+    for n in 0..sampled {
+        let variant = Variant::new(backtest, policies, all[n * all.len() / sampled].clone())?;
+        let own = variant.effort(windows);
+        let count = variant.rows.len() as f64;
+        let replays = if variant.has_kernel() { 1.0 } else { count };
+        total.grid += stands_for * (own.shared + count * own.each);
+        total.replayed_bars += stands_for * replays * own.bars;
+        total.policy += (own.shared + own.each) / sampled as f64;
+        total.returns += own.returns / sampled as f64;
+        total.replay += own.replay / sampled as f64;
+    }
+    Ok(total)
+}
+
+/// Refuses so many `sweeps` of this `effort` if they would replay too many bars.
+pub(crate) fn check_work(
+    backtest: &Backtest,
+    policies: &Policies,
+    effort: GridEffort,
     sweeps: usize,
-) -> Result<Effort, Error> {
-    let variant = Variant::first(backtest, policies)?;
-    let effort = variant.effort(windows);
-    let replays = if variant.has_kernel() { policies.variants().count() } else { policies.len() };
-    let replayed = replays as f64 * effort.bars * sweeps as f64;
+) -> Result<(), Error> {
+    let replayed = effort.replayed_bars * sweeps as f64;
     if replayed > MAX_REPLAYED_DAYS {
         let problem = format!(
             "has {} policies, which would replay {replayed:.2e} {} through the actors, and the limit is {MAX_REPLAYED_DAYS:.0e}; take a larger step or narrower ranges",
@@ -72,7 +98,7 @@ pub(crate) fn check_work(
         );
         return Err(InvalidSetting::new("grid", problem).into());
     }
-    Ok(effort)
+    Ok(())
 }
 
 /// Scores `policies`, and counts the effort in `progress`.
@@ -86,7 +112,7 @@ pub(crate) fn search(
     let _span =
         debug_span!("sweep", policies = policies.len(), variants = variants.len(), ?windows)
             .entered();
-    let year = bars_per_year(backtest, windows);
+    let year = backtest.bars_per_year(windows);
     let scored = in_order(variants.into_par_iter().map(|rows| {
         progress.proceed()?;
         let variant = Variant::new(backtest, policies, rows.clone())?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use spreadline_engine::{Bar, Outcome, Window};
 
-use super::grid::{ENTRY, EXIT};
+use super::effort::of_replayed_bar;
 use super::kernel::{
     EntryIndex, KernelStrategy, Thresholds, TradeCache, WindowIndicators, gate, trade_policy,
 };
@@ -20,57 +20,50 @@ const POLICIES_PER_CACHED_TASK: usize = 65_536;
 /// The policies in one thread's task, where each is traded by itself.
 const POLICIES_PER_UNCACHED_TASK: usize = 256;
 
-/// About how many nanoseconds some work takes. Only ratios matter: they weigh the stages of a
-/// progress bar and size a luck test, the same on every machine.
+/// The [effort](super::effort) of a variant over some windows.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Effort {
-    /// The work that a variant's policies share.
+pub(super) struct VariantEffort {
+    /// The work that its policies share.
     pub shared: f64,
     /// The work of scoring one policy.
     pub each: f64,
     /// The work of finding every return of one policy.
     pub returns: f64,
+    /// The work of replaying one policy.
+    pub replay: f64,
     /// The bars of one replay, its warm-up included.
     pub bars: f64,
-}
-
-impl Effort {
-    /// The work of scoring all of `policies`.
-    pub fn of_all(&self, policies: &Policies) -> f64 {
-        self.shared * policies.variants().count() as f64 + self.each * policies.len() as f64
-    }
 }
 
 /// A run of a grid's policies that differ only in the signal's thresholds.
 pub(crate) struct Variant<'a> {
     pub rows: Range<usize>,
     policies: &'a Policies,
-    backtest: &'a Backtest<'a>,
+    /// The backtest, with the settings that its policies share.
+    backtest: Backtest<'a>,
     /// The strategy, if the kernel can run it. Otherwise each policy is replayed.
     kernel: Option<KernelStrategy>,
     warm_up: usize,
+    effort_per_replayed_bar: f64,
 }
 
 impl<'a> Variant<'a> {
     pub fn new(
-        backtest: &'a Backtest<'a>,
+        backtest: &Backtest<'a>,
         policies: &'a Policies,
         rows: Range<usize>,
     ) -> Result<Self, Error> {
-        let own = backtest.with_strategy(policies.shared_by(rows.start).apply(&backtest.strategy)?);
-        let varies_both_thresholds =
-            matches!(policies.keys(), [.., entry, exit] if entry == ENTRY && exit == EXIT);
-        let kernel = if varies_both_thresholds { gate::admit(&own) } else { None };
+        let backtest = policies.shared_by(rows.start).backtest_from(backtest)?;
+        let kernel = if policies.varies_both_thresholds() { gate::admit(&backtest) } else { None };
         let warm_up = match &kernel {
             Some(strategy) => strategy.warm_up,
-            None => own.builder()?.build()?.warm_up(),
+            // A user's signal may have no default thresholds.
+            None => {
+                policies.get(rows.start).backtest_from(&backtest)?.builder()?.build()?.warm_up()
+            }
         };
-        Ok(Self { rows, policies, backtest, kernel, warm_up })
-    }
-
-    /// The first variant of `policies`, which stands for all of them when effort is estimated.
-    pub fn first(backtest: &'a Backtest<'a>, policies: &'a Policies) -> Result<Self, Error> {
-        Self::new(backtest, policies, policies.variants().next().unwrap_or_default())
+        let effort_per_replayed_bar = of_replayed_bar(backtest.registry, &backtest.strategy);
+        Ok(Self { rows, policies, backtest, kernel, warm_up, effort_per_replayed_bar })
     }
 
     /// The same variant, with every policy replayed.
@@ -88,15 +81,16 @@ impl<'a> Variant<'a> {
         self.kernel.is_some()
     }
 
-    pub fn effort(&self, windows: &[Window]) -> Effort {
+    pub(super) fn effort(&self, windows: &[Window]) -> VariantEffort {
         let traded: usize = windows.iter().map(|it| it.locate(self.backtest.bars).len()).sum();
         let bars = (traded + windows.len() * self.warm_up) as f64;
+        let replay = self.effort_per_replayed_bar * bars;
         let Some(strategy) = &self.kernel else {
-            return Effort { shared: 0.0, each: 300.0 * bars, returns: 300.0 * bars, bars };
+            return VariantEffort { shared: 0.0, each: replay, returns: replay, replay, bars };
         };
         let returns = 5.0 * traded as f64;
         let each = if strategy.is_scale_free() { 0.3 * traded as f64 } else { returns };
-        Effort { shared: strategy.effort_per_bar() * bars, each, returns, bars }
+        VariantEffort { shared: strategy.effort_per_bar() * bars, each, returns, replay, bars }
     }
 
     /// Trades each policy of `rows` on `windows` of `bars`, which have the backtest's dates, and

@@ -1,22 +1,24 @@
 //! The sections on days that had no part in choosing the policy.
 
 use spreadline_engine::Outcome;
-use spreadline_research::study::{Part, Study};
+use spreadline_research::study::{OutOfSample, StudyResults};
 
 use super::parts::{or_skipped, section};
+use super::studied::Studied;
 use crate::report::chart::GREY;
-use crate::report::format::{counted, number, p_value, percent, whole_money};
-use crate::report::outcome::{betas, equity};
-use crate::report::policies::{SCORE_HEADERS, score_cells, setting_cells, setting_headers};
+use crate::report::format::{counted, number, percent, whole_money};
+use crate::report::outcome::equity;
+use crate::report::policies::{
+    SCORE_HEADERS, explain_zero_exit, score_cells, setting_cells, setting_headers,
+};
 use crate::report::{Chart, Page, Table};
 
-pub fn walk_forward(page: &mut Page, study: &Study) {
+pub fn walk_forward(page: &mut Page, subject: &impl Studied, study: &StudyResults) {
+    if !study.has_grid() {
+        return;
+    }
     let Some(walk) = section(page, "Walk-forward", &study.walk_forward) else { return };
-    let hedge = if walk.refit { "is fitted anew in each" } else { "stays that of formation" };
-    page.aside(format!(
-        "Each fold chooses a policy on its training days, then trades it on the days after with \
-         fresh capital. The hedge {hedge}."
-    ));
+    page.aside(subject.walk_forward_method());
     let keys = study.in_sample.sweep.keys();
     let headers = ["Trained from", "Tested"].into_iter().chain(setting_headers(keys));
     let mut table = Table::new(headers.chain(["In training"]).chain(SCORE_HEADERS));
@@ -26,39 +28,40 @@ pub fn walk_forward(page: &mut Page, study: &Study) {
         table.row(days.chain(chosen).chain(score_cells(&fold.score)));
     }
     page.table(table);
+    explain_zero_exit(page, subject.strategy(), walk.folds.iter().map(|fold| &fold.policy));
     page.charts(|| {
         let folds = walk.result.outcomes.iter().enumerate();
         let named: Vec<_> =
             folds.map(|(n, outcome)| (format!("Fold {}", n + 1), outcome)).collect();
-        [equities("Each fold's equity", &named)]
+        (!named.is_empty()).then(|| equities("Each fold's equity", &named))
     });
 }
 
-pub fn out_of_sample(page: &mut Page, study: &Study) {
+pub fn out_of_sample(page: &mut Page, study: &StudyResults) {
     let days = study.out_of_sample.done().map_or(String::new(), |it| format!(", {}", it.window));
     let Some(later) = section(page, &format!("Out of sample{days}"), &study.out_of_sample) else {
         return;
     };
-    page.aside("The in-sample policy, unchanged, with each hedge estimator.");
-    let mut facts = Vec::new();
+    let is_alone = later.estimators.len() == 1;
+    page.aside(if is_alone {
+        "The same settings, in a replay of their own with fresh capital."
+    } else {
+        "The in-sample policy, unchanged, with each hedge estimator."
+    });
+    page.facts(later.estimators.iter().map(|(kind, part)| {
+        let name = if is_alone { "Result" } else { kind };
+        (name, or_skipped(part, |result| result.outcomes.iter().map(summarise).collect()))
+    }));
+}
+
+/// The replay of the `later` days with each estimator that could make one, by its kind.
+pub fn later_outcomes(later: &OutOfSample) -> Vec<(String, &Outcome)> {
     let mut outcomes = Vec::new();
     for (kind, part) in &later.estimators {
         let outcome = part.done().and_then(|result| result.outcomes.first());
         outcomes.extend(outcome.map(|outcome| (kind.clone(), outcome)));
-        let summary = outcome.map(summarise).unwrap_or_default();
-        facts.push((kind.clone(), or_skipped(part, |_| summary.clone())));
     }
-    facts.push(("Tested again".to_owned(), describe_refit(&later.refit)));
-    page.facts(facts);
-    if !outcomes.is_empty() {
-        page.charts(|| {
-            let paths =
-                outcomes.iter().fold(Chart::new("Hedge ratio β"), |chart, (kind, outcome)| {
-                    chart.line(kind, betas(outcome))
-                });
-            [paths.y_format(".2f"), equities("Equity", &outcomes)]
-        });
-    }
+    outcomes
 }
 
 fn summarise(outcome: &Outcome) -> String {
@@ -72,14 +75,7 @@ fn summarise(outcome: &Outcome) -> String {
     )
 }
 
-fn describe_refit(refit: &Part<spreadline_strategies::FormationFit>) -> String {
-    or_skipped(refit, |fit| {
-        let (beta, statistic) = (number(fit.test.beta, 4), number(fit.test.statistic, 3));
-        format!("β {beta}, Engle–Granger {statistic}, p {}", p_value(fit.test.p_value))
-    })
-}
-
-fn equities(title: &str, named: &[(String, &Outcome)]) -> Chart {
+pub fn equities(title: &str, named: &[(String, &Outcome)]) -> Chart {
     let lines =
         |chart: Chart, (name, outcome): &(String, &Outcome)| chart.line(name, equity(outcome));
     let chart = named.iter().fold(Chart::new(title), lines).y_format("$,.0f");

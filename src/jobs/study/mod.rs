@@ -1,23 +1,37 @@
-//! The whole study, and its verdict.
+//! The whole study, and its verdict. A pair and a portfolio have one summary, one page and one set
+//! of tables, to which each adds its own tests.
 
 mod hindsight;
 mod later;
 mod page;
 mod pair;
+mod pair_sections;
 mod parts;
 mod portfolio;
+mod studied;
 mod tables;
 
-use spreadline_research::study;
+use serde::Serialize;
+use spreadline_research::study::StudyResults;
 
+use self::studied::Studied;
 use super::findings::{Findings, to_json};
 use super::inputs::Inputs;
 use super::job::Job;
 use super::provenance::with_provenance;
-use super::subject::{Loaded, PairSubject, load_by_kind};
+use super::subject::{Loaded, load_by_kind};
 use crate::Error;
-use crate::report::policies::policy_warnings;
+use crate::report::search_warnings::search_warnings;
+use crate::report::warnings::{later_warnings, replay_warnings};
 use crate::scenario::Use;
+
+#[derive(Serialize)]
+struct StudySummary<T> {
+    #[serde(flatten)]
+    results: StudyResults,
+    #[serde(flatten)]
+    tests: T,
+}
 
 /// Asks whether a scenario's edge is real.
 ///
@@ -25,32 +39,36 @@ use crate::scenario::Use;
 /// As for [`sweep`](super::sweep()).
 pub fn study(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
     match load_by_kind(inputs, Use::Study, job)? {
-        Loaded::Pair(subject) => of_pair(*subject, job),
-        Loaded::Portfolio(subject) => portfolio::study(*subject, job),
+        Loaded::Pair(subject) => study_subject(*subject, job),
+        Loaded::Portfolio(subject) => study_subject(*subject, job),
     }
 }
 
-fn of_pair(mut subject: PairSubject, job: &Job) -> Result<Findings, Error> {
-    let experiment = &subject.experiment;
+fn study_subject<S: Studied>(mut subject: S, job: &Job) -> Result<Findings, Error> {
     let out = job.open()?;
-    let (scenario, backtest) = (experiment.scenario(), experiment.backtest());
-    let (formation, trading) = (scenario.formation, experiment.trading());
-    let found = study::study(
-        &backtest,
-        formation,
-        trading,
-        &scenario.grid,
-        &scenario.study,
-        &job.progress,
-    )?;
-    let folds = found.walk_forward.done().map_or(&[][..], |walk| &walk.folds);
-    let warnings = policy_warnings(&scenario.strategy, &found.in_sample, folds);
-    subject.warn(warnings, job);
-    let tables = tables::of(&found);
+    let (results, tests) = subject.study(job)?;
+    subject.warn_of_result(warnings(&subject, &results), job);
+    let mut tables = tables::of(&subject, &results);
+    tables.extend(S::own_tables(&tests));
     let findings = Findings::new(
-        (subject, found),
+        (subject, StudySummary { results, tests }),
         |(subject, found)| to_json(&with_provenance(subject, found)),
-        |(subject, found), medium| page::page(medium, subject, found),
+        |(subject, found), medium| page::page(medium, subject, &found.results, &found.tests),
     );
     job.finish(out, findings.with_tables(tables))
+}
+
+fn warnings(subject: &impl Studied, results: &StudyResults) -> Vec<String> {
+    let (strategy, best) = (subject.strategy(), &results.in_sample);
+    let mut warnings = match subject.grid() {
+        Some(grid) => {
+            let folds = results.walk_forward.done().map_or(&[][..], |walk| &walk.folds);
+            search_warnings(strategy, grid, best, folds, results.luck.done())
+        }
+        None => best.result.outcomes.iter().flat_map(|it| replay_warnings(it, strategy)).collect(),
+    };
+    for later in results.out_of_sample.done().iter().flat_map(|it| &it.result.outcomes) {
+        warnings.extend(later_warnings(later, strategy));
+    }
+    warnings
 }

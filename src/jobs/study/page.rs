@@ -1,46 +1,60 @@
 //! The story of a study: the verdict, then the evidence for it.
 
 use serde_json::json;
-use spreadline_research::study::{Measured, Study};
+use spreadline_research::study::{Measured, StudyResults};
 
 use super::parts::verdict;
-use super::{hindsight, later, pair};
-use crate::jobs::provenance::{finish_page, start_page};
-use crate::jobs::subject::PairSubject;
+use super::studied::Studied;
+use super::{hindsight, later};
+use crate::jobs::provenance::{facts, finish_page, start_page};
 use crate::jobs::sweep::page::show_facts;
 use crate::report::chart::{BLUE, GREY, literal};
 use crate::report::format::{interval, number, whole_money};
-use crate::report::policies::{SCORE_HEADERS, luck_chart, score_cells};
+use crate::report::policies::{SCORE_HEADERS, luck_charts, score_cells};
 use crate::report::{Chart, Medium, Page, Table};
 
-pub fn page(medium: Medium, subject: &PairSubject, study: &Study) -> Page {
-    let experiment = &subject.experiment;
+pub fn page<S: Studied>(
+    medium: Medium,
+    subject: &S,
+    study: &StudyResults,
+    tests: &S::Tests,
+) -> Page {
     let mut page = start_page(medium, "Study", subject);
     verdict(&mut page, &study.verdict);
-    page.charts(|| study.luck.done().and_then(luck_chart));
-    show_facts(&mut page, subject);
+    page.charts(|| study.luck.done().into_iter().flat_map(luck_charts));
+    page.charts(|| S::chart_of_chance(tests));
+    if study.has_grid() {
+        show_facts(&mut page, subject);
+    } else if !page.is_html() {
+        page.facts(facts(subject));
+    }
     overview(&mut page, study);
-    pair::formation(&mut page, experiment, study);
-    hindsight::best_policy(&mut page, experiment, study);
-    hindsight::luck(&mut page, study);
+    subject.opening_sections(&mut page, tests);
+    hindsight::best_policy(&mut page, subject.strategy(), study);
+    hindsight::luck(&mut page, subject.strategy(), study);
     hindsight::sensitivity(&mut page, study);
     hindsight::fragility(&mut page, study);
-    later::walk_forward(&mut page, study);
+    later::walk_forward(&mut page, subject, study);
     later::out_of_sample(&mut page, study);
-    pair::alarms(&mut page, study);
-    pair::stability(&mut page, experiment, study);
+    subject.closing_sections(&mut page, study, tests);
     finish_page(&mut page, subject);
     page
 }
 
 /// Every headline Sharpe ratio, from the most flattering test to the hardest.
-fn overview(page: &mut Page, study: &Study) {
+fn overview(page: &mut Page, study: &StudyResults) {
     let mut results = vec![("In sample".to_owned(), &study.in_sample.result)];
     results
         .extend(study.excluding().map(|it| ("Less excluded days".to_owned(), &it.optimum.result)));
     results.extend(study.walk_forward.done().map(|it| ("Walk-forward".to_owned(), &it.result)));
-    for (kind, result) in study.out_of_sample.done().iter().flat_map(|it| &it.estimators) {
-        results.extend(result.done().map(|it| (format!("Out of sample, {kind}"), it)));
+    if let Some(later) = study.out_of_sample.done() {
+        for (kind, result) in &later.estimators {
+            let name = match later.estimators.len() {
+                1 => "Out of sample".to_owned(),
+                _ => format!("Out of sample, {kind}"),
+            };
+            results.extend(result.done().map(|result| (name, result)));
+        }
     }
     let mut table = Table::new(["Test"].into_iter().chain(SCORE_HEADERS).chain(["95% interval"]));
     for (name, result) in &results {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde_json::Value;
-use spreadline_engine::{Outcome, Warning};
+use spreadline_engine::{Outcome, Warning, WarningKind};
 use spreadline_research::audit::{Audit, AuditPlan};
 use spreadline_research::luck::Luck;
 use spreadline_research::simulation::Rounds;
@@ -72,6 +72,13 @@ pub trait Subject: Send + Sync {
 
     /// Adds the warnings about a replay to its own.
     fn add_replay_warnings(&mut self, warnings: Vec<Warning>);
+
+    /// Tells the job of `warnings` about a result, and adds them to its own.
+    fn warn_of_result(&mut self, warnings: Vec<String>, job: &Job) {
+        let warnings = WarningKind::Result.of_each(warnings);
+        job.warn_all(&warnings);
+        self.add_replay_warnings(warnings);
+    }
 
     /// Its own keys of the summary.
     fn replay_keys(&self, outcome: &Outcome) -> Value;

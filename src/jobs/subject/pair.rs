@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 use spreadline_engine::market::Symbol;
-use spreadline_engine::{Outcome, Warning, WarningKind};
+use spreadline_engine::{Outcome, Warning};
 use spreadline_feeds::PriceSeries;
 use spreadline_feeds::files::Prices;
 use spreadline_research::audit::{Audit, AuditPlan, audit};
@@ -18,7 +18,7 @@ use crate::jobs::job::Job;
 use crate::report::facts::describe_fit;
 use crate::report::outcome::{betas, formation_chart, price_chart, trades, value_charts, z_chart};
 use crate::report::outcome_sheets::sheets;
-use crate::report::policies::policy_warnings;
+use crate::report::search_warnings::search_warnings;
 use crate::report::{Chart, Page, Sheet, tear_sheet};
 use crate::scenario::Setup;
 use crate::{Error, Experiment, PairPrices, Scenario};
@@ -37,13 +37,6 @@ impl PairSubject {
         let warnings = experiment.setup.warnings.clone();
         job.warn_all(&warnings);
         Ok(Self { experiment: experiment.with_benchmark(benchmark), warnings })
-    }
-
-    /// Tells the job of `warnings` about a search, and adds them to its own.
-    pub fn warn(&mut self, warnings: Vec<String>, job: &Job) {
-        let warnings = WarningKind::Result.of_each(warnings);
-        job.warn_all(&warnings);
-        self.warnings.extend(warnings);
     }
 }
 
@@ -67,7 +60,8 @@ impl Subject for PairSubject {
         let (backtest, window) = (self.experiment.backtest(), self.experiment.trading());
         let Scenario { grid, study, .. } = self.experiment.scenario();
         let (optimum, luck) = search_and_test(&backtest, window, grid, study, &job.progress)?;
-        self.warn(policy_warnings(self.strategy(), &optimum, &[]), job);
+        let warnings = search_warnings(self.strategy(), grid, &optimum, &[], luck.done());
+        self.warn_of_result(warnings, job);
         Ok((optimum, luck))
     }
 

@@ -2,15 +2,14 @@
 
 use spreadline_research::luck::Luck;
 use spreadline_research::study::{Optimum, Part};
-use spreadline_research::sweep::{Policy, Scored};
-use spreadline_strategies::{ActorSpec, Strategy};
+use spreadline_research::sweep::Scored;
 
 use crate::jobs::provenance::{facts, finish_page, start_page};
 use crate::jobs::subject::Subject;
 use crate::report::format::{count, counted, interval, money, number};
 use crate::report::outcome::{equity_chart, z_chart};
 use crate::report::policies::{
-    SCORE_HEADERS, luck_chart, score_cells, setting_cells, setting_headers,
+    SCORE_HEADERS, explain_zero_exit, luck_charts, score_cells, setting_cells, setting_headers,
 };
 use crate::report::surface::{other_settings, reach, surface};
 use crate::report::{Medium, Page, Table};
@@ -24,7 +23,7 @@ pub fn page(
 ) -> Page {
     let mut page = start_page(medium, "Sweep", subject);
     show_facts(&mut page, subject);
-    if let Some(outcome) = optimum.result.outcomes.first() {
+    if let Some(outcome) = optimum.result.outcomes.first().filter(|_| optimum.has_traded()) {
         let Optimum { policy, policies, result, corrected, sweep, .. } = optimum;
         page.heading(format!("The best of {}: {policy}", counted(*policies, "policy")));
         page.figures([
@@ -41,19 +40,23 @@ pub fn page(
         page.paragraph(format!(
             "It was chosen in hindsight. {tested} `spreadline study` tests it further."
         ));
-        page.charts(|| {
-            let surface = surface("Sharpe ratio of each policy", sweep, reach([sweep]));
-            [surface].into_iter().chain(luck.done().and_then(luck_chart))
-        });
+        if let Some(luck) = luck.done() {
+            page.paragraph(luck.net_sentence());
+            page.charts(|| luck_charts(luck));
+        }
+        page.charts(|| [surface("Sharpe ratio of each policy", sweep, reach([sweep]))]);
         page.charts(|| other_settings(sweep));
         let mut table = Table::new(setting_headers(sweep.keys()).chain(SCORE_HEADERS));
         for Scored { policy, score, .. } in top {
             table.row(setting_cells(sweep.keys(), policy).chain(score_cells(score)));
         }
         page.table(table);
+        explain_zero_exit(&mut page, subject.strategy(), [policy]);
         page.charts(|| [equity_chart(outcome, &[])]);
         let has_z = outcome.days.iter().any(|day| day.z.is_some());
-        page.charts(|| has_z.then(|| z_chart(outcome, &chosen_signal(subject.strategy(), policy))));
+        page.charts(|| {
+            has_z.then(|| z_chart(outcome, &policy.strategy_from(subject.strategy()).signal))
+        });
     } else {
         page.alert(format!(
             "None of the {} traded, so none is best. Lower grid.entry, or trade a longer window; `spreadline run` says whether entries are refused, and why.",
@@ -69,9 +72,4 @@ pub fn show_facts(page: &mut Page, subject: &dyn Subject) {
     if !page.is_html() {
         page.facts(facts(subject).into_iter().filter(|(name, _)| *name != "Signal"));
     }
-}
-
-/// The scenario's signal with `policy`'s settings.
-pub fn chosen_signal(strategy: &Strategy, policy: &Policy) -> ActorSpec {
-    policy.apply(strategy).map_or_else(|_| strategy.signal.clone(), |chosen| chosen.signal)
 }

@@ -5,6 +5,7 @@ pub(crate) mod facts;
 pub(crate) mod outcome;
 pub(crate) mod outcome_sheets;
 pub(crate) mod policies;
+pub(crate) mod search_warnings;
 pub(crate) mod surface;
 pub(crate) mod tear_sheet;
 pub(crate) mod warnings;

@@ -1,13 +1,12 @@
 //! Policies and their scores: as the cells of tables, and among what luck gives.
 
-use serde_json::json;
+use serde_json::{Value, json};
 use spreadline_research::luck::{Comparison, Luck};
-use spreadline_research::study::{Fold, Optimum};
-use spreadline_research::sweep::{Policy, Score, Sweep};
+use spreadline_research::sweep::{Policy, Score, Sweep, value_text};
 use spreadline_strategies::Strategy;
 
-use super::warnings::best_policy_warnings;
 use crate::report::data::chart::{BLUE, Chart, GREY, brief, literal};
+use crate::report::data::page::Page;
 use crate::report::data::sheet::{Cell, Sheet};
 use crate::report::format::{count, money, number};
 
@@ -25,13 +24,26 @@ pub fn setting_headers(keys: &[String]) -> impl Iterator<Item = &str> {
     })
 }
 
-/// A cell for each of `keys`. Fractions get two decimals at least, so that a column lines up.
+/// A cell for each of `keys`. Thresholds get two decimals at least, so that a column lines up.
 pub fn setting_cells(keys: &[String], policy: &Policy) -> impl Iterator<Item = String> {
-    keys.iter().map(|key| match policy.get(key) {
-        Some(value) if Policy::short_name(key) == key => value.to_string(),
-        Some(value) if number(value, 2).parse() != Ok(value) => value.to_string(),
-        value => number(value, 2),
+    keys.iter().map(|key| {
+        let is_threshold = Policy::short_name(key) != key;
+        match (policy.value(key), policy.get(key)) {
+            (None, _) => number(None, 2),
+            (_, Some(value)) if is_threshold && number(value, 2).parse() == Ok(value) => {
+                number(value, 2)
+            }
+            (Some(value), _) => value_text(value),
+        }
     })
+}
+
+/// A setting's value in a table. The cell is empty if the policy has no such setting.
+pub fn value_cell(value: Option<&Value>) -> Cell {
+    match value {
+        Some(value) if !value.is_number() => Cell::Text(value_text(value)),
+        value => value.and_then(Value::as_f64).into(),
+    }
 }
 
 /// A row for each policy: its settings, then its Sharpe ratio.
@@ -44,46 +56,34 @@ pub fn sweep_sheet(name: &'static str, sweep: Sweep) -> Sheet {
         .collect();
     Sheet::new(name, headers, sweep.policies(), move |n| {
         let (values, score) = sweep.row(n);
-        values.iter().map(|value| Cell::from(*value)).chain([score.sharpe.into()]).collect()
+        let cell =
+            |(column, value): (usize, &f64)| value_cell(sweep.value(column, *value).as_ref());
+        values.iter().enumerate().map(cell).chain([score.sharpe.into()]).collect()
     })
 }
 
-/// What the `best` policy, or that of any of `folds`, did that the settings don't suggest.
-pub fn policy_warnings(strategy: &Strategy, best: &Optimum, folds: &[Fold]) -> Vec<String> {
-    let of_grid = [left_out(&best.sweep), never_exits(strategy, &best.policy, folds)];
-    let mut warnings: Vec<_> = of_grid.into_iter().flatten().collect();
-    if let Some(outcome) = best.result.outcomes.first() {
-        for warning in best_policy_warnings(outcome, strategy) {
-            warnings.push(format!("under the best policy, {warning}"));
-        }
+/// Says what an exit of 0 does, if any of the `policies` on show has one that is never met.
+pub fn explain_zero_exit<'a>(
+    page: &mut Page,
+    strategy: &Strategy,
+    policies: impl IntoIterator<Item = &'a Policy>,
+) {
+    if policies.into_iter().any(|policy| policy.never_exits(strategy)) {
+        page.paragraph(
+            "An exit of 0 is never met, so such a policy holds its position until the window ends \
+             or a guard closes it.",
+        );
     }
-    warnings
 }
 
-/// A warning if not all of the grid was tried.
-pub fn left_out(sweep: &Sweep) -> Option<String> {
-    sweep.objection().map(|why| format!("part of the grid is impossible, and was left out: {why}"))
-}
-
-/// A warning if the `best` policy, or that of any of `folds`, has an exit that is never met.
-pub fn never_exits(strategy: &Strategy, best: &Policy, folds: &[Fold]) -> Option<String> {
-    let stuck = folds.iter().filter(|fold| fold.policy.never_exits(strategy)).count();
-    let in_folds = format!("the policy of {stuck} of the {} folds", folds.len());
-    let chosen = match (best.never_exits(strategy), stuck) {
-        (false, 0) => return None,
-        (false, _) => format!("{in_folds} has"),
-        (true, 0) => "the best policy has".to_owned(),
-        (true, _) => format!("the best policy and {in_folds} have"),
-    };
-    Some(format!(
-        "{chosen} exit = 0, under which the signal never exits, so a position is held until the window ends or a guard closes it; start grid.exit above 0, or set signal.exit_on_cross=true"
-    ))
-}
-
-/// The best policy's Sharpe ratio among those of a pair's surrogates.
-pub fn luck_chart(luck: &Luck) -> Option<Chart> {
+/// The real Sharpe ratio among those of the surrogates: with their costs, and without.
+pub fn luck_charts(luck: &Luck) -> impl Iterator<Item = Chart> {
     let histories = format!("{} made-up histories", count(luck.surrogates));
-    rivals_chart(&format!("The search's Sharpe ratio, among those on {histories}"), &luck.overall)
+    let charts = [
+        rivals_chart(&format!("Its Sharpe ratio, among those on {histories}"), &luck.overall),
+        rivals_chart("The same, where the made-up histories pay no costs", &luck.net),
+    ];
+    charts.into_iter().flatten()
 }
 
 /// A histogram of the rivals' Sharpe ratios, with a line at the real one, if that is defined.

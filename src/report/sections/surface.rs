@@ -1,7 +1,7 @@
 //! Charts of a sweep's Sharpe ratios over its grid.
 
-use serde_json::json;
-use spreadline_research::sweep::{Policy, Sweep};
+use serde_json::{Value, json};
+use spreadline_research::sweep::{Policy, Sweep, value_text};
 
 use crate::report::data::chart::{BLUE, Chart, RED, brief, literal};
 
@@ -13,6 +13,8 @@ struct GridAxis {
     name: String,
     column: usize,
     values: Vec<f64>,
+    /// The name of each of `values`, unless all of them are numbers.
+    labels: Option<Vec<String>>,
     per_cell: usize,
 }
 
@@ -20,19 +22,42 @@ impl GridAxis {
     fn of(sweep: &Sweep, column: usize) -> Self {
         let mut values: Vec<f64> = sweep.rows().map(|(row, _)| row[column]).collect();
         values.sort_by(f64::total_cmp);
-        values.dedup();
+        values.dedup_by(|one, other| one.total_cmp(other).is_eq());
+        let settings = values.iter().map(|value| sweep.value(column, *value));
+        let is_numeric = settings.clone().all(|it| it.is_some_and(|value| value.is_number()));
+        let labels = (!is_numeric).then(|| settings.map(|it| label(it.as_ref())).collect());
         let name = literal(Policy::short_name(&sweep.keys()[column]));
-        Self { name, column, per_cell: values.len().div_ceil(MOST_CELLS), values }
+        let per_cell = if is_numeric { values.len().div_ceil(MOST_CELLS) } else { 1 };
+        Self { name, column, values, labels, per_cell }
     }
 
-    /// Each cell's lowest value.
-    fn cells(&self) -> Vec<f64> {
-        self.values.iter().copied().step_by(self.per_cell).collect()
+    /// Each cell's label, or its lowest value.
+    fn cells(&self) -> Vec<Value> {
+        match &self.labels {
+            Some(labels) => labels.iter().map(|label| json!(label)).collect(),
+            None => self.values.iter().step_by(self.per_cell).map(|value| json!(value)).collect(),
+        }
     }
 
     fn cell_of(&self, row: &[f64]) -> usize {
-        self.values.partition_point(|value| *value < row[self.column]) / self.per_cell
+        let is_lower = |value: &f64| value.total_cmp(&row[self.column]).is_lt();
+        self.values.partition_point(is_lower) / self.per_cell
     }
+
+    /// Where a policy with this `value` lies on it.
+    fn place_of(&self, value: Option<&Value>) -> Value {
+        if self.labels.is_some() { json!(label(value)) } else { json!(value) }
+    }
+
+    fn layout(&self) -> Value {
+        let kind = if self.labels.is_some() { "category" } else { "linear" };
+        json!({ "title": { "text": self.name }, "type": kind })
+    }
+}
+
+/// A policy has no value for a setting that its kind lacks.
+fn label(value: Option<&Value>) -> String {
+    literal(&value.map_or("n/a".to_owned(), value_text))
 }
 
 /// The largest Sharpe ratio of either sign, for sweeps that must share a colour scale.
@@ -53,7 +78,7 @@ pub fn surface(title: &str, sweep: &Sweep, reach: f64) -> Chart {
     let pooled = across > 0 || x.per_cell * y.per_cell > 1;
     let title = if pooled { format!("{title} (the best of each cell)") } else { title.to_owned() };
     let best = sweep.best().unwrap_or_default().policy;
-    let star = |scale: &GridAxis| best.get(&sweep.keys()[scale.column]);
+    let star = |scale: &GridAxis| scale.place_of(best.value(&sweep.keys()[scale.column]));
     Chart::new(title)
         .trace(json!({
             "type": "heatmap", "x": x.cells(), "y": y.cells(), "z": cells,
@@ -68,9 +93,9 @@ pub fn surface(title: &str, sweep: &Sweep, reach: f64) -> Chart {
         }))
         .layout(json!({
             "height": 360, "hovermode": "closest", "showlegend": false,
-            "xaxis": { "title": { "text": x.name } },
-            "yaxis": { "title": { "text": y.name }, "showgrid": false },
+            "xaxis": x.layout(), "yaxis": y.layout(),
         }))
+        .layout(json!({ "yaxis": { "showgrid": false } }))
 }
 
 /// A chart for each setting that [`surface`] has no axis for.
@@ -85,10 +110,12 @@ fn profile(title: &str, sweep: &Sweep, column: usize) -> Chart {
     for (row, score) in sweep.rows() {
         keep_best(&mut cells[scale.cell_of(row)], score.sharpe);
     }
+    // Kinds have no order, so no line joins them.
+    let mode = if scale.labels.is_some() { "markers" } else { "lines+markers" };
     Chart::new(title)
-        .series("Sharpe", scale.cells().into_iter().zip(cells), json!({ "mode": "lines+markers" }))
+        .trace(json!({ "name": "Sharpe", "x": scale.cells(), "y": cells, "mode": mode }))
         .y_format(".2f")
-        .layout(json!({ "xaxis": { "title": { "text": scale.name } } }))
+        .layout(json!({ "xaxis": scale.layout() }))
 }
 
 fn keep_best(cell: &mut Option<f64>, sharpe: Option<f64>) {

@@ -13,6 +13,12 @@ pub fn best_policy_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<Strin
     checks.iter().filter_map(|check| check(outcome, strategy)).collect()
 }
 
+/// Those that apply to a study's replay of its later days.
+pub fn later_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
+    let found = [ruin, dropped_pairs].into_iter().filter_map(|check| check(outcome, strategy));
+    found.map(|warning| format!("out of sample, {warning}")).collect()
+}
+
 /// All that apply, to a pair or a portfolio.
 pub fn replay_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
     let checks = [

@@ -138,9 +138,11 @@ impl Experiment {
     /// The strategy on these prices, to replay or to ask questions of.
     pub fn backtest(&self) -> Backtest<'_> {
         let strategy = self.scenario.strategy.clone();
-        let mut backtest = Backtest::new(&self.setup.registry, strategy, self.prices.bars());
-        backtest.formation = self.fit.as_ref().map(FormationFit::formation);
-        backtest
+        let backtest = Backtest::new(&self.setup.registry, strategy, self.prices.bars());
+        match &self.fit {
+            Some(fit) => backtest.with_fit(fit),
+            None => backtest,
+        }
     }
 
     /// Replays the trading window.

@@ -99,7 +99,8 @@ impl PortfolioExperiment {
     ) -> Result<Self, Error> {
         let source = describe_sources(series);
         let needs_opens = scenario.plan.strategy.broker.fill == FillTiming::NextOpen;
-        let market = market_of(&scenario, series, needs_opens);
+        let varies_fills = scenario.grid.as_ref().is_some_and(|grid| grid.varies("broker.fill"));
+        let market = market_of(&scenario, series, needs_opens || varies_fills);
         let span = market.span().filter(|_| market.listings().len() > 1).ok_or_else(|| {
             Error::Coverage(format!("a portfolio needs the prices of two symbols or more, and {source} has fewer. {HOW_TO_SUPPLY}"))
         })?;
@@ -108,7 +109,9 @@ impl PortfolioExperiment {
             check_opens(&setup)?;
         }
         let symbols = Vec::from_iter(setup.market.symbols().iter().map(Symbol::as_str));
-        let traded = Window::new(scenario.plan.schedule.from, scenario.plan.to.unwrap_or(span.to));
+        let held_back = scenario.optional_parts.out_of_sample;
+        let last_day = held_back.map_or(scenario.plan.to, |later| later.to).unwrap_or(span.to);
+        let traded = Window::new(scenario.plan.schedule.from, last_day);
         let (roster, unlisted) = scenario.read_roster_for(&symbols, Some(traded))?;
         scenario.plan.roster = Arc::new(roster);
         setup.benchmark = find_benchmark(&setup, series)?;
@@ -176,7 +179,7 @@ impl PortfolioExperiment {
 }
 
 /// All of `series`, less a benchmark that was read only for being one.
-fn market_of(scenario: &PortfolioScenario, series: &[PriceSeries], needs_opens: bool) -> Market {
+fn market_of(scenario: &PortfolioScenario, series: &[PriceSeries], keeps_opens: bool) -> Market {
     let only_benchmark = match (&scenario.benchmark, &scenario.symbols) {
         (Some(benchmark), Some(universe)) => {
             let of_universe =
@@ -189,7 +192,7 @@ fn market_of(scenario: &PortfolioScenario, series: &[PriceSeries], needs_opens: 
     let mut seen = BTreeSet::from_iter(only_benchmark.map(|place| &series[place].symbol));
     let traded: Vec<&PriceSeries> = series.iter().filter(|one| seen.insert(&one.symbol)).collect();
     let history = |one: &PriceSeries| {
-        let opens = if needs_opens { one.opens.clone() } else { Vec::new() };
+        let opens = if keeps_opens { one.opens.clone() } else { Vec::new() };
         History::new(&one.symbol, one.stamps().collect(), one.closes.clone()).with_opens(opens)
     };
     Market::of(traded.into_iter().map(history))

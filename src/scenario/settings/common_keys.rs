@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 use spreadline_engine::{InvalidSetting, Stage};
 use spreadline_feeds::Timetable;
 use spreadline_feeds::files::{PriceSource, ReadOptions};
-use spreadline_strategies::settings::{parse, suggest, within};
+use spreadline_strategies::settings::{parse, parse_beta, suggest};
 use spreadline_strategies::{EndOfDay, Registry, Strategy};
 
 use super::price_keys::{self, PRICE_KEYS};
@@ -74,12 +74,7 @@ fn split_strategy(tree: &Value, registry: &Registry) -> Result<(Value, Value), I
 fn take_beta(rest: &mut Value) -> Result<Option<f64>, InvalidSetting> {
     let taken =
         rest.get_mut("formation").and_then(|table| table.as_object_mut()?.shift_remove("beta"));
-    let Some(beta) = taken.map(parse::<f64>).transpose().map_err(within("formation.beta"))? else {
-        return Ok(None);
-    };
-    let expected = "from -100 to 100, and not 0 (1 trades the price ratio)";
-    InvalidSetting::unless(beta != 0.0 && beta.abs() <= 100.0, "formation.beta", beta, expected)?;
-    Ok(Some(beta))
+    taken.map(parse_beta).transpose()
 }
 
 /// Refuses the `end-of-day` guard on daily bars, which would fail at the first of them.

@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use spreadline_engine::market::Symbol;
 use spreadline_engine::{Date, InvalidSetting};
-use spreadline_research::portfolio::{Plan, Rules, Schedule, Span, TestPlan};
+use spreadline_research::portfolio::{OptionalParts, Plan, Rules, Schedule, Span, TestPlan};
 use spreadline_research::sweep::Grid;
-use spreadline_strategies::settings::{parse, within};
+use spreadline_strategies::settings::{keys_of, parse, unknown_key, within};
 use spreadline_strategies::{ActorSpec, Registry, Strategy};
 
+use super::common_keys::take_keys;
 use super::dates::Trading;
 
 /// How a portfolio's pairs are chosen, from which symbols and when, and how it is swept and studied.
@@ -29,6 +30,7 @@ pub(crate) struct PortfolioKeys {
     pub groups: Option<PathBuf>,
     pub grid: Option<Grid>,
     pub study: TestPlan,
+    pub optional_parts: OptionalParts,
 }
 
 /// Those keys as a file has them.
@@ -64,9 +66,17 @@ pub(super) struct PortfolioTable {
 
 impl PortfolioKeys {
     pub(super) fn read(mut keys: Value) -> Result<Self, InvalidSetting> {
-        if let Some(vary) = keys.pointer_mut("/grid/vary") {
-            count_lengths(vary).map_err(within("grid.vary"))?;
+        for (path, key) in
+            [("/grid/vary", "grid.vary"), ("/study/sensitivity", "study.sensitivity")]
+        {
+            if let Some(varied) = keys.pointer_mut(path) {
+                count_lengths(varied).map_err(within(key))?;
+            }
         }
+        let optional_parts = match keys.get_mut("study") {
+            Some(study) => take_optional_parts(study).map_err(within("study"))?,
+            None => OptionalParts::default(),
+        };
         let PortfolioTables { formation, selector, portfolio, grid, study } = parse(keys)?;
         let mut rules = Rules::default();
         rules.size = portfolio.size.unwrap_or(rules.size);
@@ -84,6 +94,7 @@ impl PortfolioKeys {
             groups: portfolio.groups,
             grid,
             study,
+            optional_parts,
         })
     }
 
@@ -99,6 +110,7 @@ impl PortfolioKeys {
             grid.check().map_err(within("grid"))?;
         }
         self.study.check().map_err(within("study"))?;
+        self.optional_parts.check(trading.to).map_err(within("study"))?;
         let (selector, _) = registry.make_selector(&self.selector)?;
         self.symbols = universe(self.symbols.take(), selector.symbols())?;
         Ok(())
@@ -117,13 +129,26 @@ impl PortfolioKeys {
         Schedule::new(start, self.lookback, self.every)
     }
 
-    /// The first day of the first formation, unless a grid may look back further.
+    /// The first day of the first formation, unless a grid or a study may look back further.
     pub(super) fn first_day_used(&self, start: Date) -> Option<Date> {
-        let mut varied = self.grid.iter().flat_map(|grid| grid.vary.keys());
+        let in_grid = self.grid.iter().flat_map(|grid| grid.vary.keys());
+        let mut varied = in_grid.chain(self.optional_parts.sensitivity.keys());
         if varied.any(|key| key.starts_with("formation")) {
             return None;
         }
         Some(self.schedule(start).formation(start).from)
+    }
+
+    /// The `[study]` table that gives these keys.
+    pub(super) fn study_table(&self) -> impl Serialize + '_ {
+        #[derive(Serialize)]
+        struct StudyTable<'a> {
+            #[serde(flatten)]
+            trials: &'a TestPlan,
+            #[serde(flatten)]
+            optional_parts: &'a OptionalParts,
+        }
+        StudyTable { trials: &self.study, optional_parts: &self.optional_parts }
     }
 
     /// The `[portfolio]` table that gives these keys.
@@ -138,6 +163,17 @@ impl PortfolioKeys {
             groups: self.groups.clone(),
         }
     }
+}
+
+/// Takes the optional parts out of the `[study]` table, and leaves the keys of a [`TestPlan`].
+fn take_optional_parts(study: &mut Value) -> Result<OptionalParts, InvalidSetting> {
+    let optional = keys_of::<OptionalParts>().unwrap_or_default();
+    let known = [keys_of::<TestPlan>().unwrap_or_default(), optional].concat();
+    let mut given = study.as_object().into_iter().flat_map(|table| table.keys());
+    if let Some(key) = given.find(|key| !known.contains(&key.as_str())) {
+        return Err(unknown_key(key, key, &known));
+    }
+    parse(take_keys(study, optional))
 }
 
 /// The refusal of a `pair`, where a selector chooses them.
@@ -190,7 +226,8 @@ fn universe(
     }
 }
 
-/// A grid's values are numbers, so lengths such as "6 months" move under a key that ends in their unit.
+/// Lengths in one unit, such as "6 months" and "1 year", become numbers under a key that ends in
+/// that unit, so that they can be ordered and drawn. A mix of days and months stays as it is.
 fn count_lengths(vary: &mut Value) -> Result<(), InvalidSetting> {
     for name in ["lookback", "every"] {
         let key = format!("formation.{name}");
@@ -198,16 +235,12 @@ fn count_lengths(vary: &mut Value) -> Result<(), InvalidSetting> {
             |place: &String| vary.pointer(place).is_some_and(|values| values[0].is_string());
         let place = [format!("/{key}"), format!("/formation/{name}")].into_iter().find(is_lengths);
         let Some(values) = place.and_then(|place| vary.pointer_mut(&place)) else { continue };
-        let lengths: Vec<Span> = parse(values.take()).map_err(within(&key))?;
+        let lengths: Vec<Span> = parse(values.clone()).map_err(within(&key))?;
         let (counts, units): (Vec<_>, Vec<_>) =
             lengths.iter().map(|length| length.in_units()).unzip();
-        if units.iter().any(|unit| *unit != units[0]) {
-            return Err(InvalidSetting::new(
-                key,
-                "mixes days or weeks with months or years; use one or the other",
-            ));
+        if units.iter().all(|unit| *unit == units[0]) {
+            *values = json!({ units[0]: counts });
         }
-        *values = json!({ units[0]: counts });
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Serialize, Serializer};
 use spreadline_feeds::Timetable;
 use spreadline_feeds::files::{PriceSource, ReadOptions};
-use spreadline_research::portfolio::{Plan, TestPlan};
+use spreadline_research::portfolio::{OptionalParts, Plan, TestPlan};
 use spreadline_research::sweep::Grid;
 use spreadline_strategies::Registry;
 
@@ -44,6 +44,8 @@ pub struct PortfolioScenario {
     pub grid: Option<Grid>,
     /// How a study is done.
     pub study: TestPlan,
+    /// The held-back days, exclusions and sensitivity that a study is given.
+    pub optional_parts: OptionalParts,
     /// Whether `symbols` were given, and not taken from the selector.
     symbols_given: bool,
 }
@@ -127,8 +129,16 @@ impl PortfolioScenario {
         let plan = keys.plan(settings.trading, &settings.strategy);
         let ScenarioSettings { name, changes, description, benchmark, prices, files, .. } =
             settings.clone();
-        let PortfolioKeys { symbols, symbols_given, members, groups, grid, study, .. } =
-            keys.clone();
+        let PortfolioKeys {
+            symbols,
+            symbols_given,
+            members,
+            groups,
+            grid,
+            study,
+            optional_parts,
+            ..
+        } = keys.clone();
         Self {
             name,
             changes,
@@ -142,6 +152,7 @@ impl PortfolioScenario {
             plan,
             grid,
             study,
+            optional_parts,
             symbols_given,
         }
     }
@@ -170,6 +181,7 @@ impl PortfolioScenario {
                 groups: own.groups,
                 grid: own.grid,
                 study: own.study,
+                optional_parts: own.optional_parts,
             }),
         }
     }

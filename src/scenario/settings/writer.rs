@@ -66,7 +66,7 @@ impl Serialize for ScenarioSettings {
                 written.selector = Some(&keys.selector);
                 written.portfolio = Some(keys.table());
                 written.grid = keys.grid.as_ref();
-                written.study = json!(keys.study);
+                written.study = json!(keys.study_table());
             }
         }
         written.serialize(serializer)

@@ -14,7 +14,9 @@ pub const BUILT_IN: &[(&str, &str)] = scenarios![
     "crisis",
     "guarded",
     "oil",
-    "crypto"
+    "crypto",
+    "published-rolling",
+    "published-kalman"
 ];
 
 /// The same of each built-in portfolio.

@@ -1,6 +1,8 @@
 use nalgebra::{Matrix2, Vector2};
 use serde::{Deserialize, Serialize};
-use spreadline_engine::{Actor, ActorResult, Context, Event, Hedge, InvalidSetting, Legs, Topics};
+use spreadline_engine::{
+    Actor, ActorResult, Context, Event, Formation, Hedge, InvalidSetting, Legs, Topics,
+};
 use spreadline_stats::{Comoments, Summary};
 
 use super::moving::{self, DEFAULT_WINDOW, MovingHedge};
@@ -19,6 +21,24 @@ pub enum KalmanTiming {
     Filtered,
 }
 
+/// Which fit gives the filter its first α, β and noise variance.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum KalmanStart {
+    /// A fit of the first `window` days of the warm-up, as the paper says.
+    #[default]
+    WarmUp,
+    /// The formation's fit, as the paper's notebook has it.
+    Formation,
+}
+
+impl KalmanStart {
+    fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
 /// The `kalman` estimator: a hedge that drifts as a random walk.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(default)]
@@ -26,6 +46,11 @@ pub struct Kalman {
     window: usize,
     delta: f64,
     timing: KalmanTiming,
+    #[serde(skip_serializing_if = "KalmanStart::is_default")]
+    start: KalmanStart,
+    /// The formation's fit, if the filter starts from it.
+    #[serde(skip)]
+    formation_hedge: Option<Hedge>,
     /// The log prices that will start the filter, and the number of their bars so far.
     #[serde(skip)]
     seed: Comoments,
@@ -48,6 +73,8 @@ impl Kalman {
             window,
             delta: 1e-4,
             timing: KalmanTiming::default(),
+            start: KalmanStart::default(),
+            formation_hedge: None,
             seed: Comoments::default(),
             seed_bars: 0,
             filter: None,
@@ -63,6 +90,37 @@ impl Kalman {
     /// Sets which estimate a day trades on.
     pub fn with_timing(self, timing: KalmanTiming) -> Self {
         Self { timing, ..self }
+    }
+
+    /// Sets which fit the filter starts from.
+    pub fn with_start(self, start: KalmanStart) -> Self {
+        Self { start, ..self }
+    }
+
+    /// Tells it the formation's fit, as a pipeline does. It must know it by the end of its first
+    /// `window` days, if it starts from that.
+    #[doc(hidden)]
+    pub fn set_formation(&mut self, formation: Option<&Formation>) {
+        self.formation_hedge = formation.map(|formation| formation.hedge);
+    }
+
+    /// The filter as it starts, once its first `window` days have been seen.
+    fn first_state(&self) -> Result<FilterState, &'static str> {
+        let centre = self.seed.x().mean();
+        match self.start {
+            KalmanStart::WarmUp => {
+                let flat = "X's price is constant over the days that start the filter";
+                let beta = self.seed.line().ok_or(flat)?.beta;
+                let noise = (self.seed.y().variance() - beta * self.seed.covariance()).max(0.0);
+                Ok(FilterState::new(self.seed.y().mean(), beta, centre, noise))
+            }
+            KalmanStart::Formation => {
+                let Hedge { alpha, beta, sigma, .. } = self.formation_hedge.ok_or(
+                    "it starts from the formation's fit, and there is none; supply prices for the formation, or set estimator.start=warm-up",
+                )?;
+                Ok(FilterState::new(alpha + beta * centre, beta, centre, sigma * sigma))
+            }
+        }
     }
 }
 
@@ -88,8 +146,7 @@ impl MovingHedge for Kalman {
             self.seed = self.seed.merge(Comoments::single((logs.y, logs.x)));
             self.seed_bars += 1;
             if self.seed_bars == self.window {
-                let flat = "X's price is constant over the days that start the filter";
-                self.filter = Some(FilterState::start(&self.seed).ok_or(flat)?);
+                self.filter = Some(self.first_state()?);
             }
         }
         if let Some(filter) = &mut self.filter {
@@ -111,6 +168,9 @@ impl Default for Kalman {
 
 impl Actor for Kalman {
     fn on_event_sync(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
+        if self.filter.is_none() {
+            self.set_formation(ctx.formation());
+        }
         moving::publish_hedge(self, self.hedges_after_close(), event, ctx)
     }
 
@@ -150,15 +210,14 @@ struct FilterState {
 }
 
 impl FilterState {
-    fn start(prices: &Comoments) -> Option<Self> {
-        let beta = prices.line()?.beta;
-        Some(Self {
-            state: Vector2::new(prices.y().mean(), beta),
+    fn new(level: f64, beta: f64, centre: f64, noise: f64) -> Self {
+        Self {
+            state: Vector2::new(level, beta),
             covariance: Matrix2::identity() * 1e-3,
-            centre: prices.x().mean(),
+            centre,
             centre_speed: 1.0 - 0.5_f64.powf(1.0 / 252.0),
-            noise: (prices.y().variance() - beta * prices.covariance()).max(0.0),
-        })
+            noise,
+        }
     }
 
     fn line(&self) -> Hedge {
@@ -195,17 +254,32 @@ pub struct KalmanFields {
     pub window: usize,
     pub delta: f64,
     pub timing: KalmanTimingVariant,
+    pub start: KalmanStartVariant,
 }
 
 impl From<&Kalman> for KalmanFields {
     fn from(actor: &Kalman) -> Self {
         // The fields that are left out hold state, and are no settings.
-        let Kalman { window, delta, timing, seed: _, seed_bars: _, filter: _, spreads: _ } = *actor;
+        let Kalman {
+            window,
+            delta,
+            timing,
+            start,
+            formation_hedge: _,
+            seed: _,
+            seed_bars: _,
+            filter: _,
+            spreads: _,
+        } = *actor;
         let timing = match timing {
             KalmanTiming::Prior => KalmanTimingVariant::Prior,
             KalmanTiming::Filtered => KalmanTimingVariant::Filtered,
         };
-        Self { window, delta, timing }
+        let start = match start {
+            KalmanStart::WarmUp => KalmanStartVariant::WarmUp,
+            KalmanStart::Formation => KalmanStartVariant::Formation,
+        };
+        Self { window, delta, timing, start }
     }
 }
 
@@ -215,4 +289,12 @@ impl From<&Kalman> for KalmanFields {
 pub enum KalmanTimingVariant {
     Prior,
     Filtered,
+}
+
+/// Every variant of [`KalmanStart`].
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub enum KalmanStartVariant {
+    WarmUp,
+    Formation,
 }

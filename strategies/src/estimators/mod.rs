@@ -4,7 +4,9 @@ mod rolling;
 mod spread_window;
 mod static_hedge;
 
-pub use kalman::{Kalman, KalmanFields, KalmanTiming, KalmanTimingVariant};
+pub use kalman::{
+    Kalman, KalmanFields, KalmanStart, KalmanStartVariant, KalmanTiming, KalmanTimingVariant,
+};
 pub(crate) use moving::DEFAULT_WINDOW;
 pub use moving::MovingHedge;
 pub use rolling::{RollingOls, RollingOlsFields};

@@ -15,8 +15,8 @@ use spreadline_engine::exhaustive::{BrokerFields, CostBasisVariant, FillTimingVa
 use spreadline_engine::{BrokerSettings, Formation, Stage};
 use spreadline_strategies::exhaustive::{
     ActorSpecFields, BreakGuardFields, CointegrationGuardFields, EndOfDayFields, FixedSizeFields,
-    KalmanFields, KalmanTimingVariant, RiskBudgetFields, RollingOlsFields, StaticHedgeFields,
-    StopLossFields, StrategyFields, TimeStopFields, ZScoreFields,
+    KalmanFields, KalmanStartVariant, KalmanTimingVariant, RiskBudgetFields, RollingOlsFields,
+    StaticHedgeFields, StopLossFields, StrategyFields, TimeStopFields, ZScoreFields,
 };
 use spreadline_strategies::settings::parse;
 use spreadline_strategies::{
@@ -38,6 +38,8 @@ pub(crate) fn admit(backtest: &Backtest) -> Option<KernelStrategy> {
         // The prices are checked when the indicators are computed, since a luck test changes them.
         bars: _,
         formation,
+        // It only serves to fit the formation again, which both paths are given ready made.
+        formation_window: _,
     } = backtest;
     let StrategyFields {
         // It only annualises a Sharpe ratio, which is done afterwards, and alike for both paths.
@@ -121,9 +123,13 @@ fn admit_estimator(
             Some(KernelEstimator::Rolling(Box::new(estimator)))
         }
         Kalman::KIND => {
-            let estimator: Kalman = actor(spec)?;
-            // The kernel runs the estimator's own `observe`, which applies all three.
-            let KalmanFields { window: _, delta: _, timing } = (&estimator).into();
+            let mut estimator: Kalman = actor(spec)?;
+            // The kernel runs the estimator's own `observe`, which applies all four.
+            let KalmanFields { window: _, delta: _, timing, start } = (&estimator).into();
+            match start {
+                KalmanStartVariant::WarmUp => {}
+                KalmanStartVariant::Formation => estimator.set_formation(formation),
+            }
             match timing {
                 // Under both, a bar's hedge is known by the time that its z is measured.
                 KalmanTimingVariant::Prior | KalmanTimingVariant::Filtered => {}

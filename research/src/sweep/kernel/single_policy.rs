@@ -26,13 +26,12 @@ pub(crate) fn trade_policy(
         };
         let exit = trade.hold(indicators, thresholds.exit, &mut on_return);
         equity = exit.equity;
-        totals.returns += exit.returns;
-        totals.trade_count += 1;
+        exit.add_to(&mut totals);
         // An exit that the signal did not ask for is a guard's stop.
         let stopped = exit.distance >= thresholds.exit;
         bar = entries.next(indicators, exit.resume, stopped);
     }
-    totals.returns = totals.returns.padded_to(indicators.bars.len());
+    totals = totals.padded_to(indicators.bars.len());
     totals.net_pnl = equity - capital;
     totals
 }

@@ -6,6 +6,8 @@ use spreadline_strategies::{
     BreakGuard, CointegrationGuard, Kalman, MovingHedge, RiskBudget, RollingOls, ZScore,
 };
 
+use crate::sweep::effort::of_cointegration_tests;
+
 /// The signal's thresholds under one policy.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Thresholds {
@@ -39,7 +41,7 @@ impl KernelStrategy {
             KernelEstimator::Rolling(_) | KernelEstimator::Kalman(_) => 120.0,
         };
         let guard_effort = |guard: &PriceGuard| match guard {
-            PriceGuard::Cointegration(guard) => 30.0 * guard.bars_read(),
+            PriceGuard::Cointegration(guard) => of_cointegration_tests(guard),
             PriceGuard::NoHalfLife | PriceGuard::Break(..) => 15.0,
         };
         estimator + self.guards.on_prices.iter().map(guard_effort).sum::<f64>()

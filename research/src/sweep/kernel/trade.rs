@@ -7,6 +7,7 @@ use spreadline_engine::performance::{ReturnSums, daily_return};
 use spreadline_engine::{Hedge, Legs, Side};
 
 use super::indicators::{PossibleEntry, Restrictions, WindowIndicators};
+use crate::sweep::score::ReplayTotals;
 
 /// One way for a trade to end.
 #[derive(Clone, Copy)]
@@ -21,6 +22,18 @@ pub(super) struct TradeExit {
     /// The equity after the trade.
     pub equity: f64,
     pub returns: ReturnSums,
+    /// The same returns, with each bar's costs added back.
+    pub before_costs: ReturnSums,
+}
+
+impl TradeExit {
+    /// Counts the trade and its returns in a policy's `totals`.
+    #[inline]
+    pub fn add_to(&self, totals: &mut ReplayTotals) {
+        totals.returns += self.returns;
+        totals.before_costs += self.before_costs;
+        totals.trade_count += 1;
+    }
 }
 
 /// The trade that one bar decided.
@@ -47,8 +60,11 @@ struct OpeningBalance {
     cash: f64,
     /// The equity at the close before.
     last_equity: f64,
-    /// The trade's returns so far.
+    /// What the bar has cost so far: an entry's commission and slippage, or the borrow fee.
+    costs: f64,
+    /// The trade's returns so far, and the same before costs.
     returns: ReturnSums,
+    before_costs: ReturnSums,
 }
 
 impl OpenTrade {
@@ -67,7 +83,8 @@ impl OpenTrade {
         let bar = decided + strategy.fill.lag;
         let notional = equity * exposure;
         let dollars = Legs::new(1.0, -hedge.beta).map(|weight| weight * side.sign() * notional);
-        let entry_prices = broker.fill_prices(indicators.market_prices(bar), dollars);
+        let market_prices = indicators.market_prices(bar);
+        let entry_prices = broker.fill_prices(market_prices, dollars);
         let (shares, dollars) = broker.purchase(dollars, entry_prices)?;
         let commission = broker.commission(shares, dollars);
         let cash = equity - (shares.dot(entry_prices) + commission);
@@ -86,7 +103,9 @@ impl OpenTrade {
                 bar,
                 cash,
                 last_equity: equity,
+                costs: commission + slippage(shares, entry_prices, market_prices),
                 returns: ReturnSums::default(),
+                before_costs: ReturnSums::default(),
             },
         })
     }
@@ -116,11 +135,20 @@ impl OpenTrade {
             }
             let gain = daily_return(current.last_equity, equity);
             on_return(bar, gain);
+            // Most bars have no costs, and are spared a second division.
+            let gain_before_costs = if current.costs == 0.0 {
+                gain
+            } else {
+                daily_return(current.last_equity, equity + current.costs)
+            };
+            let borrow_fee = self.borrow_fee(indicators, bar);
             let next = OpeningBalance {
                 bar: bar + 1,
-                cash: current.cash - self.borrow_fee(indicators, bar),
+                cash: current.cash - borrow_fee,
                 last_equity: equity,
+                costs: borrow_fee,
                 returns: current.returns.with(gain),
+                before_costs: current.before_costs.with(gain_before_costs),
             };
 
             let z = self.hedge.z(indicators.logs[bar]).unwrap_or(f64::NAN);
@@ -176,6 +204,8 @@ impl OpenTrade {
         let equity = balance.cash - (sold.dot(prices) + commission);
         let gain = daily_return(balance.last_equity, equity);
         on_return(balance.bar, gain);
+        let costs = balance.costs + commission + slippage(sold, prices, market_prices);
+        let gain_before_costs = daily_return(balance.last_equity, equity + costs);
         TradeExit {
             distance: f64::NEG_INFINITY,
             stopped: false,
@@ -183,6 +213,13 @@ impl OpenTrade {
             resume: if equity > 0.0 { decided + 1 } else { indicators.bars.len() },
             equity,
             returns: balance.returns.with(gain),
+            before_costs: balance.before_costs.with(gain_before_costs),
         }
     }
+}
+
+/// What it costs to buy `shares`, which are negative in a sale, at `prices` and not at the market's.
+#[inline]
+fn slippage(shares: Legs, prices: Legs, market_prices: Legs) -> f64 {
+    shares.dot(prices.zip(market_prices, |paid, market| paid - market))
 }

@@ -99,12 +99,11 @@ impl<'a> TradeCache<'a> {
             });
             let (exit, limit) = cached.exit_under(indicators, thresholds.exit);
             equity *= exit.equity;
-            totals.returns += exit.returns;
-            totals.trade_count += 1;
+            exit.add_to(&mut totals);
             same_up_to = same_up_to.min(limit);
             bar = self.entries.next(indicators, exit.resume, exit.stopped);
         }
-        totals.returns = totals.returns.padded_to(indicators.bars.len());
+        totals = totals.padded_to(indicators.bars.len());
         totals.net_pnl = (equity - 1.0) * indicators.strategy.broker.capital;
         self.same_exits = thresholds.exit..=same_up_to;
         self.last_totals = totals;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use spreadline_engine::{Outcome, Warning, WarningKind};
+use spreadline_engine::{Outcome, Warning};
 use spreadline_feeds::files::Prices;
 use spreadline_research::audit::{Audit, AuditPlan, audit_portfolio};
 use spreadline_research::luck::Luck;
@@ -18,8 +18,7 @@ use crate::jobs::subject::interface::{Fact, Subject};
 use crate::report::facts::plan_facts;
 use crate::report::format::counted;
 use crate::report::outcome::trades;
-use crate::report::policies::policy_warnings;
-use crate::report::warnings::dropped_pairs;
+use crate::report::search_warnings::search_warnings;
 use crate::report::{Page, Sheet};
 use crate::scenario::{PortfolioExperiment, PortfolioScenario, Setup};
 
@@ -48,11 +47,6 @@ impl PortfolioSubject {
         self.rounds = rounds;
         job.warn_of_first_few(&self.warnings);
     }
-
-    /// Puts `warnings` before its own, of which a market's files can have hundreds.
-    pub fn lead_with(&mut self, warnings: Vec<Warning>) {
-        self.warnings.splice(0..0, warnings);
-    }
 }
 
 impl Subject for PortfolioSubject {
@@ -72,14 +66,9 @@ impl Subject for PortfolioSubject {
             portfolio::sweep(&backtest, &choices, &grid, &scenario.study, &job.progress)?;
         let best = scenario.plan.with_policy(&optimum.policy);
         let best = backtest.with_plan(best.map_err(spreadline_research::Error::from)?);
-        let rounds = choices.of(&best, &job.progress)?;
-        let dropped = dropped_pairs(&best.replay(&rounds)?, self.strategy());
-        self.set_rounds(rounds, job);
-
-        let of_policies = policy_warnings(self.strategy(), &optimum, &[]);
-        let warnings = WarningKind::Result.of_each(dropped.into_iter().chain(of_policies));
-        job.warn_all(&warnings);
-        self.warnings.extend(warnings);
+        self.set_rounds(choices.of(&best, &job.progress)?, job);
+        let warnings = search_warnings(self.strategy(), &grid, &optimum, &[], luck.done());
+        self.warn_of_result(warnings, job);
         Ok((optimum, luck))
     }
 
@@ -119,7 +108,8 @@ impl Subject for PortfolioSubject {
     fn add_replay_warnings(&mut self, warnings: Vec<Warning>) {
         // With no pair at all, the rounds' own warning gives the reason.
         if self.rounds.iter().any(|round| !round.picks.is_empty()) {
-            self.lead_with(warnings);
+            // They go before its own, of which a market's files can have hundreds.
+            self.warnings.splice(0..0, warnings);
         }
     }
 

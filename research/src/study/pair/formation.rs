@@ -4,7 +4,6 @@ use spreadline_stats::{Adf, Comoments, adf, differences};
 use spreadline_strategies::{FormationFit, log_closes};
 use tracing::debug_span;
 
-use crate::sweep::score::bars_per_year;
 use crate::{Backtest, Error};
 
 /// The pair over its formation window. Each list has Y's figure, then X's.
@@ -30,7 +29,7 @@ pub(super) fn study(backtest: &Backtest, window: Window) -> Result<FormationStud
     let (y, x) = log_closes(window.of(backtest.bars));
     let returns = [differences(&y), differences(&x)];
     let moments = Comoments::of(returns[0].iter().copied().zip(returns[1].iter().copied()));
-    let annualised = bars_per_year(backtest, &[window]).sqrt();
+    let annualised = backtest.bars_per_year(&[window]).sqrt();
     Ok(FormationStudy {
         fit,
         correlation: moments.correlation(),

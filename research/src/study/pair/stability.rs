@@ -5,10 +5,10 @@ use spreadline_stats::{MIN_OBSERVATIONS, engle_granger};
 use spreadline_strategies::log_closes;
 use tracing::debug_span;
 
-use super::context::StudyContext;
-use super::part::Part;
-use super::plan::StudyPlan;
+use super::context::PairContext;
 use crate::parallel::in_order;
+use crate::study::part::Part;
+use crate::study::plan::StudyPlan;
 use crate::{Error, words};
 
 /// The bars from one test to the next. A test a week shows all that a daily one would.
@@ -57,8 +57,9 @@ impl TrailingTest {
 }
 
 /// The bars from `first_day` on, the number in each test, and the step between tests.
-fn schedule<'a>(context: &StudyContext<'a>, first_day: Date) -> (&'a [Bar], usize, usize) {
-    let bars = Window::new(first_day, context.asked_later().to).of(context.backtest.bars);
+fn schedule<'a>(context: &PairContext<'a>, first_day: Date) -> (&'a [Bar], usize, usize) {
+    let bars = Window::new(first_day, context.plan.out_of_sample.to.unwrap_or(Date::MAX))
+        .of(context.subject.bars);
     let mut window = context.plan.trailing_window;
     if !words::is_intraday(bars) {
         return (bars, window, STEP);
@@ -69,12 +70,12 @@ fn schedule<'a>(context: &StudyContext<'a>, first_day: Date) -> (&'a [Bar], usiz
     (bars, window, bars.len().div_ceil(MOST_TESTS).max(STEP))
 }
 
-pub(super) fn effort(context: &StudyContext, first_day: Date) -> f64 {
+pub(super) fn effort(context: &PairContext, first_day: Date) -> f64 {
     let (bars, window, every) = schedule(context, first_day);
     (bars.len().saturating_sub(window) / every * window * EFFORT_PER_BAR) as f64
 }
 
-pub(super) fn study(context: &StudyContext, first_day: Date) -> Result<Part<Stability>, Error> {
+pub(super) fn study(context: &PairContext, first_day: Date) -> Result<Part<Stability>, Error> {
     let (bars, window, every) = schedule(context, first_day);
     let _span = debug_span!("stability", bars = bars.len(), window, every).entered();
     if bars.len() < window {

@@ -6,9 +6,9 @@ use spreadline_stats::Cusum;
 use spreadline_strategies::{BreakGuard, FormationFit};
 use tracing::debug_span;
 
-use super::context::StudyContext;
-use super::part::Part;
-use crate::words;
+use super::context::PairContext;
+use crate::study::part::Part;
+use crate::{Backtest, words};
 
 /// The threshold of the verdict's break test. It is below the guard's, since a false alarm here
 /// withholds a verdict and closes no position.
@@ -49,21 +49,22 @@ impl Alarm {
 }
 
 /// The alarm of the strategy's own break guard, or of a default one, from the first trading bar on.
-pub(super) fn study(context: &StudyContext, fit: &FormationFit) -> Part<Alarm> {
-    let guards = context.backtest.strategy.guards.iter().filter(|it| it.kind == BreakGuard::KIND);
+pub(super) fn study(context: &PairContext, fit: &FormationFit) -> Part<Alarm> {
+    let guards = context.subject.strategy.guards.iter().filter(|it| it.kind == BreakGuard::KIND);
     let own = guards.filter_map(|guard| guard.number("threshold")).reduce(f64::min);
     let threshold = own.unwrap_or(BreakGuard::default().threshold());
     let watched = Window::new(context.trading.from, context.later().unwrap_or(context.trading).to);
-    watch(context.backtest.bars, fit, watched, threshold)
+    watch(context.subject.bars, fit, watched, threshold)
 }
 
 /// The break test of the later days, with a fit of all from `first_day` to the end of trading.
-pub(super) fn later(context: &StudyContext, first_day: Date) -> Part<Alarm> {
+/// `chosen` is the pair under its best policy, which may fix the hedge ratio.
+pub(super) fn later(context: &PairContext, chosen: &Backtest, first_day: Date) -> Part<Alarm> {
     let Some(later) = context.later() else {
         return Part::skipped("there are no out-of-sample days");
     };
-    match context.backtest.fit(Window::new(first_day, context.trading.to)) {
-        Ok(fit) => watch(context.backtest.bars, &fit, later, LATER_THRESHOLD),
+    match chosen.fit(Window::new(first_day, context.trading.to)) {
+        Ok(fit) => watch(context.subject.bars, &fit, later, LATER_THRESHOLD),
         Err(error) => Part::skipped(error.to_string()),
     }
 }

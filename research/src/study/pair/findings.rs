@@ -1,0 +1,40 @@
+//! The findings that only one pair has.
+
+use spreadline_strategies::FormationFit;
+
+use super::alarm::Alarm;
+use crate::luck::SIGNIFICANCE;
+use crate::study::results::StudyResults;
+use crate::study::verdict::{Evidence, Finding, Standing};
+use crate::words::p_is;
+
+pub(super) fn later_break(alarm: &Alarm, evidence: &Evidence) -> Finding {
+    let found = match alarm.rang() {
+        Some(stamp) => format!("stopped reverting out of sample: its alarm rang on {stamp}"),
+        None if alarm.fires() => "has no half-life".to_owned(),
+        None => "showed no break out of sample".to_owned(),
+    };
+    let text = format!("Fitted again up to {}, the spread {found}", alarm.fitted.to);
+    if alarm.fires() && !evidence.broke {
+        return Finding::new(
+            "break",
+            Standing::Unclear,
+            text + ". Yet the later returns beat luck by themselves.",
+        );
+    }
+    Finding::new("break", Standing::of(!evidence.broke), text + ".")
+}
+
+pub(super) fn cointegration(formation: &FormationFit, study: &StudyResults) -> Finding {
+    let p = formation.test.p_value;
+    let was = if p < SIGNIFICANCE { "was" } else { "was not" };
+    let mut text = format!("The pair {was} cointegrated in formation ({})", p_is(p));
+    if let Some(refit) = study.out_of_sample.done().and_then(|later| later.refit.done()) {
+        let is = if refit.test.p_value < SIGNIFICANCE { "is" } else { "is not" };
+        text += &format!(", and {is} out of sample ({})", p_is(refit.test.p_value));
+        if p < SIGNIFICANCE && refit.test.p_value >= SIGNIFICANCE {
+            return Finding::new("cointegration", Standing::Unclear, text + ".");
+        }
+    }
+    Finding::new("cointegration", Standing::of(p < SIGNIFICANCE), text + ".")
+}

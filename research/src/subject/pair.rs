@@ -1,0 +1,135 @@
+//! One pair, as the subject of a luck test or a study.
+
+use rayon::prelude::*;
+use spreadline_engine::book::BookKind;
+use spreadline_engine::{Bar, InvalidSetting, Outcome, Stamp, Window};
+use spreadline_strategies::Strategy;
+
+use super::interface::{PreparedSearch, Subject};
+use super::surrogate::surrogate;
+use crate::parallel::in_order;
+use crate::sweep::effort::GridEffort;
+use crate::sweep::policies::Policies;
+use crate::sweep::score::ReplayTotals;
+use crate::sweep::variant::Variant;
+use crate::sweep::{Policy, Sweep, search};
+use crate::{Backtest, Error, Progress};
+
+/// The effort that a luck test may spend for each bar: enough for 999 surrogates of a built-in
+/// strategy on the default grid. In all it is at least about a second, and at most a minute.
+const EFFORT_PER_BAR: f64 = 5e5;
+const LEAST_EFFORT: f64 = 1e9;
+const MOST_EFFORT: f64 = 6e10;
+
+/// The policies whose totals a search holds at once, which bounds its memory.
+const POLICIES_AT_ONCE: usize = 65_536;
+
+impl Subject for Backtest<'_> {
+    const KIND: BookKind = BookKind::LonePair;
+
+    fn strategy(&self) -> &Strategy {
+        &self.strategy
+    }
+
+    fn stamps(&self, window: Window) -> impl DoubleEndedIterator<Item = Stamp> {
+        window.of(self.bars).iter().map(Bar::stamp)
+    }
+
+    fn with_policy(&self, policy: &Policy) -> Result<Self, Error> {
+        policy.backtest_from(self)
+    }
+
+    fn check(&self, policy: &Policy) -> Result<(), InvalidSetting> {
+        self.registry.resolve(&policy.apply(&self.strategy)?).map(drop)
+    }
+
+    fn replay(&self, window: Window) -> Result<Outcome, Error> {
+        Backtest::replay(self, window)
+    }
+
+    fn effort(&self, policies: &Policies, windows: &[Window]) -> Result<GridEffort, Error> {
+        search::effort(self, policies, windows)
+    }
+
+    fn search(
+        &self,
+        policies: &Policies,
+        windows: &[Window],
+        progress: &Progress,
+    ) -> Result<Sweep, Error> {
+        search::search(self, policies, windows, progress)
+    }
+
+    fn luck_budget(&self, windows: &[Window]) -> f64 {
+        let bars: usize = windows.iter().map(|window| window.of(self.bars).len()).sum();
+        (EFFORT_PER_BAR * bars as f64).clamp(LEAST_EFFORT, MOST_EFFORT)
+    }
+
+    fn prepare<'a>(
+        &'a self,
+        policies: &'a Policies,
+        trading: Window,
+        later: Option<Window>,
+    ) -> Result<impl PreparedSearch + 'a, Error> {
+        let rows: Vec<_> = policies.variants().collect();
+        let variants = in_order(rows.into_par_iter().map(|it| Variant::new(self, policies, it)))?;
+
+        // Only the bars that can be read are copied. A surrogate starts from the last real close,
+        // so there is at least one before the trading window.
+        let lookback = variants.iter().map(Variant::lookback).max().unwrap_or(0).max(1);
+        let first_traded = trading.locate(self.bars).start;
+        let start = first_traded.saturating_sub(lookback);
+        let end = later.unwrap_or(trading).locate(self.bars).end.max(first_traded);
+        let bars = &self.bars[start..end];
+        Ok(PairSearch { variants, bars, first_traded: first_traded - start, trading, later })
+    }
+}
+
+struct PairSearch<'a> {
+    variants: Vec<Variant<'a>>,
+    bars: &'a [Bar],
+    /// The place in `bars` of the first that is traded.
+    first_traded: usize,
+    trading: Window,
+    later: Option<Window>,
+}
+
+impl PreparedSearch for PairSearch<'_> {
+    type History = Vec<Bar>;
+
+    fn real_history(&self) -> Vec<Bar> {
+        self.bars.to_vec()
+    }
+
+    fn surrogate(&self, flips: impl Iterator<Item = bool>) -> Vec<Bar> {
+        surrogate(self.bars, self.first_traded, flips)
+    }
+
+    fn search(
+        &self,
+        bars: &Vec<Bar>,
+        progress: &Progress,
+        mut visit: impl FnMut(usize, &ReplayTotals),
+    ) -> Result<(), Error> {
+        for variant in &self.variants {
+            for start in variant.rows.clone().step_by(POLICIES_AT_ONCE) {
+                let rows = start..variant.rows.end.min(start + POLICIES_AT_ONCE);
+                let all = variant.totals(rows.clone(), bars, &[self.trading], progress, |it| it)?;
+                for (row, totals) in rows.zip(&all) {
+                    visit(row, totals);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn trade_later(
+        &self,
+        row: usize,
+        bars: &Vec<Bar>,
+        progress: &Progress,
+    ) -> Result<ReplayTotals, Error> {
+        let variant = &self.variants[self.variants.partition_point(|it| it.rows.end <= row)];
+        Ok(variant.totals(row..row + 1, bars, self.later.as_slice(), progress, |it| it)?[0])
+    }
+}
