@@ -39,14 +39,14 @@ fn main() -> Result<(), BoxError> {
     let is_bench = std::env::args().any(|it| it == "--bench");
     let asked: Option<u64> = std::env::var("UNIVERSES").ok().map(|it| it.parse()).transpose()?;
     println!(
-        "| {SYMBOLS} symbols | markets | luck p ≤ 0.05 | `holds` | mean Sharpe ratio |\n|---|--:|--:|--:|--:|"
+        "| {SYMBOLS} symbols | markets | net p ≤ 0.05 | `holds` | mean Sharpe ratio |\n|---|--:|--:|--:|--:|"
     );
     for (name, planted, usual) in
         [("random walks", 0, 1_000), ("ten true pairs among them", 10, 200)]
     {
         let count = asked.unwrap_or(if is_bench { usual } else { 1 });
         let brief = |found: PortfolioStudy| {
-            let beats_luck = found.luck.done().is_some_and(|luck| luck.overall.beats_luck());
+            let beats_luck = found.luck.done().is_some_and(|luck| luck.net.beats_luck());
             let holds = found.verdict.judgement == Judgement::Holds;
             [
                 f64::from(beats_luck),

@@ -1,4 +1,5 @@
 use spreadline::prelude::*;
+use spreadline::strategies::MovingHedge;
 use spreadline::strategies::synthetic::weekdays;
 use spreadline::testing::{Rig, SyntheticPair};
 
@@ -123,4 +124,24 @@ fn a_constant_x_gives_no_rolling_hedge_and_a_clear_kalman_error() {
     assert_eq!(Rig::new().estimator(RollingOls::new(5)).closes(&closes).unwrap().hedges(), []);
     let error = Rig::new().estimator(Kalman::new(5)).closes(&closes).unwrap_err().to_string();
     assert!(error.contains("`kalman` failed on 2000-01-07: X's price is constant"), "{error}");
+}
+
+#[test]
+fn a_kalman_filter_can_start_from_the_formations_fit() {
+    let bars = SyntheticPair::cointegrated(4).with_beta(0.7).bars(3 * WINDOW);
+    let mut filter = Kalman::new(WINDOW).with_start(KalmanStart::Formation);
+    let fitted = Hedge::new(0.3, 1.5).with_spread(0.0, 0.02);
+    filter.set_formation(Some(&Formation::new(fitted, None, Date::MIN)));
+    for bar in &bars[..WINDOW] {
+        assert_eq!(filter.observe(bar.logs()), Ok(None));
+    }
+    let first = filter.line().unwrap();
+    assert_near(first.alpha, 0.3, 1e-12);
+    assert_near(first.beta, 1.5, 1e-12);
+
+    let unfitted = Pipeline::builder().estimator(Kalman::new(2).with_start(KalmanStart::Formation));
+    let mut pipeline = unfitted.sizer(RiskBudget::default()).build().unwrap();
+    block_on(pipeline.step(&bars[0])).unwrap();
+    let error = block_on(pipeline.step(&bars[1])).unwrap_err().to_string();
+    assert!(error.contains("starts from the formation's fit, and there is none"), "{error}");
 }

@@ -48,3 +48,13 @@ fn intraday_runs_match() {
 fn the_break_guard_matches() {
     assert_family_matches("break", 2);
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_papers_last_rows_match_and_are_built_in() {
+    assert_family_matches("published", 2);
+    for name in ["published-rolling", "published-kalman"] {
+        let found = Desk::new().json(&format!("run {name} --prices $SHARED/data/pep-ko"));
+        assert_matches(&found, &read_json(&shared(&format!("expected/cases/{name}.json"))), name);
+    }
+}

@@ -9,6 +9,7 @@ mod compare;
 mod completions;
 mod event_log;
 mod gaps;
+mod grids;
 #[cfg(unix)]
 mod interrupt;
 mod intraday;
@@ -20,6 +21,7 @@ mod own_pair;
 #[cfg(feature = "paper")]
 mod paper;
 mod portfolio;
+mod portfolio_study;
 mod prices;
 mod progress;
 #[cfg(feature = "report")]

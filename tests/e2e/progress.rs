@@ -81,8 +81,8 @@ fn a_portfolios_sweep_and_study_go_through_their_stages_once() {
     let stages = [
         "searching the grid",
         "testing for luck",
-        "trying random pairs",
         "trying other fills and costs",
+        "trying random pairs",
     ];
     assert_goes_through(&stages[..2], |job| jobs::sweep(&portfolio, 1, job));
     assert_goes_through(&stages, |job| jobs::study(&portfolio, job));

@@ -52,7 +52,9 @@ fn every_built_in_trades_on_the_sample_or_says_what_it_needs() {
     for (name, _) in BUILT_IN.iter().filter(|(name, _)| !["breakdown", "crypto"].contains(name)) {
         assert!(desk.json(&format!("run {name}"))["trade_count"].as_u64() > Some(0), "{name}");
     }
-    desk.run("run breakdown").fails(1, &["from 2023-01-01", "2022-12-28", "--prices"]);
+    for name in ["breakdown", "published-rolling", "published-kalman"] {
+        desk.run(&format!("run {name}")).fails(1, &["from 2023-01-01", "2022-12-28", "--prices"]);
+    }
     desk.run("run crypto").fails(1, &["daily", "--feed binance"]);
 }
 

@@ -189,7 +189,7 @@ fn the_alarm_rings_when_the_guard_would_act_at_its_own_threshold() {
 }
 
 #[test]
-fn the_prose_claims_no_more_than_was_found_and_warns_of_an_exit_of_0() {
+fn the_prose_claims_no_more_than_was_found_and_the_default_grid_needs_no_warning() {
     let desk = Desk::new();
     let ran = desk.run("study oil --set study.surrogates=99 --out out").ok();
     let summary = read_json(&desk.path("out/summary.json"));
@@ -200,9 +200,8 @@ fn the_prose_claims_no_more_than_was_found_and_warns_of_an_exit_of_0() {
     );
     let shares = ran.stdout.split_whitespace().filter_map(|word| word.strip_suffix('%'));
     assert!(shares.filter_map(|it| it.replace(',', "").parse::<f64>().ok()).all(|it| it <= 100.0));
-    let warning = ["4 of the 5 folds", "exit = 0", "grid.exit", "signal.exit_on_cross"];
-    assert_says(&ran.stderr, &warning);
-    assert_says(&summary["warnings"].to_string(), &warning);
+    assert!(!ran.stderr.contains("warning") && summary["warnings"] == json!([]), "{}", ran.stderr);
+    assert_says(&ran.stdout, &["An exit of 0 is never met"]);
     assert!(desk.read("out/break.csv").starts_with("date,s\n2010-01-04,"));
     if cfg!(feature = "report") {
         let drawn = [
@@ -212,6 +211,46 @@ fn the_prose_claims_no_more_than_was_found_and_warns_of_an_exit_of_0() {
         ];
         assert_says(&desk.read("out/report.html"), &drawn);
     }
+}
+
+#[test]
+fn an_exit_of_0_is_warned_of_where_the_grid_is_the_users_own() {
+    let desk = Desk::new();
+    let warned =
+        |args: &str| desk.run(&format!("study {args} --set study.surrogates=0")).ok().stderr;
+    assert_eq!(
+        warned("--pair XOM CVX --from 2005-01-01 --to 2009-12-31 --trade-to 2016-12-31"),
+        ""
+    );
+    let warning = ["4 of the 5 folds", "exit = 0", "grid.exit", "signal.exit_on_cross"];
+    assert_says(&warned("oil --set grid.exit=[0,1.45]"), &warning);
+}
+
+#[test]
+fn the_verdict_says_whether_the_spread_only_reverts_or_also_beats_its_costs() {
+    let real = SyntheticPair::cointegrated(3).with_half_life(4.0);
+    let standing = |study: &Value, test: &str| {
+        let findings = study["verdict"]["findings"].as_array().unwrap();
+        findings.iter().find(|it| it["test"] == test).unwrap()["standing"].clone()
+    };
+    let one_policy =
+        "--set grid.entry=[1,1] --set grid.exit=[0.5,0.5] --set signal.exit_on_cross=true";
+    let at_cost = |cost: f64| study_of(real, &format!("{one_policy} --set broker.cost={cost}"));
+    let cheap = at_cost(0.0005);
+    assert_matches(&cheap["luck"], &json!({ "p_value": 0.01, "net_p_value": 0.01 }), "luck");
+    assert_eq!(standing(&cheap, "net_of_costs"), "holds");
+    assert_says(&cheap["verdict"]["headline"].to_string(), &["reverts and beats its costs"]);
+
+    // As costs rise toward those that end the profit, the net test is the first to fail.
+    let break_even = cheap["fragility"]["break_even_cost"].as_f64().unwrap();
+    let mut rising = (12..20).map(|twentieths| at_cost(break_even * f64::from(twentieths) / 20.0));
+    let costly = rising.find(|study| study["luck"]["net_p_value"].as_f64() > Some(0.05)).unwrap();
+    assert!(costly["in_sample"]["net_pnl"].as_f64() > Some(0.0));
+    assert_eq!([standing(&costly, "luck"), standing(&costly, "net_of_costs")], ["holds", "fails"]);
+    assert_ne!(costly["verdict"]["judgement"], "holds");
+    let shown = "the spread reverts, but is not shown to beat its costs";
+    assert_says(&costly["verdict"]["headline"].to_string(), &[shown]);
+    assert_eq!(costly["luck"]["tested"]["policy"], costly["in_sample"]["policy"]);
 }
 
 #[test]

@@ -93,13 +93,15 @@ SUITES = [
 # The released tests that are right to fail now, each with its reason.
 # It expects a table of bids and asks to be refused. The bid is now read.
 REFUSES_QUOTES = "files::layouts::brokers"
+# It expects a grid to be thinned whose luck test takes seconds. Only one of ten minutes now is.
+THINS_EARLY = "luck::dear_surrogates_are_fewer_on_a_thinned_grid_and_the_result_says_so"
 OUTDATED_TESTS = {
     "75d98b2": [
         # Its mock of Alpaca knows one symbol a request. Several are now asked for at once.
         "alpaca::every_page_is_read_and_todays_bar_waits_for_the_close",
         REFUSES_QUOTES,
     ],
-    "3e8289c": [REFUSES_QUOTES],
+    "3e8289c": [REFUSES_QUOTES, THINS_EARLY],
 }
 
 

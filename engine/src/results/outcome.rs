@@ -1,6 +1,8 @@
 use serde::{Deserialize, Serialize};
 
-use super::performance::{Ratios, ReturnSums, bars_per_year, daily_return, drawdowns};
+use super::performance::{
+    Ratios, ReturnSums, bars_per_year, daily_return, drawdowns, return_before_costs,
+};
 use crate::events::{same_text, source};
 use crate::{
     Action, Costs, Date, Event, Exposure, Hedge, Legs, Mark, Pair, Performance, Record, Side,
@@ -277,7 +279,7 @@ impl Outcome {
         let previous = std::iter::once(self.capital).chain(self.equity());
         previous.zip(self.equity()).enumerate().map(move |(bar, (previous, equity))| {
             let paid = costs.next_if(|(paid_on, _)| *paid_on == bar).map_or(0.0, |(_, paid)| *paid);
-            daily_return(previous, equity + paid)
+            return_before_costs(previous, equity, paid)
         })
     }
 

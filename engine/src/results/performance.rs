@@ -103,6 +103,16 @@ pub fn daily_return(previous_equity: f64, equity: f64) -> f64 {
     if previous_equity > 0.0 { equity / previous_equity - 1.0 } else { 0.0 }
 }
 
+/// A day's return, with the `costs` of that day added back.
+#[inline]
+#[doc(hidden)]
+pub fn return_before_costs(previous_equity: f64, equity: f64, costs: f64) -> f64 {
+    // A day that had nothing but costs must come to zero, or its rounding error has a Sharpe ratio.
+    const NOISE: f64 = 1e-13;
+    let gain = daily_return(previous_equity, equity + costs);
+    if costs != 0.0 && gain.abs() < NOISE { 0.0 } else { gain }
+}
+
 /// Each day's fall from the highest equity so far, with `capital` as the first peak.
 pub fn drawdowns(capital: f64, equity: impl IntoIterator<Item = f64>) -> impl Iterator<Item = f64> {
     equity.into_iter().scan(capital, |peak, equity| {

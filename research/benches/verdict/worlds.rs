@@ -105,6 +105,6 @@ pub fn strategy() -> Strategy {
     Strategy::default().with("broker.cost", 0.001).unwrap()
 }
 
-const fn date(year: i32, month: u32, day: u32) -> Date {
+pub const fn date(year: i32, month: u32, day: u32) -> Date {
     Date::from_ymd_opt(year, month, day).unwrap()
 }

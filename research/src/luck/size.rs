@@ -10,13 +10,13 @@ const FEWEST_SURROGATES: usize = 99;
 /// is a possible p-value.
 const SURROGATE_COUNTS: [usize; 4] = [999, 499, 199, FEWEST_SURROGATES];
 
-/// The effort that takes one core a minute. Efforts are nanoseconds on a slow machine, and a usual
-/// one is about twice as fast.
-const MINUTE: f64 = 120e9;
+/// The effort that takes one core at least a minute. Efforts are cautious: a unit was measured at
+/// 0.2 to 1.1 nanoseconds, by the kind of work.
+const MINUTE: f64 = 240e9;
 /// A grid is thinned only if the fewest surrogates would take longer than this.
 const LONGEST: f64 = 10.0 * MINUTE;
 /// It is then thinned until they take about this long.
-const THINNED: f64 = MINUTE;
+const THINNED: f64 = MINUTE / 2.0;
 /// A grid is not thinned below this, whatever it costs.
 const FEWEST_POLICIES: usize = 8;
 
@@ -81,7 +81,7 @@ mod tests {
         assert_eq!(size(0.45, None, false), (199, 895));
         assert_eq!(size(9.9, None, false), (99, 895));
         let (surrogates, policies) = size(10.1, None, false);
-        assert!(surrogates == 99 && (70..=89).contains(&policies), "{policies}");
+        assert!(surrogates == 99 && (30..=44).contains(&policies), "{policies}");
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! Estimates of how long some work takes, in about nanoseconds of one core.
+//! Estimates of how long some work takes, in about nanoseconds of one slow core.
 //!
 //! They weigh the stages of a progress bar and size a luck test. They come from the settings and
 //! not from a clock, so that a result is the same on every machine.
@@ -40,7 +40,7 @@ pub(crate) fn of_replayed_bar(registry: &Registry, strategy: &Strategy) -> f64 {
     for (stage, spec) in singles.into_iter().chain(guards) {
         if registry.is_interpreted(stage, &spec.kind) {
             effort = INTERPRETED_BAR;
-        } else if (stage, spec.kind.as_str()) == (Stage::Guard, CointegrationGuard::KIND) {
+        } else if spec.kind == CointegrationGuard::KIND && registry.is_built_in(stage, &spec.kind) {
             let guard = parse(spec.settings.clone().into()).unwrap_or_default();
             of_tests += of_cointegration_tests(&guard);
         }

@@ -3,6 +3,7 @@ use proptest::sample::{select, subsequence};
 use proptest::strategy::Strategy as _;
 use proptest::test_runner::RngSeed;
 use serde_json::{from_value, json};
+use spreadline_research::luck::{LuckPlan, luck_test};
 use spreadline_research::study::study;
 use spreadline_research::sweep::{Grid, sweep, sweep_by_replay};
 use spreadline_research::{Backtest, Progress};
@@ -18,6 +19,7 @@ fn strategies() -> impl proptest::strategy::Strategy<Value = Strategy> {
         json!({ "kind": "rolling", "window": 30 }),
         json!({ "kind": "kalman", "window": 30 }),
         json!({ "kind": "kalman", "window": 30, "timing": "filtered" }),
+        json!({ "kind": "kalman", "window": 30, "start": "formation" }),
     ];
     let broker = (
         select(vec!["same-close", "next-close", "next-open"]),
@@ -105,6 +107,20 @@ proptest! {
                 && quick.sharpe.is_some() == plain.sharpe.is_some()
                 && close(quick.sharpe.unwrap_or(0.0), plain.sharpe.unwrap_or(0.0));
             prop_assert!(same, "{policy:?}: {quick:?}, and by replay {plain:?}");
+        }
+
+        // The net test also reads each policy's returns before costs.
+        let mut plan = LuckPlan::new(days(&bars, 150, 300));
+        plan.surrogates = Some(2);
+        let no_kernel = without_kernel();
+        let mut replayed = backtest.clone();
+        replayed.registry = &no_kernel;
+        let quick = luck_test(&backtest, &grid, &plan, &Progress::default())?.net.rivals;
+        let plain = luck_test(&replayed, &grid, &plan, &Progress::default())?.net.rivals;
+        for (quick, plain) in quick.into_iter().zip(plain) {
+            let same = quick.is_some() == plain.is_some()
+                && close(quick.unwrap_or(0.0), plain.unwrap_or(0.0));
+            prop_assert!(same, "before costs {quick:?}, and by replay {plain:?}");
         }
     }
 }

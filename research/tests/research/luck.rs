@@ -1,5 +1,8 @@
+use std::collections::BTreeMap;
+
 use serde_json::{Value, from_value, json};
-use spreadline_engine::{Actor, ActorResult, Bar, Context, Event};
+use spreadline_engine::performance::ReturnSums;
+use spreadline_engine::{Actor, ActorResult, Bar, Context, Date, Event, Record, Window};
 use spreadline_research::luck::{Comparison, Luck, LuckPlan, luck_test, surrogate};
 use spreadline_research::study::{Part, study};
 use spreadline_research::sweep::{Grid, sweep};
@@ -61,7 +64,7 @@ fn the_score_is_the_best_policys_joined_returns_on_real_and_surrogate_prices_ali
         let best = sweep(&backtest, &grid, &[plan.trading], &Progress::default()).unwrap().best();
         let outcomes = best.unwrap().policy.replay(&backtest, &[plan.trading, plan.later.unwrap()]);
         let returns: Vec<_> = outcomes.unwrap().iter().flat_map(|it| it.returns()).collect();
-        spreadline_engine::performance::ReturnSums::of(returns).sharpe(252.0).unwrap()
+        ReturnSums::of(returns).sharpe(252.0).unwrap()
     };
     assert!((luck.overall.sharpe.unwrap() - by_hand(&bars)).abs() < 1e-9);
     let fifth = surrogate(&bars, 200, coins(plan.seed, 4));
@@ -92,18 +95,105 @@ fn an_undefined_score_is_the_lowest() {
 }
 
 #[test]
-fn dear_surrogates_are_fewer_on_a_thinned_grid_and_the_result_says_so() {
+fn a_net_surrogate_is_searched_and_scored_with_its_costs_added_back() {
+    let (registry, bars) = (Registry::default(), SyntheticPair::cointegrated(2).bars(700));
+    let broker = json!({ "cost": 0.01, "slippage": 0.002, "borrow_rate": 0.2 });
+    let backtest = fitted(&registry, json!({ "broker": broker }), &bars);
+    let plan = plan(&bars, Some(19));
+    let luck = tested(&backtest, 0.5, &plan);
+    assert_eq!(luck.net.sharpe, luck.overall.sharpe);
+
+    let sharpe = |returns: &[f64]| ReturnSums::of(returns.iter().copied()).sharpe(252.0);
+    let grid = from_value(json!({ "step": 0.5 })).unwrap();
+    let policies = sweep(&backtest, &grid, &[plan.trading], &Progress::default()).unwrap();
+    let mut winners_differ = false;
+    for stream in 0..19 {
+        let made = surrogate(&bars, 200, coins(plan.seed, stream));
+        let mut on_made = backtest.clone();
+        on_made.bars = &made;
+        let mut best = (None, Vec::new(), Vec::new());
+        for (thresholds, _) in policies.rows() {
+            let strategy = backtest.strategy.with("signal.entry", thresholds[0]).unwrap();
+            let strategy = strategy.with("signal.exit", thresholds[1]).unwrap();
+            let under_policy = on_made.with_strategy(strategy);
+            let in_sample = returns_before_costs(&under_policy, plan.trading);
+            if sharpe(&in_sample) > best.0 {
+                let later = returns_before_costs(&under_policy, plan.later.unwrap());
+                best = (sharpe(&in_sample), [in_sample, later].concat(), thresholds.to_vec());
+            }
+        }
+        let found = luck.net.rivals[stream as usize].unwrap();
+        assert!((found - sharpe(&best.1).unwrap()).abs() < 1e-9, "surrogate {stream}");
+        let after_costs = sweep(&on_made, &grid, &[plan.trading], &Progress::default()).unwrap();
+        winners_differ |= after_costs.best().unwrap().policy.get("signal.entry") != Some(best.2[0]);
+    }
+    assert!(winners_differ, "costs should change some surrogate's best policy");
+}
+
+/// Each bar's return with its costs added back, from the events of a replay.
+fn returns_before_costs(backtest: &Backtest, window: Window) -> Vec<f64> {
+    let mut costs = BTreeMap::<Date, f64>::new();
+    let note = |record: &Record| match &record.event {
+        Event::Fill(fill) => {
+            *costs.entry(record.date).or_default() += fill.commission + fill.slippage
+        }
+        Event::BorrowFee(fee) => *costs.entry(record.date).or_default() += fee,
+        _ => {}
+    };
+    let outcome = backtest.replay_with(window, note).unwrap();
+    let mut before = outcome.capital;
+    let mut returns = Vec::new();
+    for day in &outcome.days {
+        returns.push((day.equity + costs.get(&day.date).unwrap_or(&0.0)) / before - 1.0);
+        before = day.equity;
+    }
+    returns
+}
+
+#[test]
+fn with_no_costs_the_net_test_is_the_luck_test() {
+    let (registry, bars) = (Registry::default(), SyntheticPair::cointegrated(3).bars(700));
+    let backtest = fitted(&registry, json!({ "broker": { "cost": 0 } }), &bars);
+    let luck = tested(&backtest, 0.5, &plan(&bars, Some(39)));
+    assert_eq!((luck.net_p_value, &luck.net), (luck.overall.p_value, &luck.overall));
+}
+
+#[test]
+fn slow_surrogates_are_fewer_and_the_policy_tested_is_still_the_sweeps_best() {
     let (registry, bars) = (Registry::default(), SyntheticPair::cointegrated(2).bars(520));
-    let cheap = tested(&fitted(&registry, json!({}), &bars), 0.05, &plan(&bars, None));
-    assert_eq!((cheap.surrogates, cheap.policies, cheap.thinned), (999, 895, false));
+    let quick = tested(&fitted(&registry, json!({}), &bars), 0.05, &plan(&bars, None));
+    assert_eq!((quick.surrogates, quick.policies, quick.thinned), (999, 895, false));
 
     let delayed = fitted(&registry, json!({ "broker": { "delay": 1 } }), &bars);
-    let dear = tested(&delayed, 0.05, &plan(&bars, None));
-    assert!(
-        dear.surrogates == 99 && dear.thinned && (20..200).contains(&dear.policies),
-        "{dear:?}"
-    );
-    assert!(dear.sentence().contains(&format!("thinned to {} policies", dear.policies)));
+    let plan = plan(&bars, None);
+    let slow = tested(&delayed, 0.1, &plan);
+    let grid = from_value(json!({ "step": 0.1 })).unwrap();
+    let swept = sweep(&delayed, &grid, &[plan.trading], &Progress::default()).unwrap();
+    assert_eq!((slow.surrogates, slow.policies, slow.thinned), (99, swept.policies(), false));
+    assert_eq!(slow.tested, swept.best().unwrap());
+}
+
+#[test]
+fn a_thinned_test_names_the_policy_that_it_tested_and_its_sharpe_ratio() {
+    // A thousand policies, each with a long test on every bar, would take too long.
+    let (registry, bars) = (Registry::default(), SyntheticPair::cointegrated(2).bars(2_075));
+    let guard = json!({ "kind": "cointegration", "window": 2_000, "every": 1, "p_value": 0.9 });
+    let backtest = fitted(&registry, json!({ "guards": [guard] }), &bars);
+    let entries = json!({ "from": 0.001, "to": 1.0, "step": 0.001 });
+    let grid = json!({ "vary": { "signal.entry": entries } });
+    let backtest = backtest.with_strategy(backtest.strategy.with("signal.exit", 0).unwrap());
+    let plan = LuckPlan::new(days(&bars, 2_065, 2_075));
+    let luck =
+        luck_test(&backtest, &from_value(grid).unwrap(), &plan, &Progress::default()).unwrap();
+    assert!(luck.thinned && luck.surrogates == 99 && luck.policies < 1_000, "{luck:?}");
+
+    let replayed = luck.tested.policy.replay(&backtest, &[plan.trading]).unwrap();
+    let sharpe = replayed[0].performance().sharpe.unwrap();
+    assert_eq!(luck.overall.sharpe, Some(sharpe));
+    let named = format!("{}, whose Sharpe ratio in sample is {sharpe:.2}", luck.tested.policy);
+    let sentence = luck.sentence();
+    assert!(sentence.contains(&format!("thinned to {} policies", luck.policies)), "{sentence}");
+    assert!(sentence.contains(&named), "{sentence}");
 }
 
 /// Fails on any price that is not the real one.

@@ -1,5 +1,7 @@
 //! The sweep and the study, through the library.
 
+#[path = "../../benches/verdict/books.rs"]
+mod books;
 mod intraday;
 mod kernel;
 mod luck;

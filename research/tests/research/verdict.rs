@@ -5,6 +5,7 @@ use spreadline_research::sweep::{Grid, Score};
 use spreadline_research::{Backtest, Progress};
 use spreadline_strategies::Registry;
 
+use crate::books::BOOKS;
 use crate::worlds::{FORMATION, TRADING, WORLDS, strategy};
 
 fn quick() -> (Grid, StudyPlan) {
@@ -20,6 +21,29 @@ fn the_verdict_is_right_about_as_often_as_it_should_be_in_each_world() {
         let holds = |number: &u64| world.judge(*number, &grid, &plan) == Judgement::Holds;
         let held = (0..PAIRS as u64).into_par_iter().filter(holds).count();
         assert!(world.wanted.allows(held, PAIRS), "{}: {held} of {PAIRS}", world.name);
+    }
+}
+
+#[test]
+fn a_portfolio_whose_costs_take_its_profit_reverts_and_does_not_hold() {
+    const CASES: usize = 20;
+    for book in &BOOKS {
+        let study = |number| book.study(number, Some(19));
+        let found: Vec<_> = (0..CASES as u64).into_par_iter().map(study).collect();
+        let held = found.iter().filter(|it| it.verdict.judgement == Judgement::Holds).count();
+        assert!(book.wanted.allows(held, CASES), "{}: {held} of {CASES}", book.commission);
+        let mut reverted = 0;
+        for study in &found {
+            let (luck, headline) = (study.luck.done().unwrap(), &study.verdict.headline);
+            let shown = match (luck.overall.p_value <= 0.05, luck.net_p_value <= 0.05) {
+                (false, _) => continue,
+                (true, false) => "spread reverts, but is not shown to beat its costs",
+                (true, true) => "spread reverts and beats its costs",
+            };
+            assert!(headline.contains(shown), "{headline}");
+            reverted += 1;
+        }
+        assert!(reverted >= CASES / 4, "{}: {reverted} of {CASES}", book.commission);
     }
 }
 

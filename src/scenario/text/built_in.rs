@@ -4,7 +4,8 @@ macro_rules! scenarios {
     };
 }
 
-/// The name and the TOML text of each built-in scenario of one pair.
+/// The name and the TOML text of each built-in scenario of one pair, less those of the paper's
+/// last two results. [`built_in`] finds them all.
 pub const BUILT_IN: &[(&str, &str)] = scenarios![
     "pep-ko",
     "covid",
@@ -14,16 +15,18 @@ pub const BUILT_IN: &[(&str, &str)] = scenarios![
     "crisis",
     "guarded",
     "oil",
-    "crypto",
-    "published-rolling",
-    "published-kalman"
+    "crypto"
 ];
 
 /// The same of each built-in portfolio.
 pub const BUILT_IN_PORTFOLIOS: &[(&str, &str)] = scenarios!["portfolio"];
 
+/// The same of the paper's last two results. They need later prices than the sample has, so they
+/// are kept from the programs that run each of [`BUILT_IN`].
+const PUBLISHED: &[(&str, &str)] = scenarios!["published-rolling", "published-kalman"];
+
 fn all() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
-    BUILT_IN.iter().chain(BUILT_IN_PORTFOLIOS)
+    BUILT_IN.iter().chain(PUBLISHED).chain(BUILT_IN_PORTFOLIOS)
 }
 
 pub(crate) fn built_in_names() -> Vec<&'static str> {

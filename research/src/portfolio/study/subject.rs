@@ -22,7 +22,7 @@ use crate::{Error, Progress};
 /// Each policy is a plan of its own, held in memory.
 const MOST_POLICIES: usize = 50_000;
 
-/// The effort that a luck test may spend: about ten seconds of one core.
+/// The effort that a luck test may spend: about five seconds of one core.
 const LUCK_BUDGET: f64 = 1.8e10;
 
 /// A portfolio's backtest, with the pairs that have been chosen for it so far.

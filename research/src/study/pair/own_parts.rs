@@ -29,9 +29,6 @@ use crate::sweep::search::check_work;
 use crate::sweep::variant::Variant;
 use crate::{Backtest, Error};
 
-/// The wider grid counts as so many sweeps.
-const WIDER_GRID_SWEEPS: usize = 2;
-
 pub(super) struct PairParts {
     pub formation: FormationStudy,
 }
@@ -49,15 +46,17 @@ impl<'b> OwnParts<Backtest<'b>> for PairParts {
     ) -> Result<OwnEffort, Error> {
         let (backtest, policies) = (context.subject, &context.policies);
         let trained: Vec<_> = walk_forward::windows(context).iter().map(|fold| fold.0).collect();
-        // The three sweeps are one in sample, one without the excluded days and one to cross-validate.
-        check_work(backtest, policies, search, 3 + WIDER_GRID_SWEEPS + trained.len() + variations)?;
+        // The five sweeps are one in sample, one without the excluded days, one to cross-validate,
+        // and a wider grid that counts as two.
+        check_work(backtest, policies, search, 5 + trained.len() + variations)?;
         let folds = backtest.effort(policies, &trained)?;
         check_work(backtest, policies, folds, 1)?;
         let validated = cross_validation::sample(policies).len() as f64;
         let stability = stability::effort(context, self.formation.fit.window.from);
         Ok(OwnEffort {
             search: search.grid + folds.grid + validated * (search.returns + RANKING_EFFORT),
-            tests: WIDER_GRID_SWEEPS as f64 * search.grid + stability,
+            // The wider grid takes at least as long as the grid.
+            tests: search.grid + stability,
         })
     }
 

@@ -3,7 +3,7 @@
 //! The money is added up in the broker's own order, so a position sized from the real equity has
 //! the pipeline's returns to the last bit. Ties between policies then fall as they do there.
 
-use spreadline_engine::performance::{ReturnSums, daily_return};
+use spreadline_engine::performance::{ReturnSums, daily_return, return_before_costs};
 use spreadline_engine::{Hedge, Legs, Side};
 
 use super::indicators::{PossibleEntry, Restrictions, WindowIndicators};
@@ -139,7 +139,7 @@ impl OpenTrade {
             let gain_before_costs = if current.costs == 0.0 {
                 gain
             } else {
-                daily_return(current.last_equity, equity + current.costs)
+                return_before_costs(current.last_equity, equity, current.costs)
             };
             let borrow_fee = self.borrow_fee(indicators, bar);
             let next = OpeningBalance {
@@ -205,7 +205,7 @@ impl OpenTrade {
         let gain = daily_return(balance.last_equity, equity);
         on_return(balance.bar, gain);
         let costs = balance.costs + commission + slippage(sold, prices, market_prices);
-        let gain_before_costs = daily_return(balance.last_equity, equity + costs);
+        let gain_before_costs = return_before_costs(balance.last_equity, equity, costs);
         TradeExit {
             distance: f64::NEG_INFINITY,
             stopped: false,
