@@ -1,13 +1,14 @@
 //! The sections on days that had no part in choosing the policy.
 
 use spreadline_engine::Outcome;
-use spreadline_research::study::{OutOfSample, StudyResults};
+use spreadline_research::study::{OutOfSample, Part, StudyResults};
+use spreadline_strategies::FormationFit;
 
 use super::parts::{or_skipped, section};
 use super::studied::Studied;
 use crate::report::chart::GREY;
-use crate::report::format::{counted, number, percent, whole_money};
-use crate::report::outcome::equity;
+use crate::report::format::{counted, number, p_value, percent, whole_money};
+use crate::report::outcome::{betas, equity};
 use crate::report::policies::{
     SCORE_HEADERS, explain_zero_exit, score_cells, setting_cells, setting_headers,
 };
@@ -42,26 +43,34 @@ pub fn out_of_sample(page: &mut Page, study: &StudyResults) {
     let Some(later) = section(page, &format!("Out of sample{days}"), &study.out_of_sample) else {
         return;
     };
-    let is_alone = later.estimators.len() == 1;
-    page.aside(if is_alone {
-        "The same settings, in a replay of their own with fresh capital."
+    if later.estimators.len() > 1 {
+        each_estimator(page, later);
     } else {
-        "The in-sample policy, unchanged, with each hedge estimator."
-    });
-    page.facts(later.estimators.iter().map(|(kind, part)| {
-        let name = if is_alone { "Result" } else { kind };
-        (name, or_skipped(part, |result| result.outcomes.iter().map(summarise).collect()))
-    }));
+        page.aside("The same settings, in a replay of their own with fresh capital.");
+        page.facts(later.result.outcomes.iter().map(|outcome| ("Result", summarise(outcome))));
+    }
 }
 
-/// The replay of the `later` days with each estimator that could make one, by its kind.
-pub fn later_outcomes(later: &OutOfSample) -> Vec<(String, &Outcome)> {
+/// A pair's later days are traded with each estimator, and its formation test is made again.
+fn each_estimator(page: &mut Page, later: &OutOfSample) {
+    page.aside("The in-sample policy, unchanged, with each hedge estimator.");
+    let mut facts = Vec::new();
     let mut outcomes = Vec::new();
     for (kind, part) in &later.estimators {
         let outcome = part.done().and_then(|result| result.outcomes.first());
         outcomes.extend(outcome.map(|outcome| (kind.clone(), outcome)));
+        let summary = outcome.map(summarise).unwrap_or_default();
+        facts.push((kind.clone(), or_skipped(part, |_| summary.clone())));
     }
-    outcomes
+    facts.push(("Tested again".to_owned(), describe_refit(&later.refit)));
+    page.facts(facts);
+    page.charts(|| {
+        let mut paths = Chart::new("Hedge ratio β");
+        for (kind, outcome) in &outcomes {
+            paths = paths.line(kind, betas(outcome));
+        }
+        [paths.y_format(".2f"), equities("Equity", &outcomes)]
+    });
 }
 
 fn summarise(outcome: &Outcome) -> String {
@@ -75,7 +84,14 @@ fn summarise(outcome: &Outcome) -> String {
     )
 }
 
-pub fn equities(title: &str, named: &[(String, &Outcome)]) -> Chart {
+fn describe_refit(refit: &Part<FormationFit>) -> String {
+    or_skipped(refit, |fit| {
+        let (beta, statistic) = (number(fit.test.beta, 4), number(fit.test.statistic, 3));
+        format!("β {beta}, Engle–Granger {statistic}, p {}", p_value(fit.test.p_value))
+    })
+}
+
+fn equities(title: &str, named: &[(String, &Outcome)]) -> Chart {
     let lines =
         |chart: Chart, (name, outcome): &(String, &Outcome)| chart.line(name, equity(outcome));
     let chart = named.iter().fold(Chart::new(title), lines).y_format("$,.0f");

@@ -43,9 +43,6 @@ impl Studied for PairSubject {
     }
 
     fn closing_sections(&self, page: &mut Page, results: &StudyResults, tests: &PairTests) {
-        if let Some(later) = results.out_of_sample.done() {
-            pair_sections::estimators(page, later);
-        }
         pair_sections::alarms(page, tests, results.out_of_sample.done().is_some());
         pair_sections::stability(page, &self.experiment, tests);
     }

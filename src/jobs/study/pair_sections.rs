@@ -2,15 +2,14 @@
 
 use serde_json::{Value, json};
 use spreadline_engine::{Date, Window};
-use spreadline_research::study::{Alarm, OutOfSample, PairTests, Part, Stability};
+use spreadline_research::study::{Alarm, PairTests, Stability};
 use spreadline_stats::Adf;
 
-use super::later::{equities, later_outcomes};
 use super::parts::{or_skipped, section};
 use crate::Experiment;
 use crate::report::chart::{GREY, RED, brief};
 use crate::report::format::{number, p_value, percent};
-use crate::report::outcome::{betas, price_chart};
+use crate::report::outcome::price_chart;
 use crate::report::{Chart, Page, Table, Unit};
 
 pub fn formation(page: &mut Page, experiment: &Experiment, own: &PairTests) {
@@ -65,26 +64,6 @@ pub fn formation(page: &mut Page, experiment: &Experiment, own: &PairTests) {
         chart.title += ", with formation shaded";
         [chart]
     });
-}
-
-/// Ends the section on the `later` days, with the hedge of each estimator.
-pub fn estimators(page: &mut Page, later: &OutOfSample) {
-    page.facts([("Tested again", describe_refit(&later.refit))]);
-    page.charts(|| {
-        let outcomes = later_outcomes(later);
-        let mut paths = Chart::new("Hedge ratio β");
-        for (kind, outcome) in &outcomes {
-            paths = paths.line(kind, betas(outcome));
-        }
-        [paths.y_format(".2f"), equities("Equity", &outcomes)]
-    });
-}
-
-fn describe_refit(refit: &Part<spreadline_strategies::FormationFit>) -> String {
-    or_skipped(refit, |fit| {
-        let (beta, statistic) = (number(fit.test.beta, 4), number(fit.test.statistic, 3));
-        format!("β {beta}, Engle–Granger {statistic}, p {}", p_value(fit.test.p_value))
-    })
 }
 
 pub fn alarms(page: &mut Page, own: &PairTests, has_later_days: bool) {

@@ -26,7 +26,7 @@ pub const BUILT_IN_PORTFOLIOS: &[(&str, &str)] = scenarios!["portfolio"];
 const PUBLISHED: &[(&str, &str)] = scenarios!["published-rolling", "published-kalman"];
 
 fn all() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
-    BUILT_IN.iter().chain(PUBLISHED).chain(BUILT_IN_PORTFOLIOS)
+    BUILT_IN.iter().chain(BUILT_IN_PORTFOLIOS).chain(PUBLISHED)
 }
 
 pub(crate) fn built_in_names() -> Vec<&'static str> {
