@@ -96,7 +96,7 @@ def _same(one: Json, other: Json) -> bool:
 
 
 def _typed(field: dataclasses.Field[Any], value: Json) -> Any:
-    """`value` as the field's type. A grid has only floats, and a scenario only text for dates."""
+    """`value` as the field's type. A grid's numbers are floats, and dates are text."""
     annotation = field.type.__name__ if type(field.type) is type else str(field.type)
     types = {name.strip().rpartition(".")[2] for name in re.split(r"[|\[\]]", annotation)}
     types -= {"", "None", "Optional"}

@@ -122,6 +122,24 @@ def test_fields_are_swept_as_the_built_in_settings_are(threads: int | None) -> N
     assert ours == swept(guards=[{"kind": "time-stop", "days": 10}])
 
 
+def test_a_grid_varies_switches_and_kinds() -> None:
+    @dataclass
+    class Switched(Band):
+        trades: bool = True
+
+        def on_spread(self, spread: sl.Spread, ctx: sl.Context) -> None:
+            if self.trades:
+                super().on_spread(spread, ctx)
+
+    vary = {"signal.kind": ["Switched", "z-score"], "signal.trades": [False, True]}
+    changes = {"grid": {"vary": vary}, "study.surrogates": 0}
+    swept = sl.sweep("pep-ko", signal=Switched(), set=changes).sweep
+    assert list(swept["signal.kind"]) == ["Switched", "Switched", "z-score"]
+    assert list(swept["signal.trades"].fillna("")) == ["false", "true", ""]
+    assert list(swept["sharpe"].isna()) == [True, False, False]
+    assert swept["sharpe"][1] == swept["sharpe"][2]
+
+
 def test_a_sweep_skips_refused_settings_but_hides_no_fault() -> None:
     @dataclass
     class Picky(Band):

@@ -18,8 +18,10 @@ fn every_chart_of_every_report_draws_offline() {
         "sweep pep-ko --set grid.entry= --set grid.exit= --set grid.vary.sizer.risk=[0.005,0.01]",
     )
     .assert_charts_draw(3);
+    let kinds = "grid={vary={estimator.kind=['static','rolling'],estimator.window=[99,199]}}";
+    open(&desk, &format!("sweep pep-ko --set {kinds}")).assert_charts_draw(5);
     let study = open(&desk, "study oil --set grid.step=0.25");
-    study.assert_charts_draw(18);
+    study.assert_charts_draw(19);
     assert_says(
         &study.main,
         &["the built-in sample", concat!("Spreadline ", env!("CARGO_PKG_VERSION"))],
