@@ -156,6 +156,18 @@ fn the_cointegration_guard_tests_the_trailing_window_on_its_schedule() {
 }
 
 #[test]
+fn tests_made_at_once_pass_on_the_same_bars_even_with_a_limit_that_ties() {
+    let bars = SyntheticPair::cointegrated(2).bars(150);
+    let logs: Vec<_> = bars.iter().map(|bar| bar.logs()).collect();
+    let guard = CointegrationGuard::default().with_window(100).with_every(4);
+    let published = Rig::new().guard(guard.clone()).bars(&bars).unwrap().values("cointegration_p");
+    for limit in published.iter().flat_map(|(_, p_value)| [*p_value, p_value.next_up()]) {
+        let expected: Vec<bool> = published.iter().map(|(_, p_value)| *p_value < limit).collect();
+        assert_eq!(guard.clone().with_p_value(limit).passes_on_each_bar(&logs, 100), expected);
+    }
+}
+
+#[test]
 fn the_cointegration_guard_closes_and_stands_aside_while_the_test_fails() {
     let bars = SyntheticPair::cointegrated(2).with_half_life(3.0).breaking_on(500).bars(1_000);
     let guard = CointegrationGuard::default().with_window(250).with_p_value(0.05);

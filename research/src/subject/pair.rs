@@ -15,9 +15,10 @@ use crate::sweep::variant::Variant;
 use crate::sweep::{Policy, Sweep, search};
 use crate::{Backtest, Error, Progress};
 
-/// The effort that a luck test may spend for each bar: enough for 999 surrogates of a built-in
-/// strategy on the default grid. In all it is at least about a second, and at most a minute.
-const EFFORT_PER_BAR: f64 = 5e5;
+/// The effort that a luck test may spend for each bar: enough for 999 surrogates on the default
+/// grid, with any built-in estimator and guard at their defaults. In all it is at least about a
+/// second, and at most a minute.
+const EFFORT_PER_BAR: f64 = 1e6;
 const LEAST_EFFORT: f64 = 1e9;
 const MOST_EFFORT: f64 = 6e10;
 

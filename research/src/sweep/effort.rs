@@ -11,6 +11,8 @@ use spreadline_strategies::{CointegrationGuard, Registry, Strategy};
 const REPLAYED_BAR: f64 = 300.0;
 /// The same where an actor is in Python.
 const INTERPRETED_BAR: f64 = 3_000.0;
+/// One bar of the window that a replayed cointegration guard tests.
+const TESTED_BAR: f64 = 30.0;
 
 /// The effort of searching a grid over some windows.
 #[derive(Debug, Clone, Copy, Default)]
@@ -41,14 +43,9 @@ pub(crate) fn of_replayed_bar(registry: &Registry, strategy: &Strategy) -> f64 {
         if registry.is_interpreted(stage, &spec.kind) {
             effort = INTERPRETED_BAR;
         } else if spec.kind == CointegrationGuard::KIND && registry.is_built_in(stage, &spec.kind) {
-            let guard = parse(spec.settings.clone().into()).unwrap_or_default();
-            of_tests += of_cointegration_tests(&guard);
+            let guard: CointegrationGuard = parse(spec.settings.clone().into()).unwrap_or_default();
+            of_tests += TESTED_BAR * guard.bars_read();
         }
     }
     effort + of_tests
-}
-
-/// What the tests of `guard` add to each bar.
-pub(super) fn of_cointegration_tests(guard: &CointegrationGuard) -> f64 {
-    30.0 * guard.bars_read()
 }

@@ -90,7 +90,8 @@ impl<'a> Variant<'a> {
         };
         let returns = 5.0 * traded as f64;
         let each = if strategy.is_scale_free() { 0.3 * traded as f64 } else { returns };
-        VariantEffort { shared: strategy.effort_per_bar() * bars, each, returns, replay, bars }
+        let shared = strategy.effort_of_indicators(bars, traded as f64);
+        VariantEffort { shared, each, returns, replay, bars }
     }
 
     /// Trades each policy of `rows` on `windows` of `bars`, which have the backtest's dates, and

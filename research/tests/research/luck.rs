@@ -174,6 +174,14 @@ fn slow_surrogates_are_fewer_and_the_policy_tested_is_still_the_sweeps_best() {
 }
 
 #[test]
+fn the_slowest_built_in_guard_still_gets_999_surrogates() {
+    let (registry, bars) = (Registry::default(), SyntheticPair::cointegrated(2).bars(1_900));
+    let guarded = fitted(&registry, json!({ "guards": [{ "kind": "cointegration" }] }), &bars);
+    let luck = tested(&guarded, 0.05, &LuckPlan::new(days(&bars, 600, 1_900)));
+    assert_eq!((luck.surrogates, luck.policies), (999, 895));
+}
+
+#[test]
 fn a_thinned_test_names_the_policy_that_it_tested_and_its_sharpe_ratio() {
     // A thousand policies, each with a long test on every bar, would take too long.
     let (registry, bars) = (Registry::default(), SyntheticPair::cointegrated(2).bars(2_075));

@@ -8,7 +8,7 @@ use crate::max_lag;
 use crate::regression::{centred, dot};
 
 /// The lags that one pass covers: as many running sums as every instruction set has registers for.
-const LAGS_A_PASS: usize = 4;
+pub(super) const LAGS_A_PASS: usize = 4;
 
 /// One series of log prices, with the work done that all its pairs share.
 #[derive(Debug, Clone)]
@@ -129,17 +129,29 @@ impl WithSimd for LaggedProducts<'_> {
         let Self { changes, products } = self;
         let overlap = products.len() - 1;
         for (pass, products) in products.chunks_exact_mut(LAGS_A_PASS).enumerate() {
-            let earlier = changes[overlap + 1 - (pass + 1) * LAGS_A_PASS..].windows(LAGS_A_PASS);
-            let mut sums = [Lanes::new(simd, LaneValues::default()); LAGS_A_PASS];
-            for (today, earlier) in changes[overlap..].iter().zip(earlier) {
-                for lag in 0..LAGS_A_PASS {
-                    let earlier = Lanes::new(simd, earlier[LAGS_A_PASS - 1 - lag]);
-                    sums[lag] = sums[lag] + Lanes::new(simd, *today) * earlier;
-                }
-            }
-            for (product, sum) in products.iter_mut().zip(sums) {
+            for (product, sum) in products.iter_mut().zip(lag_pass(simd, changes, overlap, pass)) {
                 *product = sum.row.0.iter().sum();
             }
         }
     }
+}
+
+/// For each lag of one `pass`, the sum of each row of `changes` times the one that many rows
+/// earlier. The first `overlap` rows count only as earlier ones.
+#[inline(always)]
+pub(super) fn lag_pass<S: Simd>(
+    simd: S,
+    changes: &[LaneValues],
+    overlap: usize,
+    pass: usize,
+) -> [Lanes<S>; LAGS_A_PASS] {
+    let earlier = changes[overlap + 1 - (pass + 1) * LAGS_A_PASS..].windows(LAGS_A_PASS);
+    let mut sums = [Lanes::new(simd, LaneValues::default()); LAGS_A_PASS];
+    for (today, earlier) in changes[overlap..].iter().zip(earlier) {
+        for lag in 0..LAGS_A_PASS {
+            let earlier = Lanes::new(simd, earlier[LAGS_A_PASS - 1 - lag]);
+            sums[lag] = sums[lag] + Lanes::new(simd, *today) * earlier;
+        }
+    }
+    sums
 }

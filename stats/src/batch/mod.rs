@@ -24,39 +24,23 @@ mod distance;
 mod lanes;
 mod leg;
 mod regression;
+mod spreads;
 #[cfg(test)]
 mod tests;
+mod windows;
 
 use pulp::{Arch, Simd, WithSimd};
 
 pub use self::distance::{Path, distances};
-use self::lanes::{LANES, LaneValues, Lanes};
+use self::lanes::LANES;
 use self::leg::CrossTerms;
 pub use self::leg::Leg;
-use self::regression::{LagFit, Solver, SpreadSums};
+pub use self::spreads::Estimate;
+use self::spreads::Spreads;
+#[doc(hidden)]
+pub use self::windows::p_values_of_windows;
 use crate::mackinnon::TWO_SERIES;
 use crate::{Error, MIN_OBSERVATIONS, engle_granger};
-
-/// With less of a column left than this, under ten digits of the answer would be right. It is
-/// above what collinear series leave, so [`engle_granger`] alone decides on those.
-const LEAST_SHARE: f64 = 1e-5;
-
-/// Two lags whose penalised residuals are closer than this share count as tied.
-const TIE: f64 = 1e-8;
-
-/// The figures of [`EngleGranger`](crate::EngleGranger) by which pairs are ranked and filtered.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The slope of y on x.
-    pub beta: f64,
-    /// The spread's AR(1) coefficient.
-    pub rho: f64,
-    /// The spread's Dickey–Fuller statistic.
-    pub statistic: f64,
-    /// The number of lagged changes that AIC chose.
-    pub lags: usize,
-}
 
 /// The p-value of `y` on `x`, the logs of two prices, for a caller that needs many, one at a time.
 ///
@@ -97,89 +81,26 @@ impl WithSimd for PairBatch<'_> {
             let days = a.levels().len();
             (days >= MIN_OBSERVATIONS && days == b.levels().len()).then_some(a.max_lag)
         };
-        let mut kernel = Kernel::new(simd);
+        let (mut joint, mut spreads) = (CrossTerms::default(), Spreads::new(simd));
         let mut estimates = Vec::with_capacity(self.0.len());
         for alike in self.0.chunk_by(|one, next| longest_lag(one) == longest_lag(next)) {
             let Some(most) = longest_lag(&alike[0]) else {
                 estimates.extend(alike.iter().map(|_| [None; 2]));
                 continue;
             };
+            // Each direction of a pair takes a lane.
             for pairs in alike.chunks(LANES / 2) {
-                estimates.extend(&kernel.run(pairs, most).as_chunks().0[..pairs.len()]);
+                for (index, &(a, b)) in pairs.iter().enumerate() {
+                    joint.measure(simd, a, b);
+                    for (lane, y, x) in [(2 * index, a, b), (2 * index + 1, b, a)] {
+                        spreads.betas[lane] = joint.spread(y, x, &mut spreads.sums[lane]);
+                        spreads.days[lane] = y.levels().len();
+                    }
+                }
+                let tested = spreads.test(2 * pairs.len(), most);
+                estimates.extend(&tested.as_chunks().0[..pairs.len()]);
             }
         }
         estimates
     }
-}
-
-struct Kernel<S> {
-    simd: S,
-    joint: CrossTerms,
-    spreads: [SpreadSums<f64>; LANES],
-    together: SpreadSums<Lanes<S>>,
-    search: Solver<Lanes<S>>,
-    refit: Solver<f64>,
-}
-
-impl<S: Simd> Kernel<S> {
-    fn new(simd: S) -> Self {
-        Self {
-            simd,
-            joint: CrossTerms::default(),
-            spreads: std::array::from_fn(|_| SpreadSums::new(0.0)),
-            together: SpreadSums::new(Lanes::new(simd, LaneValues::default())),
-            search: Solver::new(),
-            refit: Solver::new(),
-        }
-    }
-
-    /// Tests up to four pairs whose longest lag is `most`, a direction in each lane.
-    #[inline(always)]
-    fn run(&mut self, pairs: &[(&Leg, &Leg)], most: usize) -> [Option<Estimate>; LANES] {
-        let mut betas = [0.0; LANES];
-        self.together.resize(most + 1);
-        for (index, &(a, b)) in pairs.iter().enumerate() {
-            self.joint.measure(self.simd, a, b);
-            for (lane, y, x) in [(2 * index, a, b), (2 * index + 1, b, a)] {
-                betas[lane] = self.joint.spread(y, x, &mut self.spreads[lane]);
-                self.spreads[lane].copy_to(lane, &mut self.together);
-            }
-        }
-        let shares = self.search.solve(&self.together, most);
-
-        let mut estimates = [None; LANES];
-        for lane in 0..2 * pairs.len() {
-            let days = pairs[lane / 2].0.levels().len();
-            let unexplained = self.search.fits.iter().map(|fit| fit.unexplained.row.0[lane]);
-            if shares.row.0[lane] > LEAST_SHARE
-                && let Some(lags) = best_lag(unexplained, days - 1 - most)
-            {
-                // More days and fewer lags leave more of each column, so this fit is sound too.
-                self.refit.solve(&self.spreads[lane], lags);
-                let LagFit { level, slope, unexplained } = self.refit.fits[lags];
-                let freedom = (days - 1 - lags - (lags + 1)) as f64;
-                let statistic = slope * (level * freedom / unexplained).sqrt();
-                let rho = self.spreads[lane].rho(days);
-                estimates[lane] = Some(Estimate { beta: betas[lane], rho, statistic, lags });
-            }
-        }
-        estimates
-    }
-}
-
-/// The lag of least AIC, unless another ties with it. AIC = rows·ln(unexplained) + 2·lags ranks
-/// lags as unexplained·exp(2·lags/rows) does, which needs no logarithm.
-#[inline(always)]
-fn best_lag(unexplained: impl Iterator<Item = f64>, rows: usize) -> Option<usize> {
-    let step = (2.0 / rows as f64).exp();
-    let (mut penalty, mut best, mut least, mut second) = (1.0, 0, f64::INFINITY, f64::INFINITY);
-    for (lags, unexplained) in unexplained.enumerate() {
-        let score = unexplained * penalty;
-        second = second.min(score.max(least));
-        if score < least {
-            (best, least) = (lags, score);
-        }
-        penalty *= step;
-    }
-    (second > least * (1.0 + TIE)).then_some(best)
 }

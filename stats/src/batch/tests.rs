@@ -4,6 +4,8 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
+use super::spreads::best_lag;
+use super::windows::Windows;
 use super::*;
 
 /// Every instruction set that this machine has, the plainest first.
@@ -91,6 +93,21 @@ proptest! {
     }
 
     #[test]
+    fn windows_get_the_plain_answer_on_every_instruction_set((y, x) in pair(), every in 1..8_usize) {
+        let days = y.len() / 2;
+        let starts: Vec<usize> = (0..=y.len() - days).step_by(every).take(11).collect();
+        let on = |arch: Arch| arch.dispatch(Windows { y: &y, x: &x, starts: &starts, days });
+        let plainest = on(Arch::Scalar);
+        for arch in instruction_sets() {
+            prop_assert_eq!(&on(arch), &plainest, "on {:?}", arch);
+        }
+        for (&start, found) in starts.iter().zip(plainest) {
+            let (y, x) = (&y[start..][..days], &x[start..][..days]);
+            found.into_iter().for_each(|found| assert_plain(Ok(found), y, x));
+        }
+    }
+
+    #[test]
     fn a_result_does_not_depend_on_its_company(pairs in prop::collection::vec(pair(), 2..12)) {
         let mut pairs = pairs;
         pairs.sort_by_key(|(y, _)| y.len());
@@ -114,15 +131,28 @@ fn the_kernel_itself_answers_for_ordinary_prices_at_every_lag() {
 }
 
 #[test]
+fn the_kernel_itself_answers_for_every_window_of_ordinary_prices() {
+    let (y, x) = (walk(1, 700, 1.0, 3), walk(2, 700, 1.0, 0));
+    let starts: Vec<usize> = (0..=196).step_by(7).collect();
+    let found = Arch::new().dispatch(Windows { y: &y, x: &x, starts: &starts, days: 504 });
+    assert_eq!(found.iter().flatten().count(), 29);
+    for (&start, p_value) in starts.iter().zip(p_values_of_windows(&y, &x, &starts, 504)) {
+        let plain = engle_granger(&y[start..][..504], &x[start..][..504]).unwrap();
+        assert!((p_value.unwrap() - plain.p_value).abs() < 1e-10);
+    }
+}
+
+#[test]
 fn what_cannot_be_tested_fails_as_on_the_plain_path() {
     let x = walk(1, 100, 1.0, 0);
     let tripled: Vec<f64> = x.iter().map(|log| log + 3_f64.ln()).collect();
     let line: Vec<f64> = (0..100).map(f64::from).collect();
     let zigzag: Vec<f64> = (0..100).map(|day| f64::from(day % 2)).collect();
-    let cases: [(&[f64], &[f64], Error); 7] = [
+    let cases: [(&[f64], &[f64], Error); 8] = [
         (&x, &x, Error::Collinear),
         (&tripled, &x, Error::Collinear),
         (&[0.1; 100], &x, Error::Constant),
+        (&x, &[0.1; 100], Error::Constant),
         (&[f64::NAN; 100], &x, Error::NotFinite),
         (&line, &zigzag, Error::Deterministic),
         (&x[..99], &x, Error::Lengths),
@@ -130,6 +160,9 @@ fn what_cannot_be_tested_fails_as_on_the_plain_path() {
     ];
     for (y, x, error) in cases {
         assert_eq!(test_both_ways(&[(&Leg::new(y), &Leg::new(x))]), [[Err(error); 2]]);
+        if y.len() == x.len() {
+            assert_eq!(p_values_of_windows(y, x, &[0], y.len()), [Err(error)]);
+        }
     }
 }
 

@@ -7,6 +7,9 @@ use spreadline_stats::{MIN_OBSERVATIONS, batch};
 use crate::estimators::DEFAULT_WINDOW;
 use crate::settings::check_days;
 
+/// A p-value within this share of the guard's limit is nearly tied with it.
+const NEAR_TIE: f64 = 1e-5;
+
 /// The `cointegration` guard: closes the position and stands aside while an Engle–Granger test
 /// of the latest days fails. It publishes the test's p-value as `cointegration_p`.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -53,7 +56,32 @@ impl CointegrationGuard {
     /// Whether the latest test passed.
     #[doc(hidden)]
     pub fn passes(&self) -> bool {
-        self.latest.is_some_and(|p_value| p_value < self.p_value)
+        self.accepts(self.latest)
+    }
+
+    fn accepts(&self, p_value: Option<f64>) -> bool {
+        p_value.is_some_and(|p_value| p_value < self.p_value)
+    }
+
+    /// Whether a fresh guard [`passes`](Self::passes) on each bar of `logs` after the first
+    /// `warm_up`, which must cover its window. All the tests are made at once, which is quicker.
+    #[doc(hidden)]
+    pub fn passes_on_each_bar(&self, logs: &[Legs], warm_up: usize) -> Vec<bool> {
+        let (y, x): (Vec<_>, Vec<_>) = logs.iter().map(|logs| (logs.y, logs.x)).unzip();
+        let tested_bars = (warm_up..logs.len()).step_by(self.every);
+        let starts: Vec<usize> = tested_bars.map(|bar| bar + 1 - self.window).collect();
+        let p_values = batch::p_values_of_windows(&y, &x, &starts, self.window);
+        let passes = |(&start, p_value): (&usize, Result<f64, _>)| {
+            // The last digits may differ from those that `observe` finds, so it decides a near tie.
+            if p_value.is_ok_and(|it| (it / self.p_value - 1.0).abs() < NEAR_TIE) {
+                let days = start..start + self.window;
+                return self.accepts(batch::p_value(&y[days.clone()], &x[days]).ok());
+            }
+            self.accepts(p_value.ok())
+        };
+        let results = starts.iter().zip(p_values).map(passes);
+        let bars = results.flat_map(|passed| std::iter::repeat_n(passed, self.every));
+        bars.take(logs.len() - warm_up).collect()
     }
 
     /// Takes a bar's log closes, and tests the window if it is a `trading` bar and a test is due.

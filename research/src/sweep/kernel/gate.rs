@@ -197,7 +197,7 @@ fn admit_guards(
             }
             CointegrationGuard::KIND => {
                 let guard: CointegrationGuard = actor(spec)?;
-                // The kernel runs the guard's own `observe` and `passes`, which apply all three.
+                // The kernel runs the guard's own `passes_on_each_bar`, which applies all three.
                 let CointegrationGuardFields { window: _, p_value: _, every: _ } = (&guard).into();
                 guards.on_prices.push(PriceGuard::Cointegration(guard));
             }

@@ -79,11 +79,12 @@ impl<'a> WindowIndicators<'a> {
     fn run_actors(&mut self, with_warm_up: &[Bar]) -> Option<()> {
         let warm_up = self.strategy.warm_up;
         let mut estimator = self.strategy.estimator.clone();
-        let mut guards = self.strategy.guards.clone();
+        let guards = &self.strategy.guards;
         let mut sizer = self.strategy.sizer.clone();
-        for (place, bar) in with_warm_up.iter().enumerate() {
-            let logs = bar.logs();
-            let trading = place >= warm_up;
+        let all_logs: Vec<Legs> = with_warm_up.iter().map(Bar::logs).collect();
+        let blocks: Vec<_> =
+            guards.on_prices.iter().map(|it| it.blocks(&all_logs, warm_up)).collect();
+        for (place, (bar, &logs)) in with_warm_up.iter().zip(&all_logs).enumerate() {
             let hedge = estimator.observe(logs).ok()?;
             if hedge.is_some_and(|hedge| !is_valid(hedge)) {
                 return None;
@@ -94,16 +95,12 @@ impl<'a> WindowIndicators<'a> {
                 entry =
                     sizer.observe(z, hedge).map(|exposure| PossibleEntry { z, hedge, exposure });
             }
-            // Every guard must see every bar, even one that another guard blocks.
-            let mut blocked = false;
-            for guard in &mut guards.on_prices {
-                blocked |= guard.observe(logs, trading);
-            }
             let day_is_ending = match guards.end_of_day {
                 Some(rule) => bar.time?.clock() >= rule.from,
                 None => false,
             };
-            if trading {
+            if let Some(traded) = place.checked_sub(warm_up) {
+                let blocked = blocks.iter().any(|blocks| blocks[traded]);
                 let is_allowed = |entry: &PossibleEntry| {
                     !blocked && !day_is_ending && entry.z.abs() < guards.stops.z
                 };

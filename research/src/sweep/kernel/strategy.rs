@@ -6,8 +6,6 @@ use spreadline_strategies::{
     BreakGuard, CointegrationGuard, Kalman, MovingHedge, RiskBudget, RollingOls, ZScore,
 };
 
-use crate::sweep::effort::of_cointegration_tests;
-
 /// The signal's thresholds under one policy.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Thresholds {
@@ -34,17 +32,18 @@ impl KernelStrategy {
         self.guards.stops.dollars.is_infinite() && self.broker.is_proportional()
     }
 
-    /// About how many nanoseconds it takes to compute the indicators of one bar.
-    pub fn effort_per_bar(&self) -> f64 {
+    /// The [effort](crate::sweep::effort) of the indicators of so many `bars`, of which some are
+    /// `traded` and the rest are warm-up.
+    pub fn effort_of_indicators(&self, bars: f64, traded: f64) -> f64 {
         let estimator = match self.estimator {
             KernelEstimator::Static(_) => 50.0,
             KernelEstimator::Rolling(_) | KernelEstimator::Kalman(_) => 120.0,
         };
-        let guard_effort = |guard: &PriceGuard| match guard {
-            PriceGuard::Cointegration(guard) => of_cointegration_tests(guard),
-            PriceGuard::NoHalfLife | PriceGuard::Break(..) => 15.0,
+        let of_guard = |guard: &PriceGuard| match guard {
+            PriceGuard::Cointegration(guard) => 5.0 * guard.bars_read() * traded,
+            PriceGuard::NoHalfLife | PriceGuard::Break(..) => 15.0 * bars,
         };
-        estimator + self.guards.on_prices.iter().map(guard_effort).sum::<f64>()
+        estimator * bars + self.guards.on_prices.iter().map(of_guard).sum::<f64>()
     }
 }
 
@@ -95,18 +94,21 @@ pub(super) enum PriceGuard {
 }
 
 impl PriceGuard {
-    /// Takes a bar's log closes, and returns whether the guard blocks trading on that bar.
-    #[inline]
-    pub fn observe(&mut self, logs: Legs, trading: bool) -> bool {
+    /// Whether the guard blocks trading on each bar of `logs` after the first `warm_up`.
+    pub fn blocks(&self, logs: &[Legs], warm_up: usize) -> Vec<bool> {
         match self {
-            Self::NoHalfLife => true,
-            Self::Break(guard, formation) => {
-                guard.observe(formation, logs, trading);
-                guard.is_broken()
+            Self::NoHalfLife => vec![true; logs.len() - warm_up],
+            Self::Break(fresh, formation) => {
+                let mut guard = fresh.clone();
+                let mut is_broken = Vec::with_capacity(logs.len());
+                for (place, logs) in logs.iter().enumerate() {
+                    guard.observe(formation, *logs, place >= warm_up);
+                    is_broken.push(guard.is_broken());
+                }
+                is_broken.split_off(warm_up)
             }
             Self::Cointegration(guard) => {
-                guard.observe(logs, trading);
-                !guard.passes()
+                guard.passes_on_each_bar(logs, warm_up).into_iter().map(|passes| !passes).collect()
             }
         }
     }
