@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 use spreadline_engine::{Warning, Window};
+use spreadline_research::sweep::Policy;
 
 use super::subject::{Fact, Subject};
 use crate::VERSION;
@@ -10,8 +11,8 @@ use crate::report::facts::{strategy_facts, timetable_fact};
 use crate::report::{Block, Medium, Page};
 use crate::scenario::{DEFAULTS, ScenarioSettings};
 
-/// The lines that say what was run, on what.
-pub fn facts(subject: &dyn Subject) -> Vec<Fact> {
+/// The lines that say what was run, on what. After a search, the settings are those of its `best` policy.
+pub fn facts(subject: &dyn Subject, best: Option<&Policy>) -> Vec<Fact> {
     let setup = subject.setup();
     let prices = match subject.size_of_market() {
         Some(size) => format!("{}, {size}, {}", setup.source, setup.span),
@@ -22,8 +23,13 @@ pub fn facts(subject: &dyn Subject) -> Vec<Fact> {
     facts.extend(timetable_fact(&setup.settings.files.timetable));
     facts.extend(subject.formation_fact());
     facts.push(("Trading", format!("{}, {bars}", setup.traded_days())));
-    facts.extend(subject.selection_facts());
-    facts.extend(strategy_facts(subject.strategy()));
+    let as_written = Policy::default();
+    let policy = best.unwrap_or(&as_written);
+    if *policy != as_written {
+        facts.push(("Policy", format!("the grid's best, as in the lines below: {policy}")));
+    }
+    facts.extend(subject.selection_facts(policy));
+    facts.extend(strategy_facts(&subject.strategy_under(policy)));
     facts
 }
 
@@ -88,11 +94,11 @@ pub fn start_page(medium: Medium, what: &str, subject: &dyn Subject) -> Page {
 }
 
 /// Ends a report with what is needed to make it again.
-pub fn finish_page(page: &mut Page, subject: &dyn Subject) {
+pub fn finish_page(page: &mut Page, subject: &dyn Subject, best: Option<&Policy>) {
     if page.is_html() {
         page.heading("Data and settings");
         page.facts(
-            facts(subject).into_iter().chain([("Version", format!("Spreadline {VERSION}"))]),
+            facts(subject, best).into_iter().chain([("Version", format!("Spreadline {VERSION}"))]),
         );
         let title = "The whole scenario: save it as a file, and run it on the same prices";
         page.push(Block::Folded(title.to_owned(), subject.setup().settings.to_toml()));

@@ -41,14 +41,16 @@ pub fn within(parent: &str) -> impl Fn(InvalidSetting) -> InvalidSetting + '_ {
 /// If the key runs through something that is not a table, or past the end of a list.
 pub fn slot<'a>(root: &'a mut Value, key: &str) -> Result<&'a mut Value, InvalidSetting> {
     let (mut place, mut parent) = (root, "");
-    for part in key.split('.').map(str::trim) {
+    for (depth, part) in key.split('.').map(str::trim).enumerate() {
         let position = part.parse::<usize>().ok();
+        // Deeper down, as in a grid, `guards` is only a part of another key.
+        let is_guards = parent == "guards" && depth == 1;
         if place.is_null() {
-            *place = if parent == "guards" { json!([]) } else { json!({}) };
+            *place = if is_guards { json!([]) } else { json!({}) };
         }
         place = match place {
             Value::Object(table) => table.entry(part).or_insert(Value::Null),
-            Value::Array(list) if parent == "guards" || position.is_some() => {
+            Value::Array(list) if is_guards || position.is_some() => {
                 let by_kind = || {
                     list.iter().position(|guard| {
                         guard["kind"].as_str().is_some_and(|kind| kind.eq_ignore_ascii_case(part))

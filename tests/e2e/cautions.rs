@@ -79,3 +79,12 @@ fn a_grid_value_that_is_left_out_is_named() {
         assert!(!warnings(&format!("{job}=[0,0.002]")).contains("left out"), "{job}");
     }
 }
+
+#[test]
+fn a_fixed_beta_that_starts_the_kalman_filter_is_not_called_unused() {
+    let (desk, kalman) =
+        (Desk::new(), "run oil --set estimator.kind=kalman --set formation.beta=3");
+    assert_says(&desk.run(kalman).ok().stderr, &["fixes only the formation's fit, and"]);
+    let started = desk.run(&format!("{kalman} --set estimator.start=formation")).ok().stderr;
+    assert_says(&started, &["the formation's fit and the filter's start"]);
+}

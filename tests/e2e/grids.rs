@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 
 use serde_json::{Value, json};
+use spreadline::scenario::Scenario;
+use spreadline::strategies::Registry;
 use spreadline::strategies::synthetic::SyntheticPair;
 
 use crate::support::*;
@@ -127,4 +129,77 @@ fn a_value_that_no_policy_can_take_is_refused() {
     }
     let kinds = "--set study.sensitivity.estimator.kind=['rolling']";
     desk.run(&format!("study oil {kinds}")).fails(2, &["list of numbers", "[grid.vary]"]);
+}
+
+#[test]
+fn the_page_states_the_settings_of_the_policy_that_won() {
+    let desk = Desk::new();
+    let costs = "--set broker.cost=0.005 --set grid.vary.broker.cost=[0.0001,0.005]";
+    let said = desk.run(&format!("sweep oil {costs} {NO_LUCK} --out out")).ok().stdout;
+    for page in [said, desk.read("out/report.html")] {
+        assert!(page.contains("commission 0.01%") && !page.contains("commission 0.5%"));
+    }
+
+    let sizes =
+        "--set trading.to=2003-12-31 --set grid.vary.portfolio.size=[2,3] --set study.draws=0";
+    let said = desk.run(&format!("study portfolio {sizes} {NO_LUCK} --out out")).ok().stdout;
+    let study = read_json(&desk.path("out/summary.json"));
+    let size = study["in_sample"]["policy"]["portfolio.size"].as_f64().unwrap();
+    assert_says(&said, &[&format!("up to {size},")]);
+}
+
+#[test]
+fn a_guards_setting_is_varied_by_its_dotted_key() {
+    let desk = Desk::new();
+    let days = "--set grid= --set grid.vary.guards.time-stop.days=[5,20]";
+    let swept = desk.json(&format!("sweep oil {days} {NO_LUCK}"));
+    let best = swept["policy"]["guards.time-stop.days"].as_f64().unwrap();
+    let run = desk.json(&format!("run oil --set guards.time-stop.days={best}"));
+    assert_matches(&swept["sharpe"], &run["sharpe"], "sharpe");
+
+    let alone = "--set grid={vary={guards=[{kind='break'},{kind='time-stop'}]}}";
+    assert_eq!(desk.json(&format!("sweep oil {alone} {NO_LUCK}"))["policies"], 2);
+}
+
+#[test]
+fn a_lists_symbols_are_not_quietly_the_universe_of_another_selector() {
+    let desk = Desk::new();
+    let list = "--set selector={kind='list',pairs=[['PEP','KO']]} --set trading.to=2003-12-31";
+    let sweep = format!("sweep portfolio {list} --set grid.vary.selector.kind=['list','distance']");
+    desk.run(&sweep).fails(2, &["portfolio.symbols", "the list's symbols alone"]);
+    let symbols = "--set portfolio.symbols=['PEP','KO','XOM','CVX']";
+    assert_eq!(desk.json(&format!("{sweep} {symbols} {NO_LUCK}"))["policies"], 2);
+}
+
+#[test]
+fn the_scenarios_estimator_keeps_its_settings_on_later_days_when_another_kind_won() {
+    let desk = Desk::new();
+    let rolling = "--set estimator={kind='rolling',window=100}";
+    let grid = "--set grid={vary={estimator.kind=['static']}}";
+    let study = desk.json(&format!("study oil {rolling} {grid} {NO_LUCK}"));
+    let run = desk.json(&format!("run oil {rolling} --trade-from 2017-01-01 --set trading.to="));
+    assert_matches(&study["out_of_sample"]["rolling"]["net_pnl"], &run["net_pnl"], "net_pnl");
+}
+
+#[test]
+fn a_study_says_which_of_its_parts_had_nothing_to_do() {
+    let grid = "--set grid.vary.broker.cost=[0.001,0.002]";
+    let exclude = "--set study.exclude=[{from=2001-01-01,to=2001-12-31}]";
+    let said = Desk::new().run(&format!("study oil {grid} {exclude} {NO_LUCK}")).ok().stdout;
+    assert_says(&said, &["Skipped cost: the grid varies it", "no window of study.exclude has"]);
+}
+
+#[test]
+fn a_scenario_that_is_written_out_keeps_its_empty_values() {
+    let changes = [
+        "grid.vary.guards=[[], [{ kind = 'break' }]]",
+        "grid.vary.sizer=[{}, { risk = 0.01 }]",
+        "study.sensitivity.cost=[]",
+    ];
+    let (desk, registry) = (Desk::new(), Registry::default());
+    let scenario =
+        Scenario::load("oil", &changes.map(|it| it.parse().unwrap()), &registry).unwrap();
+    desk.write("again.toml", scenario.to_toml());
+    let again = Scenario::load(desk.path("again.toml").to_str().unwrap(), &[], &registry).unwrap();
+    assert_eq!((again.grid, again.study), (scenario.grid, scenario.study));
 }

@@ -15,6 +15,9 @@ use crate::sweep::Score;
 pub struct Exclusion {
     /// The excluded windows that have trading days. With none, the optimum is the in-sample one.
     pub windows: Vec<Window>,
+    /// Whether any window was named, with or without trading days.
+    #[serde(skip)]
+    pub was_asked: bool,
     /// The best policy on the joined returns of what remains.
     #[serde(flatten)]
     pub optimum: Optimum,
@@ -56,11 +59,12 @@ pub(super) fn study<S: Subject>(
     in_sample: &Optimum,
 ) -> Result<Part<Exclusion>, Error> {
     let windows = windows(context);
+    let was_asked = !context.plan.exclude.is_empty();
     let _span = debug_span!("exclusion", ?windows).entered();
     if windows.is_empty() {
         let optimum = in_sample.clone();
         let in_sample_policy = in_sample.result.score;
-        return Ok(Part::Done(Exclusion { windows, optimum, in_sample_policy }));
+        return Ok(Part::Done(Exclusion { windows, was_asked, optimum, in_sample_policy }));
     }
     let stretches = stretches(context);
     if stretches.is_empty() {
@@ -73,5 +77,5 @@ pub(super) fn study<S: Subject>(
     };
     let in_sample_policy = context.subject.score(&outcomes);
     let optimum = context.optimum(context.search(context.subject, &stretches)?, &stretches)?;
-    Ok(Part::Done(Exclusion { windows, optimum, in_sample_policy }))
+    Ok(Part::Done(Exclusion { windows, was_asked, optimum, in_sample_policy }))
 }

@@ -77,14 +77,14 @@ pub(crate) fn study<S: Subject, P: OwnParts<S>>(
     own: &P,
 ) -> Result<(StudyResults, P::Tests), Error> {
     let StudyContext { subject, ref policies, trading, progress, .. } = *context;
-    let axes = sensitivity::axes(context)?;
-    let variations: usize = axes.iter().map(|(_, axis)| axis.values.len()).sum();
+    let variations = sensitivity::variations(context)?;
     let search = subject.effort(policies, &[trading])?;
-    let own_effort = own.effort(context, search, variations)?;
+    let own_effort = own.effort(context, search, variations.count())?;
     let luck_test = luck_test(context)?;
 
     let without_excluded = subject.effort(policies, &exclusion::stretches(context))?.grid;
-    let of_searches = own_effort.search + variations as f64 * search.grid + without_excluded;
+    let of_searches =
+        own_effort.search + variations.count() as f64 * search.grid + without_excluded;
     let of_luck = luck_test.as_ref().map_or(0.0, LuckTest::effort);
     let of_fragility = fragility::REPLAYS as f64 * search.replay;
     let mut stages = Stages::new(progress, of_searches + of_luck + of_fragility + own_effort.tests);
@@ -93,7 +93,7 @@ pub(crate) fn study<S: Subject, P: OwnParts<S>>(
     let InSampleSearch { sweep, walk_forward, overfitting } = own.search(context)?;
     let in_sample = context.optimum(sweep, &[trading])?;
     let out_of_sample = out_of_sample::study(context, &in_sample)?;
-    let sensitivity = sensitivity::study(context, axes)?;
+    let sensitivity = sensitivity::study(context, variations)?;
     let exclusion = exclusion::study(context, &in_sample)?;
 
     let luck = test_luck(luck_test, in_sample.has_traded(), &mut stages)?;

@@ -26,6 +26,9 @@ pub struct Sensitivity {
     /// Each setting's name, and a row for each of its values.
     #[serde(flatten, serialize_with = "as_map")]
     pub settings: Vec<(String, Vec<SensitivityRow>)>,
+    /// The settings that were left out, since the grid varies them itself.
+    #[serde(skip)]
+    pub in_grid: Vec<String>,
 }
 
 /// The best policy at one value of a setting.
@@ -42,11 +45,23 @@ pub struct SensitivityRow {
     pub skipped: Option<String>,
 }
 
-/// The settings to vary, by name: the plan's own and, for a pair, those of the paper that its
-/// strategy has.
-pub(super) fn axes<S: Subject>(
+/// The settings to vary, and those that are left to the grid.
+pub(super) struct Variations {
+    axes: Vec<Axis>,
+    in_grid: Vec<Axis>,
+}
+
+impl Variations {
+    /// How many searches they take.
+    pub fn count(&self) -> usize {
+        self.axes.iter().map(|axis| axis.values.len()).sum()
+    }
+}
+
+/// The plan's own variations and, for a pair, those of the paper that its strategy has.
+pub(super) fn variations<S: Subject>(
     context: &StudyContext<S>,
-) -> Result<Vec<(String, Axis)>, InvalidSetting> {
+) -> Result<Variations, InvalidSetting> {
     let strategy = context.subject.strategy();
     let mut axes: Vec<Axis> = PAPER
         .iter()
@@ -72,14 +87,23 @@ pub(super) fn axes<S: Subject>(
     }
     // The grid would overwrite a setting that it varies itself.
     let is_in_grid = |key: &str| context.policies.keys().iter().any(|it| is_inside(key, it));
-    axes.retain(|axis| !axis.values.is_empty() && !is_in_grid(&axis.key));
-    let name = |key: &str| PAPER.iter().find(|it| it.1 == key).map_or(key, |it| it.0).to_owned();
-    Ok(axes.into_iter().map(|axis| (name(&axis.key), axis)).collect())
+    axes.retain(|axis| !axis.values.is_empty());
+    let (in_grid, axes) = axes.into_iter().partition(|axis| is_in_grid(&axis.key));
+    Ok(Variations { axes, in_grid })
+}
+
+/// The setting's name in results.
+fn name(axis: &Axis) -> String {
+    PAPER
+        .iter()
+        .find(|(_, key, _)| *key == axis.key)
+        .map_or(&*axis.key, |(name, ..)| name)
+        .to_owned()
 }
 
 pub(super) fn study<S: Subject>(
     context: &StudyContext<S>,
-    axes: Vec<(String, Axis)>,
+    Variations { axes, in_grid }: Variations,
 ) -> Result<Sensitivity, Error> {
     let _span = debug_span!("sensitivity", settings = axes.len()).entered();
     let row = |key: &str, value: f64| {
@@ -92,9 +116,9 @@ pub(super) fn study<S: Subject>(
         Ok(SensitivityRow { value, best, skipped })
     };
     let mut settings = Vec::new();
-    for (name, axis) in axes {
+    for axis in &axes {
         let rows = axis.values.iter().map(|value| row(&axis.key, *value));
-        settings.push((name, rows.collect::<Result<_, Error>>()?));
+        settings.push((name(axis), rows.collect::<Result<_, Error>>()?));
     }
-    Ok(Sensitivity { settings })
+    Ok(Sensitivity { settings, in_grid: in_grid.iter().map(name).collect() })
 }

@@ -170,8 +170,13 @@ fn read_axis(key: &str, value: &Value) -> Result<Axis, InvalidSetting> {
 fn axis_of_choices(key: &str, list: &[Value]) -> Axis {
     let mut choices: Vec<Setting> = Vec::new();
     for value in list {
-        if !choices.iter().any(|earlier| earlier.value == *value) {
-            choices.push(Setting::new(key, value.clone()));
+        let value = match value {
+            // One guard by itself stands for the list of it.
+            Value::Object(_) if key == "guards" => vec![value.clone()].into(),
+            _ => value.clone(),
+        };
+        if !choices.iter().any(|earlier| earlier.value == value) {
+            choices.push(Setting::new(key, value));
         }
     }
     let values = (0..choices.len()).map(|place| place as f64).collect();

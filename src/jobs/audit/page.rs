@@ -10,13 +10,13 @@ use crate::report::{Block, Medium, Page, Tone, Unit};
 pub fn page(medium: Medium, subject: &dyn Subject, plan: &AuditPlan, audit: &Audit) -> Page {
     let mut page = start_page(medium, "Audit", subject);
     if !page.is_html() {
-        page.facts(facts(subject));
+        page.facts(facts(subject, None));
     }
     match &audit.difference {
         None => passed(&mut page, plan, audit, subject.unit()),
         Some(difference) => failed(&mut page, difference),
     }
-    finish_page(&mut page, subject);
+    finish_page(&mut page, subject, None);
     page
 }
 

@@ -54,7 +54,7 @@ pub fn summary(RunResult { subject, outcome, benchmark }: &RunResult) -> String 
 pub fn page(RunResult { subject, outcome, benchmark }: &RunResult, medium: Medium) -> Page {
     let mut page = start_page(medium, "Replay", &**subject);
     if !page.is_html() {
-        page.facts(facts(&**subject));
+        page.facts(facts(&**subject, None));
     }
     results(&mut page, outcome);
     page.charts(|| [equity_chart(outcome, &[])]);
@@ -68,6 +68,6 @@ pub fn page(RunResult { subject, outcome, benchmark }: &RunResult, medium: Mediu
         benchmark.section(&mut page, outcome);
     }
     subject.replay_sections(&mut page, outcome);
-    finish_page(&mut page, &**subject);
+    finish_page(&mut page, &**subject, None);
     page
 }

@@ -4,7 +4,7 @@ use serde_json::json;
 use spreadline_engine::Window;
 use spreadline_research::luck::Luck;
 use spreadline_research::study::{
-    BestMonths, BestPairs, Optimum, SensitivityRow, StudyResults, WiderGrid,
+    BestMonths, BestPairs, Optimum, Sensitivity, SensitivityRow, StudyResults, WiderGrid,
 };
 use spreadline_research::sweep::Score;
 use spreadline_research::words::costs;
@@ -85,6 +85,9 @@ pub fn luck(page: &mut Page, strategy: &Strategy, study: &StudyResults) {
     }
     let kept = if study.has_grid() { "the best policy of all the days" } else { "it" };
     let windows = or_skipped(&study.exclusion, |exclusion| match &exclusion.windows[..] {
+        [] if exclusion.was_asked => {
+            "none, since no window of study.exclude has trading days".to_owned()
+        }
         [] => "none; name windows in study.exclude to see what the edge owes to them".to_owned(),
         windows => format!(
             "{}\nWithout them, {kept} has {}",
@@ -135,11 +138,19 @@ fn corrected_ratios(page: &mut Page, strategy: &Strategy, study: &StudyResults) 
 }
 
 pub fn sensitivity(page: &mut Page, study: &StudyResults) {
-    let settings = &study.sensitivity.settings;
-    if settings.is_empty() {
+    let Sensitivity { settings, in_grid, .. } = &study.sensitivity;
+    if settings.is_empty() && in_grid.is_empty() {
         return;
     }
     page.heading("Sensitivity");
+    for name in in_grid {
+        page.alert(format!(
+            "Skipped {name}: the grid varies it, and sweep.csv has each value's result."
+        ));
+    }
+    if settings.is_empty() {
+        return;
+    }
     page.aside(if study.has_grid() {
         "The best Sharpe ratio as one setting varies, with the policy chosen anew each time."
     } else {

@@ -7,7 +7,6 @@ use super::parts::verdict;
 use super::studied::Studied;
 use super::{hindsight, later};
 use crate::jobs::provenance::{facts, finish_page, start_page};
-use crate::jobs::sweep::page::show_facts;
 use crate::report::chart::{BLUE, GREY, literal};
 use crate::report::format::{interval, number, whole_money};
 use crate::report::policies::{SCORE_HEADERS, luck_charts, score_cells};
@@ -23,10 +22,9 @@ pub fn page<S: Studied>(
     verdict(&mut page, &study.verdict);
     page.charts(|| study.luck.done().into_iter().flat_map(luck_charts));
     page.charts(|| S::chart_of_chance(tests));
-    if study.has_grid() {
-        show_facts(&mut page, subject);
-    } else if !page.is_html() {
-        page.facts(facts(subject));
+    let best = Some(&study.in_sample.policy);
+    if !page.is_html() {
+        page.facts(facts(subject, best));
     }
     overview(&mut page, study);
     subject.opening_sections(&mut page, tests);
@@ -37,7 +35,7 @@ pub fn page<S: Studied>(
     later::walk_forward(&mut page, subject, study);
     later::out_of_sample(&mut page, study);
     subject.closing_sections(&mut page, study, tests);
-    finish_page(&mut page, subject);
+    finish_page(&mut page, subject, best);
     page
 }
 

@@ -8,6 +8,7 @@ use spreadline_research::audit::{Audit, AuditPlan};
 use spreadline_research::luck::Luck;
 use spreadline_research::simulation::Rounds;
 use spreadline_research::study::{Optimum, Part};
+use spreadline_research::sweep::Policy;
 use spreadline_strategies::Strategy;
 
 use crate::Error;
@@ -24,6 +25,12 @@ pub trait Subject: Send + Sync {
 
     fn strategy(&self) -> &Strategy {
         &self.setup().settings.strategy
+    }
+
+    /// Its strategy under `policy`, with the defaults of any other kind written out.
+    fn strategy_under(&self, policy: &Policy) -> Strategy {
+        let strategy = policy.strategy_from(self.strategy());
+        self.setup().registry.resolve(&strategy).unwrap_or(strategy)
     }
 
     /// Whether its bars are days.
@@ -60,8 +67,8 @@ pub trait Subject: Send + Sync {
         None
     }
 
-    /// How its spreads are chosen.
-    fn selection_facts(&self) -> Vec<Fact> {
+    /// How its spreads are chosen under a policy.
+    fn selection_facts(&self, _policy: &Policy) -> Vec<Fact> {
         Vec::new()
     }
 

@@ -1,6 +1,6 @@
 //! The search of a grid.
 
-pub(super) mod page;
+mod page;
 
 use serde::Serialize;
 use spreadline_research::luck::Luck;

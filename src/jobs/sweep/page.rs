@@ -22,7 +22,10 @@ pub fn page(
     top: &[Scored],
 ) -> Page {
     let mut page = start_page(medium, "Sweep", subject);
-    show_facts(&mut page, subject);
+    let best = Some(&optimum.policy);
+    if !page.is_html() {
+        page.facts(facts(subject, best));
+    }
     if let Some(outcome) = optimum.result.outcomes.first().filter(|_| optimum.has_traded()) {
         let Optimum { policy, policies, result, corrected, sweep, .. } = optimum;
         page.heading(format!("The best of {}: {policy}", counted(*policies, "policy")));
@@ -63,13 +66,6 @@ pub fn page(
             counted(optimum.policies, "policy")
         ));
     }
-    finish_page(&mut page, subject);
+    finish_page(&mut page, subject, best);
     page
-}
-
-/// In the terminal, what was run on what. The signal is left out, since the grid varies it.
-pub fn show_facts(page: &mut Page, subject: &dyn Subject) {
-    if !page.is_html() {
-        page.facts(facts(subject).into_iter().filter(|(name, _)| *name != "Signal"));
-    }
 }

@@ -169,7 +169,13 @@ fn held_overnight(outcome: &Outcome, strategy: &Strategy) -> Option<String> {
 
 fn unused_beta(_: &Outcome, strategy: &Strategy) -> Option<String> {
     let (beta, kind) = (strategy.fixed_beta?, strategy.estimator.kind.as_str());
+    let start = strategy.estimator.settings.get("start");
+    let fixes = if start.is_some_and(|start| start == "formation") {
+        "the formation's fit and the filter's start"
+    } else {
+        "the formation's fit"
+    };
     [RollingOls::KIND, Kalman::KIND].contains(&kind).then(|| {
-        format!("formation.beta = {beta} fixes only the formation's fit, and the `{kind}` estimator trades a β of its own; to trade the fixed one, set estimator.kind=static")
+        format!("formation.beta = {beta} fixes only {fixes}, and the `{kind}` estimator trades a β of its own; to trade the fixed one, set estimator.kind=static")
     })
 }

@@ -112,6 +112,11 @@ impl PortfolioKeys {
         self.study.check().map_err(within("study"))?;
         self.optional_parts.check(trading.to).map_err(within("study"))?;
         let (selector, _) = registry.make_selector(&self.selector)?;
+        let varies_selector = self.grid.as_ref().is_some_and(|grid| grid.varies("selector.kind"));
+        if varies_selector && !self.symbols_given && selector.symbols().is_some() {
+            let problem = "is needed where a grid varies the selector of a list, or the other selectors would choose among the list's symbols alone; give the symbols that all of them may use";
+            return Err(InvalidSetting::new("portfolio.symbols", problem));
+        }
         self.symbols = universe(self.symbols.take(), selector.symbols())?;
         Ok(())
     }

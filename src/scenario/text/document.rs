@@ -99,7 +99,9 @@ pub(super) fn to_toml(key: &str, value: &Value) -> Option<toml::Value> {
             date.map_or_else(|| text.as_str().into(), toml::Value::Datetime)
         }
         Value::Array(list) => {
-            toml::Value::Array(list.iter().filter_map(|it| to_toml("", it)).collect())
+            // An empty table in a list is a value, such as a grid's choice of the defaults.
+            let item = |it: &Value| to_toml("", it).or_else(|| toml::Value::try_from(it).ok());
+            toml::Value::Array(list.iter().filter_map(item).collect())
         }
         Value::Object(table) => {
             let entries =
@@ -109,5 +111,6 @@ pub(super) fn to_toml(key: &str, value: &Value) -> Option<toml::Value> {
         _ => toml::Value::try_from(value).ok()?,
     })
     .filter(|value| !matches!(value, toml::Value::Table(table) if table.is_empty()))
-    .filter(|value| !matches!(value, toml::Value::Array(list) if list.is_empty()))
+    // Any other empty list says something: under `study.sensitivity`, it skips a setting.
+    .filter(|value| !["guards", "exclude"].contains(&key) || value.as_array() != Some(&Vec::new()))
 }

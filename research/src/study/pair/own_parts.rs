@@ -131,9 +131,12 @@ fn try_other_estimators(
     later: &mut OutOfSample,
 ) -> Result<(), Error> {
     let own = std::mem::take(&mut later.estimators);
+    // A grid may have chosen another kind than the scenario's, which then keeps its settings here.
+    let written = &context.subject.strategy.estimator;
     let with_estimator = |kind: &str, window: Window| {
         let mut backtest = chosen.clone();
-        backtest.strategy.estimator = ActorSpec::new(kind);
+        backtest.strategy.estimator =
+            if written.kind == kind { written.clone() } else { ActorSpec::new(kind) };
         let outcome = backtest.replay(window);
         Part::unless_uncovered(outcome.map(|it| Measured::of(chosen, vec![it], context.plan)))
     };

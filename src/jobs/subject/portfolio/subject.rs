@@ -10,6 +10,7 @@ use spreadline_research::luck::Luck;
 use spreadline_research::portfolio::{self, Choices, ChosenRound, breakdown};
 use spreadline_research::simulation::Rounds;
 use spreadline_research::study::{Optimum, Part};
+use spreadline_research::sweep::Policy;
 
 use super::{sections, tables};
 use crate::Error;
@@ -90,9 +91,11 @@ impl Subject for PortfolioSubject {
         Some(counted(self.experiment.market().listings().len(), "symbol"))
     }
 
-    fn selection_facts(&self) -> Vec<Fact> {
+    fn selection_facts(&self, policy: &Policy) -> Vec<Fact> {
         let scenario = self.experiment.scenario();
-        let mut facts = Vec::from_iter(plan_facts(&scenario.plan));
+        let changed = scenario.plan.with_policy(policy);
+        let resolved = changed.and_then(|plan| plan.resolve(&self.setup().registry));
+        let mut facts = Vec::from_iter(plan_facts(resolved.as_ref().unwrap_or(&scenario.plan)));
         for (name, path) in [("Members", &scenario.members), ("Groups", &scenario.groups)] {
             if let Some(path) = path {
                 facts.push((name, path.display().to_string()));
