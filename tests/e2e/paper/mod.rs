@@ -17,6 +17,8 @@ mod library;
 mod locks;
 mod logs;
 mod lots;
+#[cfg(target_os = "linux")]
+mod memory;
 #[cfg(feature = "report")]
 mod page;
 #[cfg(feature = "providers")]
