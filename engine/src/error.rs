@@ -60,6 +60,11 @@ pub enum Error {
         "an order is due at the open of {0}, and the prices have no open for both legs that day; supply opens, or set broker.fill to \"next-close\""
     )]
     NoOpen(Date),
+    /// Interest fell due before its series had a value.
+    #[error(
+        "interest is due from {at}, and `data.{series}` has no rate that was known by then; supply earlier rates, start later, or set broker.interest_rate to a number"
+    )]
+    NoInterestRate { series: String, at: Stamp },
     /// The account's value left the range of floating-point numbers.
     #[error("equity overflowed on {0}; check that day's prices and the position size")]
     Overflow(Date),

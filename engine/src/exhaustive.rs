@@ -9,7 +9,7 @@
 
 #![allow(missing_docs, reason = "each field and variant is documented on the type that it copies")]
 
-use crate::{BrokerSettings, CostBasis, FillTiming};
+use crate::{BrokerSettings, CostBasis, FillTiming, InterestRate, OrderIn};
 
 /// Every field of [`BrokerSettings`].
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +24,12 @@ pub struct BrokerFields {
     pub delay: usize,
     pub borrow_rate: f64,
     pub slippage: f64,
+    pub order_in: OrderInVariant,
+    pub interest_rate: InterestRate,
+    pub initial_margin: Option<f64>,
+    pub maintenance_margin: Option<f64>,
+    pub liquidation_fee: f64,
+    pub netting: bool,
 }
 
 impl From<&BrokerSettings> for BrokerFields {
@@ -39,7 +45,17 @@ impl From<&BrokerSettings> for BrokerFields {
             delay,
             borrow_rate,
             slippage,
+            order_in,
+            interest_rate,
+            initial_margin,
+            maintenance_margin,
+            liquidation_fee,
+            netting,
         } = *broker;
+        let order_in = match order_in {
+            OrderIn::Dollars => OrderInVariant::Dollars,
+            OrderIn::Shares => OrderInVariant::Shares,
+        };
         let cost_basis = match cost_basis {
             CostBasis::Traded => CostBasisVariant::Traded,
             CostBasis::Entry => CostBasisVariant::Entry,
@@ -60,6 +76,12 @@ impl From<&BrokerSettings> for BrokerFields {
             delay,
             borrow_rate,
             slippage,
+            order_in,
+            interest_rate,
+            initial_margin,
+            maintenance_margin,
+            liquidation_fee,
+            netting,
         }
     }
 }
@@ -69,6 +91,13 @@ impl From<&BrokerSettings> for BrokerFields {
 pub enum CostBasisVariant {
     Traded,
     Entry,
+}
+
+/// Every variant of [`OrderIn`].
+#[derive(Debug, Clone, Copy)]
+pub enum OrderInVariant {
+    Dollars,
+    Shares,
 }
 
 /// Every variant of [`FillTiming`].

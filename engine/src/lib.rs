@@ -11,7 +11,7 @@
 //! | replay a pair | [`Pipeline`], [`PipelineBuilder`], [`BrokerSettings`], [`Formation`] |
 //! | supply bars | [`Feed`], [`Replay`], [`Stamp`], [`Window`] |
 //! | replay many pairs on one account | [`Portfolio`], [`Member`], [`Limits`], [`Quote`], [`market::Market`] |
-//! | read the result | [`Outcome`], [`Trade`], [`Day`], [`Performance`], [`Record`] |
+//! | read the result | [`Outcome`], [`Trade`], [`Day`], [`Performance`], [`Record`], [`Statement`] |
 //! | handle problems | [`Error`], [`InvalidSetting`], [`Warning`], [`WarningChannel`] |
 
 // Each of these uses only those above it:
@@ -46,12 +46,15 @@ mod warning;
 #[cfg(test)]
 mod test_support;
 
-pub use account::{BrokerSettings, CostBasis, FillTiming, Limits, WaitingOrder};
+pub use account::{
+    BrokerSettings, CostBasis, FillTiming, Instrument, InstrumentKind, InterestRate, Limits,
+    OrderIn, WaitingOrder,
+};
 pub use actors::{Actor, ActorResult, Context};
 pub use error::Error;
 pub use events::{
-    Action, Costs, Dropped, Event, Exposure, Fill, Formation, Hedge, Mark, Order, Position, Record,
-    Refusal, Round, Side, Signal, Spread, Stage, Text, Topics, Trade, Value,
+    Action, Costs, Dropped, Event, Exposure, Fill, Formation, Hedge, MarginCall, Mark, Order,
+    Position, Record, Refusal, Round, Side, Signal, Spread, Stage, Text, Topics, Trade, Value,
 };
 pub use market::bar::{Bar, Legs};
 #[doc(inline)]
@@ -61,10 +64,13 @@ pub use market::pair::Pair;
 pub use market::quote::Quote;
 pub use market::stamp::{Stamp, TimeOfDay};
 pub use market::window::Window;
+#[doc(hidden)]
+pub use pipeline::PairAccount;
 pub use pipeline::{Pipeline, PipelineBuilder};
 pub use portfolio::{Member, Portfolio};
 pub use results::outcome::{Day, DroppedPair, Outcome, Refused, Series};
 pub use results::performance::{self, Performance, Ratios};
+pub use results::statement::{Peaks, StatedHolding, Statement, SymbolFill};
 pub use setting::InvalidSetting;
 pub use spread::Control;
 pub use warning::{Warning, WarningChannel, WarningKind};

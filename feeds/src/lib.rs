@@ -4,6 +4,7 @@
 //! |---|---|
 //! | read price files | [`files::read`], [`files::PriceSource`], [`files::ReadOptions`], [`files::Prices`] |
 //! | read prices in memory | [`files::read_bytes`], [`files::read_tables`], [`files::MemoryTable`] |
+//! | read funding rates | [`files::read_funding`], [`files::Funding`] |
 //! | download prices | [`providers::Provider`] |
 //! | make a pair's bars | [`PriceSeries`], [`align()`], [`Aligned`] |
 //! | say what an intraday bar is | [`Timetable`], [`Interval`], [`Zone`], [`Session`] |
@@ -12,6 +13,8 @@
 
 mod align;
 pub mod checks;
+#[doc(hidden)]
+pub mod exchange_rates;
 pub mod files;
 pub mod lists;
 pub mod live;

@@ -22,6 +22,12 @@ pub struct PriceSeries {
     pub closes: Vec<f64>,
     /// Each day's open on the closes' scale. Empty if the source has no opens.
     pub opens: Vec<Option<f64>>,
+    /// Its adjusted close over the close that was quoted, from each date on which that changes.
+    /// Empty where it is not known, or was not asked for.
+    #[doc(hidden)]
+    pub adjustments: Vec<(Date, f64)>,
+    /// Whether its daily closes were taken from rows with times of day. Only an exchange rate says.
+    pub(crate) had_times: bool,
 }
 
 impl PriceSeries {
@@ -39,6 +45,8 @@ impl PriceSeries {
             times: Vec::new(),
             closes: Vec::new(),
             opens: Vec::new(),
+            adjustments: Vec::new(),
+            had_times: false,
         }
     }
 
@@ -58,6 +66,14 @@ impl PriceSeries {
     pub fn push_at(&mut self, stamp: Stamp, close: f64, open: Option<f64>) {
         self.times.extend(stamp.time);
         self.push(stamp.date, close, open);
+    }
+
+    /// Takes note that the closes are the quoted ones times `factor`, from `date` on.
+    pub(crate) fn push_adjustment(&mut self, date: Date, factor: f64) {
+        let last = self.adjustments.last().map_or(1.0, |(_, factor)| *factor);
+        if factor.is_normal() && factor > 0.0 && factor != last {
+            self.adjustments.push((date, factor));
+        }
     }
 
     /// When the bar at `index` starts.

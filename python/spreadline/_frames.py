@@ -42,6 +42,34 @@ def sources(prices: Any) -> tuple[list[str], list[Frame]]:
     return paths, frames
 
 
+def with_names(key: str, value: Any, tables: list[tuple[str, Frame]]) -> Any:
+    """The `value` of a scenario's `key`, with a name in place of each frame, as if it were a file.
+
+    The frames are added to `tables`, under those names.
+    """
+    if key == "funding" and isinstance(value, Mapping) and "file" not in value:
+        value = [{"file": source, "symbol": str(symbol)} for symbol, source in value.items()]
+    if isinstance(value, Mapping):
+        return {name: with_names(f"{key}.{name}", it, tables) for name, it in value.items()}
+    if isinstance(value, list | tuple):
+        return [with_names(f"{key}.{place}", it, tables) for place, it in enumerate(value)]
+    if not _is_frame(value):
+        return value
+    name = f"frame {len(tables) + 1} (of {key.partition('.')[0]})"
+    tables.append((name, Frame(None, _columns(value))))
+    return name
+
+
+def _is_frame(value: Any) -> bool:
+    if value is None or isinstance(value, str | int | float | os.PathLike):
+        return False
+    import narwhals.stable.v2 as nw
+    from narwhals.dependencies import is_pandas_series
+
+    frame = nw.from_native(value, pass_through=True)
+    return is_pandas_series(value) or isinstance(frame, nw.DataFrame | nw.LazyFrame)
+
+
 def _flatten(symbol: str | None, prices: Any) -> Iterator[tuple[str | None, Any]]:
     if isinstance(prices, Mapping):
         for name, source in prices.items():

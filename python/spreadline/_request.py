@@ -55,6 +55,10 @@ class Options(Reading, total=False):
     guards: Any
     sizer: Any
     selector: Any
+    currency: str | None
+    instruments: Any
+    funding: Any
+    data: Mapping[str, Any] | None
     set: Mapping[str, Any] | None
     feed_url: str | None
     out: Path | None
@@ -68,8 +72,11 @@ class Replaying(Options, total=False):
     feed: str | None
 
 
+# These keys of the scenario take frames where they take files.
+_TABLE_KEYS = ["instruments", "funding", "data"]
 # These keywords are keys of the scenario, and take whatever a scenario's dict could hold there.
 _SCENARIO_KEYS = ["pair", "formation", "trading", "interval", "session", "guards", *STAGES]
+_SCENARIO_KEYS += ["currency", *_TABLE_KEYS]
 
 
 class Request:
@@ -88,6 +95,7 @@ class Request:
         self.overrides: list[tuple[str, str]] = []
         self.paths: list[str] = []
         self.frames: list[_frames.Frame] = []
+        self.tables: list[tuple[str, _frames.Frame]] = []
         self.kinds = [] if kinds is None else kinds
         self._object_kinds: dict[str, dict[str, str]] = {}
         declared = [name for name in _native.keywords(command) if name not in _SCENARIO_KEYS]
@@ -141,6 +149,8 @@ class Request:
             value = [self._name("guard", guard) for guard in guards]
         elif key == "session":
             value = hours(value)
+        elif key.partition(".")[0] in _TABLE_KEYS:
+            value = _frames.with_names(key, value, self.tables)
         try:
             return plain(value)
         except TypeError as error:
@@ -164,7 +174,13 @@ def variations(requests: list[Request], vary: Mapping[str, Any]) -> list[tuple[s
     for key, values in _mapping("vary", vary).items():
         if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
             raise CallError(f"`vary` needs a list of values for `{key}`, not {values!r}")
+        known = len(requests[0].tables)
         tables = [requests[0].table(key, value) for value in values]
+        if len(requests[0].tables) > known:
+            # Each run sets the key anew. Until then, removing it carries the frames.
+            for request in requests:
+                request.tables = requests[0].tables
+                request.overrides.append((key, "null"))
         if key in STAGES and all(table and list(table) == ["kind"] for table in tables):
             # The same runs, labelled by the kind alone.
             for request in requests:

@@ -38,7 +38,7 @@ Day = dt.date | str | None
 def run(
     scenario: Scenario = None, *, events: Events = None, **options: Unpack[Replaying]
 ) -> Result:
-    """Replays a pair or a portfolio. Its tables are `daily` and `trades`.
+    """Replays a pair or a portfolio. Its tables include `daily`, `trades`, `fills` and `holdings`.
 
     `events` says how much `events.jsonl` holds, in `out` or after `save`: "all", which is the
     default, "decisions" or "none".
@@ -51,6 +51,8 @@ def run(
     - `pair`: (Y, X). `formation`, `trading`: (first day, last day), where None leaves an end open.
     - `estimator`, `signal`, `sizer`, `selector`: your object, a built-in kind's name, or its table
       as a dict. `guards`: a list of those. Each replaces the scenario's.
+    - `currency`, `instruments`, `funding`, `data`: the scenario's keys of those names. Each takes a
+      frame wherever it takes a file, as in data={"rate": series}.
     - `set`: any keys of the scenario, such as {"broker.cost": 0.001}. A dict replaces the table
       that it names, and None removes a key.
     - `interval`, `time_zone`, `session`: for bars shorter than a day.

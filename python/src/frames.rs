@@ -31,14 +31,9 @@ pub fn supply(frames: Vec<PythonFrame>) -> PyResult<Supply> {
     let mut zones = frames.iter().flat_map(|it| &it.columns).filter_map(|it| it.zone.as_ref());
     let local_zone = zones.find(|zone| *zone != "UTC").cloned();
     let (mut tables, is_alone) = (Vec::new(), frames.len() == 1);
-    for (at, PythonFrame { symbol, columns }) in frames.into_iter().enumerate() {
+    for (at, frame) in frames.into_iter().enumerate() {
         let name = if is_alone { "frame".to_owned() } else { format!("frame {}", at + 1) };
-        let columns = columns.into_iter().map(PythonColumn::typed).collect::<PyResult<_>>()?;
-        let mut table = MemoryTable::new(name, columns);
-        if let Some(symbol) = symbol {
-            table = table.with_symbol(symbol);
-        }
-        tables.push(table);
+        tables.push(frame.table(&name)?);
     }
     Ok(Supply::Memory(Arc::new(move |wanted, options| {
         let mut prices = read_tables(&tables, wanted, options)?;
@@ -66,6 +61,18 @@ fn clock_warning(zone: &str, options: &ReadOptions) -> Option<String> {
              are counted in UTC; pass time_zone=\"{zone}\", or \"UTC\" to keep this"
         )
     })
+}
+
+impl PythonFrame {
+    /// Its table, which messages call `name`.
+    pub fn table(self, name: &str) -> PyResult<MemoryTable> {
+        let columns = self.columns.into_iter().map(PythonColumn::typed).collect::<PyResult<_>>()?;
+        let table = MemoryTable::new(name, columns);
+        Ok(match self.symbol {
+            Some(symbol) => table.with_symbol(symbol),
+            None => table,
+        })
+    }
 }
 
 impl PythonColumn {

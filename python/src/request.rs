@@ -22,6 +22,8 @@ pub struct Request<'py> {
     /// Values of `--prices`.
     paths: Vec<String>,
     frames: Vec<PythonFrame>,
+    /// The frames that the overrides name in place of files.
+    tables: Vec<(String, PythonFrame)>,
     pub kinds: Vec<Bound<'py, PyAny>>,
     pub out: Option<PathBuf>,
     pub threads: Option<NonZeroUsize>,
@@ -47,10 +49,17 @@ pub fn inputs(requests: &mut [Request], keywords: &mut Keywords) -> PyResult<Vec
 }
 
 impl Request<'_> {
-    fn overrides(&self) -> PyResult<Vec<Override>> {
+    fn overrides(&mut self) -> PyResult<Vec<Override>> {
         let mut overrides = Vec::new();
         for (key, value) in &self.overrides {
             overrides.push(Override::new(key, json::<Value>(value)?));
+        }
+        // Any override may carry them, and a frame comes only with one.
+        if let Some(mut last) = overrides.pop() {
+            for (name, frame) in std::mem::take(&mut self.tables) {
+                last = last.with_table(&name, frame.table(&name)?);
+            }
+            overrides.push(last);
         }
         Ok(overrides)
     }

@@ -1,6 +1,6 @@
 use spreadline_engine::performance::bars_per_year;
 use spreadline_engine::{
-    Bar, Formation, InvalidSetting, Outcome, Pair, PipelineBuilder, Record, Window,
+    Bar, Formation, InvalidSetting, Outcome, PairAccount, PipelineBuilder, Record, Window,
 };
 use spreadline_strategies::{FormationFit, Registry, Strategy, fit_formation_with};
 
@@ -24,12 +24,22 @@ pub struct Backtest<'a> {
     pub formation: Option<Formation>,
     /// The days of that fit, if they are known. A grid that varies `formation.beta` fits them again.
     pub(crate) formation_window: Option<Window>,
+    /// The legs' instruments and rates, and the limits.
+    pub(crate) account: PairAccount,
 }
 
 impl<'a> Backtest<'a> {
     /// A backtest with no formation yet.
     pub fn new(registry: &'a Registry, strategy: Strategy, bars: &'a [Bar]) -> Self {
-        Self { registry, strategy, bars, formation: None, formation_window: None }
+        let account = PairAccount::default();
+        Self { registry, strategy, bars, formation: None, formation_window: None, account }
+    }
+
+    /// The same backtest on an account with these instruments, rates and limits.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_account(self, account: PairAccount) -> Self {
+        Self { account, ..self }
     }
 
     /// The same backtest with another formation.
@@ -57,7 +67,7 @@ impl<'a> Backtest<'a> {
 
     /// The same backtest with another strategy.
     pub fn with_strategy(&self, strategy: Strategy) -> Self {
-        Self { strategy, ..*self }
+        Self { strategy, account: self.account.clone(), ..*self }
     }
 
     /// Fits and tests the pair over `window`.
@@ -123,7 +133,7 @@ impl<'a> Backtest<'a> {
         if bars.is_empty() {
             return Err(spreadline_engine::Error::NoTradingDays.into());
         }
-        Ok(Rounds::of_pair(Pair::new("Y", "X"), self.formation, bars))
+        Ok(Rounds::of_pair(&self.account, self.formation, bars))
     }
 
     fn simulation<'b>(&'b self, rounds: &'b Rounds) -> Simulation<'b, [Bar]> {

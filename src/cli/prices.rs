@@ -5,7 +5,7 @@ use crate::jobs::args::FileArgs;
 use crate::jobs::{self, Job};
 use crate::scenario::Supply;
 
-/// Show what is read from price files
+/// Show what is read from files of prices, or of funding rates
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -21,7 +21,8 @@ pub struct PricesCommand {
     #[arg(long)]
     json: bool,
 
-    /// Print the closes as one table, with a row for each bar and a column for each symbol
+    /// Print the closes as one table, with a row for each bar and a column for each symbol; with
+    /// no prices, print the funding rates
     #[arg(long, conflicts_with = "json")]
     csv: bool,
 
@@ -31,7 +32,7 @@ pub struct PricesCommand {
 
 pub fn execute(args: PricesCommand, job: Job) -> anyhow::Result<()> {
     let found = jobs::prices(&Supply::Files(args.paths), &args.files.read_options(), &job)?;
-    match found.table("closes").filter(|_| args.csv) {
+    match found.tables().first().filter(|_| args.csv) {
         Some(table) => output::print_with(|stdout| table.write_csv(stdout)),
         None => output::show(&found, args.json),
     }

@@ -101,7 +101,9 @@ impl Inputs {
         let Some(wanted) = open.wanted() else {
             return Err(Error::Call("name a scenario, or a pair with --pair Y X".to_owned()));
         };
-        let files = using(&open.files, open.formation.from, used.last_day(open.trading.to));
+        let mut files = using(&open.files, open.formation.from, used.last_day(open.trading.to));
+        files.exchange_rates = open.account.exchange_rates();
+        files.keeps_adjustments = open.account.counts_real_shares(&open.strategy.broker);
         let prices = job.read(&self.prices, &open.prices, Some(&wanted), &files)?;
         let days = PairPrices::days_of_first_two(&prices)?;
         let split = Split::of(&days, open.formation, open.trading, used)?;

@@ -23,7 +23,8 @@ mod event_detail;
 #[cfg(feature = "providers")]
 mod fetch;
 mod findings;
-pub(crate) mod inputs;
+pub(crate) mod funding_rates;
+mod inputs;
 mod job;
 pub(crate) mod out_dir;
 #[cfg(feature = "paper")]

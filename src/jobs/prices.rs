@@ -1,13 +1,14 @@
-//! What is read from price files.
+//! What is read from files of prices, or of funding rates.
 
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 use spreadline_engine::{Stamp, WarningKind};
-use spreadline_feeds::files::{Prices, ReadOptions};
+use spreadline_feeds::files::{Funding, Prices, ReadOptions, read_prices_and_funding};
 use spreadline_feeds::{PriceSeries, checks};
 
 use super::findings::{Findings, to_json};
+use super::funding_rates;
 use super::inputs::overlay;
 use super::job::Job;
 use crate::Error;
@@ -16,27 +17,34 @@ use crate::report::{Cell, Medium, Page, Sheet, Table};
 use crate::scenario::Supply;
 
 /// Reads every series of `supply`. Its table is `closes`: a row for each bar, and a column for
-/// each symbol.
+/// each symbol. Files of funding rates add the table `funding`, with a row for each rate.
 ///
 /// # Errors
 /// If a file is unreadable, has a bad value, or is ambiguous in a way that `options` doesn't settle.
 pub fn prices(supply: &Supply, options: &ReadOptions, job: &Job) -> Result<Findings, Error> {
-    let mut prices = supply.read(&[], None, &overlay(options, ReadOptions::default())?)?;
+    let options = overlay(options, ReadOptions::default())?;
+    let (mut prices, mut funding) = match supply.files(&[]) {
+        [] => (supply.read(&[], None, &options)?, Funding::default()),
+        files => read_prices_and_funding(files, &options)?,
+    };
     prices.warnings.extend(checks::clock_warnings(&prices.series));
+    prices.warnings.append(&mut funding.warnings);
     let prices = Arc::new(prices);
     for warning in &prices.warnings {
         job.warnings().warn(WarningKind::Prices, warning);
     }
-    let table = closes(prices.clone());
-    let findings = Findings::new::<Prices>(
-        prices,
-        |prices| {
-            let series: Vec<Value> = prices.series.iter().map(describe).collect();
+    let of_prices = (!prices.series.is_empty()).then(|| closes(prices.clone()));
+    let tables = of_prices.into_iter().chain(funding_rates::sheet(&funding));
+    let findings = Findings::new(
+        (prices, funding),
+        |(prices, funding)| {
+            let of_funding = funding.series.iter().map(funding_rates::describe);
+            let series: Vec<Value> = prices.series.iter().map(describe).chain(of_funding).collect();
             to_json(&json!({ "series": series, "warnings": prices.warnings }))
         },
-        |prices, medium| page(medium, &prices.series),
+        |(prices, funding), medium| page(medium, &prices.series, funding),
     );
-    Ok(findings.with_tables([table]))
+    Ok(findings.with_tables(tables))
 }
 
 fn closes(prices: Arc<Prices>) -> Sheet {
@@ -92,7 +100,7 @@ fn opens(series: &PriceSeries) -> usize {
     series.opens.iter().flatten().count()
 }
 
-fn page(medium: Medium, series: &[PriceSeries]) -> Page {
+fn page(medium: Medium, series: &[PriceSeries], funding: &Funding) -> Page {
     let rows = if is_intraday(series) { "Bars" } else { "Days" };
     let mut table =
         Table::new(["Symbol", rows, "From", "First", "To", "Last", "Opens", "Column", "File"]);
@@ -103,8 +111,12 @@ fn page(medium: Medium, series: &[PriceSeries]) -> Page {
         row.extend([count(opens(one)), one.column.clone(), one.source.clone()]);
         table.row(row);
     }
-    let mut page = Page::new(medium, format!("{} series", count(series.len())), "");
-    page.table(table);
+    let mut page =
+        Page::new(medium, format!("{} series", count(series.len() + funding.series.len())), "");
+    if !series.is_empty() {
+        page.table(table);
+    }
+    funding_rates::section(&mut page, funding);
     page
 }
 

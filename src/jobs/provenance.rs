@@ -2,14 +2,16 @@
 
 use serde::Serialize;
 use serde_json::{Value, json};
+use spreadline_engine::market::Currency;
 use spreadline_engine::{Warning, Window};
 use spreadline_research::sweep::Policy;
 
 use super::subject::{Fact, Subject};
 use crate::VERSION;
 use crate::report::facts::{strategy_facts, timetable_fact};
+use crate::report::format::counted;
 use crate::report::{Block, Medium, Page};
-use crate::scenario::{DEFAULTS, ScenarioSettings};
+use crate::scenario::{DEFAULTS, ScenarioSettings, Setup};
 
 /// The lines that say what was run, on what. After a search, the settings are those of its `best` policy.
 pub fn facts(subject: &dyn Subject, best: Option<&Policy>) -> Vec<Fact> {
@@ -29,7 +31,31 @@ pub fn facts(subject: &dyn Subject, best: Option<&Policy>) -> Vec<Fact> {
         facts.push(("Policy", format!("the grid's best, as in the lines below: {policy}")));
     }
     facts.extend(subject.selection_facts(policy));
-    facts.extend(strategy_facts(&subject.strategy_under(policy)));
+    facts.extend(strategy_facts(&subject.strategy_under(policy), setup.settings.account.currency));
+    facts.extend(account_facts(setup));
+    facts
+}
+
+/// What the account has besides its broker's terms.
+fn account_facts(setup: &Setup) -> Vec<Fact> {
+    let keys = &setup.settings.account;
+    let mut facts = Vec::new();
+    if !keys.currency.is_usd() {
+        facts.push(("Currency", keys.currency.to_string()));
+    }
+    if !keys.instruments.is_empty() {
+        let count = counted(setup.account.instrument_count(), "symbol");
+        facts.push((
+            "Instruments",
+            format!("{count} with terms of their own, in place of the broker's"),
+        ));
+    }
+    for funding in &keys.funding {
+        facts.push(("Funding", funding.file.display().to_string()));
+    }
+    for (name, series) in &keys.data {
+        facts.push(("Data", format!("{name}, from {}", series.file.display())));
+    }
     facts
 }
 
@@ -42,6 +68,7 @@ pub fn with_provenance(subject: &dyn Subject, result: impl Serialize) -> impl Se
         scenario: &'a str,
         #[serde(flatten)]
         symbols: Value,
+        currency: Currency,
         trading: Window,
         prices: Value,
         warnings: &'a [Warning],
@@ -55,6 +82,7 @@ pub fn with_provenance(subject: &dyn Subject, result: impl Serialize) -> impl Se
         result,
         scenario: &setup.settings.name,
         symbols: subject.symbol_keys(),
+        currency: setup.settings.account.currency,
         trading: setup.traded_days(),
         prices: json!({ "source": setup.source, "from": setup.span.from, "to": setup.span.to }),
         warnings: subject.warnings(),
@@ -66,7 +94,8 @@ pub fn with_provenance(subject: &dyn Subject, result: impl Serialize) -> impl Se
 
 /// A page with its title. In HTML it starts with the warnings, which the terminal has had.
 pub fn start_page(medium: Medium, what: &str, subject: &dyn Subject) -> Page {
-    let ScenarioSettings { name, description, changes, split, .. } = &subject.setup().settings;
+    let ScenarioSettings { name, description, changes, split, account, .. } =
+        &subject.setup().settings;
     // A built-in description would misdescribe another pair, or other dates.
     let subtitle = match (description.as_str(), changes.join(" ")) {
         ("", changes) if name == DEFAULTS => format!("Default settings, with {changes}"),
@@ -75,6 +104,7 @@ pub fn start_page(medium: Medium, what: &str, subject: &dyn Subject) -> Page {
         (description, changes) => format!("{description}; changed by {changes}"),
     };
     let mut page = Page::new(medium, format!("{what} of {}", subject.title()), subtitle.trim());
+    page.currency = account.currency;
     if let Some(split) = split {
         page.paragraph(split);
     }

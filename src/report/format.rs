@@ -1,5 +1,6 @@
 //! Numbers as people read them. An undefined one is "n/a".
 
+use spreadline_engine::market::Currency;
 use spreadline_stats::ConfidenceInterval;
 
 const UNDEFINED: &str = "n/a";
@@ -36,20 +37,21 @@ pub fn counted(value: usize, noun: &str) -> String {
     }
 }
 
-/// `-$1,234.50`.
-pub fn money(value: impl Into<Option<f64>>) -> String {
-    dollars(value.into(), 2)
+/// `-$1,234.50`, or `-1,234.50 EUR`.
+pub fn money(value: impl Into<Option<f64>>, currency: Currency) -> String {
+    with_currency(number(value, 2), currency)
 }
 
 /// `-$1,235`.
-pub fn whole_money(value: impl Into<Option<f64>>) -> String {
-    dollars(value.into(), 0)
+pub fn whole_money(value: impl Into<Option<f64>>, currency: Currency) -> String {
+    with_currency(number(value, 0), currency)
 }
 
-fn dollars(value: Option<f64>, places: usize) -> String {
-    let text = number(value, places);
+/// A number that is already `text`, as an amount of `currency`.
+pub fn with_currency(text: String, currency: Currency) -> String {
     match text.strip_prefix('-') {
         _ if text == UNDEFINED => text,
+        _ if !currency.is_usd() => format!("{text} {currency}"),
         Some(amount) => format!("-${amount}"),
         None => format!("${text}"),
     }
@@ -78,10 +80,12 @@ mod tests {
 
     #[test]
     fn numbers_are_grouped_and_signed() {
-        assert_eq!(money(-1_234_567.891), "-$1,234,567.89");
-        assert_eq!(money(999.999), "$1,000.00");
-        assert_eq!(money(-0.001), "$0.00");
-        assert_eq!([money(None), percent(f64::NAN, 1)], ["n/a", "n/a"]);
+        let [dollar, euro] = ["USD", "EUR"].map(|code| code.parse().unwrap());
+        assert_eq!(money(-1_234_567.891, dollar), "-$1,234,567.89");
+        assert_eq!(money(999.999, dollar), "$1,000.00");
+        assert_eq!(money(-0.001, dollar), "$0.00");
+        assert_eq!(money(-1_234.5, euro), "-1,234.50 EUR");
+        assert_eq!([money(None, euro), percent(f64::NAN, 1)], ["n/a", "n/a"]);
         assert_eq!(
             [counted(1, "policy"), counted(1_000, "policy")],
             ["1 policy", "1,000 policies"]

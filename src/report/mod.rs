@@ -21,7 +21,7 @@ pub use draw::text;
 
 pub(crate) use data::chart;
 pub(crate) use sections::{
-    benchmark, facts, outcome, outcome_sheets, policies, search_warnings, surface, tear_sheet,
-    warnings,
+    account, benchmark, facts, outcome, outcome_sheets, policies, search_warnings,
+    statement_sheets, surface, tear_sheet, warnings,
 };
 pub(crate) use unit::Unit;

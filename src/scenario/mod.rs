@@ -13,10 +13,12 @@ mod text;
 
 pub(crate) use experiment::Setup;
 pub use experiment::{Experiment, PortfolioExperiment};
-pub(crate) use prices::calendar;
 #[cfg(feature = "providers")]
 pub(crate) use prices::download;
 pub use prices::{Loader, PairPrices, Supply, sample};
+pub(crate) use prices::{calendar, conversion};
+#[cfg(feature = "paper")]
+pub(crate) use settings::account_term_in_use;
 pub(crate) use settings::{OpenScenario, ScenarioSettings, Split, SpreadKeys, Use, using};
 pub use settings::{PortfolioScenario, Scenario, Trading};
 #[doc(hidden)]

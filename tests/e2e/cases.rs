@@ -45,6 +45,12 @@ fn intraday_runs_match() {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn real_accounts_match() {
+    assert_family_matches("account", 5);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn the_break_guard_matches() {
     assert_family_matches("break", 2);
 }

@@ -1,56 +1,175 @@
-//! What it costs to hold a position from one bar to the next. Today that is the borrow fee.
+//! What it costs to hold a position from one bar to the next: borrow, interest and funding.
+//!
+//! Each is charged on the shares held since the spread's last bar, at that bar's closes.
 
 use super::broker::BrokerSettings;
+use super::data::FundingRate;
 use super::ledger::Ledger;
 use super::state::{Account, SpreadId};
-use crate::{Date, Event, Legs, Stamp};
+use crate::error::StepResult;
+use crate::{Costs, Error, Legs, Stamp};
+
+/// Borrow and interest are counted actual/360.
+const DAYS_IN_YEAR: f64 = 360.0;
+
+/// What a position paid for the nights between two bars.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct NightlyCosts {
+    pub borrow: f64,
+    pub interest: f64,
+}
+
+/// A bar's open or its close: where an order fills, and by when funding rates have fallen due.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum BarPoint {
+    Open(Stamp),
+    Close(Stamp),
+}
+
+impl BarPoint {
+    pub(super) fn bar(self) -> Stamp {
+        match self {
+            Self::Open(bar) | Self::Close(bar) => bar,
+        }
+    }
+
+    fn includes(self, rate: &FundingRate) -> bool {
+        match self {
+            Self::Open(now) => rate.bar < now || rate.bar == now && rate.precedes_open,
+            Self::Close(now) => rate.bar <= now,
+        }
+    }
+}
 
 impl Account {
-    /// Charges a spread for the time from its `last_bar` to the bar `now`. Its legs must still have
-    /// the last bar's closes. Returns the event of the charge, if there was one.
+    /// Whether a spread has a position that pays or earns by the night.
     #[inline]
-    pub fn charge_carrying_costs(
+    pub fn has_nightly_costs(&self, spread: SpreadId) -> bool {
+        let ledger = self.ledger(spread);
+        ledger.has_nightly_costs && ledger.position.is_some()
+    }
+
+    /// Charges a spread for the nights from its `last_bar` to the bar `now`. Its legs must still
+    /// have the last bar's closes. Netted borrow is [charged apart](Self::charge_netted_borrow).
+    pub fn charge_nights(
         &mut self,
         spread: SpreadId,
         last_bar: Stamp,
         now: Stamp,
-    ) -> Option<Event> {
-        let fee = self.ledger_mut(spread).charge_borrow(last_bar.date, now.date)?;
-        Some(Event::BorrowFee(fee))
+    ) -> StepResult<NightlyCosts> {
+        if now.date == last_bar.date {
+            return Ok(NightlyCosts::default());
+        }
+        let nights = (now.date - last_bar.date).num_days() as f64;
+        let ledger = &mut self.ledgers[spread.index()];
+        let borrow = if self.is_netted { 0.0 } else { ledger.borrow_fee(nights) };
+        let interest = ledger.interest(last_bar, nights)?;
+        ledger.pay(borrow, |costs| &mut costs.borrow);
+        ledger.pay(interest, |costs| &mut costs.interest);
+        Ok(NightlyCosts { borrow, interest })
+    }
+
+    /// Charges a spread its share of the borrow fee on the account's net short shares, for so many
+    /// `nights` at its legs' last known `closes`, and returns it.
+    pub fn charge_netted_borrow(
+        &mut self,
+        spread: SpreadId,
+        closes: impl Iterator<Item = f64>,
+        nights: f64,
+    ) -> f64 {
+        let ledger = &mut self.ledgers[spread.index()];
+        let (mut fee, mut fee_alone) = (0.0, 0.0);
+        for (leg, close) in ledger.legs.iter().zip(closes).filter(|(leg, _)| leg.shares < 0.0) {
+            let held = self.holdings.get(leg.holding);
+            let alone = accrued(leg.terms.borrow_rate(), nights, leg.value_of(-leg.shares, close));
+            fee += alone * (-held.shares).max(0.0) / held.short_shares;
+            fee_alone += alone;
+        }
+        ledger.pay(fee, |costs| &mut costs.borrow);
+        if let Some(statement) = &mut self.statement {
+            statement.saved_by_netting.borrow += fee_alone - fee;
+        }
+        fee
+    }
+
+    /// Charges a spread the funding rates that have fallen due, and returns the amount.
+    pub fn charge_funding(&mut self, spread: SpreadId, due_by: BarPoint) -> f64 {
+        let ledger = self.ledger_mut(spread);
+        if ledger.position.is_none() {
+            return 0.0;
+        }
+        let mut paid = 0.0;
+        for leg in &mut ledger.legs {
+            let unpaid = &leg.terms.funding()[leg.next_rate..];
+            let due = unpaid.iter().take_while(|rate| due_by.includes(rate)).count();
+            let rate: f64 = unpaid[..due].iter().map(|it| it.rate).sum();
+            paid += leg.value_of(leg.shares, leg.funded_price) * rate;
+            leg.next_rate += due;
+        }
+        ledger.pay(paid, |costs| &mut costs.funding);
+        paid
     }
 }
 
 impl Ledger {
-    /// Charges the short legs for the nights between two dates, and returns the fee if there was one.
-    #[inline]
-    fn charge_borrow(&mut self, since: Date, today: Date) -> Option<f64> {
-        let position = self.position.as_mut().filter(|_| self.terms.borrow_rate > 0.0)?;
-        let short_value = self.legs.iter().map(|leg| short_value(leg.shares, leg.price)).sum();
-        let fee = self.terms.borrow_fee_on(short_value, (today - since).num_days() as f64);
-        self.cash -= fee;
-        position.costs.borrow += fee;
-        position.net_pnl -= fee;
-        (fee > 0.0).then_some(fee)
+    /// Pays `amount` in cash, as the position's cost of this `kind`.
+    fn pay(&mut self, amount: f64, kind: fn(&mut Costs) -> &mut f64) {
+        let Some(position) = &mut self.position else { return };
+        self.cash -= amount;
+        *kind(&mut position.costs) += amount;
+        position.net_pnl -= amount;
+    }
+
+    fn borrow_fee(&self, nights: f64) -> f64 {
+        let legs = self.legs.iter().map(|leg| (leg, (-leg.value()).max(0.0)));
+        if self.has_brokers_terms() {
+            return accrued(self.terms.borrow_rate, nights, legs.map(|(_, short)| short).sum());
+        }
+        legs.map(|(leg, short)| accrued(leg.terms.borrow_rate(), nights, short)).sum()
+    }
+
+    /// The interest on the cash legs' net value, at the rate that was known at `last_bar`.
+    fn interest(&self, last_bar: Stamp, nights: f64) -> StepResult<f64> {
+        let cash_legs = || self.legs.iter().filter(|leg| leg.terms.is_cash);
+        let setting = &self.terms.interest_rate;
+        if setting.is_zero() || cash_legs().next().is_none() {
+            return Ok(0.0);
+        }
+        let of_series = || self.interest_rates.as_ref()?.at_close_of(last_bar);
+        let rate = setting.fixed().or_else(of_series).ok_or_else(|| Error::NoInterestRate {
+            series: setting.series().unwrap_or_default().to_owned(),
+            at: last_bar,
+        })?;
+        Ok(accrued(rate, nights, cash_legs().map(|leg| leg.value()).sum()))
+    }
+
+    /// Keeps the closes of the bar before, on which this bar's funding is paid.
+    pub(super) fn keep_funded_prices(&mut self) {
+        for leg in &mut self.legs {
+            leg.funded_price = leg.price;
+        }
+    }
+
+    /// Makes a position that opens `at` this point of a bar pay only the rates that follow.
+    pub(super) fn start_funding(&mut self, at: BarPoint) {
+        for leg in &mut self.legs {
+            leg.next_rate = leg.terms.funding().partition_point(|rate| at.includes(rate));
+        }
     }
 }
 
 impl BrokerSettings {
-    /// The fee on the short legs' value, counted actual/360.
-    #[inline]
-    fn borrow_fee_on(&self, short_value: f64, nights: f64) -> f64 {
-        self.borrow_rate * nights / 360.0 * short_value
-    }
-
     /// The fee for holding `shares`, last priced at `closes`, over `calendar_days`.
     #[inline]
     #[doc(hidden)]
     pub fn borrow_fee(&self, shares: Legs, closes: Legs, calendar_days: f64) -> f64 {
-        self.borrow_fee_on(shares.zip(closes, short_value).sum(), calendar_days)
+        let short_value = shares.zip(closes, |shares, close| (-shares).max(0.0) * close).sum();
+        accrued(self.borrow_rate, calendar_days, short_value)
     }
 }
 
-/// What a leg's borrowed shares are worth. A long leg has none.
+/// What a yearly `rate` comes to on `value`, over so many `nights`.
 #[inline]
-fn short_value(shares: f64, price: f64) -> f64 {
-    (-shares).max(0.0) * price
+fn accrued(rate: f64, nights: f64, value: f64) -> f64 {
+    rate * nights / DAYS_IN_YEAR * value
 }

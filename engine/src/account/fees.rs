@@ -45,14 +45,13 @@ impl BrokerSettings {
         Some(Amount { shares: real.shares / multiple, ..real })
     }
 
-    /// The `shares` of an exit, at the value on which they pay commission.
+    /// The price at which an exit's shares pay commission.
     #[inline]
-    pub(super) fn exit_amount(&self, shares: f64, entry_price: f64, exit_price: f64) -> Amount {
-        let price = match self.cost_basis {
+    pub(super) fn exit_price_charged(&self, entry_price: f64, exit_price: f64) -> f64 {
+        match self.cost_basis {
             CostBasis::Traded => exit_price,
             CostBasis::Entry => entry_price,
-        };
-        Amount { shares, dollars: shares * price }
+        }
     }
 
     /// The commission on one fill of `legs`. A leg of no shares pays none.
@@ -80,10 +79,8 @@ impl BrokerSettings {
     #[inline]
     #[doc(hidden)]
     pub fn exit_commission(&self, shares: Legs, entry: Legs, exit: Legs) -> f64 {
-        self.commission_on([
-            self.exit_amount(shares.y, entry.y, exit.y),
-            self.exit_amount(shares.x, entry.x, exit.x),
-        ])
+        let prices = entry.zip(exit, |entry, exit| self.exit_price_charged(entry, exit));
+        self.commission(shares, shares.zip(prices, |shares, price| shares * price))
     }
 
     /// The commission on a fill of `shares` that are worth `dollars`. A leg of no shares pays none.

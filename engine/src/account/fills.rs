@@ -1,95 +1,79 @@
-//! How the account takes orders, and fills them. Nothing else can make a fill.
+//! How the account fills orders. Nothing else can make a fill.
 
-use super::broker::FillTiming;
+use super::carrying::BarPoint;
 use super::fees::Amount;
-use super::ledger::Ledger;
-use super::limits::Usage;
-use super::order::{AcceptedOrder, Entry, Instruction};
+use super::leg::LedgerLeg;
+use super::order::{Entry, Instruction};
 use super::state::{Account, SpreadId};
-use crate::{Action, Costs, Event, Exposure, Fill, Position, Side, Stamp, Text, Trade};
+use crate::results::statement::SymbolFill;
+use crate::{Action, Costs, Event, Exposure, Fill, Position, Stamp, Text, Trade};
 
 /// One leg's part of a fill.
 struct LegFill {
+    /// Its shares, and the value on which they pay commission.
     amount: Amount,
-    /// The price paid, slippage included.
+    /// The price paid, with any slippage that is not paid in cash.
     price: f64,
 }
 
+/// What one leg's fill costs.
+#[derive(Clone, Copy)]
+struct FillCosts {
+    commission: f64,
+    slippage: f64,
+}
+
 impl Account {
-    /// The limit that `entry` would break, if the account has this `equity`.
-    pub fn limit_broken_by(&self, entry: &Entry, equity: f64) -> Option<&'static str> {
-        if !self.limits.any() {
-            return None;
-        }
-        let mut used = Usage::default();
-        for usage in self.ledgers.iter().map(Ledger::usage) {
-            used.spreads += usage.spreads;
-            used.gross += usage.gross;
-        }
-        self.limits.broken_by(used, entry.gross(), equity)
-    }
-
-    /// Accepts a spread's order, in place of any that was waiting. Its terms say when it is due.
-    pub fn accept(&mut self, spread: SpreadId, instruction: Instruction) {
-        let ledger = self.ledger_mut(spread);
-        let bars_later = match ledger.terms.fill {
-            FillTiming::SameClose => 0,
-            FillTiming::NextClose | FillTiming::NextOpen => 1,
-        };
-        let due_in = ledger.terms.delay.saturating_add(bars_later);
-        ledger.order = Some(AcceptedOrder { instruction, due_in });
-    }
-
-    /// Makes a spread's waiting order due on its next bar, whatever its terms say.
-    pub fn fill_on_next_bar(&mut self, spread: SpreadId) {
-        if let Some(order) = &mut self.ledger_mut(spread).order {
-            order.due_in = 1;
-        }
-    }
-
-    /// Cancels a spread's waiting entry, if it has one, and returns its side.
-    pub fn cancel_entry(&mut self, spread: SpreadId) -> Option<Side> {
-        let ledger = self.ledger_mut(spread);
-        let side = ledger.waiting_entry()?.side;
-        ledger.order = None;
-        Some(side)
-    }
-
-    /// Fills a spread's waiting order at its latest prices, and returns what happened.
-    pub fn fill(&mut self, spread: SpreadId, now: Stamp) -> Vec<Event> {
+    /// Fills a spread's waiting order at its latest prices, which are those `at` this point of a
+    /// bar, and returns what happened.
+    pub fn fill(&mut self, spread: SpreadId, at: BarPoint) -> Vec<Event> {
         let ledger = self.ledger_mut(spread);
         let Some(order) = ledger.order.take() else { return Vec::new() };
         match (order.instruction, ledger.position) {
-            (Instruction::Enter(entry), None) => vec![self.open_position(spread, entry, now)],
-            (Instruction::Exit { reason }, Some(position)) => {
-                let (fill, trade) = self.close_position(spread, position, reason, now);
+            (Instruction::Enter(entry), None) => vec![self.open_position(spread, &entry, at)],
+            (Instruction::Exit { reason, is_liquidation }, Some(position)) => {
+                let (fill, trade) =
+                    self.close_position(spread, position, reason, is_liquidation, at.bar());
                 vec![Event::Fill(fill), Event::Trade(Box::new(trade))]
             }
             (Instruction::Enter(_), Some(_)) | (Instruction::Exit { .. }, None) => Vec::new(),
         }
     }
 
-    /// All legs fill, or none does.
-    fn open_position(&mut self, spread: SpreadId, entry: Entry, now: Stamp) -> Event {
-        let ledger = &mut self.ledgers[spread.index()];
-        let action = Action::Enter(entry.side);
+    /// The price at which `leg` fills, if it is bought where `direction` is positive.
+    fn fill_price(&self, leg: &LedgerLeg, direction: f64) -> f64 {
+        if self.is_netted { leg.price } else { leg.terms.broker.fill_price(leg.price, direction) }
+    }
+
+    /// Each leg's part of `entry`. There is none if a leg is less than a lot.
+    fn entry_fills(&self, spread: SpreadId, entry: &Entry, now: Stamp) -> Option<Vec<LegFill>> {
+        let ledger = self.ledger(spread);
+        let dollars = ledger.spread_legs.dollars_of_each(entry.dollars());
         let mut fills = Vec::new();
-        for (leg, dollars) in
-            ledger.legs.iter().zip(ledger.spread_legs.dollars_of_each(entry.dollars()))
-        {
-            let price = ledger.terms.fill_price(leg.price, dollars);
-            let multiple = self.holdings.multiple(leg.holding);
-            let Some(amount) = ledger.terms.amount_in_real_lots(dollars, price, multiple) else {
-                return Event::refusal(action, "a leg is less than one `broker.lot`");
+        for (place, (leg, dollars)) in ledger.legs.iter().zip(dollars).enumerate() {
+            let price = self.fill_price(leg, dollars);
+            let amount = match &entry.shares {
+                Some(shares) => leg.amount_of(shares[place], price),
+                None => leg.amount_for(dollars, price, &self.holdings, now)?,
             };
             fills.push(LegFill { amount, price });
         }
+        Some(fills)
+    }
+
+    /// All legs fill, or none does.
+    fn open_position(&mut self, spread: SpreadId, entry: &Entry, at: BarPoint) -> Event {
+        let (action, now) = (Action::Enter(entry.side), at.bar());
+        let Some(fills) = self.entry_fills(spread, entry, now) else {
+            return Event::refusal(action, self.ledger(spread).under_one_lot());
+        };
+        let fill = self.pay_for(spread, action, &fills, false, now);
+        let ledger = &mut self.ledgers[spread.index()];
         for (leg, fill) in ledger.legs.iter_mut().zip(&fills) {
             leg.shares = fill.amount.shares;
             leg.entry_price = fill.price;
             self.holdings.open_leg(leg.holding, leg.shares);
         }
-        let fill = ledger.pay_for(action, &fills);
         let mut costs = Costs::default();
         costs.add(&fill);
         ledger.position = Some(Position {
@@ -100,12 +84,14 @@ impl Account {
             notional: fills[0].amount.dollars.abs(),
             shares: fill.shares,
             entry_prices: fill.prices,
+            multipliers: ledger.multipliers(),
             hedge: entry.hedge,
             entry_z: entry.z,
             z: entry.z,
             net_pnl: 0.0,
             costs,
         });
+        ledger.start_funding(at);
         ledger.revalue();
         Event::Fill(fill)
     }
@@ -115,19 +101,23 @@ impl Account {
         spread: SpreadId,
         position: Position,
         reason: Text,
+        is_liquidation: bool,
         now: Stamp,
     ) -> (Fill, Trade) {
-        let ledger = &mut self.ledgers[spread.index()];
         let (mut fills, mut gain) = (Vec::new(), 0.0);
+        for leg in &self.ledger(spread).legs {
+            let price = self.fill_price(leg, -leg.shares);
+            let charged_price = leg.terms.broker.exit_price_charged(leg.entry_price, price);
+            fills.push(LegFill { amount: leg.amount_of(-leg.shares, charged_price), price });
+            gain += leg.value_of(leg.shares, price - leg.entry_price);
+        }
+        let fill = self.pay_for(spread, Action::Exit, &fills, is_liquidation, now);
+        let ledger = &mut self.ledgers[spread.index()];
         for leg in &mut ledger.legs {
-            let price = ledger.terms.fill_price(leg.price, -leg.shares);
-            let amount = ledger.terms.exit_amount(-leg.shares, leg.entry_price, price);
-            fills.push(LegFill { amount, price });
-            gain += leg.shares * (price - leg.entry_price);
             self.holdings.close_leg(leg.holding, leg.shares);
             leg.shares = 0.0;
         }
-        let fill = ledger.pay_for(Action::Exit, &fills);
+        gain -= std::mem::take(&mut ledger.cash_slippage);
         ledger.position = None;
         ledger.exposure = Exposure::default();
 
@@ -152,28 +142,91 @@ impl Account {
             shares: position.shares,
             entry_prices: position.entry_prices,
             exit_prices: fill.prices,
+            multipliers: position.multipliers,
             without_prices: false,
         };
         (fill, trade)
     }
-}
 
-impl Ledger {
-    /// Pays for each leg's shares, and the commission on them all.
-    fn pay_for(&mut self, action: Action, fills: &[LegFill]) -> Fill {
-        let (mut value, mut slippage) = (0.0, 0.0);
-        for (LegFill { amount, price }, leg) in fills.iter().zip(&self.legs) {
-            value += amount.shares * price;
-            slippage += amount.shares.abs() * (price - leg.price).abs();
+    /// Pays for each leg's shares, and for the costs of them all.
+    fn pay_for(
+        &mut self,
+        spread: SpreadId,
+        action: Action,
+        fills: &[LegFill],
+        is_liquidation: bool,
+        now: Stamp,
+    ) -> Fill {
+        let ledger = &mut self.ledgers[spread.index()];
+        let (mut value, mut commission, mut slippage) = (0.0, 0.0, 0.0);
+        for (fill, leg) in fills.iter().zip(&ledger.legs) {
+            let shares = fill.amount.shares;
+            let (paid, alone) = if self.is_netted {
+                let order = self.batch.order_of(leg.holding);
+                let of_order = FillCosts::in_cash(leg, order.shares_traded(), is_liquidation, now);
+                let alone = FillCosts::in_cash(leg, shares, is_liquidation, now);
+                (of_order.times(order.part_of(shares)), alone)
+            } else {
+                let alone = FillCosts::of(leg, fill, is_liquidation, now);
+                (alone, alone)
+            };
+            value += leg.value_of(shares, fill.price);
+            commission += paid.commission;
+            slippage += paid.slippage;
+            if let Some(statement) = &mut self.statement {
+                statement.saved_by_netting.commission += alone.commission - paid.commission;
+                statement.saved_by_netting.slippage += alone.slippage - paid.slippage;
+                statement.fills.push(SymbolFill {
+                    at: now,
+                    pair: ledger.pair.clone(),
+                    action,
+                    symbol: self.holdings.get(leg.holding).symbol.clone(),
+                    shares,
+                    real_shares: leg.terms.adjustment(now).map(|factor| shares * factor),
+                    price: fill.price,
+                    value: leg.value_of(shares, fill.price),
+                    commission: paid.commission,
+                    slippage: paid.slippage,
+                });
+            }
         }
-        let commission = self.terms.commission_on(fills.iter().map(|fill| fill.amount));
-        self.cash -= value + commission;
+        if self.is_netted {
+            ledger.cash -= slippage;
+            ledger.cash_slippage += slippage;
+        } else if ledger.has_brokers_terms() && !is_liquidation {
+            commission = ledger.terms.commission_on(fills.iter().map(|fill| fill.amount));
+        }
+        ledger.cash -= value + commission;
+        let legs = &ledger.spread_legs;
         Fill {
             action,
-            shares: self.spread_legs.shares_of_y_and_x(fills, |it| it.amount.shares, |it| it.price),
-            prices: self.spread_legs.prices_of_y_and_x(fills, |it| it.price),
+            shares: legs.shares_of_y_and_x(fills, |it| it.amount.shares, |it| it.price),
+            prices: legs.prices_of_y_and_x(fills, |it| it.price),
             commission,
             slippage,
         }
+    }
+}
+
+impl FillCosts {
+    /// The costs of a `fill` whose price has its slippage in it.
+    fn of(leg: &LedgerLeg, fill: &LegFill, is_liquidation: bool, now: Stamp) -> Self {
+        let shares = fill.amount.shares.abs();
+        let mut commission = leg.terms.commission(fill.amount, now);
+        if is_liquidation {
+            commission += leg.terms.broker.liquidation_fee * leg.value_of(shares, fill.price);
+        }
+        Self { commission, slippage: leg.value_of(shares, (fill.price - leg.price).abs()) }
+    }
+
+    /// The costs of an order of `shares` that is booked at the market's price.
+    fn in_cash(leg: &LedgerLeg, shares: f64, is_liquidation: bool, now: Stamp) -> Self {
+        let fill = LegFill { amount: leg.amount_of(shares, leg.price), price: leg.price };
+        let slippage = leg.terms.broker.slippage * fill.amount.dollars.abs();
+        Self { slippage, ..Self::of(leg, &fill, is_liquidation, now) }
+    }
+
+    fn times(self, part: f64) -> Self {
+        Self { commission: self.commission * part, slippage: self.slippage * part }
     }
 }

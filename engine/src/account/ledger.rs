@@ -1,34 +1,35 @@
 //! One spread's part of the account.
 
-use super::broker::{BrokerSettings, FillTiming};
-use super::holdings::{HoldingId, Holdings};
-use super::limits::Usage;
-use super::order::{AcceptedOrder, Entry, Instruction, WaitingOrder};
-use crate::market::SpreadLegs;
-use crate::{Action, Exposure, Legs, Position};
+use std::sync::Arc;
 
-/// One leg of a spread.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct LedgerLeg {
-    pub holding: HoldingId,
-    /// The latest price that was released.
-    pub price: f64,
-    /// The shares held; negative is short.
-    pub shares: f64,
-    /// The price that was paid for them, slippage included.
-    pub entry_price: f64,
-}
+use super::broker::{BrokerSettings, FillTiming, OrderIn};
+use super::data::AccountData;
+use super::holdings::Holdings;
+use super::leg::{LedgerLeg, LegTerms};
+use super::order::{AcceptedOrder, Entry, Instruction, WaitingOrder};
+use crate::market::{KnownValues, SpreadLegs};
+use crate::{Action, Exposure, Legs, Pair, Position, Stamp};
 
 /// A spread's legs, position, cash and waiting order. Only the account can change them.
 #[derive(Debug)]
 pub(crate) struct Ledger {
+    /// What the statement calls the spread.
+    pub(super) pair: Pair,
     pub(super) spread_legs: SpreadLegs,
     pub(super) legs: Vec<LedgerLeg>,
+    /// The broker's terms, in place of which a leg may have its own.
     pub(super) terms: BrokerSettings,
+    /// The series of interest rates, if those terms name one.
+    pub(super) interest_rates: Option<Arc<KnownValues>>,
+    /// Whether a position pays or earns anything by the night.
+    pub(super) has_nightly_costs: bool,
+    pub(super) has_funding: bool,
     /// What its fills and costs have added to the account's cash.
     pub(super) cash: f64,
     /// The position, as actors see it.
     pub(super) position: Option<Position>,
+    /// The slippage that the position has paid in cash, and so is not in its fills' prices.
+    pub(super) cash_slippage: f64,
     pub(super) order: Option<AcceptedOrder>,
     /// What the shares are worth at the latest prices.
     pub(super) exposure: Exposure,
@@ -36,22 +37,39 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     pub(super) fn new(
+        pair: Pair,
         spread_legs: SpreadLegs,
         holdings: &mut Holdings,
         terms: BrokerSettings,
+        data: &AccountData,
     ) -> Self {
-        let leg = |symbol| LedgerLeg {
-            holding: holdings.id_of(symbol),
-            price: 0.0,
-            shares: 0.0,
-            entry_price: 0.0,
-        };
+        let brokers_terms = LegTerms::new(&terms, None);
+        let mut legs = Vec::new();
+        for symbol in spread_legs.symbols() {
+            let leg_terms = match data.symbols.get(symbol.as_str()) {
+                Some(own) => LegTerms::new(&terms, Some(own)),
+                None => brokers_terms.clone(),
+            };
+            let holding = holdings.id_of(symbol);
+            holdings.set_margins(holding, &leg_terms.broker);
+            legs.push(LedgerLeg::new(holding, leg_terms));
+        }
+        let borrows = legs.iter().any(|leg| leg.terms.borrow_rate() > 0.0);
         Self {
-            legs: spread_legs.symbols().iter().map(leg).collect(),
+            interest_rates: terms
+                .interest_rate
+                .series()
+                .and_then(|it| data.series.get(it))
+                .cloned(),
+            has_nightly_costs: borrows || !terms.interest_rate.is_zero(),
+            has_funding: legs.iter().any(|leg| !leg.terms.funding().is_empty()),
+            legs,
+            pair,
             spread_legs,
             terms,
             cash: 0.0,
             position: None,
+            cash_slippage: 0.0,
             order: None,
             exposure: Exposure::default(),
         }
@@ -68,34 +86,74 @@ impl Ledger {
         self.position.as_ref()
     }
 
+    /// Whether any of its legs has funding rates.
+    #[inline]
+    pub fn has_funding(&self) -> bool {
+        self.has_funding
+    }
+
+    /// Whether every leg trades on the broker's terms. Its fees are then worked out on the legs'
+    /// total, in the order that the sweep's kernel matches to the last bit.
+    pub(super) fn has_brokers_terms(&self) -> bool {
+        self.legs.iter().all(|leg| leg.terms.data.is_none())
+    }
+
+    /// The multipliers of Y and X, unless both are 1.
+    pub(super) fn multipliers(&self) -> Option<Legs> {
+        let [y, x] = &self.legs[..] else { return None };
+        Some(Legs::new(y.multiplier, x.multiplier)).filter(|it| *it != Legs::new(1.0, 1.0))
+    }
+
     /// Values the position at the latest prices.
     #[inline]
     pub(super) fn revalue(&mut self) {
         let Some(position) = &mut self.position else { return };
         let (mut gross, mut net, mut gain) = (0.0, 0.0, 0.0);
-        for LedgerLeg { shares, price, entry_price, .. } in &self.legs {
-            gross += shares.abs() * price;
-            net += shares * price;
-            gain += shares * (price - entry_price);
+        for leg in &self.legs {
+            let value = leg.value();
+            gross += value.abs();
+            net += value;
+            gain += leg.value_of(leg.shares, leg.price - leg.entry_price);
         }
         self.exposure = Exposure { gross, net, positions: 1 };
-        position.net_pnl = position.costs.deduct_from(gain);
+        position.net_pnl = position.costs.deduct_from(gain - self.cash_slippage);
     }
 
-    /// The dollars of Y and of X that an exit would buy at the latest prices.
-    pub fn exit_dollars(&self) -> Option<Legs> {
+    /// The shares of Y and X that an exit would buy, if there is a position.
+    pub fn shares_to_exit(&self) -> Option<Legs> {
         self.position.as_ref()?;
-        Some(self.shares().zip(self.prices(), |shares, price| -shares * price))
+        Some(self.spread_legs.shares_of_y_and_x(&self.legs, |leg| -leg.shares, |leg| leg.price))
     }
 
-    /// The shares of Y and X that are held.
-    fn shares(&self) -> Legs {
-        self.spread_legs.shares_of_y_and_x(&self.legs, |leg| leg.shares, |leg| leg.price)
+    /// What `shares` of Y and X are worth at the latest prices.
+    pub fn dollars_of(&self, shares: Legs) -> Legs {
+        let dollars = shares.zip(self.prices(), |shares, price| shares * price);
+        self.multipliers().map_or(dollars, |it| dollars.zip(it, |dollars, each| dollars * each))
+    }
+
+    /// The shares of Y and X that stand for `shares` of each leg.
+    pub fn shares_of_y_and_x(&self, shares: &[f64]) -> Legs {
+        let legs = Vec::from_iter(self.legs.iter().zip(shares));
+        self.spread_legs.shares_of_y_and_x(&legs, |(_, shares)| **shares, |(leg, _)| leg.price)
     }
 
     /// The latest prices of Y and X.
     fn prices(&self) -> Legs {
         self.spread_legs.prices_of_y_and_x(&self.legs, |leg| leg.price)
+    }
+
+    /// Why an entry that is too small is refused.
+    pub fn under_one_lot(&self) -> &'static str {
+        if self.legs.iter().all(|leg| leg.terms.broker.lot == self.terms.lot) {
+            "a leg is less than one `broker.lot`"
+        } else {
+            "a leg is less than one `lot` of its instrument"
+        }
+    }
+
+    /// Whether an entry's shares are counted when it is ordered.
+    pub fn orders_in_shares(&self) -> bool {
+        self.terms.order_in == OrderIn::Shares
     }
 
     #[inline]
@@ -120,36 +178,51 @@ impl Ledger {
         }
     }
 
-    pub(super) fn waiting_order(&self, holdings: &Holdings) -> Option<WaitingOrder> {
+    pub(super) fn waiting_order(&self, holdings: &Holdings, now: Stamp) -> Option<WaitingOrder> {
         let order = self.order.as_ref()?;
         let (action, shares) = match &order.instruction {
             Instruction::Enter(entry) => {
-                (Action::Enter(entry.side), self.shares_to_enter(entry, holdings))
+                let shares = self.shares_to_enter(entry, holdings, now);
+                let shares = shares.map(|shares| self.shares_of_y_and_x(&shares));
+                (Action::Enter(entry.side), shares.unwrap_or_default())
             }
-            Instruction::Exit { .. } => (Action::Exit, self.shares().map(|shares| -shares)),
+            Instruction::Exit { .. } => (Action::Exit, self.shares_to_exit().unwrap_or_default()),
         };
         Some(WaitingOrder { action, shares, prices: self.prices(), due_in: order.due_in })
     }
 
-    /// The shares of Y and X that `entry` would buy at the latest prices: none, if a leg is too small.
-    fn shares_to_enter(&self, entry: &Entry, holdings: &Holdings) -> Legs {
-        let mut legs = self.legs.clone();
-        for (leg, dollars) in legs.iter_mut().zip(self.spread_legs.dollars_of_each(entry.dollars()))
-        {
-            match self.terms.amount_in_real_lots(dollars, leg.price, holdings.multiple(leg.holding))
-            {
-                Some(amount) => leg.shares = amount.shares,
-                None => return Legs::default(),
-            }
+    /// Each leg's shares in `entry`. Unless it has its own, they are counted at the latest prices,
+    /// and there are none if a leg is less than a lot.
+    pub(super) fn shares_to_enter(
+        &self,
+        entry: &Entry,
+        holdings: &Holdings,
+        now: Stamp,
+    ) -> Option<Vec<f64>> {
+        if entry.shares.is_some() {
+            return entry.shares.clone();
         }
-        self.spread_legs.shares_of_y_and_x(&legs, |leg| leg.shares, |leg| leg.price)
+        let legs = self.legs.iter().zip(self.spread_legs.dollars_of_each(entry.dollars()));
+        legs.map(|(leg, dollars)| Some(leg.amount_for(dollars, leg.price, holdings, now)?.shares))
+            .collect()
     }
 
-    /// How much of the limits its position or its waiting entry takes up.
-    pub(super) fn usage(&self) -> Usage {
-        match self.waiting_entry() {
-            Some(entry) => Usage { spreads: 1, gross: entry.gross() },
-            None => Usage { spreads: self.exposure.positions as usize, gross: self.exposure.gross },
+    /// Each leg's value in `entry`: its dollars, or its shares at the latest prices.
+    pub(super) fn values_to_enter(&self, entry: &Entry) -> Vec<f64> {
+        match &entry.shares {
+            Some(shares) => {
+                let legs = self.legs.iter().zip(shares);
+                legs.map(|(leg, shares)| leg.value_of(*shares, leg.price)).collect()
+            }
+            None => self.spread_legs.dollars_of_each(entry.dollars()),
+        }
+    }
+
+    /// The sum of those values' absolute amounts.
+    pub(super) fn gross_to_enter(&self, entry: &Entry) -> f64 {
+        match entry.shares {
+            Some(_) => self.values_to_enter(entry).into_iter().map(f64::abs).sum(),
+            None => entry.gross(),
         }
     }
 }

@@ -2,30 +2,47 @@
 //!
 //! | file | holds |
 //! |---|---|
-//! | `broker` | the terms that a user sets |
-//! | `fees` | what those terms make of a fill: its prices, lots and commission |
-//! | `limits` | how much may be held |
-//! | `order` | an order that waits for its fill |
+//! | `interest_rate`, `broker`, `instrument`, `limits` | the terms that a user sets |
+//! | `data` | each symbol's instrument and funding rates, and the series of interest rates |
+//! | `fees` | what the terms make of a fill: its prices, lots and commission |
+//! | `order`, `batch` | an order that waits for its fill; several, netted by symbol |
 //! | `holdings` | the net shares of each symbol |
-//! | `ledger` | one spread's part of the account: its legs, position, cash and waiting order |
+//! | `leg`, `ledger` | one spread's part of the account: its legs, position, cash and waiting order |
 //! | `state` | the `Account` itself, its equity and its mark |
-//! | `fills` | how it takes orders, and fills them |
+//! | `limit_checks`, `orders` | which orders it takes, and how |
 //! | `carrying` | what it charges for holding a position from one bar to the next |
+//! | `fills` | how it fills orders |
+//! | `margin` | the equity that its positions require |
+//! | `statement` | its record of each bar's holdings |
 
+mod batch;
 mod broker;
 mod carrying;
+mod data;
 mod fees;
 mod fills;
 mod holdings;
+mod instrument;
+mod interest_rate;
 mod ledger;
+mod leg;
+mod limit_checks;
 mod limits;
+mod margin;
 mod order;
+mod orders;
 mod state;
+mod statement;
 
 #[cfg(test)]
 mod tests;
 
-pub use broker::{BrokerSettings, CostBasis, FillTiming};
+pub use broker::{BrokerSettings, CostBasis, FillTiming, OrderIn};
+pub(crate) use carrying::{BarPoint, NightlyCosts};
+pub use data::{AccountData, FundingRate, SymbolData};
+pub use instrument::{Instrument, InstrumentKind};
+pub use interest_rate::InterestRate;
+pub(crate) use ledger::Ledger;
 pub use limits::Limits;
 pub use order::WaitingOrder;
 pub(crate) use order::{Entry, Instruction};

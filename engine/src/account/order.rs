@@ -6,17 +6,23 @@ use crate::{Action, Hedge, Legs, Side, Text};
 #[derive(Debug)]
 pub(crate) enum Instruction {
     Enter(Entry),
-    Exit { reason: Text },
+    Exit {
+        reason: Text,
+        /// Whether a margin call forces it, so that it pays the liquidation fee.
+        is_liquidation: bool,
+    },
 }
 
 /// An entry, with what it keeps from the bar that decided it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct Entry {
     pub side: Side,
     /// The dollars of Y.
     pub notional: f64,
     pub hedge: Hedge,
     pub z: f64,
+    /// Each leg's shares, if they were counted on that bar.
+    pub shares: Option<Vec<f64>>,
 }
 
 impl Entry {
@@ -25,7 +31,7 @@ impl Entry {
         Legs::new(1.0, -self.hedge.beta).map(|weight| weight * self.side.sign() * self.notional)
     }
 
-    /// The sum of its legs' absolute dollars.
+    /// The sum of those dollars' absolute values.
     pub fn gross(&self) -> f64 {
         self.notional * (1.0 + self.hedge.beta.abs())
     }
@@ -44,7 +50,7 @@ pub(super) struct AcceptedOrder {
 pub struct WaitingOrder {
     /// What it does.
     pub action: Action,
-    /// The shares to buy of each leg; negative sells. An entry's are counted at the last closes.
+    /// The shares to buy of each leg; negative sells. An entry in dollars is counted at the last closes.
     pub shares: Legs,
     /// The last closes.
     pub prices: Legs,

@@ -1,12 +1,17 @@
 //! The account's state: its cash, its holdings, and a ledger for each spread.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::batch::Batch;
 use super::broker::BrokerSettings;
-use super::holdings::Holdings;
+use super::data::AccountData;
+use super::holdings::{HoldingId, Holdings};
 use super::ledger::Ledger;
 use super::limits::Limits;
 use super::order::WaitingOrder;
 use crate::market::{SpreadLegs, Symbol};
-use crate::{Exposure, Legs, Mark};
+use crate::{Exposure, Legs, Mark, Pair, Stamp, Statement};
 
 /// Which of the account's ledgers is a spread's.
 #[derive(Debug, Clone, Copy)]
@@ -20,6 +25,18 @@ pub(crate) struct Account {
     pub(super) ledgers: Vec<Ledger>,
     pub(super) holdings: Holdings,
     pub(super) limits: Limits,
+    data: Arc<AccountData>,
+    /// A number for the group of each symbol that has one.
+    groups: BTreeMap<HoldingId, usize>,
+    /// Whether the terms of this round's spreads ask for netting, and for each margin.
+    pub(super) is_netted: bool,
+    pub(super) has_initial_margin: bool,
+    pub(super) has_maintenance_margin: bool,
+    /// The netted orders that are being filled.
+    pub(super) batch: Batch,
+    /// What this bar's test of the maintenance margin found.
+    pub(super) margin_to_spare: Option<f64>,
+    pub(super) statement: Option<Box<Statement>>,
     /// Whether its one ledger has all the cash.
     is_dedicated: bool,
     is_insolvent: bool,
@@ -41,14 +58,47 @@ impl Account {
             ledgers: Vec::new(),
             holdings: Holdings::default(),
             limits,
+            data: Arc::default(),
+            groups: BTreeMap::new(),
+            is_netted: false,
+            has_initial_margin: false,
+            has_maintenance_margin: false,
+            batch: Batch::default(),
+            margin_to_spare: None,
+            statement: None,
             is_dedicated: false,
             is_insolvent: false,
         }
     }
 
-    /// Opens a ledger for a spread of `legs`, which trades on `terms`.
-    pub fn open_ledger(&mut self, legs: SpreadLegs, terms: BrokerSettings) -> SpreadId {
-        self.ledgers.push(Ledger::new(legs, &mut self.holdings, terms));
+    /// Sets the instruments and the rates of the ledgers that are opened from now on.
+    pub fn set_data(&mut self, data: Arc<AccountData>) {
+        self.data = data;
+    }
+
+    /// Takes the name of each symbol's group, for the limit on groups.
+    pub fn set_groups(&mut self, groups: &BTreeMap<String, String>) {
+        let mut numbers = BTreeMap::new();
+        for (symbol, group) in groups {
+            let next = numbers.len();
+            let number = *numbers.entry(group).or_insert(next);
+            self.groups.insert(self.holdings.id_of(&Symbol::new(symbol)), number);
+        }
+    }
+
+    pub(super) fn group_of(&self, symbol: HoldingId) -> Option<usize> {
+        self.groups.get(&symbol).copied()
+    }
+
+    /// Opens a ledger for the spread `pair` of these `legs`, which trades on `terms`.
+    pub fn open_ledger(&mut self, pair: Pair, legs: SpreadLegs, terms: BrokerSettings) -> SpreadId {
+        let ledger = Ledger::new(pair, legs, &mut self.holdings, terms, &self.data);
+        self.is_netted |= terms.netting;
+        for leg in &ledger.legs {
+            self.has_initial_margin |= leg.terms.broker.initial_margin.is_some();
+            self.has_maintenance_margin |= leg.terms.broker.maintenance_margin.is_some();
+        }
+        self.ledgers.push(ledger);
         SpreadId(self.ledgers.len() - 1)
     }
 
@@ -65,6 +115,9 @@ impl Account {
         self.settled = self.equity();
         self.ledgers.clear();
         self.is_dedicated = false;
+        self.is_netted = false;
+        self.has_initial_margin = false;
+        self.has_maintenance_margin = false;
     }
 
     #[inline]
@@ -87,9 +140,16 @@ impl Account {
         self.holdings.set_multiple(symbol, multiple);
     }
 
-    /// A spread's order that is waiting for its fill.
-    pub fn waiting_order(&self, spread: SpreadId) -> Option<WaitingOrder> {
-        self.ledger(spread).waiting_order(&self.holdings)
+    /// A spread's order that is waiting for its fill, after the bar of `now`.
+    pub fn waiting_order(&self, spread: SpreadId, now: Stamp) -> Option<WaitingOrder> {
+        self.ledger(spread).waiting_order(&self.holdings, now)
+    }
+
+    /// Values each symbol's holding, with each position at its spread's latest prices.
+    pub(super) fn value_holdings(&mut self) {
+        let open = self.ledgers.iter().filter(|ledger| ledger.position.is_some());
+        let legs = open.flat_map(|ledger| &ledger.legs);
+        self.holdings.revalue(legs.map(|leg| (leg.holding, leg.value())));
     }
 
     /// Cash plus every position, each at its spread's latest prices.
@@ -101,7 +161,7 @@ impl Account {
         }
     }
 
-    /// The account at the latest prices. It names no side, since that is a spread's.
+    /// The account at the close of its last bar. It names no side, since that is a spread's.
     #[inline]
     pub fn mark(&self) -> Mark {
         let equity = self.equity();
@@ -111,6 +171,9 @@ impl Account {
         let mut exposure = Exposure::default();
         for ledger in &self.ledgers {
             exposure = exposure.plus(ledger.exposure);
+        }
+        if self.is_netted {
+            exposure.gross = self.weighted_gross(|_| 1.0);
         }
         Mark { equity, cash: equity - exposure.net, position: None, exposure }
     }
@@ -124,6 +187,9 @@ impl Account {
         }
         if let Some(order) = &mut ledger.order {
             order.due_in = order.due_in.saturating_sub(1);
+        }
+        if ledger.has_funding {
+            ledger.keep_funded_prices();
         }
     }
 

@@ -11,18 +11,19 @@ fn account() -> Account {
     Account::new(CAPITAL, Limits::default())
 }
 
-fn pair(y: &str, x: &str) -> SpreadLegs {
-    SpreadLegs::of_pair(&Pair::new(y, x))
+fn open(account: &mut Account, y: &str, x: &str, terms: BrokerSettings) -> SpreadId {
+    let pair = Pair::new(y, x);
+    account.open_ledger(pair.clone(), SpreadLegs::of_pair(&pair), terms)
 }
 
 fn entry(side: Side, notional: f64, beta: f64) -> Entry {
-    Entry { side, notional, hedge: Hedge::new(0.0, beta), z: 0.0 }
+    Entry { side, notional, hedge: Hedge::new(0.0, beta), z: 0.0, shares: None }
 }
 
 fn fill(account: &mut Account, spread: SpreadId, order: Instruction, prices: &[f64]) -> Vec<Event> {
     account.set_prices(spread, prices.iter().copied());
     account.accept(spread, order);
-    account.fill(spread, day(1))
+    account.fill(spread, BarPoint::Close(day(1)))
 }
 
 fn enter(account: &mut Account, spread: SpreadId, entry: Entry, prices: &[f64]) -> Fill {
@@ -33,7 +34,8 @@ fn enter(account: &mut Account, spread: SpreadId, entry: Entry, prices: &[f64]) 
 }
 
 fn exit(account: &mut Account, spread: SpreadId, prices: &[f64]) -> Trade {
-    match &fill(account, spread, Instruction::Exit { reason: "done".into() }, prices)[..] {
+    let order = Instruction::Exit { reason: "done".into(), is_liquidation: false };
+    match &fill(account, spread, order, prices)[..] {
         [Event::Fill(_), Event::Trade(trade)] => Trade::clone(trade),
         other => panic!("expected a fill and a trade, not {other:?}"),
     }
@@ -46,7 +48,7 @@ fn holdings(account: &Account) -> Vec<(&str, f64)> {
 #[test]
 fn an_entry_moves_cash_into_shares_and_costs_only_its_commission() {
     let mut account = account();
-    let spread = account.open_ledger(pair("A", "B"), free().with_cost(0.01));
+    let spread = open(&mut account, "A", "B", free().with_cost(0.01));
     let fill = enter(&mut account, spread, entry(Side::Long, 1_000.0, 0.5), &[100.0, 50.0]);
 
     assert_eq!((fill.shares, fill.commission), (Legs::new(10.0, -10.0), 15.0));
@@ -60,16 +62,13 @@ fn an_entry_moves_cash_into_shares_and_costs_only_its_commission() {
 fn a_trade_s_profit_is_the_change_in_equity_after_every_cost() {
     let mut account = account();
     let terms = free().with_cost(0.001).with_slippage(0.01).with_borrow_rate(0.036);
-    let spread = account.open_ledger(pair("A", "B"), terms);
+    let spread = open(&mut account, "A", "B", terms);
     let fill = enter(&mut account, spread, entry(Side::Long, 1_010.0, 0.99 / 1.01), &[100.0, 50.0]);
     assert_near(fill.shares.y, 10.0);
     assert_near(fill.shares.x, -20.0);
 
     // $1,000 of B is short for three nights, at 0.01% a night.
-    let Some(Event::BorrowFee(fee)) = account.charge_carrying_costs(spread, day(1), day(4)) else {
-        panic!("the short leg pays for its nights");
-    };
-    assert_near(fee, 0.3);
+    assert_near(account.charge_nights(spread, day(1), day(4)).unwrap().borrow, 0.3);
 
     let trade = exit(&mut account, spread, &[110.0, 50.0]);
     assert_near(trade.gross_pnl, 100.0);
@@ -82,8 +81,8 @@ fn a_trade_s_profit_is_the_change_in_equity_after_every_cost() {
 #[test]
 fn holdings_net_a_symbol_over_its_spreads() {
     let mut account = account();
-    let first = account.open_ledger(pair("A", "B"), free());
-    let second = account.open_ledger(pair("C", "A"), free());
+    let first = open(&mut account, "A", "B", free());
+    let second = open(&mut account, "C", "A", free());
     enter(&mut account, first, entry(Side::Long, 1_000.0, 1.0), &[100.0, 50.0]);
     enter(&mut account, second, entry(Side::Long, 400.0, 1.0), &[20.0, 100.0]);
     assert_eq!(holdings(&account), [("A", 6.0), ("B", -20.0), ("C", 20.0)]);
@@ -95,7 +94,7 @@ fn holdings_net_a_symbol_over_its_spreads() {
 #[test]
 fn symbols_that_differ_in_letter_case_are_two_holdings() {
     let mut account = account();
-    let spread = account.open_ledger(pair("QXPB", "QXpB"), free());
+    let spread = open(&mut account, "QXPB", "QXpB", free());
     enter(&mut account, spread, entry(Side::Long, 1_000.0, 1.0), &[100.0, 50.0]);
     assert_eq!(holdings(&account), [("QXPB", 10.0), ("QXpB", -20.0)]);
 }
@@ -104,7 +103,7 @@ fn symbols_that_differ_in_letter_case_are_two_holdings() {
 fn rounding_leaves_no_holding_once_every_position_is_closed() {
     let mut account = account();
     let spreads = [0.1, 0.2].map(|notional| {
-        let spread = account.open_ledger(pair("A", "B"), free());
+        let spread = open(&mut account, "A", "B", free());
         enter(&mut account, spread, entry(Side::Long, notional, 1.0), &[1.0, 1.0]);
         spread
     });
@@ -118,7 +117,11 @@ fn rounding_leaves_no_holding_once_every_position_is_closed() {
 fn each_of_three_legs_is_filled_charged_and_held() {
     let mut account = account();
     let legs = SpreadLegs::new("A".into(), [("B".into(), 0.75), ("C".into(), -0.25)]);
-    let spread = account.open_ledger(legs, free().with_min_cost(2.0).with_borrow_rate(0.36));
+    let spread = account.open_ledger(
+        Pair::new("A", "B+C"),
+        legs,
+        free().with_min_cost(2.0).with_borrow_rate(0.36),
+    );
     let fill = enter(&mut account, spread, entry(Side::Long, 1_000.0, 2.0), &[100.0, 50.0, 20.0]);
 
     assert_eq!(holdings(&account), [("A", 10.0), ("B", -30.0), ("C", 25.0)]);
@@ -127,8 +130,7 @@ fn each_of_three_legs_is_filled_charged_and_held() {
     assert_near(fill.prices.x, 50_f64.powf(0.75) / 20_f64.powf(0.25));
     assert_near(fill.shares.x * fill.prices.x, -2_000.0);
 
-    let borrow = account.charge_carrying_costs(spread, day(1), day(2));
-    assert_eq!(borrow, Some(Event::BorrowFee(1.5)));
+    assert_eq!(account.charge_nights(spread, day(1), day(2)).unwrap().borrow, 1.5);
     let trade = exit(&mut account, spread, &[101.0, 48.0, 24.0]);
     assert_near(trade.net_pnl, 10.0 + 60.0 + 100.0 - 12.0 - 1.5);
     assert_near(account.equity(), CAPITAL + trade.net_pnl);
@@ -137,7 +139,7 @@ fn each_of_three_legs_is_filled_charged_and_held() {
 #[test]
 fn no_leg_fills_if_one_is_less_than_a_lot() {
     let mut account = account();
-    let spread = account.open_ledger(pair("A", "B"), free().with_lot(1.0));
+    let spread = open(&mut account, "A", "B", free().with_lot(1.0));
     let order = Instruction::Enter(entry(Side::Long, 1_000.0, 1.0));
     let events = fill(&mut account, spread, order, &[100.0, 2_000.0]);
 
@@ -148,20 +150,20 @@ fn no_leg_fills_if_one_is_less_than_a_lot() {
 #[test]
 fn a_waiting_entry_counts_towards_the_limits_until_it_is_cancelled() {
     let mut account = Account::new(CAPITAL, Limits::new(None, Some(0.5)));
-    let spread = account.open_ledger(pair("A", "B"), terms(FillTiming::NextClose));
+    let spread = open(&mut account, "A", "B", terms(FillTiming::NextClose));
     account.accept(spread, Instruction::Enter(entry(Side::Long, 1_500.0, 1.0)));
 
     let [fits, too_large] = [1_000.0, 1_001.0].map(|notional| entry(Side::Short, notional, 1.0));
-    assert_eq!(account.limit_broken_by(&fits, CAPITAL), None);
-    assert_eq!(account.limit_broken_by(&too_large, CAPITAL), Some(Limits::TOO_LARGE));
+    assert_eq!(account.limit_broken_by(spread, &fits, CAPITAL), None);
+    assert_eq!(account.limit_broken_by(spread, &too_large, CAPITAL), Some(Limits::TOO_LARGE));
     assert_eq!(account.cancel_entry(spread), Some(Side::Long));
-    assert_eq!(account.limit_broken_by(&too_large, CAPITAL), None);
+    assert_eq!(account.limit_broken_by(spread, &too_large, CAPITAL), None);
 }
 
 #[test]
 fn the_profit_of_a_round_outlasts_its_ledgers() {
     let mut account = account();
-    let spread = account.open_ledger(pair("A", "B"), free());
+    let spread = open(&mut account, "A", "B", free());
     enter(&mut account, spread, entry(Side::Short, 1_000.0, 1.0), &[100.0, 50.0]);
     exit(&mut account, spread, &[90.0, 50.0]);
     account.close_ledgers();

@@ -1,10 +1,12 @@
 //! One bar of the calendar, for a lone pair and for a portfolio alike.
 //!
 //! 1. At a round's first bar the old spreads close, and the new ones warm up.
-//! 2. Each spread that has the bar gets its hedge, pays for the night, and has its order filled.
+//! 2. Each spread that has the bar gets its hedge, pays its carrying costs, and has its order filled.
 //! 3. Each spread whose prices have stopped is closed and dropped.
 //! 4. Each spread that has the bar sees its prices and decides, in rank order.
-//! 5. The account is marked. If the replay or the money has run out, everything closes first.
+//! 5. The account is marked. If the margin, the replay or the money has run out, everything closes first.
+//!
+//! An account that nets its fills takes the same steps, and fills in the batches of `netting.rs`.
 
 use super::state::{Book, BookKind, NextRound};
 use crate::error::StepResult;
@@ -32,17 +34,23 @@ impl Book {
             return Err(Error::out_of_order(now, previous).into());
         }
         self.start_step()?;
-        self.last_bar = Some(now);
+        let bar_before = self.last_bar.replace(now);
 
         // Until the closes are released, actors see the equity of the bar before: what another
         // spread gained on this one would tell them of its prices.
         let equity_before = self.account.equity();
+        if self.account.is_netted()
+            && let Some(before) = bar_before
+        {
+            self.charge_netted_borrow(before, now);
+        }
         if self.next_round.is_some() {
             // The rare steps are boxed, so that the other bars don't carry their state.
             Box::pin(self.change_round(now, quotes, equity_before)).await?;
         }
         let Self { account, log, spreads, stop_rule, .. } = self;
 
+        let is_netted = account.is_netted();
         let mut have_prices_stopped = false;
         for spread in spreads.iter_mut() {
             spread.look_up(now, quotes)?;
@@ -52,14 +60,22 @@ impl Book {
             }
             spread.show_equity(account, equity_before);
             spread.start_bar(account, log, now).await.map_err(|error| spread.blame(error))?;
+            if is_netted {
+                continue;
+            }
             if account.ledger(spread.id()).has_order_due_at_open() {
                 spread.fill_at_open(account, log).await.map_err(|error| spread.blame(error))?;
             }
             spread.release_closes(account, log, is_last);
         }
+        if is_netted {
+            self.open_netted_bar(now, is_last)?;
+        }
 
         if have_prices_stopped {
             Box::pin(self.close_out(now, CloseOut::PricesStopped)).await?;
+        } else if is_netted && self.has_order_due() {
+            Box::pin(self.fill_batch(now, true)).await?;
         }
         let Self { account, log, spreads, .. } = self;
 
@@ -74,13 +90,24 @@ impl Book {
             }
         }
 
+        if is_netted && self.has_order_due() {
+            Box::pin(self.fill_batch(now, false)).await?;
+        }
+
         if !self.is_warming_up() {
+            if self.account.has_maintenance_margin()
+                && let Some(call) = self.account.check_margin()
+            {
+                self.log.push(now, None, BROKER, Event::MarginCall(call));
+                Box::pin(self.close_out(now, CloseOut::MarginCall)).await?;
+            }
             if is_last || self.account.is_newly_insolvent() {
                 Box::pin(self.stop_trading(now)).await?;
             }
             if !self.account.equity().is_finite() {
                 return Err(Error::Overflow(now.date).into());
             }
+            self.account.close_bar();
             if self.is_mark_wanted() {
                 self.announce_mark(now).await?;
             }
@@ -124,7 +151,8 @@ impl Book {
         Ok(())
     }
 
-    /// Closes the spreads that `why` concerns, each at its last known closes.
+    /// Closes the spreads that `why` concerns, each at its last known closes. With netting, they fill
+    /// in one batch with any other order that is due.
     async fn close_out(&mut self, now: Stamp, why: CloseOut) -> StepResult {
         let Self { account, log, spreads, stop_rule, .. } = self;
         for spread in spreads {
@@ -142,7 +170,13 @@ impl Book {
             if !has_played_bar {
                 spread.skip_to(account, log, now).await.map_err(|error| spread.blame(error))?;
             }
-            spread.close_out(account, log, why).await.map_err(|error| spread.blame(error))?;
+            spread.order_close_out(account, log, why).await.map_err(|error| spread.blame(error))?;
+            if !account.is_netted() {
+                spread.fill_order(account, log).await.map_err(|error| spread.blame(error))?;
+            }
+        }
+        if account.is_netted() {
+            self.fill_batch(now, why == CloseOut::PricesStopped).await?;
         }
         Ok(())
     }

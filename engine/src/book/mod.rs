@@ -4,6 +4,7 @@
 //! Spreadline crates use it directly. It is not part of the stable interface.
 
 mod bar_loop;
+mod netting;
 mod pauses;
 mod state;
 
@@ -12,4 +13,5 @@ mod tests;
 
 pub use state::{Book, BookKind};
 
+pub use crate::account::{AccountData, FundingRate, SymbolData};
 pub use crate::spread::{PriceKey, SpreadState, SpreadTrader, StopRule};

@@ -1,11 +1,14 @@
 //! The book's state, and what may be asked of it between two bars.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use super::pauses::Pauses;
-use crate::account::Account;
+use crate::account::{Account, AccountData};
 use crate::events::EventLog;
 use crate::market::Symbol;
 use crate::spread::{SpreadState, SpreadTrader, StopRule};
-use crate::{Control, Error, Limits, Outcome, Pair, Position, Record, Stamp};
+use crate::{Control, Error, Limits, Outcome, Pair, Position, Record, Stamp, Statement};
 
 /// How a book reports, and the order in which it sums cash. Spreads trade by the same rules in both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,6 +62,26 @@ impl Book {
             is_traced: true,
             is_broken: false,
         }
+    }
+
+    /// Gives the account its instruments and rates, from the next round on.
+    pub fn set_account_data(&mut self, data: Arc<AccountData>) {
+        self.account.set_data(data);
+    }
+
+    /// Gives the name of each symbol's group, for [`Limits::max_group`].
+    pub fn set_groups(&mut self, groups: &BTreeMap<String, String>) {
+        self.account.set_groups(groups);
+    }
+
+    /// Has the account keep a [`Statement`], whose size grows with the bars.
+    pub fn keep_statement(&mut self) {
+        self.account.keep_statement();
+    }
+
+    /// That statement, which ends here.
+    pub fn take_statement(&mut self) -> Option<Statement> {
+        self.account.take_statement()
     }
 
     /// Keeps its events out of `tracing`.

@@ -21,8 +21,13 @@ pub enum Event {
     Hedge(Hedge),
     /// The broker charged this many dollars for the shares borrowed since the last bar.
     BorrowFee(f64),
+    /// The broker charged this much interest on the cash legs. A negative amount was earned.
+    Interest(f64),
     /// The day's prices.
     Bar(Bar),
+    /// The perpetuals paid this much funding, or earned it if it is negative. No actor hears of it
+    /// before the bar's closes are released.
+    Funding(f64),
     /// A portfolio's pair is out for the rest of the round, and any position of it closes. It is
     /// logged, and sent to no actor.
     Dropped(Dropped),
@@ -38,6 +43,9 @@ pub enum Event {
     Fill(Fill),
     /// A position was closed.
     Trade(Box<Trade>),
+    /// Equity fell below the maintenance margin, so every position closes. It is logged, and sent to
+    /// no actor: they hear the orders and trades that follow.
+    MarginCall(MarginCall),
     /// Equity fell to zero or below, and trading has stopped for good.
     Insolvent,
     /// A named value that an actor published. It is logged, and sent to no actor.
@@ -61,8 +69,12 @@ impl Event {
             Self::Spread(_) => Topics::SPREAD,
             Self::Signal(_) => Topics::SIGNAL,
             Self::Mark(_) => Topics::MARK,
-            Self::Value(_) | Self::Round(_) | Self::Dropped(_) => Topics::empty(),
+            Self::Value(_) | Self::Round(_) | Self::Dropped(_) | Self::MarginCall(_) => {
+                Topics::empty()
+            }
             Self::BorrowFee(_)
+            | Self::Interest(_)
+            | Self::Funding(_)
             | Self::Refusal(_)
             | Self::Order(_)
             | Self::Fill(_)
@@ -86,7 +98,8 @@ impl Event {
 
     /// Whether this is a decision or its consequence, as opposed to a daily measurement.
     pub fn is_decision(&self) -> bool {
-        !self.is_routine() && !matches!(self, Self::BorrowFee(_))
+        !self.is_routine()
+            && !matches!(self, Self::BorrowFee(_) | Self::Interest(_) | Self::Funding(_))
     }
 }
 
@@ -108,6 +121,16 @@ pub struct Dropped {
     pub reason: &'static str,
     /// The last bar on which both legs had a price, if the round had one.
     pub last_bar: Option<Stamp>,
+}
+
+/// An account that no longer covers its positions.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MarginCall {
+    /// Its equity at the close.
+    pub equity: f64,
+    /// The maintenance margin of its positions, which is more.
+    pub required: f64,
 }
 
 /// Opening a position, or closing it.
@@ -149,6 +172,9 @@ pub struct Order {
     pub action: Action,
     /// The dollars to buy of each leg at the deciding day's closes; negative sells.
     pub dollars: Legs,
+    /// The shares that will be filled, if the broker takes [orders in shares](crate::OrderIn).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shares: Option<Legs>,
     /// The reason of the signal behind it.
     pub reason: Text,
 }
@@ -161,7 +187,7 @@ pub struct Fill {
     pub action: Action,
     /// The shares bought of each leg; negative sold.
     pub shares: Legs,
-    /// The prices paid, slippage included.
+    /// The prices paid. They include the slippage, unless fills are netted.
     pub prices: Legs,
     /// The commission on both legs, in dollars.
     pub commission: f64,
@@ -224,10 +250,18 @@ impl fmt::Display for Event {
                 write!(f, "hedge: α {alpha}, β {beta}, mean {mean}, sigma {sigma}")
             }
             Self::BorrowFee(fee) => write!(f, "borrow fee: {fee:.2}"),
+            Self::Interest(paid) => write!(f, "interest: {paid:.2}"),
+            Self::Funding(paid) => write!(f, "funding: {paid:.2}"),
+            Self::MarginCall(MarginCall { equity, required }) => {
+                write!(f, "margin call: equity {equity:.2}, required {required:.2}")
+            }
             Self::Bar(bar) => write!(f, "bar: Y {}, X {}", bar.close.y, bar.close.x),
             Self::Spread(Spread { value, z }) => write!(f, "spread: {value}, z {z}"),
             Self::Signal(Signal { action, reason }) => write!(f, "signal: {action} ({reason})"),
             Self::Refusal(Refusal { action, reason }) => write!(f, "refused: {action} ({reason})"),
+            Self::Order(Order { action, shares: Some(shares), .. }) => {
+                write!(f, "order: {action}, {:+.4} shares of Y, {:+.4} of X", shares.y, shares.x)
+            }
             Self::Order(Order { action, dollars, .. }) => {
                 write!(f, "order: {action}, {:+.2} dollars of Y, {:+.2} of X", dollars.y, dollars.x)
             }

@@ -8,7 +8,9 @@ mod stage;
 mod topics;
 mod trade;
 
-pub use event::{Action, Dropped, Event, Fill, Mark, Order, Refusal, Round, Signal, Value};
+pub use event::{
+    Action, Dropped, Event, Fill, MarginCall, Mark, Order, Refusal, Round, Signal, Value,
+};
 pub use hedge::{Formation, Hedge, Spread};
 pub(crate) use log::EventLog;
 pub use record::Record;

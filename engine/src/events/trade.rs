@@ -53,18 +53,24 @@ pub struct Costs {
     pub borrow: f64,
     /// Lost to fill prices worse than the market's.
     pub slippage: f64,
+    /// Paid on the cash legs' net value. It is negative where it was earned.
+    #[serde(default)]
+    pub interest: f64,
+    /// Paid by perpetuals, likewise.
+    #[serde(default)]
+    pub funding: f64,
 }
 
 impl Costs {
     /// All kinds together.
     pub fn total(&self) -> f64 {
-        self.commission + self.borrow + self.slippage
+        self.commission + self.borrow + self.slippage + self.interest + self.funding
     }
 
     /// What these costs leave of a `gain` between fill prices, which have the slippage in them already.
     #[inline]
     pub(crate) fn deduct_from(&self, gain: f64) -> f64 {
-        gain - self.commission - self.borrow
+        gain - self.commission - self.borrow - self.interest - self.funding
     }
 }
 
@@ -72,7 +78,7 @@ impl Costs {
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Exposure {
-    /// The sum of every leg's absolute value.
+    /// The sum of every leg's absolute value. With netting, it is that of each symbol's net value.
     pub gross: f64,
     /// The long legs' value less the short legs'.
     pub net: f64,
@@ -106,6 +112,9 @@ pub struct Position {
     pub shares: Legs,
     /// The prices paid, slippage included.
     pub entry_prices: Legs,
+    /// What a share of each leg is worth for each point of its price, unless that is 1 for both.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub multipliers: Option<Legs>,
     /// The hedge of the day that decided the entry, frozen.
     pub hedge: Hedge,
     /// The z-score that decided the entry.
@@ -118,7 +127,18 @@ pub struct Position {
     pub costs: Costs,
 }
 
+/// What `shares` with these `multipliers` are worth at `prices`.
+fn values(shares: Legs, prices: Legs, multipliers: Option<Legs>) -> Legs {
+    let product = |one: f64, other: f64| one * other;
+    shares.zip(prices, product).zip(multipliers.unwrap_or(Legs::new(1.0, 1.0)), product)
+}
+
 impl Position {
+    /// What each leg is worth at `prices`; negative is short.
+    pub fn values_at(&self, prices: Legs) -> Legs {
+        values(self.shares, prices, self.multipliers)
+    }
+
     /// The bar of the entry's fill.
     pub fn opened_stamp(&self) -> Stamp {
         self.opened_at.unwrap_or(self.opened.into())
@@ -169,12 +189,20 @@ pub struct Trade {
     pub entry_prices: Legs,
     /// The exit's prices, slippage included.
     pub exit_prices: Legs,
+    /// As [`Position::multipliers`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub multipliers: Option<Legs>,
     /// Whether a portfolio closed it at the last known closes, on a bar that its pair lacked.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub without_prices: bool,
 }
 
 impl Trade {
+    /// What each leg is worth at `prices`; negative is short.
+    pub fn values_at(&self, prices: Legs) -> Legs {
+        values(self.shares, prices, self.multipliers)
+    }
+
     /// The bar of the entry's fill.
     pub fn opened_stamp(&self) -> Stamp {
         self.opened_at.unwrap_or(self.opened.into())

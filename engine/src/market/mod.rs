@@ -1,9 +1,11 @@
 //! Prices and what identifies them: symbols, stamps, bars, and the table that holds many series.
 
 pub(crate) mod bar;
+mod currency;
 pub mod feed;
 #[doc(hidden)]
 pub mod join;
+mod known_values;
 pub(crate) mod pair;
 pub(crate) mod quote;
 mod spread_legs;
@@ -12,6 +14,9 @@ mod symbol;
 mod table;
 pub(crate) mod window;
 
+pub use currency::Currency;
+#[doc(hidden)]
+pub use known_values::KnownValues;
 pub(crate) use spread_legs::SpreadLegs;
 pub use symbol::Symbol;
 pub use table::{History, Listing, Market};

@@ -1,9 +1,10 @@
+use super::account::PairAccount;
 use super::replay::Pipeline;
 use crate::actors::StagedActor;
 use crate::book::{Book, BookKind};
 use crate::performance::DAYS_PER_YEAR;
-use crate::spread::SpreadTrader;
-use crate::{Actor, BrokerSettings, Date, Error, Formation, InvalidSetting, Limits, Stage};
+use crate::spread::{PriceKey, SpreadTrader};
+use crate::{Actor, BrokerSettings, Date, Error, Formation, InvalidSetting, Stage};
 
 /// Puts a [`Pipeline`] together. It needs an estimator and a sizer; without a signal it only
 /// measures.
@@ -12,6 +13,7 @@ use crate::{Actor, BrokerSettings, Date, Error, Formation, InvalidSetting, Limit
 pub struct PipelineBuilder {
     actors: Vec<StagedActor>,
     broker: BrokerSettings,
+    account: Option<PairAccount>,
     formation: Option<Formation>,
     from: Option<Date>,
     to: Option<Date>,
@@ -66,6 +68,12 @@ impl PipelineBuilder {
         Self { broker, ..self }
     }
 
+    /// Names the legs, and gives the account their instruments and rates, and its limits.
+    #[doc(hidden)]
+    pub fn account(self, account: PairAccount) -> Self {
+        Self { account: Some(account), ..self }
+    }
+
     /// Gives the actors the fit made before trading, which a static hedge needs.
     pub fn formation(self, formation: Formation) -> Self {
         Self { formation: Some(formation), ..self }
@@ -96,15 +104,17 @@ impl PipelineBuilder {
     ///
     /// # Errors
     /// If the estimator or the sizer is missing, or a setting is impossible.
-    pub fn build(self) -> Result<Pipeline, Error> {
+    pub fn build(mut self) -> Result<Pipeline, Error> {
         let days_per_year = self.days_per_year.unwrap_or(DAYS_PER_YEAR);
-        let mut book =
-            Book::new(BookKind::LonePair, self.broker.capital, days_per_year, Limits::default());
+        let PairAccount { pair, limits, data } = self.account.take().unwrap_or_default();
+        let mut book = Book::new(BookKind::LonePair, self.broker.capital, days_per_year, limits);
+        book.set_account_data(data);
         if self.quiet {
             book.stop_tracing();
         }
         let (from, to) = (self.from, self.to);
-        Ok(Pipeline::new(book, self.build_trader()?, from, to))
+        let keys = [0, 1].map(|column| PriceKey { round: 0, column });
+        Ok(Pipeline::new(book, self.build_trader()?.trading(pair, keys), from, to))
     }
 
     /// Checks every part, and makes the actors alone, to trade in a [`Book`].

@@ -2,3 +2,4 @@
 
 pub(crate) mod outcome;
 pub mod performance;
+pub(crate) mod statement;

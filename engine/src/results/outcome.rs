@@ -3,6 +3,7 @@ use serde::{Deserialize, Serialize};
 use super::performance::{
     Ratios, ReturnSums, bars_per_year, daily_return, drawdowns, return_before_costs,
 };
+use super::statement::Statement;
 use crate::events::{same_text, source};
 use crate::{
     Action, Costs, Date, Event, Exposure, Hedge, Legs, Mark, Pair, Performance, Record, Side,
@@ -119,6 +120,10 @@ pub struct Outcome {
     pub refused: Vec<Refused>,
     /// The pairs that were dropped, whether or not they held a position, oldest first.
     pub dropped: Vec<DroppedPair>,
+    /// The bars on which a margin call closed every position.
+    pub margin_calls: Vec<Stamp>,
+    /// The account's fills and holdings by symbol, if the replay was asked to keep them.
+    pub statement: Option<Statement>,
     /// The place in `days` of each bar that had costs, and their total.
     costs_by_bar: Vec<(usize, f64)>,
 }
@@ -136,6 +141,8 @@ impl Outcome {
             insolvent_on: None,
             refused: Vec::new(),
             dropped: Vec::new(),
+            margin_calls: Vec::new(),
+            statement: None,
             costs_by_bar: Vec::new(),
         }
     }
@@ -198,6 +205,9 @@ impl Outcome {
     fn count(&mut self, record: &Record) {
         match &record.event {
             Event::BorrowFee(fee) => self.costs.borrow += fee,
+            Event::Interest(paid) => self.costs.interest += paid,
+            Event::Funding(paid) => self.costs.funding += paid,
+            Event::MarginCall(_) => self.margin_calls.push(record.stamp()),
             Event::Fill(fill) => self.costs.add(fill),
             Event::Trade(trade) => self.trades.push(Trade::clone(trade)),
             Event::Dropped(dropped) => {
@@ -246,7 +256,7 @@ impl Outcome {
         self.series.push(Series { name, values });
     }
 
-    /// The entries that a portfolio's [`Limits`](crate::Limits) refused, by limit.
+    /// The entries that the [`Limits`](crate::Limits) or the initial margin refused, by limit.
     pub fn refused_by_limits(&self) -> impl Iterator<Item = &Refused> {
         self.refused.iter().filter(|refused| refused.source == source::LIMITS)
     }

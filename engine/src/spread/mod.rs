@@ -6,8 +6,10 @@
 //! | `prices` | its legs' prices on the bar being played |
 //! | `trader` | the `SpreadTrader`, and what its actors see of the account |
 //! | `orders` | from a signal to an order: what may be ordered, and when |
+//! | `costs` | the charges for holding a position, and when its actors hear of them |
 //! | `phases` | the phases of its bar, which the bar loop calls in order |
 
+mod costs;
 mod gap;
 mod orders;
 mod phases;

@@ -1,7 +1,7 @@
 //! From a signal to an order: what may be ordered, and when.
 
 use super::trader::SpreadTrader;
-use crate::account::{Account, Entry, Instruction};
+use crate::account::{Account, BarPoint, Entry, Instruction};
 use crate::actors::{EntryAnswer, PendingSignal};
 use crate::error::StepResult;
 use crate::events::EventLog;
@@ -27,6 +27,7 @@ pub(crate) enum CloseOut {
     EndOfRound,
     PricesStopped,
     EndOfReplay,
+    MarginCall,
     Insolvent,
 }
 
@@ -37,12 +38,14 @@ impl CloseOut {
             Self::EndOfRound => "end of round",
             Self::PricesStopped => "prices stopped",
             Self::EndOfReplay => "end of replay",
+            Self::MarginCall => "margin call",
             Self::Insolvent => "insolvent",
         }
     }
 }
 
 const CLOSED_BY_USER: &str = "closed by the user";
+const LAST_BAR: &str = "the replay's last day";
 
 impl SpreadTrader {
     /// Turns the first of this bar's signals that can be met into an order, and refuses the others.
@@ -68,11 +71,12 @@ impl SpreadTrader {
                     let reason = signal.reason.clone();
                     self.actors.deliver(log, Event::Signal(signal)).await?;
                     self.is_stopped_out = is_stop;
-                    self.order_exit(account, log, source, reason).await?;
+                    self.order_exit(account, log, source, reason, false).await?;
                     has_ordered = true;
                 }
             }
-            if account.ledger(self.id).has_order_due() {
+            // A netted order waits until every spread has decided.
+            if account.ledger(self.id).has_order_due() && !account.is_netted() {
                 self.fill_order(account, log).await?;
             }
         }
@@ -96,10 +100,14 @@ impl SpreadTrader {
             (ledger.has_order(), "an order is still waiting for its fill"),
         ];
         let of_this_action: &[(bool, &str)] = match action {
-            Action::Exit => &[(!is_holding, "no position is open")],
+            Action::Exit => &[
+                (!is_holding, "no position is open"),
+                // All that is still open then closes in one batch.
+                (is_last_bar && account.is_netted(), LAST_BAR),
+            ],
             Action::Enter(_) => &[
                 (is_holding, "a position is already open"),
-                (is_last_bar, "the replay's last day"),
+                (is_last_bar, LAST_BAR),
                 (self.is_paused, "entries are paused"),
                 (self.is_stopped_out, "stopped out, and z is not yet back inside the band"),
                 (self.actors.ctx.equity() <= 0.0, "equity is not positive"),
@@ -127,16 +135,37 @@ impl SpreadTrader {
             None => (ENGINE, Event::refusal(action, "the sizer placed no order")),
             Some(EntryAnswer::Refused { by, reason }) => (by, Event::refusal(action, reason)),
             Some(EntryAnswer::Sized { by, notional }) => {
-                let entry = Entry { side, notional, hedge, z };
-                if let Some(limit) = account.limit_broken_by(&entry, self.actors.ctx.equity()) {
-                    (LIMITS, Event::refusal(action, limit))
-                } else {
-                    account.accept(self.id, Instruction::Enter(entry));
-                    (by, Event::Order(Order { action, dollars: entry.dollars(), reason }))
+                let entry = Entry { side, notional, hedge, z, shares: None };
+                match self.submit_entry(account, entry, reason) {
+                    Ok(order) => (by, Event::Order(order)),
+                    Err((by, why)) => (by, Event::refusal(action, why)),
                 }
             }
         };
         self.actors.announce(log, source, event).await
+    }
+
+    /// Has the account accept a sized entry. The error says who refused it, and why.
+    fn submit_entry(
+        &self,
+        account: &mut Account,
+        mut entry: Entry,
+        reason: Text,
+    ) -> Result<Order, (&'static str, &'static str)> {
+        let ctx = &self.actors.ctx;
+        if account.ledger(self.id).orders_in_shares() {
+            let shares = account.count_shares(self.id, &entry, ctx.now);
+            entry.shares = Some(shares.ok_or((BROKER, account.ledger(self.id).under_one_lot()))?);
+        }
+        if let Some(limit) = account.limit_broken_by(self.id, &entry, ctx.equity()) {
+            return Err((LIMITS, limit));
+        }
+        let ledger = account.ledger(self.id);
+        let shares = entry.shares.as_ref().map(|shares| ledger.shares_of_y_and_x(shares));
+        let dollars = shares.map_or(entry.dollars(), |shares| ledger.dollars_of(shares));
+        let order = Order { action: Action::Enter(entry.side), dollars, shares, reason };
+        account.accept(self.id, Instruction::Enter(entry));
+        Ok(order)
     }
 
     /// Orders the position closed, if there is one.
@@ -146,16 +175,21 @@ impl SpreadTrader {
         log: &mut EventLog,
         source: &'static str,
         reason: Text,
+        is_liquidation: bool,
     ) -> StepResult {
-        let Some(dollars) = account.ledger(self.id).exit_dollars() else { return Ok(()) };
-        account.accept(self.id, Instruction::Exit { reason: reason.clone() });
-        let order = Order { action: Action::Exit, dollars, reason };
+        let ledger = account.ledger(self.id);
+        let Some(shares) = ledger.shares_to_exit() else { return Ok(()) };
+        let dollars = ledger.dollars_of(shares);
+        let shares = ledger.orders_in_shares().then_some(shares);
+        account.accept(self.id, Instruction::Exit { reason: reason.clone(), is_liquidation });
+        let order = Order { action: Action::Exit, dollars, shares, reason };
         self.actors.announce(log, source, Event::Order(order)).await
     }
 
-    /// Has the account fill the waiting order, and returns what happened. No actor is told yet.
-    pub(super) fn take_fill(&mut self, account: &mut Account) -> Vec<Event> {
-        let mut events = account.fill(self.id, self.actors.ctx.now);
+    /// Has the account fill the waiting order `at` this point of the bar, and returns what happened.
+    /// No actor is told yet.
+    pub(super) fn take_fill(&mut self, account: &mut Account, at: BarPoint) -> Vec<Event> {
+        let mut events = account.fill(self.id, at);
         for event in &mut events {
             if let Event::Trade(trade) = event {
                 trade.pair = self.actors.ctx.pair.clone();
@@ -166,13 +200,13 @@ impl SpreadTrader {
         events
     }
 
-    /// Has the account fill the waiting order, and tells the actors.
-    pub(super) async fn fill_order(
+    /// Has the account fill the waiting order at the close, and tells the actors.
+    pub(crate) async fn fill_order(
         &mut self,
         account: &mut Account,
         log: &mut EventLog,
     ) -> StepResult {
-        for event in self.take_fill(account) {
+        for event in self.take_fill(account, BarPoint::Close(self.actors.ctx.now)) {
             self.actors.announce(log, BROKER, event).await?;
         }
         Ok(())
@@ -192,22 +226,27 @@ impl SpreadTrader {
         Ok(true)
     }
 
-    /// Leaves the spread with no position and no order, at its latest prices. An exit that was
-    /// already waiting keeps its reason, unless the money has run out.
-    pub(crate) async fn close_out(
+    /// Cancels a waiting entry, and makes an exit due at the latest prices. An exit that was already
+    /// waiting keeps its reason, unless the money or the margin has run out.
+    pub(crate) async fn order_close_out(
         &mut self,
         account: &mut Account,
         log: &mut EventLog,
         why: CloseOut,
     ) -> StepResult {
         self.cancel_entry(account, log, BROKER, why.reason()).await?;
-        if !account.ledger(self.id).has_order() || why == CloseOut::Insolvent {
-            self.order_exit(account, log, BROKER, why.reason().into()).await?;
+        let is_liquidation = why == CloseOut::MarginCall;
+        if !account.ledger(self.id).has_order() || is_liquidation || why == CloseOut::Insolvent {
+            self.order_exit(account, log, BROKER, why.reason().into(), is_liquidation).await?;
         }
         if why == CloseOut::PricesStopped {
             self.is_dropped = true;
         }
-        self.fill_order(account, log).await
+        if is_liquidation && self.side().is_some() {
+            self.is_stopped_out = true;
+        }
+        account.make_due_in(self.id, 0);
+        Ok(())
     }
 
     /// Does what the account's owner asks, between two bars.
@@ -229,10 +268,10 @@ impl SpreadTrader {
                     self.is_stopped_out = true;
                 }
                 if !account.ledger(self.id).has_order() {
-                    self.order_exit(account, log, USER, CLOSED_BY_USER.into()).await?;
+                    self.order_exit(account, log, USER, CLOSED_BY_USER.into(), false).await?;
                 }
                 // The last close is past, whatever `fill` says, and an owner's order isn't delayed.
-                account.fill_on_next_bar(self.id);
+                account.make_due_in(self.id, 1);
             }
         }
         Ok(())

@@ -4,7 +4,7 @@
 //! of the bar before until then. So none learns of a price early through the account.
 
 use super::trader::SpreadTrader;
-use crate::account::Account;
+use crate::account::{Account, BarPoint};
 use crate::actors::{Delivery, RoutineEvent};
 use crate::error::StepResult;
 use crate::events::EventLog;
@@ -55,19 +55,11 @@ impl SpreadTrader {
             {
                 actors.deliver(log, Event::Hedge(hedge)).await?;
             }
-            if let Some(charge) = self.charge_since(account, last_bar) {
-                self.actors.announce(log, BROKER, charge).await?;
+            if account.has_nightly_costs(self.id) {
+                self.charge_nights(account, log, last_bar).await?;
             }
             Ok(())
         }
-    }
-
-    /// Has the account charge for the time since `last_bar`.
-    #[inline]
-    fn charge_since(&mut self, account: &mut Account, last_bar: Stamp) -> Option<Event> {
-        let charge = account.charge_carrying_costs(self.id, last_bar, self.actors.ctx.now)?;
-        self.show_ledger(account);
-        Some(charge)
     }
 
     /// The second phase, on a bar at whose open an order is due.
@@ -76,13 +68,42 @@ impl SpreadTrader {
         account: &mut Account,
         log: &mut EventLog,
     ) -> StepResult {
-        let opens = self.prices.opens().ok_or(Error::NoOpen(self.actors.ctx.now.date))?;
-        account.set_prices(self.id, opens);
-        self.fill_order(account, log).await
+        self.value_at_opens(account, log)?;
+        let open = BarPoint::Open(self.actors.ctx.now);
+        // An exit's trade includes the funding rates of the bar's start, so it must wait.
+        if account.ledger(self.id).has_funding() {
+            self.fill_untold(account, log, open);
+            return Ok(());
+        }
+        for event in self.take_fill(account, open) {
+            self.actors.announce(log, BROKER, event).await?;
+        }
+        Ok(())
     }
 
-    /// The third phase logs the bar and fills the order due at its close, and tells no actor yet,
-    /// so that they read the prices with the position that they will really hold.
+    /// Readies the position for a fill at the open: it pays the funding that precedes that.
+    pub(crate) fn value_at_opens(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+    ) -> StepResult {
+        let now = self.actors.ctx.now;
+        account.set_prices(self.id, self.prices.opens().ok_or(Error::NoOpen(now.date))?);
+        if account.ledger(self.id).has_funding() {
+            self.charge_funding(account, log, BarPoint::Open(now));
+        }
+        Ok(())
+    }
+
+    /// Fills the waiting order `at` this point of the bar, and tells no actor yet.
+    pub(crate) fn fill_untold(&mut self, account: &mut Account, log: &mut EventLog, at: BarPoint) {
+        for event in self.take_fill(account, at) {
+            self.tell_later(log, event);
+        }
+    }
+
+    /// The third phase logs the bar, pays its funding and fills the order due at its close. It tells
+    /// no actor yet, so that they read the prices with the position that they will really hold.
     #[inline(always)]
     pub(crate) fn release_closes(
         &mut self,
@@ -92,6 +113,9 @@ impl SpreadTrader {
     ) {
         if log.keeps_routine {
             self.record_bar(log);
+        }
+        if account.ledger(self.id).has_funding() {
+            self.charge_funding(account, log, BarPoint::Close(self.actors.ctx.now));
         }
         self.value_at_closes(account);
         let ledger = account.ledger(self.id);
@@ -112,17 +136,20 @@ impl SpreadTrader {
     }
 
     /// On a replay's last bar an exit fills even if it is not yet due, and an entry never does.
+    /// A netted order is left for its batch.
     fn fill_at_close(&mut self, account: &mut Account, log: &mut EventLog, is_last: bool) {
         if is_last && let Some(side) = account.cancel_entry(self.id) {
             let reason = "not due before the replay's last close";
-            self.untold = vec![Event::refusal(Action::Enter(side), reason)];
-        } else {
-            self.untold = self.take_fill(account);
-            account.measure_position(self.id, self.logs);
+            self.tell_later(log, Event::refusal(Action::Enter(side), reason));
+        } else if !account.is_netted() {
+            self.fill_before_deciding(account, log);
         }
-        for event in &self.untold {
-            self.actors.record(log, BROKER, event);
-        }
+    }
+
+    /// Fills the waiting order at the close, and measures the position that the actors will see.
+    pub(crate) fn fill_before_deciding(&mut self, account: &mut Account, log: &mut EventLog) {
+        self.fill_untold(account, log, BarPoint::Close(self.actors.ctx.now));
+        account.measure_position(self.id, self.logs);
     }
 
     /// The fourth phase: the actors see the prices, and decide.
@@ -143,10 +170,9 @@ impl SpreadTrader {
                 actors.finish_delivery(log).await?;
             }
             if !self.untold.is_empty() {
-                for event in std::mem::take(&mut self.untold) {
-                    actors.deliver(log, event).await?;
-                }
+                self.tell_untold(log).await?;
             }
+            let actors = &mut self.actors;
             if !had_hedge && let Some(late_hedge) = actors.ctx.hedge {
                 actors.deliver(log, Event::Hedge(late_hedge)).await?;
             }
@@ -231,12 +257,13 @@ impl SpreadTrader {
         self.actors.ctx.now = now;
         if self.has_bar() {
             account.count_bar(self.id);
-            if let Some(charge) = self.charge_since(account, last_bar) {
-                self.actors.announce(log, BROKER, charge).await?;
+            if account.has_nightly_costs(self.id) {
+                self.charge_nights(account, log, last_bar).await?;
             }
+            self.charge_funding(account, log, BarPoint::Close(now));
         }
         self.value_at_closes(account);
         self.show_ledger(account);
-        Ok(())
+        self.tell_untold(log).await
     }
 }

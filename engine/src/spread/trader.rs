@@ -5,6 +5,8 @@ use super::prices::{LegPrices, PriceKey};
 use crate::account::{Account, SpreadId};
 use crate::actors::{Dispatcher, StagedActor};
 use crate::error::StepResult;
+use crate::events::EventLog;
+use crate::events::source::BROKER;
 use crate::market::SpreadLegs;
 use crate::{
     Bar, BrokerSettings, Context, Day, Error, Event, Formation, Legs, Mark, Pair, Position, Quote,
@@ -30,7 +32,7 @@ pub struct SpreadTrader {
     pub(super) z: Option<f64>,
     /// The equity of the rest of the account, as its actors may know it so far.
     pub(super) other_equity: f64,
-    /// What the account did at this close, until the actors are told.
+    /// What the account has done and logged on this bar, until the actors are told.
     pub(super) untold: Vec<Event>,
     pub(crate) is_paused: bool,
     /// Whether it was stopped, and z has not yet been back inside the band.
@@ -138,7 +140,7 @@ impl SpreadTrader {
 
     /// Opens its ledger in `account`.
     pub(crate) fn join(&mut self, account: &mut Account) {
-        self.id = account.open_ledger(self.prices.legs.clone(), self.terms);
+        self.id = account.open_ledger(self.pair.clone(), self.prices.legs.clone(), self.terms);
     }
 
     /// Makes its events, trades and errors name its pair, as they must among many.
@@ -222,6 +224,20 @@ impl SpreadTrader {
         }
     }
 
+    /// Logs an event of the account, which the actors hear once the bar's closes are released.
+    pub(super) fn tell_later(&mut self, log: &mut EventLog, event: Event) {
+        self.actors.record(log, BROKER, &event);
+        self.untold.push(event);
+    }
+
+    /// Delivers those events.
+    pub(crate) async fn tell_untold(&mut self, log: &mut EventLog) -> StepResult {
+        for event in std::mem::take(&mut self.untold) {
+            self.actors.deliver(log, event).await?;
+        }
+        Ok(())
+    }
+
     /// The side that it holds.
     #[inline]
     pub(crate) fn side(&self) -> Option<Side> {
@@ -257,7 +273,8 @@ impl SpreadTrader {
             position: ledger.and_then(|ledger| ledger.position().copied()),
             z: self.z,
             equity: ledger.map_or(0.0, |ledger| ledger.equity()),
-            waiting_order: account.and_then(|account| account.waiting_order(self.id)),
+            waiting_order: account
+                .and_then(|account| account.waiting_order(self.id, self.actors.ctx.now)),
             is_paused: self.is_paused,
             is_dropped: self.is_dropped,
         }

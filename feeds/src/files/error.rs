@@ -4,6 +4,8 @@ use std::fmt;
 
 use spreadline_engine::InvalidSetting;
 
+use crate::wording::option;
+
 /// Why prices could not be read. Its message says what is wrong, where, and what to do.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ReadError {
@@ -14,13 +16,22 @@ pub struct ReadError {
     pub(crate) no_table: bool,
     /// The file has a column for a wanted symbol, and no price in it.
     pub(crate) no_price: bool,
+    /// The file holds funding rates.
+    pub(crate) has_funding: bool,
 }
 
 pub type ReadResult<T> = Result<T, ReadError>;
 
 impl ReadError {
     pub(crate) fn new(problem: impl Into<String>) -> Self {
-        Self { file: None, line: None, problem: problem.into(), no_table: false, no_price: false }
+        Self {
+            file: None,
+            line: None,
+            problem: problem.into(),
+            no_table: false,
+            no_price: false,
+            has_funding: false,
+        }
     }
 
     pub(crate) fn at(line: usize, problem: impl Into<String>) -> Self {
@@ -35,6 +46,13 @@ impl ReadError {
         Self { no_price: true, ..Self::new(problem) }
     }
 
+    /// The refusal of funding rates where prices are wanted. In a folder the file `may_be_skipped`.
+    pub(crate) fn funding(may_be_skipped: bool) -> Self {
+        let problem =
+            "this holds funding rates, and not prices; name it under `funding` in the scenario";
+        Self { has_funding: true, no_table: may_be_skipped, ..Self::new(problem) }
+    }
+
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         self.file.get_or_insert_with(|| file.to_owned());
         self
@@ -44,6 +62,23 @@ impl ReadError {
     pub(crate) fn with_cause(mut self, cause: Option<&str>) -> Self {
         self.problem.extend(cause.map(|cause| format!(" ({cause})")));
         self
+    }
+
+    /// The same refusal, of a file that is to hold rates or other values and not prices.
+    pub(crate) fn of_rates(self) -> Self {
+        let phrases = [
+            ("a price", "a value"),
+            ("the price ", "the value "),
+            ("its price", "its value"),
+            ("closing prices", "values"),
+        ];
+        let reword = |problem: String, (old, new)| problem.replace(old, new);
+        Self { problem: phrases.into_iter().fold(self.problem, reword), ..self }
+    }
+
+    /// The same refusal, where the reading option `key` is set in `another` way.
+    pub(crate) fn naming_option(self, key: &str, another: &str) -> Self {
+        Self { problem: self.problem.replace(&option(key), another), ..self }
     }
 
     /// The file at fault, if one is.

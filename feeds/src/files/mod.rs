@@ -23,7 +23,8 @@
 //! `inputs` lists the files, and `spelling` says what one cell may mean. What is true of one vendor
 //! is a word in `spelling/vocabulary.rs`. `growing` and `lines` take the same steps for a live feed:
 //! over files that are still being written, and over a header and one line at a time. Lists of
-//! members and groups take the first step, and the same spellings.
+//! members, groups and instruments take the first step, and the same spellings. `rates` reads funding
+//! rates and other series by the first four.
 
 mod cells;
 mod error;
@@ -34,22 +35,27 @@ mod layout;
 mod limits;
 pub(crate) mod lines;
 mod options;
+mod rates;
 mod series;
 pub(crate) mod spelling;
 mod symbols;
 mod values;
-
-use std::path::Path;
 
 pub(crate) use cells::{CellTable, RowShape, has_row_of};
 pub use cells::{Column, MemoryTable};
 pub use error::ReadError;
 pub(crate) use error::ReadResult;
 use inputs::Input;
-pub use inputs::PriceSource;
+pub use inputs::{PriceSource, TableSource};
 pub use options::ReadOptions;
+use options::ReadSettings;
+#[doc(hidden)]
+pub use rates::DatedValues;
+pub use rates::{Funding, FundingPayment, FundingSeries};
 #[doc(hidden)]
 pub use spelling::encoding::{decode_text, read_text};
+#[doc(hidden)]
+pub use spelling::symbol::is_exchange_rate;
 pub use symbols::Prices;
 pub(crate) use values::scattered_dates;
 
@@ -111,10 +117,83 @@ pub fn read_tables(
     symbols::gather_and_log(&inputs, wanted, &options.settings()?)
 }
 
-/// The cells of a file whose rows have another `shape` than those of prices: a table for each sheet.
-pub(crate) fn read_cells(path: &Path, shape: RowShape<'_>) -> ReadResult<Vec<CellTable>> {
-    let input = Input::on_disk(path.to_owned(), None)?;
-    let tables = cells::open(input.bytes()?, None, shape)?;
+/// Reads funding rates as venues, libraries and scripts save them. Of `options`, the zones and the
+/// `scale` apply, and the formats where the file can't be read without them.
+///
+/// ```
+/// use spreadline_feeds::files::{Column, MemoryTable, ReadOptions, TableSource, read_funding};
+///
+/// let times = Column::text("fundingTime", ["1704067200001", "1704096000000"]);
+/// let table = MemoryTable::new("BTCUSDT", vec![times, Column::numbers("rate", vec![1e-4, -2e-4])]);
+/// let funding = read_funding(&TableSource::Memory(table), &ReadOptions::default())?;
+/// assert_eq!(funding.series[0].payments[0].at.to_string(), "2024-01-01 00:00:00 UTC");
+/// # Ok::<(), spreadline_feeds::files::ReadError>(())
+/// ```
+///
+/// # Errors
+/// If a file is unreadable, has a rate that is no fraction, or has two rates for one time.
+pub fn read_funding(source: &TableSource, options: &ReadOptions) -> Result<Funding, ReadError> {
+    rates::read_funding(&inputs::of_source(source)?, options)
+}
+
+/// Reads every series of `sources`, whose files may hold prices or funding rates.
+///
+/// # Errors
+/// As for [`read`] and [`read_funding`].
+#[doc(hidden)]
+pub fn read_prices_and_funding(
+    sources: &[PriceSource],
+    options: &ReadOptions,
+) -> Result<(Prices, Funding), ReadError> {
+    let settings = ReadSettings { stops_at_funding: true, ..options.settings()? };
+    let inputs = inputs::list(sources)?;
+    // Most calls name only prices, and must not open each file twice.
+    match symbols::gather_and_log(&inputs, None, &settings) {
+        Err(error) if error.has_funding => {}
+        read => return Ok((read?, Funding::default())),
+    }
+    let (of_funding, of_prices): (Vec<_>, Vec<_>) =
+        inputs.into_iter().partition(rates::holds_funding);
+    let funding = rates::read_funding(&of_funding, options)?;
+    if of_prices.is_empty() {
+        return Ok((Prices::default(), funding));
+    }
+    match symbols::gather_and_log(&of_prices, None, &settings) {
+        // The rest of a folder of funding rates may be only its notes.
+        Err(error) if error.no_table && of_prices.iter().all(|input| input.in_folder) => {
+            Ok((Prices { series: Vec::new(), warnings: vec![format!("skipped {error}")] }, funding))
+        }
+        prices => Ok((prices?, funding)),
+    }
+}
+
+/// Reads the series of `source` that has the heading or the symbol `column`, or else its only one.
+/// A value may be any finite number. `options` apply as for [`read_funding`].
+///
+/// # Errors
+/// If the file is unreadable, has no such series or several, or has two values for one stamp.
+#[doc(hidden)]
+pub fn read_values(
+    source: &TableSource,
+    column: Option<&str>,
+    options: &ReadOptions,
+) -> Result<DatedValues, ReadError> {
+    match &inputs::of_source(source)?[..] {
+        [input] => rates::read_values(input, column, options),
+        _ => {
+            Err(ReadError::new("this holds several files; name one of them")
+                .in_file(&source.name()))
+        }
+    }
+}
+
+/// The cells of a table whose rows have another `shape` than those of prices: one for each sheet.
+pub(crate) fn read_cells(source: &TableSource, shape: RowShape<'_>) -> ReadResult<Vec<CellTable>> {
+    let input = match source {
+        TableSource::File(file) => Input::on_disk(file.path.clone(), None)?,
+        TableSource::Memory(table) => Input::of_table(table),
+    };
+    let tables = input.tables_of_shape(None, shape)?;
     let unwrapped = |table| Ok(frame::unwrapped(&table, shape)?.unwrap_or(table));
     tables.into_iter().map(unwrapped).collect()
 }

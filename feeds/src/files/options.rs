@@ -5,6 +5,7 @@ use spreadline_engine::{Date, InvalidSetting, Window};
 
 use super::spelling::date::DateOrder;
 use super::spelling::number::DecimalMark;
+use crate::exchange_rates::CurrencyPair;
 use crate::timetable::{Timetable, Zone};
 
 /// Settles what a file leaves ambiguous. Ordinary files need none of these.
@@ -62,6 +63,15 @@ pub struct ReadOptions {
     #[serde(skip)]
     #[doc(hidden)]
     pub is_universe: bool,
+    /// The exchange rates to read besides the wanted symbols, where the files have them. They keep
+    /// their own rows, and are not gathered into bars.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub exchange_rates: Vec<CurrencyPair>,
+    /// Whether each series keeps its [`adjustments`](crate::PriceSeries::adjustments).
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub keeps_adjustments: bool,
     /// Whether intraday rows are left as they are, for a live feed to gather.
     #[serde(skip)]
     pub(crate) keeps_rows: bool,
@@ -86,6 +96,10 @@ pub struct ReadSettings {
     pub is_universe: bool,
     pub duplicates: Option<Keep>,
     pub sheet: Option<String>,
+    pub exchange_rates: Vec<CurrencyPair>,
+    pub keeps_adjustments: bool,
+    /// Whether a folder's file of funding rates is an error, and not skipped with a warning.
+    pub stops_at_funding: bool,
 }
 
 /// Which end of its bar a row's time names.
@@ -181,6 +195,9 @@ impl ReadOptions {
             is_universe: self.is_universe,
             duplicates: parsed("duplicates", &self.duplicates, keep, "first or last")?,
             sheet: parsed("sheet", &self.sheet, name, names)?,
+            exchange_rates: self.exchange_rates.clone(),
+            keeps_adjustments: self.keeps_adjustments,
+            stops_at_funding: false,
         })
     }
 }

@@ -1,16 +1,20 @@
-//! Reads the lists that go with a universe: each symbol's group, and its spells in an index.
+//! Reads the lists that go with a universe: each symbol's group, its spells in an index, and its
+//! instrument.
 //!
 //! A list becomes cells as a price file does, so it may be in any container, separator and
 //! encoding that [`files`](crate::files) reads. Its column of symbols is found by the symbols of
 //! the prices, so titles, footers and other columns do no harm.
 
 mod groups;
+mod instruments;
 mod known;
 mod listed;
 mod members;
 mod table;
 
 pub use groups::read_groups;
+#[doc(hidden)]
+pub use instruments::{InstrumentRow, read_instruments};
 pub use listed::Listed;
 #[doc(hidden)]
 pub use members::MemberList;

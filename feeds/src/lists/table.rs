@@ -8,7 +8,9 @@ use super::known::KnownSymbols;
 use crate::files::spelling::symbol::is_ticker;
 use crate::files::spelling::vocabulary::Role;
 use crate::files::spelling::{date, heading};
-use crate::files::{CellTable, ReadError, ReadResult, RowShape, has_row_of, read_cells};
+use crate::files::{
+    CellTable, PriceSource, ReadError, ReadResult, RowShape, TableSource, has_row_of, read_cells,
+};
 use crate::wording::printable;
 
 /// How far below a title that quotes a symbol the header may be.
@@ -52,7 +54,7 @@ impl<'a> ListTable<'a> {
     ) -> ReadResult<Self> {
         let file_name = path.file_name().unwrap_or_default().display().to_string();
         let needs = format!("a list needs each symbol and {wanted}");
-        let tables = read_cells(path, shape)
+        let tables = read_cells(&TableSource::File(PriceSource::new(path)), shape)
             .map_err(|it| if it.no_table { it.with_cause(Some(&needs)) } else { it })?;
         if tables.iter().all(|cells| cells.len() == 0) {
             return Err(ReadError::new(format!("the file is empty; {needs}")));

@@ -79,7 +79,10 @@ impl Provider {
             let (mut series, mut empty) = (PriceSeries::new(symbol, name, column), Vec::new());
             for (stamp, row) in download.bars(&wanted) {
                 match row {
-                    Some(quote) => series.push_at(stamp, quote.close, quote.open),
+                    Some(quote) => {
+                        series.push_at(stamp, quote.close, quote.open);
+                        series.push_adjustment(stamp.date, quote.close / quote.quoted);
+                    }
                     None => empty.push(stamp),
                 }
             }

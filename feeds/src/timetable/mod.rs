@@ -15,6 +15,7 @@
 mod end_stamps;
 mod gather;
 mod interval;
+mod published;
 mod session;
 mod spacing;
 mod steps;
@@ -24,6 +25,8 @@ mod zone;
 #[doc(hidden)]
 pub use gather::{GatherError, Gathered};
 pub use interval::Interval;
+#[doc(hidden)]
+pub use published::Published;
 pub use session::{ClockTime, Session};
 pub(crate) use spacing::Spacing;
 pub use steps::Timetable;

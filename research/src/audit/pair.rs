@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use spreadline_engine::{
-    self as engine, Bar, Date, Legs, PipelineBuilder, Record, Stamp, Window, feed,
+    self as engine, Bar, Date, Legs, PairAccount, PipelineBuilder, Record, Stamp, Window, feed,
 };
 
 use super::examine::examine;
@@ -22,7 +22,9 @@ pub fn audit(
     plan: &AuditPlan,
     progress: &Progress,
 ) -> Result<Audit, Error> {
-    let subject = AuditedPair { bars: backtest.bars, window, make: &|_| backtest.builder() };
+    backtest.account.data.check(&backtest.strategy.broker)?;
+    let (bars, account) = (backtest.bars, backtest.account.clone());
+    let subject = AuditedPair { bars, window, account, make: &|_| backtest.builder() };
     examine(&subject, plan, progress)
 }
 
@@ -39,12 +41,15 @@ pub fn audit_pipeline(
     plan: &AuditPlan,
     make: impl Fn(&[Bar]) -> PipelineBuilder,
 ) -> Result<Audit, Error> {
-    examine(&AuditedPair { bars, window, make: &|bars| Ok(make(bars)) }, plan, &Progress::default())
+    let account = PairAccount::default();
+    let subject = AuditedPair { bars, window, account, make: &|bars| Ok(make(bars)) };
+    examine(&subject, plan, &Progress::default())
 }
 
 struct AuditedPair<'a> {
     bars: &'a [Bar],
     window: Window,
+    account: PairAccount,
     make: &'a dyn Fn(&[Bar]) -> Result<PipelineBuilder, Error>,
 }
 
@@ -97,7 +102,9 @@ impl AuditedPair<'_> {
         fed: &[Bar],
         observe: Observer,
     ) -> Result<Option<engine::Error>, Error> {
-        let builder = (self.make)(handed)?.quiet().trading_from(rerun.date(self.window.from));
+        let account = PairAccount { data: rerun.data(&self.account.data), ..self.account.clone() };
+        let builder = (self.make)(handed)?.account(account).quiet();
+        let builder = builder.trading_from(rerun.date(self.window.from));
         let (mut pipeline, days) = (builder.trading_to(Date::MAX).build()?, self.traded());
         let bars = &fed[days.start.saturating_sub(pipeline.warm_up())..rerun.end(days.end)];
         let played = try_block_on(async {

@@ -63,7 +63,8 @@ impl Audited for AuditedPortfolio<'_> {
                 (plan.schedule.from, plan.to) =
                     (rerun.date(plan.schedule.from), plan.to.map(|to| rerun.date(to)));
                 plan.roster = Arc::new(plan.roster.moved(|date| rerun.date(date)));
-                let moved = PortfolioBacktest::new(self.backtest.registry, plan, &market);
+                let moved = PortfolioBacktest::new(self.backtest.registry, plan, &market)
+                    .with_account_data(rerun.data(&self.backtest.data));
                 self.choose(&moved).and_then(|rounds| self.replay(&moved, &rounds, rerun, observe))
             }
             (Rerun::Repeat, Some(_)) => self

@@ -1,8 +1,10 @@
 //! The replays of an audit, and what must be able to play them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use chrono::Days;
+use spreadline_engine::book::AccountData;
 use spreadline_engine::{self as engine, Date, Record, Stamp};
 
 use crate::Error;
@@ -74,6 +76,14 @@ impl Rerun {
         match self {
             Self::Calendar => date.checked_add_days(CALENDAR_CYCLE).unwrap_or(Date::MAX),
             _ => date,
+        }
+    }
+
+    /// The account's `data`, on its dates.
+    pub fn data(self, data: &Arc<AccountData>) -> Arc<AccountData> {
+        match self {
+            Self::Calendar => Arc::new(data.with_dates(|date| self.date(date))),
+            _ => data.clone(),
         }
     }
 

@@ -1,6 +1,8 @@
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
+use spreadline_engine::book::AccountData;
 use spreadline_engine::market::Market;
 use spreadline_engine::{Outcome, Record};
 use spreadline_strategies::Registry;
@@ -25,17 +27,26 @@ pub struct PortfolioBacktest<'a> {
     pub plan: Plan,
     /// The universe's whole history.
     pub market: &'a Market,
+    /// Its instruments and rates.
+    pub(crate) data: Arc<AccountData>,
 }
 
 impl<'a> PortfolioBacktest<'a> {
     /// Joins a plan and a market.
     pub fn new(registry: &'a Registry, plan: Plan, market: &'a Market) -> Self {
-        Self { registry, plan, market }
+        Self { registry, plan, market, data: Arc::default() }
+    }
+
+    /// The same backtest on an account with these instruments and rates.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_account_data(self, data: Arc<AccountData>) -> Self {
+        Self { data, ..self }
     }
 
     /// The same backtest with another plan.
     pub fn with_plan(&self, plan: Plan) -> Self {
-        Self { plan, ..*self }
+        Self { plan, data: self.data.clone(), ..*self }
     }
 
     /// What chooses each round's pairs.
@@ -133,7 +144,9 @@ impl<'a> PortfolioBacktest<'a> {
             let spreads = round.picks.iter().map(Pick::spread).collect();
             plans.push(RoundPlan { number: round.number, bars, spreads });
         }
-        Rounds::of_portfolio(plans, self.plan.rules.limits())
+        let picks = rounds.iter().flat_map(|round| &round.picks);
+        let groups = self.plan.roster.groups_of(picks.flat_map(|it| [it.pair.y(), it.pair.x()]));
+        Rounds::of_portfolio(plans, self.plan.rules.limits(), self.data.clone(), groups)
     }
 
     /// The plan's strategy, trading `rounds` on the market or on other `prices` of its calendar.

@@ -7,7 +7,7 @@ use chrono::Datelike;
 use serde::Serialize;
 use spreadline_engine::market::Market;
 use spreadline_engine::performance::{ReturnSums, is_enough_for_a_year};
-use spreadline_engine::{Date, Outcome, Pair, Stamp, Trade, Window};
+use spreadline_engine::{Date, Legs, Outcome, Pair, Stamp, Trade, Window};
 
 use super::chooser::ChosenRound;
 use super::eligibility::LeftOut;
@@ -177,8 +177,9 @@ pub fn by_symbol(market: &Market, outcome: &Outcome) -> Vec<Holding> {
     let mut legs = BTreeMap::<usize, Vec<(Range<usize>, f64)>>::new();
     for trade in &outcome.trades {
         let Some(([y, x], bars)) = held(market, trade) else { continue };
-        legs.entry(y).or_default().push((bars.clone(), trade.shares.y));
-        legs.entry(x).or_default().push((bars, trade.shares.x));
+        let per_point = trade.values_at(Legs::new(1.0, 1.0));
+        legs.entry(y).or_default().push((bars.clone(), per_point.y));
+        legs.entry(x).or_default().push((bars, per_point.x));
     }
     let first = outcome.window().map_or(0, |window| market.locate(window).start);
     let mut shares = vec![0.0; outcome.days.len()];

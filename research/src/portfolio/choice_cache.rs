@@ -111,7 +111,15 @@ impl Choices {
 fn chooses_for(known: &Plan, plan: &Plan) -> bool {
     let Plan { selector, schedule, to, rules, roster, strategy } = plan;
     // The limits act on entries, after the pairs are chosen.
-    let Rules { size, max_per_symbol, max_open: _, max_gross: _ } = rules;
+    let Rules {
+        size,
+        max_per_symbol,
+        max_open: _,
+        max_gross: _,
+        max_net: _,
+        max_holding: _,
+        max_group: _,
+    } = rules;
     known.selector == *selector
         && known.schedule == *schedule
         && known.to == *to

@@ -1,4 +1,4 @@
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -25,11 +25,28 @@ pub struct Rules {
     pub max_open: Option<usize>,
     /// As [`Limits::max_gross`].
     pub max_gross: Option<f64>,
+    /// As [`Limits::max_net`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_net: Option<f64>,
+    /// As [`Limits::max_holding`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_holding: Option<f64>,
+    /// As [`Limits::max_group`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_group: Option<f64>,
 }
 
 impl Default for Rules {
     fn default() -> Self {
-        Self { size: 20, max_per_symbol: None, max_open: None, max_gross: None }
+        Self {
+            size: 20,
+            max_per_symbol: None,
+            max_open: None,
+            max_gross: None,
+            max_net: None,
+            max_holding: None,
+            max_group: None,
+        }
     }
 }
 
@@ -37,7 +54,11 @@ impl Rules {
     /// The account's limits.
     #[doc(hidden)]
     pub fn limits(&self) -> Limits {
-        Limits::new(self.max_open, self.max_gross)
+        let mut limits = Limits::new(self.max_open, self.max_gross);
+        limits.max_net = self.max_net;
+        limits.max_holding = self.max_holding;
+        limits.max_group = self.max_group;
+        limits
     }
 
     fn check(&self) -> Result<(), InvalidSetting> {
@@ -106,6 +127,17 @@ impl Roster {
     /// The group of `symbol`, if there are groups and it has one.
     pub fn group_of(&self, symbol: &str) -> Option<&str> {
         self.group(&Symbol::new(symbol))
+    }
+
+    /// The group of each of `symbols` that has one, if there are groups.
+    pub(super) fn groups_of<'s>(
+        &self,
+        symbols: impl Iterator<Item = &'s str>,
+    ) -> Option<BTreeMap<String, String>> {
+        self.groups.as_ref()?;
+        let with_group =
+            |symbol: &str| Some((symbol.to_owned(), self.group_of(symbol)?.to_owned()));
+        Some(BTreeSet::from_iter(symbols).into_iter().filter_map(with_group).collect())
     }
 
     /// Whether `symbol` is a member on `date`, and has any group that it needs.

@@ -11,4 +11,4 @@ mod rounds;
 pub(crate) use price_table::AlteredMarket;
 pub use price_table::PriceTable;
 pub use replay::Simulation;
-pub use rounds::{RoundPlan, Rounds, SpreadPlan};
+pub use rounds::{RoundPlan, Rounds, SpreadPlan, needs_groups};

@@ -22,6 +22,7 @@ pub struct Simulation<'a, P: ?Sized> {
     rounds: &'a Rounds,
     prices: &'a P,
     has_signal: bool,
+    keeps_statement: bool,
     /// The place of the first bar that is not played.
     end: usize,
     progress: Option<&'a Progress>,
@@ -36,13 +37,28 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
         prices: &'a P,
     ) -> Self {
         let end = rounds.traded().end;
-        Self { registry, strategy, rounds, prices, has_signal: true, end, progress: None }
+        Self {
+            registry,
+            strategy,
+            rounds,
+            prices,
+            has_signal: true,
+            keeps_statement: false,
+            end,
+            progress: None,
+        }
     }
 
     /// Makes a replay count its bars in the current stage of `progress`, and stop if that is cancelled.
     #[must_use]
     pub fn with_progress(self, progress: &'a Progress) -> Self {
         Self { progress: Some(progress), ..self }
+    }
+
+    /// Gives each outcome its [`statement`](Outcome::statement).
+    #[must_use]
+    pub fn with_statement(self) -> Self {
+        Self { keeps_statement: true, ..self }
     }
 
     /// The bars that all the spreads play between them, warm-ups included.
@@ -71,7 +87,7 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
     /// If a setting is impossible, the history is too short, an actor fails, or an order is due at
     /// an open that the prices lack.
     pub fn replay(&self) -> Result<Outcome, Error> {
-        let mut book = self.open_book();
+        let mut book = self.open_book()?;
         book.stop_tracing();
         book.skip_routine_events();
         self.play(book, None)
@@ -82,7 +98,7 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
     /// # Errors
     /// As for [`replay`](Self::replay).
     pub fn replay_traced(&self) -> Result<Outcome, Error> {
-        if self.open_book().is_traced() { self.replay_with(&mut |_| {}) } else { self.replay() }
+        if self.open_book()?.is_traced() { self.replay_with(&mut |_| {}) } else { self.replay() }
     }
 
     /// Replays the rounds, and shows every event to `observe` and to `tracing`.
@@ -92,12 +108,15 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
     pub fn replay_with(&self, observe: &mut (dyn FnMut(&Record) + Send)) -> Result<Outcome, Error> {
         let (rounds, bars) = (self.rounds.all.len(), self.rounds.traded().len());
         let _span = tracing::debug_span!("replay", rounds, bars).entered();
-        self.play(self.open_book(), Some(observe))
+        self.play(self.open_book()?, Some(observe))
     }
 
-    fn open_book(&self) -> Book {
-        let Strategy { broker, days_per_year, .. } = self.strategy;
-        Book::new(self.rounds.kind, broker.capital, *days_per_year, self.rounds.limits)
+    fn open_book(&self) -> Result<Book, Error> {
+        let mut book = self.rounds.open_book(self.strategy)?;
+        if self.keeps_statement {
+            book.keep_statement();
+        }
+        Ok(book)
     }
 
     fn play(
@@ -136,6 +155,7 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
                     }
                 }
             }
+            outcome.statement = book.take_statement();
             Ok(outcome)
         })?
     }

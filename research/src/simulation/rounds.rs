@@ -1,9 +1,12 @@
 //! Which spreads a simulation trades, and when.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
-use spreadline_engine::book::{BookKind, PriceKey, SpreadTrader};
-use spreadline_engine::{Formation, Limits, Pair, PipelineBuilder};
+use spreadline_engine::book::{AccountData, Book, BookKind, PriceKey, SpreadTrader};
+use spreadline_engine::{Formation, InvalidSetting, Limits, Pair, PairAccount, PipelineBuilder};
+use spreadline_strategies::Strategy;
 
 use super::price_table::PriceTable;
 use crate::Error;
@@ -11,8 +14,11 @@ use crate::Error;
 /// The rounds of one account, in order.
 #[derive(Debug, Clone)]
 pub struct Rounds {
-    pub(super) kind: BookKind,
-    pub(super) limits: Limits,
+    kind: BookKind,
+    limits: Limits,
+    data: Arc<AccountData>,
+    /// The group of each symbol, if symbols have groups.
+    groups: Option<BTreeMap<String, String>>,
     pub(super) all: Vec<RoundPlan>,
 }
 
@@ -40,16 +46,41 @@ pub struct SpreadPlan {
 }
 
 impl Rounds {
-    /// One round in which `pair`, in the first two columns, trades the `bars` at these places.
-    pub fn of_pair(pair: Pair, formation: Option<Formation>, bars: Range<usize>) -> Self {
+    /// One round in which the pair of `account`, in the first two columns, trades the `bars` at
+    /// these places.
+    pub fn of_pair(
+        account: &PairAccount,
+        formation: Option<Formation>,
+        bars: Range<usize>,
+    ) -> Self {
+        let PairAccount { pair, limits, data } = account.clone();
         let spreads = vec![SpreadPlan { pair, columns: [0, 1], formation }];
         let all = vec![RoundPlan { number: 0, bars, spreads }];
-        Self { kind: BookKind::LonePair, limits: Limits::default(), all }
+        Self { kind: BookKind::LonePair, limits, data, groups: None, all }
     }
 
     /// A portfolio's `rounds`, which trade within `limits`.
-    pub fn of_portfolio(rounds: Vec<RoundPlan>, limits: Limits) -> Self {
-        Self { kind: BookKind::Portfolio, limits, all: rounds }
+    pub fn of_portfolio(
+        rounds: Vec<RoundPlan>,
+        limits: Limits,
+        data: Arc<AccountData>,
+        groups: Option<BTreeMap<String, String>>,
+    ) -> Self {
+        Self { kind: BookKind::Portfolio, limits, data, groups, all: rounds }
+    }
+
+    /// The account on which `strategy` trades them, before their first bar.
+    pub(super) fn open_book(&self, strategy: &Strategy) -> Result<Book, InvalidSetting> {
+        let Strategy { broker, days_per_year, .. } = strategy;
+        self.data.check(broker)?;
+        let mut book = Book::new(self.kind, broker.capital, *days_per_year, self.limits);
+        book.set_account_data(self.data.clone());
+        match &self.groups {
+            Some(groups) => book.set_groups(groups),
+            None if self.limits.max_group.is_some() => return Err(needs_groups()),
+            None => {}
+        }
+        Ok(book)
     }
 
     /// The places of all the bars that are traded.
@@ -59,6 +90,12 @@ impl Rounds {
             _ => 0..0,
         }
     }
+}
+
+/// The refusal of a limit on groups, where the symbols have none.
+pub fn needs_groups() -> InvalidSetting {
+    let problem = "needs each symbol's group; name a file of them in `portfolio.groups`";
+    InvalidSetting::new("portfolio.max_group", problem)
 }
 
 impl SpreadPlan {

@@ -47,7 +47,7 @@ pub(super) fn findings<S: Subject>(
         ("in_sample", in_sample(study, evidence)),
         (choice_of_policy, deflation(study)),
         ("exclusion", exclusion(study)),
-        ("fragility", fragility(study, chosen.strategy().broker.cost)),
+        ("fragility", fragility(study, chosen.highest_cost())),
         ("walk_forward", walk_forward(study)),
         ("out_of_sample", out_of_sample(study)),
         ("search", no_search(study)),

@@ -16,8 +16,8 @@ use crate::sweep::{Policy, Score, Scored};
 pub struct Fragility {
     /// The same policy with every fill one bar later.
     pub delayed: Score,
-    /// The commission at which its profit is gone. Undefined if it loses even at no cost, or
-    /// gains at any.
+    /// The commission, alike for all symbols, at which its profit is gone. Undefined if it loses
+    /// even at no cost, or gains at any.
     pub break_even_cost: Option<f64>,
     /// A pair's optimum when each range of the grid is a third longer at both ends.
     pub wider_grid: Part<WiderGrid>,
@@ -91,18 +91,20 @@ pub(super) fn study<S: Subject>(
         return Ok(Part::skipped(NO_POLICY));
     };
     let chosen = context.under_best(&in_sample.sweep)?;
-    let score_with = |change: Policy| -> Result<Score, Error> {
+    let score_with = |subject: &S, change: Policy| -> Result<Score, Error> {
         context.progress.proceed()?;
-        let outcome = chosen.with_policy(&change)?.replay(context.trading)?;
+        let outcome = subject.with_policy(&change)?.replay(context.trading)?;
         context.progress.advance(1);
         Ok(chosen.score(&[outcome]))
     };
     let delay = chosen.strategy().broker.delay.saturating_add(1);
-    let profit_at = |cost| Ok(score_with(Policy::setting("broker.cost", cost))?.net_pnl);
+    let at_one_cost = chosen.without_own_costs();
+    let profit_at =
+        |cost| Ok(score_with(&at_one_cost, Policy::setting("broker.cost", cost))?.net_pnl);
     let profit = Some(in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0);
     let best_trade = outcome.trades.iter().map(|trade| trade.net_pnl).reduce(f64::max);
     Ok(Part::Done(Fragility {
-        delayed: score_with(Policy::setting("broker.delay", delay))?,
+        delayed: score_with(&chosen, Policy::setting("broker.delay", delay))?,
         break_even_cost: break_even(profit_at)?,
         // A pair's study fills in the first of these, and a portfolio's the second.
         wider_grid: Part::skipped("only the grid that is given is searched"),

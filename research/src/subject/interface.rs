@@ -22,6 +22,12 @@ pub(crate) trait Subject: Sync + Sized {
 
     fn with_policy(&self, policy: &Policy) -> Result<Self, Error>;
 
+    /// The highest commission that any of its symbols pays, as a fraction of value.
+    fn highest_cost(&self) -> f64;
+
+    /// The same, with every symbol paying the broker's `cost`.
+    fn without_own_costs(&self) -> Self;
+
     /// Checks that its settings are still possible under `policy`.
     fn check(&self, policy: &Policy) -> Result<(), InvalidSetting>;
 

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use spreadline_engine::book::BookKind;
-use spreadline_engine::{Bar, InvalidSetting, Outcome, Stamp, Window};
+use spreadline_engine::{Bar, InvalidSetting, Outcome, PairAccount, Stamp, Window};
 use spreadline_strategies::Strategy;
 
 use super::interface::{PreparedSearch, Subject};
@@ -40,8 +40,20 @@ impl Subject for Backtest<'_> {
         policy.backtest_from(self)
     }
 
+    fn highest_cost(&self) -> f64 {
+        let PairAccount { pair, data, .. } = &self.account;
+        data.highest_cost([pair.y(), pair.x()].into_iter(), self.strategy.broker.cost)
+    }
+
+    fn without_own_costs(&self) -> Self {
+        let mut backtest = self.clone();
+        backtest.account.data = self.account.data.without_own_costs().into();
+        backtest
+    }
+
     fn check(&self, policy: &Policy) -> Result<(), InvalidSetting> {
-        self.registry.resolve(&policy.apply(&self.strategy)?).map(drop)
+        let strategy = self.registry.resolve(&policy.apply(&self.strategy)?)?;
+        self.account.data.check(&strategy.broker)
     }
 
     fn replay(&self, window: Window) -> Result<Outcome, Error> {

@@ -1,6 +1,7 @@
 //! A comparison's table and chart.
 
 use serde_json::json;
+use spreadline_engine::market::Currency;
 
 use super::replayed::{Comparison, Replayed, warnings};
 use crate::VERSION;
@@ -38,7 +39,7 @@ pub fn page(comparison: &Comparison, medium: Medium) -> Page {
     type RunColumn = (&'static str, fn(&Replayed) -> Option<String>);
     let mut columns: Vec<RunColumn> = vec![("Run", |run| Some(run.label.clone()))];
     let figures: [RunColumn; 6] = [
-        ("Net P&L", |run| Some(money(run.figure("net_pnl")))),
+        ("Net P&L", |run| Some(money(run.figure("net_pnl"), currency(run)))),
         ("Return", |run| Some(percent(run.figure("total_return"), 2))),
         ("Sharpe", |run| Some(number(run.figure("sharpe"), 2))),
         ("Drawdown", |run| Some(percent(run.figure("max_drawdown"), 2))),
@@ -72,6 +73,10 @@ pub fn page(comparison: &Comparison, medium: Medium) -> Page {
 
 fn text(run: &Replayed, pointer: &str) -> Option<String> {
     run.outline.pointer(pointer)?.as_str().map(str::to_owned)
+}
+
+fn currency(run: &Replayed) -> Currency {
+    text(run, "/currency").and_then(|code| code.parse().ok()).unwrap_or_default()
 }
 
 fn pair(run: &Replayed) -> Option<String> {

@@ -5,6 +5,7 @@ use std::fmt;
 use std::net::SocketAddr;
 
 use serde_json::json;
+use spreadline_engine::market::Currency;
 
 use crate::paper::{PaperDay, Status, view};
 use crate::report::Unit;
@@ -66,7 +67,11 @@ impl fmt::Display for PaperRun {
             return f.write_str("no bar was taken");
         };
         let bars = counted(self.bars, Unit::of_stamp(Some(last)).pick("new day", "new bar"));
-        write!(f, "{bars} traded; the account stands at {last} with {}", money(status.equity))?;
+        write!(
+            f,
+            "{bars} traded; the account stands at {last} with {}",
+            money(status.equity, Currency::default())
+        )?;
         if let Some(held) = status.position {
             return write!(f, ", and its {} position stays open", held.side);
         }

@@ -16,12 +16,13 @@ use super::job::Job;
 use super::subject::load;
 use crate::Error;
 use crate::report::benchmark::Benchmark;
+use crate::report::statement_sheets::statement_sheets;
 use crate::report::tear_sheet;
 use crate::report::warnings::replay_warnings;
 use crate::scenario::Use;
 
-/// Replays a scenario. Its tables are `daily`, `trades` and `monthly`; a portfolio adds `rounds`
-/// and `positions`.
+/// Replays a scenario. Its tables are `daily`, `trades`, `monthly`, `fills` and `holdings`; a
+/// portfolio adds `rounds` and `positions`.
 ///
 /// # Errors
 /// If the scenario or its prices are wrong, an actor fails, or the result can't be saved.
@@ -34,6 +35,7 @@ pub fn run(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
 
     let benchmark = subject.setup().benchmark.as_ref().map(|it| Benchmark::measure(&outcome, it));
     let mut warnings = WarningKind::Result.of_each(replay_warnings(&outcome, subject.strategy()));
+    warnings.extend(WarningKind::Result.of_each(subject.setup().position_warnings(&outcome)));
     warnings.extend(
         WarningKind::Coverage.of_each(benchmark.as_ref().and_then(|it| it.warning(&outcome))),
     );
@@ -42,6 +44,7 @@ pub fn run(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
 
     let mut tables = subject.replay_tables(&outcome);
     tables.push(tear_sheet::monthly_sheet(&outcome));
+    tables.extend(statement_sheets(&outcome));
     let result = Arc::new(RunResult { subject, outcome, benchmark });
     let findings = Findings::new(result.clone(), report::summary, report::page)
         .with_tables(tables)

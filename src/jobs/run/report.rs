@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use serde_json::Value;
-use spreadline_engine::{Date, FillTiming, Outcome, Performance, Ratios, Refused, Trade};
+use spreadline_engine::{
+    Costs, Date, FillTiming, Outcome, Peaks, Performance, Ratios, Refused, Trade,
+};
 
 use crate::jobs::findings::to_json;
 use crate::jobs::provenance::{facts, finish_page, start_page, with_provenance};
 use crate::jobs::subject::Subject;
 use crate::report::benchmark::Benchmark;
 use crate::report::outcome::{drawdown_chart, equity_chart, results};
-use crate::report::{Medium, Page, tear_sheet};
+use crate::report::{Medium, Page, account, tear_sheet};
 
 pub struct RunResult {
     pub subject: Box<dyn Subject>,
@@ -32,20 +34,35 @@ pub fn summary(RunResult { subject, outcome, benchmark }: &RunResult) -> String 
         benchmark: Option<&'a Benchmark>,
         fill: FillTiming,
         insolvent_on: Option<Date>,
+        gross_pnl: f64,
+        margin_calls: usize,
+        least_margin_to_spare: Option<f64>,
+        peaks: Option<Peaks>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        saved_by_netting: Option<Costs>,
         trades: &'a [Trade],
         refused: &'a [Refused],
+        refused_by_limits: usize,
         #[serde(flatten)]
         own_keys: Value,
     }
+    let (performance, statement) = (outcome.performance(), outcome.statement.as_ref());
+    let is_netted = subject.strategy().broker.netting;
     let summary = RunSummary {
-        performance: outcome.performance(),
+        performance,
         ratios: outcome.ratios(),
         bars_per_year: subject.unit().pick(None, Some(outcome.bars_per_year())),
         benchmark: benchmark.as_ref(),
         fill: subject.strategy().broker.fill,
         insolvent_on: outcome.insolvent_on,
+        gross_pnl: performance.net_pnl + performance.costs.total(),
+        margin_calls: outcome.margin_calls.len(),
+        least_margin_to_spare: statement.and_then(|it| Some(it.least_margin_to_spare()?.1)),
+        peaks: statement.map(|it| it.peaks),
+        saved_by_netting: statement.filter(|_| is_netted).map(|it| it.saved_by_netting),
         trades: &outcome.trades,
         refused: &outcome.refused,
+        refused_by_limits: outcome.refused_by_limits().map(|refused| refused.count).sum(),
         own_keys: subject.replay_keys(outcome),
     };
     to_json(&with_provenance(&**subject, summary))
@@ -57,9 +74,17 @@ pub fn page(RunResult { subject, outcome, benchmark }: &RunResult, medium: Mediu
         page.facts(facts(&**subject, None));
     }
     results(&mut page, outcome);
-    page.charts(|| [equity_chart(outcome, &[])]);
+    let currency = page.currency;
+    page.charts(|| [equity_chart(outcome, &[], currency)]);
     page.charts(|| [drawdown_chart(outcome, &[])]);
     page.charts(|| subject.lead_chart(outcome));
+    if page.is_html() || subject.setup().settings.account_key_in_use().is_some() {
+        account::gross_to_net(&mut page, outcome);
+    }
+    if subject.strategy().broker.netting {
+        account::netting(&mut page, outcome);
+    }
+    account::margin(&mut page, outcome);
     page.heading("Tear sheet");
     tear_sheet::ratios(&mut page, outcome);
     page.charts(|| [tear_sheet::exposure_chart(outcome)]);

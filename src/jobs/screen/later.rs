@@ -1,11 +1,17 @@
 //! What became of a screen's candidates in the later window.
 
 use serde_json::json;
+use spreadline_engine::market::Currency;
 use spreadline_research::screen::{LaterSummary, ScreenRanking};
 
 use crate::report::facts::strategy_facts;
 use crate::report::format::{count, counted, number, percent, whole_money};
 use crate::report::{Chart, Page, Table, Tone};
+
+/// A screen has no account, and so no currency of its own.
+pub fn dollars(amount: impl Into<Option<f64>>) -> String {
+    whole_money(amount, Currency::default())
+}
 
 pub fn verdict(ranking: &ScreenRanking) -> Option<(Tone, String)> {
     let summary = ranking.later?;
@@ -15,10 +21,10 @@ pub fn verdict(ranking: &ScreenRanking) -> Option<(Tone, String)> {
         counted(summary.replayed, "candidate"),
         count(summary.stayed_cointegrated),
         percent(summary.stayed_cointegrated as f64 / summary.replayed as f64, 1),
-        whole_money(mean),
+        dollars(mean),
     );
     let sides = summary.positive_beta.mean_pnl.zip(summary.negative_beta.mean_pnl);
-    let sentence = match sides.map(|(hedged, one_sided)| [hedged, one_sided].map(whole_money)) {
+    let sentence = match sides.map(|(hedged, one_sided)| [hedged, one_sided].map(dollars)) {
         Some([hedged, one_sided]) => format!(
             "{sentence} It was {hedged} for the hedged pairs, and {one_sided} for those with a negative β, whose legs are both on one side."
         ),
@@ -58,16 +64,16 @@ pub fn section(page: &mut Page, ranking: &ScreenRanking) {
         ("Stayed cointegrated", share(summary.stayed_cointegrated)),
         ("Old spread stationary", share(summary.stayed_stationary)),
         ("Made money", share(summary.profitable)),
-        ("Mean P&L", whole_money(summary.mean_pnl)),
-        ("Median P&L", whole_money(summary.median_pnl)),
-        ("5th percentile of P&L", whole_money(summary.pnl_5th_percentile)),
-        ("Mean of the worst 5%", whole_money(summary.worst_5pct_mean_pnl)),
+        ("Mean P&L", dollars(summary.mean_pnl)),
+        ("Median P&L", dollars(summary.median_pnl)),
+        ("5th percentile of P&L", dollars(summary.pnl_5th_percentile)),
+        ("Mean of the worst 5%", dollars(summary.worst_5pct_mean_pnl)),
         ("Mean max drawdown", percent(summary.mean_max_drawdown, 2)),
         ("Mean trades", number(summary.mean_trade_count, 1)),
     ]);
     page.paragraph(format!(
         "Each candidate trades alone on {} from {}, after costs. Pairs that share a leg are not independent.",
-        whole_money(later.strategy.broker.capital), later.window
+        dollars(later.strategy.broker.capital), later.window
     ));
     page.table(by_sign(&summary));
     page.aside(
@@ -75,7 +81,7 @@ pub fn section(page: &mut Page, ranking: &ScreenRanking) {
          old spread is stationary if that passes an ADF test at 5%, with the hedge as it was fitted.",
     );
     if !page.is_html() {
-        page.facts(strategy_facts(&later.strategy));
+        page.facts(strategy_facts(&later.strategy, Currency::default()));
     }
     page.charts(|| [pnl_chart(ranking)]);
 }
@@ -88,7 +94,7 @@ fn by_sign(summary: &LaterSummary) -> Table {
         ("One-sided, β below 0", summary.negative_beta),
     ] {
         let share = percent(profits.profitable as f64 / profits.replayed as f64, 1);
-        let [median, mean] = [profits.median_pnl, profits.mean_pnl].map(whole_money);
+        let [median, mean] = [profits.median_pnl, profits.mean_pnl].map(dollars);
         table.row([name.to_owned(), count(profits.replayed), share, median, mean]);
     }
     table

@@ -133,6 +133,13 @@ fn prepared(
 ) -> Result<Findings, Error> {
     job.begin();
     let scenario = inputs.open_scenario(&job.registry)?;
+    if let Some(key) =
+        scenario.account.key_in_use().or(scenario.limits.any().then_some("portfolio"))
+    {
+        return Err(Error::Call(format!(
+            "a screen tests prices as they are, and replays each pair on the broker's terms alone, so it can't use `{key}`; remove that key"
+        )));
+    }
     let (series, source, mut warnings) = load(inputs, &scenario, &options.reading(&scenario))?;
     job.warn_of_first_few(&WarningKind::Prices.of_each(&warnings));
     let settings = options.settings(&scenario, &series, job)?;

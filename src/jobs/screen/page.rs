@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 
 use serde_json::json;
+use spreadline_engine::market::Currency;
 use spreadline_research::screen::{Filter, ScreenRanking, ScreenedPair, Sign};
 
 use super::{later, next_step, summary};
 use crate::VERSION;
 use crate::report::chart::RED;
 use crate::report::facts::strategy_facts;
-use crate::report::format::{count, counted, number, whole_money};
+use crate::report::format::{count, counted, number};
 use crate::report::{Block, Chart, Medium, Page, Table, Tone, Unit};
 
 /// The twins and left-out symbols that are named outside a folded list.
@@ -43,8 +44,11 @@ pub fn page(medium: Medium, ranking: &ScreenRanking, top: usize) -> Page {
     next_step::section(&mut page, ranking);
     if page.is_html() {
         page.heading("Data and settings");
-        let strategy =
-            scope.settings.later.iter().flat_map(|later| strategy_facts(&later.strategy));
+        let strategy = scope
+            .settings
+            .later
+            .iter()
+            .flat_map(|later| strategy_facts(&later.strategy, Currency::default()));
         let facts =
             [("Prices", scope.source.clone()), ("Tested", scope.settings.window.to_string())];
         page.facts(
@@ -118,8 +122,10 @@ fn pairs(page: &mut Page, ranking: &ScreenRanking, top: usize) {
         cells.extend([number(pair.half_life, 1), count(pair.days as usize)]);
         cells.push(if *both_ways { "yes" } else { "no" }.to_owned());
         let later = pair.later().and_then(Result::ok);
-        let later =
-            [number(later.and_then(|it| it.p_value), 3), whole_money(later.map(|it| it.net_pnl))];
+        let later = [
+            number(later.and_then(|it| it.p_value), 3),
+            super::later::dollars(later.map(|it| it.net_pnl)),
+        ];
         table.row(cells.into_iter().chain(later.into_iter().filter(|_| traded)));
     }
     if !rows.is_empty() {

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 use spreadline_engine::Window;
+use spreadline_engine::market::Currency;
 use spreadline_research::luck::Luck;
 use spreadline_research::study::{
     BestMonths, BestPairs, Optimum, Sensitivity, SensitivityRow, StudyResults, WiderGrid,
@@ -23,7 +24,7 @@ fn excluded(study: &StudyResults) -> &[Window] {
 }
 
 /// The best policy's profit so far, through the days that chose it and on into those that didn't.
-pub fn whole_equity_chart(study: &StudyResults) -> Option<Chart> {
+pub fn whole_equity_chart(study: &StudyResults, currency: Currency) -> Option<Chart> {
     let best = study.in_sample.result.outcomes.first()?;
     let profits = |outcome: &spreadline_engine::Outcome, carried: f64| {
         let profit =
@@ -35,7 +36,7 @@ pub fn whole_equity_chart(study: &StudyResults) -> Option<Chart> {
     if let Some(outcome) = study.out_of_sample.done().and_then(|it| it.result.outcomes.first()) {
         chart = chart.line("Out of sample", profits(outcome, study.in_sample.result.score.net_pnl));
     }
-    Some(chart.shade(excluded(study)).y_format("$,.0f"))
+    Some(chart.shade(excluded(study)).y_money(currency))
 }
 
 pub fn best_policy(page: &mut Page, strategy: &Strategy, study: &StudyResults) {
@@ -62,7 +63,8 @@ pub fn best_policy(page: &mut Page, strategy: &Strategy, study: &StudyResults) {
     let has_z = outcome.days.iter().any(|day| day.z.is_some());
     let signal = policy.strategy_from(strategy).signal;
     page.charts(|| has_z.then(|| z_chart(outcome, &signal).shade(excluded(study))));
-    page.charts(|| [equity_chart(outcome, excluded(study))]);
+    let currency = page.currency;
+    page.charts(|| [equity_chart(outcome, excluded(study), currency)]);
     page.charts(|| [drawdown_chart(outcome, excluded(study))]);
     page.charts(|| value_charts(outcome));
     trades(page, &outcome.trades);
@@ -92,7 +94,7 @@ pub fn luck(page: &mut Page, strategy: &Strategy, study: &StudyResults) {
         windows => format!(
             "{}\nWithout them, {kept} has {}",
             windows.iter().map(Window::to_string).collect::<Vec<_>>().join(", "),
-            brief(&exclusion.in_sample_policy)
+            brief(&exclusion.in_sample_policy, page.currency)
         ),
     });
     facts.push(("Excluded", windows));
@@ -192,18 +194,19 @@ fn sensitivity_chart(name: &str, rows: &[SensitivityRow]) -> Option<Chart> {
     Some(Chart::new(name).series("Sharpe", points, style).y_format(".2f").layout(layout))
 }
 
-fn brief(score: &Score) -> String {
-    format!("Sharpe {}, {}", number(score.sharpe, 2), whole_money(score.net_pnl))
+fn brief(score: &Score, currency: Currency) -> String {
+    format!("Sharpe {}, {}", number(score.sharpe, 2), whole_money(score.net_pnl, currency))
 }
 
 pub fn fragility(page: &mut Page, study: &StudyResults) {
     let Some(fragility) = section(page, "Fragility", &study.fragility) else { return };
+    let currency = page.currency;
     let wider = |WiderGrid { best, policies, .. }: &WiderGrid| {
         format!(
             "{} is the best of {}: {}",
             best.policy,
             counted(*policies, "policy"),
-            brief(&best.score)
+            brief(&best.score, currency)
         )
     };
     let of_profit = |share: Option<f64>| match share {
@@ -214,7 +217,7 @@ pub fn fragility(page: &mut Page, study: &StudyResults) {
         Some(share) => percent(share, 0) + " of the profit",
     };
     let months = |BestMonths { window, net_pnl, share, .. }: BestMonths| {
-        format!("{window}, {}: {}", money(net_pnl), of_profit(share))
+        format!("{window}, {}: {}", money(net_pnl, currency), of_profit(share))
     };
     let break_even = match fragility.break_even_cost {
         Some(cost) => {
@@ -224,8 +227,10 @@ pub fn fragility(page: &mut Page, study: &StudyResults) {
         None if study.in_sample.result.score.net_pnl > 0.0 => "none below 100%".to_owned(),
         None => "none: it loses even with broker.cost at 0".to_owned(),
     };
-    let mut facts =
-        vec![("Fills a bar later", brief(&fragility.delayed)), ("Break-even cost", break_even)];
+    let mut facts = vec![
+        ("Fills a bar later", brief(&fragility.delayed, currency)),
+        ("Break-even cost", break_even),
+    ];
     match fragility.best_pairs {
         Some(BestPairs { count, of, share, .. }) => {
             facts.push(("Best pairs", format!("{count} of {of}: {}", of_profit(share))));

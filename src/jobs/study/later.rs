@@ -1,6 +1,7 @@
 //! The sections on days that had no part in choosing the policy.
 
 use spreadline_engine::Outcome;
+use spreadline_engine::market::Currency;
 use spreadline_research::study::{OutOfSample, Part, StudyResults};
 use spreadline_strategies::FormationFit;
 
@@ -20,13 +21,13 @@ pub fn walk_forward(page: &mut Page, subject: &impl Studied, study: &StudyResult
     }
     let Some(walk) = section(page, "Walk-forward", &study.walk_forward) else { return };
     page.aside(subject.walk_forward_method());
-    let keys = study.in_sample.sweep.keys();
+    let (keys, currency) = (study.in_sample.sweep.keys(), page.currency);
     let headers = ["Trained from", "Tested"].into_iter().chain(setting_headers(keys));
     let mut table = Table::new(headers.chain(["In training"]).chain(SCORE_HEADERS));
     for fold in &walk.folds {
         let days = [fold.train.from.to_string(), fold.test.to_string()].into_iter();
         let chosen = setting_cells(keys, &fold.policy).chain([number(fold.train_sharpe, 2)]);
-        table.row(days.chain(chosen).chain(score_cells(&fold.score)));
+        table.row(days.chain(chosen).chain(score_cells(&fold.score, currency)));
     }
     page.table(table);
     explain_zero_exit(page, subject.strategy(), walk.folds.iter().map(|fold| &fold.policy));
@@ -34,7 +35,7 @@ pub fn walk_forward(page: &mut Page, subject: &impl Studied, study: &StudyResult
         let folds = walk.result.outcomes.iter().enumerate();
         let named: Vec<_> =
             folds.map(|(n, outcome)| (format!("Fold {}", n + 1), outcome)).collect();
-        (!named.is_empty()).then(|| equities("Each fold's equity", &named))
+        (!named.is_empty()).then(|| equities("Each fold's equity", &named, currency))
     });
 }
 
@@ -47,19 +48,21 @@ pub fn out_of_sample(page: &mut Page, study: &StudyResults) {
         each_estimator(page, later);
     } else {
         page.aside("The same settings, in a replay of their own with fresh capital.");
-        page.facts(later.result.outcomes.iter().map(|outcome| ("Result", summarise(outcome))));
+        let (outcomes, currency) = (later.result.outcomes.iter(), page.currency);
+        page.facts(outcomes.map(|outcome| ("Result", summarise(outcome, currency))));
     }
 }
 
 /// A pair's later days are traded with each estimator, and its formation test is made again.
 fn each_estimator(page: &mut Page, later: &OutOfSample) {
     page.aside("The in-sample policy, unchanged, with each hedge estimator.");
+    let currency = page.currency;
     let mut facts = Vec::new();
     let mut outcomes = Vec::new();
     for (kind, part) in &later.estimators {
         let outcome = part.done().and_then(|result| result.outcomes.first());
         outcomes.extend(outcome.map(|outcome| (kind.clone(), outcome)));
-        let summary = outcome.map(summarise).unwrap_or_default();
+        let summary = outcome.map(|it| summarise(it, currency)).unwrap_or_default();
         facts.push((kind.clone(), or_skipped(part, |_| summary.clone())));
     }
     facts.push(("Tested again".to_owned(), describe_refit(&later.refit)));
@@ -69,15 +72,15 @@ fn each_estimator(page: &mut Page, later: &OutOfSample) {
         for (kind, outcome) in &outcomes {
             paths = paths.line(kind, betas(outcome));
         }
-        [paths.y_format(".2f"), equities("Equity", &outcomes)]
+        [paths.y_format(".2f"), equities("Equity", &outcomes, currency)]
     });
 }
 
-fn summarise(outcome: &Outcome) -> String {
+fn summarise(outcome: &Outcome, currency: Currency) -> String {
     let result = outcome.performance();
     format!(
         "{} from {}, drawdown {}, {} of the time in the market",
-        whole_money(result.net_pnl),
+        whole_money(result.net_pnl, currency),
         counted(result.trade_count, "trade"),
         percent(result.max_drawdown, 1),
         percent(result.time_in_market, 0),
@@ -91,9 +94,9 @@ fn describe_refit(refit: &Part<FormationFit>) -> String {
     })
 }
 
-fn equities(title: &str, named: &[(String, &Outcome)]) -> Chart {
+fn equities(title: &str, named: &[(String, &Outcome)], currency: Currency) -> Chart {
     let lines =
         |chart: Chart, (name, outcome): &(String, &Outcome)| chart.line(name, equity(outcome));
-    let chart = named.iter().fold(Chart::new(title), lines).y_format("$,.0f");
+    let chart = named.iter().fold(Chart::new(title), lines).y_money(currency);
     named.iter().take(1).fold(chart, |chart, (_, outcome)| chart.level(outcome.capital, GREY))
 }

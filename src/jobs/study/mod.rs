@@ -67,8 +67,11 @@ fn warnings(subject: &impl Studied, results: &StudyResults) -> Vec<String> {
         }
         None => best.result.outcomes.iter().flat_map(|it| replay_warnings(it, strategy)).collect(),
     };
+    warnings.extend(subject.position_warnings(best));
     for later in results.out_of_sample.done().iter().flat_map(|it| &it.result.outcomes) {
-        warnings.extend(later_warnings(later, strategy));
+        let mut own = later_warnings(later, strategy);
+        own.extend(subject.setup().position_warnings(later));
+        warnings.extend(own.iter().map(|warning| format!("out of sample, {warning}")));
     }
     warnings
 }

@@ -1,6 +1,7 @@
 //! The story of a study: the verdict, then the evidence for it.
 
 use serde_json::json;
+use spreadline_engine::market::Currency;
 use spreadline_research::study::{Measured, StudyResults};
 
 use super::parts::verdict;
@@ -54,27 +55,28 @@ fn overview(page: &mut Page, study: &StudyResults) {
             results.extend(result.done().map(|result| (name, result)));
         }
     }
+    let currency = page.currency;
     let mut table = Table::new(["Test"].into_iter().chain(SCORE_HEADERS).chain(["95% interval"]));
     for (name, result) in &results {
-        let figures = score_cells(&result.score).into_iter();
+        let figures = score_cells(&result.score, currency).into_iter();
         table.row(
             [name.clone()].into_iter().chain(figures).chain([interval(result.sharpe_interval)]),
         );
     }
     results.retain(|(_, result)| result.score.sharpe.is_some());
     page.charts(|| {
-        let equity = hindsight::whole_equity_chart(study);
-        (!results.is_empty()).then(|| interval_chart(&results)).into_iter().chain(equity)
+        let equity = hindsight::whole_equity_chart(study, currency);
+        (!results.is_empty()).then(|| interval_chart(&results, currency)).into_iter().chain(equity)
     });
     page.table(table);
 }
 
-fn interval_chart(results: &[(String, &Measured)]) -> Chart {
+fn interval_chart(results: &[(String, &Measured)], currency: Currency) -> Chart {
     let mut chart = Chart::new("Sharpe ratios, with their 95% intervals");
     for (name, Measured { score, sharpe_interval, .. }) in results {
         let name = literal(name);
         let ends = sharpe_interval.iter().flat_map(|it| [it.low, it.high]).collect::<Vec<_>>();
-        let note = format!("{}, {}", number(score.sharpe, 2), whole_money(score.net_pnl));
+        let note = format!("{}, {}", number(score.sharpe, 2), whole_money(score.net_pnl, currency));
         chart = chart
             .trace(json!({
                 "mode": "lines", "x": ends, "y": [name, name], "hoverinfo": "skip",

@@ -75,6 +75,11 @@ pub trait Subject: Send + Sync {
     /// All that a reader of its result should know.
     fn warnings(&self) -> &[Warning];
 
+    /// What a reader should know about the positions of a search's `best` policy.
+    fn position_warnings(&self, best: &Optimum) -> Vec<String> {
+        best.result.outcomes.iter().flat_map(|it| self.setup().position_warnings(it)).collect()
+    }
+
     // What only its replay shows.
 
     /// Adds the warnings about a replay to its own.

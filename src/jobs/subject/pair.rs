@@ -19,8 +19,9 @@ use crate::report::facts::describe_fit;
 use crate::report::outcome::{betas, formation_chart, price_chart, trades, value_charts, z_chart};
 use crate::report::outcome_sheets::sheets;
 use crate::report::search_warnings::search_warnings;
-use crate::report::{Chart, Page, Sheet, tear_sheet};
+use crate::report::{Chart, Page, Sheet, account, tear_sheet};
 use crate::scenario::Setup;
+use crate::scenario::conversion::in_account_currency;
 use crate::{Error, Experiment, PairPrices, Scenario};
 
 pub struct PairSubject {
@@ -29,10 +30,14 @@ pub struct PairSubject {
 }
 
 impl PairSubject {
-    /// Checks `scenario` against `prices`, which are Y's, X's and then any other benchmark's.
+    /// Checks `scenario` against `prices`, which are Y's, X's and then any other benchmark's and
+    /// the exchange rates.
     pub(super) fn new(scenario: Scenario, prices: &Prices, job: &Job) -> Result<Self, Error> {
-        let benchmark = benchmark_of(&scenario, prices);
-        let legs = PairPrices::of_first_two(prices)?;
+        let settings = scenario.settings();
+        let converted = in_account_currency(&prices.series, &settings)?;
+        let benchmark = benchmark_of(&scenario, &converted.series);
+        let legs =
+            PairPrices::of_first_two(&converted, &prices.warnings, settings.account.currency)?;
         let experiment = Experiment::new(scenario, legs, job.registry.clone())?;
         let warnings = experiment.setup.warnings.clone();
         job.warn_all(&warnings);
@@ -41,10 +46,10 @@ impl PairSubject {
 }
 
 /// A series is found by its place, since a file may have it under another name.
-fn benchmark_of(scenario: &Scenario, prices: &Prices) -> Option<PriceSeries> {
+fn benchmark_of(scenario: &Scenario, series: &[PriceSeries]) -> Option<PriceSeries> {
     let benchmark = Symbol::new(scenario.benchmark.as_ref()?);
     let leg = scenario.pair.iter().position(|leg| benchmark.is_surely(leg));
-    prices.series.get(leg.unwrap_or(scenario.pair.len())).cloned()
+    series.get(leg.unwrap_or(scenario.pair.len())).cloned()
 }
 
 impl Subject for PairSubject {
@@ -60,7 +65,8 @@ impl Subject for PairSubject {
         let (backtest, window) = (self.experiment.backtest(), self.experiment.trading());
         let Scenario { grid, study, .. } = self.experiment.scenario();
         let (optimum, luck) = search_and_test(&backtest, window, grid, study, &job.progress)?;
-        let warnings = search_warnings(self.strategy(), grid, &optimum, &[], luck.done());
+        let mut warnings = search_warnings(self.strategy(), grid, &optimum, &[], luck.done());
+        warnings.extend(self.position_warnings(&optimum));
         self.warn_of_result(warnings, job);
         Ok((optimum, luck))
     }
@@ -98,11 +104,19 @@ impl Subject for PairSubject {
     }
 
     fn replay_sections(&self, page: &mut Page, outcome: &Outcome) {
+        let (limits, has_margin) = (self.setup().settings.limits(), self.setup().has_margin());
+        if limits.any() || has_margin {
+            account::limits(page, limits, has_margin, outcome);
+        }
         trades(page, &outcome.trades);
         if !page.is_html() {
             return;
         }
         tear_sheet::refusals(page, outcome);
+        if !outcome.trades.is_empty() {
+            page.heading("What was held");
+            account::holdings_chart(page, outcome);
+        }
         page.heading("Prices and hedge");
         let (experiment, prices) = (&self.experiment, self.experiment.prices());
         page.charts(|| [price_chart(prices.symbols(), experiment.trading().of(prices.bars()))]);

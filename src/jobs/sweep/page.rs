@@ -22,7 +22,7 @@ pub fn page(
     top: &[Scored],
 ) -> Page {
     let mut page = start_page(medium, "Sweep", subject);
-    let best = Some(&optimum.policy);
+    let (best, currency) = (Some(&optimum.policy), page.currency);
     if !page.is_html() {
         page.facts(facts(subject, best));
     }
@@ -33,7 +33,7 @@ pub fn page(
             ("Sharpe ratio", number(result.score.sharpe, 2)),
             ("95% interval", interval(result.sharpe_interval)),
             ("Deflated Sharpe", number(corrected.deflated_sharpe, 2)),
-            ("Net P&L", money(result.score.net_pnl)),
+            ("Net P&L", money(result.score.net_pnl, currency)),
             ("Trades", count(result.score.trade_count)),
         ]);
         let tested = match luck {
@@ -51,11 +51,11 @@ pub fn page(
         page.charts(|| other_settings(sweep));
         let mut table = Table::new(setting_headers(sweep.keys()).chain(SCORE_HEADERS));
         for Scored { policy, score, .. } in top {
-            table.row(setting_cells(sweep.keys(), policy).chain(score_cells(score)));
+            table.row(setting_cells(sweep.keys(), policy).chain(score_cells(score, currency)));
         }
         page.table(table);
         explain_zero_exit(&mut page, subject.strategy(), [policy]);
-        page.charts(|| [equity_chart(outcome, &[])]);
+        page.charts(|| [equity_chart(outcome, &[], currency)]);
         let has_z = outcome.days.iter().any(|day| day.z.is_some());
         page.charts(|| {
             has_z.then(|| z_chart(outcome, &policy.strategy_from(subject.strategy()).signal))

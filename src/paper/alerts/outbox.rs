@@ -5,6 +5,7 @@
 
 use std::time::Duration;
 
+use spreadline_engine::market::Currency;
 use spreadline_engine::{Stamp, WarningChannel, WarningKind};
 use spreadline_feeds::live::{Clock, SystemClock, Time};
 use tokio::task::JoinHandle;
@@ -162,7 +163,7 @@ impl Outbox {
         let lines = journal.latest_drafts(if is_summary { SUMMARY_LINES } else { count })?;
         let mut text = Vec::new();
         if let Some(last) = journal.last_day()? {
-            let (stamp, equity) = (last.stamp(), money(last.equity));
+            let (stamp, equity) = (last.stamp(), money(last.equity, Currency::default()));
             if is_summary {
                 let events = counted(count, "event");
                 text.push(format!("caught up to {stamp}, with {events}; equity {equity}"));

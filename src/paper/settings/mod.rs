@@ -11,7 +11,7 @@ use spreadline_research::portfolio::{Plan, Rules, Schedule, Span};
 use spreadline_strategies::{ActorSpec, Registry, Strategy};
 
 use crate::Scenario;
-use crate::scenario::PortfolioScenario;
+use crate::scenario::{PortfolioScenario, ScenarioSettings, account_term_in_use};
 
 /// All that decides an account's trades, besides its bars. It can't change once there are any.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -43,6 +43,9 @@ pub struct AccountSettings {
     /// The strategy's fixed hedge ratio, which that does not store.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     beta: Option<f64>,
+    /// A key of the scenario that only replays can use.
+    #[serde(skip)]
+    replay_key: Option<&'static str>,
 }
 
 /// The settings that only a portfolio has.
@@ -99,7 +102,7 @@ impl AccountSettings {
     /// A scenario's pair, formation, bars and strategy. Its trading window plays no part.
     pub fn of(scenario: &Scenario) -> Self {
         let (pair, formation) = (scenario.pair.clone(), scenario.formation);
-        Self { pair, formation, ..Self::new(&scenario.strategy, scenario.timetable()) }
+        Self { pair, formation, ..Self::new(&scenario.settings()) }
     }
 
     /// The same for a portfolio, whose round 0 begins at [`start`](Self::start).
@@ -115,21 +118,22 @@ impl AccountSettings {
             groups: scenario.groups.is_some(),
             scenario: Some(Arc::new(scenario.clone())),
         };
-        Self { portfolio: Some(portfolio), ..Self::new(&plan.strategy, scenario.timetable()) }
+        Self { portfolio: Some(portfolio), ..Self::new(&scenario.settings()) }
     }
 
-    fn new(strategy: &Strategy, timetable: &Timetable) -> Self {
-        let Timetable { interval, time_zone, session } = *timetable;
+    fn new(scenario: &ScenarioSettings) -> Self {
+        let Timetable { interval, time_zone, session } = scenario.files.timetable;
         Self {
             pair: Default::default(),
             formation: no_days(),
             start: None,
-            strategy: strategy.clone(),
+            strategy: scenario.strategy.clone(),
             interval,
             time_zone,
             session,
             portfolio: None,
             beta: None,
+            replay_key: scenario.account_key_in_use(),
         }
     }
 
@@ -160,6 +164,11 @@ impl AccountSettings {
                 self.formation.to
             );
             return Err(InvalidSetting::new("start", problem));
+        }
+        let limits = self.portfolio.as_ref().map(|it| it.rules.limits()).unwrap_or_default();
+        if let Some(key) = self.replay_key.or(account_term_in_use(&self.strategy.broker, &limits)) {
+            let problem = "is for replays, and a paper account can't use it; remove it, or replay the scenario with `run`";
+            return Err(InvalidSetting::new(key, problem));
         }
         self.beta = self.strategy.fixed_beta;
         self.strategy = registry.resolve(&self.strategy)?;

@@ -1,5 +1,6 @@
 //! A bar, an order or a fill on one line.
 
+use spreadline_engine::market::Currency;
 use spreadline_engine::{Legs, Position};
 
 use crate::paper::day::{Deal, PaperDay};
@@ -7,7 +8,7 @@ use crate::report::format::{counted, money, number};
 
 /// The bar on one line: where the account stands, then any fill, order and round.
 pub fn day_line(day: &PaperDay, pair: &[String; 2]) -> String {
-    let (stamp, equity) = (day.stamp(), money(day.equity));
+    let (stamp, equity) = (day.stamp(), money(day.equity, Currency::default()));
     let mut line = if day.prices == Legs::default() {
         let open = day.pairs.iter().filter(|it| it.position.is_some()).count();
         format!("{stamp}  {open} of {} open  equity {equity}", counted(day.pairs.len(), "pair"))

@@ -1,6 +1,7 @@
 //! An account's status as a page.
 
 use spreadline_engine::Outcome;
+use spreadline_engine::market::Currency;
 
 use super::line::side;
 use super::pairs;
@@ -42,7 +43,7 @@ pub fn page(medium: Medium, status: &Status, outcome: &Outcome, complete: bool) 
         page.charts(|| pairs::z_chart(status, outcome));
     }
     if !outcome.days.is_empty() {
-        page.charts(|| [outcome::equity_chart(outcome, &[])]);
+        page.charts(|| [outcome::equity_chart(outcome, &[], Currency::default())]);
         if complete {
             page.charts(|| [outcome::drawdown_chart(outcome, &[])]);
             page.charts(|| outcome::value_charts(outcome));
@@ -63,10 +64,11 @@ pub fn page(medium: Medium, status: &Status, outcome: &Outcome, complete: bool) 
 }
 
 fn figures(status: &Status) -> Vec<(&'static str, String)> {
-    let mut figures = vec![("State", state(status)), ("Equity", money(status.equity))];
+    let mut figures =
+        vec![("State", state(status)), ("Equity", money(status.equity, Currency::default()))];
     if let Some(portfolio) = &status.portfolio {
         let open = format!("{} of {}", portfolio.positions.len(), count(portfolio.pairs.len()));
-        figures.extend([("Net P&L", money(status.net_pnl)), ("Open", open)]);
+        figures.extend([("Net P&L", money(status.net_pnl, Currency::default())), ("Open", open)]);
     } else {
         figures.extend([("Position", side(status.position)), ("z", number(status.z, 2))]);
     }
@@ -151,7 +153,7 @@ fn settings_facts(status: &Status) -> Vec<(&'static str, String)> {
         }
     }];
     facts.extend(timetable_fact(&settings.timetable()));
-    facts.extend(strategy_facts(&settings.strategy));
+    facts.extend(strategy_facts(&settings.strategy, Currency::default()));
     facts.push(("Version", format!("Spreadline {}", crate::VERSION)));
     facts
 }

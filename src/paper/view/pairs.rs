@@ -2,6 +2,7 @@
 
 use serde_json::json;
 use spreadline_engine::Outcome;
+use spreadline_engine::market::Currency;
 
 use super::line::{amount, deal, prices, reason, side};
 use crate::paper::status::{PortfolioStatus, Status};
@@ -19,7 +20,8 @@ pub fn facts(status: &Status) -> Vec<(&'static str, String)> {
     }
     if let Some(held) = status.position {
         let [of_y, of_x] = [held.shares.y, held.shares.x].map(amount);
-        let (since, z, result) = (held.opened_stamp(), number(held.z, 2), money(held.net_pnl));
+        let (since, z, result) =
+            (held.opened_stamp(), number(held.z, 2), money(held.net_pnl, Currency::default()));
         let text = format!("{of_y} {y}, {of_x} {x} since {since}; its z {z}, its P&L {result}");
         facts.push(("Holding", text));
     }
@@ -61,7 +63,7 @@ pub fn table(status: &Status, portfolio: &PortfolioStatus) -> Table {
             state.pair.to_string(),
             number(state.z, 2),
             position,
-            money(state.net_pnl),
+            money(state.net_pnl, Currency::default()),
             number(fit.map(|it| it.hedge.beta), 2),
             number(fit.and_then(|it| it.half_life), 1),
             fit.map_or("n/a".to_owned(), |it| p_value(it.p_value)),

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use spreadline_engine::Window;
+use spreadline_engine::market::Currency;
 
 use super::thinning;
 use super::time_axis::{OpenHours, XValue};
@@ -101,6 +102,15 @@ impl Chart {
     pub(crate) fn y_format(self, format: &str) -> Self {
         let ticks = format.replace(|c: char| c.is_ascii_digit(), "").replace('.', "~");
         self.layout(json!({ "yaxis": { "tickformat": ticks, "hoverformat": format } }))
+    }
+
+    /// Formats the vertical axis as amounts of `currency`.
+    pub(crate) fn y_money(self, currency: Currency) -> Self {
+        if currency.is_usd() {
+            return self.y_format("$,.0f");
+        }
+        let axis = json!({ "ticksuffix": format!(" {currency}"), "automargin": true });
+        self.y_format(",.0f").layout(json!({ "yaxis": axis }))
     }
 
     /// Sets any of plotly's layout options.

@@ -1,6 +1,7 @@
 //! What a result says, apart from how it is drawn. All text in it is plain text.
 
 use serde::{Deserialize, Serialize};
+use spreadline_engine::market::Currency;
 
 use super::chart::Chart;
 
@@ -26,6 +27,9 @@ pub struct Page {
     /// The contents, in order.
     #[doc(hidden)]
     pub blocks: Vec<Block>,
+    /// The currency of its amounts of money.
+    #[serde(default)]
+    pub(crate) currency: Currency,
 }
 
 /// One part of a [`Page`].
@@ -87,6 +91,11 @@ impl Table {
     /// Whether a column holds numbers, which line up on the right.
     pub(crate) fn is_numeric(&self, column: usize) -> bool {
         let is_number = |cell: &str| {
+            // An amount of money may end in its currency's code.
+            let amount = cell
+                .split_once(' ')
+                .filter(|(_, code)| code.parse::<Currency>().is_ok_and(|it| it.as_str() == *code));
+            let cell = amount.map_or(cell, |(amount, _)| amount);
             let digits = cell.trim_start_matches(['-', '+', '$', '<']).trim_end_matches('%');
             cell.is_empty() || cell == "n/a" || digits.replace(',', "").parse::<f64>().is_ok()
         };
@@ -100,7 +109,8 @@ impl Page {
         title: impl Into<String>,
         subtitle: impl Into<String>,
     ) -> Self {
-        Self { medium, title: title.into(), subtitle: subtitle.into(), blocks: Vec::new() }
+        let (title, subtitle) = (title.into(), subtitle.into());
+        Self { medium, title, subtitle, blocks: Vec::new(), currency: Currency::default() }
     }
 
     pub(crate) fn is_html(&self) -> bool {

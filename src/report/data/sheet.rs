@@ -69,6 +69,23 @@ impl Sheet {
         })
     }
 
+    /// The same table with one more column after its own, unless it has one of that name.
+    pub(crate) fn with_column(
+        self,
+        header: &str,
+        cell: impl Fn(usize) -> Cell + Send + Sync + 'static,
+    ) -> Self {
+        if self.headers.iter().any(|own| own == header) {
+            return self;
+        }
+        let headers = self.headers.into_iter().chain([header.to_owned()]);
+        Self::new(self.name, headers, self.len, move |at| {
+            let mut row = (self.row)(at);
+            row.push(cell(at));
+            row
+        })
+    }
+
     /// Its name: that of its file, less `.csv`.
     pub fn name(&self) -> &'static str {
         self.name

@@ -63,7 +63,7 @@ impl Benchmark {
     }
 
     pub fn section(&self, page: &mut Page, outcome: &Outcome) {
-        let symbol = &self.symbol;
+        let (symbol, currency) = (&self.symbol, page.currency);
         page.heading(format!("Against {symbol}"));
         page.figures([
             (format!("Return of {symbol}"), percent(self.total_return, 2)),
@@ -74,7 +74,7 @@ impl Benchmark {
             let chart = Chart::new(format!("Equity, and {symbol} bought and held"))
                 .line("Equity", equity(outcome))
                 .line(symbol, self.curve.iter().copied());
-            [chart.over(outcome.window()).level(outcome.capital, GREY).y_format("$,.0f")]
+            [chart.over(outcome.window()).level(outcome.capital, GREY).y_money(currency)]
         });
     }
 }

@@ -1,16 +1,17 @@
 //! Settings and fits as lines that people read.
 
-use spreadline_engine::{BrokerSettings, CostBasis, FillTiming};
+use spreadline_engine::market::Currency;
+use spreadline_engine::{BrokerSettings, CostBasis, FillTiming, OrderIn};
 use spreadline_feeds::Timetable;
 use spreadline_research::portfolio::Plan;
 use spreadline_research::words::{basis_points, is_small_cost};
 use spreadline_strategies::{ActorSpec, FormationFit, Strategy};
 
-use crate::report::format::{count, counted, money, number, p_value};
+use crate::report::format::{count, counted, money, number, p_value, with_currency};
 use crate::report::unit::Unit;
 
 /// The actors and the terms of trade.
-pub fn strategy_facts(strategy: &Strategy) -> Vec<(&'static str, String)> {
+pub fn strategy_facts(strategy: &Strategy, currency: Currency) -> Vec<(&'static str, String)> {
     let Strategy { estimator, signal, guards, sizer, broker, .. } = strategy;
     let mut facts = vec![("Estimator", describe(estimator)), ("Signal", describe(signal))];
     facts.extend(guards.iter().map(|guard| ("Guard", describe(guard))));
@@ -23,7 +24,8 @@ pub fn strategy_facts(strategy: &Strategy) -> Vec<(&'static str, String)> {
     let delay =
         (broker.delay > 0).then(|| format!(", and a delay of {}", counted(broker.delay, "bar")));
     facts.push(("Fills", format!("{}: {timing}{}", broker.fill, delay.unwrap_or_default())));
-    facts.push(("Costs", describe_costs(broker)));
+    facts.push(("Costs", describe_costs(broker, currency)));
+    facts.extend(describe_account(broker).map(|terms| ("Account", terms)));
     facts
 }
 
@@ -38,6 +40,9 @@ pub fn plan_facts(
         rules.max_per_symbol.map(|most| format!(", a symbol in at most {most}")),
         rules.max_open.map(|most| format!(", at most {most} open")),
         rules.max_gross.map(|most| format!(", gross exposure up to {most} × equity")),
+        rules.max_net.map(|most| format!(", net exposure up to {most} × equity")),
+        rules.max_holding.map(|most| format!(", a symbol up to {most} × equity")),
+        rules.max_group.map(|most| format!(", a group up to {most} × equity")),
     ];
     [
         ("Formation", format!("the {} before each round, chosen {every}{beta}", schedule.lookback)),
@@ -49,19 +54,42 @@ pub fn plan_facts(
     ]
 }
 
-fn describe_costs(broker: &BrokerSettings) -> String {
-    let rate = |fraction: f64| {
-        if is_small_cost(fraction) {
-            return basis_points(fraction);
+fn rate(fraction: f64) -> String {
+    if is_small_cost(fraction) {
+        return basis_points(fraction);
+    }
+    // Twelve digits drop what multiplying by 100 adds to a decimal.
+    format!("{}%", (fraction * 1e14).round() / 1e12)
+}
+
+/// How orders are placed and positions financed, unless that is as by default.
+fn describe_account(broker: &BrokerSettings) -> Option<String> {
+    let interest = match (broker.interest_rate.series(), broker.interest_rate.fixed()) {
+        (Some(name), _) => Some(format!("interest at the series `{name}`")),
+        (_, fixed) => {
+            fixed.filter(|it| *it != 0.0).map(|it| format!("interest {} a year", rate(it)))
         }
-        // Twelve digits drop what multiplying by 100 adds to a decimal.
-        format!("{}%", (fraction * 1e14).round() / 1e12)
     };
+    let fee = broker.liquidation_fee;
+    let terms = [
+        (broker.order_in == OrderIn::Shares).then(|| "orders in shares".to_owned()),
+        broker.netting.then(|| "fills netted by symbol".to_owned()),
+        interest,
+        broker.initial_margin.map(|margin| format!("initial margin {}", rate(margin))),
+        broker.maintenance_margin.map(|margin| format!("maintenance margin {}", rate(margin))),
+        (fee > 0.0).then(|| format!("liquidation fee {}", rate(fee))),
+    ];
+    let used = Vec::from_iter(terms.into_iter().flatten());
+    (!used.is_empty()).then(|| used.join("; "))
+}
+
+fn describe_costs(broker: &BrokerSettings, currency: Currency) -> String {
+    let per_share = with_currency(broker.cost_per_share.to_string(), currency);
     let basis = if broker.cost_basis == CostBasis::Entry { ", on the entry's value" } else { "" };
     let terms = [
         (true, format!("commission {} of each leg, each way{basis}", rate(broker.cost))),
-        (broker.cost_per_share > 0.0, format!("${} a share", broker.cost_per_share)),
-        (broker.min_cost > 0.0, format!("at least {} a leg", money(broker.min_cost))),
+        (broker.cost_per_share > 0.0, format!("{per_share} a share")),
+        (broker.min_cost > 0.0, format!("at least {} a leg", money(broker.min_cost, currency))),
         (broker.lot > 0.0, format!("lots of {}", broker.lot)),
         (broker.slippage > 0.0, format!("slippage {}", rate(broker.slippage))),
         (broker.borrow_rate > 0.0, format!("borrow {} a year", rate(broker.borrow_rate))),

@@ -1,11 +1,13 @@
 //! What pages and tables say about results, in the parts that several commands share.
 
+pub(crate) mod account;
 pub(crate) mod benchmark;
 pub(crate) mod facts;
 pub(crate) mod outcome;
 pub(crate) mod outcome_sheets;
 pub(crate) mod policies;
 pub(crate) mod search_warnings;
+pub(crate) mod statement_sheets;
 pub(crate) mod surface;
 pub(crate) mod tear_sheet;
 pub(crate) mod warnings;

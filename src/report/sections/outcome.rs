@@ -1,6 +1,7 @@
 //! The parts of a page that tell of one replay: its figures, trades and charts.
 
 use serde_json::json;
+use spreadline_engine::market::Currency;
 use spreadline_engine::performance::drawdowns;
 use spreadline_engine::{Bar, Day, Legs, Outcome, Side, Stamp, Trade, Window};
 use spreadline_strategies::{ActorSpec, FormationFit, RiskBudget};
@@ -16,9 +17,9 @@ pub fn results(page: &mut Page, outcome: &Outcome) {
     if let Some(day) = outcome.insolvent_on {
         page.alert(format!("Insolvent on {day}: the position was closed, and trading stopped."));
     }
-    let result = outcome.performance();
+    let (result, currency) = (outcome.performance(), page.currency);
     page.figures([
-        ("Net P&L", money(result.net_pnl)),
+        ("Net P&L", money(result.net_pnl, currency)),
         ("Return", percent(result.total_return, 2)),
         ("Sharpe ratio", number(result.sharpe, 2)),
         ("Max drawdown", percent(result.max_drawdown, 2)),
@@ -26,16 +27,21 @@ pub fn results(page: &mut Page, outcome: &Outcome) {
         ("Trades", count(result.trade_count)),
     ]);
     let costs = result.costs;
+    let carried = [("interest", costs.interest), ("funding", costs.funding)];
+    let carried = carried.into_iter().filter(|(_, paid)| *paid != 0.0);
+    let carried = carried.map(|(name, paid)| format!(", {name} {}", money(paid, currency)));
     page.paragraph(format!(
-        "On {} of capital, after costs of {}: commission {}, borrow {}, slippage {}.",
-        whole_money(outcome.capital),
-        money(costs.total()),
-        money(costs.commission),
-        money(costs.borrow),
-        money(costs.slippage),
+        "On {} of capital, after costs of {}: commission {}, borrow {}, slippage {}{}.",
+        whole_money(outcome.capital, currency),
+        money(costs.total(), currency),
+        money(costs.commission, currency),
+        money(costs.borrow, currency),
+        money(costs.slippage, currency),
+        String::from_iter(carried),
     ));
     if !page.is_html() {
-        page.push(Block::Verbatim(text::curve(&outcome.equity().collect::<Vec<_>>(), whole_money)));
+        let equity = Vec::from_iter(outcome.equity());
+        page.push(Block::Verbatim(text::curve(&equity, |amount| whole_money(amount, currency))));
     }
 }
 
@@ -45,6 +51,7 @@ pub fn trades(page: &mut Page, trades: &[Trade]) {
         return page.paragraph("No trade was closed.");
     }
     page.heading("Trades");
+    let currency = page.currency;
     let hidden = trades.len().saturating_sub(if page.is_html() { 500 } else { 25 });
     let held = Unit::of_stamp(trades[0].opened_at).header();
     let headers =
@@ -58,8 +65,8 @@ pub fn trades(page: &mut Page, trades: &[Trade]) {
             count(trade.days),
             number(trade.entry_z, 2),
             number(trade.exit_z, 2),
-            money(trade.costs.total()),
-            money(trade.net_pnl),
+            money(trade.costs.total(), currency),
+            money(trade.net_pnl, currency),
             trade.reason.to_string(),
         ]));
     }
@@ -160,10 +167,10 @@ pub fn held_z(outcome: &Outcome) -> Vec<Option<f64>> {
 }
 
 /// The equity, with some days shaded.
-pub fn equity_chart(outcome: &Outcome, shaded: &[Window]) -> Chart {
+pub fn equity_chart(outcome: &Outcome, shaded: &[Window], currency: Currency) -> Chart {
     let title = if shaded.is_empty() { "Equity" } else { "Equity, with the excluded days shaded" };
     let chart = Chart::new(title).line("Equity", equity(outcome));
-    chart.over(outcome.window()).level(outcome.capital, GREY).shade(shaded).y_format("$,.0f")
+    chart.over(outcome.window()).level(outcome.capital, GREY).shade(shaded).y_money(currency)
 }
 
 /// The fall from the highest equity so far.

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use spreadline_engine::{Outcome, Trade};
+use spreadline_engine::{Outcome, Statement, Trade};
 use spreadline_strategies::RiskBudget;
 
 use crate::report::data::sheet::{Cell, Sheet};
 
 /// `daily` and `trades`.
 pub fn sheets(outcome: &Arc<Outcome>) -> [Sheet; 2] {
-    [daily(outcome.clone()), trades(outcome.clone())]
+    [with_cash(daily(outcome.clone()), outcome), trades(outcome.clone())]
 }
 
 /// The same for a portfolio: the account at each close, and the trades with their pairs.
@@ -30,10 +30,25 @@ pub fn account_sheets(outcome: &Arc<Outcome>) -> [Sheet; 2] {
         let symbols = closed.trades[n].pair.as_ref().map_or(["", ""], |pair| [pair.y(), pair.x()]);
         symbols.map(Cell::from)
     };
-    [daily, trades(outcome.clone()).led_by(["y", "x"], pair)]
+    [with_cash(daily, outcome), trades(outcome.clone()).led_by(["y", "x"], pair)]
 }
 
-fn is_timed(outcome: &Outcome) -> bool {
+/// Ends each of the `daily` rows with the account's cash, and any margin that it had to spare.
+fn with_cash(daily: Sheet, outcome: &Arc<Outcome>) -> Sheet {
+    let (of_cash, of_margin) = (outcome.clone(), outcome.clone());
+    let daily = daily.with_column("cash", move |n| {
+        let day = &of_cash.days[n];
+        (day.equity - day.exposure.net).into()
+    });
+    match outcome.statement.as_ref().and_then(Statement::least_margin_to_spare) {
+        Some(_) => daily.with_column("margin_to_spare", move |n| {
+            of_margin.statement.as_ref().and_then(|it| it.margin_to_spare(n)).into()
+        }),
+        None => daily,
+    }
+}
+
+pub(super) fn is_timed(outcome: &Outcome) -> bool {
     outcome.days.first().is_some_and(|day| day.time.is_some())
 }
 
@@ -87,7 +102,7 @@ fn daily(outcome: Arc<Outcome>) -> Sheet {
 
 fn trades(outcome: Arc<Outcome>) -> Sheet {
     type TradeColumn = (&'static str, fn(&Trade) -> Cell);
-    let columns: [TradeColumn; 20] = [
+    let columns: [TradeColumn; 22] = [
         ("opened", |trade| trade.opened.into()),
         ("closed", |trade| trade.closed.into()),
         ("side", |trade| trade.side.to_string().into()),
@@ -108,6 +123,8 @@ fn trades(outcome: Arc<Outcome>) -> Sheet {
         ("x_entry", |trade| trade.entry_prices.x.into()),
         ("y_exit", |trade| trade.exit_prices.y.into()),
         ("x_exit", |trade| trade.exit_prices.x.into()),
+        ("interest", |trade| trade.costs.interest.into()),
+        ("funding", |trade| trade.costs.funding.into()),
     ];
     let times: [TradeColumn; 2] = [
         ("opened_at", |trade| trade.opened_stamp().into()),

@@ -1,6 +1,7 @@
 //! Policies and their scores: as the cells of tables, and among what luck gives.
 
 use serde_json::{Value, json};
+use spreadline_engine::market::Currency;
 use spreadline_research::luck::{Comparison, Luck};
 use spreadline_research::sweep::{Policy, Score, Sweep, value_text};
 use spreadline_strategies::Strategy;
@@ -12,8 +13,8 @@ use crate::report::format::{count, money, number};
 
 pub const SCORE_HEADERS: [&str; 3] = ["Trades", "Net P&L", "Sharpe"];
 
-pub fn score_cells(score: &Score) -> [String; 3] {
-    [count(score.trade_count), money(score.net_pnl), number(score.sharpe, 2)]
+pub fn score_cells(score: &Score, currency: Currency) -> [String; 3] {
+    [count(score.trade_count), money(score.net_pnl, currency), number(score.sharpe, 2)]
 }
 
 pub fn setting_headers(keys: &[String]) -> impl Iterator<Item = &str> {

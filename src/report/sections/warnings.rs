@@ -9,20 +9,21 @@ use crate::report::unit::Unit;
 
 /// Those that apply to the best policy of a search, whose thresholds are not those of `strategy`.
 pub fn best_policy_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
-    let checks = [entries_while_open, held_overnight];
+    let checks = [margin_calls, entries_while_open, held_overnight];
     checks.iter().filter_map(|check| check(outcome, strategy)).collect()
 }
 
 /// Those that apply to a study's replay of its later days.
 pub fn later_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
-    let found = [ruin, dropped_pairs].into_iter().filter_map(|check| check(outcome, strategy));
-    found.map(|warning| format!("out of sample, {warning}")).collect()
+    let checks = [ruin, margin_calls, dropped_pairs];
+    checks.iter().filter_map(|check| check(outcome, strategy)).collect()
 }
 
 /// All that apply, to a pair or a portfolio.
 pub fn replay_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
     let checks = [
         ruin,
+        margin_calls,
         dropped_pairs,
         no_entry,
         entries_while_open,
@@ -38,6 +39,14 @@ fn ruin(outcome: &Outcome, _: &Strategy) -> Option<String> {
     let day = outcome.insolvent_on?;
     Some(format!(
         "the account lost all its money on {day}, so its Sharpe ratio means little; set the sizer to take smaller positions"
+    ))
+}
+
+fn margin_calls(outcome: &Outcome, _: &Strategy) -> Option<String> {
+    let first = outcome.margin_calls.first()?;
+    Some(format!(
+        "the account had {}, the first on {first}, and each closed every position. Only closes are tested, so a real account may have had more; set the sizer to take smaller positions",
+        counted(outcome.margin_calls.len(), "margin call")
     ))
 }
 

@@ -3,6 +3,9 @@
 //! [`Setup`] is that, whatever is traded. The public [`Experiment`] and [`PortfolioExperiment`] each
 //! hold one, and add how their spreads come about: a pair's fit, or a portfolio's members and groups.
 
+mod account;
+mod account_warnings;
+mod names;
 mod pair;
 mod portfolio;
 mod portfolio_warnings;

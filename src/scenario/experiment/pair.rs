@@ -1,6 +1,6 @@
 //! The experiment of one pair.
 
-use spreadline_engine::{FillTiming, Outcome, Pair, Warning, WarningKind, Window};
+use spreadline_engine::{FillTiming, Outcome, Pair, PairAccount, Warning, WarningKind, Window};
 use spreadline_feeds::PriceSeries;
 use spreadline_research::Backtest;
 use spreadline_research::Error::Fit;
@@ -29,17 +29,31 @@ impl Experiment {
     ///
     /// # Errors
     /// If the prices don't reach the trading window, lack opens that the fills need, or can't
-    /// give the formation that a static hedge needs.
+    /// give the formation that a static hedge needs; or if the funding rates or data can't be read.
     pub fn new(scenario: Scenario, prices: PairPrices, registry: Registry) -> Result<Self, Error> {
         let source = prices.source().to_owned();
-        let setup =
-            Setup::new(scenario.settings(), registry, prices.market(), prices.span(), source)?;
+        let ([y, x], [of_y, of_x]) = (prices.symbols(), prices.adjustments());
+        let (settings, legs) = (scenario.settings(), [(y.as_str(), of_y), (x.as_str(), of_x)]);
+        let setup = Setup::new(settings, registry, prices.market(), prices.span(), source, &legs)?;
         let mut experiment = Self { setup, scenario, prices, fit: None, warnings: Vec::new() };
+        experiment.check_currency()?;
         experiment.check_opens()?;
         experiment.setup.warnings = experiment.price_warnings();
         experiment.fit_formation()?;
         experiment.warnings = experiment.setup.warnings.iter().map(Warning::to_string).collect();
         Ok(experiment)
+    }
+
+    fn check_currency(&self) -> Result<(), Error> {
+        let account = self.setup.settings.account.currency;
+        let mut instruments = self.setup.account.instruments.iter();
+        let foreign = instruments.find(|(_, it)| it.currency.is_some_and(|own| own != account));
+        match foreign.filter(|_| self.prices.converted_to() != Some(account)) {
+            Some((symbol, _)) => Err(Error::Coverage(format!(
+                "the prices of {symbol} were not converted into {account}; read them with `PairPrices::for_scenario`"
+            ))),
+            None => Ok(()),
+        }
     }
 
     fn check_opens(&self) -> Result<(), Error> {
@@ -67,6 +81,7 @@ impl Experiment {
             }
         }
         warnings.extend(self.setup.calendar_warning());
+        warnings.extend(self.setup.account_warnings());
         warnings
     }
 
@@ -138,7 +153,8 @@ impl Experiment {
     /// The strategy on these prices, to replay or to ask questions of.
     pub fn backtest(&self) -> Backtest<'_> {
         let strategy = self.scenario.strategy.clone();
-        let backtest = Backtest::new(&self.setup.registry, strategy, self.prices.bars());
+        let backtest = Backtest::new(&self.setup.registry, strategy, self.prices.bars())
+            .with_account(self.account());
         match &self.fit {
             Some(fit) => backtest.with_fit(fit),
             None => backtest,
@@ -155,8 +171,13 @@ impl Experiment {
 
     /// The pair's one round.
     pub(crate) fn rounds(&self) -> Rounds {
-        let [y, x] = self.prices.symbols();
         let formation = self.fit.as_ref().map(FormationFit::formation);
-        Rounds::of_pair(Pair::new(y, x), formation, self.setup.traded())
+        Rounds::of_pair(&self.account(), formation, self.setup.traded())
+    }
+
+    fn account(&self) -> PairAccount {
+        let [y, x] = self.prices.symbols();
+        let (limits, data) = (self.scenario.limits, self.setup.account.data.clone());
+        PairAccount { pair: Pair::new(y, x), limits, data }
     }
 }

@@ -12,10 +12,12 @@ use spreadline_research::Progress;
 use spreadline_research::portfolio::{ChosenRound, PortfolioBacktest, Roster};
 use spreadline_strategies::Registry;
 
-use super::portfolio_warnings::{self, some_of};
+use super::names::some_of;
+use super::portfolio_warnings;
 use super::setup::Setup;
 use crate::error::{Error, HOW_TO_SUPPLY};
 use crate::scenario::prices::Supply;
+use crate::scenario::prices::conversion::in_account_currency;
 use crate::scenario::settings::{PortfolioScenario, Use};
 
 /// A portfolio's scenario with its prices, members and groups, checked against each other.
@@ -85,26 +87,30 @@ impl PortfolioExperiment {
         Self::new(scenario, &read.series, read.warnings, registry)
     }
 
-    /// Checks that `series`, the [wanted](PortfolioScenario::wanted) ones, serve `scenario`.
+    /// Checks that `series`, the [wanted](PortfolioScenario::wanted) ones and any exchange rates, serve `scenario`.
     /// `warnings` about them are passed on to every result.
     ///
     /// # Errors
     /// If they are fewer than two, don't reach the trading window or lack opens that the fills
-    /// need, or if the members or groups can't be read.
+    /// need, or if an exchange rate is missing or another of its files can't be read.
     pub fn new(
         mut scenario: PortfolioScenario,
         series: &[PriceSeries],
-        warnings: Vec<String>,
+        mut warnings: Vec<String>,
         registry: Registry,
     ) -> Result<Self, Error> {
-        let source = describe_sources(series);
+        let (source, settings) = (describe_sources(series), scenario.settings());
+        let converted = in_account_currency(series, &settings)?;
+        let series = &converted.series;
+        warnings.splice(0..0, converted.warnings);
         let needs_opens = scenario.plan.strategy.broker.fill == FillTiming::NextOpen;
-        let varies_fills = scenario.grid.as_ref().is_some_and(|grid| grid.varies("broker.fill"));
-        let market = market_of(&scenario, series, needs_opens || varies_fills);
+        let market = market_of(&scenario, series, needs_opens || settings.varies("broker.fill"));
         let span = market.span().filter(|_| market.listings().len() > 1).ok_or_else(|| {
             Error::Coverage(format!("a portfolio needs the prices of two symbols or more, and {source} has fewer. {HOW_TO_SUPPLY}"))
         })?;
-        let mut setup = Setup::new(scenario.settings(), registry, market, span, source)?;
+        let traded = series.iter().filter(|one| market.column_of(&one.symbol).is_some());
+        let traded = Vec::from_iter(traded.map(|one| (one.symbol.as_str(), &one.adjustments[..])));
+        let mut setup = Setup::new(settings, registry, market, span, source, &traded)?;
         if needs_opens {
             check_opens(&setup)?;
         }
@@ -121,6 +127,7 @@ impl PortfolioExperiment {
         of_clocks.retain(|warning| !warnings.contains(warning));
         setup.warnings = WarningKind::Prices.of_each(of_clocks);
         setup.warnings.extend(setup.calendar_warning());
+        setup.warnings.extend(setup.account_warnings());
         setup.warnings.extend(WarningKind::Prices.of_each(unlisted.into_iter().chain(warnings)));
         Ok(Self { setup, scenario })
     }
@@ -164,6 +171,7 @@ impl PortfolioExperiment {
     /// The plan on these prices, to replay or to ask questions of.
     pub fn backtest(&self) -> PortfolioBacktest<'_> {
         PortfolioBacktest::new(&self.setup.registry, self.scenario.plan.clone(), &self.setup.market)
+            .with_account_data(self.setup.account.data.clone())
     }
 
     /// Chooses every round's pairs, and trades them.

@@ -4,6 +4,7 @@ use spreadline_engine::market::{Listing, Market, Symbol};
 use spreadline_engine::{Warning, WarningKind, Window};
 use spreadline_research::portfolio::ChosenRound;
 
+use super::names::some_of;
 use crate::scenario::settings::PortfolioScenario;
 
 /// All that apply. `rounds` may be none, if they are not chosen yet.
@@ -16,14 +17,6 @@ pub fn all(scenario: &PortfolioScenario, market: &Market, rounds: &[ChosenRound]
         (WarningKind::Settings, benchmark_traded(scenario, rounds)),
     ];
     found.into_iter().filter_map(|(kind, text)| Some(Warning::new(kind, text?))).collect()
-}
-
-/// The first few of `names`, and how many more there are.
-pub fn some_of(names: impl ExactSizeIterator<Item = String>) -> String {
-    const SHOWN: usize = 3;
-    let count = names.len();
-    let shown = names.take(SHOWN).collect::<Vec<_>>().join(", ");
-    if count > SHOWN { format!("{shown} and {} more", count - SHOWN) } else { shown }
 }
 
 /// In a real market some firms fail or are bought, so a large universe with none was picked later.

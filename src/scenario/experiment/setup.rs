@@ -8,6 +8,7 @@ use spreadline_feeds::PriceSeries;
 use spreadline_research::simulation::{Rounds, Simulation};
 use spreadline_strategies::Registry;
 
+use super::account::{AccountSetup, TradedSymbol};
 use crate::error::{Error, HOW_TO_SUPPLY};
 use crate::scenario::prices::calendar;
 use crate::scenario::settings::ScenarioSettings;
@@ -23,6 +24,7 @@ pub(crate) struct Setup {
     pub span: Window,
     /// The files, provider or sample that the prices came from.
     pub source: String,
+    pub account: AccountSetup,
     /// The prices that a replay is measured against.
     pub benchmark: Option<PriceSeries>,
     /// What a reader of any result should know about these prices.
@@ -30,15 +32,18 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
-    /// Checks that `market`, which covers `span`, reaches the trading window.
+    /// Checks that `market`, which covers `span`, reaches the trading window, and reads what the
+    /// account needs for its `symbols`.
     pub(super) fn new(
         settings: ScenarioSettings,
         registry: Registry,
         market: Market,
         span: Window,
         source: String,
+        symbols: &[TradedSymbol],
     ) -> Result<Self, Error> {
         let setup = Self {
+            account: AccountSetup::read(&settings, symbols)?,
             settings,
             registry,
             market,
@@ -67,6 +72,13 @@ impl Setup {
         let dates = self.traded_stamps().iter().map(|stamp| stamp.date);
         let text = calendar::warning(dates, self.settings.strategy.days_per_year)?;
         Some(Warning::new(WarningKind::Settings, text))
+    }
+
+    /// Whether the broker, or any symbol that may be traded, has a margin.
+    pub fn has_margin(&self) -> bool {
+        let broker = &self.settings.strategy.broker;
+        let own = self.account.instruments.values().map(|instrument| instrument.terms(broker));
+        own.chain([*broker]).any(|it| it.initial_margin.or(it.maintenance_margin).is_some())
     }
 
     /// The places of the market's bars that are traded.

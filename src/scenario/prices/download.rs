@@ -3,6 +3,7 @@
 use chrono::Days;
 use spreadline_engine::Date;
 use spreadline_feeds::checks::clock_warnings;
+use spreadline_feeds::exchange_rates::CurrencyPair;
 use spreadline_feeds::files::{Prices, ReadOptions};
 use spreadline_feeds::live::{Clock, SystemClock};
 use spreadline_feeds::providers::Provider;
@@ -36,16 +37,24 @@ pub fn prices(
         .filter(|to| *to < Date::MAX && !options.timetable.is_daily());
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     let runtime = runtime.map_err(spreadline_research::Error::Runtime)?;
-    let found = runtime.block_on(provider.histories(wanted, from, to));
+    let rate_of = |rate: &CurrencyPair| {
+        let [plain, of_yahoo, ..] = rate.symbols();
+        if name == "yahoo" { of_yahoo } else { plain }.to_string()
+    };
+    let symbols =
+        Vec::from_iter(wanted.iter().cloned().chain(options.exchange_rates.iter().map(rate_of)));
+    let found = runtime.block_on(provider.histories(&symbols, from, to));
     if let Some(error) = found.failures.into_iter().next() {
         return Err(error.into());
     }
     let mut prices = Prices::default();
     (prices.series, prices.warnings) = (found.series, found.warnings);
-    prices.warnings.extend(found.currencies.warning());
+    if options.exchange_rates.is_empty() {
+        prices.warnings.extend(found.currencies.warning());
+    }
     // A pair's clocks are compared when its legs are joined.
-    if prices.series.len() > 2 {
-        prices.warnings.extend(clock_warnings(&prices.series));
+    if wanted.len() > 2 {
+        prices.warnings.extend(clock_warnings(&prices.series[..wanted.len()]));
     }
     Ok(prices)
 }

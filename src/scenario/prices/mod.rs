@@ -1,6 +1,7 @@
 //! Where a scenario's prices come from.
 
 pub(crate) mod calendar;
+pub(crate) mod conversion;
 #[cfg(feature = "providers")]
 pub(crate) mod download;
 mod pair_prices;

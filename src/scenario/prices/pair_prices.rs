@@ -1,9 +1,10 @@
 use spreadline_engine::market::join::SeriesStamps;
-use spreadline_engine::market::{Listing, Market};
+use spreadline_engine::market::{Currency, Listing, Market};
 use spreadline_engine::{Bar, Date, Legs, Window};
 use spreadline_feeds::files::{PriceSource, Prices, ReadOptions, read};
 use spreadline_feeds::{Aligned, PriceSeries, align};
 
+use super::conversion::{Converted, in_account_currency};
 use super::sample;
 use super::supply::Supply;
 use crate::error::{Error, HOW_TO_SUPPLY};
@@ -17,17 +18,24 @@ pub struct PairPrices {
     aligned: Aligned,
     span: Window,
     warnings: Vec<String>,
+    /// The account's currency, if a scenario's instruments have put the prices into that.
+    converted_to: Option<Currency>,
+    /// As each leg's [`PriceSeries::adjustments`].
+    adjustments: [Vec<(Date, f64)>; 2],
 }
 
 impl PairPrices {
-    /// The prices that `scenario` names, or the built-in sample if it names none.
+    /// The prices that `scenario` names, or the built-in sample if it names none, in the currency of
+    /// its account.
     ///
     /// # Errors
     /// As for [`from_files`](Self::from_files).
     pub fn for_scenario(scenario: &Scenario) -> Result<Self, Error> {
-        let files = scenario.settings().reading(Use::Study);
+        let settings = scenario.settings();
+        let files = settings.reading(Use::Study);
         let read = Supply::Scenario.read(&scenario.prices, Some(&scenario.pair), &files)?;
-        Self::of_first_two(&read)
+        let converted = in_account_currency(&read.series, &settings)?;
+        Self::of_first_two(&converted, &read.warnings, settings.account.currency)
     }
 
     /// Reads `pair` from files and folders.
@@ -60,16 +68,33 @@ impl PairPrices {
         let aligned = align(y, x);
         let span = Window::spanning(&aligned.bars).ok_or_else(|| no_common_day(y, x))?;
         let symbols = [y.symbol.clone(), x.symbol.clone()];
-        Ok(Self { symbols, source: describe_source(y, x), aligned, span, warnings })
+        let (source, adjustments) =
+            (describe_source(y, x), [y, x].map(|leg| leg.adjustments.clone()));
+        Ok(Self { symbols, source, aligned, span, warnings, converted_to: None, adjustments })
     }
 
-    /// Joins the first two series of `prices`, which may have a benchmark after them.
-    pub(crate) fn of_first_two(prices: &Prices) -> Result<Self, Error> {
-        match &prices.series[..] {
-            // Two spellings of one name have found the same series.
-            [y, x, ..] if y == x => Err(too_few_legs()),
-            all => Self::from_series(all.get(..2).unwrap_or_default(), prices.warnings.clone()),
+    /// Joins the first two series of `prices`, which are in the account's `currency` and may have a
+    /// benchmark after them. `warnings` are those of their reading.
+    pub(crate) fn of_first_two(
+        prices: &Converted,
+        warnings: &[String],
+        currency: Currency,
+    ) -> Result<Self, Error> {
+        let legs = prices.series.get(..2).unwrap_or_default();
+        // Two spellings of one name have found the same series.
+        if matches!(legs, [y, x] if y.symbol == x.symbol) {
+            return Err(too_few_legs());
         }
+        let joined = Self::from_series(legs, [warnings, &prices.warnings].concat())?;
+        Ok(Self { converted_to: Some(currency), ..joined })
+    }
+
+    pub(crate) fn converted_to(&self) -> Option<Currency> {
+        self.converted_to
+    }
+
+    pub(crate) fn adjustments(&self) -> [&[(Date, f64)]; 2] {
+        self.adjustments.each_ref().map(Vec::as_slice)
     }
 
     /// The days on which [`of_first_two`](Self::of_first_two) has a bar, found without making the bars.

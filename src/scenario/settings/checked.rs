@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use spreadline_engine::Date;
 use spreadline_engine::market::Symbol;
+use spreadline_engine::{Date, Limits};
 use spreadline_feeds::files::{PriceSource, ReadOptions};
 use spreadline_strategies::Strategy;
 
+use super::account_keys::{AccountKeys, account_term_in_use};
 use super::dates::{Trading, Use, using};
 use super::pair_keys::PairKeys;
 use super::portfolio_keys::PortfolioKeys;
@@ -30,6 +31,7 @@ pub(crate) struct ScenarioSettings {
     pub trading: Trading,
     /// The actors and the broker.
     pub strategy: Strategy,
+    pub account: AccountKeys,
     pub spreads: SpreadKeys,
 }
 
@@ -55,7 +57,39 @@ impl ScenarioSettings {
     pub fn reading(&self, used: Use) -> ReadOptions {
         let mut options = using(&self.files, self.first_day_used(), used.last_day(self.trading.to));
         options.is_universe = matches!(self.spreads, SpreadKeys::Portfolio(_));
+        options.exchange_rates = self.account.exchange_rates();
+        options.keeps_adjustments = self.counts_real_shares();
         options
+    }
+
+    /// Whether any of its replays counts lots and fees in real shares, where those are known.
+    pub fn counts_real_shares(&self) -> bool {
+        self.account.counts_real_shares(&self.strategy.broker) || self.varies("broker.order_in")
+    }
+
+    /// How much the account may hold.
+    pub fn limits(&self) -> Limits {
+        match &self.spreads {
+            SpreadKeys::Pair(keys) => keys.limits,
+            SpreadKeys::Portfolio(keys) => keys.rules.limits(),
+        }
+    }
+
+    /// Whether its grid varies the dotted `key`.
+    pub fn varies(&self, key: &str) -> bool {
+        match &self.spreads {
+            SpreadKeys::Pair(keys) => keys.grid.varies(key),
+            SpreadKeys::Portfolio(keys) => keys.grid.as_ref().is_some_and(|grid| grid.varies(key)),
+        }
+    }
+
+    /// The first key in use of those that make it more than a plain cash account in US dollars.
+    pub fn account_key_in_use(&self) -> Option<&'static str> {
+        let limits = self.limits();
+        let of_pair = matches!(self.spreads, SpreadKeys::Pair(_)) && limits.max_gross.is_some();
+        (self.account.key_in_use())
+            .or(account_term_in_use(&self.strategy.broker, &limits))
+            .or(of_pair.then_some("portfolio.max_gross"))
     }
 
     fn first_day_used(&self) -> Option<Date> {

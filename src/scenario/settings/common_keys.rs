@@ -1,12 +1,13 @@
-//! The keys that every kind of scenario has: those of its strategy and of its prices.
+//! The keys that every kind of scenario has: those of its strategy, its prices and its account.
 
 use serde_json::{Map, Value};
-use spreadline_engine::{InvalidSetting, Stage};
+use spreadline_engine::{BrokerSettings, InvalidSetting, Stage};
 use spreadline_feeds::Timetable;
 use spreadline_feeds::files::{PriceSource, ReadOptions};
-use spreadline_strategies::settings::{parse, parse_beta, suggest};
+use spreadline_strategies::settings::{keys_of, parse, parse_beta, suggest};
 use spreadline_strategies::{EndOfDay, Registry, Strategy};
 
+use super::account_keys::{ACCOUNT_KEYS, AccountKeys};
 use super::price_keys::{self, PRICE_KEYS};
 
 const STRATEGY_KEYS: [&str; 6] =
@@ -26,6 +27,7 @@ const OTHER_KEYS: [&str; 9] = [
 pub(super) struct CommonKeys {
     pub prices: Vec<PriceSource>,
     pub files: ReadOptions,
+    pub account: AccountKeys,
     strategy: Value,
     fixed_beta: Option<f64>,
 }
@@ -36,7 +38,8 @@ impl CommonKeys {
         let (strategy, mut rest) = split_strategy(tree, registry)?;
         let fixed_beta = take_beta(&mut rest)?;
         let (prices, files) = price_keys::take(&mut rest)?;
-        Ok((Self { prices, files, strategy, fixed_beta }, rest))
+        let account = AccountKeys::take(&mut rest)?;
+        Ok((Self { prices, files, account, strategy, fixed_beta }, rest))
     }
 
     /// The strategy, checked, with every default filled in.
@@ -44,6 +47,7 @@ impl CommonKeys {
         let mut strategy = registry.resolve(&parse(self.strategy.clone())?)?;
         strategy.fixed_beta = self.fixed_beta;
         check_clock(&strategy, &self.files.timetable, registry)?;
+        self.account.check(&strategy.broker)?;
         Ok(strategy)
     }
 }
@@ -63,7 +67,9 @@ fn split_strategy(tree: &Value, registry: &Registry) -> Result<(Value, Value), I
         .unwrap_or_default()
         .into_iter()
         .partition(|(key, _)| STRATEGY_KEYS.contains(&key.as_str()));
-    let is_known = |key: &str| OTHER_KEYS.contains(&key) || PRICE_KEYS.contains(&key);
+    let is_known = |key: &str| {
+        [&OTHER_KEYS[..], &PRICE_KEYS, &ACCOUNT_KEYS].iter().any(|keys| keys.contains(&key))
+    };
     if let Some(key) = rest.keys().find(|key| !is_known(key)) {
         return Err(unknown_top_level(key, registry));
     }
@@ -96,9 +102,14 @@ fn check_clock(
 fn unknown_top_level(key: &str, registry: &Registry) -> InvalidSetting {
     let defaults = registry.resolve(&Strategy::default()).ok();
     let defaults = serde_json::to_value(defaults).unwrap_or_default();
-    let advice = match STRATEGY_KEYS.iter().find(|table| defaults[**table].get(key).is_some()) {
+    // The broker's terms that are not in use are not written.
+    let is_brokers = keys_of::<BrokerSettings>().is_some_and(|keys| keys.contains(&key));
+    let table = STRATEGY_KEYS.into_iter().find(|table| defaults[*table].get(key).is_some());
+    let advice = match table.or(is_brokers.then_some("broker")) {
         Some(table) => format!("did you mean `{table}.{key}`?"),
-        None => suggest(key, &[&OTHER_KEYS[..], &PRICE_KEYS, &STRATEGY_KEYS].concat()),
+        None => {
+            suggest(key, &[&OTHER_KEYS[..], &PRICE_KEYS, &STRATEGY_KEYS, &ACCOUNT_KEYS].concat())
+        }
     };
     InvalidSetting::new(key, format!("is not a setting here; {advice}"))
 }

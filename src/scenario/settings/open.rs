@@ -2,11 +2,12 @@
 
 use serde::Deserialize;
 use serde_json::Value;
-use spreadline_engine::{Date, InvalidSetting};
+use spreadline_engine::{Date, InvalidSetting, Limits};
 use spreadline_feeds::files::{PriceSource, ReadOptions};
 use spreadline_strategies::settings::parse;
 use spreadline_strategies::{Registry, Strategy};
 
+use super::account_keys::AccountKeys;
 use super::checked::{anchor_prices, with_benchmark};
 use super::common_keys::CommonKeys;
 use super::pair_keys::{checked_pair, refuse_keys_of_portfolio};
@@ -24,6 +25,8 @@ pub(crate) struct OpenScenario {
     pub formation: OpenWindow,
     pub trading: OpenWindow,
     pub strategy: Strategy,
+    pub account: AccountKeys,
+    pub limits: Limits,
 }
 
 /// A window with either end open.
@@ -41,6 +44,7 @@ struct OpenKeys {
     benchmark: Option<String>,
     formation: OpenWindow,
     trading: OpenWindow,
+    portfolio: Limits,
 }
 
 impl OpenScenario {
@@ -58,6 +62,7 @@ impl OpenScenario {
         {
             anchor_prices(&mut scenario.prices, folder);
         }
+        scenario.account.open(text.folder.as_deref(), overrides, &scenario.strategy.broker)?;
         Ok(scenario)
     }
 
@@ -72,10 +77,10 @@ impl OpenScenario {
         if let Some(rest) = rest.as_object_mut() {
             rest.retain(|key, _| !UNUSED_KEYS.contains(&key.as_str()));
         }
-        let OpenKeys { pair, benchmark, formation, trading } = parse(rest)?;
+        let OpenKeys { pair, benchmark, formation, trading, portfolio: limits } = parse(rest)?;
         let pair = pair.map(checked_pair).transpose()?;
         let strategy = common.strategy(registry)?;
-        let CommonKeys { prices, files, .. } = common;
-        Ok(Self { pair, benchmark, prices, files, formation, trading, strategy })
+        let CommonKeys { prices, files, account, .. } = common;
+        Ok(Self { pair, benchmark, prices, files, formation, trading, strategy, account, limits })
     }
 }

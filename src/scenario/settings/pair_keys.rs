@@ -1,20 +1,25 @@
 //! The keys of a scenario that trades one given pair.
 
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 use spreadline_engine::market::Symbol;
-use spreadline_engine::{InvalidSetting, Window};
+use spreadline_engine::{InvalidSetting, Limits, Window};
 use spreadline_research::study::StudyPlan;
 use spreadline_research::sweep::Grid;
 use spreadline_strategies::settings::{parse, within};
 
 use super::dates::Trading;
 
+/// The keys under `[portfolio]` that a lone pair may have too.
+const PAIR_LIMITS: [&str; 3] = ["max_gross", "max_net", "max_holding"];
+
 /// A pair, the days that fit it, and how it is swept and studied.
 #[derive(Debug, Clone, Deserialize)]
 pub(crate) struct PairKeys {
     pub pair: [String; 2],
     pub formation: Window,
+    #[serde(default, rename = "portfolio")]
+    pub limits: Limits,
     #[serde(default)]
     pub grid: Grid,
     #[serde(default)]
@@ -27,6 +32,13 @@ impl PairKeys {
         Ok(Self { pair: checked_pair(keys.pair)?, ..keys })
     }
 
+    /// The `[portfolio]` table that gives its limits, if it has any.
+    pub(super) fn limits_table(&self) -> Option<Value> {
+        let mut table = json!(self.limits);
+        table.as_object_mut()?.retain(|_, most| !most.is_null());
+        self.limits.any().then_some(table)
+    }
+
     pub(super) fn check(&self, trading: Trading) -> Result<(), InvalidSetting> {
         self.formation.check().map_err(within("formation"))?;
         trading.window().check().map_err(within("trading"))?;
@@ -37,6 +49,7 @@ impl PairKeys {
             );
             return Err(InvalidSetting::new("trading.from", problem));
         }
+        self.limits.check().map_err(within("portfolio"))?;
         self.grid.check().map_err(within("grid"))?;
         self.study.check(trading.to).map_err(within("study"))
     }
@@ -63,7 +76,12 @@ pub(super) fn refuse_keys_of_portfolio(tree: &Value) -> Result<(), InvalidSettin
     if tree.get("selector").is_some() {
         return Err(unwanted_selector());
     }
-    if tree.get("portfolio").is_some() {
+    let has_only_limits = |table: &Value| {
+        table
+            .as_object()
+            .is_some_and(|keys| keys.keys().all(|key| PAIR_LIMITS.contains(&key.as_str())))
+    };
+    if tree.get("portfolio").is_some_and(|table| !has_only_limits(table)) {
         let problem = "needs a [selector] in place of `pair`; add one, or remove this table";
         return Err(InvalidSetting::new("portfolio", problem));
     }

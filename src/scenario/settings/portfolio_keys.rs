@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use spreadline_engine::market::Symbol;
 use spreadline_engine::{Date, InvalidSetting};
 use spreadline_research::portfolio::{OptionalParts, Plan, Rules, Schedule, Span, TestPlan};
+use spreadline_research::simulation::needs_groups;
 use spreadline_research::sweep::Grid;
 use spreadline_strategies::settings::{keys_of, parse, unknown_key, within};
 use spreadline_strategies::{ActorSpec, Registry, Strategy};
@@ -54,11 +55,17 @@ struct FormationTable {
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct PortfolioTable {
+struct PortfolioTable {
     size: Option<usize>,
     max_per_symbol: Option<usize>,
     max_open: Option<usize>,
     max_gross: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_net: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_holding: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_group: Option<f64>,
     symbols: Option<Vec<String>>,
     members: Option<PathBuf>,
     groups: Option<PathBuf>,
@@ -83,6 +90,12 @@ impl PortfolioKeys {
         rules.max_per_symbol = portfolio.max_per_symbol;
         rules.max_open = portfolio.max_open;
         rules.max_gross = portfolio.max_gross;
+        rules.max_net = portfolio.max_net;
+        rules.max_holding = portfolio.max_holding;
+        rules.max_group = portfolio.max_group;
+        if rules.max_group.is_some() && portfolio.groups.is_none() {
+            return Err(needs_groups());
+        }
         Ok(Self {
             selector,
             lookback: formation.lookback,
@@ -157,12 +170,15 @@ impl PortfolioKeys {
     }
 
     /// The `[portfolio]` table that gives these keys.
-    pub(super) fn table(&self) -> PortfolioTable {
+    pub(super) fn table(&self) -> impl Serialize {
         PortfolioTable {
             size: Some(self.rules.size),
             max_per_symbol: self.rules.max_per_symbol,
             max_open: self.rules.max_open,
             max_gross: self.rules.max_gross,
+            max_net: self.rules.max_net,
+            max_holding: self.rules.max_holding,
+            max_group: self.rules.max_group,
             symbols: if self.symbols_given { self.symbols.clone() } else { None },
             members: self.members.clone(),
             groups: self.groups.clone(),

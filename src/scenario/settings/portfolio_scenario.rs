@@ -9,6 +9,7 @@ use spreadline_research::portfolio::{OptionalParts, Plan, TestPlan};
 use spreadline_research::sweep::Grid;
 use spreadline_strategies::Registry;
 
+use super::account_keys::AccountKeys;
 use super::checked::{ScenarioSettings, SpreadKeys};
 use super::dates::Trading;
 use super::portfolio_keys::{PortfolioKeys, unwanted_pair};
@@ -48,6 +49,8 @@ pub struct PortfolioScenario {
     pub optional_parts: OptionalParts,
     /// Whether `symbols` were given, and not taken from the selector.
     symbols_given: bool,
+    /// The account's currency, instruments, funding and data.
+    account: AccountKeys,
 }
 
 impl PortfolioScenario {
@@ -119,7 +122,7 @@ impl PortfolioScenario {
         registry: &Registry,
     ) -> Result<Self, Error> {
         ScenarioSettings::read_into(text, overrides, registry, |settings| match &settings.spreads {
-            SpreadKeys::Portfolio(keys) => Ok(Self::of(&settings, keys)),
+            SpreadKeys::Portfolio(keys) => Ok(Self::of(settings, keys)),
             SpreadKeys::Pair(_) => Err(unwanted_pair()),
         })
     }
@@ -127,8 +130,9 @@ impl PortfolioScenario {
     /// The public form of `settings`, whose portfolio has these `keys`.
     pub(crate) fn of(settings: &ScenarioSettings, keys: &PortfolioKeys) -> Self {
         let plan = keys.plan(settings.trading, &settings.strategy);
-        let ScenarioSettings { name, changes, description, benchmark, prices, files, .. } =
-            settings.clone();
+        let ScenarioSettings {
+            name, changes, description, benchmark, prices, files, account, ..
+        } = settings.clone();
         let PortfolioKeys {
             symbols,
             symbols_given,
@@ -154,6 +158,7 @@ impl PortfolioScenario {
             study,
             optional_parts,
             symbols_given,
+            account,
         }
     }
 
@@ -170,6 +175,7 @@ impl PortfolioScenario {
             files: own.files,
             trading: self.trading(),
             strategy: own.plan.strategy,
+            account: own.account,
             spreads: SpreadKeys::Portfolio(PortfolioKeys {
                 selector: own.plan.selector,
                 lookback: own.plan.schedule.lookback,

@@ -30,7 +30,7 @@ impl ScenarioSettings {
         overrides: &[Override],
         registry: &Registry,
     ) -> Result<Self, Error> {
-        Self::read_into(text, overrides, registry, Ok)
+        Self::read_into(text, overrides, registry, |settings| Ok(settings.clone()))
     }
 
     /// The same, for a caller that may refuse what was read. Its refusal is given the line, too.
@@ -38,16 +38,16 @@ impl ScenarioSettings {
         text: &ScenarioText,
         overrides: &[Override],
         registry: &Registry,
-        accept: impl FnOnce(Self) -> Result<T, InvalidSetting>,
+        accept: impl FnOnce(&Self) -> Result<T, InvalidSetting>,
     ) -> Result<T, Error> {
-        text.interpret(overrides, registry, |tree| {
-            let mut settings = Self::from_tree(&text.name, tree, registry)?;
-            settings.changes = overrides.iter().map(Override::to_string).collect();
-            if let Some(folder) = &text.folder {
-                settings.anchor(folder, |key| !Override::any_sets(overrides, key));
-            }
-            accept(settings)
-        })
+        let mut settings = text
+            .interpret(overrides, registry, |tree| Self::from_tree(&text.name, tree, registry))?;
+        settings.changes = overrides.iter().map(Override::to_string).collect();
+        if let Some(folder) = &text.folder {
+            settings.anchor(folder, |key| !Override::any_sets(overrides, key));
+        }
+        settings.account.open(text.folder.as_deref(), overrides, &settings.strategy.broker)?;
+        accept(&settings).or_else(|invalid| text.interpret(overrides, registry, |_| Err(invalid)))
     }
 
     fn from_tree(name: &str, tree: &Value, registry: &Registry) -> Result<Self, InvalidSetting> {
@@ -80,6 +80,7 @@ impl ScenarioSettings {
             files: common.files,
             trading,
             strategy,
+            account: common.account,
             spreads,
         })
     }

@@ -1,13 +1,14 @@
 //! The public type of a scenario of one pair.
 
 use serde::{Serialize, Serializer};
-use spreadline_engine::Window;
+use spreadline_engine::{Limits, Window};
 use spreadline_feeds::Timetable;
 use spreadline_feeds::files::{PriceSource, ReadOptions};
 use spreadline_research::study::StudyPlan;
 use spreadline_research::sweep::Grid;
 use spreadline_strategies::{Registry, Strategy};
 
+use super::account_keys::AccountKeys;
 use super::checked::{ScenarioSettings, SpreadKeys};
 use super::dates::Trading;
 use super::pair_keys::{PairKeys, unwanted_selector};
@@ -40,6 +41,10 @@ pub struct Scenario {
     pub trading: Trading,
     /// The actors and the broker.
     pub strategy: Strategy,
+    /// How much the account may hold.
+    pub limits: Limits,
+    /// The account's currency, instruments, funding and data.
+    account: AccountKeys,
     /// The policies that a sweep tries.
     pub grid: Grid,
     /// How a study is done.
@@ -98,7 +103,7 @@ impl Scenario {
         registry: &Registry,
     ) -> Result<Self, Error> {
         ScenarioSettings::read_into(text, overrides, registry, |settings| match &settings.spreads {
-            SpreadKeys::Pair(keys) => Ok(Self::of(&settings, keys)),
+            SpreadKeys::Pair(keys) => Ok(Self::of(settings, keys)),
             SpreadKeys::Portfolio(_) => Err(unwanted_selector()),
         })
     }
@@ -115,9 +120,10 @@ impl Scenario {
             files,
             trading,
             strategy,
+            account,
             spreads: _,
         } = settings.clone();
-        let PairKeys { pair, formation, grid, study } = keys.clone();
+        let PairKeys { pair, formation, limits, grid, study } = keys.clone();
         Self {
             name,
             changes,
@@ -130,6 +136,8 @@ impl Scenario {
             formation,
             trading,
             strategy,
+            limits,
+            account,
             grid,
             study,
         }
@@ -138,7 +146,7 @@ impl Scenario {
     /// Its settings, with any changes that a program has made to it.
     pub(crate) fn settings(&self) -> ScenarioSettings {
         let own = self.clone();
-        let Self { pair, formation, grid, study, .. } = own;
+        let Self { pair, formation, limits, grid, study, .. } = own;
         ScenarioSettings {
             name: own.name,
             changes: own.changes,
@@ -149,7 +157,8 @@ impl Scenario {
             files: own.files,
             trading: own.trading,
             strategy: own.strategy,
-            spreads: SpreadKeys::Pair(PairKeys { pair, formation, grid, study }),
+            account: own.account,
+            spreads: SpreadKeys::Pair(PairKeys { pair, formation, limits, grid, study }),
         }
     }
 }

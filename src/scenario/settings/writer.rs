@@ -6,9 +6,9 @@ use spreadline_feeds::files::ReadOptions;
 use spreadline_research::sweep::Grid;
 use spreadline_strategies::{ActorSpec, Strategy};
 
+use super::account_keys::AccountKeys;
 use super::checked::{ScenarioSettings, SpreadKeys};
 use super::dates::Trading;
-use super::portfolio_keys::PortfolioTable;
 use super::price_keys;
 use crate::scenario::text::text_of;
 
@@ -26,9 +26,11 @@ struct WrittenKeys<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     selector: Option<&'a ActorSpec>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    portfolio: Option<PortfolioTable>,
+    portfolio: Option<Value>,
     #[serde(flatten)]
     strategy: &'a Strategy,
+    #[serde(flatten)]
+    account: &'a AccountKeys,
     grid: Option<&'a Grid>,
     study: Value,
 }
@@ -45,6 +47,7 @@ impl Serialize for ScenarioSettings {
             selector: None,
             portfolio: None,
             strategy: &self.strategy,
+            account: &self.account,
             grid: None,
             study: Value::Null,
         };
@@ -57,6 +60,7 @@ impl Serialize for ScenarioSettings {
                 if let Some(beta) = beta {
                     written.formation["beta"] = beta.into();
                 }
+                written.portfolio = keys.limits_table();
                 written.grid = Some(&keys.grid);
                 written.study = json!(keys.study);
             }
@@ -64,7 +68,7 @@ impl Serialize for ScenarioSettings {
                 written.formation =
                     json!({ "lookback": keys.lookback, "every": keys.every, "beta": beta });
                 written.selector = Some(&keys.selector);
-                written.portfolio = Some(keys.table());
+                written.portfolio = Some(json!(keys.table()));
                 written.grid = keys.grid.as_ref();
                 written.study = json!(keys.study_table());
             }

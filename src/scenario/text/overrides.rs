@@ -3,10 +3,12 @@ use std::str::FromStr;
 
 use serde_json::Value;
 use spreadline_engine::{Date, InvalidSetting, Stage};
+use spreadline_feeds::files::MemoryTable;
 use spreadline_strategies::settings::{slot, within};
 use spreadline_strategies::{Registry, Strategy};
 
 use super::document::{strip_part, to_toml, to_tree};
+use super::frames::Frames;
 
 /// A change to one key of a scenario, as `--set KEY=VALUE` gives it.
 ///
@@ -16,26 +18,43 @@ pub struct Override {
     key: String,
     value: Value,
     typed: String,
+    frames: Frames,
 }
 
 impl Override {
     /// Another pair, as `--pair Y X` gives it.
     pub fn pair(y: &str, x: &str) -> Self {
-        Self { key: "pair".into(), value: vec![y, x].into(), typed: format!("--pair {y} {x}") }
+        Self::typed_as(format!("--pair {y} {x}"), "pair", vec![y, x].into())
     }
 
     /// A change that a program makes. A table replaces the one at `key`, and null removes the key.
     pub fn new(key: impl Into<String>, value: impl Into<Value>) -> Self {
         let (key, value) = (key.into(), value.into());
         let shown = to_toml(&key, &value).map_or(String::new(), |value| value.to_string());
-        Self { typed: format!("{key}={shown}"), key, value }
+        Self::typed_as(format!("{key}={shown}"), &key, value)
+    }
+
+    fn typed_as(typed: String, key: &str, value: Value) -> Self {
+        Self { key: key.to_owned(), value, typed, frames: Frames::default() }
+    }
+
+    /// Gives a `table` of instruments, funding rates or data, which is read wherever the scenario
+    /// has `name` in place of a file's path.
+    #[must_use]
+    pub fn with_table(mut self, name: impl Into<String>, table: MemoryTable) -> Self {
+        self.frames.0.push((name.into(), table));
+        self
+    }
+
+    /// The tables of all `overrides`.
+    pub(crate) fn frames(overrides: &[Self]) -> Frames {
+        Frames(overrides.iter().flat_map(|change| change.frames.0.clone()).collect())
     }
 
     /// Sets `key` to the text `value`, for an option of its own such as `--trade-from`.
     #[doc(hidden)]
     pub fn option(option: &str, key: &str, value: impl fmt::Display) -> Self {
-        let typed = format!("{option} {value}");
-        Self { key: key.into(), value: value.to_string().into(), typed }
+        Self::typed_as(format!("{option} {value}"), key, value.to_string().into())
     }
 
     /// The dates of `--from`, `--to`, `--trade-from` and `--trade-to` that are given.
@@ -105,7 +124,7 @@ impl FromStr for Override {
             (Err(_), Ok(number)) if number.is_finite() => number.into(),
             _ => text.into(),
         };
-        Ok(Self { key: key.to_owned(), value, typed: format!("--set {typed}") })
+        Ok(Self::typed_as(format!("--set {typed}"), key, value))
     }
 }
 

@@ -80,7 +80,7 @@ impl StopLoss {
             // passes no signals on.
             _ => ctx.equity() - held.net_pnl,
         };
-        let value_at_entry = held.shares.map(f64::abs).dot(held.entry_prices);
+        let value_at_entry = held.values_at(held.entry_prices).map(f64::abs).sum();
         let limits = [
             self.loss().map(|fraction| fraction * equity_at_entry),
             self.position_loss.map(|fraction| fraction * value_at_entry),

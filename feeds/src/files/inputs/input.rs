@@ -9,7 +9,7 @@ use super::dated_folder;
 use super::file_name::{self, FilePeriod};
 use super::partition::{self, Partition};
 use super::table_format::LoggedTable;
-use crate::files::cells::{self, CellTable, MemoryTable, read_bounded};
+use crate::files::cells::{self, CellTable, MemoryTable, RowShape, read_bounded};
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::limits;
 use crate::files::options::{Condition, ReadSettings};
@@ -151,6 +151,18 @@ impl<'a> Input<'a> {
             }
             #[cfg(feature = "xlsx")]
             Content::Packed(archive, place) => archive.file(*place).map(Cow::Owned),
+        }
+    }
+
+    /// Its cells, where the rows have another `shape` than those of prices.
+    pub fn tables_of_shape(
+        &self,
+        sheet: Option<&str>,
+        shape: RowShape<'_>,
+    ) -> ReadResult<Vec<CellTable>> {
+        match &self.content {
+            Content::Table(held) => Ok(vec![held.table()?]),
+            _ => cells::open(self.bytes()?, sheet, shape),
         }
     }
 

@@ -20,7 +20,7 @@ use table_format::TableFinder;
 pub use file_name::FilePeriod;
 pub use folder::files_in;
 pub use input::Input;
-pub use source::PriceSource;
+pub use source::{PriceSource, TableSource};
 
 /// Lists the files of `sources`, a folder's or an archive's in order of name.
 pub fn list(sources: &[PriceSource]) -> ReadResult<Vec<Input<'static>>> {
@@ -68,6 +68,14 @@ fn of_folder(
         }
     }
     Ok(inputs)
+}
+
+/// Lists the files of `source`, or its one table.
+pub fn of_source(source: &TableSource) -> ReadResult<Vec<Input<'_>>> {
+    match source {
+        TableSource::File(source) => list(std::slice::from_ref(source)),
+        TableSource::Memory(table) => Ok(vec![Input::of_table(table)]),
+    }
 }
 
 /// Lists one file that is in memory, or the files in it.

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use crate::files::cells::MemoryTable;
 use crate::files::error::{ReadError, ReadResult};
 
 /// A file, a folder of files, or standard input.
@@ -38,6 +39,26 @@ impl PriceSource {
     /// Whether this is standard input.
     pub fn is_stdin(&self) -> bool {
         self.path == Path::new("-")
+    }
+}
+
+/// Where a table that holds no prices is, such as one of funding rates.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum TableSource {
+    /// In a file, or in those of a folder.
+    File(PriceSource),
+    /// In memory.
+    Memory(MemoryTable),
+}
+
+impl TableSource {
+    /// What messages call it.
+    pub fn name(&self) -> String {
+        match self {
+            Self::File(source) => source.path.display().to_string(),
+            Self::Memory(table) => table.name.clone(),
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bars;
 mod date_columns;
+pub mod funding;
 mod header;
 mod joined_headings;
 mod label;
@@ -18,6 +19,7 @@ use crate::files::spelling::vocabulary::{PERMANENT_CODES, Role};
 use label::{ColumnLabel, Labelled};
 
 pub use bars::{median, open_follows_close};
+pub use funding::holds_funding;
 pub use roles::{Adjuster, Layout, SeriesColumns};
 
 /// Says which columns hold dates, symbols and each symbol's prices.

@@ -13,6 +13,7 @@ use crate::checks::warning::Topic;
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::layout::{Adjuster, open_follows_close};
 use crate::files::options::Keep;
+use crate::files::spelling::heading;
 use crate::files::spelling::vocabulary::Role;
 use crate::files::values::{self, Calendar, Moment, PriceSheet};
 use crate::wording::{counted, list, option};
@@ -25,7 +26,7 @@ pub fn fill(
     quotes: Quotes<'_>,
     opens: Vec<f64>,
 ) -> ReadResult<()> {
-    let Quotes { columns, rows, prices, hints, volumes, .. } = { quotes };
+    let Quotes { columns, rows, prices, closes: quoted, hints, volumes, .. } = { quotes };
     let all = SeriesRows { sheet, columns, rows: &rows, prices: &prices };
     if all.are_ticks(calendar) {
         all.check_ticks(&found.series.symbol)?;
@@ -42,6 +43,19 @@ pub fn fill(
     };
     if !calendar.is_timed {
         found.series.dates = picked(dates, &bars, 1);
+    }
+    if !sheet.settings.exchange_rates.is_empty() && !calendar.is_timed {
+        found.series.had_times =
+            calendar.of(&rows).filter(|it| it.time > 0).count() * 2 > rows.len();
+    }
+    let is_adjusted = !columns.chosen || heading::role(&columns.heading) == Some(Role::Adjusted);
+    if sheet.settings.keeps_adjustments && is_adjusted && !quoted.is_empty() {
+        let values = picked(quoted, &bars, 1);
+        found.hints.push(Hint {
+            role: Role::Close,
+            heading: "the quoted close".to_owned(),
+            values,
+        });
     }
     found.series.closes = picked(prices, &bars, 1);
     if opens.iter().any(|open| !open.is_nan()) {

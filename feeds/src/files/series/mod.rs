@@ -21,7 +21,7 @@ use crate::series::PriceSeries;
 use quotes::Quotes;
 
 pub use parts::{SeriesPart, parts};
-pub use stray_rows::survey;
+pub use stray_rows::{check_undated, check_width, survey};
 pub use table_series::{Hint, TableSeries};
 
 /// How many series of a wide table are taken from its rows in one pass. Fewer would wait on

@@ -19,7 +19,7 @@ pub struct TableSeries {
     pub clocks: [bool; 2],
 }
 
-/// A factor, a return, a dividend, a volume or a contract for each of a series' rows, or NaN.
+/// A factor, a return, a dividend, a volume, a contract or a quoted close for each of a series' rows, or NaN.
 pub struct Hint {
     pub role: Role,
     pub heading: String,

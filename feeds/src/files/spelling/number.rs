@@ -41,6 +41,17 @@ pub fn ratio(cell: &str) -> Option<f64> {
     }
 }
 
+/// The fraction that `0.25%` or `-0,25 %` stands for. A percentage has no thousands, so either mark
+/// is its decimal one.
+pub fn percentage(cell: &str) -> Option<f64> {
+    let digits = cell.strip_suffix('%')?.trim_end().replace(',', ".").replace(['−', '–'], "-");
+    format!("{digits}e-2")
+        .parse()
+        .ok()
+        .or_else(|| Some(digits.parse::<f64>().ok()? / 100.0))
+        .filter(|it: &f64| it.is_finite())
+}
+
 /// Whether the cell is a number under either mark.
 pub fn is_number(cell: &str) -> bool {
     either(cell).is_some()

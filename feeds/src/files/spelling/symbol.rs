@@ -9,6 +9,15 @@ pub fn is_ticker(text: &str) -> bool {
     (1..=16).contains(&text.len()) && text.chars().all(fits)
 }
 
+/// Whether a symbol joins the codes of two currencies, as `EURUSD` and `USDCAD=X` do.
+pub fn is_exchange_rate(symbol: &str) -> bool {
+    let symbol = fold(symbol.trim());
+    let codes = symbol.strip_suffix("=x").unwrap_or(&symbol).split_at_checked(3);
+    codes.is_some_and(|(one, other)| {
+        [one, other].iter().all(|it| it.len() == 3 && among(CURRENCIES, it))
+    })
+}
+
 /// Whether the text is a currency's sign or code: `$`, `R$`, `EUR`, `zł`, or `p` for pence.
 pub fn is_currency(text: &str) -> bool {
     let is_sign =

@@ -160,3 +160,12 @@ pub const QUALIFIERS: &str = "prev previous prior pre next lag lagged yesterday 
 
 /// Currencies' codes and short names.
 pub const CURRENCIES: &str = "usd eur gbp gbx chf jpy cad aud nzd cny rmb hkd sgd inr krw brl mxn zar sek nok dkk pln czk huf ron rub try ils twd usdt kr zl kc ft fr sfr rs tl lei руб euro pence";
+
+/// The headings of funding rates, the best claim first. OKX's realized rate is the one that was paid.
+pub const FUNDING_RATES: &str = "realizedrate fundingrate lastfundingrate fundrate funding rate";
+/// The headings of the times at which they fall due.
+pub const FUNDING_TIMES: &str =
+    "fundingtime fundingratetimestamp fundingtimestamp calctime settletime fundingdatetime";
+/// The headings of their symbols.
+pub const FUNDING_SYMBOLS: &str =
+    "symbol contracts contract instid coin instrumentname instrument market pair ticker";

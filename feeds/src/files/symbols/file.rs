@@ -39,6 +39,9 @@ pub fn read(
     let settings = &*settings;
     let tables = input.tables(settings.sheet.as_deref());
     let mut tables = tables.map_err(|error| error.in_file(&input.name))?;
+    if settings.price_column.is_none() && layout::holds_funding(&tables, &input.name) {
+        return Err(ReadError::funding(!settings.stops_at_funding).in_file(&input.name));
+    }
     let warning = tables.iter_mut().find_map(|table| table.warning.take());
     let explained = |error: ReadError| error.with_cause(warning.as_deref());
     let mut contents = read_tables(tables, input, wanted, settings).map_err(explained)?;

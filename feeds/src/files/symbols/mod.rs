@@ -16,7 +16,9 @@ use crate::files::error::{ReadError, ReadResult};
 use crate::files::inputs::Input;
 use crate::files::options::{ReadSettings, Stamped};
 use crate::files::series::TableSeries;
+use crate::files::spelling::symbol::is_exchange_rate;
 use crate::files::spelling::vocabulary::Role;
+use crate::series::PriceSeries;
 use crate::wording::option;
 use search::Pieces;
 
@@ -52,7 +54,13 @@ pub fn gather(
     let is_universe = settings.is_universe || wanted.is_none() && inputs.len() > 2;
     let settings = &ReadSettings { is_universe, ..settings.clone() };
     let Pieces { by_symbol, repeats, mut warnings } = search::search(inputs, wanted, settings)?;
-    let whole = by_symbol.into_iter().map(|pieces| finish(pieces, settings));
+    let whole = by_symbol.into_iter().map(|pieces| {
+        let symbol = &pieces[0].series.symbol;
+        let rates = &settings.exchange_rates;
+        let is_rate = rates.iter().any(|rate| rate.is_named(symbol))
+            || !rates.is_empty() && wanted.is_none() && is_exchange_rate(symbol);
+        finish(pieces, settings, is_rate)
+    });
     let found = whole.collect::<ReadResult<Vec<TableSeries>>>()?;
     check_clocks(&found, settings)?;
     warnings.extend(warning::sentences(found.iter().map(|it| (&it.series, &it.warnings[..]))));
@@ -63,18 +71,30 @@ pub fn gather(
     Ok(Prices { series, warnings })
 }
 
-/// Makes one symbol's bars of its pieces.
-fn finish(pieces: Vec<TableSeries>, settings: &ReadSettings) -> ReadResult<TableSeries> {
+/// Makes one symbol's bars of its pieces. An exchange rate keeps its rows.
+fn finish(
+    pieces: Vec<TableSeries>,
+    settings: &ReadSettings,
+    is_rate: bool,
+) -> ReadResult<TableSeries> {
     let mut found = pieces::join(pieces, settings)?;
     found.warn_of_zeros();
     closed_days::leave_out(&mut found, settings);
     let contracts = found.take_hint(Role::Contract);
+    let quoted = settings.keeps_adjustments.then(|| match found.take_hint(Role::Close) {
+        Some(hint) => hint.values,
+        None => found.series.closes.clone(),
+    });
     adjust::adjust(&mut found, settings.adjust);
+    for (row, quoted) in quoted.into_iter().flatten().enumerate() {
+        let series = &mut found.series;
+        series.push_adjustment(series.dates[row], series.closes[row] / quoted);
+    }
     if let Some(contracts) = contracts {
         rolls::check(&mut found, &contracts, settings);
     }
     scale::scale(&mut found, settings.scale);
-    if settings.needs_times() {
+    if settings.needs_times() && !is_rate {
         make_bars(&mut found, settings)
             .map_err(|problem| ReadError::new(problem).in_file(&found.series.source))?;
     }
@@ -102,7 +122,8 @@ fn make_bars(found: &mut TableSeries, settings: &ReadSettings) -> Result<(), Str
                 timetable.zone()
             ));
         }
-        found.series = bars.series;
+        let adjustments = std::mem::take(&mut found.series.adjustments);
+        found.series = PriceSeries { adjustments, ..bars.series };
         for text in bars.warnings {
             found.warn(Topic::Steps, text);
         }

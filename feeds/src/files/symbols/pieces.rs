@@ -39,6 +39,7 @@ pub fn join(mut pieces: Vec<TableSeries>, settings: &ReadSettings) -> ReadResult
         found.series.push_at(*stamp, piece.closes[at], piece.open(at));
     }
     found.series.shrink_to_fit();
+    found.series.had_times = all().any(|it| it.had_times);
     for Hint { role, heading, .. } in pieces.iter().flat_map(|piece| &piece.hints) {
         if found.hints.iter().all(|hint| hint.heading != *heading) {
             let value = |(_, piece, at): &PieceRow| {

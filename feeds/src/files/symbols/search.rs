@@ -19,7 +19,7 @@ const LARGE: u64 = 32 << 20;
 
 /// What a search gives.
 pub struct Pieces {
-    /// Each symbol once, in the order asked for or found.
+    /// Each symbol once, in the order asked for or found. Exchange rates follow those asked for.
     pub by_symbol: Vec<Vec<TableSeries>>,
     /// Where a symbol was asked for again: that place among the wanted, and its first.
     pub repeats: Vec<(usize, usize)>,
@@ -71,6 +71,9 @@ pub fn search(
             return Err(ReadError::no_price(format!("{typed} has no day with a price")));
         }
     }
+    for name in settings.exchange_rates.iter().flat_map(|rate| rate.symbols()) {
+        found.by_symbol.extend(parts.remove(&name).into_iter().flatten());
+    }
     Ok(found)
 }
 
@@ -118,7 +121,8 @@ impl<'a> SymbolSearch<'a> {
 
     fn some(&mut self, inputs: &'a [Input<'a>], wanted: &[String]) -> ReadResult<()> {
         let wanted: Vec<Symbol> = wanted.iter().map(Symbol::new).collect();
-        let symbols: HashSet<Symbol> = wanted.iter().cloned().collect();
+        let rates = Vec::from_iter(self.settings.exchange_rates.iter().map(|rate| rate.symbols()));
+        let symbols: HashSet<Symbol> = wanted.iter().chain(rates.as_flattened()).cloned().collect();
         let is_named = |input: &Input<'_>| {
             let whole = input
                 .period
@@ -136,8 +140,10 @@ impl<'a> SymbolSearch<'a> {
         if let Some((_, error)) = self.set_aside.iter().find(|(input, _)| is_named(input)) {
             return Err(error.clone());
         }
+        let is_missing = |symbol: &Symbol| !self.pieces.contains_key(symbol);
+        let missing_rates = rates.iter().filter(|names| names.iter().all(is_missing)).flatten();
         let missing: HashSet<Symbol> =
-            symbols.into_iter().filter(|symbol| !self.pieces.contains_key(symbol)).collect();
+            wanted.iter().filter(|it| is_missing(it)).chain(missing_rates).cloned().collect();
         if !missing.is_empty() {
             self.open(rest, Some(&missing))?;
         }

@@ -12,6 +12,7 @@ use super::surrogate::replay_flipped;
 use crate::parallel::in_order;
 use crate::portfolio::backtest::PortfolioBacktest;
 use crate::portfolio::choice_cache::Choices;
+use crate::portfolio::plan::Plan;
 use crate::subject::{PreparedSearch, Subject};
 use crate::sweep::effort::GridEffort;
 use crate::sweep::policies::Policies;
@@ -45,7 +46,7 @@ impl<'a> PortfolioSubject<'a> {
 
     /// The possible policies of `grid`, unless they are too many to replay.
     pub fn policies(&self, grid: &Grid) -> Result<Policies, Error> {
-        let PortfolioBacktest { registry, plan, market } = &self.backtest;
+        let PortfolioBacktest { registry, plan, market, .. } = &self.backtest;
         let axes = grid.axes(&plan.strategy).map_err(within("grid"))?;
         let policies = Policies::judged(registry, &plan.strategy, axes, |it| self.check(it))?;
         let pairs = plan.rules.size.min(market.listings().len().pow(2) / 2);
@@ -115,9 +116,20 @@ impl Subject for PortfolioSubject<'_> {
         Ok(Self { backtest, ..*self })
     }
 
+    fn highest_cost(&self) -> f64 {
+        let symbols = self.backtest.market.listings().iter().map(|it| it.symbol.as_str());
+        self.backtest.data.highest_cost(symbols, self.strategy().broker.cost)
+    }
+
+    fn without_own_costs(&self) -> Self {
+        let data = self.backtest.data.without_own_costs();
+        Self { backtest: self.backtest.clone().with_account_data(data.into()), ..*self }
+    }
+
     fn check(&self, policy: &Policy) -> Result<(), InvalidSetting> {
-        let PortfolioBacktest { registry, plan, market } = &self.backtest;
-        let selector = plan.with_policy(policy)?.resolve(registry)?.selector;
+        let PortfolioBacktest { registry, plan, market, data } = &self.backtest;
+        let Plan { selector, strategy, .. } = plan.with_policy(policy)?.resolve(registry)?;
+        data.check(&strategy.broker)?;
         if selector == plan.selector {
             return Ok(());
         }

@@ -11,8 +11,11 @@
 //! A kind of actor that is not named here takes the plain path.
 
 use serde::de::DeserializeOwned;
-use spreadline_engine::exhaustive::{BrokerFields, CostBasisVariant, FillTimingVariant};
-use spreadline_engine::{BrokerSettings, Formation, Stage};
+use spreadline_engine::book::AccountData;
+use spreadline_engine::exhaustive::{
+    BrokerFields, CostBasisVariant, FillTimingVariant, OrderInVariant,
+};
+use spreadline_engine::{BrokerSettings, Formation, PairAccount, Stage};
 use spreadline_strategies::exhaustive::{
     ActorSpecFields, BreakGuardFields, CointegrationGuardFields, EndOfDayFields, FixedSizeFields,
     KalmanFields, KalmanStartVariant, KalmanTimingVariant, RiskBudgetFields, RollingOlsFields,
@@ -40,7 +43,15 @@ pub(crate) fn admit(backtest: &Backtest) -> Option<KernelStrategy> {
         formation,
         // It only serves to fit the formation again, which both paths are given ready made.
         formation_window: _,
+        account,
     } = backtest;
+    // The pair's names only serve to look its instruments up.
+    let PairAccount { pair: _, limits, data } = account;
+    // A series counts only where the broker's interest rate names it.
+    let AccountData { symbols, series: _ } = &**data;
+    if limits.any() || !symbols.is_empty() {
+        return None;
+    }
     let StrategyFields {
         // It only annualises a Sharpe ratio, which is done afterwards, and alike for both paths.
         days_per_year: _,
@@ -88,7 +99,23 @@ fn admit_broker(broker: &BrokerSettings) -> Option<FillRule> {
         borrow_rate: _,
         // It moves each fill's prices by this with `fill_prices`.
         slippage: _,
+        order_in,
+        interest_rate,
+        initial_margin,
+        maintenance_margin,
+        // Only a margin call charges it.
+        liquidation_fee: _,
+        netting,
     } = broker.into();
+
+    let has_margin = initial_margin.is_some() || maintenance_margin.is_some();
+    if has_margin || netting || !interest_rate.is_zero() {
+        return None;
+    }
+    match order_in {
+        OrderInVariant::Dollars => {}
+        OrderInVariant::Shares => return None,
+    }
 
     // The kernel keeps no order waiting for longer than a bar.
     if delay > 0 {

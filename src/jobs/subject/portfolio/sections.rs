@@ -2,14 +2,15 @@
 
 use serde_json::json;
 use spreadline_engine::market::Market;
-use spreadline_engine::{Limits, Outcome, Trade};
+use spreadline_engine::{Outcome, Trade};
 use spreadline_research::portfolio::breakdown::{self, PairResult};
-use spreadline_research::portfolio::{ChosenRound, LeftOut, Rules};
+use spreadline_research::portfolio::{ChosenRound, LeftOut};
 
 use crate::report::format::{count, counted, money, number, percent, whole_money};
 use crate::report::{Chart, Page, Table};
 
 pub fn rounds(page: &mut Page, rounds: &[ChosenRound], outcome: &Outcome) {
+    let currency = page.currency;
     let results = breakdown::by_round(rounds, &outcome.trades);
     let won = results.iter().filter(|round| round.net_pnl > 0.0).count();
     page.heading("By round");
@@ -22,7 +23,7 @@ pub fn rounds(page: &mut Page, rounds: &[ChosenRound], outcome: &Outcome) {
             round.pairs.first().map_or("no eligible pair".to_owned(), |it| it.pair.to_string());
         let counts = [round.trade_count, round.pairs.len(), round.eligible].map(count);
         table.row(
-            [round.start.to_string(), money(round.net_pnl)]
+            [round.start.to_string(), money(round.net_pnl, currency)]
                 .into_iter()
                 .chain(counts)
                 .chain([first]),
@@ -57,12 +58,13 @@ fn left_out(round: &ChosenRound) -> Option<String> {
 }
 
 pub fn years(page: &mut Page, outcome: &Outcome) {
+    let currency = page.currency;
     page.heading("By year");
     let mut table = Table::new(["Year", "Net P&L", "Return", "Sharpe", "Trades"]);
     let years = breakdown::by_year(outcome);
     for year in &years {
         let figures = [
-            money(year.net_pnl),
+            money(year.net_pnl, currency),
             percent(year.total_return, 2),
             number(year.sharpe, 2),
             count(year.trade_count),
@@ -80,6 +82,7 @@ pub fn years(page: &mut Page, outcome: &Outcome) {
 /// The pairs at both ends. Each has its share of what all winners made, or of what all losers lost:
 /// a share of the net profit would be huge whenever that is near zero.
 pub fn pairs(page: &mut Page, outcome: &Outcome) {
+    let currency = page.currency;
     let results = breakdown::by_pair(&outcome.trades);
     if results.is_empty() {
         return;
@@ -90,9 +93,9 @@ pub fn pairs(page: &mut Page, outcome: &Outcome) {
     page.paragraph(format!(
         "{} made {}, and {} lost {}.",
         counted(won.len(), "pair"),
-        whole_money(gains),
+        whole_money(gains, currency),
         count(lost.len()),
-        whole_money(-losses)
+        whole_money(-losses, currency)
     ));
     let each_end = if page.is_html() { 25 } else { 5 };
     let mut table = Table::new(["Pair", "Net P&L", "Of the gains", "Of the losses", "Trades"]);
@@ -103,7 +106,7 @@ pub fn pairs(page: &mut Page, outcome: &Outcome) {
             };
             let shares = [share(gains, result.net_pnl > 0.0), share(losses, result.net_pnl < 0.0)];
             table.row(
-                [result.pair.to_string(), money(result.net_pnl)]
+                [result.pair.to_string(), money(result.net_pnl, currency)]
                     .into_iter()
                     .chain(shares)
                     .chain([count(result.trade_count)]),
@@ -120,6 +123,7 @@ pub fn pairs(page: &mut Page, outcome: &Outcome) {
 }
 
 pub fn holdings(page: &mut Page, market: &Market, outcome: &Outcome) {
+    let currency = page.currency;
     let days = &outcome.days;
     let open = days.iter().map(|day| day.exposure.positions);
     let gross =
@@ -145,7 +149,7 @@ pub fn holdings(page: &mut Page, market: &Market, outcome: &Outcome) {
         table.row([
             held.symbol.clone(),
             percent(held.share, 1),
-            whole_money(held.dollars),
+            whole_money(held.dollars, currency),
             held.at.to_string(),
         ]);
     }
@@ -155,29 +159,8 @@ pub fn holdings(page: &mut Page, market: &Market, outcome: &Outcome) {
     }
 }
 
-pub fn refusals(page: &mut Page, rules: Rules, outcome: &Outcome) {
-    let limits = [
-        ("max_open", rules.max_open.map(count), Limits::TOO_MANY),
-        ("max_gross", rules.max_gross.map(|most| most.to_string()), Limits::TOO_LARGE),
-    ];
-    let mut table = Table::new(["Limit", "Set to", "Entries refused"]);
-    for (key, value, reason) in limits {
-        let refused =
-            outcome.refused_by_limits().filter(|it| it.reason == reason).map(|it| it.count).sum();
-        if let Some(value) = value {
-            table.row([key.to_owned(), value, count(refused)]);
-        }
-    }
-    page.heading("Refused by the limits");
-    if table.rows.is_empty() {
-        return page
-            .paragraph("No limit is set: see `portfolio.max_open` and `portfolio.max_gross`.");
-    }
-    page.table(table);
-    page.aside("A signal may ask again on every bar, and each refusal counts.");
-}
-
 pub fn stopped(page: &mut Page, trades: &[Trade]) {
+    let currency = page.currency;
     let stopped: Vec<_> = trades.iter().filter(|trade| trade.without_prices).collect();
     page.heading("Closed because prices stopped");
     if stopped.is_empty() {
@@ -186,14 +169,14 @@ pub fn stopped(page: &mut Page, trades: &[Trade]) {
     page.paragraph(format!(
         "{} closed at the last known closes, for {} in all. A real delisting may pay less.",
         counted(stopped.len(), "trade"),
-        money(stopped.iter().map(|trade| trade.net_pnl).sum::<f64>()),
+        money(stopped.iter().map(|trade| trade.net_pnl).sum::<f64>(), currency),
     ));
     let mut table = Table::new(["Pair", "Net P&L", "Opened", "Closed"]);
     for trade in stopped.iter().take(if page.is_html() { 250 } else { 5 }) {
         let pair = trade.pair.as_ref().map(ToString::to_string).unwrap_or_default();
         table.row([
             pair,
-            money(trade.net_pnl),
+            money(trade.net_pnl, currency),
             trade.opened_stamp().to_string(),
             trade.closed_stamp().to_string(),
         ]);

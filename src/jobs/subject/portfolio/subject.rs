@@ -20,7 +20,7 @@ use crate::report::facts::plan_facts;
 use crate::report::format::counted;
 use crate::report::outcome::trades;
 use crate::report::search_warnings::search_warnings;
-use crate::report::{Page, Sheet};
+use crate::report::{Page, Sheet, account};
 use crate::scenario::{PortfolioExperiment, PortfolioScenario, Setup};
 
 pub struct PortfolioSubject {
@@ -68,7 +68,8 @@ impl Subject for PortfolioSubject {
         let best = scenario.plan.with_policy(&optimum.policy);
         let best = backtest.with_plan(best.map_err(spreadline_research::Error::from)?);
         self.set_rounds(choices.of(&best, &job.progress)?, job);
-        let warnings = search_warnings(self.strategy(), &grid, &optimum, &[], luck.done());
+        let mut warnings = search_warnings(self.strategy(), &grid, &optimum, &[], luck.done());
+        warnings.extend(self.position_warnings(&optimum));
         self.warn_of_result(warnings, job);
         Ok((optimum, luck))
     }
@@ -117,9 +118,7 @@ impl Subject for PortfolioSubject {
     }
 
     fn replay_keys(&self, outcome: &Outcome) -> Value {
-        let refused: usize = outcome.refused_by_limits().map(|refused| refused.count).sum();
         json!({
-            "refused_by_limits": refused,
             "closed_without_prices": outcome.trades.iter().filter(|it| it.without_prices).count(),
             "dropped": outcome.dropped,
             "rounds": breakdown::by_round(&self.rounds, &outcome.trades),
@@ -135,7 +134,8 @@ impl Subject for PortfolioSubject {
         sections::years(page, outcome);
         sections::pairs(page, outcome);
         sections::holdings(page, self.experiment.market(), outcome);
-        sections::refusals(page, self.experiment.scenario().plan.rules, outcome);
+        account::holdings_chart(page, outcome);
+        account::limits(page, self.setup().settings.limits(), self.setup().has_margin(), outcome);
         sections::stopped(page, &outcome.trades);
         if page.is_html() {
             trades(page, &outcome.trades);

@@ -88,8 +88,7 @@ fn positions(experiment: Arc<PortfolioExperiment>, outcome: Arc<Outcome>) -> She
             .bars(held[n].0, 0..bar + 1)
             .next_back()
             .map_or(Legs::default(), |last| last.close);
-        let (now, values): (Stamp, _) =
-            (market.stamps()[bar], trade.shares.zip(closes, |shares, close| shares * close));
+        let (now, values): (Stamp, _) = (market.stamps()[bar], trade.values_at(closes));
         let mut cells = vec![Cell::from(now.date)];
         cells.extend(now.timed().map(Cell::from));
         cells.extend(held[n].0.map(|column| market.listings()[column].symbol.as_str().into()));

@@ -1,0 +1,44 @@
+//! A batch of netted orders: one order for each symbol.
+
+use std::collections::BTreeMap;
+
+use super::holdings::HoldingId;
+
+/// The orders of one batch, by symbol.
+#[derive(Debug, Default)]
+pub(super) struct Batch(BTreeMap<HoldingId, NettedOrder>);
+
+/// One symbol's shares in a batch.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct NettedOrder {
+    /// Those bought less those sold.
+    net: f64,
+    /// Those bought and those sold, together.
+    total: f64,
+}
+
+impl Batch {
+    /// Adds one spread's `shares` of `symbol`.
+    pub fn add(&mut self, symbol: HoldingId, shares: f64) {
+        let order = self.0.entry(symbol).or_default();
+        order.net += shares;
+        order.total += shares.abs();
+    }
+
+    pub fn order_of(&self, symbol: HoldingId) -> NettedOrder {
+        self.0.get(&symbol).copied().unwrap_or_default()
+    }
+}
+
+impl NettedOrder {
+    /// The shares that go to the market. What is left by rounding is no order, and pays no minimum.
+    pub fn shares_traded(self) -> f64 {
+        const CANCELLED: f64 = 1e-9;
+        if self.net.abs() <= CANCELLED * self.total { 0.0 } else { self.net }
+    }
+
+    /// The part of its costs that a fill of `shares` bears.
+    pub fn part_of(self, shares: f64) -> f64 {
+        if shares == 0.0 { 0.0 } else { shares.abs() / self.total }
+    }
+}

@@ -1,0 +1,65 @@
+//! How the account takes the spreads' orders, cancels them and nets them.
+
+use super::batch::Batch;
+use super::broker::FillTiming;
+use super::ledger::Ledger;
+use super::order::{AcceptedOrder, Entry, Instruction};
+use super::state::{Account, SpreadId};
+use crate::{Side, Stamp};
+
+impl Account {
+    /// Each leg's shares in the `entry` of `spread`, at its latest prices. There are none if a leg
+    /// is less than a lot.
+    pub fn count_shares(&self, spread: SpreadId, entry: &Entry, now: Stamp) -> Option<Vec<f64>> {
+        self.ledger(spread).shares_to_enter(entry, &self.holdings, now)
+    }
+
+    /// Accepts a spread's order, in place of any that was waiting. Its terms say when it is due.
+    pub fn accept(&mut self, spread: SpreadId, instruction: Instruction) {
+        let ledger = self.ledger_mut(spread);
+        let bars_later = match ledger.terms.fill {
+            FillTiming::SameClose => 0,
+            FillTiming::NextClose | FillTiming::NextOpen => 1,
+        };
+        let due_in = ledger.terms.delay.saturating_add(bars_later);
+        ledger.order = Some(AcceptedOrder { instruction, due_in });
+    }
+
+    /// Makes a spread's waiting order due in so many of its `bars`, whatever its terms say.
+    pub fn make_due_in(&mut self, spread: SpreadId, bars: usize) {
+        if let Some(order) = &mut self.ledger_mut(spread).order {
+            order.due_in = bars;
+        }
+    }
+
+    /// Cancels a spread's waiting entry, if it has one, and returns its side.
+    pub fn cancel_entry(&mut self, spread: SpreadId) -> Option<Side> {
+        let ledger = self.ledger_mut(spread);
+        let side = ledger.waiting_entry()?.side;
+        ledger.order = None;
+        Some(side)
+    }
+
+    /// Whether the spreads' fills are netted.
+    #[inline]
+    pub fn is_netted(&self) -> bool {
+        self.is_netted
+    }
+
+    /// Makes one batch of the orders that `are_due`, at their legs' latest prices. Each of them must
+    /// then be [filled](Self::fill), before any price or order changes.
+    pub fn net_orders(&mut self, are_due: fn(&Ledger) -> bool, now: Stamp) {
+        self.batch = Batch::default();
+        for ledger in self.ledgers.iter().filter(|ledger| are_due(ledger)) {
+            let shares = match ledger.waiting_entry() {
+                Some(entry) => {
+                    ledger.shares_to_enter(entry, &self.holdings, now).unwrap_or_default()
+                }
+                None => ledger.legs.iter().map(|leg| -leg.shares).collect(),
+            };
+            for (leg, shares) in ledger.legs.iter().zip(shares) {
+                self.batch.add(leg.holding, shares);
+            }
+        }
+    }
+}

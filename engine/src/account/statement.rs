@@ -1,0 +1,65 @@
+//! How the account writes its holdings into its statement.
+
+use std::collections::BTreeMap;
+
+use super::state::Account;
+use crate::results::statement::{HeldSymbol, Peaks, Statement};
+
+impl Account {
+    /// Keeps a statement from now on.
+    pub fn keep_statement(&mut self) {
+        self.statement = Some(Box::default());
+    }
+
+    /// The statement so far, if one was kept. No more is written to it.
+    pub fn take_statement(&mut self) -> Option<Statement> {
+        Some(Statement { symbols: self.holdings.symbols(), ..*self.statement.take()? })
+    }
+
+    /// Ends a traded bar, after its last fill.
+    #[inline]
+    pub fn close_bar(&mut self) {
+        if self.is_netted || self.statement.is_some() {
+            self.value_holdings();
+            self.state_holdings();
+        }
+    }
+
+    fn state_holdings(&mut self) {
+        let Some(mut statement) = self.statement.take() else { return };
+        statement.add_bar(
+            self.holdings.open().map(|(id, held)| HeldSymbol {
+                symbol: id.index(),
+                shares: held.shares,
+                value: held.value.net,
+            }),
+            self.margin_to_spare.take(),
+        );
+        let equity = self.equity();
+        if equity > 0.0 && self.holdings.open().next().is_some() {
+            statement.peaks.raise_to(self.measures(), equity);
+        }
+        self.statement = Some(statement);
+    }
+
+    /// What each limit measures, in money, as the holdings were last valued.
+    fn measures(&self) -> Peaks {
+        let (mut net, mut holding, mut groups) = (0.0, 0.0, BTreeMap::new());
+        for (id, held) in self.holdings.open() {
+            net += held.value.net;
+            holding = held.value.net.abs().max(holding);
+            if let Some(group) = self.group_of(id) {
+                *groups.entry(group).or_insert(0.0) += held.value.net;
+            }
+        }
+        Peaks {
+            gross: self.weighted_gross(|_| 1.0),
+            net: f64::abs(net),
+            holding,
+            group: groups.into_values().map(f64::abs).reduce(f64::max),
+            initial_margin: self
+                .has_initial_margin
+                .then(|| self.weighted_gross(|it| it.initial_margin)),
+        }
+    }
+}

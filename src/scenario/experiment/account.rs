@@ -1,0 +1,159 @@
+//! A scenario's account: its instruments, funding rates and series, read and put on the prices' bars.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use spreadline_engine::book::{AccountData, FundingRate, SymbolData};
+use spreadline_engine::market::KnownValues;
+use spreadline_engine::{Date, Instrument, InstrumentKind, Warning, WarningKind};
+use spreadline_feeds::Timetable;
+use spreadline_feeds::files::{Funding, FundingSeries, read_funding, read_values};
+
+use super::names::some_of;
+use crate::Error;
+use crate::scenario::settings::ScenarioSettings;
+
+/// A symbol that may be traded, with its [adjustments](spreadline_feeds::PriceSeries::adjustments).
+pub(super) type TradedSymbol<'a> = (&'a str, &'a [(Date, f64)]);
+
+/// What a scenario's account knows, under the prices' spelling of each symbol.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct AccountSetup {
+    pub data: Arc<AccountData>,
+    pub(super) instruments: BTreeMap<String, Instrument>,
+    pub(super) funding: BTreeMap<String, FundingSeries>,
+    /// What a reader of any result should know about these.
+    pub(super) warnings: Vec<Warning>,
+}
+
+impl AccountSetup {
+    /// Reads the files that `settings` name, for these `symbols`.
+    pub(super) fn read(
+        settings: &ScenarioSettings,
+        symbols: &[TradedSymbol],
+    ) -> Result<Self, Error> {
+        let names = Vec::from_iter(symbols.iter().map(|(name, _)| *name));
+        let mut account = Self::default();
+        account.find_instruments(settings, &names)?;
+        account.read_funding(settings, &names)?;
+        let mut data = AccountData { series: account.read_series(settings)?, ..Default::default() };
+        let keeps_adjustments = settings.counts_real_shares();
+        for (symbol, adjustments) in symbols {
+            let adjustments = adjustments.iter().filter(|_| keeps_adjustments);
+            let own = SymbolData {
+                instrument: account.instruments.get(*symbol).copied().unwrap_or_default(),
+                funding: account
+                    .funding
+                    .get(*symbol)
+                    .map_or(Vec::new(), |it| on_bars(it, &settings.files.timetable)),
+                adjustments: KnownValues::new(
+                    adjustments.map(|(date, factor)| ((*date).into(), *factor)),
+                ),
+            };
+            account.check_kind(settings, symbol, &own)?;
+            // The prices are in the account's currency by now.
+            let mut plain = SymbolData::default();
+            plain.instrument.currency = own.instrument.currency;
+            if own != plain {
+                data.symbols.insert((*symbol).to_owned(), Arc::new(own));
+            }
+        }
+        Ok(Self { data: Arc::new(data), ..account })
+    }
+
+    /// How many of the symbols that may be traded have an instrument.
+    pub fn instrument_count(&self) -> usize {
+        self.instruments.len()
+    }
+
+    fn warn(&mut self, kind: WarningKind, text: impl Into<String>) {
+        self.warnings.push(Warning::new(kind, text));
+    }
+
+    fn find_instruments(
+        &mut self,
+        settings: &ScenarioSettings,
+        symbols: &[&str],
+    ) -> Result<(), Error> {
+        let (by_place, mut unknown) = settings.account.instruments_of(symbols)?;
+        self.instruments =
+            by_place.into_iter().map(|(at, it)| (symbols[at].to_owned(), it)).collect();
+        unknown.retain(|name| {
+            !settings.benchmark.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(name))
+        });
+        if !unknown.is_empty() {
+            let known = some_of(symbols.iter().map(|it| (*it).to_owned()));
+            let unknown = some_of(unknown.into_iter().map(str::to_owned));
+            self.warn(
+                WarningKind::Settings,
+                format!("`instruments` has terms for {unknown}, and no symbol of the prices that are traded ({known}) is named so; those terms are not used. Check the spelling"),
+            );
+        }
+        Ok(())
+    }
+
+    fn read_funding(&mut self, settings: &ScenarioSettings, symbols: &[&str]) -> Result<(), Error> {
+        let mut all = Funding::default();
+        for file in &settings.account.funding {
+            let source = settings.account.frames.source(&file.file, file.symbol.as_deref());
+            all.add(read_funding(&source, &file.reading(&settings.files))?)?;
+        }
+        let Funding { series, warnings, .. } = all.of_symbols(symbols)?;
+        self.funding = series.into_iter().map(|it| (it.symbol.clone(), it)).collect();
+        self.warnings.extend(WarningKind::Prices.of_each(warnings));
+        Ok(())
+    }
+
+    fn read_series(
+        &mut self,
+        settings: &ScenarioSettings,
+    ) -> Result<BTreeMap<String, Arc<KnownValues>>, Error> {
+        let mut all = BTreeMap::new();
+        for (name, file) in &settings.account.data {
+            let source = settings.account.frames.source(&file.file, None);
+            let read = read_values(&source, file.column.as_deref(), &file.reading(&settings.files))
+                .map_err(|error| Error::File(format!("`data.{name}` can't be read: {error}")))?;
+            self.warnings.extend(WarningKind::Prices.of_each(read.warnings));
+            let known = read.values.into_iter().map(|(stamped, value)| {
+                let published = file.lag.map_or(stamped, |lag| lag.after(stamped));
+                (settings.files.timetable.known_from(published), value)
+            });
+            all.insert(name.clone(), Arc::new(KnownValues::new(known)));
+        }
+        Ok(all)
+    }
+
+    /// Refuses a future in another currency, and warns of funding rates that change a symbol's kind.
+    fn check_kind(
+        &mut self,
+        settings: &ScenarioSettings,
+        symbol: &str,
+        data: &SymbolData,
+    ) -> Result<(), Error> {
+        if data.instrument.kind.is_some_and(|kind| kind != data.kind()) {
+            let text = format!(
+                "{symbol} has funding rates, so it is traded as a perpetual whatever its `kind` says; if it is none, leave its rates out"
+            );
+            self.warn(WarningKind::Settings, text);
+        }
+        let foreign =
+            data.instrument.currency.filter(|it| settings.account.rate_for(*it).is_some());
+        match foreign.filter(|_| data.kind() != InstrumentKind::Cash) {
+            Some(currency) => Err(Error::Scenario(format!(
+                "{symbol} is a future or a perpetual in {currency}, and the account is in {}. Only its profit would bear currency risk, so converting its prices would be wrong; make that the account's currency, with currency = \"{currency}\"",
+                settings.account.currency
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Each rate of `series`, with the bar on which it falls due.
+fn on_bars(series: &FundingSeries, timetable: &Timetable) -> Vec<FundingRate> {
+    let rates = series.payments.iter().map(|payment| FundingRate {
+        bar: timetable.bar_or_time(payment.at),
+        precedes_open: timetable.precedes_open(payment.at),
+        rate: payment.rate,
+    });
+    rates.collect()
+}

@@ -1,0 +1,180 @@
+//! The warnings about an account: its settings, and what a replay held.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use chrono::{DateTime, TimeDelta, Utc};
+use spreadline_engine::{FillTiming, InstrumentKind, Outcome, Warning, WarningKind};
+use spreadline_feeds::files::FundingSeries;
+
+use super::names::some_of;
+use super::setup::Setup;
+
+/// The time from an entry's fill to its exit's.
+type Held = Range<DateTime<Utc>>;
+
+impl Setup {
+    /// What a reader of any result should know about the account.
+    pub(super) fn account_warnings(&self) -> Vec<Warning> {
+        let mut warnings = self.account.warnings.clone();
+        let of_settings = [self.rates_of_another_hour(), self.interest_in_percent()];
+        warnings.extend(WarningKind::Settings.of_each(of_settings.into_iter().flatten()));
+        warnings.extend(WarningKind::Coverage.of_each(self.series_that_end_early()));
+        warnings
+    }
+
+    /// What a reader should know about the positions of `outcome`.
+    pub fn position_warnings(&self, outcome: &Outcome) -> Vec<String> {
+        let mut warnings = Vec::from_iter(self.leverage(outcome));
+        let is_perpetual = |symbol: &str| self.kind_of(symbol) == Some(InstrumentKind::Perpetual);
+        let has_funding = !self.settings.account.funding.is_empty();
+        if !has_funding && !self.account.instruments.keys().any(|it| is_perpetual(it)) {
+            return warnings;
+        }
+        let mut without_rates = Vec::new();
+        for (symbol, spells) in self.held_by_symbol(outcome) {
+            match self.account.funding.get(symbol) {
+                Some(rates) => warnings.extend(gap_warning(rates, &spells)),
+                None if is_perpetual(symbol) || has_funding && self.kind_of(symbol).is_none() => {
+                    without_rates.push(symbol.to_owned());
+                }
+                None => {}
+            }
+        }
+        if !without_rates.is_empty() {
+            warnings.push(format!(
+                "no funding was charged on {}, which the account held and `funding` has no rates for. Add their rates, or give a symbol that is no perpetual its `kind` under `instruments`",
+                some_of(without_rates.into_iter())
+            ));
+        }
+        warnings
+    }
+
+    /// The kind that the scenario gives `symbol`, if it gives one.
+    fn kind_of(&self, symbol: &str) -> Option<InstrumentKind> {
+        self.account.instruments.get(symbol)?.kind
+    }
+
+    fn rates_of_another_hour(&self) -> Option<String> {
+        let broker = &self.settings.strategy.broker;
+        let is_same_close = broker.fill == FillTiming::SameClose && broker.delay == 0;
+        let instruments = self.account.instruments.iter();
+        let converted = instruments.filter_map(|(symbol, instrument)| {
+            self.settings.account.rate_for(instrument.currency?).map(|_| symbol.clone())
+        });
+        let converted = Vec::from_iter(converted);
+        (!converted.is_empty() && (is_same_close || self.settings.varies("broker.fill"))).then(|| {
+            format!(
+                "the prices of {} are converted at an exchange rate and traded on same-close fills. A close and a rate that are fixed at different hours make a spread look as if it reverts, which no trader could profit from; set broker.fill=next-close",
+                some_of(converted.into_iter())
+            )
+        })
+    }
+
+    fn interest_in_percent(&self) -> Option<String> {
+        let setting = &self.settings.strategy.broker.interest_rate;
+        let (highest, advice) = match setting.series() {
+            Some(name) => {
+                let rates = self.account.data.series.get(name)?.all().iter().map(|(_, rate)| *rate);
+                (rates.reduce(f64::max)?, format!("set `scale = 0.01` under `data.{name}`"))
+            }
+            None => (setting.fixed()?, "divide it by 100".to_owned()),
+        };
+        (highest >= 1.0).then(|| {
+            format!(
+                "broker.interest_rate reaches {highest}, which is {:.0}% a year; if that is a percentage, {advice}",
+                100.0 * highest
+            )
+        })
+    }
+
+    /// A value holds until the next, however long that is in coming.
+    fn series_that_end_early(&self) -> impl Iterator<Item = String> {
+        const LEAST_DAYS: i64 = 14;
+        let last_day = self.traded_days().to;
+        self.account.data.series.iter().filter_map(move |(name, series)| {
+            let (all, (last, _)) = (series.all(), series.all().last()?);
+            let usual_step = (last.date - all[0].0.date).num_days() / (all.len() as i64 - 1).max(1);
+            ((last_day - last.date).num_days() > LEAST_DAYS.max(2 * usual_step)).then(|| {
+                format!(
+                    "`data.{name}` has no new value after {}, and trading runs to {last_day}, so that one holds to the end; supply later values",
+                    last.date
+                )
+            })
+        })
+    }
+
+    fn leverage(&self, outcome: &Outcome) -> Option<String> {
+        const HIGH: f64 = 3.0;
+        const KEYS: [&str; 7] = [
+            "portfolio.max_open",
+            "portfolio.max_gross",
+            "portfolio.max_net",
+            "portfolio.max_holding",
+            "portfolio.max_group",
+            "broker.initial_margin",
+            "broker.maintenance_margin",
+        ];
+        let solvent = outcome.days.iter().filter(|day| day.equity > 0.0);
+        let high = solvent.filter(|day| day.exposure.gross > HIGH * day.equity);
+        let multiples = high.map(|day| (day.exposure.gross / day.equity, day.stamp()));
+        let (multiple, at) = multiples.max_by(|one, other| one.0.total_cmp(&other.0))?;
+        let is_limited = self.settings.limits().any()
+            || self.has_margin()
+            || KEYS.iter().any(|key| self.settings.varies(key));
+        (!is_limited).then(|| {
+            format!(
+                "gross exposure reached {multiple:.1} times equity on {at}, with no limit or margin set, and a broker may not allow that; set portfolio.max_gross, or broker.initial_margin and broker.maintenance_margin"
+            )
+        })
+    }
+
+    /// When each symbol was held.
+    fn held_by_symbol<'a>(&'a self, outcome: &'a Outcome) -> BTreeMap<&'a str, Vec<Held>> {
+        let timetable = &self.settings.files.timetable;
+        let mut held = BTreeMap::<_, Vec<_>>::new();
+        for trade in &outcome.trades {
+            let lone_pair = || [0, 1].map(|leg| self.market.listings()[leg].symbol.as_str());
+            let spell =
+                timetable.end_of(trade.opened_stamp())..timetable.end_of(trade.closed_stamp());
+            for symbol in trade.pair.as_ref().map_or_else(lone_pair, |pair| [pair.y(), pair.x()]) {
+                held.entry(symbol).or_default().push(spell.clone());
+            }
+        }
+        held
+    }
+}
+
+/// A warning if the symbol was held while its `rates` lack more than a day. The time before the first
+/// rate and after the last is such a gap too.
+fn gap_warning(rates: &FundingSeries, spells: &[Held]) -> Option<String> {
+    let day = TimeDelta::days(1);
+    let step = rates.usual_step().unwrap_or(day).min(day);
+    let times = || rates.payments.iter().map(|payment| Some(payment.at));
+    let neighbours = [None].into_iter().chain(times()).zip(times().chain([None]));
+    let mut gaps = neighbours.filter(|(before, after)| {
+        // A rate is missing only if one would have fallen due.
+        let is_held = |held: &Held| {
+            before.is_none_or(|before| before + step < held.end)
+                && after.is_none_or(|after| held.start <= after - step)
+        };
+        before.zip(*after).is_none_or(|(before, after)| after - before > day)
+            && spells.iter().any(is_held)
+    });
+    let written = |at: DateTime<Utc>| at.format("%Y-%m-%d %H:%M UTC");
+    let first = match gaps.next()? {
+        (Some(before), Some(after)) => {
+            format!("between {} and {}", written(before), written(after))
+        }
+        (Some(last), None) => format!("after {}", written(last)),
+        (None, first) => format!("before {}", written(first?)),
+    };
+    let others = match gaps.count() {
+        0 => String::new(),
+        more => format!(", and in {more} more of its gaps"),
+    };
+    Some(format!(
+        "{} has no funding rates {first}{others}, while it was held, so it paid none then; supply those rates",
+        rates.symbol
+    ))
+}
