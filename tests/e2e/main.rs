@@ -1,6 +1,7 @@
 //! End-to-end tests: the real program, run as a user would run it.
 #![cfg(feature = "cli")]
 
+mod account;
 mod audit;
 mod cases;
 mod cautions;

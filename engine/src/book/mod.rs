@@ -9,6 +9,8 @@ mod pauses;
 mod state;
 
 #[cfg(test)]
+mod account_tests;
+#[cfg(test)]
 mod tests;
 
 pub use state::{Book, BookKind};

@@ -143,7 +143,7 @@ impl Statement {
     }
 
     /// Equity less the maintenance margin, on the bar at this place among the outcome's days. It is
-    /// measured before a margin call closes anything, so it is negative on such a bar.
+    /// measured before a margin call or the replay's end closes anything, so a call makes it negative.
     pub fn margin_to_spare(&self, bar: usize) -> Option<f64> {
         let place = self.margins.binary_search_by_key(&bar, |(bar, _)| *bar).ok()?;
         Some(self.margins[place].1)

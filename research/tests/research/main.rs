@@ -1,5 +1,6 @@
 //! The sweep and the study, through the library.
 
+mod account;
 #[path = "../../benches/verdict/books.rs"]
 mod books;
 mod intraday;

@@ -7,6 +7,7 @@ use spreadline_engine::book::{AccountData, FundingRate, SymbolData};
 use spreadline_engine::market::KnownValues;
 use spreadline_engine::{Date, Instrument, InstrumentKind, Warning, WarningKind};
 use spreadline_feeds::Timetable;
+use spreadline_feeds::exchange_rates::CurrencyPair;
 use spreadline_feeds::files::{Funding, FundingSeries, read_funding, read_values};
 
 use super::names::some_of;
@@ -136,10 +137,9 @@ impl AccountSetup {
             );
             self.warn(WarningKind::Settings, text);
         }
-        let foreign =
-            data.instrument.currency.filter(|it| settings.account.rate_for(*it).is_some());
+        let foreign = data.instrument.currency.and_then(|it| settings.account.rate_for(it));
         match foreign.filter(|_| data.kind() != InstrumentKind::Cash) {
-            Some(currency) => Err(Error::Scenario(format!(
+            Some(CurrencyPair { from: currency, .. }) => Err(Error::Scenario(format!(
                 "{symbol} is a future or a perpetual in {currency}, and the account is in {}. Only its profit would bear currency risk, so converting its prices would be wrong; make that the account's currency, with currency = \"{currency}\"",
                 settings.account.currency
             ))),

@@ -17,6 +17,7 @@ mod limits;
 mod memory;
 mod not_prices;
 mod opens;
+mod rates;
 mod rolls;
 mod round_trip;
 mod row_meanings;
