@@ -51,6 +51,7 @@ impl Account {
 
     /// Charges a spread for the nights from its `last_bar` to the bar `now`. Its legs must still
     /// have the last bar's closes. Netted borrow is [charged apart](Self::charge_netted_borrow).
+    #[inline]
     pub fn charge_nights(
         &mut self,
         spread: SpreadId,
@@ -113,7 +114,8 @@ impl Account {
 
 impl Ledger {
     /// Pays `amount` in cash, as the position's cost of this `kind`.
-    fn pay(&mut self, amount: f64, kind: fn(&mut Costs) -> &mut f64) {
+    #[inline]
+    fn pay(&mut self, amount: f64, kind: impl Fn(&mut Costs) -> &mut f64) {
         let Some(position) = &mut self.position else { return };
         self.cash -= amount;
         *kind(&mut position.costs) += amount;
@@ -122,20 +124,21 @@ impl Ledger {
 
     fn borrow_fee(&self, nights: f64) -> f64 {
         let legs = self.legs.iter().map(|leg| (leg, (-leg.value()).max(0.0)));
-        if self.has_brokers_terms() {
+        if self.has_brokers_terms {
             return accrued(self.terms.borrow_rate, nights, legs.map(|(_, short)| short).sum());
         }
         legs.map(|(leg, short)| accrued(leg.terms.borrow_rate(), nights, short)).sum()
     }
 
     /// The interest on the cash legs' net value, at the rate that was known at `last_bar`.
-    fn interest(&self, last_bar: Stamp, nights: f64) -> StepResult<f64> {
+    fn interest(&mut self, last_bar: Stamp, nights: f64) -> StepResult<f64> {
         let cash_legs = || self.legs.iter().filter(|leg| leg.terms.is_cash);
         let setting = &self.terms.interest_rate;
         if setting.is_zero() || cash_legs().next().is_none() {
             return Ok(0.0);
         }
-        let of_series = || self.interest_rates.as_ref()?.at_close_of(last_bar);
+        let of_series =
+            || self.interest_rates.as_ref()?.advance_to(last_bar, &mut self.known_rates);
         let rate = setting.fixed().or_else(of_series).ok_or_else(|| Error::NoInterestRate {
             series: setting.series().unwrap_or_default().to_owned(),
             at: last_bar,

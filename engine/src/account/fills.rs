@@ -193,7 +193,7 @@ impl Account {
         if self.is_netted {
             ledger.cash -= slippage;
             ledger.cash_slippage += slippage;
-        } else if ledger.has_brokers_terms() && !is_liquidation {
+        } else if ledger.has_brokers_terms && !is_liquidation {
             commission = ledger.terms.commission_on(fills.iter().map(|fill| fill.amount));
         }
         ledger.cash -= value + commission;

@@ -19,8 +19,13 @@ pub(crate) struct Ledger {
     pub(super) legs: Vec<LedgerLeg>,
     /// The broker's terms, in place of which a leg may have its own.
     pub(super) terms: BrokerSettings,
+    /// Whether no leg has. Fees are then worked out on the legs' total, in the order that the sweep's
+    /// kernel matches to the last bit.
+    pub(super) has_brokers_terms: bool,
     /// The series of interest rates, if those terms name one.
     pub(super) interest_rates: Option<Arc<KnownValues>>,
+    /// How many of those were known when interest was last charged.
+    pub(super) known_rates: usize,
     /// Whether a position pays or earns anything by the night.
     pub(super) has_nightly_costs: bool,
     pub(super) has_funding: bool,
@@ -61,6 +66,8 @@ impl Ledger {
                 .series()
                 .and_then(|it| data.series.get(it))
                 .cloned(),
+            known_rates: 0,
+            has_brokers_terms: legs.iter().all(|leg| leg.terms.data.is_none()),
             has_nightly_costs: borrows || !terms.interest_rate.is_zero(),
             has_funding: legs.iter().any(|leg| !leg.terms.funding().is_empty()),
             legs,
@@ -90,12 +97,6 @@ impl Ledger {
     #[inline]
     pub fn has_funding(&self) -> bool {
         self.has_funding
-    }
-
-    /// Whether every leg trades on the broker's terms. Its fees are then worked out on the legs'
-    /// total, in the order that the sweep's kernel matches to the last bit.
-    pub(super) fn has_brokers_terms(&self) -> bool {
-        self.legs.iter().all(|leg| leg.terms.data.is_none())
     }
 
     /// The multipliers of Y and X, unless both are 1.

@@ -25,6 +25,17 @@ impl<T: Copy> KnownValues<T> {
         self.0[..known].last().map(|(_, value)| *value)
     }
 
+    /// The same, for bars that come in order. `known` counts the values that an earlier bar knew,
+    /// from 0, which spares a search.
+    pub(crate) fn advance_to(&self, bar: Stamp, known: &mut usize) -> Option<T> {
+        let is_known = |(known_from, _): &(Stamp, T)| *known_from <= bar;
+        *known += match *known {
+            0 => self.0.partition_point(is_known),
+            _ => self.0[*known..].iter().take_while(|value| is_known(value)).count(),
+        };
+        self.0[..*known].last().map(|(_, value)| *value)
+    }
+
     /// Each value after its stamp, oldest first.
     pub fn all(&self) -> &[(Stamp, T)] {
         &self.0

@@ -8,26 +8,27 @@ use crate::events::source::BROKER;
 use crate::{Event, Stamp};
 
 impl SpreadTrader {
-    /// Charges for the nights since `last_bar`. Those costs say nothing of this bar, so the actors
-    /// hear of them at once.
-    pub(super) async fn charge_nights(
+    /// Charges for the nights since `last_bar`, and returns the events that actors are to hear. Those
+    /// say nothing of this bar, so they need not wait for its closes.
+    #[inline]
+    pub(super) fn charge_nights(
         &mut self,
         account: &mut Account,
         log: &mut EventLog,
         last_bar: Stamp,
-    ) -> StepResult {
+    ) -> StepResult<Vec<Event>> {
         let NightlyCosts { borrow, interest } =
             account.charge_nights(self.id, last_bar, self.actors.ctx.now)?;
-        if borrow != 0.0 || interest != 0.0 {
-            self.show_ledger(account);
+        let mut to_tell = Vec::new();
+        for (paid, event) in [(borrow, Event::BorrowFee as fn(_) -> _), (interest, Event::Interest)]
+        {
+            if paid != 0.0 {
+                self.show_ledger(account);
+                log.push(self.actors.ctx.now, self.actors.ctx.pair.as_ref(), BROKER, event(paid));
+                to_tell.extend(self.listens_to_account().then(|| event(paid)));
+            }
         }
-        if borrow != 0.0 {
-            self.actors.announce(log, BROKER, Event::BorrowFee(borrow)).await?;
-        }
-        if interest != 0.0 {
-            self.actors.announce(log, BROKER, Event::Interest(interest)).await?;
-        }
-        Ok(())
+        Ok(to_tell)
     }
 
     /// Charges its part of the netted borrow fee for the `nights` before the bar of `now`, which it
@@ -43,7 +44,9 @@ impl SpreadTrader {
         if fee != 0.0 {
             self.show_ledger(account);
             log.push(now, self.actors.ctx.pair.as_ref(), BROKER, Event::BorrowFee(fee));
-            self.untold.push(Event::BorrowFee(fee));
+            if self.listens_to_account() {
+                self.untold.push(Event::BorrowFee(fee));
+            }
         }
     }
 

@@ -56,7 +56,9 @@ impl SpreadTrader {
                 actors.deliver(log, Event::Hedge(hedge)).await?;
             }
             if account.has_nightly_costs(self.id) {
-                self.charge_nights(account, log, last_bar).await?;
+                for charge in self.charge_nights(account, log, last_bar)? {
+                    self.actors.deliver(log, charge).await?;
+                }
             }
             Ok(())
         }
@@ -258,7 +260,9 @@ impl SpreadTrader {
         if self.has_bar() {
             account.count_bar(self.id);
             if account.has_nightly_costs(self.id) {
-                self.charge_nights(account, log, last_bar).await?;
+                for charge in self.charge_nights(account, log, last_bar)? {
+                    self.actors.deliver(log, charge).await?;
+                }
             }
             self.charge_funding(account, log, BarPoint::Close(now));
         }

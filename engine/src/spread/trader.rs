@@ -10,7 +10,7 @@ use crate::events::source::BROKER;
 use crate::market::SpreadLegs;
 use crate::{
     Bar, BrokerSettings, Context, Day, Error, Event, Formation, Legs, Mark, Pair, Position, Quote,
-    Side, Stamp, Value, WaitingOrder,
+    Side, Stamp, Topics, Value, WaitingOrder,
 };
 
 /// The actors that trade one spread for one round. It holds no money: it asks the account.
@@ -227,7 +227,15 @@ impl SpreadTrader {
     /// Logs an event of the account, which the actors hear once the bar's closes are released.
     pub(super) fn tell_later(&mut self, log: &mut EventLog, event: Event) {
         self.actors.record(log, BROKER, &event);
-        self.untold.push(event);
+        if self.listens_to_account() {
+            self.untold.push(event);
+        }
+    }
+
+    /// Whether any of its actors wants to hear of charges and fills.
+    #[inline]
+    pub(super) fn listens_to_account(&self) -> bool {
+        self.actors.listens_to(Topics::ACCOUNT)
     }
 
     /// Delivers those events.
