@@ -174,3 +174,16 @@ fn a_command_that_can_t_use_a_term_refuses_it() {
         assert!(!desk.path("a.db").exists());
     }
 }
+
+#[test]
+fn the_manual_s_example_prints_what_the_manual_shows() {
+    let manual = include_str!("../../../docs/account.md");
+    let block =
+        |language: &str| manual.split(language).nth(1).unwrap().split("```").next().unwrap();
+    let desk = Desk::new();
+    desk.write("account.toml", block("```toml"));
+    let printed = desk.run("run account.toml").ok().stdout;
+    for section in block("```text").split("\n\n") {
+        assert!(printed.contains(section.trim()), "{section}\nis not in:\n{printed}");
+    }
+}
