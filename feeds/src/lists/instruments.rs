@@ -14,7 +14,7 @@ const REACH: usize = 20;
 /// The keys whose values are words. The others are numbers.
 const WORD_KEYS: [&str; 2] = ["kind", "currency"];
 /// The headings of columns that are there for people.
-const REMARKS: &str = "name description note notes comment comments unnamed0 index";
+const REMARKS: &str = "name description note notes remark remarks comment comments unnamed0 index";
 
 /// One symbol's row.
 #[derive(Debug, Clone, PartialEq)]
@@ -148,7 +148,8 @@ impl<'k> Columns<'k> {
         row: usize,
         mark: Option<DecimalMark>,
     ) -> ReadResult<Option<InstrumentRow>> {
-        let (line, symbol) = (cells.line(row), cells.name(cells.cell(row, self.symbol)));
+        let (line, symbol) =
+            (cells.line(row), cells.name(cells.cell(row, self.symbol)).trim().to_owned());
         let refuse = |problem: String| ReadError::at(line, problem);
         if symbol.starts_with('#') {
             return Ok(None);

@@ -104,9 +104,10 @@ impl Subject for PairSubject {
     }
 
     fn replay_sections(&self, page: &mut Page, outcome: &Outcome) {
-        let (limits, has_margin) = (self.setup().settings.limits(), self.setup().has_margin());
-        if limits.any() || has_margin {
-            account::limits(page, limits, has_margin, outcome);
+        let (limits, has_initial_margin) =
+            (self.setup().settings.limits(), self.setup().has_initial_margin());
+        if limits.any() || has_initial_margin {
+            account::limits(page, limits, has_initial_margin, outcome);
         }
         trades(page, &outcome.trades);
         if !page.is_html() {

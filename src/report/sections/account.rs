@@ -94,7 +94,7 @@ pub fn margin(page: &mut Page, outcome: &Outcome) {
 }
 
 /// The entries that each limit refused, and how high each measure went.
-pub fn limits(page: &mut Page, limits: Limits, has_margin: bool, outcome: &Outcome) {
+pub fn limits(page: &mut Page, limits: Limits, has_initial_margin: bool, outcome: &Outcome) {
     let Limits { max_open, max_gross, max_net, max_holding, max_group, .. } = limits;
     let multiple = |most: Option<f64>| most.map(|most| most.to_string());
     let refused = |reason: &str| -> usize {
@@ -106,7 +106,7 @@ pub fn limits(page: &mut Page, limits: Limits, has_margin: bool, outcome: &Outco
         ("max_net", multiple(max_net), Limits::NET_TOO_LARGE),
         ("max_holding", multiple(max_holding), Limits::HOLDING_TOO_LARGE),
         ("max_group", multiple(max_group), Limits::GROUP_TOO_LARGE),
-        ("initial margin", multiple(has_margin.then_some(1.0)), Limits::MARGIN_TOO_LARGE),
+        ("initial margin", multiple(has_initial_margin.then_some(1.0)), Limits::MARGIN_TOO_LARGE),
     ];
     let mut table = Table::new(["Limit", "Set to", "Entries refused"]);
     for (key, value, reason) in all {

@@ -120,7 +120,7 @@ impl Setup {
         let multiples = high.map(|day| (day.exposure.gross / day.equity, day.stamp()));
         let (multiple, at) = multiples.max_by(|one, other| one.0.total_cmp(&other.0))?;
         let is_limited = self.settings.limits().any()
-            || self.has_margin()
+            || self.terms().any(|it| it.initial_margin.or(it.maintenance_margin).is_some())
             || KEYS.iter().any(|key| self.settings.varies(key));
         (!is_limited).then(|| {
             format!(

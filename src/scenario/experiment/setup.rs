@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use spreadline_engine::market::Market;
-use spreadline_engine::{Stamp, Warning, WarningKind, Window};
+use spreadline_engine::{BrokerSettings, Stamp, Warning, WarningKind, Window};
 use spreadline_feeds::PriceSeries;
 use spreadline_research::simulation::{Rounds, Simulation};
 use spreadline_strategies::Registry;
@@ -74,11 +74,16 @@ impl Setup {
         Some(Warning::new(WarningKind::Settings, text))
     }
 
-    /// Whether the broker, or any symbol that may be traded, has a margin.
-    pub fn has_margin(&self) -> bool {
+    /// Whether the broker, or any symbol that may be traded, has an initial margin.
+    pub fn has_initial_margin(&self) -> bool {
+        self.terms().any(|terms| terms.initial_margin.is_some())
+    }
+
+    /// The broker's terms, and those of each symbol that has its own.
+    pub(super) fn terms(&self) -> impl Iterator<Item = BrokerSettings> {
         let broker = &self.settings.strategy.broker;
         let own = self.account.instruments.values().map(|instrument| instrument.terms(broker));
-        own.chain([*broker]).any(|it| it.initial_margin.or(it.maintenance_margin).is_some())
+        own.chain([*broker])
     }
 
     /// The places of the market's bars that are traded.

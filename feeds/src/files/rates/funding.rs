@@ -162,7 +162,7 @@ impl FundingSeries {
     fn put_in_order(&mut self) -> ReadResult<()> {
         self.sort().map_err(|[one, other]| {
             ReadError::new(format!(
-                "{} has two funding rates for {}: {} on line {} and {} on line {}; keep one",
+                "{} has two funding rates for {}: {} on line {} and {} on line {}; keep one, or give each row its symbol",
                 self.symbol, one.at, one.rate, one.line, other.rate, other.line
             ))
         })

@@ -135,7 +135,12 @@ impl Subject for PortfolioSubject {
         sections::pairs(page, outcome);
         sections::holdings(page, self.experiment.market(), outcome);
         account::holdings_chart(page, outcome);
-        account::limits(page, self.setup().settings.limits(), self.setup().has_margin(), outcome);
+        account::limits(
+            page,
+            self.setup().settings.limits(),
+            self.setup().has_initial_margin(),
+            outcome,
+        );
         sections::stopped(page, &outcome.trades);
         if page.is_html() {
             trades(page, &outcome.trades);
