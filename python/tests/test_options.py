@@ -45,6 +45,8 @@ ONLY_FLAGS = {
 
 # A command line can't hold an object or a function. It has `--set` for a stage's kind.
 OBJECTS = {"estimator", "signal", "guards", "sizer", "selector", "progress", "on_bar"}
+# Nor can it hold a frame. It has `--set` for the account's keys, with files in their place.
+OBJECTS |= {"currency", "instruments", "funding", "data"}
 ONLY_KEYWORDS = {
     "screen": {"pair", "feed", "feed_url"},
     "paper": {"formation", "trading", "out"},
