@@ -4,7 +4,7 @@ use spreadline_engine::market::{Currency, KnownValues, Symbol};
 use spreadline_engine::{Date, Stamp};
 
 use crate::series::PriceSeries;
-use crate::timetable::{Published, Timetable};
+use crate::timetable::Timetable;
 
 /// A rate that is more days old than this converts nothing.
 pub const OLDEST_RATE: i64 = 5;
@@ -54,15 +54,10 @@ impl ExchangeRate {
             Some((place, series.iter().find(|one| symbol.is(&one.symbol))?))
         };
         let (place, found) = pair.symbols().into_iter().enumerate().find_map(named)?;
-        let quote = |(stamp, close): (Stamp, &f64)| {
-            let published = match stamp.instant() {
-                Some(instant) => Published::At(instant.to_utc()),
-                None if found.had_times => Published::During(stamp.date),
-                None => Published::On(stamp.date),
-            };
-            (timetable.known_from(published), (*close, stamp.date))
-        };
-        let quotes = KnownValues::new(found.stamps().zip(&found.closes).map(quote));
+        let known_from =
+            timetable.closes_published(found).into_iter().map(|it| timetable.known_from(it));
+        let quotes = found.closes.iter().copied().zip(found.dates.iter().copied());
+        let quotes = KnownValues::new(known_from.zip(quotes));
         Some(Self { symbol: found.symbol.clone(), is_inverted: place >= 2, quotes })
     }
 

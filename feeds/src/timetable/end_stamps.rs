@@ -24,8 +24,7 @@ impl Timetable {
     /// A row is as long as most are, but begins no earlier than the row before it ended, or than the
     /// session opened. Where the rows show no length, as ticks and a lone row don't, it is a second.
     pub(crate) fn restamp_at_starts(&self, rows: &mut PriceSeries) {
-        let spacing = Spacing::of(rows);
-        let minutes = spacing.usual.or(spacing.step).or(spacing.commonest).unwrap_or(0);
+        let minutes = Spacing::of(rows).row_minutes();
         let zone = self.zone();
         let mut before = i64::MIN;
         for at in 0..rows.times.len() {

@@ -1,9 +1,11 @@
 //! The first bar at whose close a dated value is known.
 
-use chrono::{DateTime, NaiveTime, Utc};
+use chrono::{DateTime, NaiveTime, TimeDelta, Utc};
 use spreadline_engine::{Date, Stamp};
 
+use super::spacing::Spacing;
 use super::steps::Timetable;
+use crate::series::PriceSeries;
 
 /// When a value came out, as far as its stamp says.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,6 +32,29 @@ impl Timetable {
             Published::At(instant) if self.is_daily() => day_after(self.zone().stamp(instant).date),
             Published::At(instant) => self.bar_or_time(instant),
         }
+    }
+
+    /// When the close of each of `rows` came out. A row is stamped at its start, so one that is
+    /// longer than a bar, or runs across a bar's end, has its close in a later bar.
+    pub(crate) fn closes_published(&self, rows: &PriceSeries) -> Vec<Published> {
+        let minutes = match Spacing::of(rows) {
+            _ if self.is_daily() => 0,
+            // One row a day is a day's bar if it has an open, and else a fixing at its time.
+            Spacing { commonest: None, .. } if !rows.opens.is_empty() => 24 * 60,
+            spacing => spacing.row_minutes(),
+        };
+        let to_last_second = TimeDelta::seconds((i64::from(minutes) * 60 - 1).max(0));
+        let is_within_a_bar = |start: DateTime<Utc>| {
+            minutes <= self.interval.minutes()
+                && self.bar_at(start) == Some(self.zone().stamp(start))
+        };
+        let published = |row: Stamp| match row.instant().map(|start| start.to_utc()) {
+            Some(start) if is_within_a_bar(start) => Published::At(start),
+            Some(start) => Published::At(start + to_last_second),
+            None if rows.had_times => Published::During(row.date),
+            None => Published::On(row.date),
+        };
+        rows.stamps().map(published).collect()
     }
 
     /// The bar that `instant` falls in. A daily bar takes its whole date. Outside an intraday

@@ -43,4 +43,10 @@ impl Spacing {
             step: commonest.into_iter().chain(shortest).find(is_step),
         }
     }
+
+    /// The minutes that a row lasts. They are 0 where the rows show no length, as ticks and a
+    /// lone row don't.
+    pub fn row_minutes(&self) -> u32 {
+        self.usual.or(self.step).or(self.commonest).unwrap_or(0)
+    }
 }

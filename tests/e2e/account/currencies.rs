@@ -102,6 +102,59 @@ fn hourly_bars_take_a_daily_rate_from_the_next_date_and_an_open_takes_the_bar_be
 }
 
 #[test]
+fn a_rate_is_not_known_before_its_own_row_ends() {
+    let desk = desk_with("interval = \"1h\"\ninstruments.AAA.currency = \"EUR\"");
+    let bars = bars();
+    // The rate's rows start at these hours, and each closes at 1 and its hour in hundredths.
+    for (starts, length, stamped, of_each_bar) in [
+        (&[4, 8, 12][..], 4, "start", [1.04, 1.08, 1.08]),
+        (&[4, 8, 12], 4, "end", [1.04, 1.08, 1.08]),
+        (&[10, 11, 12], 1, "start", [1.10, 1.11, 1.12]),
+        (&[10, 11, 12], 1, "end", [1.10, 1.11, 1.12]),
+    ] {
+        let stamp = |bar: &Bar, start: u32, length: u32| {
+            format!("{} {:02}:00", bar.date, start + if stamped == "end" { length } else { 0 })
+        };
+        let prices = |_, bar: &Bar| {
+            let row = |hour| format!("{},{},{}\n", stamp(bar, hour, 1), bar.close.y, bar.close.x);
+            [10, 11, 12].map(row).concat()
+        };
+        let rates = |_, bar: &Bar| {
+            starts.iter().map(|at| format!("{},1.{at:02}\n", stamp(bar, *at, length))).collect()
+        };
+        desk.write("prices.csv", file_of_bars("Time,AAA,BBB", prices));
+        desk.write("rates.csv", file_of_bars("Time,EURUSD", rates));
+        let run = "run s.toml --prices prices.csv --prices rates.csv --out out";
+        desk.run(&format!("{run} --stamped {stamped}")).ok();
+
+        let days = read_csv(&desk.path("out/daily.csv"));
+        for (day, rate) in days[days.len() - 3..].iter().zip(of_each_bar) {
+            assert_cents(day["y_close"].parse().unwrap(), bars[bars.len() - 1].close.y * rate);
+        }
+    }
+}
+
+#[test]
+fn a_daily_row_with_a_time_is_a_fixing_unless_it_has_an_open() {
+    let desk = desk_with("interval = \"1h\"\ninstruments.AAA.currency = \"EUR\"");
+    let prices = |_, bar: &Bar| {
+        let row = |hour| format!("{} {hour}:00,{},{}\n", bar.date, bar.close.y, bar.close.x);
+        row(10) + &row(11)
+    };
+    desk.write("prices.csv", file_of_bars("Time,AAA,BBB", prices));
+    let (bars, last) = (bars(), bars().len() - 1);
+    for (header, columns, known) in [("Close", 1, last), ("Open,Close", 2, last - 1)] {
+        let rates = |place, bar: &Bar| {
+            format!("{} 09:00{}\n", bar.date, format!(",{}", pound(place)).repeat(columns))
+        };
+        desk.write("EURUSD.csv", file_of_bars(&format!("Time,{header}"), rates));
+        desk.run("run s.toml --prices prices.csv --prices EURUSD.csv --out out").ok();
+        let day = read_csv(&desk.path("out/daily.csv")).pop().unwrap();
+        assert_cents(day["y_close"].parse().unwrap(), bars[last].close.y * pound(known));
+    }
+}
+
+#[test]
 fn what_can_t_be_converted_is_refused() {
     let desk = in_pence(&rates("Date,EURGBP,EURUSD", pound));
     desk.run("run s.toml --prices all --out out").fails(1, &["AAA is in GBp", "GBPUSD or USDGBP"]);

@@ -94,6 +94,9 @@ fn finish(
         rolls::check(&mut found, &contracts, settings);
     }
     scale::scale(&mut found, settings.scale);
+    if settings.needs_times() && settings.stamped == Some(Stamped::End) {
+        settings.timetable.restamp_at_starts(&mut found.series);
+    }
     if settings.needs_times() && !is_rate {
         make_bars(&mut found, settings)
             .map_err(|problem| ReadError::new(problem).in_file(&found.series.source))?;
@@ -102,12 +105,9 @@ fn finish(
     Ok(found)
 }
 
-/// Stamps each row at its start, and gathers the rows into bars unless a live feed does that.
+/// Gathers the rows, which are stamped at their starts, into bars unless a live feed does that.
 fn make_bars(found: &mut TableSeries, settings: &ReadSettings) -> Result<(), String> {
     let timetable = &settings.timetable;
-    if settings.stamped == Some(Stamped::End) {
-        timetable.restamp_at_starts(&mut found.series);
-    }
     let rows = &found.series;
     let of_stamps = settings.stamped.is_none().then(|| timetable.end_stamp_warning(rows)).flatten();
     if !settings.keeps_rows {
