@@ -182,7 +182,7 @@ impl Account {
                     action,
                     symbol: self.holdings.get(leg.holding).symbol.clone(),
                     shares,
-                    real_shares: leg.terms.adjustment(now).map(|factor| shares * factor),
+                    real_shares: leg.terms.known_adjustment(now).map(|factor| shares * factor),
                     price: fill.price,
                     value: leg.value_of(shares, fill.price),
                     commission: paid.commission,

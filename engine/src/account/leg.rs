@@ -53,11 +53,16 @@ impl LegTerms {
     }
 
     /// The real shares that one of the account's stands for on the bar of `now`, if that is known.
+    pub fn known_adjustment(&self, now: Stamp) -> Option<f64> {
+        self.data.as_ref()?.adjustments.at_close_of(now)
+    }
+
+    /// The same, if the leg's lots and fees count real shares.
     pub fn adjustment(&self, now: Stamp) -> Option<f64> {
-        let SymbolData { instrument, adjustments, .. } = &**self.data.as_ref()?;
+        let instrument = &self.data.as_ref()?.instrument;
         let counts_real_shares =
             self.broker.order_in == OrderIn::Shares || instrument.counts_real_shares();
-        adjustments.at_close_of(now).filter(|_| counts_real_shares)
+        self.known_adjustment(now).filter(|_| counts_real_shares)
     }
 
     /// The yearly fee on its value when it is short.

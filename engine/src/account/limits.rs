@@ -27,6 +27,9 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// The keys of the limits that a lone pair may have too.
+    #[doc(hidden)]
+    pub const OF_LONE_PAIR: [&str; 3] = ["max_gross", "max_net", "max_holding"];
     /// The source that a limit's refusals have, in records and in an outcome.
     #[doc(hidden)]
     pub const SOURCE: &str = source::LIMITS;

@@ -17,7 +17,12 @@ impl Account {
         self.value_holdings();
         let (equity, required) = (self.equity(), self.weighted_gross(|it| it.maintenance_margin));
         self.margin_to_spare = Some(equity - required);
-        (0.0 < equity && equity < required).then_some(MarginCall { equity, required })
+        let is_called = 0.0 < equity && equity < required;
+        if is_called {
+            // The call closes these holdings before the bar ends.
+            self.raise_peaks();
+        }
+        is_called.then_some(MarginCall { equity, required })
     }
 
     /// The gross exposure as the holdings were last valued, with each symbol's part times its `weight`.

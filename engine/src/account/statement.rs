@@ -26,7 +26,7 @@ impl Account {
     }
 
     fn state_holdings(&mut self) {
-        let Some(mut statement) = self.statement.take() else { return };
+        let Some(statement) = &mut self.statement else { return };
         statement.add_bar(
             self.holdings.open().map(|(id, held)| HeldSymbol {
                 symbol: id.index(),
@@ -35,6 +35,12 @@ impl Account {
             }),
             self.margin_to_spare.take(),
         );
+        self.raise_peaks();
+    }
+
+    /// Counts the holdings, as they were last valued, in the statement's peaks.
+    pub(super) fn raise_peaks(&mut self) {
+        let Some(mut statement) = self.statement.take() else { return };
         let equity = self.equity();
         if equity > 0.0 && self.holdings.open().next().is_some() {
             statement.peaks.raise_to(self.measures(), equity);

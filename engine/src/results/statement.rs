@@ -38,7 +38,7 @@ pub struct SymbolFill {
     pub symbol: Symbol,
     /// The shares bought; negative sold.
     pub shares: f64,
-    /// The same in the shares of their day, where lots were counted in those.
+    /// The same in the shares of their day, where the prices' adjustment is known.
     pub real_shares: Option<f64>,
     /// The price paid. It includes the slippage, unless fills are netted.
     pub price: f64,

@@ -13,6 +13,9 @@ use crate::wording::{list, printable};
 const REACH: usize = 20;
 /// The keys whose values are words. The others are numbers.
 const WORD_KEYS: [&str; 2] = ["kind", "currency"];
+/// The keys whose values are fractions. The other numbers are amounts.
+const FRACTION_KEYS: [&str; 5] =
+    ["cost", "slippage", "borrow_rate", "initial_margin", "maintenance_margin"];
 /// The headings of columns that are there for people.
 const REMARKS: &str = "name description note notes remark remarks comment comments unnamed0 index";
 
@@ -163,17 +166,20 @@ impl<'k> Columns<'k> {
         let mut keys = Map::new();
         for (column, key) in &self.keys {
             let cell = cells.cell(row, *column);
+            let refuse_cell = |problem: String| {
+                refuse(format!("the `{key}` of {symbol}, \"{}\", {problem}", printable(cell)))
+            };
             let value = match *key {
+                _ if cell.starts_with('#') => {
+                    let problem = "is a spreadsheet's error; correct it, or leave the cell empty";
+                    return Err(refuse_cell(problem.to_owned()));
+                }
                 _ if number::is_missing(cell) => continue,
                 "kind" => cell.to_lowercase().into(),
                 "currency" => cell.into(),
                 _ => read_number(cells, row, *column, mark)
-                    .map_err(|problem| {
-                        refuse(format!(
-                            "the `{key}` of {symbol}, \"{}\", {problem}",
-                            printable(cell)
-                        ))
-                    })?
+                    .and_then(|value| check_unit(key, cell).map(|()| value))
+                    .map_err(refuse_cell)?
                     .into(),
             };
             keys.insert((*key).to_owned(), value);
@@ -209,4 +215,19 @@ fn read_number(
         }
     };
     value.ok_or_else(|| "is not a number; correct it, or leave the cell empty".to_owned())
+}
+
+/// Refuses a sum of money where `key` takes a fraction, and a percentage where it takes an amount.
+fn check_unit(key: &str, cell: &str) -> Result<(), String> {
+    let is_of_number = |c: char| c.is_ascii_digit() || c.is_whitespace() || ".,%+-eE".contains(c);
+    let problem = match FRACTION_KEYS.contains(&key) {
+        true if !cell.chars().all(is_of_number) => {
+            "is not a fraction of the value, such as 0.005 or 0.5%; a fee in money goes under `cost_per_share` or `min_cost`"
+        }
+        false if cell.ends_with('%') => {
+            "is a percentage, and must be an amount; a fee on the value goes under `cost`"
+        }
+        _ => return Ok(()),
+    };
+    Err(problem.to_owned())
 }

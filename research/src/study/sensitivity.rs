@@ -11,9 +11,11 @@ use crate::subject::Subject;
 use crate::sweep::axis::{Axis, is_inside, read_axes};
 use crate::sweep::{Policy, Scored};
 
+const COST: &str = "broker.cost";
+
 /// The paper's four settings: the name in results, the key in a strategy, and the values tried.
 const PAPER: [(&str, &str, &[f64]); 4] = [
-    ("cost", "broker.cost", &[0.0001, 0.0005, 0.001, 0.002, 0.005, 0.01]),
+    ("cost", COST, &[0.0001, 0.0005, 0.001, 0.002, 0.005, 0.01]),
     ("risk", "sizer.risk", &[0.001, 0.0025, 0.005, 0.0075, 0.01]),
     ("volatility_window", "sizer.volatility_window", &[3., 6., 16., 32., 64., 128., 256., 478.]),
     ("max_exposure", "sizer.max_exposure", &[0.05, 0.1, 0.25, 0.5, 1.0]),
@@ -107,7 +109,11 @@ pub(super) fn study<S: Subject>(
 ) -> Result<Sensitivity, Error> {
     let _span = debug_span!("sensitivity", settings = axes.len()).entered();
     let row = |key: &str, value: f64| {
-        let varied = context.subject.with_policy(&Policy::setting(key, value))?;
+        let mut varied = context.subject.with_policy(&Policy::setting(key, value))?;
+        if key == COST {
+            // A symbol with a cost of its own would not feel the change.
+            varied = varied.without_own_costs();
+        }
         let sweep = context.search(&varied, &[context.trading]);
         let (best, skipped) = match Part::unless_uncovered(sweep)? {
             Part::Done(sweep) => (sweep.best().unwrap_or_default(), None),

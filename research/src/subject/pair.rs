@@ -52,8 +52,8 @@ impl Subject for Backtest<'_> {
     }
 
     fn check(&self, policy: &Policy) -> Result<(), InvalidSetting> {
-        let strategy = self.registry.resolve(&policy.apply(&self.strategy)?)?;
-        self.account.data.check(&strategy.broker)
+        let (strategy, _) = policy.apply_to_pair(&self.strategy, self.account.limits)?;
+        self.account.data.check(&self.registry.resolve(&strategy)?.broker)
     }
 
     fn replay(&self, window: Window) -> Result<Outcome, Error> {

@@ -81,6 +81,14 @@ impl Grid {
         axes.iter().any(|axis| is_inside(&axis.key, key) || is_inside(key, &axis.key))
     }
 
+    /// The values that [`vary`](Self::vary) gives the dotted `key`.
+    #[doc(hidden)]
+    pub fn values_of(&self, key: &str) -> Vec<Value> {
+        let axes = read_axes(&self.vary).unwrap_or_default();
+        let Some(axis) = axes.iter().find(|axis| axis.key == key) else { return Vec::new() };
+        axis.values.iter().filter_map(|value| Some(axis.setting(*value)?.value)).collect()
+    }
+
     /// Whether its exits are the default ones, which start at 0 as the paper's do.
     #[doc(hidden)]
     pub fn has_default_exits(&self) -> bool {

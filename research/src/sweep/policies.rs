@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use spreadline_engine::InvalidSetting;
+use spreadline_engine::{InvalidSetting, Limits};
 use spreadline_strategies::settings::within;
 use spreadline_strategies::{Registry, Strategy};
 
@@ -53,7 +53,8 @@ impl Policies {
         axes: Vec<Axis>,
     ) -> Result<Self, InvalidSetting> {
         Self::judged(registry, strategy, axes, |policy| {
-            registry.resolve(&policy.apply(strategy)?).map(drop)
+            let (strategy, _) = policy.apply_to_pair(strategy, Limits::default())?;
+            registry.resolve(&strategy).map(drop)
         })
     }
 

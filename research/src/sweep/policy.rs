@@ -3,8 +3,9 @@
 use std::fmt;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
-use serde_json::Value;
-use spreadline_engine::{InvalidSetting, Outcome, Window};
+use serde_json::{Value, json};
+use spreadline_engine::{InvalidSetting, Limits, Outcome, Window};
+use spreadline_strategies::settings::{parse, within};
 use spreadline_strategies::{Strategy, ZScore};
 
 use super::axis::{ENTRY, EXIT};
@@ -86,9 +87,31 @@ impl Policy {
             && signal.settings.get("exit_on_cross").is_none_or(|crosses| *crosses != true)
     }
 
+    /// A lone pair's `strategy` and `limits` with this policy's settings.
+    pub(crate) fn apply_to_pair(
+        &self,
+        strategy: &Strategy,
+        mut limits: Limits,
+    ) -> Result<(Strategy, Limits), InvalidSetting> {
+        let mut strategy = strategy.clone();
+        for setting in &self.all {
+            match setting.key.strip_prefix("portfolio.") {
+                Some(name) if Limits::OF_LONE_PAIR.contains(&name) => {
+                    let mut tables = setting.write_into(&json!({ "portfolio": limits }))?;
+                    limits = parse(tables["portfolio"].take()).map_err(within("portfolio"))?;
+                    limits.check().map_err(within("portfolio"))?;
+                }
+                _ => strategy = setting.apply(&strategy)?,
+            }
+        }
+        Ok((strategy, limits))
+    }
+
     /// `backtest` with this policy's settings.
     pub(crate) fn backtest_from<'a>(&self, backtest: &Backtest<'a>) -> Result<Backtest<'a>, Error> {
-        let changed = backtest.with_strategy(self.apply(&backtest.strategy)?);
+        let (strategy, limits) = self.apply_to_pair(&backtest.strategy, backtest.account.limits)?;
+        let mut changed = backtest.with_strategy(strategy);
+        changed.account.limits = limits;
         if changed.strategy.fixed_beta == backtest.strategy.fixed_beta {
             Ok(changed)
         } else {

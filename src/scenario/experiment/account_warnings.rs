@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use spreadline_engine::{FillTiming, InstrumentKind, Outcome, Warning, WarningKind};
+use spreadline_engine::{FillTiming, InstrumentKind, InterestRate, Outcome, Warning, WarningKind};
 use spreadline_feeds::files::FundingSeries;
+use spreadline_strategies::settings::parse;
 
 use super::names::some_of;
 use super::setup::Setup;
@@ -17,9 +18,11 @@ impl Setup {
     /// What a reader of any result should know about the account.
     pub(super) fn account_warnings(&self) -> Vec<Warning> {
         let mut warnings = self.account.warnings.clone();
-        let of_settings = [self.rates_of_another_hour(), self.interest_in_percent()];
+        let of_settings =
+            [self.rates_of_another_hour(), self.interest_in_percent(), self.fee_without_margin()];
         warnings.extend(WarningKind::Settings.of_each(of_settings.into_iter().flatten()));
-        warnings.extend(WarningKind::Coverage.of_each(self.series_that_end_early()));
+        let of_series = self.series_with_gaps().chain(self.series_that_end_early());
+        warnings.extend(WarningKind::Coverage.of_each(of_series));
         warnings
     }
 
@@ -71,20 +74,55 @@ impl Setup {
         })
     }
 
+    /// The broker's interest rate, and any that the grid tries.
+    fn interest_rates(&self) -> impl Iterator<Item = InterestRate> {
+        let in_grid = self.settings.grid().map(|grid| grid.values_of("broker.interest_rate"));
+        let in_grid = in_grid.into_iter().flatten().filter_map(|it| parse(it).ok());
+        [self.settings.strategy.broker.interest_rate].into_iter().chain(in_grid)
+    }
+
     fn interest_in_percent(&self) -> Option<String> {
-        let setting = &self.settings.strategy.broker.interest_rate;
-        let (highest, advice) = match setting.series() {
+        const HIGH: f64 = 0.25;
+        let highest_of = |setting: InterestRate| match setting.series() {
             Some(name) => {
                 let rates = self.account.data.series.get(name)?.all().iter().map(|(_, rate)| *rate);
-                (rates.reduce(f64::max)?, format!("set `scale = 0.01` under `data.{name}`"))
+                Some((rates.reduce(f64::max)?, format!("set `scale = 0.01` under `data.{name}`")))
             }
-            None => (setting.fixed()?, "divide it by 100".to_owned()),
+            None => Some((setting.fixed()?, "divide it by 100".to_owned())),
         };
-        (highest >= 1.0).then(|| {
+        let all = self.interest_rates().filter_map(highest_of);
+        let (highest, advice) = all.max_by(|one, other| one.0.total_cmp(&other.0))?;
+        (highest >= HIGH).then(|| {
             format!(
                 "broker.interest_rate reaches {highest}, which is {:.0}% a year; if that is a percentage, {advice}",
                 100.0 * highest
             )
+        })
+    }
+
+    fn fee_without_margin(&self) -> Option<String> {
+        let has_margin = self.terms().any(|it| it.maintenance_margin.is_some())
+            || self.settings.varies("broker.maintenance_margin");
+        (self.settings.strategy.broker.liquidation_fee > 0.0 && !has_margin).then(|| {
+            "broker.liquidation_fee is charged only in a margin call, and there can be none; set broker.maintenance_margin".to_owned()
+        })
+    }
+
+    /// The first stretch of the trading days in which a series that has frequent values lacks them.
+    fn series_with_gaps(&self) -> impl Iterator<Item = String> {
+        const LEAST_DAYS: i64 = 31;
+        let traded = self.traded_days();
+        self.account.data.series.iter().filter_map(move |(name, series)| {
+            let steps = || series.all().windows(2).map(|two| (two[0].0.date, two[1].0.date));
+            let mut lengths = Vec::from_iter(steps().map(|(from, to)| (to - from).num_days()));
+            lengths.sort_unstable();
+            let longest_usual = LEAST_DAYS.max(10 * lengths.get(lengths.len() / 2)?);
+            let (from, to) = steps().find(|(from, to)| {
+                (*to - *from).num_days() > longest_usual && *from < traded.to && traded.from < *to
+            })?;
+            Some(format!(
+                "`data.{name}` has no new value between {from} and {to}, so the earlier one holds throughout; if any are missing, supply them"
+            ))
         })
     }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 use spreadline_engine::market::Symbol;
 use spreadline_engine::{Date, Limits};
 use spreadline_feeds::files::{PriceSource, ReadOptions};
+use spreadline_research::sweep::Grid;
 use spreadline_strategies::Strategy;
 
 use super::account_keys::{AccountKeys, account_term_in_use};
@@ -75,12 +76,17 @@ impl ScenarioSettings {
         }
     }
 
+    /// Its grid, which a portfolio need not have.
+    pub fn grid(&self) -> Option<&Grid> {
+        match &self.spreads {
+            SpreadKeys::Pair(keys) => Some(&keys.grid),
+            SpreadKeys::Portfolio(keys) => keys.grid.as_ref(),
+        }
+    }
+
     /// Whether its grid varies the dotted `key`.
     pub fn varies(&self, key: &str) -> bool {
-        match &self.spreads {
-            SpreadKeys::Pair(keys) => keys.grid.varies(key),
-            SpreadKeys::Portfolio(keys) => keys.grid.as_ref().is_some_and(|grid| grid.varies(key)),
-        }
+        self.grid().is_some_and(|grid| grid.varies(key))
     }
 
     /// The first key in use of those that make it more than a plain cash account in US dollars.

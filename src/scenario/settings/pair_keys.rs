@@ -10,9 +10,6 @@ use spreadline_strategies::settings::{parse, within};
 
 use super::dates::Trading;
 
-/// The keys under `[portfolio]` that a lone pair may have too.
-const PAIR_LIMITS: [&str; 3] = ["max_gross", "max_net", "max_holding"];
-
 /// A pair, the days that fit it, and how it is swept and studied.
 #[derive(Debug, Clone, Deserialize)]
 pub(crate) struct PairKeys {
@@ -76,14 +73,17 @@ pub(super) fn refuse_keys_of_portfolio(tree: &Value) -> Result<(), InvalidSettin
     if tree.get("selector").is_some() {
         return Err(unwanted_selector());
     }
-    let has_only_limits = |table: &Value| {
-        table
-            .as_object()
-            .is_some_and(|keys| keys.keys().all(|key| PAIR_LIMITS.contains(&key.as_str())))
-    };
-    if tree.get("portfolio").is_some_and(|table| !has_only_limits(table)) {
-        let problem = "needs a [selector] in place of `pair`; add one, or remove this table";
-        return Err(InvalidSetting::new("portfolio", problem));
+    if let Some(table) = tree.get("portfolio") {
+        let mut keys = table.as_object().into_iter().flat_map(|table| table.keys());
+        let other = keys.find(|key| !Limits::OF_LONE_PAIR.contains(&key.as_str()));
+        if other.is_some() || !table.is_object() {
+            let key = other.map_or("portfolio".to_owned(), |key| format!("portfolio.{key}"));
+            let problem = format!(
+                "needs a [selector] in place of `pair`; add one, or remove it. A lone pair may have only {}",
+                Limits::OF_LONE_PAIR.join(", ")
+            );
+            return Err(InvalidSetting::new(key, problem));
+        }
     }
     for key in ["lookback", "every"] {
         if tree["formation"].get(key).is_some() {

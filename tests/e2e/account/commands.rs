@@ -99,6 +99,47 @@ fn the_break_even_cost_is_one_cost_for_all_symbols() {
 }
 
 #[test]
+fn a_study_s_sensitivity_to_cost_charges_all_symbols() {
+    let study = "study s.toml --set study.surrogates=0 --set grid={entry=[1.0,1.0],exit=[0.5,0.5]}";
+    let of_broker = desk_with("").json(study);
+    let of_symbols = desk_with("instruments = { AAA.cost = 0, BBB.cost = 0 }").json(study);
+    for row in ["/sensitivity/cost/0/net_pnl", "/sensitivity/cost/5/net_pnl"] {
+        assert_cents(figure(&of_symbols, row), figure(&of_broker, row));
+    }
+}
+
+#[test]
+fn a_grid_varies_a_lone_pair_s_limits() {
+    let desk = desk_with("");
+    let run = figure(&desk.json("run s.toml --set portfolio.max_holding=2"), "/net_pnl");
+    desk.write(
+        "s.toml",
+        format!("{PAIR}study.surrogates = 19\ngrid.vary.\"portfolio.max_holding\" = [0.01, 2]"),
+    );
+    let swept = desk.json("sweep s.toml --out out");
+    assert_cents(figure(&swept, "/net_pnl"), run);
+    assert_cents(figure(&desk.json("study s.toml"), "/in_sample/net_pnl"), run);
+    let policies = read_csv(&desk.path("out/sweep.csv"));
+    assert_eq!((policies.len(), &*policies[0]["sharpe"]), (2, ""), "the first allows no trade");
+}
+
+#[test]
+fn the_peaks_count_the_holdings_that_a_margin_call_closed() {
+    let found =
+        desk_with("broker.maintenance_margin = 0.9").json("run s.toml --set sizer.exposure=1");
+    assert!(figure(&found, "/margin_calls") > 0.0);
+    assert!(figure(&found, "/peaks/gross") > 1.0 / 0.9);
+}
+
+#[test]
+fn a_liquidation_fee_with_no_margin_is_a_warning() {
+    let desk = desk_with("broker.liquidation_fee = 0.01");
+    assert_says(&warnings(&desk.json("run s.toml")), &["liquidation_fee", "maintenance_margin"]);
+    let with_margin = desk.json("run s.toml --set instruments.AAA.maintenance_margin=0.01");
+    assert_eq!(warnings(&with_margin), "[]");
+}
+
+#[test]
 fn the_tables_and_the_page_account_for_the_money() {
     let desk = everything();
     let text = desk.run("run s.toml --out out").ok().stdout;
@@ -153,6 +194,7 @@ fn a_limit_on_groups_needs_them_and_holds_each_group() {
     let desk = Desk::new();
     let run = "run portfolio --set trading.to=2003-12-31 --set portfolio.max_group=0.02";
     desk.run(run).fails(2, &["portfolio.max_group", "`portfolio.groups`"]);
+    desk.run("run covid --set portfolio.max_group=1").fails(2, &["max_group", "A lone pair"]);
     desk.write(
         "g.csv",
         "symbol,sector\nPEP,Food\nKO,Food\nPG,Food\nXOM,Oil\nCVX,Oil\nJPM,Banks\nBAC,Banks\n",

@@ -94,7 +94,61 @@ fn a_series_of_interest_rates_is_known_after_its_lag() {
         &["`data.fed` has no new value after 2000-01-04"],
     );
     desk.write("r.csv", "Date,DFF\n2001-12-01,5\n2001-12-02,5\n");
-    desk.run("run s.toml").fails(1, &["`data.fed` has no rate that was known"]);
+    desk.run("run s.toml --out new").fails(1, &["`data.fed` has no rate that was known"]);
+    assert!(!desk.path("new").exists());
+}
+
+#[test]
+fn interest_in_percent_is_a_warning_wherever_it_is_set() {
+    let desk = desk_with("data.fed = \"r.csv\"\nstudy.surrogates = 0");
+    desk.write("r.csv", file_of_bars("Date,Rate", |_, bar| format!("{},0.4\n", bar.date)));
+    for (command, phrase) in [
+        ("run s.toml --set broker.interest_rate=fed", "40% a year"),
+        ("sweep s.toml --set grid.vary.broker.interest_rate=[0,2,5]", "500% a year"),
+        ("sweep s.toml --set grid.vary.broker.interest_rate=[0,\"fed\"]", "`data.fed`"),
+    ] {
+        assert_says(&warnings(&desk.json(command)), &[phrase]);
+    }
+}
+
+#[test]
+fn a_gap_in_a_series_is_a_warning_if_it_is_traded_through() {
+    let desk = desk_with("data.fed = \"r.csv\"\nbroker.interest_rate = \"fed\"");
+    let without_spring_of = |year: &str| {
+        let gap = format!("{year}-04")..format!("{year}-07");
+        let row = |_, bar: &Bar| match gap.contains(&bar.date.to_string()) {
+            true => String::new(),
+            false => format!("{},0.05\n", bar.date),
+        };
+        desk.write("r.csv", file_of_bars("Date,Rate", row));
+        warnings(&desk.json("run s.toml"))
+    };
+    assert_says(&without_spring_of("2001"), &["no new value between 2001-03-30 and 2001-07-02"]);
+    assert_eq!(without_spring_of("2000"), "[]");
+}
+
+#[test]
+fn a_skipped_time_in_a_table_of_many_symbols_is_a_warning() {
+    let desk = desk_with("funding = \"f.csv\"");
+    // AAA pays every four hours, and BBB every eight, but for line 6.
+    let row = |hour: u32| {
+        let of_bbb = if hour.is_multiple_of(8) && hour != 16 { "0.0002" } else { "" };
+        format!("2001-01-{:02}T{:02}:00:00Z,0.0001,{of_bbb}\n", 1 + hour / 24, hour % 24)
+    };
+    let rows = String::from_iter((0..96).step_by(4).map(row));
+    desk.write("f.csv", format!("time,AAA,BBB\n{rows}"));
+    let warned = warnings(&desk.json("run s.toml"));
+    assert_says(&warned, &["BBB has no rate on 3 lines (5, 6"]);
+    assert!(!warned.contains("AAA has no rate on"));
+}
+
+#[test]
+fn rates_that_name_another_symbol_than_they_are_given_for_are_a_warning() {
+    let desk = desk_with("funding = \"AAA=f.csv\"\ninstruments.BBB.kind = \"cash\"");
+    desk.write("f.csv", funding_file(&["CCC"], |_| true));
+    assert_says(&warnings(&desk.json("run s.toml")), &["rows name CCC", "those of AAA"]);
+    desk.write("f.csv", funding_file(&["AAA-PERP"], |_| true));
+    assert_eq!(warnings(&desk.json("run s.toml")), "[]");
 }
 
 #[test]

@@ -91,6 +91,9 @@ fn bad_terms_are_refused_by_symbol_and_line_and_nothing_is_written() {
         ("symbol,multiplier\nAAA,1\nBBB,0\n", ["line 3", "BBB", "above 0"]),
         ("symbol,lot\nAAA,ten\n", ["line 2", "`lot` of AAA", "not a number"]),
         ("symbol,lot\nAAA,1\nAAA,2\n", ["line 2", "line 3", "AAA has different terms"]),
+        ("symbol,lot,multiplier\nAAA,1,#N/A\n", ["line 2", "`multiplier` of AAA", "error"]),
+        ("symbol,cost\nAAA,$0.005\n", ["line 2", "not a fraction", "`cost_per_share`"]),
+        ("symbol,min_cost\nAAA,0.5%\n", ["line 2", "is a percentage", "`cost`"]),
         ("symbol;multiplier\nAAA;1.000\n", ["line 2", "may be 1 or 1000", "AAA"]),
     ] {
         let desk = desk_with("instruments = \"i.csv\"");
@@ -125,6 +128,10 @@ fn orders_in_shares_count_real_lots_where_the_file_has_both_closes() {
         assert_cents(real, (real / 10.0).round() * 10.0);
         assert_cents(commission, 0.01 * real.abs());
     }
+    desk.run("run s.toml --set instruments.BBB.lot=1 --out out").ok();
+    let of_aaa = &read_csv(&desk.path("out/fills.csv"))[0];
+    let [shares, real] = ["shares", "real_shares"].map(|it| of_aaa[it].parse::<f64>().unwrap());
+    assert_cents(real, 0.7 * shares);
     let as_released = desk.json("run s.toml");
     assert_eq!(figure(&as_released, "/trades/0/shares/y") % 10.0, 0.0);
 }

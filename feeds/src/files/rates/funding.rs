@@ -99,12 +99,9 @@ fn read_file(
                 ));
             }
             has_bare_times |= rows.has_bare_times;
-            // In a table with a column for each symbol, the others' times leave empty cells.
-            if !rows.blank_lines.is_empty() && sheet.layout.series.len() == 1 {
+            if named.is_some() && funding_symbols::find(own, &[symbol]).is_none() {
                 warnings.push(format!(
-                    "{symbol} has no rate on {} ({}), so nothing is charged for those times",
-                    counted(rows.blank_lines.len(), "line"),
-                    list(&rows.blank_lines, 3)
+                    "its rows name {own}, and their rates were taken for those of {symbol}; check that this is the right file"
                 ));
             }
             let (symbol, source) = (symbol.to_owned(), input.name.clone());
@@ -115,6 +112,7 @@ fn read_file(
                 payments: payments(&rows, unit)?,
             };
             series.put_in_order()?;
+            warnings.extend(series.blank_warning(&rows, sheet.layout.series.len() > 1));
             if scale.is_none() && !had_percent_signs && !is_in_percent {
                 warnings.extend(series.percent_warning());
             }
@@ -200,6 +198,32 @@ impl FundingSeries {
     pub fn usual_step(&self) -> Option<TimeDelta> {
         let steps = self.payments.windows(2).map(|it| (it[1].at - it[0].at).num_minutes() as f64);
         Some(TimeDelta::minutes(median(steps)? as i64))
+    }
+
+    /// Whether the rates on either side of `at` are further apart than those before and after them.
+    fn skips(&self, at: DateTime<Utc>) -> bool {
+        let step_to = |place: usize| {
+            Some(self.payments.get(place)?.at - self.payments[place.checked_sub(1)?].at)
+        };
+        let next = self.payments.partition_point(|payment| payment.at < at);
+        step_to(next).is_some_and(|own| {
+            [next - 1, next + 1].into_iter().filter_map(step_to).all(|other| other < own)
+        })
+    }
+
+    /// Names the `rows` that lack a rate. In a table that `has_other_symbols`, the times of those
+    /// leave empty cells too, so only a skipped time counts.
+    fn blank_warning(&self, rows: &DatedRows, has_other_symbols: bool) -> Option<String> {
+        let missing = rows.blanks.iter().filter(|(at, _)| !has_other_symbols || self.skips(*at));
+        let lines = Vec::from_iter(missing.map(|(_, line)| line));
+        (!lines.is_empty()).then(|| {
+            format!(
+                "{} has no rate on {} ({}), so nothing is charged for those times",
+                self.symbol,
+                counted(lines.len(), "line"),
+                list(&lines, 3)
+            )
+        })
     }
 
     /// A usual rate is 0.0001 for eight hours, which as a percentage is 0.01.

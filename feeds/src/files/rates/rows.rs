@@ -31,8 +31,8 @@ pub struct RateTable {
 /// One series' rows that have a value, in the file's order.
 pub struct DatedRows {
     pub rows: Vec<DatedRow>,
-    /// The lines of the rows that have a date and no value.
-    pub blank_lines: Vec<usize>,
+    /// The time and the line of each row that has a date and no value.
+    pub blanks: Vec<(DateTime<Utc>, usize)>,
     pub has_times: bool,
     /// Whether times of day came with no offset.
     pub has_bare_times: bool,
@@ -129,11 +129,11 @@ pub fn read(sheet: &PriceSheet<'_>, part: &SeriesPart, noun: &str) -> ReadResult
     })?;
 
     let numbers = table.numbers(&dated, &[(columns.price, mark)]).swap_remove(0);
-    let (mut rows, mut blank_lines) = (Vec::new(), Vec::new());
+    let (mut rows, mut blanks) = (Vec::new(), Vec::new());
     for (place, (row, value)) in dated.iter().zip(numbers).enumerate() {
         series::check_width(table, layout, *row as usize)?;
+        let at = DateTime::from_timestamp_millis(instants[place]).unwrap_or_default();
         if value.is_finite() {
-            let at = DateTime::from_timestamp_millis(instants[place]).unwrap_or_default();
             rows.push(DatedRow { date: moments[place].date, at, value, line: line(place) });
             continue;
         }
@@ -142,12 +142,12 @@ pub fn read(sheet: &PriceSheet<'_>, part: &SeriesPart, noun: &str) -> ReadResult
             let problem = format!("the {noun} \"{}\" is not a number; correct it", printable(cell));
             return Err(ReadError::at(line(place), problem));
         }
-        blank_lines.push(line(place));
+        blanks.push((at, line(place)));
     }
     let is_bare = |moment: &Moment| moment.time > 0 && moment.offset().is_none();
     Ok(DatedRows {
         rows,
-        blank_lines,
+        blanks,
         has_times: moments.iter().filter(|moment| moment.time > 0).count() * 2 > moments.len(),
         has_bare_times: moments.iter().any(is_bare),
     })
