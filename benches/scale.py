@@ -2,6 +2,7 @@
 
 python3 benches/scale.py screen 500 1600 6000       # symbols over five years
 python3 benches/scale.py portfolio 300 3000         # symbols over twenty years
+python3 benches/scale.py account 300                # the same portfolio, in a real account
 python3 benches/scale.py minutes 1000000 10000000   # one-minute bars of a pair
 """
 
@@ -20,6 +21,17 @@ from pathlib import Path
 
 FIRST_DAY = date(2000, 1, 3)
 YEAR = 252
+ACCOUNT = [
+    "broker.order_in=shares",
+    "broker.lot=1",
+    "broker.netting=true",
+    "broker.borrow_rate=0.005",
+    "broker.interest_rate=0.02",
+    "broker.initial_margin=0.5",
+    "broker.maintenance_margin=0.3",
+    "portfolio.max_net=0.5",
+    "portfolio.max_holding=0.25",
+]
 
 
 def market(symbols: int, days: int, ragged: float) -> Iterator[str]:
@@ -51,8 +63,10 @@ def job(name: str, size: int, ragged: float) -> tuple[Iterator[str], list[str]]:
     """The lines of its prices, and its command."""
     if name == "screen":
         return market(size, 5 * YEAR - 1, ragged), ["screen"]
-    if name == "portfolio":
+    if name in ("portfolio", "account"):
         changes = ["--set=trading.from=2001-01-03", "--set=portfolio.size=20"]
+        if name == "account":
+            changes += [f"--set={term}" for term in ACCOUNT]
         return market(size, 20 * YEAR, ragged), ["run", "portfolio", *changes]
     changes = ["--interval=1m", "--to=2000-01-05", "--set=days_per_year=365"]
     return minutes(size), ["run", "--pair", "Y", "X", *changes]
@@ -73,7 +87,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("job", choices=["screen", "portfolio", "minutes"])
+    parser.add_argument("job", choices=["screen", "portfolio", "account", "minutes"])
     parser.add_argument("sizes", type=int, nargs="+", help="the symbols, or the bars")
     parser.add_argument("--ragged", type=float, default=0, help="the share that list late")
     parser.add_argument("--runs", type=int, default=3)
