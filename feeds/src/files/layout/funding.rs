@@ -101,20 +101,22 @@ pub fn find(table: &CellTable, frame: &TableFrame, file: &str) -> ReadResult<Lay
         symbol_column.is_none() && is_ticker(&text.replace('_', "-"))
     };
     let of_bars = || headed("open", None).filter(|_| is_named_for_funding(file));
-    let series =
-        match (headed(FUNDING_RATES, Some(ColumnKind::Number)).or_else(of_bars), &numbers[..]) {
-            (Some(rates), _) => vec![columns(rates, None)],
-            (None, [_, ..]) if numbers.iter().all(names_symbol) => {
-                numbers.iter().map(|it| columns(*it, Some(labelled.heading(*it)))).collect()
-            }
-            (None, [only]) => vec![columns(*only, None)],
-            (None, _) => {
-                return Err(ReadError::no_table(format!(
-                    "no column is known to hold funding rates among {}; head it `funding_rate`",
-                    list((0..width).map(|column| labelled.heading(column)), 20)
-                )));
-            }
-        };
+    let series = match (
+        headed(FUNDING_RATES, Some(ColumnKind::Number)).or_else(of_bars),
+        &numbers[..],
+    ) {
+        (Some(rates), _) => vec![columns(rates, None)],
+        (None, [_, ..]) if numbers.iter().all(names_symbol) => {
+            numbers.iter().map(|it| columns(*it, Some(labelled.heading(*it)))).collect()
+        }
+        (None, [only]) => vec![columns(*only, None)],
+        (None, _) => {
+            return Err(ReadError::no_table(format!(
+                "no column is known to hold funding rates among {}; head it `funding_rate`, or head a column for each symbol with its name in capitals",
+                list((0..width).map(|column| labelled.heading(column)), 20)
+            )));
+        }
+    };
     Ok(Layout {
         series,
         symbol_column,
