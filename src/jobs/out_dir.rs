@@ -25,22 +25,10 @@ pub struct OutDir {
     folder: PathBuf,
     staging: Staging,
     names: Vec<String>,
-    /// It is dropped after `staging`, which lies inside it.
-    _made: Option<MadeFolder>,
-}
-
-/// A folder that was made for a result. It is removed again if it stays empty.
-struct MadeFolder(PathBuf);
-
-impl Drop for MadeFolder {
-    fn drop(&mut self) {
-        let _ = std::fs::remove_dir(&self.0);
-    }
 }
 
 impl OutDir {
     pub fn create(folder: &Path) -> Result<Self, Error> {
-        let made = (!folder.exists()).then(|| MadeFolder(folder.to_owned()));
         let staging = std::fs::create_dir_all(folder)
             .and_then(|()| Staging::create(folder))
             .map_err(|cause| {
@@ -49,7 +37,7 @@ impl OutDir {
                     "can't write into {folder}; give --out a folder that can be written: {cause}"
                 ))
             })?;
-        Ok(Self { folder: folder.to_owned(), staging, names: Vec::new(), _made: made })
+        Ok(Self { folder: folder.to_owned(), staging, names: Vec::new() })
     }
 
     /// Whether the file `name` is staged.

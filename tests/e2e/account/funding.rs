@@ -95,7 +95,7 @@ fn a_series_of_interest_rates_is_known_after_its_lag() {
     );
     desk.write("r.csv", "Date,DFF\n2001-12-01,5\n2001-12-02,5\n");
     desk.run("run s.toml --out new").fails(1, &["`data.fed` has no rate that was known"]);
-    assert!(!desk.path("new").exists());
+    assert_eq!(std::fs::read_dir(desk.path("new")).unwrap().count(), 0);
 }
 
 #[test]
