@@ -73,17 +73,21 @@ pub(super) fn refuse_keys_of_portfolio(tree: &Value) -> Result<(), InvalidSettin
     if tree.get("selector").is_some() {
         return Err(unwanted_selector());
     }
-    if let Some(table) = tree.get("portfolio") {
-        let mut keys = table.as_object().into_iter().flat_map(|table| table.keys());
-        let other = keys.find(|key| !Limits::OF_LONE_PAIR.contains(&key.as_str()));
-        if other.is_some() || !table.is_object() {
-            let key = other.map_or("portfolio".to_owned(), |key| format!("portfolio.{key}"));
-            let problem = format!(
-                "needs a [selector] in place of `pair`; add one, or remove it. A lone pair may have only {}",
-                Limits::OF_LONE_PAIR.join(", ")
-            );
-            return Err(InvalidSetting::new(key, problem));
-        }
+    if tree["portfolio"].get("max_group").is_some() {
+        let problem = format!(
+            "needs a [selector] in place of `pair`; add one, or remove it. A lone pair may have only {}",
+            Limits::OF_LONE_PAIR.join(", ")
+        );
+        return Err(InvalidSetting::new("portfolio.max_group", problem));
+    }
+    let has_only_limits = |table: &Value| {
+        table
+            .as_object()
+            .is_some_and(|keys| keys.keys().all(|key| Limits::OF_LONE_PAIR.contains(&key.as_str())))
+    };
+    if tree.get("portfolio").is_some_and(|table| !has_only_limits(table)) {
+        let problem = "needs a [selector] in place of `pair`; add one, or remove this table";
+        return Err(InvalidSetting::new("portfolio", problem));
     }
     for key in ["lookback", "every"] {
         if tree["formation"].get(key).is_some() {
