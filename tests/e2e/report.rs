@@ -84,7 +84,7 @@ fn a_narrow_page_keeps_every_profit_in_sight_and_its_line_breaks() {
     </script>";
     let desk = Desk::new();
     for (call, measured) in [
-        ("run covid", "1 tables, 0 out of sight, break true"),
+        ("run covid", "2 tables, 0 out of sight, break true"),
         ("screen pep-ko", "1 tables, 0 out of sight"),
     ] {
         desk.run(&format!("{call} --out out")).ok();
