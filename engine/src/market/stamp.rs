@@ -32,11 +32,13 @@ impl TimeOfDay {
     }
 
     /// What the clock shows.
+    #[inline]
     pub fn clock(self) -> NaiveTime {
         NaiveTime::from_num_seconds_from_midnight_opt(self.seconds(), 0).unwrap_or_default()
     }
 
     /// How far the clock is ahead of UTC.
+    #[inline]
     pub fn offset(self) -> FixedOffset {
         FixedOffset::east_opt(self.offset_seconds()).expect("an offset is stored as it was given")
     }

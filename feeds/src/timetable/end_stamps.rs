@@ -5,7 +5,7 @@ use spreadline_engine::Date;
 
 use super::spacing::Spacing;
 use super::steps::Timetable;
-use super::zone::{self, Zone, seconds};
+use super::zone::{Zone, seconds};
 use crate::series::PriceSeries;
 use crate::wording::option;
 
@@ -39,7 +39,7 @@ impl Timetable {
                     start = start.max(end - since_open);
                 }
             }
-            let stamp = zone::stamp(start, zone.offset_at(start));
+            let stamp = zone.stamp_at_second(start);
             (rows.dates[at], rows.times[at]) = (stamp.date, stamp.time.unwrap_or(rows.times[at]));
             before = end;
         }

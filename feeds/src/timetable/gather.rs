@@ -5,7 +5,7 @@ use spreadline_engine::Stamp;
 use super::interval::Interval;
 use super::spacing::Spacing;
 use super::steps::Timetable;
-use super::zone::{self, seconds};
+use super::zone::seconds;
 use crate::series::PriceSeries;
 use crate::wording::{counted, duration};
 
@@ -138,7 +138,7 @@ impl Timetable {
         });
         let Some((first, _)) = straddling.next() else { return Ok(None) };
         let count = straddling.count() + 1;
-        let first: Stamp = zone::stamp(first, zone.offset_at(first));
+        let first = zone.stamp_at_second(first);
         let (symbol, interval) = (&rows.symbol, self.interval);
         let from = self.session.map_or("midnight".to_owned(), |it| it.from.to_string());
         let steps = format!("the steps of `interval` {interval} from {from} in {zone}");

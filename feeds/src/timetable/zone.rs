@@ -42,7 +42,12 @@ impl Zone {
 
     /// What the zone's clocks show at `instant`, to the second.
     pub fn stamp(self, instant: DateTime<Utc>) -> Stamp {
-        stamp(instant.timestamp(), self.offset_at(instant.timestamp()))
+        self.stamp_at_second(instant.timestamp())
+    }
+
+    /// What the zone's clocks show `instant` seconds after 1970 began.
+    pub(crate) fn stamp_at_second(self, instant: i64) -> Stamp {
+        stamp(instant, self.offset_at(instant))
     }
 
     /// What the zone's clocks show at `instant`, without their offset.

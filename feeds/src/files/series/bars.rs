@@ -2,7 +2,6 @@
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use chrono::DateTime;
 use spreadline_engine::{Date, Stamp};
 
 use super::duplicates;
@@ -143,8 +142,7 @@ impl SeriesRows<'_> {
         })?;
         found.clocks =
             [true, false].map(|has| moments.clone().any(|it| it.offset().is_some() == has));
-        let stamp =
-            |instant: i64| zone.stamp(DateTime::from_timestamp_millis(instant).unwrap_or_default());
+        let stamp = |millis: i64| zone.stamp_at_second(millis.div_euclid(1000));
         let mut bars = None;
         if !instants.is_sorted_by(|a, b| a < b) {
             let instant = |at: &u32| instants[*at as usize];
