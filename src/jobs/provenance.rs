@@ -45,10 +45,7 @@ fn account_facts(setup: &Setup) -> Vec<Fact> {
     }
     if !keys.instruments.is_empty() {
         let count = counted(setup.account.instrument_count(), "symbol");
-        facts.push((
-            "Instruments",
-            format!("{count} with terms of their own, in place of the broker's"),
-        ));
+        facts.push(("Instruments", format!("terms for {count}, in place of the broker's")));
     }
     for funding in &keys.funding {
         facts.push(("Funding", funding.file.display().to_string()));
