@@ -15,8 +15,8 @@
 
 use async_trait::async_trait;
 use spreadline_engine::{
-    Action, Actor, ActorResult, Bar, BrokerSettings, Context, Date, Error, Event, Fill, FillTiming,
-    Formation, Hedge, Outcome, Pipeline, PipelineBuilder, Record, Spread,
+    Action, Actor, ActorResult, Bar, BrokerSettings, Context, DataSeries, Date, Error, Event, Fill,
+    FillTiming, Formation, Hedge, Outcome, Pipeline, PipelineBuilder, Record, Spread,
 };
 use spreadline_research::block_on;
 use spreadline_strategies::synthetic::weekdays;
@@ -39,7 +39,11 @@ const SIGMA: f64 = 0.01;
 /// The first prices are the warm-up, if an actor asks for one. As in a paper account there is no
 /// last day, so a position stays open.
 #[must_use]
-pub struct Rig(PipelineBuilder);
+pub struct Rig {
+    builder: PipelineBuilder,
+    /// Each series' name, and its values from day 0: the market's, or Y's and X's.
+    data: Vec<(String, Vec<Vec<f64>>)>,
+}
 
 impl Default for Rig {
     fn default() -> Self {
@@ -50,7 +54,7 @@ impl Default for Rig {
             .signal(ZScore::new(2.0, 0.5))
             .sizer(RigSizer)
             .broker(BrokerSettings::default().with_cost(0.0).with_fill(FillTiming::SameClose));
-        Self(builder)
+        Self { builder, data: Vec::new() }
     }
 }
 
@@ -62,32 +66,49 @@ impl Rig {
 
     /// Replaces the estimator.
     pub fn estimator(self, actor: impl Actor + 'static) -> Self {
-        Self(self.0.estimator(actor))
+        Self { builder: self.builder.estimator(actor), ..self }
     }
 
     /// Replaces the signal.
     pub fn signal(self, actor: impl Actor + 'static) -> Self {
-        Self(self.0.signal(actor))
+        Self { builder: self.builder.signal(actor), ..self }
     }
 
     /// Adds a guard.
     pub fn guard(self, actor: impl Actor + 'static) -> Self {
-        Self(self.0.guard(actor))
+        Self { builder: self.builder.guard(actor), ..self }
     }
 
     /// Replaces the sizer.
     pub fn sizer(self, actor: impl Actor + 'static) -> Self {
-        Self(self.0.sizer(actor))
+        Self { builder: self.builder.sizer(actor), ..self }
+    }
+
+    /// Sets the risk actor.
+    pub fn risk(self, actor: impl Actor + 'static) -> Self {
+        Self { builder: self.builder.risk(actor), ..self }
+    }
+
+    /// Adds the series `name`, with the value that is known at each day's close. NaN is no new value.
+    pub fn data(mut self, name: &str, values: &[f64]) -> Self {
+        self.data.push((name.to_owned(), vec![values.to_vec()]));
+        self
+    }
+
+    /// The same for a series that has values for each leg.
+    pub fn leg_data(mut self, name: &str, of_y: &[f64], of_x: &[f64]) -> Self {
+        self.data.push((name.to_owned(), vec![of_y.to_vec(), of_x.to_vec()]));
+        self
     }
 
     /// Replaces the capital and the terms of trade.
     pub fn broker(self, broker: BrokerSettings) -> Self {
-        Self(self.0.broker(broker))
+        Self { builder: self.builder.broker(broker), ..self }
     }
 
     /// Replaces the formation.
     pub fn formation(self, formation: Formation) -> Self {
-        Self(self.0.formation(formation))
+        Self { builder: self.builder.formation(formation), ..self }
     }
 
     /// Plays a day for each z-score. X stays at 100, and Y moves so that the rig's own hedge
@@ -115,7 +136,16 @@ impl Rig {
     /// # Errors
     /// If a setting is impossible, a bar is invalid, or an actor fails.
     pub fn bars(self, bars: &[Bar]) -> Result<Played, Error> {
-        let mut pipeline = self.0.build()?;
+        let mut builder = self.builder;
+        for (name, lists) in self.data {
+            let mut lists = lists.into_iter().map(|values| bars.iter().map(Bar::stamp).zip(values));
+            let series = match lists.len() {
+                1 => DataSeries::of_market(lists.by_ref().flatten()),
+                _ => DataSeries::of_symbols(["Y", "X"].into_iter().zip(lists)),
+            };
+            builder = builder.data(name, series);
+        }
+        let mut pipeline = builder.build()?;
         let mut played = Played { records: Vec::new(), outcome: pipeline.new_outcome() };
         block_on(async {
             for bar in bars {
@@ -139,14 +169,26 @@ pub struct Played {
 }
 
 impl Played {
-    /// Every signal to enter or exit, whether or not it was met.
+    /// Every signal to enter, to exit or to change the position, whether or not it was met.
     pub fn signals(&self) -> Vec<(usize, Action)> {
-        self.pick(|event| if let Event::Signal(it) = event { Some(it.action) } else { None })
+        self.pick(|event| match event {
+            Event::Signal(it) => Some(it.action),
+            Event::ChangeSignal(it) => Some(it.action),
+            _ => None,
+        })
+    }
+
+    /// The size that each resize asked for, likewise.
+    pub fn resizes(&self) -> Vec<(usize, f64)> {
+        self.pick(|event| match event {
+            Event::ChangeSignal(it) if it.action != Action::Rehedge => Some(it.size),
+            _ => None,
+        })
     }
 
     /// The reason of every refusal.
     pub fn refusals(&self) -> Vec<(usize, &str)> {
-        self.pick(|event| if let Event::Refusal(it) = event { Some(&*it.reason) } else { None })
+        self.pick(|event| Some(&*event.as_refusal()?.reason))
     }
 
     /// The reason that each trade closed.
@@ -154,9 +196,9 @@ impl Played {
         self.pick(|event| if let Event::Trade(it) = event { Some(&*it.reason) } else { None })
     }
 
-    /// Every fill.
+    /// Every fill, those that change a position included.
     pub fn fills(&self) -> Vec<(usize, Fill)> {
-        self.pick(|event| if let Event::Fill(it) = event { Some(*it) } else { None })
+        self.pick(|event| event.as_fill().copied())
     }
 
     /// Every hedge.
@@ -169,7 +211,7 @@ impl Played {
         self.pick(|event| if let Event::Spread(it) = event { Some(*it) } else { None })
     }
 
-    /// The values published under `name`.
+    /// The values published under `name`. With a risk actor, `scale` is the account's.
     pub fn values(&self, name: &str) -> Vec<(usize, f64)> {
         self.pick(|event| match event {
             Event::Value(it) if it.name == name => Some(it.value),

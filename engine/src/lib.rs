@@ -9,6 +9,7 @@
 //! | write an actor | [`Actor`], [`Context`], [`ActorResult`], [`Topics`] |
 //! | read what it hears | [`Event`], [`Bar`], [`Legs`], [`Hedge`], [`Spread`], [`Signal`], [`Fill`], [`Position`] |
 //! | replay a pair | [`Pipeline`], [`PipelineBuilder`], [`BrokerSettings`], [`Formation`] |
+//! | supply other series | [`DataSeries`] |
 //! | supply bars | [`Feed`], [`Replay`], [`Stamp`], [`Window`] |
 //! | replay many pairs on one account | [`Portfolio`], [`Member`], [`Limits`], [`Quote`], [`market::Market`] |
 //! | read the result | [`Outcome`], [`Trade`], [`Day`], [`Performance`], [`Record`], [`Statement`] |
@@ -23,6 +24,7 @@
 //   results/           what a run came to
 //   account/           cash and holdings: it alone fills, charges and marks
 //   actors/            the `Actor` trait, its context, and the delivery of events
+//   risk               the one actor that serves the whole account
 //   spread/            one spread's actors, and the orders that they ask for
 //   book/              the bar loop: any number of spreads on one account
 //   pipeline/          the book of one pair, fed a bar at a time
@@ -39,6 +41,7 @@ pub mod market;
 mod pipeline;
 mod portfolio;
 mod results;
+mod risk;
 mod setting;
 mod spread;
 mod warning;
@@ -48,14 +51,19 @@ mod test_support;
 
 pub use account::{
     BrokerSettings, CostBasis, FillTiming, Instrument, InstrumentKind, InterestRate, Limits,
-    OrderIn, WaitingOrder,
+    OrderIn, SpreadPosition, WaitingOrder,
 };
-pub use actors::{Actor, ActorResult, Context};
+#[doc(hidden)]
+pub use actors::ContextDetails;
+pub use actors::{Actor, ActorResult, Context, Leg};
 pub use error::Error;
 pub use events::{
-    Action, Costs, Dropped, Event, Exposure, Fill, Formation, Hedge, MarginCall, Mark, Order,
-    Position, Record, Refusal, Round, Side, Signal, Spread, Stage, Text, Topics, Trade, Value,
+    Action, ChangeSignal, Costs, Dropped, Event, Exposure, Fill, FilledChange, Formation, Hedge,
+    MarginCall, Mark, Order, Position, Record, Refusal, Round, Side, Signal, Spread, Stage, Text,
+    Topics, Trade, Value,
 };
+#[doc(inline)]
+pub use market::DataSeries;
 pub use market::bar::{Bar, Legs};
 #[doc(inline)]
 pub use market::feed;
@@ -70,8 +78,11 @@ pub use pipeline::{Pipeline, PipelineBuilder};
 pub use portfolio::{Member, Portfolio};
 pub use results::outcome::{Day, DroppedPair, Outcome, Refused, Series};
 pub use results::performance::{self, Performance, Ratios};
+pub use results::spread_table::{SpreadRow, SpreadTable};
 pub use results::statement::{Peaks, StatedHolding, Statement, SymbolFill};
 pub use setting::InvalidSetting;
+#[doc(hidden)]
+pub use setting::suggest;
 pub use spread::Control;
 pub use warning::{Warning, WarningChannel, WarningKind};
 

@@ -34,3 +34,15 @@ impl InvalidSetting {
         Err(Self::new(key, format!("must be {expected}, not {shown}")))
     }
 }
+
+/// Advice for a name that is not among `known`: the closest one if it is close, else all of them.
+#[doc(hidden)]
+pub fn suggest(name: &str, known: &[&str]) -> String {
+    let plain = |text: &str| text.to_lowercase().replace(['-', ' '], "_");
+    let likeness = |other: &&str| strsim::jaro_winkler(&plain(name), &plain(other));
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        None => "remove it".to_owned(),
+        Some(best) if likeness(best) > 0.8 => format!("did you mean `{best}`?"),
+        Some(_) => format!("use one of `{}`", known.join("`, `")),
+    }
+}

@@ -48,6 +48,9 @@ impl Actor for Script {
             match action {
                 Action::Enter(side) => ctx.enter(*side),
                 Action::Exit => ctx.exit("scripted"),
+                Action::Increase => ctx.resize(2.0),
+                Action::Reduce => ctx.resize(0.5),
+                Action::Rehedge | Action::Rescale => ctx.rehedge(),
             }
         }
         Ok(())

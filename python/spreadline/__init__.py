@@ -37,7 +37,22 @@ from spreadline.errors import (
     SpreadlineError,
     SpreadlineWarning,
 )
-from spreadline.events import Bar, Entry, Fill, Formation, Hedge, Legs, Mark, Side, Spread, Trade
+from spreadline.events import (
+    Bar,
+    Entry,
+    Fill,
+    Formation,
+    Hedge,
+    Increase,
+    Leg,
+    Legs,
+    Mark,
+    Order,
+    Side,
+    Spread,
+    SpreadPosition,
+    Trade,
+)
 from spreadline.result import Result
 from spreadline.stats import Adf, EngleGranger, adf, engle_granger, half_life
 
@@ -54,8 +69,11 @@ __all__ = [
     "Fill",
     "Formation",
     "Hedge",
+    "Increase",
+    "Leg",
     "Legs",
     "Mark",
+    "Order",
     "Position",
     "PricesError",
     "ProviderError",
@@ -65,6 +83,7 @@ __all__ = [
     "Selector",
     "Side",
     "Spread",
+    "SpreadPosition",
     "SpreadlineError",
     "SpreadlineWarning",
     "Trade",

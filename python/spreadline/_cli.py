@@ -22,6 +22,7 @@ def main(
     guards: Kinds = (),
     sizers: Kinds = (),
     selectors: Kinds = (),
+    risks: Kinds = (),
 ) -> NoReturn:
     """Runs the whole command line with your kinds added, and exits with its status.
 
@@ -34,7 +35,7 @@ def main(
     stages = {"estimator": estimators, "signal": signals, "guard": guards, "sizer": sizers}
     kinds = [
         Kind(stage, name, template)
-        for stage, given in (stages | {"selector": selectors}).items()
+        for stage, given in (stages | {"selector": selectors, "risk": risks}).items()
         for name, template in _named(given).items()
     ]
     program = Path(sys.argv[0]).name if arguments is None else "spreadline"

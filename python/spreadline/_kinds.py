@@ -14,6 +14,12 @@ from spreadline.actors import Actor
 from spreadline.errors import ActorError, CallError
 
 HANDLERS = [name for name in vars(Actor) if name.startswith("on_")]
+RISK_HANDLERS = ["on_order", "on_fill", "on_change_fill", "on_trade", "on_mark"]
+SPREAD_HANDLERS = [name for name in HANDLERS if name != "on_order"]
+
+# A series' name, whether it has a column for each symbol, and its columns.
+DataColumns = tuple[str, bool, _tables.Columns]
+Ranker = Callable[[_tables.Columns, list[DataColumns]], list[tuple[str, str]]]
 
 
 class Kind:
@@ -42,19 +48,30 @@ class Kind:
             made = _settings.fresh(self._template, json.loads(settings))
         except ValueError as error:
             raise _settings.Refused("", f"is refused by {self.name}: {error}") from error
-        called = self._ranker(made) if self.stage == "selector" else _handlers(made)
+        called = self._ranker(made) if self.stage == "selector" else _handlers(self.stage, made)
         return called, json.dumps(_settings.stated(made))
 
-    def _ranker(self, selector: Any) -> Callable[[_tables.Columns], list[tuple[str, str]]]:
-        def rank(closes: _tables.Columns) -> list[tuple[str, str]]:
-            ranked = selector.rank(_tables.closes(closes, "UTC"))
+    def _ranker(self, selector: Any) -> tuple[Ranker, bool]:
+        """What ranks pairs, and whether that wants the other series."""
+        parameters = list(inspect.signature(selector.rank).parameters)
+        reads_data = "data" in parameters[1:]
+
+        def rank(closes: _tables.Columns, data: list[DataColumns]) -> list[tuple[str, str]]:
+            others = {"data": dict(map(_series, data))} if reads_data else {}
+            ranked = selector.rank(_tables.closes(closes, "UTC"), **others)
             if ranked is None:
                 raise ActorError("rank returned None; return (Y, X) pairs, best first")
             return [
                 _pair(pair) for pair in (ranked.values if hasattr(ranked, "columns") else ranked)
             ]
 
-        return rank
+        return rank, reads_data
+
+
+def _series(data: DataColumns) -> tuple[str, Any]:
+    name, is_by_symbol, columns = data
+    frame = _tables.closes(columns, "UTC")
+    return name, frame if is_by_symbol else frame.iloc[:, 0]
 
 
 def class_of(template: Any) -> type:
@@ -69,30 +86,38 @@ def _pair(pair: Any) -> tuple[str, str]:
     return symbols[0], symbols[1]
 
 
-def _defined(made_of: type) -> list[str]:
-    return [it for it in HANDLERS if getattr(made_of, it, None) not in (None, vars(Actor)[it])]
+def _defined(made_of: type, among: list[str]) -> list[str]:
+    return [it for it in among if getattr(made_of, it, None) not in (None, vars(Actor)[it])]
+
+
+def _handlers_of(stage: str) -> list[str]:
+    return RISK_HANDLERS if stage == "risk" else SPREAD_HANDLERS
 
 
 def _check_handlers(stage: str, made_of: type) -> None:
     """Refuses a class whose handlers would never run, and so give a quiet run with no trade."""
-    name = made_of.__name__
+    name, heard = made_of.__name__, _handlers_of(stage)
+    defined = _defined(made_of, heard)
     for method in dir(made_of):
-        meant = difflib.get_close_matches(method, HANDLERS, 1, 0.85) if method[:2] == "on" else []
-        if meant and meant[0] not in _defined(made_of) and method not in HANDLERS:
+        meant = difflib.get_close_matches(method, heard, 1, 0.85) if method[:2] == "on" else []
+        if meant and meant[0] not in defined and method not in HANDLERS:
             raise CallError(f"{name}.{method} is never called; did you mean `{meant[0]}`?")
-    if not _defined(made_of):
+    if not defined:
+        role = "risk actor" if stage == "risk" else stage
         raise CallError(
-            f"`{name}` can't be the {stage}: give an sl.Actor that defines one of "
-            + ", ".join(HANDLERS)
+            f"`{name}` can't be the {role}: give an sl.Actor that defines one of "
+            + ", ".join(heard)
         )
-    for handler in _defined(made_of):
+    if stage == "risk" and (unheard := [it for it in _defined(made_of, HANDLERS) if it not in heard]):
+        raise CallError(f"{name}.{unheard[0]} is never called: a risk actor has " + ", ".join(heard))
+    for handler in defined:
         method = getattr(made_of, handler)
         tests = inspect.iscoroutinefunction, inspect.isgeneratorfunction, inspect.isasyncgenfunction
         if any(test(method) for test in tests):
             raise CallError(f"{name}.{handler} must be a plain method, with no async or yield")
 
 
-def _handlers(actor: Any) -> SimpleNamespace:
+def _handlers(stage: str, actor: Any) -> SimpleNamespace:
     """The handlers that the actor's class defines, and what the pipeline asks before it starts."""
 
     def fact(name: str, default: Any) -> Any:
@@ -100,7 +125,10 @@ def _handlers(actor: Any) -> SimpleNamespace:
         value = getattr(actor, name) if name in dir(actor) else default
         return value() if callable(value) else value
 
-    handlers = dict.fromkeys(HANDLERS) | {it: getattr(actor, it) for it in _defined(type(actor))}
+    defined = _defined(type(actor), _handlers_of(stage))
+    handlers = dict.fromkeys(HANDLERS) | {it: getattr(actor, it) for it in defined}
+    if stage == "risk" and handlers["on_change_fill"] is None:
+        handlers["on_change_fill"] = handlers["on_fill"]
     on_start = handlers["on_start"]
     if on_start is not None and len(inspect.signature(on_start).parameters) == 2:
         handlers["on_start"] = lambda ctx: on_start(ctx.stamp, ctx)

@@ -21,7 +21,7 @@ from spreadline.errors import CallError, ScenarioError
 Scenario = Path | Mapping[str, Any] | None
 Events = Literal["all", "decisions", "none"] | None
 
-STAGES = ["estimator", "signal", "sizer", "selector"]
+STAGES = ["estimator", "signal", "sizer", "risk", "selector"]
 
 
 class Reading(TypedDict, total=False):
@@ -54,6 +54,7 @@ class Options(Reading, total=False):
     signal: Any
     guards: Any
     sizer: Any
+    risk: Any
     selector: Any
     currency: str | None
     instruments: Any

@@ -15,7 +15,7 @@ Columns = list[tuple[str, tuple[str, Any]]]
 
 # A table with no rows has no cell to tell its columns' kinds by.
 _EMPTY = {"date": "date", "opened": "date", "closed": "date", "days": "count"}
-_EMPTY |= dict.fromkeys(["side", "reason", "y", "x"], "text")
+_EMPTY |= dict.fromkeys(["side", "reason", "y", "x", "position"], "text")
 
 
 def frame(columns: Columns, time_zone: str | None) -> pd.DataFrame:

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from spreadline._native import Context
-from spreadline.events import Bar, Entry, Fill, Mark, Spread, Trade
+from spreadline.events import Bar, Entry, Fill, Increase, Mark, Order, Spread, Trade
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 class Actor:
-    """A step of a strategy: an estimator, a signal, a guard or a sizer.
+    """A step of a strategy: an estimator, a signal, a guard, a sizer or a risk actor.
 
     Define the handlers that you need; no other is called. Each replay gets a deep copy, so keep
     state on `self`. The fields of a dataclass are its settings, which `set` and a grid can change.
@@ -38,8 +38,17 @@ class Actor:
     def on_entry(self, entry: Entry, ctx: Context) -> None:
         """The signal wishes to enter. A guard may refuse; the sizer must order or refuse."""
 
+    def on_increase(self, increase: Increase, ctx: Context) -> None:
+        """An actor wishes to increase the position. A guard may refuse."""
+
+    def on_order(self, order: Order, ctx: Context) -> None:
+        """For the risk actor alone: an order to enter or increase, which it may refuse."""
+
     def on_fill(self, fill: Fill, ctx: Context) -> None:
-        """Both legs were traded."""
+        """A position was entered or exited."""
+
+    def on_change_fill(self, fill: Fill, ctx: Context) -> None:
+        """A position was changed. A risk actor without this hears such fills in `on_fill`."""
 
     def on_trade(self, trade: Trade, ctx: Context) -> None:
         """A position was closed."""
@@ -56,5 +65,8 @@ class Selector:
 
         `closes` is the round's formation, with a column for each eligible symbol. It ends before
         the round starts. Bars shorter than a day are stamped in UTC.
+
+        Give this method a parameter called `data` to get the scenario's other series too: a dict
+        that has a pandas series for each, or a frame where each symbol has its own, on those bars.
         """
         raise NotImplementedError(f"{type(self).__name__} must define rank(closes)")

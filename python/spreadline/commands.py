@@ -40,6 +40,8 @@ def run(
 ) -> Result:
     """Replays a pair or a portfolio. Its tables include `daily`, `trades`, `fills` and `holdings`.
 
+    A portfolio's `spreads` has each spread's z and published values on each bar.
+
     `events` says how much `events.jsonl` holds, in `out` or after `save`: "all", which is the
     default, "decisions" or "none".
 
@@ -49,8 +51,8 @@ def run(
       by symbol. Without it, the scenario's files or the built-in sample.
     - `feed`, `feed_url`: a provider to download from instead, and another base URL for it.
     - `pair`: (Y, X). `formation`, `trading`: (first day, last day), where None leaves an end open.
-    - `estimator`, `signal`, `sizer`, `selector`: your object, a built-in kind's name, or its table
-      as a dict. `guards`: a list of those. Each replaces the scenario's.
+    - `estimator`, `signal`, `sizer`, `risk`, `selector`: your object, a built-in kind's name, or
+      its table as a dict. `guards`: a list of those. Each replaces the scenario's.
     - `currency`, `instruments`, `funding`, `data`: the scenario's keys of those names. Each takes a
       frame wherever it takes a file, as in data={"rate": series}.
     - `set`: any keys of the scenario, such as {"broker.cost": 0.001}. A dict replaces the table

@@ -3,7 +3,10 @@
 import datetime as dt
 import math
 from enum import Enum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from spreadline._native import Position
 
 
 class Side(str, Enum):
@@ -87,8 +90,42 @@ class Entry(NamedTuple):
     reason: str
 
 
+class Increase(NamedTuple):
+    """A wish to bring the position to a larger `size`, which a guard may refuse."""
+
+    size: float
+
+
+class Order(NamedTuple):
+    """An order to enter or increase, which the risk actor may refuse. Sales are negative."""
+
+    action: str
+    dollars: Legs
+    reason: str
+
+
+class Leg(NamedTuple):
+    """One leg of a spread, with the shares that this spread holds; negative is short."""
+
+    symbol: str
+    shares: float
+
+
+class SpreadPosition(NamedTuple):
+    """One spread's open position, with what its legs are worth at their last closes."""
+
+    pair: tuple[str, str]
+    position: "Position"
+    values: Legs
+    is_carried: bool
+
+
 class Fill(NamedTuple):
-    """An executed order. `action` is "enter long", "enter short" or "exit"; sales are negative."""
+    """An executed order. Sales are negative.
+
+    `action` is "enter long", "enter short" or "exit". A change's is "increase", "reduce",
+    "rehedge" or "rescale".
+    """
 
     action: str
     shares: Legs
@@ -100,7 +137,8 @@ class Fill(NamedTuple):
 class Trade(NamedTuple):
     """A closed position. `days` counts the bars from fill to fill, and `notional` is Y's dollars.
 
-    `opened_at` and `closed_at` are None for daily bars.
+    `opened_at` and `closed_at` are None for daily bars. `notional` and `shares` are the entry's,
+    and the profit and the costs cover every fill.
     """
 
     opened: dt.date

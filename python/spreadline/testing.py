@@ -7,6 +7,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -33,8 +34,13 @@ class Played:
 
     @property
     def signals(self) -> list[tuple[int, str]]:
-        """Every wish, met or not: "enter long", "enter short" or "exit"."""
+        """Every wish, met or not, by the name that its `Fill.action` would have."""
         return self._pick("signal")
+
+    @property
+    def resizes(self) -> list[tuple[int, float]]:
+        """The size that each resize asked for, likewise."""
+        return self._pick("resize")
 
     @property
     def refusals(self) -> list[tuple[int, str]]:
@@ -53,7 +59,7 @@ class Played:
 
     @property
     def fills(self) -> list[tuple[int, Fill]]:
-        """Every fill."""
+        """Every fill, those that change a position included."""
         return self._pick("fill")
 
     @property
@@ -88,6 +94,9 @@ class Rig:
     - sizer: $10,000 of Y
     - broker: $100,000, no costs, fills at the same close; a dict changes some of its settings
 
+    `data` has each series' value at every bar's close, where None is no new value. A series by
+    symbol is a dict, as in {"volume": {"y": [5, 7], "x": [9, 8]}}.
+
     The first prices are the warm-up, if an actor asks for one. There is no last bar, so a position
     stays open. Each play has fresh copies of the actors.
     """
@@ -99,16 +108,19 @@ class Rig:
         signal: Any = None,
         guards: Sequence[Any] = (),
         sizer: Any = None,
+        risk: Any = None,
+        data: Mapping[str, Any] | None = None,
         broker: Mapping[str, Any] | None = None,
         formation: Formation | None = None,
     ) -> None:
-        actors = [("estimator", estimator), ("signal", signal), ("sizer", sizer)]
+        actors = [("estimator", estimator), ("signal", signal), ("sizer", sizer), ("risk", risk)]
         actors += [("guard", it) for it in (guards if isinstance(guards, Sequence) else [guards])]
         self._kinds = [
             Kind(stage, class_of(it).__name__, it) for stage, it in actors if it is not None
         ]
         self._broker = encode({"cost": 0.0, "fill": "same-close", **broker}) if broker else None
         self._formation = formation
+        self._data = [_series(name, values) for name, values in (data or {}).items()]
 
     def z_scores(self, z_scores: Iterable[float]) -> Played:
         """Plays a weekday for each z-score, from Monday 2000-01-03.
@@ -131,7 +143,21 @@ class Rig:
         return self._play([(at.date(), y, x) for at, y, x in frame.itertuples(name=None)])
 
     def _play(self, prices: list[Any]) -> Played:
-        return Played(_native.play(self._kinds, self._broker, self._formation, prices))
+        return Played(_native.play(self._kinds, self._broker, self._formation, self._data, prices))
+
+
+def _series(name: str, values: Any) -> tuple[str, list[float], list[float] | None]:
+    """A series' name, and the market's values or else Y's and X's."""
+
+    def numbers(given: Iterable[float | None]) -> list[float]:
+        return [math.nan if value is None else float(value) for value in given]
+
+    if not isinstance(values, Mapping):
+        return name, numbers(values), None
+    by_leg = {str(leg).lower(): given for leg, given in values.items()}
+    if set(by_leg) != {"y", "x"}:
+        raise CallError(f'the series `{name}` must be a list, or a dict with the keys "y" and "x"')
+    return name, numbers(by_leg["y"]), numbers(by_leg["x"])
 
 
 def synthetic_pair(

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use spreadline::engine::{self, Action, Actor, ActorResult, Event, Signal, Topics};
+use spreadline::engine::{self, Action, Actor, ActorResult, Event, Pair, Signal, Topics};
 
 use crate::call_state::CallState;
 use crate::context::PythonContext;
@@ -19,7 +19,10 @@ pub struct Handlers {
     on_bar: Option<Py<PyAny>>,
     on_spread: Option<Py<PyAny>>,
     on_entry: Option<Py<PyAny>>,
+    on_increase: Option<Py<PyAny>>,
+    on_order: Option<Py<PyAny>>,
     on_fill: Option<Py<PyAny>>,
+    on_change_fill: Option<Py<PyAny>>,
     on_trade: Option<Py<PyAny>>,
     on_mark: Option<Py<PyAny>>,
     warm_up: usize,
@@ -31,7 +34,8 @@ pub struct PythonActor {
     name: &'static str,
     handlers: Handlers,
     state: Arc<CallState>,
-    pair: Option<Py<PyAny>>,
+    /// The pair of its last event, as the engine and as Python have it. Only a risk actor's changes.
+    pair: Option<(Option<Pair>, Py<PyAny>)>,
 }
 
 impl PythonActor {
@@ -47,7 +51,10 @@ impl Handlers {
             Event::Bar(_) => self.on_bar.as_ref(),
             Event::Spread(_) => self.on_spread.as_ref(),
             Event::Signal(_) if event.is_entry() => self.on_entry.as_ref(),
+            Event::ChangeSignal(_) if event.is_increase() => self.on_increase.as_ref(),
+            Event::Order(_) | Event::ChangeOrder(_) => self.on_order.as_ref(),
             Event::Fill(_) => self.on_fill.as_ref(),
+            Event::ChangeFill(_) => self.on_change_fill.as_ref(),
             Event::Trade(_) => self.on_trade.as_ref(),
             Event::Mark(_) => self.on_mark.as_ref(),
             _ => None,
@@ -63,7 +70,9 @@ fn argument<'py>(py: Python<'py>, event: &Event) -> PyResult<Option<Bound<'py, P
         Event::Signal(Signal { action: Action::Enter(side), reason, .. }) => {
             events::entry(py, *side, reason)?
         }
-        Event::Fill(fill) => events::fill(py, *fill)?,
+        Event::ChangeSignal(signal) => events::increase(py, signal.size)?,
+        Event::Order(order) | Event::ChangeOrder(order) => events::order(py, order)?,
+        Event::Fill(fill) | Event::ChangeFill(fill) => events::fill(py, *fill)?,
         Event::Trade(trade) => events::trade(py, trade)?,
         Event::Mark(mark) => events::mark(py, *mark)?,
         _ => return Ok(None),
@@ -75,10 +84,11 @@ impl Actor for PythonActor {
         let Some(handler) = self.handlers.handler(event) else { return Ok(()) };
         self.state.proceed()?;
         let mut call = |py: Python| {
-            let pair = match &self.pair {
-                Some(pair) => pair,
-                None => {
-                    self.pair.insert(ctx.pair().map(|pair| (pair.y(), pair.x())).into_py_any(py)?)
+            let (_, pair) = match &self.pair {
+                Some(known) if known.0.as_ref() == ctx.pair() => known,
+                _ => {
+                    let symbols = ctx.pair().map(|pair| (pair.y(), pair.x())).into_py_any(py)?;
+                    self.pair.insert((ctx.pair().cloned(), symbols))
                 }
             };
             let context = Bound::new(py, PythonContext::open(ctx, pair.clone_ref(py)))?;
@@ -86,7 +96,7 @@ impl Actor for PythonActor {
                 Some(argument) => call_user_code(handler.bind(py), (argument, &context)),
                 None => call_user_code(handler.bind(py), (&context,)),
             };
-            context.try_borrow_mut()?.close(ctx);
+            context.try_borrow_mut()?.finish(ctx);
             handled.map(drop)
         };
         Python::attach(|py| call(py).map_err(|exception| self.state.keep(exception)))
@@ -107,7 +117,10 @@ impl Actor for PythonActor {
             (&handlers.on_bar, Topics::BAR),
             (&handlers.on_spread, Topics::SPREAD),
             (&handlers.on_entry, Topics::SIGNAL),
+            (&handlers.on_increase, Topics::SIGNAL),
+            (&handlers.on_order, Topics::ACCOUNT),
             (&handlers.on_fill, Topics::ACCOUNT),
+            (&handlers.on_change_fill, Topics::ACCOUNT),
             (&handlers.on_trade, Topics::ACCOUNT),
             (&handlers.on_mark, Topics::MARK),
         ];

@@ -1,11 +1,17 @@
 //! What a Python actor may know and do during one event.
 
-use chrono::{DateTime, FixedOffset, NaiveTime};
+use std::sync::Arc;
+
+use chrono::NaiveTime;
 use pyo3::prelude::*;
-use spreadline::engine::{self, Date, Formation, Hedge, Side, Stamp};
+use pyo3::types::{IntoPyDict, PyDict};
+use spreadline::engine::{
+    self, BoxError, ContextDetails, Date, Formation, Hedge, Pair, Side, Stamp,
+};
 
 use crate::errors::ActorError;
 use crate::events::{self, Converted};
+use crate::position::PythonPosition;
 
 /// All that an actor may know besides its event, and all that it may do.
 ///
@@ -25,6 +31,8 @@ struct ContextFacts {
     formation: Option<Formation>,
     hedge: Option<Hedge>,
     position: Option<engine::Position>,
+    days_per_year: f64,
+    details: Arc<ContextDetails>,
 }
 
 enum Verb {
@@ -35,6 +43,33 @@ enum Verb {
     Refuse(String),
     Order(f64),
     Publish(String, f64),
+    Resize(f64),
+    Rehedge,
+    SetScale(f64),
+    Close(Pair, String),
+    CloseAll(String),
+}
+
+/// How Python may name a leg.
+#[derive(FromPyObject)]
+enum LegName {
+    Place(usize),
+    /// `"y"`, `"x"` or a symbol.
+    Name(String),
+    /// One of `ctx.legs`.
+    Leg(String, #[expect(dead_code, reason = "only its shape counts")] f64),
+}
+
+fn misuse(error: BoxError) -> PyErr {
+    ActorError::new_err(error.to_string())
+}
+
+/// The place of the leg that `name` stands for. X may be a symbol too, so only `"x"` is surely the role.
+fn place_of_leg(name: &str, details: &ContextDetails) -> Option<usize> {
+    let by_role = ["y", "x"].iter().position(|role| *role == name);
+    by_role
+        .or_else(|| details.legs().iter().position(|leg| leg.symbol.is(name)))
+        .or_else(|| ["Y", "X"].iter().position(|role| *role == name))
 }
 
 impl PythonContext {
@@ -46,12 +81,14 @@ impl PythonContext {
             formation: ctx.formation().copied(),
             hedge: ctx.hedge(),
             position: ctx.position().copied(),
+            days_per_year: ctx.days_per_year(),
+            details: ctx.details().clone(),
         };
         Self { facts: Some(facts), pair, verbs: Vec::new() }
     }
 
     /// Ends the event, and passes on what the actor asked for.
-    pub fn close(&mut self, ctx: &mut engine::Context) {
+    pub fn finish(&mut self, ctx: &mut engine::Context) {
         self.facts = None;
         for verb in self.verbs.drain(..) {
             match verb {
@@ -62,6 +99,11 @@ impl PythonContext {
                 Verb::Refuse(reason) => ctx.refuse(reason),
                 Verb::Order(notional) => ctx.order(notional),
                 Verb::Publish(name, value) => ctx.publish(name, value),
+                Verb::Resize(size) => ctx.resize(size),
+                Verb::Rehedge => ctx.rehedge(),
+                Verb::SetScale(scale) => ctx.set_scale(scale),
+                Verb::Close(pair, reason) => ctx.close(&pair, reason),
+                Verb::CloseAll(reason) => ctx.close_all(reason),
             }
         }
     }
@@ -101,7 +143,8 @@ impl PythonContext {
         events::stamp(py, self.facts()?.stamp)
     }
 
-    /// In a portfolio, the symbols of the Y and X that this actor serves; otherwise None.
+    /// In a portfolio, the symbols of the Y and X that this actor serves; otherwise None. For the risk
+    /// actor, they are those of the order, fill or trade being handled.
     #[getter]
     fn pair(&self, py: Python) -> PyResult<Py<PyAny>> {
         self.facts().map(|_| self.pair.clone_ref(py))
@@ -135,6 +178,62 @@ impl PythonContext {
     #[getter]
     fn position(&self) -> PyResult<Option<PythonPosition>> {
         Ok(self.facts()?.position.map(PythonPosition))
+    }
+
+    /// The trading days in a year, by which results are annualised.
+    #[getter]
+    fn days_per_year(&self) -> PyResult<f64> {
+        Ok(self.facts()?.days_per_year)
+    }
+
+    /// The spread's legs, Y first. The risk actor has none.
+    #[getter]
+    fn legs<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        self.facts()?.details.legs().iter().map(|leg| events::leg(py, leg)).collect()
+    }
+
+    /// The net shares of each symbol that the account holds. A bar's fills count once its closes are
+    /// released.
+    #[getter]
+    fn holdings<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let holdings = self.facts()?.details.holdings();
+        holdings.iter().map(|(symbol, shares)| (symbol.as_str(), shares)).into_py_dict(py)
+    }
+
+    /// For the risk actor: every spread's open position.
+    #[getter]
+    fn positions<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let positions = self.facts()?.details.positions().map_err(misuse)?.iter();
+        let convert = |held: &engine::SpreadPosition| {
+            let position = Bound::new(py, PythonPosition(held.position))?;
+            events::spread_position(py, held, position.into_any())
+        };
+        positions.map(convert).collect()
+    }
+
+    /// The account's scale, which is 1 unless the risk actor has set another.
+    #[getter]
+    fn scale(&self) -> PyResult<f64> {
+        Ok(self.facts()?.details.scale())
+    }
+
+    /// The latest known value of the series `name`, or None if it has had none yet. A series by symbol
+    /// needs a `leg`: "y", "x", a symbol, or a place among `legs`.
+    #[pyo3(signature = (name, leg = None))]
+    fn data(&self, name: &str, leg: Option<&Bound<PyAny>>) -> PyResult<Option<f64>> {
+        let details = &self.facts()?.details;
+        let Some(leg) = leg else { return details.data(name).map_err(misuse) };
+        let place = match leg.extract() {
+            Ok(LegName::Place(place)) => Some(place),
+            Ok(LegName::Name(name) | LegName::Leg(name, _)) => place_of_leg(&name, details),
+            Err(_) => None,
+        };
+        let place = place.ok_or_else(|| {
+            ActorError::new_err(format!(
+                "it asked `{name}` for the leg {leg:?}, which this spread lacks; give \"y\", \"x\" or one of its symbols"
+            ))
+        })?;
+        details.leg_data(name, place).map_err(misuse)
     }
 
     /// For the estimator, in `on_start`: sets this bar's hedge.
@@ -173,7 +272,36 @@ impl PythonContext {
         self.ask(Verb::Flatten(reason))
     }
 
-    /// For a guard or the sizer, in `on_entry`: turns the entry down.
+    /// For the signal or a guard, in `on_bar` or `on_spread`: asks to bring the position to `size`, where
+    /// its entry was 1.
+    fn resize(&mut self, size: f64) -> PyResult<()> {
+        self.ask(Verb::Resize(size))
+    }
+
+    /// Likewise: asks to keep Y's shares, and bring X to this bar's beta times their value.
+    fn rehedge(&mut self) -> PyResult<()> {
+        self.ask(Verb::Rehedge)
+    }
+
+    /// For the risk actor: multiplies every later entry by `scale`, and every open position by its change.
+    fn set_scale(&mut self, scale: f64) -> PyResult<()> {
+        self.ask(Verb::SetScale(scale))
+    }
+
+    /// For the risk actor: closes the position of `pair`, which is (Y, X), or cancels its waiting entry.
+    #[pyo3(signature = (pair, reason = "risk"))]
+    fn close(&mut self, pair: [String; 2], reason: &str) -> PyResult<()> {
+        let [y, x] = pair;
+        self.ask(Verb::Close(Pair::new(y, x), reason.to_owned()))
+    }
+
+    /// For the risk actor: the same for every spread.
+    #[pyo3(signature = (reason = "risk"))]
+    fn close_all(&mut self, reason: &str) -> PyResult<()> {
+        self.ask(Verb::CloseAll(reason.to_owned()))
+    }
+
+    /// Turns an entry down in `on_entry`, an increase in `on_increase`, or an order in `on_order`.
     fn refuse(&mut self, reason: String) -> PyResult<()> {
         self.ask(Verb::Refuse(reason))
     }
@@ -191,89 +319,5 @@ impl PythonContext {
     fn __repr__(&self) -> String {
         let when = self.facts.as_ref().map(|facts| facts.stamp.to_string());
         format!("<Context of {}>", when.as_deref().unwrap_or("an event that is over"))
-    }
-}
-
-/// An open position, as it stood when it was read from the context.
-#[pyclass(name = "Position", module = "spreadline", frozen)]
-pub struct PythonPosition(engine::Position);
-
-#[pymethods]
-impl PythonPosition {
-    /// The side held.
-    #[getter]
-    fn side<'py>(&self, py: Python<'py>) -> Converted<'py> {
-        events::side(py, self.0.side)
-    }
-
-    /// The date of the entry's fill.
-    #[getter]
-    fn opened(&self) -> Date {
-        self.0.opened
-    }
-
-    /// The start of that bar, if bars are shorter than a day.
-    #[getter]
-    fn opened_at(&self) -> Option<DateTime<FixedOffset>> {
-        self.0.opened_at?.instant()
-    }
-
-    /// The bars since then.
-    #[getter]
-    fn days(&self) -> usize {
-        self.0.days
-    }
-
-    /// The dollars put into Y.
-    #[getter]
-    fn notional(&self) -> f64 {
-        self.0.notional
-    }
-
-    /// The shares of each leg; negative is short.
-    #[getter]
-    fn shares<'py>(&self, py: Python<'py>) -> Converted<'py> {
-        events::legs(py, self.0.shares)
-    }
-
-    /// The prices paid, slippage included.
-    #[getter]
-    fn entry_prices<'py>(&self, py: Python<'py>) -> Converted<'py> {
-        events::legs(py, self.0.entry_prices)
-    }
-
-    /// The hedge of the bar that decided the entry, frozen.
-    #[getter]
-    fn hedge<'py>(&self, py: Python<'py>) -> Converted<'py> {
-        events::hedge(py, self.0.hedge)
-    }
-
-    /// The z-score that decided the entry.
-    #[getter]
-    fn entry_z(&self) -> f64 {
-        self.0.entry_z
-    }
-
-    /// The latest z-score, measured with the frozen hedge.
-    #[getter]
-    fn z(&self) -> f64 {
-        self.0.z
-    }
-
-    /// The profit so far, after the costs so far.
-    #[getter]
-    fn net_pnl(&self) -> f64 {
-        self.0.net_pnl
-    }
-
-    /// The costs so far.
-    #[getter]
-    fn costs(&self) -> f64 {
-        self.0.costs.total()
-    }
-
-    fn __repr__(&self) -> String {
-        let engine::Position { side, opened, z, net_pnl, .. } = self.0;
-        format!("<Position {side} since {opened}, z {z:.2}, net {net_pnl:.2}>")
     }
 }

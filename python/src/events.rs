@@ -4,7 +4,9 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyTuple, PyType};
 use pyo3::{IntoPyObjectExt, intern};
-use spreadline::engine::{Bar, Fill, Formation, Hedge, Legs, Mark, Side, Spread, Stamp, Trade};
+use spreadline::engine::{
+    Bar, Fill, Formation, Hedge, Leg, Legs, Mark, Order, Side, Spread, SpreadPosition, Stamp, Trade,
+};
 
 pub type Converted<'py> = PyResult<Bound<'py, PyAny>>;
 
@@ -64,6 +66,29 @@ pub fn spread(py: Python<'_>, spread: Spread) -> Converted<'_> {
 
 pub fn entry<'py>(py: Python<'py>, wished: Side, reason: &str) -> Converted<'py> {
     named_tuple!(py, Entry(side(py, wished)?, reason))
+}
+
+pub fn increase(py: Python<'_>, size: f64) -> Converted<'_> {
+    named_tuple!(py, Increase(size))
+}
+
+pub fn order<'py>(py: Python<'py>, order: &Order) -> Converted<'py> {
+    let Order { action, dollars, reason, .. } = order;
+    named_tuple!(py, Order(action.to_string(), legs(py, *dollars)?, reason.as_ref()))
+}
+
+pub fn leg<'py>(py: Python<'py>, leg: &Leg) -> Converted<'py> {
+    named_tuple!(py, Leg(leg.symbol.as_str(), leg.shares))
+}
+
+/// `position` is that of `held`, as Python reads it.
+pub fn spread_position<'py>(
+    py: Python<'py>,
+    held: &SpreadPosition,
+    position: Bound<'py, PyAny>,
+) -> Converted<'py> {
+    let pair = (held.pair.y(), held.pair.x());
+    named_tuple!(py, SpreadPosition(pair, position, legs(py, held.values)?, held.is_carried))
 }
 
 pub fn fill(py: Python<'_>, fill: Fill) -> Converted<'_> {

@@ -27,7 +27,8 @@ struct PythonColumn {
     zone: Option<String>,
 }
 
-pub fn supply(frames: Vec<PythonFrame>) -> PyResult<Supply> {
+/// The prices in `frames`, and the tables that they are read from.
+pub fn supply(frames: Vec<PythonFrame>) -> PyResult<(Supply, Vec<MemoryTable>)> {
     let mut zones = frames.iter().flat_map(|it| &it.columns).filter_map(|it| it.zone.as_ref());
     let local_zone = zones.find(|zone| *zone != "UTC").cloned();
     let (mut tables, is_alone) = (Vec::new(), frames.len() == 1);
@@ -35,11 +36,13 @@ pub fn supply(frames: Vec<PythonFrame>) -> PyResult<Supply> {
         let name = if is_alone { "frame".to_owned() } else { format!("frame {}", at + 1) };
         tables.push(frame.table(&name)?);
     }
-    Ok(Supply::Memory(Arc::new(move |wanted, options| {
-        let mut prices = read_tables(&tables, wanted, options)?;
+    let shared = tables.clone();
+    let supply = Supply::Memory(Arc::new(move |wanted, options| {
+        let mut prices = read_tables(&shared, wanted, options)?;
         prices.warnings.extend(local_zone.as_deref().and_then(|zone| clock_warning(zone, options)));
         Ok(prices)
-    })))
+    }));
+    Ok((supply, tables))
 }
 
 /// The name in the tz database, or the offset, of a zone in any spelling that the engine takes.

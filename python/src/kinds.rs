@@ -45,6 +45,7 @@ impl PythonKind {
             "signal" => Some(Stage::Signal),
             "guard" => Some(Stage::Guard),
             "sizer" => Some(Stage::Sizer),
+            "risk" => Some(Stage::Risk),
             "selector" => None,
             other => return Err(CallError::new_err(format!("there is no stage `{other}`"))),
         };
@@ -100,9 +101,9 @@ pub fn registry(kinds: Vec<PythonKind>) -> Registry {
             Ok((Box::new(actor), settings))
         }),
         None => registry.selector_made_by(kind.name, Some(kind.keys), move |given| {
-            let (rank, settings) = kind.make(&given)?;
+            let ((rank, reads_data), settings) = kind.make(&given)?;
             let (name, state) = (kind.name, kind.state.clone());
-            Ok((Box::new(PythonSelector { name, rank, state }), settings))
+            Ok((Box::new(PythonSelector { name, rank, reads_data, state }), settings))
         }),
     })
 }

@@ -11,6 +11,7 @@ mod findings;
 mod frames;
 mod keywords;
 mod kinds;
+mod position;
 mod request;
 mod rig;
 mod selector;
@@ -25,9 +26,10 @@ mod _native {
     #[pymodule_export]
     use crate::{
         command::{control, keywords, main, perform, scenario},
-        context::{PythonContext, PythonPosition},
+        context::PythonContext,
         findings::{PythonFindings, plotly_js, returns, save_files},
         frames::zone_name,
+        position::PythonPosition,
         rig::{play, synthetic_pair},
         stats::{adf, engle_granger, half_life},
     };

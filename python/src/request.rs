@@ -41,7 +41,8 @@ pub fn inputs(requests: &mut [Request], keywords: &mut Keywords) -> PyResult<Vec
         data.prices = request.sources()?;
         let mut inputs = data.inputs(request.scenario.take(), &changes);
         if data.feed.is_none() && !request.frames.is_empty() {
-            inputs.prices = frames::supply(std::mem::take(&mut request.frames))?;
+            (inputs.prices, inputs.price_tables) =
+                frames::supply(std::mem::take(&mut request.frames))?;
         }
         all.push(inputs);
     }

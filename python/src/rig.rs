@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use serde_json::json;
-use spreadline::engine::{Bar, Date, Event, Formation, Hedge, Stage};
+use spreadline::engine::{Action, Bar, Date, Event, Formation, Hedge, Stage};
 use spreadline::research;
 use spreadline::testing::{Rig, SyntheticPair};
 
@@ -27,13 +27,15 @@ pub enum RigPrices {
     Dated(Vec<(Date, f64, f64)>),
 }
 
-/// Plays `prices` on a rig that has the actors of `kinds`.
+/// Plays `prices` on a rig that has the actors of `kinds`. Each series of `data` has its name, and then
+/// the market's values, or Y's and X's.
 #[pyfunction]
 pub fn play<'py>(
     py: Python<'py>,
     kinds: Vec<Bound<'py, PyAny>>,
     broker: Option<&str>,
     formation: Option<FormationTuple>,
+    data: Vec<(String, Vec<f64>, Option<Vec<f64>>)>,
     prices: RigPrices,
 ) -> PyResult<Vec<Happened<'py>>> {
     let state = Arc::new(CallState::default());
@@ -47,7 +49,14 @@ pub fn play<'py>(
             Some(Stage::Estimator) => rig.estimator(actor),
             Some(Stage::Guard) => rig.guard(actor),
             Some(Stage::Sizer) => rig.sizer(actor),
+            Some(Stage::Risk) => rig.risk(actor),
             _ => rig.signal(actor),
+        };
+    }
+    for (name, values, of_x) in data {
+        rig = match of_x {
+            Some(of_x) => rig.leg_data(&name, &values, &of_x),
+            None => rig.data(&name, &values),
         };
     }
     if let Some(broker) = broker {
@@ -71,11 +80,19 @@ pub fn play<'py>(
         for record in records {
             let (kind, data) = match &record.event {
                 Event::Signal(it) => ("signal", it.action.to_string().into_bound_py_any(py)),
-                Event::Refusal(it) => ("refusal", it.reason.as_ref().into_bound_py_any(py)),
+                Event::ChangeSignal(it) => {
+                    if it.action != Action::Rehedge {
+                        happened.push((bar, "resize", it.size.into_bound_py_any(py)?));
+                    }
+                    ("signal", it.action.to_string().into_bound_py_any(py))
+                }
+                Event::Refusal(it) | Event::ChangeRefusal(it) => {
+                    ("refusal", it.reason.as_ref().into_bound_py_any(py))
+                }
                 Event::Value(it) => ("value", (it.name.as_ref(), it.value).into_bound_py_any(py)),
                 Event::Hedge(it) => ("hedge", events::hedge(py, *it)),
                 Event::Spread(it) => ("spread", events::spread(py, *it)),
-                Event::Fill(it) => ("fill", events::fill(py, *it)),
+                Event::Fill(it) | Event::ChangeFill(it) => ("fill", events::fill(py, *it)),
                 Event::Trade(it) => ("trade", events::trade(py, it)),
                 Event::Mark(it) => ("mark", events::mark(py, *it)),
                 _ => continue,

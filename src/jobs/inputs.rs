@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use serde_json::Value;
 use spreadline_feeds::Timetable;
-use spreadline_feeds::files::{PriceSource, Prices, ReadOptions};
+use spreadline_feeds::files::{MemoryTable, PriceSource, Prices, ReadOptions};
 use spreadline_strategies::Registry;
 
 use super::job::Job;
 use crate::scenario::{
-    OpenScenario, Override, ScenarioSettings, ScenarioText, Split, Supply, Use, using,
+    Frames, OpenScenario, Override, ScenarioSettings, ScenarioText, Split, Supply, Use, using,
 };
 use crate::{Error, PairPrices};
 
@@ -26,6 +26,8 @@ pub struct Inputs {
     pub prices: Supply,
     /// How to read ambiguous files, and into which bars. Each option that is set replaces the scenario's.
     pub files: ReadOptions,
+    /// The tables that a [`Supply::Memory`] reads, if it has any. `[data]` may name a column of them.
+    pub price_tables: Vec<MemoryTable>,
 }
 
 impl Inputs {
@@ -63,6 +65,7 @@ impl Inputs {
         let text = ScenarioText::find(self.scenario.as_deref())?;
         let mut settings = ScenarioSettings::read(&text, &self.overrides, registry)?;
         self.settle(&mut settings.prices, &mut settings.files)?;
+        settings.account.price_frames = Frames::unnamed(&self.price_tables);
         Ok(settings)
     }
 

@@ -51,7 +51,7 @@ fn account_facts(setup: &Setup) -> Vec<Fact> {
         facts.push(("Funding", funding.file.display().to_string()));
     }
     for (name, series) in &keys.data {
-        facts.push(("Data", format!("{name}, from {}", series.file.display())));
+        facts.push(("Data", format!("{name}, from {series}")));
     }
     facts
 }

@@ -35,7 +35,7 @@ pub struct PaperDay {
     /// The number of the round that a portfolio began on this bar.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub new_round: Option<usize>,
-    /// A portfolio's pairs, in rank order.
+    /// A portfolio's pairs: any that are carried, and then the round's in rank order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pairs: Vec<PairState>,
     /// The pairs that have broken in this round, or lost their prices.
@@ -84,6 +84,18 @@ pub struct PairState {
     pub net_pnl: f64,
     /// Whether its entries are paused.
     pub paused: bool,
+    /// Whether its position was carried over from the round before.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub carried: bool,
+}
+
+impl PairState {
+    /// Whether its waiting order would open its position, or enlarge it.
+    pub(super) fn waits_to_add(&self) -> bool {
+        let adds =
+            |order: &Deal| self.position.is_none_or(|held| held.shares.y * order.shares.y > 0.0);
+        self.pending_order.as_ref().is_some_and(adds)
+    }
 }
 
 /// An order or a fill.
@@ -93,7 +105,7 @@ pub struct Deal {
     /// In a portfolio, whose it is.
     #[serde(flatten)]
     pub pair: Option<Pair>,
-    /// `enter long`, `enter short` or `exit`.
+    /// `enter long`, `enter short` or `exit`; or else `increase`, `reduce`, `rehedge` or `rescale`.
     pub action: String,
     /// The shares bought of each leg; negative sold.
     pub shares: Legs,
@@ -117,9 +129,14 @@ impl Deal {
         Self { pair: None, ..self }
     }
 
-    /// Whether both are one pair's same action, as an order and its fill are.
+    /// Whether both are one pair's same action, as an order and its fill are. An order that still waits has
+    /// no fill, although the last one like it may have been filled on the same bar.
     pub(super) fn matches(&self, other: &Self) -> bool {
-        (&self.pair, &self.action) == (&other.pair, &other.action)
+        (&self.pair, &self.action, self.due_in) == (&other.pair, &other.action, other.due_in)
+    }
+
+    pub(super) fn is_increase(&self) -> bool {
+        self.action == Action::Increase.to_string()
     }
 
     pub(super) fn is_exit(&self) -> bool {

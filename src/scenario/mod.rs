@@ -23,5 +23,5 @@ pub(crate) use settings::{OpenScenario, ScenarioSettings, Split, SpreadKeys, Use
 pub use settings::{PortfolioScenario, Scenario, Trading};
 #[doc(hidden)]
 pub use text::{BUILT_IN, BUILT_IN_PORTFOLIOS};
-pub(crate) use text::{DEFAULTS, ScenarioText, built_in_names};
+pub(crate) use text::{DEFAULTS, Frames, ScenarioText, built_in_names};
 pub use text::{Override, built_in};

@@ -7,8 +7,10 @@
 //! |---|---|
 //! | estimate the hedge | [`StaticHedge`], [`RollingOls`], [`Kalman`]; [`fit_formation`] for the first fit |
 //! | enter and exit | [`ZScore`] |
-//! | refuse an entry, or force an exit | [`StopLoss`], [`TimeStop`], [`BreakGuard`], [`CointegrationGuard`], [`EndOfDay`] |
+//! | refuse an entry, or force an exit | [`StopLoss`], [`TimeStop`], [`BreakGuard`], [`CointegrationGuard`], [`EndOfDay`], [`FilterGuard`] |
+//! | keep a position hedged | [`RehedgeGuard`] |
 //! | size a trade | [`FixedSize`], [`RiskBudget`] |
+//! | scale the whole account | [`VolatilityTarget`] |
 //! | choose a portfolio's pairs | [`CointegrationSelector`], [`DistanceSelector`], [`ListSelector`] |
 //! | write a selector | [`Selector`], [`Closes`], [`Ranking`] |
 //! | make actors from their names | [`Registry`], [`Strategy`], [`ActorSpec`] |
@@ -20,7 +22,9 @@ pub mod exhaustive;
 mod formation;
 mod guards;
 mod kinds;
+mod levels;
 mod registry;
+mod risk;
 mod selectors;
 #[doc(hidden)]
 pub mod settings;
@@ -35,8 +39,12 @@ pub use estimators::{
 pub use formation::{FormationFit, fit_formation};
 #[doc(hidden)]
 pub use formation::{fit_formation_with, log_closes};
-pub use guards::{BreakGuard, CointegrationGuard, EndOfDay, StopLoss, TimeStop};
+pub use guards::{
+    BreakGuard, CointegrationGuard, EndOfDay, FilterGuard, RehedgeGuard, StopLoss, TimeStop,
+};
+pub use levels::Levels;
 pub use registry::Registry;
+pub use risk::VolatilityTarget;
 pub use selectors::{
     Candidate, Closes, CointegrationSelector, DistanceSelector, ListSelector, Ranking, Selector,
 };

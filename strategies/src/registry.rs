@@ -3,14 +3,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use spreadline_engine::{Actor, InvalidSetting, Pipeline, PipelineBuilder, Stage};
+use spreadline_engine::book::RiskManager;
+use spreadline_engine::{Actor, Error, InvalidSetting, Pipeline, PipelineBuilder, Stage};
 
 use crate::kinds::{Kinds, Made, SettingKeys};
 use crate::selectors::{CointegrationSelector, DistanceSelector, ListSelector, Selector};
 use crate::settings::{keys_of, parse, table_of, within};
 use crate::{
-    ActorSpec, BreakGuard, CointegrationGuard, EndOfDay, FixedSize, Kalman, RiskBudget, RollingOls,
-    StaticHedge, StopLoss, Strategy, TimeStop, ZScore,
+    ActorSpec, BreakGuard, CointegrationGuard, EndOfDay, FilterGuard, FixedSize, Kalman,
+    RehedgeGuard, RiskBudget, RollingOls, StaticHedge, StopLoss, Strategy, TimeStop,
+    VolatilityTarget, ZScore,
 };
 
 /// The actors and selectors that a scenario may name. The default has the built-in ones.
@@ -44,6 +46,9 @@ impl Default for Registry {
         .guard::<CointegrationGuard>(CointegrationGuard::KIND)
         .guard::<BreakGuard>(BreakGuard::KIND)
         .guard::<EndOfDay>(EndOfDay::KIND)
+        .guard::<FilterGuard>(FilterGuard::KIND)
+        .guard::<RehedgeGuard>(RehedgeGuard::KIND)
+        .risk::<VolatilityTarget>(VolatilityTarget::KIND)
         .sizer::<RiskBudget>(RiskBudget::KIND)
         .sizer::<FixedSize>(FixedSize::KIND);
         for kinds in registry.actors.values_mut() {
@@ -85,6 +90,14 @@ impl Registry {
         kind: &'static str,
     ) -> Self {
         self.add::<A>(Stage::Sizer, kind)
+    }
+
+    /// Adds a risk actor under the name `kind`.
+    pub fn risk<A: Actor + Serialize + DeserializeOwned + 'static>(
+        self,
+        kind: &'static str,
+    ) -> Self {
+        self.add::<A>(Stage::Risk, kind)
     }
 
     fn add<A: Actor + Serialize + DeserializeOwned + 'static>(
@@ -197,6 +210,7 @@ impl Registry {
             "signal" => Stage::Signal,
             "guards" => Stage::Guard,
             "sizer" => Stage::Sizer,
+            "risk" => Stage::Risk,
             _ => return None,
         };
         self.actors[&stage].keys(kind)
@@ -224,7 +238,45 @@ impl Registry {
         self.assemble(strategy).map(|(builder, _)| builder)
     }
 
+    /// The same for one spread of an account, whose risk actor is [made apart](Self::risk_manager).
+    ///
+    /// # Errors
+    /// As for [`resolve`](Self::resolve).
+    #[doc(hidden)]
+    pub fn spread_builder(&self, strategy: &Strategy) -> Result<PipelineBuilder, InvalidSetting> {
+        self.assemble_spread(strategy).map(|(builder, _)| builder)
+    }
+
+    /// A fresh risk actor, if `strategy` has one.
+    ///
+    /// # Errors
+    /// If its kind is unknown, or a setting is impossible.
+    #[doc(hidden)]
+    pub fn risk_manager(&self, strategy: &Strategy) -> Result<Option<RiskManager>, Error> {
+        let builder = Pipeline::builder().days_per_year(strategy.days_per_year);
+        let builder = self.add_risk(builder, strategy.risk.clone().as_mut());
+        builder.map_err(|invalid| Error::Setting { owner: "strategy", invalid })?.take_risk()
+    }
+
     fn assemble(&self, strategy: &Strategy) -> Result<(PipelineBuilder, Strategy), InvalidSetting> {
+        let (builder, mut resolved) = self.assemble_spread(strategy)?;
+        Ok((self.add_risk(builder, resolved.risk.as_mut())?, resolved))
+    }
+
+    fn add_risk(
+        &self,
+        builder: PipelineBuilder,
+        spec: Option<&mut ActorSpec>,
+    ) -> Result<PipelineBuilder, InvalidSetting> {
+        let Some(spec) = spec else { return Ok(builder) };
+        let (name, actor) = self.actors[&Stage::Risk].make(spec).map_err(within("risk"))?;
+        Ok(builder.actor(Stage::Risk, name, actor))
+    }
+
+    fn assemble_spread(
+        &self,
+        strategy: &Strategy,
+    ) -> Result<(PipelineBuilder, Strategy), InvalidSetting> {
         let days = strategy.days_per_year;
         let broker = strategy.broker;
         let expected = "above 0, such as 252 or 365, and at most 1e6";

@@ -4,6 +4,11 @@ use serde::de::{DeserializeOwned, Deserializer, Visitor};
 use serde_json::{Map, Value, json};
 use spreadline_engine::InvalidSetting;
 
+/// Advice for a name that is not among `known`: the closest one if it is close, else all of them.
+pub fn suggest(name: &str, known: &[&str]) -> String {
+    spreadline_engine::suggest(name, known)
+}
+
 /// Reads `value` as a `T`. A whole number is accepted whether it is written 64 or 64.0.
 ///
 /// # Errors
@@ -79,17 +84,6 @@ pub fn slot<'a>(root: &'a mut Value, key: &str) -> Result<&'a mut Value, Invalid
         parent = part;
     }
     Ok(place)
-}
-
-/// Advice for a name that is not among `known`: the closest one if it is close, else all of them.
-pub fn suggest(name: &str, known: &[&str]) -> String {
-    let plain = |text: &str| text.to_lowercase().replace(['-', ' '], "_");
-    let likeness = |other: &&str| strsim::jaro_winkler(&plain(name), &plain(other));
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        None => "remove it".to_owned(),
-        Some(best) if likeness(best) > 0.8 => format!("did you mean `{best}`?"),
-        Some(_) => format!("use one of `{}`", known.join("`, `")),
-    }
 }
 
 pub(crate) fn check_days(key: &str, days: usize, least: usize) -> Result<(), InvalidSetting> {

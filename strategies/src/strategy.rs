@@ -53,6 +53,9 @@ pub struct Strategy {
     pub guards: Vec<ActorSpec>,
     /// The sizer.
     pub sizer: ActorSpec,
+    /// The actor that serves the whole account, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub risk: Option<ActorSpec>,
     /// The capital and the terms of trade.
     pub broker: BrokerSettings,
     /// The hedge ratio that the formation's fit takes in place of its own: `formation.beta`.
@@ -68,6 +71,7 @@ impl Default for Strategy {
             signal: ActorSpec::new(ZScore::KIND),
             guards: Vec::new(),
             sizer: ActorSpec::new(RiskBudget::KIND),
+            risk: None,
             broker: BrokerSettings::default(),
             fixed_beta: None,
         }
@@ -101,13 +105,14 @@ pub struct StrategyFields<'a> {
     pub signal: &'a ActorSpec,
     pub guards: &'a [ActorSpec],
     pub sizer: &'a ActorSpec,
+    pub risk: Option<&'a ActorSpec>,
     pub broker: &'a BrokerSettings,
     pub fixed_beta: Option<f64>,
 }
 
 impl<'a> From<&'a Strategy> for StrategyFields<'a> {
     fn from(strategy: &'a Strategy) -> Self {
-        let Strategy { days_per_year, estimator, signal, guards, sizer, broker, fixed_beta } =
+        let Strategy { days_per_year, estimator, signal, guards, sizer, risk, broker, fixed_beta } =
             strategy;
         Self {
             days_per_year: *days_per_year,
@@ -115,6 +120,7 @@ impl<'a> From<&'a Strategy> for StrategyFields<'a> {
             signal,
             guards,
             sizer,
+            risk: risk.as_ref(),
             broker,
             fixed_beta: *fixed_beta,
         }

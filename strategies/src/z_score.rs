@@ -1,5 +1,7 @@
 use serde::{Deserialize, Serialize};
-use spreadline_engine::{Actor, ActorResult, Context, Event, InvalidSetting, Side, Topics};
+use spreadline_engine::{Actor, ActorResult, Bar, Context, Event, InvalidSetting, Side, Topics};
+
+use crate::levels::Levels;
 
 /// The `z-score` signal: bets on a spread that is far from its mean, until it has come back.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -8,10 +10,20 @@ use spreadline_engine::{Actor, ActorResult, Context, Event, InvalidSetting, Side
 pub struct ZScore {
     /// Enters when |z| is above this.
     pub entry: f64,
-    /// Exits when |z|, measured with the entry's hedge, is below this.
+    /// Exits when |z| is below this.
     pub exit: f64,
     /// Whether a jump clean across the exit band also closes the position.
     pub exit_on_cross: bool,
+    /// Rising levels beyond `entry`. Each that z passes on the losing side adds 1 to the position's size.
+    #[serde(skip_serializing_if = "Levels::is_empty")]
+    pub add_at: Levels,
+    /// Whether exits and `add_at` measure z with the hedge of the entry, and not with the bar's own.
+    #[serde(skip_serializing_if = "is_true")]
+    pub frozen: bool,
+}
+
+fn is_true(switch: &bool) -> bool {
+    *switch
 }
 
 impl ZScore {
@@ -23,12 +35,22 @@ impl ZScore {
 
     /// Enters beyond `entry` and exits inside `exit`.
     pub const fn new(entry: f64, exit: f64) -> Self {
-        Self { entry, exit, exit_on_cross: false }
+        Self { entry, exit, exit_on_cross: false, add_at: Levels::NONE, frozen: true }
     }
 
     /// Also exits when z jumps across the exit band.
     pub const fn exiting_on_cross(self) -> Self {
         Self { exit_on_cross: true, ..self }
+    }
+
+    /// Sets [`add_at`](Self::add_at).
+    pub const fn adding_at(self, add_at: Levels) -> Self {
+        Self { add_at, ..self }
+    }
+
+    /// Sets [`frozen`](Self::frozen).
+    pub const fn with_frozen(self, frozen: bool) -> Self {
+        Self { frozen, ..self }
     }
 
     /// How far `z` still is from the mean, for a position on `side`: it closes once this is
@@ -37,6 +59,25 @@ impl ZScore {
     #[doc(hidden)]
     pub fn distance(&self, side: Side, z: f64) -> f64 {
         if self.exit_on_cross { -side.sign() * z } else { z.abs() }
+    }
+
+    /// Closes any open position, or adds to it. This is done on the bar and not on its spread, since a
+    /// frozen z needs no hedge of today's, and so that this exit comes before any guard's.
+    #[inline]
+    fn manage_position(&self, bar: &Bar, ctx: &mut Context) {
+        let Some(held) = ctx.position() else { return };
+        let own_z = || ctx.hedge()?.z(bar.logs());
+        let Some(z) = (if self.frozen { Some(held.z) } else { own_z() }) else { return };
+        if self.distance(held.side, z) < self.exit {
+            ctx.exit(Self::REASON);
+        } else if !self.add_at.is_empty() {
+            let against = -held.side.sign() * z;
+            let passed = self.add_at.as_slice().iter().filter(|level| against > **level).count();
+            let size = 1.0 + passed as f64;
+            if size > held.size {
+                ctx.resize(size);
+            }
+        }
     }
 }
 
@@ -50,10 +91,7 @@ impl Default for ZScore {
 impl Actor for ZScore {
     fn on_event_sync(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
         match (event, ctx.position()) {
-            // An exit uses the frozen hedge, so it needs no spread from today's.
-            (Event::Bar(_), Some(held)) if self.distance(held.side, held.z) < self.exit => {
-                ctx.exit(Self::REASON);
-            }
+            (Event::Bar(bar), Some(_)) => self.manage_position(bar, ctx),
             (Event::Spread(spread), None) if spread.z > self.entry => {
                 ctx.enter_because(Side::Short, "z above the entry band");
             }
@@ -77,7 +115,19 @@ impl Actor for ZScore {
         let Self { entry, exit, .. } = *self;
         InvalidSetting::unless(entry > 0.0, "entry", entry, "above 0")?;
         InvalidSetting::unless(exit >= 0.0, "exit", exit, "0 or more")?;
-        InvalidSetting::unless(exit < entry, "exit", exit, &format!("below the entry of {entry}"))
+        InvalidSetting::unless(exit < entry, "exit", exit, &format!("below the entry of {entry}"))?;
+        let mut before = entry;
+        for (place, &level) in self.add_at.as_slice().iter().enumerate() {
+            if !(level.is_finite() && level > before) {
+                let which = if place == 0 { "the entry" } else { "the level before it" };
+                let problem = format!(
+                    "has {level}, which is not above {which}, {before}; list rising levels beyond the entry"
+                );
+                return Err(InvalidSetting::new("add_at", problem));
+            }
+            before = level;
+        }
+        Ok(())
     }
 }
 
@@ -88,11 +138,13 @@ pub struct ZScoreFields {
     pub entry: f64,
     pub exit: f64,
     pub exit_on_cross: bool,
+    pub add_at: Levels,
+    pub frozen: bool,
 }
 
 impl From<&ZScore> for ZScoreFields {
     fn from(actor: &ZScore) -> Self {
-        let ZScore { entry, exit, exit_on_cross } = *actor;
-        Self { entry, exit, exit_on_cross }
+        let ZScore { entry, exit, exit_on_cross, add_at, frozen } = *actor;
+        Self { entry, exit, exit_on_cross, add_at, frozen }
     }
 }

@@ -2,10 +2,13 @@
 
 mod audit;
 mod broker;
+mod changes;
+mod data;
 mod estimators;
 mod guards;
 mod kit;
 mod pipeline;
 mod properties;
+mod risk;
 mod signal_and_sizer;
 mod support;

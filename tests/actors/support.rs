@@ -1,6 +1,7 @@
 //! What the tests of actors share.
 
 use spreadline::prelude::*;
+use spreadline::testing::Played;
 
 pub const LONG: Action = Action::Enter(Side::Long);
 pub const SHORT: Action = Action::Enter(Side::Short);
@@ -34,6 +35,23 @@ pub fn timetable(wishes: &[(usize, Action)]) -> impl Actor + use<> {
         }
         today += 1;
     })
+}
+
+/// An actor that calls `act` with each bar's number, when the bar's prices come.
+pub fn on_bars(mut act: impl FnMut(usize, &mut Context) + Send) -> impl Actor {
+    let mut today = 0;
+    script(move |event, ctx| {
+        if let Event::Bar(_) = event {
+            act(today, ctx);
+            today += 1;
+        }
+    })
+}
+
+/// The day, the action and Y's shares of each fill.
+pub fn fills_of_y(played: &Played) -> Vec<(usize, Action, f64)> {
+    let rounded = |shares: f64| (shares * 1e6).round() / 1e6;
+    played.fills().iter().map(|(day, fill)| (*day, fill.action, rounded(fill.shares.y))).collect()
 }
 
 /// A sizer that always orders this many dollars of Y.

@@ -51,6 +51,12 @@ fn real_accounts_match() {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn filtered_changed_and_carried_positions_match() {
+    assert_family_matches("positions", 6);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn the_break_guard_matches() {
     assert_family_matches("break", 2);
 }

@@ -23,6 +23,7 @@ mod own_pair;
 mod paper;
 mod portfolio;
 mod portfolio_study;
+mod positions;
 mod prices;
 mod progress;
 #[cfg(feature = "report")]

@@ -5,16 +5,17 @@ use std::sync::Arc;
 
 use super::broker::BrokerSettings;
 use super::instrument::{Instrument, InstrumentKind};
-use crate::market::KnownValues;
+use crate::market::{DataSet, KnownValues};
 use crate::{Date, InvalidSetting, Stamp};
 
-/// The instruments, funding rates and other series of an account. No actor can reach them.
+/// The instruments, funding rates and other series of an account. An actor is shown only a series'
+/// latest known value.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct AccountData {
     /// By symbol, as the prices spell it. One that trades on the broker's terms alone has no entry.
     pub symbols: BTreeMap<String, Arc<SymbolData>>,
-    /// The series that an interest rate may name.
-    pub series: BTreeMap<String, Arc<KnownValues>>,
+    /// The series that actors may read, and that an interest rate may name.
+    pub series: DataSet,
 }
 
 /// What an account knows of one symbol.
@@ -52,13 +53,13 @@ impl AccountData {
                 InvalidSetting::new(format!("instruments.{symbol}.{key}"), problem)
             })?;
         }
-        match broker.interest_rate.series().filter(|name| !self.series.contains_key(*name)) {
-            Some(name) => Err(InvalidSetting::new(
-                "broker.interest_rate",
-                format!("is {name:?}, which is no series; add it under [data], or give a number"),
-            )),
-            None => Ok(()),
-        }
+        let Some(name) = broker.interest_rate.series() else { return Ok(()) };
+        let problem = match self.series.get(name) {
+            Some(series) if series.market().is_some() => return Ok(()),
+            Some(_) => "has values for each symbol; name a series that has one rate",
+            None => "is no series; add it under [data], or give a number",
+        };
+        Err(InvalidSetting::new("broker.interest_rate", format!("is {name:?}, which {problem}")))
     }
 
     /// The highest `cost` that any of `symbols` pays, where the broker's is `usual`.
@@ -88,7 +89,7 @@ impl AccountData {
             }
         }
         for series in data.series.values_mut() {
-            *series = Arc::new(series.with_dates(&moved));
+            *series = series.map(|values| values.with_dates(&moved));
         }
         data
     }

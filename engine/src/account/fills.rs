@@ -3,10 +3,10 @@
 use super::carrying::BarPoint;
 use super::fees::Amount;
 use super::leg::LedgerLeg;
-use super::order::{Entry, Instruction};
+use super::order::{Change, Entry, Instruction};
 use super::state::{Account, SpreadId};
 use crate::results::statement::SymbolFill;
-use crate::{Action, Costs, Event, Exposure, Fill, Position, Stamp, Text, Trade};
+use crate::{Action, Costs, Event, Exposure, Fill, FilledChange, Position, Stamp, Text, Trade};
 
 /// One leg's part of a fill.
 struct LegFill {
@@ -36,7 +36,11 @@ impl Account {
                     self.close_position(spread, position, reason, is_liquidation, at.bar());
                 vec![Event::Fill(fill), Event::Trade(Box::new(trade))]
             }
-            (Instruction::Enter(_), Some(_)) | (Instruction::Exit { .. }, None) => Vec::new(),
+            (Instruction::Change(change), Some(position)) => {
+                vec![self.change_position(spread, position, &change, at.bar())]
+            }
+            (Instruction::Enter(_), Some(_))
+            | (Instruction::Change(_) | Instruction::Exit { .. }, None) => Vec::new(),
         }
     }
 
@@ -71,7 +75,7 @@ impl Account {
         let ledger = &mut self.ledgers[spread.index()];
         for (leg, fill) in ledger.legs.iter_mut().zip(&fills) {
             leg.shares = fill.amount.shares;
-            leg.entry_price = fill.price;
+            leg.average_price = fill.price;
             self.holdings.open_leg(leg.holding, leg.shares);
         }
         let mut costs = Costs::default();
@@ -82,7 +86,9 @@ impl Account {
             opened_at: now.timed(),
             days: 0,
             notional: fills[0].amount.dollars.abs(),
+            size: 1.0,
             shares: fill.shares,
+            entry_shares: None,
             entry_prices: fill.prices,
             multipliers: ledger.multipliers(),
             hedge: entry.hedge,
@@ -91,9 +97,45 @@ impl Account {
             net_pnl: 0.0,
             costs,
         });
+        ledger.scale = entry.scale;
         ledger.start_funding(at);
         ledger.revalue();
         Event::Fill(fill)
+    }
+
+    fn change_position(
+        &mut self,
+        spread: SpreadId,
+        mut position: Position,
+        change: &Change,
+        now: Stamp,
+    ) -> Event {
+        let (action, ledger) = (change.action, self.ledger(spread));
+        let Some(shares) = ledger.shares_after(change, &self.holdings, now) else {
+            return Event::refusal(action, ledger.under_one_lot());
+        };
+        let mut fills = Vec::new();
+        for (leg, bought) in ledger.legs.iter().zip(ledger.shares_to_reach(&shares)) {
+            let price = if bought == 0.0 { leg.price } else { self.fill_price(leg, bought) };
+            fills.push(LegFill { amount: leg.amount_charged(bought, price), price });
+        }
+        let fill = self.pay_for(spread, action, &fills, false, now);
+        let ledger = &mut self.ledgers[spread.index()];
+        for ((leg, fill), shares) in ledger.legs.iter_mut().zip(&fills).zip(&shares) {
+            self.holdings.change_leg(leg.holding, leg.shares, *shares);
+            ledger.realised += leg.trade_to(*shares, fill.price);
+        }
+        let size = change.target.size;
+        position.size = size;
+        position.entry_shares.get_or_insert(position.shares);
+        position.shares = ledger.shares_of_y_and_x(&shares);
+        position.costs.add(&fill);
+        ledger.position = Some(position);
+        ledger.scale = change.target.scale;
+        let Fill { shares, prices, .. } = fill;
+        ledger.changes.push(FilledChange { at: now, action, size, shares, prices });
+        ledger.revalue();
+        Event::ChangeFill(fill)
     }
 
     fn close_position(
@@ -107,9 +149,8 @@ impl Account {
         let (mut fills, mut gain) = (Vec::new(), 0.0);
         for leg in &self.ledger(spread).legs {
             let price = self.fill_price(leg, -leg.shares);
-            let charged_price = leg.terms.broker.exit_price_charged(leg.entry_price, price);
-            fills.push(LegFill { amount: leg.amount_of(-leg.shares, charged_price), price });
-            gain += leg.value_of(leg.shares, price - leg.entry_price);
+            fills.push(LegFill { amount: leg.amount_charged(-leg.shares, price), price });
+            gain += leg.value_of(leg.shares, price - leg.average_price);
         }
         let fill = self.pay_for(spread, Action::Exit, &fills, is_liquidation, now);
         let ledger = &mut self.ledgers[spread.index()];
@@ -117,7 +158,7 @@ impl Account {
             self.holdings.close_leg(leg.holding, leg.shares);
             leg.shares = 0.0;
         }
-        gain -= std::mem::take(&mut ledger.cash_slippage);
+        gain += std::mem::take(&mut ledger.realised);
         ledger.position = None;
         ledger.exposure = Exposure::default();
 
@@ -139,11 +180,12 @@ impl Account {
             beta: position.hedge.beta,
             entry_z: position.entry_z,
             exit_z: position.z,
-            shares: position.shares,
+            shares: position.entry_shares.unwrap_or(position.shares),
             entry_prices: position.entry_prices,
             exit_prices: fill.prices,
             multipliers: position.multipliers,
             without_prices: false,
+            changes: std::mem::take(&mut ledger.changes),
         };
         (fill, trade)
     }
@@ -173,7 +215,8 @@ impl Account {
             value += leg.value_of(shares, fill.price);
             commission += paid.commission;
             slippage += paid.slippage;
-            if let Some(statement) = &mut self.statement {
+            let is_left_alone = shares == 0.0 && action.is_change();
+            if let Some(statement) = self.statement.as_mut().filter(|_| !is_left_alone) {
                 statement.saved_by_netting.commission += alone.commission - paid.commission;
                 statement.saved_by_netting.slippage += alone.slippage - paid.slippage;
                 statement.fills.push(SymbolFill {
@@ -192,7 +235,7 @@ impl Account {
         }
         if self.is_netted {
             ledger.cash -= slippage;
-            ledger.cash_slippage += slippage;
+            ledger.realised -= slippage;
         } else if ledger.has_brokers_terms && !is_liquidation {
             commission = ledger.terms.commission_on(fills.iter().map(|fill| fill.amount));
         }

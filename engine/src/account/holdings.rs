@@ -16,6 +16,8 @@ pub(super) struct Holdings {
     by_id: Vec<Holding>,
     /// The symbols that are a leg of an open position, in the order of their places.
     open: Vec<HoldingId>,
+    /// The symbols that have been traded since actors were last shown the holdings.
+    pub unshown: Vec<HoldingId>,
 }
 
 /// What the account holds of one symbol.
@@ -56,6 +58,12 @@ impl SymbolValue {
         self.gross += value.abs();
     }
 
+    /// Counts a leg at the value `to` in place of `from`.
+    pub fn change_leg(&mut self, from: f64, to: f64) {
+        self.net += to - from;
+        self.gross += to.abs() - from.abs();
+    }
+
     /// What it adds to gross exposure, and what margin is due on. Only netted legs offset each other.
     pub fn counted(self, is_netted: bool) -> f64 {
         if is_netted { self.net.abs() } else { self.gross }
@@ -85,8 +93,8 @@ impl Holdings {
     }
 
     /// Every symbol that has a place, in the order of their places.
-    pub fn symbols(&self) -> Vec<Symbol> {
-        self.by_id.iter().map(|holding| holding.symbol.clone()).collect()
+    pub fn symbols(&self) -> impl Iterator<Item = &Symbol> {
+        self.by_id.iter().map(|holding| &holding.symbol)
     }
 
     /// The real shares that one share of a symbol stands for. Lots are counted in those.
@@ -112,13 +120,21 @@ impl Holdings {
         held.shares += shares;
         held.short_shares += (-shares).max(0.0);
         held.open_legs += 1;
+        self.unshown.push(id);
         if let Err(place) = self.open.binary_search(&id) {
             self.open.insert(place, id);
         }
     }
 
+    /// Counts a leg that stays open at the shares `to` in place of `from`.
+    pub fn change_leg(&mut self, id: HoldingId, from: f64, to: f64) {
+        self.close_leg(id, from);
+        self.open_leg(id, to);
+    }
+
     /// Takes away the `shares` of a leg that closes.
     pub fn close_leg(&mut self, id: HoldingId, shares: f64) {
+        self.unshown.push(id);
         let held = &mut self.by_id[id.0];
         held.shares -= shares;
         held.short_shares -= (-shares).max(0.0);

@@ -6,9 +6,9 @@ use super::broker::{BrokerSettings, FillTiming, OrderIn};
 use super::data::AccountData;
 use super::holdings::Holdings;
 use super::leg::{LedgerLeg, LegTerms};
-use super::order::{AcceptedOrder, Entry, Instruction, WaitingOrder};
+use super::order::{AcceptedOrder, Instruction};
 use crate::market::{KnownValues, SpreadLegs};
-use crate::{Action, Exposure, Legs, Pair, Position, Stamp};
+use crate::{Exposure, FilledChange, Legs, Pair, Position};
 
 /// A spread's legs, position, cash and waiting order. Only the account can change them.
 #[derive(Debug)]
@@ -33,8 +33,14 @@ pub(crate) struct Ledger {
     pub(super) cash: f64,
     /// The position, as actors see it.
     pub(super) position: Option<Position>,
-    /// The slippage that the position has paid in cash, and so is not in its fills' prices.
-    pub(super) cash_slippage: f64,
+    /// The position's gain on shares that it no longer holds, less any slippage that it paid in cash.
+    pub(super) realised: f64,
+    /// The account's scale that the position's shares reflect.
+    pub(super) scale: f64,
+    /// The position's fills since its entry.
+    pub(super) changes: Vec<FilledChange>,
+    /// Whether its position was carried over from the round before.
+    pub(super) is_carried: bool,
     pub(super) order: Option<AcceptedOrder>,
     /// What the shares are worth at the latest prices.
     pub(super) exposure: Exposure,
@@ -64,7 +70,7 @@ impl Ledger {
             interest_rates: terms
                 .interest_rate
                 .series()
-                .and_then(|it| data.series.get(it))
+                .and_then(|it| data.series.get(it)?.market())
                 .cloned(),
             known_rates: 0,
             has_brokers_terms: legs.iter().all(|leg| leg.terms.data.is_none()),
@@ -76,7 +82,10 @@ impl Ledger {
             terms,
             cash: 0.0,
             position: None,
-            cash_slippage: 0.0,
+            realised: 0.0,
+            scale: 1.0,
+            changes: Vec::new(),
+            is_carried: false,
             order: None,
             exposure: Exposure::default(),
         }
@@ -91,6 +100,16 @@ impl Ledger {
     #[inline]
     pub fn position(&self) -> Option<&Position> {
         self.position.as_ref()
+    }
+
+    /// Whether its position was carried over from the round before.
+    pub fn is_carried(&self) -> bool {
+        self.is_carried
+    }
+
+    /// The shares that each leg holds.
+    pub fn shares(&self) -> impl Iterator<Item = f64> {
+        self.legs.iter().map(|leg| leg.shares)
     }
 
     /// Whether any of its legs has funding rates.
@@ -114,10 +133,10 @@ impl Ledger {
             let value = leg.value();
             gross += value.abs();
             net += value;
-            gain += leg.value_of(leg.shares, leg.price - leg.entry_price);
+            gain += leg.value_of(leg.shares, leg.price - leg.average_price);
         }
         self.exposure = Exposure { gross, net, positions: 1 };
-        position.net_pnl = position.costs.deduct_from(gain - self.cash_slippage);
+        position.net_pnl = position.costs.deduct_from(gain + self.realised);
     }
 
     /// The shares of Y and X that an exit would buy, if there is a position.
@@ -139,7 +158,7 @@ impl Ledger {
     }
 
     /// The latest prices of Y and X.
-    fn prices(&self) -> Legs {
+    pub(super) fn prices(&self) -> Legs {
         self.spread_legs.prices_of_y_and_x(&self.legs, |leg| leg.price)
     }
 
@@ -152,7 +171,7 @@ impl Ledger {
         }
     }
 
-    /// Whether an entry's shares are counted when it is ordered.
+    /// Whether an order's shares are counted when it is placed.
     pub fn orders_in_shares(&self) -> bool {
         self.terms.order_in == OrderIn::Shares
     }
@@ -172,58 +191,9 @@ impl Ledger {
         self.has_order_due() && self.terms.fill == FillTiming::NextOpen
     }
 
-    pub fn waiting_entry(&self) -> Option<&Entry> {
-        match &self.order.as_ref()?.instruction {
-            Instruction::Enter(entry) => Some(entry),
-            Instruction::Exit { .. } => None,
-        }
-    }
-
-    pub(super) fn waiting_order(&self, holdings: &Holdings, now: Stamp) -> Option<WaitingOrder> {
-        let order = self.order.as_ref()?;
-        let (action, shares) = match &order.instruction {
-            Instruction::Enter(entry) => {
-                let shares = self.shares_to_enter(entry, holdings, now);
-                let shares = shares.map(|shares| self.shares_of_y_and_x(&shares));
-                (Action::Enter(entry.side), shares.unwrap_or_default())
-            }
-            Instruction::Exit { .. } => (Action::Exit, self.shares_to_exit().unwrap_or_default()),
-        };
-        Some(WaitingOrder { action, shares, prices: self.prices(), due_in: order.due_in })
-    }
-
-    /// Each leg's shares in `entry`. Unless it has its own, they are counted at the latest prices,
-    /// and there are none if a leg is less than a lot.
-    pub(super) fn shares_to_enter(
-        &self,
-        entry: &Entry,
-        holdings: &Holdings,
-        now: Stamp,
-    ) -> Option<Vec<f64>> {
-        if entry.shares.is_some() {
-            return entry.shares.clone();
-        }
-        let legs = self.legs.iter().zip(self.spread_legs.dollars_of_each(entry.dollars()));
-        legs.map(|(leg, dollars)| Some(leg.amount_for(dollars, leg.price, holdings, now)?.shares))
-            .collect()
-    }
-
-    /// Each leg's value in `entry`: its dollars, or its shares at the latest prices.
-    pub(super) fn values_to_enter(&self, entry: &Entry) -> Vec<f64> {
-        match &entry.shares {
-            Some(shares) => {
-                let legs = self.legs.iter().zip(shares);
-                legs.map(|(leg, shares)| leg.value_of(*shares, leg.price)).collect()
-            }
-            None => self.spread_legs.dollars_of_each(entry.dollars()),
-        }
-    }
-
-    /// The sum of those values' absolute amounts.
-    pub(super) fn gross_to_enter(&self, entry: &Entry) -> f64 {
-        match entry.shares {
-            Some(_) => self.values_to_enter(entry).into_iter().map(f64::abs).sum(),
-            None => entry.gross(),
-        }
+    /// What its waiting order asks for.
+    #[inline]
+    pub fn waiting(&self) -> Option<&Instruction> {
+        self.order.as_ref().map(|order| &order.instruction)
     }
 }

@@ -27,8 +27,8 @@ pub(super) struct LedgerLeg {
     pub price: f64,
     /// The shares held; negative is short.
     pub shares: f64,
-    /// The price that was paid for them, slippage included.
-    pub entry_price: f64,
+    /// The average price that was paid for them, slippage included.
+    pub average_price: f64,
     /// One share is worth its price times this.
     pub multiplier: f64,
     pub terms: Arc<LegTerms>,
@@ -84,7 +84,7 @@ impl LedgerLeg {
             holding,
             price: 0.0,
             shares: 0.0,
-            entry_price: 0.0,
+            average_price: 0.0,
             multiplier: multiplier.unwrap_or(1.0),
             terms,
             funded_price: 0.0,
@@ -117,7 +117,44 @@ impl LedgerLeg {
         holdings: &Holdings,
         now: Stamp,
     ) -> Option<Amount> {
-        let multiple = self.terms.adjustment(now).unwrap_or(holdings.multiple(self.holding));
+        let multiple = self.real_shares_in_one(holdings, now);
         self.terms.broker.amount_in_real_lots(dollars, price * self.multiplier, multiple)
+    }
+
+    /// `shares`, cut to lots of real shares, unless that leaves none.
+    pub fn cut_to_lots(&self, shares: f64, holdings: &Holdings, now: Stamp) -> Option<f64> {
+        let multiple = self.real_shares_in_one(holdings, now);
+        Some(self.terms.broker.amount_in_real_lots(shares, 1.0, multiple)?.shares)
+    }
+
+    fn real_shares_in_one(&self, holdings: &Holdings, now: Stamp) -> f64 {
+        self.terms.adjustment(now).unwrap_or(holdings.multiple(self.holding))
+    }
+
+    /// The part of a purchase of `shares` that closes some of its own. Both are negative in a sale.
+    fn closing_part(&self, shares: f64) -> f64 {
+        shares.clamp((-self.shares).min(0.0), (-self.shares).max(0.0))
+    }
+
+    /// A purchase of `shares` at `price`, with the value on which it pays commission.
+    pub fn amount_charged(&self, shares: f64, price: f64) -> Amount {
+        let closing = self.closing_part(shares);
+        let closing_price = self.terms.broker.exit_price_charged(self.average_price, price);
+        let dollars =
+            self.value_of(closing, closing_price) + self.value_of(shares - closing, price);
+        Amount { shares, dollars }
+    }
+
+    /// Trades at `price` until it holds `shares`, and returns the gain on any that this closes.
+    pub fn trade_to(&mut self, shares: f64, price: f64) -> f64 {
+        let bought = shares - self.shares;
+        let closing = self.closing_part(bought);
+        let gain = self.value_of(-closing, price - self.average_price);
+        let (kept, opened) = (self.shares + closing, bought - closing);
+        if opened != 0.0 {
+            self.average_price = (kept * self.average_price + opened * price) / (kept + opened);
+        }
+        self.shares = shares;
+        gain
     }
 }

@@ -1,21 +1,22 @@
-//! Whether an entry would break a limit, or need more initial margin than the account has.
+//! Whether an entry or an increase would break a limit, or need more initial margin than the account has.
 
 use std::collections::BTreeMap;
 
 use super::holdings::{HoldingId, SymbolValue};
 use super::ledger::Ledger;
 use super::limits::Limits;
-use super::order::Entry;
+use super::order::Instruction;
 use super::state::{Account, SpreadId};
 
-/// The value of each symbol in some positions and entries.
+/// The value of each symbol in some positions and orders.
 #[derive(Clone, Default)]
 struct SymbolValues(BTreeMap<HoldingId, SymbolValue>);
 
 impl SymbolValues {
-    fn add_entry(&mut self, ledger: &Ledger, entry: &Entry) {
-        for (leg, value) in ledger.legs.iter().zip(ledger.values_to_enter(entry)) {
-            self.0.entry(leg.holding).or_default().add_leg(value);
+    /// Adds what `order` would add to the position of `ledger`, if that has one.
+    fn add_order(&mut self, ledger: &Ledger, order: &Instruction) {
+        for (leg, value) in ledger.legs.iter().zip(ledger.values_after(order)) {
+            self.0.entry(leg.holding).or_default().change_leg(leg.value(), value);
         }
     }
 
@@ -46,28 +47,31 @@ fn breaks(most: f64, before: f64, after: f64, equity: f64) -> bool {
 }
 
 impl Account {
-    /// The first limit that the `entry` of `spread` would break, if the account has this `equity`.
+    /// The first limit that the `order` of `spread` would break, if the account has this `equity`.
     pub fn limit_broken_by(
         &self,
         spread: SpreadId,
-        entry: &Entry,
+        order: &Instruction,
         equity: f64,
     ) -> Option<&'static str> {
         let Limits { max_open, max_gross, max_net, max_holding, max_group } = self.limits;
-        let is_taken = |it: &&Ledger| it.position.is_some() || it.waiting_entry().is_some();
-        if max_open.is_some_and(|most| self.ledgers.iter().filter(is_taken).count() >= most) {
+        let ledger = self.ledger(spread);
+        let is_taken = |it: &&Ledger| it.position.is_some() || it.has_order();
+        if let Some(most) = max_open.filter(|_| ledger.position.is_none())
+            && self.ledgers.iter().filter(is_taken).count() >= most
+        {
             return Some(Limits::TOO_MANY);
         }
-        let ledger = self.ledger(spread);
         if let Some(most) = max_gross.filter(|_| !self.is_netted) {
             let before = self.ledgers.iter().map(gross_of).sum();
-            if breaks(most, before, before + ledger.gross_to_enter(entry), equity) {
+            let added = ledger.gross_after(order) - ledger.exposure.gross;
+            if breaks(most, before, before + added, equity) {
                 return Some(Limits::TOO_LARGE);
             }
         }
         let by_symbol = [max_gross.filter(|_| self.is_netted), max_net, max_holding, max_group];
         if self.has_initial_margin || by_symbol.iter().any(Option::is_some) {
-            return self.limit_broken_by_symbols(ledger, entry, equity);
+            return self.limit_broken_by_symbols(ledger, order, equity);
         }
         None
     }
@@ -76,19 +80,20 @@ impl Account {
     fn limit_broken_by_symbols(
         &self,
         ledger: &Ledger,
-        entry: &Entry,
+        order: &Instruction,
         equity: f64,
     ) -> Option<&'static str> {
         let mut before = SymbolValues::default();
         for other in &self.ledgers {
-            match other.waiting_entry() {
-                Some(waiting) => before.add_entry(other, waiting),
-                None if other.position.is_some() => before.add_position(other),
-                None => {}
+            if other.position.is_some() {
+                before.add_position(other);
+            }
+            if let Some(waiting) = waiting_addition(other) {
+                before.add_order(other, waiting);
             }
         }
         let mut after = before.clone();
-        after.add_entry(ledger, entry);
+        after.add_order(ledger, order);
 
         let passes = |limit: Option<f64>, measure: &dyn Fn(&SymbolValues) -> f64| {
             limit.is_some_and(|most| breaks(most, measure(&before), measure(&after), equity))
@@ -114,7 +119,12 @@ impl Account {
     }
 }
 
-/// The gross exposure of a spread's waiting entry, or else of its position.
+/// A spread's waiting entry or increase. A position counts in full until any other order is filled.
+fn waiting_addition(ledger: &Ledger) -> Option<&Instruction> {
+    ledger.waiting().filter(|order| ledger.adds_exposure(order))
+}
+
+/// The gross exposure of a spread's position, with that order filled.
 fn gross_of(ledger: &Ledger) -> f64 {
-    ledger.waiting_entry().map_or(ledger.exposure.gross, |entry| ledger.gross_to_enter(entry))
+    waiting_addition(ledger).map_or(ledger.exposure.gross, |order| ledger.gross_after(order))
 }

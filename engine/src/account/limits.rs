@@ -7,7 +7,7 @@ use crate::events::source;
 
 /// How much an account may hold. No limit is set by default.
 ///
-/// Each is measured on the open positions and the waiting entries, and stops only entries.
+/// Each is measured on the open positions and the waiting entries and increases, and stops only those.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Limits {

@@ -3,17 +3,19 @@
 //! | file | holds |
 //! |---|---|
 //! | `interest_rate`, `broker`, `instrument`, `limits` | the terms that a user sets |
-//! | `data` | each symbol's instrument and funding rates, and the series of interest rates |
+//! | `data` | each symbol's instrument and funding rates, and the other series |
 //! | `fees` | what the terms make of a fill: its prices, lots and commission |
 //! | `order`, `batch` | an order that waits for its fill; several, netted by symbol |
 //! | `holdings` | the net shares of each symbol |
 //! | `leg`, `ledger` | one spread's part of the account: its legs, position, cash and waiting order |
+//! | `share_counts` | the shares and the values of its orders |
 //! | `state` | the `Account` itself, its equity and its mark |
 //! | `limit_checks`, `orders` | which orders it takes, and how |
 //! | `carrying` | what it charges for holding a position from one bar to the next |
 //! | `fills` | how it fills orders |
 //! | `margin` | the equity that its positions require |
 //! | `statement` | its record of each bar's holdings |
+//! | `view` | what actors are shown of it |
 
 mod batch;
 mod broker;
@@ -31,8 +33,10 @@ mod limits;
 mod margin;
 mod order;
 mod orders;
+mod share_counts;
 mod state;
 mod statement;
+mod view;
 
 #[cfg(test)]
 mod tests;
@@ -45,5 +49,7 @@ pub use interest_rate::InterestRate;
 pub(crate) use ledger::Ledger;
 pub use limits::Limits;
 pub use order::WaitingOrder;
-pub(crate) use order::{Entry, Instruction};
+pub(crate) use order::{Change, Entry, Instruction, Target};
 pub(crate) use state::{Account, SpreadId};
+pub(crate) use view::AccountView;
+pub use view::SpreadPosition;

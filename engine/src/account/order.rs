@@ -6,6 +6,7 @@ use crate::{Action, Hedge, Legs, Side, Text};
 #[derive(Debug)]
 pub(crate) enum Instruction {
     Enter(Entry),
+    Change(Change),
     Exit {
         reason: Text,
         /// Whether a margin call forces it, so that it pays the liquidation fee.
@@ -21,8 +22,39 @@ pub(crate) struct Entry {
     pub notional: f64,
     pub hedge: Hedge,
     pub z: f64,
+    /// The account's scale, which those dollars include.
+    pub scale: f64,
     /// Each leg's shares, if they were counted on that bar.
     pub shares: Option<Vec<f64>>,
+}
+
+/// What an open position is to become.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Target {
+    pub size: f64,
+    /// The account's scale that its shares are to reflect.
+    pub scale: f64,
+    /// The ratio to bring the hedge legs to, if it is re-hedged.
+    pub beta: Option<f64>,
+}
+
+/// A change to an open position.
+#[derive(Debug, Clone)]
+pub(crate) struct Change {
+    pub action: Action,
+    pub target: Target,
+    /// The shares that each leg is to have, as they were counted on the bar that decided it.
+    pub shares: Vec<f64>,
+}
+
+impl Instruction {
+    pub fn action(&self) -> Action {
+        match self {
+            Self::Enter(entry) => Action::Enter(entry.side),
+            Self::Change(change) => change.action,
+            Self::Exit { .. } => Action::Exit,
+        }
+    }
 }
 
 impl Entry {
@@ -38,7 +70,7 @@ impl Entry {
 }
 
 #[derive(Debug)]
-pub(super) struct AcceptedOrder {
+pub(crate) struct AcceptedOrder {
     pub instruction: Instruction,
     /// The spread's bars until it fills. It is due at 0.
     pub due_in: usize,

@@ -3,15 +3,25 @@
 use super::batch::Batch;
 use super::broker::FillTiming;
 use super::ledger::Ledger;
-use super::order::{AcceptedOrder, Entry, Instruction};
+use super::order::{AcceptedOrder, Entry, Instruction, Target};
 use super::state::{Account, SpreadId};
-use crate::{Side, Stamp};
+use crate::Stamp;
 
 impl Account {
     /// Each leg's shares in the `entry` of `spread`, at its latest prices. There are none if a leg
     /// is less than a lot.
     pub fn count_shares(&self, spread: SpreadId, entry: &Entry, now: Stamp) -> Option<Vec<f64>> {
         self.ledger(spread).shares_to_enter(entry, &self.holdings, now)
+    }
+
+    /// The same for the position of `spread`, once it is at `target`.
+    pub fn count_shares_at(
+        &self,
+        spread: SpreadId,
+        target: Target,
+        now: Stamp,
+    ) -> Option<Vec<f64>> {
+        self.ledger(spread).shares_at(target, &self.holdings, now)
     }
 
     /// Accepts a spread's order, in place of any that was waiting. Its terms say when it is due.
@@ -32,12 +42,26 @@ impl Account {
         }
     }
 
-    /// Cancels a spread's waiting entry, if it has one, and returns its side.
-    pub fn cancel_entry(&mut self, spread: SpreadId) -> Option<Side> {
+    /// Makes an order that was placed after this bar's fills wait for a later bar.
+    pub fn defer_past_this_bar(&mut self, spread: SpreadId) {
+        if let Some(order) = &mut self.ledger_mut(spread).order {
+            order.due_in = order.due_in.max(1);
+        }
+    }
+
+    /// Takes a spread's waiting order away, if it has one that `applies`.
+    pub fn withdraw(
+        &mut self,
+        spread: SpreadId,
+        applies: impl Fn(&Ledger, &Instruction) -> bool,
+    ) -> Option<AcceptedOrder> {
         let ledger = self.ledger_mut(spread);
-        let side = ledger.waiting_entry()?.side;
-        ledger.order = None;
-        Some(side)
+        if applies(ledger, ledger.waiting()?) { ledger.order.take() } else { None }
+    }
+
+    /// Puts back an `order` that was withdrawn.
+    pub fn restore(&mut self, spread: SpreadId, order: Option<AcceptedOrder>) {
+        self.ledger_mut(spread).order = order;
     }
 
     /// Whether the spreads' fills are netted.
@@ -51,12 +75,7 @@ impl Account {
     pub fn net_orders(&mut self, are_due: fn(&Ledger) -> bool, now: Stamp) {
         self.batch = Batch::default();
         for ledger in self.ledgers.iter().filter(|ledger| are_due(ledger)) {
-            let shares = match ledger.waiting_entry() {
-                Some(entry) => {
-                    ledger.shares_to_enter(entry, &self.holdings, now).unwrap_or_default()
-                }
-                None => ledger.legs.iter().map(|leg| -leg.shares).collect(),
-            };
+            let shares = ledger.shares_to_buy(&self.holdings, now).unwrap_or_default();
             for (leg, shares) in ledger.legs.iter().zip(shares) {
                 self.batch.add(leg.holding, shares);
             }

@@ -10,11 +10,12 @@ use super::holdings::{HoldingId, Holdings};
 use super::ledger::Ledger;
 use super::limits::Limits;
 use super::order::WaitingOrder;
-use crate::market::{SpreadLegs, Symbol};
+use super::view::AccountView;
+use crate::market::{DataSet, SpreadLegs, Symbol};
 use crate::{Exposure, Legs, Mark, Pair, Stamp, Statement};
 
 /// Which of the account's ledgers is a spread's.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct SpreadId(usize);
 
 /// The money that all spreads trade with.
@@ -37,14 +38,19 @@ pub(crate) struct Account {
     /// What this bar's test of the maintenance margin found.
     pub(super) margin_to_spare: Option<f64>,
     pub(super) statement: Option<Box<Statement>>,
+    /// The factor on every new entry, which only a risk actor changes.
+    pub(super) scale: f64,
+    pub(super) view: AccountView,
     /// Whether its one ledger has all the cash.
     is_dedicated: bool,
     is_insolvent: bool,
 }
 
 impl SpreadId {
-    /// The ledger of a round's first spread.
-    pub const FIRST: Self = Self(0);
+    /// The ledger at this `place` among those that are open.
+    pub const fn at(place: usize) -> Self {
+        Self(place)
+    }
 
     pub(super) fn index(self) -> usize {
         self.0
@@ -66,6 +72,8 @@ impl Account {
             batch: Batch::default(),
             margin_to_spare: None,
             statement: None,
+            scale: 1.0,
+            view: AccountView::default(),
             is_dedicated: false,
             is_insolvent: false,
         }
@@ -74,6 +82,11 @@ impl Account {
     /// Sets the instruments and the rates of the ledgers that are opened from now on.
     pub fn set_data(&mut self, data: Arc<AccountData>) {
         self.data = data;
+    }
+
+    /// The series that actors may read.
+    pub fn series(&self) -> &DataSet {
+        &self.data.series
     }
 
     /// Takes the name of each symbol's group, for the limit on groups.
@@ -93,7 +106,11 @@ impl Account {
     /// Opens a ledger for the spread `pair` of these `legs`, which trades on `terms`.
     pub fn open_ledger(&mut self, pair: Pair, legs: SpreadLegs, terms: BrokerSettings) -> SpreadId {
         let ledger = Ledger::new(pair, legs, &mut self.holdings, terms, &self.data);
-        self.is_netted |= terms.netting;
+        self.add_ledger(ledger)
+    }
+
+    fn add_ledger(&mut self, ledger: Ledger) -> SpreadId {
+        self.is_netted |= ledger.terms.netting;
         for leg in &ledger.legs {
             self.has_initial_margin |= leg.terms.broker.initial_margin.is_some();
             self.has_maintenance_margin |= leg.terms.broker.maintenance_margin.is_some();
@@ -109,15 +126,38 @@ impl Account {
         self.is_dedicated = true;
     }
 
-    /// Closes every ledger at the end of a round, and keeps their profit. None may hold a position.
-    pub fn close_ledgers(&mut self) {
-        debug_assert!(self.ledgers.iter().all(|ledger| ledger.position.is_none()));
-        self.settled = self.equity();
-        self.ledgers.clear();
+    /// Closes the ledgers of `spreads`, which are in order and hold no position, and keeps their
+    /// profit. The others move up.
+    pub fn close_ledgers(&mut self, spreads: &[SpreadId]) {
+        debug_assert!(spreads.iter().all(|spread| self.ledger(*spread).position.is_none()));
+        self.settled += spreads.iter().map(|spread| self.ledger(*spread).equity()).sum::<f64>();
         self.is_dedicated = false;
         self.is_netted = false;
         self.has_initial_margin = false;
         self.has_maintenance_margin = false;
+        let mut closing = spreads.iter().peekable();
+        for (place, ledger) in std::mem::take(&mut self.ledgers).into_iter().enumerate() {
+            if closing.next_if_eq(&&SpreadId(place)).is_none() {
+                self.add_ledger(ledger);
+            }
+        }
+    }
+
+    /// Keeps the position of `spread` open into the next round.
+    pub fn carry(&mut self, spread: SpreadId) {
+        self.ledger_mut(spread).is_carried = true;
+    }
+
+    /// Whether a carried position has the symbols of `spread`, in any order.
+    pub fn carries_symbols_of(&self, spread: SpreadId) -> bool {
+        let legs = &self.ledger(spread).legs;
+        let has_same_symbols = |other: &Ledger| {
+            other.legs.len() == legs.len()
+                && other.legs.iter().all(|leg| legs.iter().any(|own| own.holding == leg.holding))
+        };
+        // The carried ledgers come first.
+        let carried = self.ledgers.iter().take_while(|ledger| ledger.is_carried);
+        carried.filter(|ledger| ledger.position.is_some()).any(has_same_symbols)
     }
 
     #[inline]

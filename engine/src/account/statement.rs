@@ -13,7 +13,8 @@ impl Account {
 
     /// The statement so far, if one was kept. No more is written to it.
     pub fn take_statement(&mut self) -> Option<Statement> {
-        Some(Statement { symbols: self.holdings.symbols(), ..*self.statement.take()? })
+        let symbols = self.holdings.symbols().cloned().collect();
+        Some(Statement { symbols, ..*self.statement.take()? })
     }
 
     /// Ends a traded bar, after its last fill.

@@ -17,7 +17,7 @@ fn open(account: &mut Account, y: &str, x: &str, terms: BrokerSettings) -> Sprea
 }
 
 fn entry(side: Side, notional: f64, beta: f64) -> Entry {
-    Entry { side, notional, hedge: Hedge::new(0.0, beta), z: 0.0, shares: None }
+    Entry { side, notional, hedge: Hedge::new(0.0, beta), z: 0.0, scale: 1.0, shares: None }
 }
 
 fn fill(account: &mut Account, spread: SpreadId, order: Instruction, prices: &[f64]) -> Vec<Event> {
@@ -153,10 +153,12 @@ fn a_waiting_entry_counts_towards_the_limits_until_it_is_cancelled() {
     let spread = open(&mut account, "A", "B", terms(FillTiming::NextClose));
     account.accept(spread, Instruction::Enter(entry(Side::Long, 1_500.0, 1.0)));
 
-    let [fits, too_large] = [1_000.0, 1_001.0].map(|notional| entry(Side::Short, notional, 1.0));
+    let [fits, too_large] =
+        [1_000.0, 1_001.0].map(|notional| Instruction::Enter(entry(Side::Short, notional, 1.0)));
     assert_eq!(account.limit_broken_by(spread, &fits, CAPITAL), None);
     assert_eq!(account.limit_broken_by(spread, &too_large, CAPITAL), Some(Limits::TOO_LARGE));
-    assert_eq!(account.cancel_entry(spread), Some(Side::Long));
+    let withdrawn = account.withdraw(spread, |_, _| true).unwrap();
+    assert_eq!(withdrawn.instruction.action(), crate::Action::Enter(Side::Long));
     assert_eq!(account.limit_broken_by(spread, &too_large, CAPITAL), None);
 }
 
@@ -166,6 +168,6 @@ fn the_profit_of_a_round_outlasts_its_ledgers() {
     let spread = open(&mut account, "A", "B", free());
     enter(&mut account, spread, entry(Side::Short, 1_000.0, 1.0), &[100.0, 50.0]);
     exit(&mut account, spread, &[90.0, 50.0]);
-    account.close_ledgers();
+    account.close_ledgers(&[spread]);
     assert_eq!((account.equity(), account.mark().cash), (10_100.0, 10_100.0));
 }

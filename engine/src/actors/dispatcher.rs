@@ -1,4 +1,4 @@
-//! Delivers events to one spread's actors, and holds each answer to the rules of its stage.
+//! Delivers events to one spread's actors, or to the risk actor.
 
 use std::any::Any;
 use std::mem::ManuallyDrop;
@@ -8,12 +8,12 @@ use futures_util::FutureExt;
 
 use super::actor::{Actor, ActorResult};
 use super::context::Context;
-use super::outbox::{Contents, Output};
+use super::outbox::RiskRequest;
 use super::value_names::ValueNames;
 use crate::error::StepResult;
 use crate::events::EventLog;
 use crate::{
-    Action, Bar, BoxError, Error, Event, Hedge, Signal, Spread, Stage, Text, Topics, Value,
+    Action, Bar, BoxError, ChangeSignal, Error, Event, Signal, Spread, Stage, Text, Topics, Value,
 };
 
 /// An actor, with its stage and the name that logs and errors give it.
@@ -40,8 +40,14 @@ pub(crate) struct PendingSignal {
     pub is_stop: bool,
 }
 
-/// What became of an entry on its way through the guards and the sizer.
-pub(crate) enum EntryAnswer {
+/// A resize or a re-hedge that waits for the same decision.
+pub(crate) struct PendingChange {
+    pub source: &'static str,
+    pub signal: ChangeSignal,
+}
+
+/// What an actor made of an entry or an increase.
+pub(crate) enum Answer {
     Refused { by: &'static str, reason: Text },
     Sized { by: &'static str, notional: f64 },
 }
@@ -63,24 +69,25 @@ pub(crate) enum Delivery {
     Waiting,
 }
 
-/// A rule of its stage that an actor broke.
-type BrokenRule = &'static str;
-
 /// One spread's actors, their context, and what they have asked for on this bar.
 pub(crate) struct Dispatcher {
-    actors: Vec<StagedActor>,
+    pub(super) actors: Vec<StagedActor>,
     /// The topics that any of them listens to.
     topics: Topics,
-    names: ValueNames,
+    pub(super) names: ValueNames,
     /// An event that is part delivered, and the place of the actor that awaits it.
     waiting: Option<(Event, usize)>,
     pub ctx: Context,
-    /// This bar's published values, if the log does not keep them.
+    /// This bar's published values.
     pub values: Vec<Value>,
+    /// Whether a log that keeps routine events gets each value at once.
+    pub logs_values: bool,
     pub signals: Vec<PendingSignal>,
+    pub changes: Vec<PendingChange>,
+    pub risk_requests: Vec<RiskRequest>,
     /// Whether this bar's decision has been taken, so that a signal comes too late.
     pub has_decided: bool,
-    pub entry_answer: Option<EntryAnswer>,
+    pub answer: Option<Answer>,
 }
 
 impl Dispatcher {
@@ -93,9 +100,12 @@ impl Dispatcher {
             waiting: None,
             ctx,
             values: Vec::new(),
+            logs_values: true,
             signals: Vec::new(),
+            changes: Vec::new(),
+            risk_requests: Vec::new(),
             has_decided: false,
-            entry_answer: None,
+            answer: None,
         }
     }
 
@@ -112,6 +122,11 @@ impl Dispatcher {
         let asks_to_enter =
             self.signals.iter().any(|it| matches!(it.signal.action, Action::Enter(_)));
         !asks_to_enter && band.is_none_or(|band| z.abs() <= band)
+    }
+
+    /// A name for a value that comes from outside these actors, which is none of theirs.
+    pub fn unused_name(&mut self, name: Text) -> Text {
+        self.names.unique(name, self.actors.len())
     }
 
     /// Logs an event of this spread, without telling any actor.
@@ -132,8 +147,8 @@ impl Dispatcher {
         self.deliver(log, event).await
     }
 
-    /// Sends an event to each actor that listens, in stage order. An entry goes no further than
-    /// the actor that answers it.
+    /// Sends an event to each actor that listens, in stage order. An entry or an increase goes no
+    /// further than the actor that answers it.
     pub async fn deliver(&mut self, log: &mut EventLog, event: Event) -> StepResult {
         self.waiting = self.deliver_from(log, &event, 0)?.map(|place| (event, place));
         self.finish_delivery(log).await
@@ -168,8 +183,8 @@ impl Dispatcher {
                 handled =
                     Ok(Err("it has no handler that can be called; implement `on_event`".into()));
             }
-            self.take_answer(log, place, &event, handled)?;
-            if self.entry_answer.is_some() {
+            self.take_result(log, place, &event, handled)?;
+            if self.answer.is_some() {
                 break;
             }
             next = self.deliver_from(log, &event, place + 1)?;
@@ -200,8 +215,8 @@ impl Dispatcher {
                 staged.awaits = true;
                 return Ok(Some(place));
             }
-            self.take_answer(log, place, event, handled)?;
-            if event.is_entry() && self.entry_answer.is_some() {
+            self.take_result(log, place, event, handled)?;
+            if (event.is_entry() || event.is_increase()) && self.answer.is_some() {
                 break;
             }
         }
@@ -210,7 +225,7 @@ impl Dispatcher {
 
     /// Takes what the actor at `place` made of the event `cause`.
     #[inline(always)]
-    fn take_answer(
+    fn take_result(
         &mut self,
         log: &mut EventLog,
         place: usize,
@@ -233,142 +248,6 @@ impl Dispatcher {
         let StagedActor { stage, name: actor, .. } = self.actors[place];
         Error::Actor { stage, actor, date: self.ctx.now.date, cause }.into()
     }
-
-    /// Empties the outbox, in the order in which it was filled.
-    #[inline(always)]
-    fn take_outputs(
-        &mut self,
-        log: &mut EventLog,
-        place: usize,
-        cause: &Event,
-    ) -> Result<(), BrokenRule> {
-        match self.ctx.outbox.contents {
-            Contents::Empty => return Ok(()),
-            Contents::OneHedge(hedge) => self.take_hedge(log, place, cause, hedge)?,
-            Contents::OneValue(name, value) if self.names.is_repeat(name, place) => {
-                self.keep_value(log, place, Value { name: name.into(), value });
-            }
-            Contents::OneValue(name, value) => {
-                self.take_value(log, place, Value { name: name.into(), value });
-            }
-            Contents::Listed => self.take_listed(log, place, cause)?,
-        }
-        self.ctx.outbox.contents = Contents::Empty;
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn take_listed(
-        &mut self,
-        log: &mut EventLog,
-        place: usize,
-        cause: &Event,
-    ) -> Result<(), BrokenRule> {
-        while let Some(output) = self.ctx.outbox.next_listed() {
-            match output {
-                Output::Hedge(hedge) => self.take_hedge(log, place, cause, hedge)?,
-                Output::Value(value) => self.take_value(log, place, value),
-                Output::Signal { signal, may_stop } => self.take_signal(place, signal, may_stop)?,
-                Output::Refuse(reason) => self.take_refusal(place, cause, reason)?,
-                Output::Order(notional) => self.take_size(place, cause, notional)?,
-            }
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn take_hedge(
-        &mut self,
-        log: &mut EventLog,
-        place: usize,
-        cause: &Event,
-        hedge: Hedge,
-    ) -> Result<(), BrokenRule> {
-        let StagedActor { stage, name, ref actor, .. } = self.actors[place];
-        require(stage == Stage::Estimator, "only the estimator may set the hedge")?;
-        require(
-            matches!(cause, Event::DayStart)
-                || matches!(cause, Event::Bar(_)) && actor.hedges_after_close(),
-            "a hedge must answer Event::DayStart, before the day's prices are seen",
-        )?;
-        require(self.ctx.hedge.is_none(), "it set two hedges on one day")?;
-        require(hedge.is_valid(), "its hedge is not finite, or has a negative sigma")?;
-        self.ctx.hedge = Some(hedge);
-        if log.keeps_routine {
-            self.record(log, name, &Event::Hedge(hedge));
-        }
-        Ok(())
-    }
-
-    fn take_value(&mut self, log: &mut EventLog, place: usize, Value { name, value }: Value) {
-        let name = self.names.unique(name, place);
-        self.keep_value(log, place, Value { name, value });
-    }
-
-    #[inline(always)]
-    fn keep_value(&mut self, log: &mut EventLog, place: usize, value: Value) {
-        if log.keeps_routine {
-            self.record(log, self.actors[place].name, &Event::Value(value));
-        } else {
-            self.values.push(value);
-        }
-    }
-
-    fn take_signal(
-        &mut self,
-        place: usize,
-        signal: Signal,
-        may_stop: bool,
-    ) -> Result<(), BrokenRule> {
-        let StagedActor { stage, name: source, .. } = self.actors[place];
-        let is_allowed = match signal.action {
-            Action::Enter(_) => stage == Stage::Signal,
-            Action::Exit => stage == Stage::Signal || stage == Stage::Guard,
-        };
-        require(is_allowed, "only the signal may enter, and only the signal or a guard may exit")?;
-        require(
-            !self.has_decided,
-            "the day's decision was already taken; enter or exit on Event::Bar or Event::Spread",
-        )?;
-        let is_stop = may_stop && stage == Stage::Guard;
-        self.signals.push(PendingSignal { source, signal, is_stop });
-        Ok(())
-    }
-
-    fn take_refusal(
-        &mut self,
-        place: usize,
-        cause: &Event,
-        reason: Text,
-    ) -> Result<(), BrokenRule> {
-        let StagedActor { stage, name, .. } = self.actors[place];
-        require(
-            cause.is_entry() && stage >= Stage::Guard,
-            "only a guard or the sizer may refuse, and only an Event::Signal to enter",
-        )?;
-        self.entry_answer = Some(EntryAnswer::Refused { by: name, reason });
-        Ok(())
-    }
-
-    fn take_size(&mut self, place: usize, cause: &Event, notional: f64) -> Result<(), BrokenRule> {
-        let StagedActor { stage, name, .. } = self.actors[place];
-        require(
-            cause.is_entry() && stage == Stage::Sizer,
-            "only the sizer may order, and only for an Event::Signal to enter",
-        )?;
-        require(self.entry_answer.is_none(), "it answered one entry twice")?;
-        require(
-            notional.is_finite() && notional > 0.0,
-            "an order must be for a positive number of dollars; call `refuse` to stay out",
-        )?;
-        self.entry_answer = Some(EntryAnswer::Sized { by: name, notional });
-        Ok(())
-    }
-}
-
-#[inline]
-fn require(holds: bool, rule: BrokenRule) -> Result<(), BrokenRule> {
-    if holds { Ok(()) } else { Err(rule) }
 }
 
 fn describe_panic(panic: &(dyn Any + Send)) -> BoxError {

@@ -2,8 +2,11 @@
 
 mod actor;
 mod context;
+mod data_reader;
+mod details;
 mod dispatcher;
 mod outbox;
+mod stage_rules;
 mod value_names;
 
 #[cfg(doctest)]
@@ -11,6 +14,9 @@ mod forgeries;
 
 pub use actor::{Actor, ActorResult};
 pub use context::Context;
+pub(crate) use data_reader::DataReader;
+pub use details::{ContextDetails, Leg};
 pub(crate) use dispatcher::{
-    Delivery, Dispatcher, EntryAnswer, PendingSignal, RoutineEvent, StagedActor,
+    Answer, Delivery, Dispatcher, PendingChange, PendingSignal, RoutineEvent, StagedActor,
 };
+pub(crate) use outbox::RiskRequest;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::{Hedge, Signal, Text, Value};
+use crate::{Hedge, Pair, Signal, Text, Value};
 
 /// One thing that an actor asked for. Bars and fills are absent, so none can be forged.
 #[derive(Debug)]
@@ -12,6 +12,23 @@ pub(super) enum Output {
     Refuse(Text),
     Order(f64),
     Value(Value),
+    Change(ChangeRequest),
+    Risk(RiskRequest),
+}
+
+/// What a signal or a guard may ask of an open position.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum ChangeRequest {
+    Resize(f64),
+    Rehedge,
+}
+
+/// What the risk actor may ask of the account.
+#[derive(Debug)]
+pub(crate) enum RiskRequest {
+    SetScale(f64),
+    /// Closes one pair, or else all, for this reason.
+    Close(Option<Pair>, Text),
 }
 
 /// An actor's outputs, in the order in which it gave them.

@@ -106,7 +106,8 @@ fn interest_is_at_the_rate_that_was_known_at_the_last_bar_and_a_net_short_earns_
     let broker = same_close().with_interest_rate(InterestRate::of_series("fed").unwrap());
     let with_rates = |rates: &[(u32, f64)]| {
         let rates = KnownValues::new(rates.iter().map(|(number, rate)| (day(*number), *rate)));
-        let series = BTreeMap::from([("fed".to_owned(), Arc::new(rates))]);
+        let series =
+            BTreeMap::from([("fed".to_owned(), crate::DataSeries::known_by_market(rates))]);
         let mut book = portfolio(vec![trader([0, 1], broker, &[(1, LONG)])]);
         book.set_account_data(Arc::new(AccountData { series, ..Default::default() }));
         book

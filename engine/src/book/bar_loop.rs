@@ -1,18 +1,19 @@
 //! One bar of the calendar, for a lone pair and for a portfolio alike.
 //!
-//! 1. At a round's first bar the old spreads close, and the new ones warm up.
+//! 1. At a round's first bar the old spreads close or are carried, and the new ones warm up.
 //! 2. Each spread that has the bar gets its hedge, pays its carrying costs, and has its order filled.
 //! 3. Each spread whose prices have stopped is closed and dropped.
 //! 4. Each spread that has the bar sees its prices and decides, in rank order.
 //! 5. The account is marked. If the margin, the replay or the money has run out, everything closes first.
+//!    A risk actor hears the mark before the spreads do, and its orders wait for a later bar.
 //!
 //! An account that nets its fills takes the same steps, and fills in the batches of `netting.rs`.
 
-use super::state::{Book, BookKind, NextRound};
+use super::state::{Book, BookKind};
 use crate::error::StepResult;
 use crate::events::source::{BROKER, ENGINE};
 use crate::spread::{CloseOut, PriceKey, SpreadTrader, StopRule};
-use crate::{Dropped, Error, Event, Mark, Quote, Round, Stamp};
+use crate::{Dropped, Error, Event, Mark, Quote, Stamp};
 
 impl Book {
     /// Plays the bar of `now`. `quotes` gives a leg's prices, if it has any. On a replay's last bar
@@ -44,6 +45,9 @@ impl Book {
         {
             self.charge_netted_borrow(before, now);
         }
+        if self.carries_positions {
+            self.retire_flat_carried_spreads();
+        }
         if self.next_round.is_some() {
             // The rare steps are boxed, so that the other bars don't carry their state.
             Box::pin(self.change_round(now, quotes, equity_before)).await?;
@@ -70,6 +74,9 @@ impl Book {
         }
         if is_netted {
             self.open_netted_bar(now, is_last)?;
+            if !self.leaving.is_empty() {
+                Box::pin(self.close_leaving_spreads(now)).await?;
+            }
         }
 
         if have_prices_stopped {
@@ -77,7 +84,11 @@ impl Book {
         } else if is_netted && self.has_order_due() {
             Box::pin(self.fill_batch(now, true)).await?;
         }
-        let Self { account, log, spreads, .. } = self;
+        if is_netted {
+            self.settle_leaving_spreads();
+        }
+        let Self { account, log, spreads, risk, .. } = self;
+        account.show_holdings();
 
         // Each spread decides with the account as the earlier ones left it.
         let mut equity = account.equity();
@@ -85,7 +96,8 @@ impl Book {
             if spread.has_bar() {
                 let own_before = account.ledger(spread.id()).equity();
                 spread.show_equity(account, equity);
-                spread.decide(account, log, is_last).await.map_err(|error| spread.blame(error))?;
+                let decided = spread.decide(account, log, risk.as_deref_mut(), is_last).await;
+                decided.map_err(|error| spread.blame(error))?;
                 equity += account.ledger(spread.id()).equity() - own_before;
             }
         }
@@ -108,46 +120,14 @@ impl Book {
                 return Err(Error::Overflow(now.date).into());
             }
             self.account.close_bar();
+            if self.risk.is_some() {
+                Box::pin(self.consult_risk_actor(now)).await?;
+            }
             if self.is_mark_wanted() {
                 self.announce_mark(now).await?;
             }
         }
         self.finish_step();
-        Ok(())
-    }
-
-    /// Closes the old spreads, and warms up the new ones with the account at `equity`.
-    async fn change_round(
-        &mut self,
-        now: Stamp,
-        quotes: &(impl Fn(PriceKey) -> Option<Quote> + Sync),
-        equity: f64,
-    ) -> StepResult {
-        let Some(NextRound { number, spreads }) = self.next_round.take() else { return Ok(()) };
-        for spread in &mut self.spreads {
-            spread.look_up(now, quotes)?;
-        }
-        self.close_out(now, CloseOut::EndOfRound).await?;
-        self.account.close_ledgers();
-
-        self.spreads = spreads;
-        for spread in &mut self.spreads {
-            spread.join(&mut self.account);
-            spread.is_paused = self.pauses.includes(spread.pair());
-            match self.kind {
-                BookKind::LonePair => self.account.dedicate_to(spread.id()),
-                BookKind::Portfolio => spread.name_in_events(),
-            }
-        }
-        if self.kind == BookKind::Portfolio {
-            let pairs = self.spreads.iter().map(|spread| spread.pair().clone()).collect();
-            self.log.push(now, None, ENGINE, Event::Round(Box::new(Round { number, pairs })));
-        }
-        for spread in &mut self.spreads {
-            spread.show_equity(&self.account, equity);
-            let played = spread.play_history(&mut self.account, &mut self.log, now).await;
-            played.map_err(|error| spread.blame(error))?;
-        }
         Ok(())
     }
 
@@ -165,15 +145,7 @@ impl Book {
                     log.push(now, Some(spread.pair()), ENGINE, Event::Dropped(dropped));
                 }
             }
-            spread.show_equity(account, account.equity());
-            let has_played_bar = spread.has_bar() && why != CloseOut::EndOfRound;
-            if !has_played_bar {
-                spread.skip_to(account, log, now).await.map_err(|error| spread.blame(error))?;
-            }
-            spread.order_close_out(account, log, why).await.map_err(|error| spread.blame(error))?;
-            if !account.is_netted() {
-                spread.fill_order(account, log).await.map_err(|error| spread.blame(error))?;
-            }
+            spread.close_out(account, log, now, why).await.map_err(|error| spread.blame(error))?;
         }
         if account.is_netted() {
             self.fill_batch(now, why == CloseOut::PricesStopped).await?;

@@ -6,14 +6,19 @@
 mod bar_loop;
 mod netting;
 mod pauses;
+mod risk_step;
+mod round_change;
 mod state;
 
 #[cfg(test)]
 mod account_tests;
+#[cfg(test)]
+mod carry_tests;
 #[cfg(test)]
 mod tests;
 
 pub use state::{Book, BookKind};
 
 pub use crate::account::{AccountData, FundingRate, SymbolData};
+pub use crate::risk::RiskManager;
 pub use crate::spread::{PriceKey, SpreadState, SpreadTrader, StopRule};

@@ -49,15 +49,17 @@ impl Book {
 
     /// Whether any order is due, and so makes a batch.
     pub(super) fn has_order_due(&self) -> bool {
-        self.spreads.iter().any(|spread| self.account.ledger(spread.id()).has_order_due())
+        let mut all = self.leaving.iter().chain(&self.spreads);
+        all.any(|spread| self.account.ledger(spread.id()).has_order_due())
     }
 
     /// Fills every order that is due at the close, as one batch. `will_decide` says whether the spreads
     /// that have the bar are yet to see it, and so must hear of their fills only then.
     pub(super) async fn fill_batch(&mut self, now: Stamp, will_decide: bool) -> StepResult {
-        let Self { account, log, spreads, .. } = self;
+        let Self { account, log, spreads, leaving, .. } = self;
         account.net_orders(Ledger::has_order_due, now);
-        for spread in spreads {
+        let leaving = leaving.iter_mut().map(|spread| (spread, false));
+        for (spread, will_decide) in leaving.chain(spreads.iter_mut().map(|it| (it, will_decide))) {
             if !account.ledger(spread.id()).has_order_due() {
                 continue;
             }

@@ -7,8 +7,9 @@ use super::pauses::Pauses;
 use crate::account::{Account, AccountData};
 use crate::events::EventLog;
 use crate::market::Symbol;
+use crate::risk::RiskManager;
 use crate::spread::{SpreadState, SpreadTrader, StopRule};
-use crate::{Control, Error, Limits, Outcome, Pair, Position, Record, Stamp, Statement};
+use crate::{Control, Error, Event, Limits, Outcome, Pair, Position, Record, Stamp, Statement};
 
 /// How a book reports, and the order in which it sums cash. Spreads trade by the same rules in both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,8 +29,13 @@ pub struct Book {
     capital: f64,
     days_per_year: f64,
     pub(super) account: Account,
-    /// This round's spreads, in rank order.
+    /// The carried spreads, and then this round's, in rank order.
     pub(super) spreads: Vec<SpreadTrader>,
+    /// During a round's first bar, the old spreads that have yet to be taken off the account.
+    pub(super) leaving: Vec<SpreadTrader>,
+    pub(super) spreads_joined: usize,
+    pub(super) carries_positions: bool,
+    pub(super) risk: Option<Box<RiskManager>>,
     pub(super) next_round: Option<NextRound>,
     pub(super) log: EventLog,
     pub(super) pauses: Pauses,
@@ -54,6 +60,10 @@ impl Book {
             days_per_year,
             account: Account::new(capital, limits),
             spreads: Vec::new(),
+            leaving: Vec::new(),
+            spreads_joined: 0,
+            carries_positions: false,
+            risk: None,
             next_round: None,
             log: EventLog::new(),
             pauses: Pauses::default(),
@@ -67,6 +77,20 @@ impl Book {
     /// Gives the account its instruments and rates, from the next round on.
     pub fn set_account_data(&mut self, data: Arc<AccountData>) {
         self.account.set_data(data);
+    }
+
+    /// Gives the account a risk actor, before its first round.
+    pub fn set_risk(&mut self, risk: Option<RiskManager>) {
+        self.risk = risk.map(Box::new);
+    }
+
+    pub(crate) fn has_risk(&self) -> bool {
+        self.risk.is_some()
+    }
+
+    /// Sets whether a position that is open at the end of its round stays through the next.
+    pub fn set_carry(&mut self, carries_positions: bool) {
+        self.carries_positions = carries_positions;
     }
 
     /// Gives the name of each symbol's group, for [`Limits::max_group`].
@@ -121,8 +145,8 @@ impl Book {
         self.is_traced && Record::is_tracing_on()
     }
 
-    /// Makes the next bar the first of round `number`: the old spreads close at its close, and
-    /// `spreads`, in rank order, take it.
+    /// Makes the next bar the first of round `number`: the old spreads close at its close unless
+    /// they are carried, and `spreads`, in rank order, take it.
     pub fn begin_round(&mut self, number: usize, spreads: Vec<SpreadTrader>) {
         self.next_round = Some(NextRound { number, spreads });
     }
@@ -189,10 +213,34 @@ impl Book {
     pub fn add_bar_to(&self, outcome: &mut Outcome) {
         match self.lone_pair() {
             Some(spread) if spread.is_warming_up() => {}
-            Some(spread) if !self.log.keeps_routine => {
+            Some(spread) if !self.log.keeps_routine && self.risk.is_none() => {
                 outcome.add(spread.day(self.account.mark()), spread.values(), self.records());
             }
-            _ => outcome.add_day(self.records()),
+            _ => self.add_logged_bar_to(outcome),
+        }
+    }
+
+    /// The same where the log has some of the bar's values, or all of them.
+    fn add_logged_bar_to(&self, outcome: &mut Outcome) {
+        if let Some(table) = &mut outcome.spreads {
+            for spread in &self.spreads {
+                table.name_spread(spread.serial, spread.round, spread.pair());
+                if spread.has_bar() {
+                    let (z, side) = (spread.z(), spread.side());
+                    table.add_row(outcome.days.len(), spread.serial, z, side, spread.values());
+                }
+            }
+        }
+        match self.lone_pair().filter(|_| !self.log.keeps_routine) {
+            Some(spread) => {
+                let logged = self.records().iter().filter_map(|record| match &record.event {
+                    Event::Value(value) => Some(value),
+                    _ => None,
+                });
+                let values = spread.values().iter().chain(logged);
+                outcome.add(spread.day(self.account.mark()), values, self.records());
+            }
+            None => outcome.add_day(self.records()),
         }
     }
 
@@ -214,9 +262,10 @@ impl Book {
         self.account.holdings()
     }
 
-    /// Where each of this round's spreads stands, in rank order.
+    /// Where each carried spread that is still open stands, and then each of this round's, in rank order.
     pub fn spreads(&self) -> impl Iterator<Item = SpreadState> {
-        self.spreads.iter().map(|spread| spread.state(Some(&self.account)))
+        let states = self.spreads.iter().map(|spread| spread.state(Some(&self.account)));
+        states.filter(|state| !state.is_carried || state.position.is_some())
     }
 
     /// Whether entries are paused for every pair that was not resumed by name.

@@ -3,7 +3,8 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::{
-    Bar, Costs, Exposure, Formation, Hedge, Legs, Pair, Side, Spread, Stamp, Text, Topics, Trade,
+    Action, Bar, Costs, Exposure, Formation, Hedge, Legs, Pair, Side, Spread, Stamp, Text, Topics,
+    Trade,
 };
 
 /// Something that happened, listed in the order of a day.
@@ -52,11 +53,26 @@ pub enum Event {
     Value(Value),
     /// The account at the close: the last event sent on a trading day.
     Mark(Mark),
+    /// A request to resize or re-hedge the open position. Guards may refuse an increase.
+    ///
+    /// A change has events of its own, so that no actor takes one for an entry or an exit.
+    ChangeSignal(ChangeSignal),
+    /// A change came to nothing.
+    ChangeRefusal(Refusal),
+    /// An instruction to the broker to change the position.
+    ChangeOrder(Order),
+    /// The position was changed, and stays open.
+    ChangeFill(Fill),
 }
 
 impl Event {
     pub(crate) fn refusal(action: Action, reason: impl Into<Text>) -> Self {
-        Self::Refusal(Refusal { action, reason: reason.into() })
+        let refusal = Refusal { action, reason: reason.into() };
+        if action.is_change() { Self::ChangeRefusal(refusal) } else { Self::Refusal(refusal) }
+    }
+
+    pub(crate) fn order(order: Order) -> Self {
+        if order.action.is_change() { Self::ChangeOrder(order) } else { Self::Order(order) }
     }
 
     #[inline]
@@ -67,7 +83,7 @@ impl Event {
             Self::Hedge(_) => Topics::HEDGE,
             Self::Bar(_) => Topics::BAR,
             Self::Spread(_) => Topics::SPREAD,
-            Self::Signal(_) => Topics::SIGNAL,
+            Self::Signal(_) | Self::ChangeSignal(_) => Topics::SIGNAL,
             Self::Mark(_) => Topics::MARK,
             Self::Value(_) | Self::Round(_) | Self::Dropped(_) | Self::MarginCall(_) => {
                 Topics::empty()
@@ -78,6 +94,9 @@ impl Event {
             | Self::Refusal(_)
             | Self::Order(_)
             | Self::Fill(_)
+            | Self::ChangeRefusal(_)
+            | Self::ChangeOrder(_)
+            | Self::ChangeFill(_)
             | Self::Trade(_)
             | Self::Insolvent => Topics::ACCOUNT,
         }
@@ -94,6 +113,36 @@ impl Event {
     #[inline]
     pub fn is_entry(&self) -> bool {
         matches!(self, Self::Signal(Signal { action: Action::Enter(_), .. }))
+    }
+
+    /// Whether this is a signal to increase the position, which a guard may refuse too.
+    #[inline]
+    pub fn is_increase(&self) -> bool {
+        matches!(self, Self::ChangeSignal(ChangeSignal { action: Action::Increase, .. }))
+    }
+
+    /// The order, if this is one, whether it opens, changes or closes a position.
+    pub fn as_order(&self) -> Option<&Order> {
+        match self {
+            Self::Order(order) | Self::ChangeOrder(order) => Some(order),
+            _ => None,
+        }
+    }
+
+    /// The fill, likewise.
+    pub fn as_fill(&self) -> Option<&Fill> {
+        match self {
+            Self::Fill(fill) | Self::ChangeFill(fill) => Some(fill),
+            _ => None,
+        }
+    }
+
+    /// The refusal, likewise.
+    pub fn as_refusal(&self) -> Option<&Refusal> {
+        match self {
+            Self::Refusal(refusal) | Self::ChangeRefusal(refusal) => Some(refusal),
+            _ => None,
+        }
     }
 
     /// Whether this is a decision or its consequence, as opposed to a daily measurement.
@@ -133,17 +182,6 @@ pub struct MarginCall {
     pub required: f64,
 }
 
-/// Opening a position, or closing it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Action {
-    /// Open a position on this side.
-    Enter(Side),
-    /// Close the position.
-    Exit,
-}
-
 /// A request to trade.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -152,6 +190,16 @@ pub struct Signal {
     pub action: Action,
     /// Why. An exit's reason is recorded with its trade.
     pub reason: Text,
+}
+
+/// A request to change an open position.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ChangeSignal {
+    /// What is asked for: an increase, a reduction or a re-hedge.
+    pub action: Action,
+    /// The [size](crate::Position::size) that the position would then have.
+    pub size: f64,
 }
 
 /// A signal or an order that was turned down.
@@ -227,15 +275,6 @@ pub struct Mark {
     pub exposure: Exposure,
 }
 
-impl fmt::Display for Action {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Enter(side) => write!(f, "enter {side}"),
-            Self::Exit => f.write_str("exit"),
-        }
-    }
-}
-
 impl fmt::Display for Event {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -258,14 +297,23 @@ impl fmt::Display for Event {
             Self::Bar(bar) => write!(f, "bar: Y {}, X {}", bar.close.y, bar.close.x),
             Self::Spread(Spread { value, z }) => write!(f, "spread: {value}, z {z}"),
             Self::Signal(Signal { action, reason }) => write!(f, "signal: {action} ({reason})"),
-            Self::Refusal(Refusal { action, reason }) => write!(f, "refused: {action} ({reason})"),
-            Self::Order(Order { action, shares: Some(shares), .. }) => {
+            Self::ChangeSignal(ChangeSignal { action, size }) => {
+                write!(f, "signal: {action} (size {size})")
+            }
+            Self::Refusal(Refusal { action, reason })
+            | Self::ChangeRefusal(Refusal { action, reason }) => {
+                write!(f, "refused: {action} ({reason})")
+            }
+            Self::Order(Order { action, shares: Some(shares), .. })
+            | Self::ChangeOrder(Order { action, shares: Some(shares), .. }) => {
                 write!(f, "order: {action}, {:+.4} shares of Y, {:+.4} of X", shares.y, shares.x)
             }
-            Self::Order(Order { action, dollars, .. }) => {
+            Self::Order(Order { action, dollars, .. })
+            | Self::ChangeOrder(Order { action, dollars, .. }) => {
                 write!(f, "order: {action}, {:+.2} dollars of Y, {:+.2} of X", dollars.y, dollars.x)
             }
-            Self::Fill(Fill { action, shares, prices, .. }) => write!(
+            Self::Fill(Fill { action, shares, prices, .. })
+            | Self::ChangeFill(Fill { action, shares, prices, .. }) => write!(
                 f,
                 "fill: {action}, {:+.4} Y at {:.4}, {:+.4} X at {:.4}",
                 shares.y, prices.y, shares.x, prices.x

@@ -1,5 +1,6 @@
 //! What happens on a bar, and the log that keeps it.
 
+mod action;
 mod event;
 mod hedge;
 mod log;
@@ -8,8 +9,9 @@ mod stage;
 mod topics;
 mod trade;
 
+pub use action::{Action, Side};
 pub use event::{
-    Action, Dropped, Event, Fill, MarginCall, Mark, Order, Refusal, Round, Signal, Value,
+    ChangeSignal, Dropped, Event, Fill, MarginCall, Mark, Order, Refusal, Round, Signal, Value,
 };
 pub use hedge::{Formation, Hedge, Spread};
 pub(crate) use log::EventLog;
@@ -18,4 +20,4 @@ pub(crate) use record::source;
 pub use stage::Stage;
 pub use topics::Topics;
 pub(crate) use trade::same_text;
-pub use trade::{Costs, Exposure, Position, Side, Text, Trade};
+pub use trade::{Costs, Exposure, FilledChange, Position, Text, Trade};

@@ -12,6 +12,8 @@ pub enum Stage {
     Guard,
     /// Turns an entry into dollars.
     Sizer,
+    /// Serves the whole account: refuses orders, closes positions and sets the scale.
+    Risk,
 }
 
 impl fmt::Display for Stage {
@@ -21,6 +23,7 @@ impl fmt::Display for Stage {
             Self::Signal => "signal",
             Self::Guard => "guard",
             Self::Sizer => "sizer",
+            Self::Risk => "risk actor",
         })
     }
 }

@@ -12,7 +12,7 @@ bitflags::bitflags! {
         const BAR = 1 << 3;
         /// [`Event::Spread`](crate::Event::Spread).
         const SPREAD = 1 << 4;
-        /// [`Event::Signal`](crate::Event::Signal).
+        /// [`Event::Signal`](crate::Event::Signal) and [`Event::ChangeSignal`](crate::Event::ChangeSignal).
         const SIGNAL = 1 << 5;
         /// Refusals, orders, fills, fees, trades and insolvency.
         const ACCOUNT = 1 << 6;

@@ -1,9 +1,8 @@
 use std::borrow::Cow;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Date, Hedge, Legs, Pair, Stamp};
+use crate::{Action, Date, Hedge, Legs, Pair, Side, Stamp};
 
 /// A name or a reason: a literal costs no allocation, and a `String` works too.
 pub type Text = Cow<'static, str>;
@@ -12,35 +11,6 @@ pub type Text = Cow<'static, str>;
 #[inline]
 pub(crate) fn same_text(one: &str, other: &str) -> bool {
     std::ptr::eq(one, other) || one == other
-}
-
-/// A side of the spread.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Side {
-    /// Buy Y and sell β times as much X: gains when the spread rises.
-    Long,
-    /// The reverse.
-    Short,
-}
-
-impl Side {
-    /// 1 for long, −1 for short.
-    pub const fn sign(self) -> f64 {
-        match self {
-            Self::Long => 1.0,
-            Self::Short => -1.0,
-        }
-    }
-}
-
-impl fmt::Display for Side {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Long => "long",
-            Self::Short => "short",
-        })
-    }
 }
 
 /// What trading cost, in dollars, by kind.
@@ -106,11 +76,17 @@ pub struct Position {
     pub opened_at: Option<Stamp>,
     /// The bars since then.
     pub days: usize,
-    /// The dollars put into Y.
+    /// The dollars that the entry put into Y.
     pub notional: f64,
-    /// The shares of each leg; negative is short.
+    /// It is 1 at the entry, and then what [`resize`](crate::Context::resize) has made it.
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub size: f64,
+    /// The shares of each leg that are held now; negative is short.
     pub shares: Legs,
-    /// The prices paid, slippage included.
+    /// The shares that the entry bought, if the position has been changed since.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub entry_shares: Option<Legs>,
+    /// The prices that the entry paid, slippage included.
     pub entry_prices: Legs,
     /// What a share of each leg is worth for each point of its price, unless that is 1 for both.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -127,6 +103,14 @@ pub struct Position {
     pub costs: Costs,
 }
 
+fn one() -> f64 {
+    1.0
+}
+
+fn is_one(size: &f64) -> bool {
+    *size == 1.0
+}
+
 /// What `shares` with these `multipliers` are worth at `prices`.
 fn values(shares: Legs, prices: Legs, multipliers: Option<Legs>) -> Legs {
     let product = |one: f64, other: f64| one * other;
@@ -139,13 +123,34 @@ impl Position {
         values(self.shares, prices, self.multipliers)
     }
 
+    /// What each leg was worth at the entry. No later change alters it.
+    pub fn values_at_entry(&self) -> Legs {
+        values(self.entry_shares.unwrap_or(self.shares), self.entry_prices, self.multipliers)
+    }
+
     /// The bar of the entry's fill.
     pub fn opened_stamp(&self) -> Stamp {
         self.opened_at.unwrap_or(self.opened.into())
     }
 }
 
-/// A closed position.
+/// A fill of a trade, between its entry and its exit.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FilledChange {
+    /// The bar on which it was filled.
+    pub at: Stamp,
+    /// What it did.
+    pub action: Action,
+    /// The position's size after it.
+    pub size: f64,
+    /// The shares bought of each leg; negative sold.
+    pub shares: Legs,
+    /// The prices paid.
+    pub prices: Legs,
+}
+
+/// A closed position. Its profit and costs cover all its fills.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Trade {
@@ -175,15 +180,15 @@ pub struct Trade {
     pub reason: Text,
     /// The bars from fill to fill.
     pub days: usize,
-    /// The dollars put into Y.
+    /// The dollars that the entry put into Y.
     pub notional: f64,
-    /// The hedge ratio held.
+    /// The hedge ratio of the entry.
     pub beta: f64,
     /// The z-score that decided the entry.
     pub entry_z: f64,
     /// The z-score at the last close before or at the exit, with the entry's hedge.
     pub exit_z: f64,
-    /// The shares of each leg; negative is short.
+    /// The shares that the entry bought of each leg; negative is short.
     pub shares: Legs,
     /// The entry's prices, slippage included.
     pub entry_prices: Legs,
@@ -195,12 +200,31 @@ pub struct Trade {
     /// Whether a portfolio closed it at the last known closes, on a bar that its pair lacked.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub without_prices: bool,
+    /// Each time that it was resized, re-hedged or rescaled, oldest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<FilledChange>,
 }
 
 impl Trade {
-    /// What each leg is worth at `prices`; negative is short.
+    /// What the entry's shares of each leg are worth at `prices`; negative is short.
     pub fn values_at(&self, prices: Legs) -> Legs {
         values(self.shares, prices, self.multipliers)
+    }
+
+    /// The shares that were held at the close of `bar`, which is one of the trade's.
+    pub fn shares_on(&self, bar: Stamp) -> Legs {
+        let filled = self.changes.iter().take_while(|change| change.at <= bar);
+        filled.fold(self.shares, |held, change| held.zip(change.shares, |held, more| held + more))
+    }
+
+    /// What those shares are worth at `prices`.
+    pub fn values_on(&self, bar: Stamp, prices: Legs) -> Legs {
+        values(self.shares_on(bar), prices, self.multipliers)
+    }
+
+    /// Its [size](Position::size) when it closed.
+    pub fn size(&self) -> f64 {
+        self.changes.last().map_or(1.0, |change| change.size)
     }
 
     /// The bar of the entry's fill.

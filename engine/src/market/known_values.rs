@@ -28,10 +28,18 @@ impl<T: Copy> KnownValues<T> {
     /// The same, for bars that come in order. `known` counts the values that an earlier bar knew,
     /// from 0, which spares a search.
     pub(crate) fn advance_to(&self, bar: Stamp, known: &mut usize) -> Option<T> {
-        let is_known = |(known_from, _): &(Stamp, T)| *known_from <= bar;
+        self.advance_while(|known_from| known_from <= bar, known)
+    }
+
+    /// The same, where `is_known` says it of each stamp.
+    pub(crate) fn advance_while(
+        &self,
+        is_known: impl Fn(Stamp) -> bool,
+        known: &mut usize,
+    ) -> Option<T> {
         *known += match *known {
-            0 => self.0.partition_point(is_known),
-            _ => self.0[*known..].iter().take_while(|value| is_known(value)).count(),
+            0 => self.0.partition_point(|(stamp, _)| is_known(*stamp)),
+            _ => self.0[*known..].iter().take_while(|(stamp, _)| is_known(*stamp)).count(),
         };
         self.0[..*known].last().map(|(_, value)| *value)
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod bar;
 mod currency;
+mod data_series;
 pub mod feed;
 #[doc(hidden)]
 pub mod join;
@@ -15,6 +16,9 @@ mod table;
 pub(crate) mod window;
 
 pub use currency::Currency;
+pub use data_series::DataSeries;
+#[doc(hidden)]
+pub use data_series::{DataSet, no_such_series};
 #[doc(hidden)]
 pub use known_values::KnownValues;
 pub(crate) use spread_legs::SpreadLegs;

@@ -1,10 +1,14 @@
+use std::sync::Arc;
+
 use super::account::PairAccount;
 use super::replay::Pipeline;
 use crate::actors::StagedActor;
 use crate::book::{Book, BookKind};
+use crate::market::DataSet;
 use crate::performance::DAYS_PER_YEAR;
+use crate::risk::RiskManager;
 use crate::spread::{PriceKey, SpreadTrader};
-use crate::{Actor, BrokerSettings, Date, Error, Formation, InvalidSetting, Stage};
+use crate::{Actor, BrokerSettings, DataSeries, Date, Error, Formation, InvalidSetting, Stage};
 
 /// Puts a [`Pipeline`] together. It needs an estimator and a sizer; without a signal it only
 /// measures.
@@ -14,6 +18,7 @@ pub struct PipelineBuilder {
     actors: Vec<StagedActor>,
     broker: BrokerSettings,
     account: Option<PairAccount>,
+    data: DataSet,
     formation: Option<Formation>,
     from: Option<Date>,
     to: Option<Date>,
@@ -53,6 +58,17 @@ impl PipelineBuilder {
     /// Sets the actor that sizes entries.
     pub fn sizer(self, actor: impl Actor + 'static) -> Self {
         self.actor(Stage::Sizer, actor.name(), Box::new(actor))
+    }
+
+    /// Sets the actor that serves the whole account.
+    pub fn risk(self, actor: impl Actor + 'static) -> Self {
+        self.actor(Stage::Risk, actor.name(), Box::new(actor))
+    }
+
+    /// Gives the actors a series, which they read as [`Context::data`](crate::Context::data) of `name`.
+    pub fn data(mut self, name: impl Into<String>, series: DataSeries) -> Self {
+        self.data.insert(name.into(), series);
+        self
     }
 
     /// Adds an actor chosen at run time, under `name`. Unless it is a guard, it replaces the
@@ -106,9 +122,13 @@ impl PipelineBuilder {
     /// If the estimator or the sizer is missing, or a setting is impossible.
     pub fn build(mut self) -> Result<Pipeline, Error> {
         let days_per_year = self.days_per_year.unwrap_or(DAYS_PER_YEAR);
-        let PairAccount { pair, limits, data } = self.account.take().unwrap_or_default();
+        let PairAccount { pair, limits, mut data } = self.account.take().unwrap_or_default();
+        if !self.data.is_empty() {
+            Arc::make_mut(&mut data).series.append(&mut self.data);
+        }
         let mut book = Book::new(BookKind::LonePair, self.broker.capital, days_per_year, limits);
         book.set_account_data(data);
+        book.set_risk(self.take_risk()?);
         if self.quiet {
             book.stop_tracing();
         }
@@ -117,7 +137,18 @@ impl PipelineBuilder {
         Ok(Pipeline::new(book, self.build_trader()?.trading(pair, keys), from, to))
     }
 
-    /// Checks every part, and makes the actors alone, to trade in a [`Book`].
+    /// Takes out the risk actor, if there is one, to serve a [`Book`].
+    ///
+    /// # Errors
+    /// If one of its settings is impossible.
+    #[doc(hidden)]
+    pub fn take_risk(&mut self) -> Result<Option<RiskManager>, Error> {
+        let place = self.actors.iter().position(|it| it.stage == Stage::Risk);
+        let days_per_year = self.days_per_year.unwrap_or(DAYS_PER_YEAR);
+        place.map(|place| RiskManager::new(self.actors.remove(place), days_per_year)).transpose()
+    }
+
+    /// Checks every part, and makes one spread's actors, to trade in a [`Book`]. Any risk actor is left out.
     ///
     /// # Errors
     /// As for [`build`](Self::build).
@@ -128,6 +159,7 @@ impl PipelineBuilder {
                 return Err(Error::MissingStage(stage));
             }
         }
+        self.actors.retain(|it| it.stage != Stage::Risk);
         let blame = |owner| move |invalid| Error::Setting { owner, invalid };
         let days_per_year = self.days_per_year.unwrap_or(DAYS_PER_YEAR);
         InvalidSetting::unless(days_per_year > 0.0, "days_per_year", days_per_year, "above 0")
@@ -137,6 +169,6 @@ impl PipelineBuilder {
             staged.actor.check().map_err(blame(staged.name))?;
         }
         self.actors.sort_by_key(|it| it.stage);
-        Ok(SpreadTrader::new(self.actors, self.formation, self.broker))
+        Ok(SpreadTrader::new(self.actors, self.formation, self.broker, days_per_year))
     }
 }

@@ -49,12 +49,21 @@ impl Pipeline {
         }
     }
 
-    /// Its actors, to trade on another account. A position or an order can't go with them.
+    /// Its actors, to trade on another account. Nothing of its own account can go with them.
     pub(crate) fn into_trader(self) -> Result<SpreadTrader, Error> {
+        let refuse = |problem| {
+            Err(Error::Setting {
+                owner: "member",
+                invalid: InvalidSetting::new("pipeline", problem),
+            })
+        };
         if self.position().is_some() || self.waiting_order().is_some() {
-            let problem = "has a position or an order on its own account; build a new one";
-            let invalid = InvalidSetting::new("pipeline", problem);
-            return Err(Error::Setting { owner: "member", invalid });
+            return refuse("has a position or an order on its own account; build a new one");
+        }
+        if self.book.has_risk() {
+            return refuse(
+                "has a risk actor, which serves a whole account; give it to the portfolio",
+            );
         }
         match self.unstarted {
             Some(trader) => Ok(*trader),

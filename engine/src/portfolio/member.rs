@@ -75,6 +75,11 @@ impl Member {
     pub fn is_dropped(&self) -> bool {
         self.state.is_dropped
     }
+
+    /// Whether its position was carried over from the round before.
+    pub fn is_carried(&self) -> bool {
+        self.state.is_carried
+    }
 }
 
 #[doc(hidden)]

@@ -1,9 +1,13 @@
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 use super::member::Member;
-use crate::book::{Book, BookKind, PriceKey};
+use crate::actors::StagedActor;
+use crate::book::{AccountData, Book, BookKind, PriceKey, RiskManager};
 use crate::market::Symbol;
-use crate::{Control, Error, Limits, Outcome, Pair, Quote, Record, Stamp};
+use crate::{
+    Actor, Control, DataSeries, Error, Limits, Outcome, Pair, Quote, Record, Stage, Stamp,
+};
 
 /// Many pairs that trade on one account, a round at a time.
 ///
@@ -11,6 +15,8 @@ use crate::{Control, Error, Limits, Outcome, Pair, Quote, Record, Stamp};
 /// one bar's quotes at each [`step`](Self::step).
 pub struct Portfolio {
     book: Book,
+    days_per_year: f64,
+    data: AccountData,
     /// Where the pairs stand since the last step, once that is asked for.
     members: OnceCell<Vec<Member>>,
 }
@@ -19,7 +25,33 @@ impl Portfolio {
     /// An account of `capital` dollars, with no pairs yet.
     pub fn new(capital: f64, days_per_year: f64, limits: Limits) -> Self {
         let book = Book::new(BookKind::Portfolio, capital, days_per_year, limits);
-        Self { book, members: OnceCell::new() }
+        Self { book, days_per_year, data: AccountData::default(), members: OnceCell::new() }
+    }
+
+    /// Sets whether a position that is open at the end of its round stays, with its own actors, until they
+    /// close it or the next round ends. Its keys must still give its quotes.
+    #[must_use]
+    pub fn with_carry(mut self, carries_positions: bool) -> Self {
+        self.book.set_carry(carries_positions);
+        self
+    }
+
+    /// Gives all actors a series, which they read as [`Context::data`](crate::Context::data) of `name`.
+    #[must_use]
+    pub fn with_data(mut self, name: impl Into<String>, series: DataSeries) -> Self {
+        self.data.series.insert(name.into(), series);
+        self.book.set_account_data(Arc::new(self.data.clone()));
+        self
+    }
+
+    /// Sets the actor that serves the whole account.
+    ///
+    /// # Errors
+    /// If one of its settings is impossible.
+    pub fn with_risk(mut self, actor: impl Actor + 'static) -> Result<Self, Error> {
+        let actor = StagedActor::new(Stage::Risk, actor.name(), Box::new(actor));
+        self.book.set_risk(Some(RiskManager::new(actor, self.days_per_year)?));
+        Ok(self)
     }
 
     /// Leaves out the events that each pair has on every bar, and keeps all out of `tracing`. What
@@ -42,7 +74,7 @@ impl Portfolio {
         self.book.new_outcome()
     }
 
-    /// This round's pairs, in rank order.
+    /// Any carried pairs that are still open, and then this round's, in rank order.
     pub fn members(&self) -> &[Member] {
         self.members.get_or_init(|| self.book.spreads().map(Member::in_state).collect())
     }

@@ -2,4 +2,5 @@
 
 pub(crate) mod outcome;
 pub mod performance;
-pub(crate) mod statement;
+pub mod spread_table;
+pub mod statement;

@@ -3,6 +3,7 @@ use serde::{Deserialize, Serialize};
 use super::performance::{
     Ratios, ReturnSums, bars_per_year, daily_return, drawdowns, return_before_costs,
 };
+use super::spread_table::SpreadTable;
 use super::statement::Statement;
 use crate::events::{same_text, source};
 use crate::{
@@ -56,7 +57,7 @@ impl Day {
     }
 }
 
-/// How often entries were turned down for one reason.
+/// How often entries or increases were turned down for one reason.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Refused {
@@ -110,13 +111,13 @@ pub struct Outcome {
     pub days: Vec<Day>,
     /// The closed trades, oldest first.
     pub trades: Vec<Trade>,
-    /// The published values, in the order of their first appearance.
+    /// The published values, in the order of their first appearance. A portfolio's are its risk actor's.
     pub series: Vec<Series>,
     /// All costs paid, an open position's included.
     pub costs: Costs,
     /// The day on which equity fell to zero or below, if it did.
     pub insolvent_on: Option<Date>,
-    /// The entries that came to nothing, by reason, in the order of first appearance.
+    /// The entries and increases that came to nothing, by reason, in the order of first appearance.
     pub refused: Vec<Refused>,
     /// The pairs that were dropped, whether or not they held a position, oldest first.
     pub dropped: Vec<DroppedPair>,
@@ -124,6 +125,8 @@ pub struct Outcome {
     pub margin_calls: Vec<Stamp>,
     /// The account's fills and holdings by symbol, if the replay was asked to keep them.
     pub statement: Option<Statement>,
+    /// What each of a portfolio's spreads measured, likewise.
+    pub spreads: Option<SpreadTable>,
     /// The place in `days` of each bar that had costs, and their total.
     costs_by_bar: Vec<(usize, f64)>,
 }
@@ -143,6 +146,7 @@ impl Outcome {
             dropped: Vec::new(),
             margin_calls: Vec::new(),
             statement: None,
+            spreads: None,
             costs_by_bar: Vec::new(),
         }
     }
@@ -208,7 +212,7 @@ impl Outcome {
             Event::Interest(paid) => self.costs.interest += paid,
             Event::Funding(paid) => self.costs.funding += paid,
             Event::MarginCall(_) => self.margin_calls.push(record.stamp()),
-            Event::Fill(fill) => self.costs.add(fill),
+            Event::Fill(fill) | Event::ChangeFill(fill) => self.costs.add(fill),
             Event::Trade(trade) => self.trades.push(Trade::clone(trade)),
             Event::Dropped(dropped) => {
                 if let Some(pair) = record.pair.clone() {
@@ -217,7 +221,10 @@ impl Outcome {
                 }
             }
             Event::Insolvent => self.insolvent_on = Some(record.date),
-            Event::Refusal(refusal) if matches!(refusal.action, Action::Enter(_)) => {
+            Event::Refusal(refusal) | Event::ChangeRefusal(refusal)
+                if matches!(refusal.action, Action::Enter(_) | Action::Increase)
+                    || record.source == source::LIMITS =>
+            {
                 self.count_refusal(record.source, &refusal.reason);
             }
             _ => {}
@@ -256,7 +263,7 @@ impl Outcome {
         self.series.push(Series { name, values });
     }
 
-    /// The entries that the [`Limits`](crate::Limits) or the initial margin refused, by limit.
+    /// The orders that the [`Limits`](crate::Limits) or the initial margin refused, by limit.
     pub fn refused_by_limits(&self) -> impl Iterator<Item = &Refused> {
         self.refused.iter().filter(|refused| refused.source == source::LIMITS)
     }

@@ -6,11 +6,15 @@
 //! | `prices` | its legs' prices on the bar being played |
 //! | `trader` | the `SpreadTrader`, and what its actors see of the account |
 //! | `orders` | from a signal to an order: what may be ordered, and when |
+//! | `changes` | from a request to change its position to an order |
+//! | `interventions` | what the bar loop, the account's owner and the risk actor do to it |
 //! | `costs` | the charges for holding a position, and when its actors hear of them |
 //! | `phases` | the phases of its bar, which the bar loop calls in order |
 
+mod changes;
 mod costs;
 mod gap;
+mod interventions;
 mod orders;
 mod phases;
 mod prices;
@@ -20,7 +24,7 @@ mod trader;
 mod tests;
 
 pub use gap::StopRule;
-pub(crate) use orders::CloseOut;
-pub use orders::Control;
+pub(crate) use interventions::CloseOut;
+pub use interventions::Control;
 pub use prices::PriceKey;
 pub use trader::{SpreadState, SpreadTrader};

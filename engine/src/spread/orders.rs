@@ -1,58 +1,24 @@
 //! From a signal to an order: what may be ordered, and when.
 
 use super::trader::SpreadTrader;
-use crate::account::{Account, BarPoint, Entry, Instruction};
-use crate::actors::{EntryAnswer, PendingSignal};
+use crate::account::{Account, BarPoint, Entry, Instruction, Ledger};
+use crate::actors::{Answer, PendingSignal};
 use crate::error::StepResult;
 use crate::events::EventLog;
-use crate::events::source::{BROKER, ENGINE, LIMITS, USER};
+use crate::events::source::{BROKER, ENGINE, LIMITS};
+use crate::risk::RiskManager;
 use crate::{Action, Event, Order, Side, Signal, Text};
 
-/// What the owner of a running account may do between two bars.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Control {
-    /// Cancels a waiting entry, and closes the position on the next bar. As after a guard's stop,
-    /// there is no new entry until z has been back inside the band.
-    Close,
-    /// Cancels a waiting entry, and refuses all others. Exits go on.
-    Pause,
-    /// Ends a pause.
-    Resume,
-}
-
-/// Why a position is closed at once, whatever its actors think.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum CloseOut {
-    EndOfRound,
-    PricesStopped,
-    EndOfReplay,
-    MarginCall,
-    Insolvent,
-}
-
-impl CloseOut {
-    /// The reason that the trade records.
-    pub fn reason(self) -> &'static str {
-        match self {
-            Self::EndOfRound => "end of round",
-            Self::PricesStopped => "prices stopped",
-            Self::EndOfReplay => "end of replay",
-            Self::MarginCall => "margin call",
-            Self::Insolvent => "insolvent",
-        }
-    }
-}
-
-const CLOSED_BY_USER: &str = "closed by the user";
 const LAST_BAR: &str = "the replay's last day";
 
 impl SpreadTrader {
-    /// Turns the first of this bar's signals that can be met into an order, and refuses the others.
+    /// Takes the bar's one decision: the first of its signals that can be met, or else the first of its
+    /// changes. The others are refused.
     pub(super) async fn place_orders(
         &mut self,
         account: &mut Account,
         log: &mut EventLog,
+        mut risk: Option<&mut RiskManager>,
         is_last_bar: bool,
     ) -> StepResult {
         let mut has_ordered = false;
@@ -64,27 +30,37 @@ impl SpreadTrader {
                     self.actors.announce(log, ENGINE, Event::refusal(action, reason)).await?;
                 }
                 (None, Action::Enter(side)) => {
-                    self.order_entry(account, log, side, signal).await?;
+                    self.order_entry(account, log, risk.as_deref_mut(), side, signal).await?;
                     has_ordered = account.ledger(self.id).has_order();
                 }
-                (None, Action::Exit) => {
+                (None, _) => {
                     let reason = signal.reason.clone();
                     self.actors.deliver(log, Event::Signal(signal)).await?;
                     self.is_stopped_out = is_stop;
+                    self.cancel(account, log, ENGINE, "the position exits", is_rescale).await?;
                     self.order_exit(account, log, source, reason, false).await?;
                     has_ordered = true;
                 }
             }
-            // A netted order waits until every spread has decided.
-            if account.ledger(self.id).has_order_due() && !account.is_netted() {
-                self.fill_order(account, log).await?;
-            }
+            self.fill_if_due(account, log).await?;
+        }
+        self.place_changes(account, log, risk, has_ordered, is_last_bar).await
+    }
+
+    /// Fills an order for the same close. A netted one waits until every spread has decided.
+    pub(super) async fn fill_if_due(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+    ) -> StepResult {
+        if account.ledger(self.id).has_order_due() && !account.is_netted() {
+            self.fill_order(account, log).await?;
         }
         Ok(())
     }
 
     /// The first rule that `action` would break.
-    fn reason_to_refuse(
+    pub(super) fn reason_to_refuse(
         &self,
         account: &Account,
         action: Action,
@@ -93,83 +69,134 @@ impl SpreadTrader {
     ) -> Option<&'static str> {
         let ledger = account.ledger(self.id);
         let is_holding = ledger.position().is_some();
+        // The account's own order to rescale must not hold a spread's exit up.
+        let gives_way = |order| action == Action::Exit && is_rescale(ledger, order);
+        let is_waiting = ledger.waiting().is_some_and(|order| !gives_way(order));
         let of_any_action = [
             (self.is_warming_up(), "still warming up"),
             (account.is_insolvent(), "the account is insolvent"),
             (has_ordered, "the day's one decision is already taken"),
-            (ledger.has_order(), "an order is still waiting for its fill"),
+            (is_waiting, "an order is still waiting for its fill"),
         ];
+        let is_flat = (!is_holding, "no position is open");
+        let is_paused = (self.is_paused, "entries are paused");
+        let has_no_equity = (self.actors.ctx.equity() <= 0.0, "equity is not positive");
+        let is_carried = (ledger.is_carried(), "it was carried over from the round before");
         let of_this_action: &[(bool, &str)] = match action {
             Action::Exit => &[
-                (!is_holding, "no position is open"),
+                is_flat,
                 // All that is still open then closes in one batch.
                 (is_last_bar && account.is_netted(), LAST_BAR),
             ],
             Action::Enter(_) => &[
                 (is_holding, "a position is already open"),
                 (is_last_bar, LAST_BAR),
-                (self.is_paused, "entries are paused"),
+                is_carried,
+                (account.carries_symbols_of(self.id), "a carried position has the same symbols"),
+                is_paused,
                 (self.is_stopped_out, "stopped out, and z is not yet back inside the band"),
-                (self.actors.ctx.equity() <= 0.0, "equity is not positive"),
+                has_no_equity,
             ],
+            Action::Increase => {
+                &[is_flat, (is_last_bar, LAST_BAR), is_carried, is_paused, has_no_equity]
+            }
+            Action::Reduce | Action::Rehedge | Action::Rescale => {
+                &[is_flat, (is_last_bar, LAST_BAR)]
+            }
         };
         let mut rules = of_any_action.iter().chain(of_this_action);
         rules.find(|(applies, _)| *applies).map(|(_, reason)| *reason)
     }
 
-    /// Passes an entry through the guards, the sizer and the limits, and orders it if all agree.
+    /// Passes an entry through the guards and the sizer, and submits it if they agree.
     async fn order_entry(
         &mut self,
         account: &mut Account,
         log: &mut EventLog,
+        risk: Option<&mut RiskManager>,
         side: Side,
         signal: Signal,
     ) -> StepResult {
         let Signal { action, reason } = signal.clone();
         let (Some(hedge), Some(z)) = (self.actors.ctx.hedge, self.z) else {
-            let refusal = Event::refusal(action, "there is no z today");
-            return self.actors.announce(log, ENGINE, refusal).await;
+            return self.refuse(log, ENGINE, action, "there is no z today").await;
         };
         self.actors.deliver(log, Event::Signal(signal)).await?;
-        let (source, event) = match self.actors.entry_answer.take() {
-            None => (ENGINE, Event::refusal(action, "the sizer placed no order")),
-            Some(EntryAnswer::Refused { by, reason }) => (by, Event::refusal(action, reason)),
-            Some(EntryAnswer::Sized { by, notional }) => {
-                let entry = Entry { side, notional, hedge, z, shares: None };
-                match self.submit_entry(account, entry, reason) {
-                    Ok(order) => (by, Event::Order(order)),
-                    Err((by, why)) => (by, Event::refusal(action, why)),
-                }
+        let (sizer, notional) = match self.actors.answer.take() {
+            Some(Answer::Sized { by, notional }) => (by, notional),
+            Some(Answer::Refused { by, reason }) => {
+                return self.refuse(log, by, action, reason).await;
             }
+            None => return self.refuse(log, ENGINE, action, "the sizer placed no order").await,
         };
-        self.actors.announce(log, source, event).await
-    }
-
-    /// Has the account accept a sized entry. The error says who refused it, and why.
-    fn submit_entry(
-        &self,
-        account: &mut Account,
-        mut entry: Entry,
-        reason: Text,
-    ) -> Result<Order, (&'static str, &'static str)> {
-        let ctx = &self.actors.ctx;
-        if account.ledger(self.id).orders_in_shares() {
-            let shares = account.count_shares(self.id, &entry, ctx.now);
-            entry.shares = Some(shares.ok_or((BROKER, account.ledger(self.id).under_one_lot()))?);
+        let (ledger, scale) = (account.ledger(self.id), account.scale());
+        let mut entry = Entry { side, notional: notional * scale, hedge, z, scale, shares: None };
+        if ledger.orders_in_shares() {
+            entry.shares = account.count_shares(self.id, &entry, self.actors.ctx.now);
+            if entry.shares.is_none() {
+                return self.refuse(log, BROKER, action, ledger.under_one_lot()).await;
+            }
         }
-        if let Some(limit) = account.limit_broken_by(self.id, &entry, ctx.equity()) {
-            return Err((LIMITS, limit));
-        }
-        let ledger = account.ledger(self.id);
         let shares = entry.shares.as_ref().map(|shares| ledger.shares_of_y_and_x(shares));
         let dollars = shares.map_or(entry.dollars(), |shares| ledger.dollars_of(shares));
-        let order = Order { action: Action::Enter(entry.side), dollars, shares, reason };
-        account.accept(self.id, Instruction::Enter(entry));
-        Ok(order)
+        let order = Order { action, dollars, shares, reason };
+        self.submit(account, log, risk, sizer, order, Instruction::Enter(entry)).await
+    }
+
+    /// Has the account accept the `instruction` behind `order`. One that adds exposure must first pass
+    /// any `risk` actor, and then the limits.
+    pub(super) async fn submit(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+        risk: Option<&mut RiskManager>,
+        source: &'static str,
+        order: Order,
+        instruction: Instruction,
+    ) -> StepResult {
+        let ctx = &self.actors.ctx;
+        if account.ledger(self.id).adds_exposure(&instruction) {
+            if let Some(risk) = risk {
+                let review = risk.review(account, log, ctx.now, ctx.pair.clone(), &order);
+                if let Some(reason) = Box::pin(review).await? {
+                    return self.refuse(log, risk.name(), order.action, reason).await;
+                }
+            }
+            if let Some(limit) = account.limit_broken_by(self.id, &instruction, ctx.equity()) {
+                return self.refuse(log, LIMITS, order.action, limit).await;
+            }
+        }
+        account.accept(self.id, instruction);
+        self.actors.announce(log, source, Event::order(order)).await
+    }
+
+    /// Tells the log and the actors that `source` turned `action` down.
+    pub(super) async fn refuse(
+        &mut self,
+        log: &mut EventLog,
+        source: &'static str,
+        action: Action,
+        reason: impl Into<Text>,
+    ) -> StepResult {
+        self.actors.announce(log, source, Event::refusal(action, reason)).await
+    }
+
+    /// Cancels the waiting order if there is one that `applies`, and says whether there was.
+    pub(super) async fn cancel(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+        source: &'static str,
+        why: &str,
+        applies: impl Fn(&Ledger, &Instruction) -> bool,
+    ) -> StepResult<bool> {
+        let Some(order) = account.withdraw(self.id, applies) else { return Ok(false) };
+        self.refuse(log, source, order.instruction.action(), format!("cancelled: {why}")).await?;
+        Ok(true)
     }
 
     /// Orders the position closed, if there is one.
-    async fn order_exit(
+    pub(super) async fn order_exit(
         &mut self,
         account: &mut Account,
         log: &mut EventLog,
@@ -197,6 +224,7 @@ impl SpreadTrader {
             }
         }
         self.show_ledger(account);
+        self.show_legs(account);
         events
     }
 
@@ -206,74 +234,15 @@ impl SpreadTrader {
         account: &mut Account,
         log: &mut EventLog,
     ) -> StepResult {
-        for event in self.take_fill(account, BarPoint::Close(self.actors.ctx.now)) {
+        let events = self.take_fill(account, BarPoint::Close(self.actors.ctx.now));
+        account.show_holdings();
+        for event in events {
             self.actors.announce(log, BROKER, event).await?;
         }
         Ok(())
     }
+}
 
-    /// Cancels a waiting entry, and says whether there was one.
-    async fn cancel_entry(
-        &mut self,
-        account: &mut Account,
-        log: &mut EventLog,
-        source: &'static str,
-        why: &str,
-    ) -> StepResult<bool> {
-        let Some(side) = account.cancel_entry(self.id) else { return Ok(false) };
-        let refusal = Event::refusal(Action::Enter(side), format!("cancelled: {why}"));
-        self.actors.announce(log, source, refusal).await?;
-        Ok(true)
-    }
-
-    /// Cancels a waiting entry, and makes an exit due at the latest prices. An exit that was already
-    /// waiting keeps its reason, unless the money or the margin has run out.
-    pub(crate) async fn order_close_out(
-        &mut self,
-        account: &mut Account,
-        log: &mut EventLog,
-        why: CloseOut,
-    ) -> StepResult {
-        self.cancel_entry(account, log, BROKER, why.reason()).await?;
-        let is_liquidation = why == CloseOut::MarginCall;
-        if !account.ledger(self.id).has_order() || is_liquidation || why == CloseOut::Insolvent {
-            self.order_exit(account, log, BROKER, why.reason().into(), is_liquidation).await?;
-        }
-        if why == CloseOut::PricesStopped {
-            self.is_dropped = true;
-        }
-        if is_liquidation && self.side().is_some() {
-            self.is_stopped_out = true;
-        }
-        account.make_due_in(self.id, 0);
-        Ok(())
-    }
-
-    /// Does what the account's owner asks, between two bars.
-    pub(crate) async fn control(
-        &mut self,
-        account: &mut Account,
-        log: &mut EventLog,
-        control: Control,
-    ) -> StepResult {
-        match control {
-            Control::Resume => self.is_paused = false,
-            Control::Pause => {
-                self.is_paused = true;
-                self.cancel_entry(account, log, USER, "entries are paused").await?;
-            }
-            Control::Close => {
-                let was_entering = self.cancel_entry(account, log, USER, CLOSED_BY_USER).await?;
-                if was_entering || self.side().is_some() {
-                    self.is_stopped_out = true;
-                }
-                if !account.ledger(self.id).has_order() {
-                    self.order_exit(account, log, USER, CLOSED_BY_USER.into(), false).await?;
-                }
-                // The last close is past, whatever `fill` says, and an owner's order isn't delayed.
-                account.make_due_in(self.id, 1);
-            }
-        }
-        Ok(())
-    }
+fn is_rescale(_: &Ledger, order: &Instruction) -> bool {
+    order.action() == Action::Rescale
 }

@@ -4,11 +4,12 @@
 //! of the bar before until then. So none learns of a price early through the account.
 
 use super::trader::SpreadTrader;
-use crate::account::{Account, BarPoint};
+use crate::account::{Account, BarPoint, Instruction, Ledger};
 use crate::actors::{Delivery, RoutineEvent};
 use crate::error::StepResult;
 use crate::events::EventLog;
 use crate::events::source::{BROKER, ENGINE, FEED};
+use crate::risk::RiskManager;
 use crate::{Action, Bar, Error, Event, Mark, Spread, Stamp, Topics};
 
 impl SpreadTrader {
@@ -137,12 +138,15 @@ impl SpreadTrader {
         account.measure_position(self.id, self.logs);
     }
 
-    /// On a replay's last bar an exit fills even if it is not yet due, and an entry never does.
-    /// A netted order is left for its batch.
+    /// On a replay's last bar an exit fills even if it is not yet due, and an entry or an increase never
+    /// does. A netted order is left for its batch.
     fn fill_at_close(&mut self, account: &mut Account, log: &mut EventLog, is_last: bool) {
-        if is_last && let Some(side) = account.cancel_entry(self.id) {
+        let is_too_late = |ledger: &Ledger, order: &Instruction| {
+            ledger.adds_exposure(order) || order.action() != Action::Exit && !ledger.has_order_due()
+        };
+        if is_last && let Some(order) = account.withdraw(self.id, is_too_late) {
             let reason = "not due before the replay's last close";
-            self.tell_later(log, Event::refusal(Action::Enter(side), reason));
+            self.tell_later(log, Event::refusal(order.instruction.action(), reason));
         } else if !account.is_netted() {
             self.fill_before_deciding(account, log);
         }
@@ -161,10 +165,12 @@ impl SpreadTrader {
         &mut self,
         account: &mut Account,
         log: &mut EventLog,
+        risk: Option<&mut RiskManager>,
         is_last: bool,
     ) -> impl Future<Output = StepResult> {
         async move {
             self.show_valuation(account);
+            self.data.release(&mut self.actors.ctx);
             let actors = &mut self.actors;
             let had_hedge = actors.ctx.hedge.is_some();
             let bar = RoutineEvent::Bar(self.prices.bar(actors.ctx.now));
@@ -197,9 +203,9 @@ impl SpreadTrader {
             if self.is_stopped_out && actors.ctx.position().is_none() {
                 self.is_stopped_out = !self.z.is_some_and(|z| actors.is_inside_band(z));
             }
-            if !actors.signals.is_empty() {
+            if !actors.signals.is_empty() || !actors.changes.is_empty() {
                 // Boxed, so that the many bars with nothing to decide don't carry its state.
-                Box::pin(self.place_orders(account, log, is_last)).await?;
+                Box::pin(self.place_orders(account, log, risk, is_last)).await?;
             }
             Ok(())
         }
@@ -242,7 +248,7 @@ impl SpreadTrader {
                 self.record_bar(log);
             }
             self.logs = bar.logs();
-            self.decide(account, log, false).await?;
+            self.decide(account, log, None, false).await?;
         }
         Ok(())
     }
@@ -268,6 +274,7 @@ impl SpreadTrader {
         }
         self.value_at_closes(account);
         self.show_ledger(account);
+        self.data.release(&mut self.actors.ctx);
         self.tell_untold(log).await
     }
 }

@@ -3,14 +3,14 @@
 use super::gap::StopRule;
 use super::prices::{LegPrices, PriceKey};
 use crate::account::{Account, SpreadId};
-use crate::actors::{Dispatcher, StagedActor};
+use crate::actors::{DataReader, Dispatcher, StagedActor};
 use crate::error::StepResult;
 use crate::events::EventLog;
 use crate::events::source::BROKER;
 use crate::market::SpreadLegs;
 use crate::{
-    Bar, BrokerSettings, Context, Day, Error, Event, Formation, Legs, Mark, Pair, Position, Quote,
-    Side, Stamp, Topics, Value, WaitingOrder,
+    Bar, BrokerSettings, Context, Day, Error, Event, Formation, Leg, Legs, Mark, Pair, Position,
+    Quote, Side, Stamp, Text, Topics, Value, WaitingOrder,
 };
 
 /// The actors that trade one spread for one round. It holds no money: it asks the account.
@@ -19,6 +19,11 @@ pub struct SpreadTrader {
     terms: BrokerSettings,
     pub(super) actors: Dispatcher,
     pub(super) prices: LegPrices,
+    pub(super) data: DataReader,
+    /// The number of its round, once it has joined an account.
+    pub(crate) round: usize,
+    /// How many spreads joined that account before it.
+    pub(crate) serial: usize,
     /// Its ledger in the account, once it has joined one.
     pub(super) id: SpreadId,
     /// The bars that its actors need before they may trade.
@@ -61,6 +66,8 @@ pub struct SpreadState {
     pub is_paused: bool,
     /// Whether it is out for the rest of the round, because its prices stopped.
     pub is_dropped: bool,
+    /// Whether its position was carried over from the round before.
+    pub is_carried: bool,
 }
 
 impl SpreadTrader {
@@ -69,7 +76,10 @@ impl SpreadTrader {
         actors: Vec<StagedActor>,
         formation: Option<Formation>,
         terms: BrokerSettings,
+        days_per_year: f64,
     ) -> Self {
+        let mut ctx = Context::new(terms.capital, formation);
+        ctx.days_per_year = days_per_year;
         let needs = actors.iter().map(|it| it.actor.warm_up()).fold(0, usize::saturating_add);
         let least = actors.iter().map(|it| it.actor.least_warm_up()).fold(0, usize::max);
         let pair = Pair::new("Y", "X");
@@ -78,8 +88,11 @@ impl SpreadTrader {
             prices: LegPrices::new(SpreadLegs::of_pair(&pair), &keys),
             pair,
             terms,
-            actors: Dispatcher::new(actors, Context::new(terms.capital, formation)),
-            id: SpreadId::FIRST,
+            actors: Dispatcher::new(actors, ctx),
+            data: DataReader::default(),
+            round: 0,
+            serial: 0,
+            id: SpreadId::at(0),
             warm_up: needs.max(least),
             history: Vec::new(),
             bars_played: 0,
@@ -138,9 +151,26 @@ impl SpreadTrader {
         self.bars_played
     }
 
-    /// Opens its ledger in `account`.
-    pub(crate) fn join(&mut self, account: &mut Account) {
+    /// Opens its ledger in `account`, for a round whose first bar is `first`.
+    pub(crate) fn join(&mut self, account: &mut Account, first: Stamp) {
         self.id = account.open_ledger(self.pair.clone(), self.prices.legs.clone(), self.terms);
+        let details = self.actors.ctx.details_mut();
+        let symbols = self.prices.legs.symbols().iter();
+        details.legs = symbols.map(|symbol| Leg { symbol: symbol.clone(), shares: 0.0 }).collect();
+        details.account = account.view().clone();
+        let first = self.history.first().map_or(first, Bar::stamp);
+        self.data = DataReader::new(account.series(), &mut self.actors.ctx, first);
+    }
+
+    /// Tells it where its ledger is, now that others have been closed.
+    pub(crate) fn move_to(&mut self, id: SpreadId) {
+        self.id = id;
+    }
+
+    /// Takes it out of its round: it has no more bars.
+    pub(crate) fn retire(&mut self) {
+        self.is_dropped = true;
+        self.prices.has_bar = false;
     }
 
     /// Makes its events, trades and errors name its pair, as they must among many.
@@ -212,6 +242,14 @@ impl SpreadTrader {
         self.actors.ctx.position = ledger.position().copied();
     }
 
+    /// Shows them each leg's shares, after a fill.
+    pub(super) fn show_legs(&mut self, account: &Account) {
+        let legs = &mut self.actors.ctx.details_mut().legs;
+        for (leg, shares) in legs.iter_mut().zip(account.ledger(self.id).shares()) {
+            leg.shares = shares;
+        }
+    }
+
     /// Shows them the parts of its position that change from bar to bar with no fill or charge.
     #[inline]
     pub(super) fn show_valuation(&mut self, account: &Account) {
@@ -266,7 +304,18 @@ impl SpreadTrader {
         }
     }
 
-    /// What its actors published on that bar, if the log did not keep it.
+    /// That bar's z.
+    #[inline]
+    pub(crate) fn z(&self) -> Option<f64> {
+        self.z
+    }
+
+    /// `name`, or one like it that none of its actors publishes under.
+    pub(crate) fn unused_name(&mut self, name: Text) -> Text {
+        self.actors.unused_name(name)
+    }
+
+    /// What its actors published on that bar.
     #[inline]
     pub(crate) fn values(&self) -> &[Value] {
         &self.actors.values
@@ -285,6 +334,7 @@ impl SpreadTrader {
                 .and_then(|account| account.waiting_order(self.id, self.actors.ctx.now)),
             is_paused: self.is_paused,
             is_dropped: self.is_dropped,
+            is_carried: ledger.is_some_and(|ledger| ledger.is_carried()),
         }
     }
 }

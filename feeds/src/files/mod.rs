@@ -50,7 +50,7 @@ pub use inputs::{PriceSource, TableSource};
 pub use options::ReadOptions;
 use options::ReadSettings;
 #[doc(hidden)]
-pub use rates::DatedValues;
+pub use rates::{DatedValues, ValueChoice};
 pub use rates::{Funding, FundingPayment, FundingSeries};
 #[doc(hidden)]
 pub use spelling::encoding::{decode_text, read_text};
@@ -167,24 +167,23 @@ pub fn read_prices_and_funding(
     }
 }
 
-/// Reads the series of `source` that has the heading or the symbol `column`, or else its only one.
-/// A value may be any finite number. `options` apply as for [`read_funding`].
+/// Reads one series from `sources`, or one for each symbol. A value may be any finite number. `options`
+/// apply as for [`read_funding`].
 ///
 /// # Errors
-/// If the file is unreadable, has no such series or several, or has two values for one stamp.
+/// If a file is unreadable, or has two values for one stamp, or if none has what `choice` asks for.
 #[doc(hidden)]
 pub fn read_values(
-    source: &TableSource,
-    column: Option<&str>,
+    sources: &[TableSource],
+    choice: ValueChoice<'_>,
     options: &ReadOptions,
 ) -> Result<DatedValues, ReadError> {
-    match &inputs::of_source(source)?[..] {
-        [input] => rates::read_values(input, column, options),
-        _ => {
-            Err(ReadError::new("this holds several files; name one of them")
-                .in_file(&source.name()))
-        }
+    let mut inputs = Vec::new();
+    for source in sources {
+        inputs.extend(inputs::of_source(source)?);
     }
+    let name = crate::wording::list(sources.iter().map(TableSource::name), 3);
+    rates::read_values(&inputs, &name, choice, options)
 }
 
 /// The cells of a table whose rows have another `shape` than those of prices: one for each sheet.

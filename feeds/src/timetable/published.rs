@@ -1,5 +1,7 @@
 //! The first bar at whose close a dated value is known.
 
+use std::fmt;
+
 use chrono::{DateTime, NaiveTime, TimeDelta, Utc};
 use spreadline_engine::{Date, Stamp};
 
@@ -17,6 +19,15 @@ pub enum Published {
     During(Date),
     /// At this instant.
     At(DateTime<Utc>),
+}
+
+impl fmt::Display for Published {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::On(date) | Self::During(date) => date.fmt(f),
+            Self::At(instant) => instant.fmt(f),
+        }
+    }
 }
 
 impl Timetable {

@@ -93,8 +93,9 @@ fn actors_failure(error: engine::Error) -> Option<(&'static str, Date, String)> 
 fn before(records: &[Record], after: Option<Stamp>, with_morning: bool) -> &[Record] {
     let Some(after) = after else { return records };
     let end = records.partition_point(|record| record.stamp() <= after);
-    let precedes_prices = |record: &&Record| {
-        with_morning && !matches!(record.event, Event::Bar(_) | Event::Fill(_) | Event::Order(_))
+    let precedes_prices = |Record { event, .. }: &&Record| {
+        let is_deal = event.as_fill().is_some() || event.as_order().is_some();
+        with_morning && !is_deal && !matches!(event, Event::Bar(_))
     };
     &records[..end + records[end..].iter().take_while(precedes_prices).count()]
 }
@@ -121,13 +122,13 @@ fn suspicion(record: &Record, other: &[Record]) -> impl Ord + use<> {
     let is_an_actors = !["engine", "feed", "broker", "limits"].contains(&record.source);
     let mut same_bar = other.iter().take_while(|it| it.stamp() <= record.stamp());
     let is_unique = !same_bar.any(|it| it.source == record.source && it.event == record.event);
-    (is_an_actors, is_unique, !matches!(record.event, Event::Order(_)))
+    (is_an_actors, is_unique, record.event.as_order().is_none())
 }
 
 /// An event in words, with no rounding that could hide a small difference.
 fn exactly(event: &Event) -> String {
     match event {
-        Event::Order(order) => {
+        Event::Order(order) | Event::ChangeOrder(order) => {
             format!("order: {}, {:+} dollars of Y", order.action, order.dollars.y)
         }
         _ => event.to_string(),
@@ -146,11 +147,16 @@ fn without_dates(record: &Record, restore: impl Fn(Date) -> Date) -> Record {
         Event::Bar(bar) => bar.date = record.date,
         Event::Dropped(dropped) => dropped.last_bar = restamp(dropped.last_bar),
         Event::Signal(signal) => reason = Some(&mut signal.reason),
-        Event::Refusal(refusal) => reason = Some(&mut refusal.reason),
+        Event::Refusal(refusal) | Event::ChangeRefusal(refusal) => {
+            reason = Some(&mut refusal.reason)
+        }
         Event::Order(order) => reason = Some(&mut order.reason),
         Event::Trade(trade) => {
             (trade.opened, trade.closed) = (restore(trade.opened), record.date);
             (trade.opened_at, trade.closed_at) = (restamp(trade.opened_at), record.at);
+            for change in &mut trade.changes {
+                change.at.date = restore(change.at.date);
+            }
             reason = Some(&mut trade.reason);
         }
         _ => {}

@@ -38,9 +38,9 @@ impl AuditPlan {
 pub enum Check {
     /// The same prices again: at once, and when the clock has moved on by a second.
     Repeat,
-    /// The prices end after some day.
+    /// The prices and the other series end after some day.
     Cut,
-    /// The prices after some day are moved up, or down.
+    /// The prices and the other series after some day are moved up, or down.
     Changed,
     /// The same prices 400 years later, when every weekday and month falls as it did. An actor
     /// that looks dates up in its own copy of the prices finds nothing there.

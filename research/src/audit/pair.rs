@@ -102,7 +102,8 @@ impl AuditedPair<'_> {
         fed: &[Bar],
         observe: Observer,
     ) -> Result<Option<engine::Error>, Error> {
-        let account = PairAccount { data: rerun.data(&self.account.data), ..self.account.clone() };
+        let data = rerun.data(&self.account.data, |position| self.stamp(position));
+        let account = PairAccount { data, ..self.account.clone() };
         let builder = (self.make)(handed)?.account(account).quiet();
         let builder = builder.trading_from(rerun.date(self.window.from));
         let (mut pipeline, days) = (builder.trading_to(Date::MAX).build()?, self.traded());

@@ -64,13 +64,16 @@ impl Audited for AuditedPortfolio<'_> {
                     (rerun.date(plan.schedule.from), plan.to.map(|to| rerun.date(to)));
                 plan.roster = Arc::new(plan.roster.moved(|date| rerun.date(date)));
                 let moved = PortfolioBacktest::new(self.backtest.registry, plan, &market)
-                    .with_account_data(rerun.data(&self.backtest.data));
+                    .with_account_data(rerun.data(&self.backtest.data, |bar| self.stamp(bar)));
                 self.choose(&moved).and_then(|rounds| self.replay(&moved, &rounds, rerun, observe))
             }
             (Rerun::Repeat, Some(_)) => self
                 .choose(self.backtest)
                 .and_then(|rounds| self.replay(self.backtest, &rounds, rerun, observe)),
-            (_, Some(rounds)) => self.replay(self.backtest, rounds, rerun, observe),
+            (_, Some(rounds)) => {
+                let data = rerun.data(&self.backtest.data, |bar| self.stamp(bar));
+                self.replay(&self.backtest.clone().with_account_data(data), rounds, rerun, observe)
+            }
             (_, None) => {
                 let rounds = self.choose(self.backtest)?;
                 self.replay(self.backtest, self.first.get_or_init(|| rounds), rerun, observe)

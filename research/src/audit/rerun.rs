@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use chrono::Days;
 use spreadline_engine::book::AccountData;
+use spreadline_engine::market::KnownValues;
 use spreadline_engine::{self as engine, Date, Record, Stamp};
 
 use crate::Error;
@@ -79,12 +80,31 @@ impl Rerun {
         }
     }
 
-    /// The account's `data`, on its dates.
-    pub fn data(self, data: &Arc<AccountData>) -> Arc<AccountData> {
-        match self {
-            Self::Calendar => Arc::new(data.with_dates(|date| self.date(date))),
-            _ => data.clone(),
-        }
+    /// The account's `data` on its dates, with each series cut or changed where the prices are. `stamp`
+    /// gives the bar at a position.
+    pub fn data(self, data: &Arc<AccountData>, stamp: impl Fn(usize) -> Stamp) -> Arc<AccountData> {
+        let last = match self {
+            Self::Calendar => return Arc::new(data.with_dates(|date| self.date(date))),
+            Self::Cut(last) | Self::Raised(last) | Self::Lowered(last)
+                if !data.series.is_empty() =>
+            {
+                last
+            }
+            _ => return data.clone(),
+        };
+        let (last_bar, factors) = (stamp(last), self.factors(0));
+        let altered = |values: &KnownValues| {
+            let known = values.all().partition_point(|(known_from, _)| *known_from <= last_bar);
+            let (kept, later) = values.all().split_at(known);
+            let later = if self == Self::Cut(last) { &[] } else { later };
+            // Adding moves a value of zero too, and a negative one the same way as a positive one.
+            let changed = later.iter().zip(last + 1..).map(|((known_from, value), position)| {
+                (*known_from, value + (factors(position) - 1.0) * (value.abs() + 1.0))
+            });
+            KnownValues::new(kept.iter().copied().chain(changed))
+        };
+        let series = data.series.iter().map(|(name, series)| (name.clone(), series.map(altered)));
+        Arc::new(AccountData { symbols: data.symbols.clone(), series: series.collect() })
     }
 
     /// The real date for which its `date` stands.

@@ -55,7 +55,7 @@ impl<'a> PortfolioBacktest<'a> {
     /// If the plan's strategy can't be built.
     #[doc(hidden)]
     pub fn chooser(&self) -> Result<Chooser<'_>, Error> {
-        Chooser::new(self.registry, &self.plan, self.market)
+        Ok(Chooser::new(self.registry, &self.plan, self.market)?.with_data(&self.data.series))
     }
 
     /// The places of the calendar's bars that are traded.
@@ -100,7 +100,8 @@ impl<'a> PortfolioBacktest<'a> {
         batches.flat_map(|batch| batch.par_iter().map(choose).collect::<Vec<_>>()).collect()
     }
 
-    /// The places of each round's bars. Its positions close on the bar after them, if there is one.
+    /// The places of each round's bars. Its positions close on the bar after them, if there is one,
+    /// unless they are carried.
     #[doc(hidden)]
     pub fn bars_of(&self, rounds: &[ChosenRound]) -> Vec<Range<usize>> {
         let starts = rounds.iter().map(|round| self.market.locate(round.formation).end);
@@ -146,7 +147,9 @@ impl<'a> PortfolioBacktest<'a> {
         }
         let picks = rounds.iter().flat_map(|round| &round.picks);
         let groups = self.plan.roster.groups_of(picks.flat_map(|it| [it.pair.y(), it.pair.x()]));
-        Rounds::of_portfolio(plans, self.plan.rules.limits(), self.data.clone(), groups)
+        let rules = &self.plan.rules;
+        Rounds::of_portfolio(plans, rules.limits(), self.data.clone(), groups)
+            .with_carry(rules.carry)
     }
 
     /// The plan's strategy, trading `rounds` on the market or on other `prices` of its calendar.

@@ -177,9 +177,15 @@ pub fn by_symbol(market: &Market, outcome: &Outcome) -> Vec<Holding> {
     let mut legs = BTreeMap::<usize, Vec<(Range<usize>, f64)>>::new();
     for trade in &outcome.trades {
         let Some(([y, x], bars)) = held(market, trade) else { continue };
-        let per_point = trade.values_at(Legs::new(1.0, 1.0));
-        legs.entry(y).or_default().push((bars.clone(), per_point.y));
-        legs.entry(x).or_default().push((bars, per_point.x));
+        // Each change starts a stretch with other shares.
+        let place = |at: Stamp| market.stamps().partition_point(|other| *other < at);
+        let changes = trade.changes.iter().map(|change| place(change.at));
+        let ends = Vec::from_iter([bars.start].into_iter().chain(changes).chain([bars.end]));
+        for stretch in ends.windows(2).map(|ends| ends[0]..ends[1]) {
+            let per_point = trade.values_on(market.stamps()[stretch.start], Legs::new(1.0, 1.0));
+            legs.entry(y).or_default().push((stretch.clone(), per_point.y));
+            legs.entry(x).or_default().push((stretch, per_point.x));
+        }
     }
     let first = outcome.window().map_or(0, |window| market.locate(window).start);
     let mut shares = vec![0.0; outcome.days.len()];

@@ -1,5 +1,6 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
+use spreadline_engine::book::AccountData;
 use spreadline_engine::market::Market;
 use xxhash_rust::xxh3::Xxh3;
 
@@ -24,6 +25,8 @@ struct KnownChoice {
 #[derive(Debug)]
 struct ChoiceInputs {
     market: u64,
+    /// A selector may read its series.
+    data: Arc<AccountData>,
     plan: Plan,
     warm_up: usize,
 }
@@ -32,12 +35,13 @@ impl ChoiceInputs {
     fn of(backtest: &PortfolioBacktest) -> Result<Self, Error> {
         let (market, warm_up) =
             (backtest.market.digest(fingerprint), backtest.chooser()?.warm_up());
-        Ok(Self { market, plan: backtest.plan.clone(), warm_up })
+        Ok(Self { market, data: backtest.data.clone(), plan: backtest.plan.clone(), warm_up })
     }
 
     /// Whether the pairs chosen from these start with those that `other` would give.
     fn serves(&self, other: &Self) -> bool {
         self.market == other.market
+            && (Arc::ptr_eq(&self.data, &other.data) || self.data.series == other.data.series)
             && self.warm_up == other.warm_up
             && chooses_for(&self.plan, &other.plan)
     }
@@ -110,7 +114,7 @@ impl Choices {
 /// named, so that a new one fails to compile until someone says whether it bears on the choice.
 fn chooses_for(known: &Plan, plan: &Plan) -> bool {
     let Plan { selector, schedule, to, rules, roster, strategy } = plan;
-    // The limits act on entries, after the pairs are chosen.
+    // The limits and carrying act on positions, after the pairs are chosen.
     let Rules {
         size,
         max_per_symbol,
@@ -119,6 +123,7 @@ fn chooses_for(known: &Plan, plan: &Plan) -> bool {
         max_net: _,
         max_holding: _,
         max_group: _,
+        carry: _,
     } = rules;
     known.selector == *selector
         && known.schedule == *schedule

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use serde::Serialize;
 use spreadline_engine::book::{PriceKey, SpreadTrader};
-use spreadline_engine::market::Market;
+use spreadline_engine::market::{DataSet, Market};
 use spreadline_engine::{BoxError, Date, Member, Pair, Window};
 use spreadline_stats::{MIN_OBSERVATIONS, shuffled};
 use spreadline_strategies::{Candidate, Closes, FormationFit, Registry, fit_formation_with};
@@ -65,6 +65,7 @@ pub struct Chooser<'a> {
     registry: &'a Registry,
     plan: &'a Plan,
     market: &'a Market,
+    data: Option<&'a DataSet>,
     warm_up: usize,
 }
 
@@ -74,8 +75,13 @@ impl<'a> Chooser<'a> {
     /// # Errors
     /// If the plan's strategy can't be built.
     pub fn new(registry: &'a Registry, plan: &'a Plan, market: &'a Market) -> Result<Self, Error> {
-        let warm_up = registry.builder(&plan.strategy)?.build_trader()?.warm_up();
-        Ok(Self { registry, plan, market, warm_up })
+        let warm_up = registry.spread_builder(&plan.strategy)?.build_trader()?.warm_up();
+        Ok(Self { registry, plan, market, data: None, warm_up })
+    }
+
+    /// Lets the selector read the formation's part of `data`.
+    pub(super) fn with_data(self, data: &'a DataSet) -> Self {
+        Self { data: Some(data), ..self }
     }
 
     /// The bars that each pair needs before its round.
@@ -168,11 +174,15 @@ impl<'a> Chooser<'a> {
             let listing = &self.market.listings()[*column];
             Candidate::new(&listing.symbol, self.group_of(*column), &listing.closes[bars.clone()])
         };
-        Closes::new(
+        let closes = Closes::new(
             &self.market.stamps()[bars.clone()],
             round.eligible.iter().map(candidate).collect(),
         )
-        .among(self.market.symbols())
+        .among(self.market.symbols());
+        match self.data {
+            Some(data) => closes.with_data(data),
+            None => closes,
+        }
     }
 
     /// Goes down a `ranking` of places in `round.eligible`, until it has `size` pairs.
@@ -243,7 +253,7 @@ impl<'a> Chooser<'a> {
     ) -> Result<Vec<SpreadTrader>, Error> {
         let start = self.market.locate(round.formation).end;
         let trader = |pick: &Pick| {
-            let actors = self.registry.builder(&self.plan.strategy)?;
+            let actors = self.registry.spread_builder(&self.plan.strategy)?;
             let keys = pick.columns.map(|column| PriceKey { round: 0, column: key(column) });
             pick.spread().trader(actors, keys, self.market, start)
         };

@@ -34,6 +34,9 @@ pub struct Rules {
     /// As [`Limits::max_group`].
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_group: Option<f64>,
+    /// Whether a position that is open at the end of its round stays, at most until the next one ends.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub carry: bool,
 }
 
 impl Default for Rules {
@@ -46,6 +49,7 @@ impl Default for Rules {
             max_net: None,
             max_holding: None,
             max_group: None,
+            carry: false,
         }
     }
 }
@@ -263,5 +267,6 @@ impl Plan {
             self.strategy.days_per_year,
             self.rules.limits(),
         )
+        .with_carry(self.rules.carry)
     }
 }

@@ -1,7 +1,9 @@
 //! Steps the engine's book through a simulation's rounds.
 
-use spreadline_engine::book::{Book, PriceKey, SpreadTrader};
-use spreadline_engine::{Outcome, Record};
+use std::sync::Arc;
+
+use spreadline_engine::book::{AccountData, Book, PriceKey, SpreadTrader};
+use spreadline_engine::{Outcome, Record, SpreadTable};
 use spreadline_strategies::{Registry, Strategy};
 
 use super::price_table::PriceTable;
@@ -23,6 +25,9 @@ pub struct Simulation<'a, P: ?Sized> {
     prices: &'a P,
     has_signal: bool,
     keeps_statement: bool,
+    keeps_spreads: bool,
+    /// What each round has in place of the account's data, if anything.
+    data_by_round: &'a [Arc<AccountData>],
     /// The place of the first bar that is not played.
     end: usize,
     progress: Option<&'a Progress>,
@@ -44,6 +49,8 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
             prices,
             has_signal: true,
             keeps_statement: false,
+            keeps_spreads: false,
+            data_by_round: &[],
             end,
             progress: None,
         }
@@ -61,12 +68,23 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
         Self { keeps_statement: true, ..self }
     }
 
+    /// Gives a portfolio's outcome its table of [`spreads`](Outcome::spreads).
+    #[must_use]
+    pub fn with_spreads(self) -> Self {
+        Self { keeps_spreads: self.rounds.is_portfolio(), ..self }
+    }
+
+    /// Gives each round series of its own, as a surrogate needs.
+    pub(crate) fn with_data_by_round(self, data_by_round: &'a [Arc<AccountData>]) -> Self {
+        Self { data_by_round, ..self }
+    }
+
     /// The bars that all the spreads play between them, warm-ups included.
     ///
     /// # Errors
     /// If a setting is impossible.
     pub fn spread_bars(&self) -> Result<usize, Error> {
-        let warm_up = self.registry.builder(self.strategy)?.build_trader()?.warm_up();
+        let warm_up = self.registry.spread_builder(self.strategy)?.build_trader()?.warm_up();
         let of_round = |round: &RoundPlan| round.spreads.len() * (warm_up + round.bars.len());
         Ok(self.rounds.all.iter().map(of_round).sum())
     }
@@ -98,7 +116,8 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
     /// # Errors
     /// As for [`replay`](Self::replay).
     pub fn replay_traced(&self) -> Result<Outcome, Error> {
-        if self.open_book()?.is_traced() { self.replay_with(&mut |_| {}) } else { self.replay() }
+        let is_traced = self.rounds.open_book(self.strategy)?.is_traced();
+        if is_traced { self.replay_with(&mut |_| {}) } else { self.replay() }
     }
 
     /// Replays the rounds, and shows every event to `observe` and to `tracing`.
@@ -113,6 +132,7 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
 
     fn open_book(&self) -> Result<Book, Error> {
         let mut book = self.rounds.open_book(self.strategy)?;
+        book.set_risk(self.registry.risk_manager(self.strategy)?);
         if self.keeps_statement {
             book.keep_statement();
         }
@@ -127,6 +147,7 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
         let (prices, traded) = (self.prices, self.rounds.traded());
         let mut outcome = book.new_outcome();
         outcome.days.reserve(traded.len());
+        outcome.spreads = self.keeps_spreads.then(SpreadTable::default);
         let bars_per_report = traded.len().div_ceil(PROGRESS_REPORTS);
         let mut unreported = 0;
         if let Some(progress) = self.progress {
@@ -136,6 +157,9 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
             for (place, round) in self.rounds.all.iter().enumerate() {
                 if round.bars.start >= self.end {
                     break;
+                }
+                if let Some(data) = self.data_by_round.get(place) {
+                    book.set_account_data(data.clone());
                 }
                 book.begin_round(round.number, self.traders(place, round)?);
                 for bar in round.bars.start..round.bars.end.min(self.end) {
@@ -164,7 +188,7 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
     fn traders(&self, place: usize, round: &RoundPlan) -> Result<Vec<SpreadTrader>, Error> {
         let mut traders = Vec::with_capacity(round.spreads.len());
         for spread in &round.spreads {
-            let mut actors = self.registry.builder(self.strategy)?;
+            let mut actors = self.registry.spread_builder(self.strategy)?;
             if !self.has_signal {
                 actors = actors.without_signal();
             }

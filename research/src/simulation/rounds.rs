@@ -16,6 +16,7 @@ use crate::Error;
 pub struct Rounds {
     kind: BookKind,
     limits: Limits,
+    carries_positions: bool,
     data: Arc<AccountData>,
     /// The group of each symbol, if symbols have groups.
     groups: Option<BTreeMap<String, String>>,
@@ -23,7 +24,7 @@ pub struct Rounds {
 }
 
 /// The spreads that trade some bars of the calendar. Their positions close on the bar after those,
-/// if there is one.
+/// if there is one, unless they are carried.
 #[derive(Debug, Clone)]
 pub struct RoundPlan {
     /// Its place in the schedule, from 0.
@@ -56,7 +57,7 @@ impl Rounds {
         let PairAccount { pair, limits, data } = account.clone();
         let spreads = vec![SpreadPlan { pair, columns: [0, 1], formation }];
         let all = vec![RoundPlan { number: 0, bars, spreads }];
-        Self { kind: BookKind::LonePair, limits, data, groups: None, all }
+        Self { kind: BookKind::LonePair, limits, carries_positions: false, data, groups: None, all }
     }
 
     /// A portfolio's `rounds`, which trade within `limits`.
@@ -66,7 +67,24 @@ impl Rounds {
         data: Arc<AccountData>,
         groups: Option<BTreeMap<String, String>>,
     ) -> Self {
-        Self { kind: BookKind::Portfolio, limits, data, groups, all: rounds }
+        Self {
+            kind: BookKind::Portfolio,
+            limits,
+            carries_positions: false,
+            data,
+            groups,
+            all: rounds,
+        }
+    }
+
+    /// Sets whether a position that is open at the end of its round stays through the next.
+    #[must_use]
+    pub fn with_carry(self, carries_positions: bool) -> Self {
+        Self { carries_positions, ..self }
+    }
+
+    pub(super) fn is_portfolio(&self) -> bool {
+        self.kind == BookKind::Portfolio
     }
 
     /// The account on which `strategy` trades them, before their first bar.
@@ -75,6 +93,7 @@ impl Rounds {
         self.data.check(broker)?;
         let mut book = Book::new(self.kind, broker.capital, *days_per_year, self.limits);
         book.set_account_data(self.data.clone());
+        book.set_carry(self.carries_positions);
         match &self.groups {
             Some(groups) => book.set_groups(groups),
             None if self.limits.max_group.is_some() => return Err(needs_groups()),

@@ -5,7 +5,7 @@
 
 mod interface;
 mod pair;
-mod surrogate;
+pub(crate) mod surrogate;
 
 pub(crate) use interface::{PreparedSearch, Subject};
 pub use surrogate::surrogate;

@@ -1,17 +1,19 @@
 //! One pair, as the subject of a luck test or a study.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
-use spreadline_engine::book::BookKind;
+use spreadline_engine::book::{AccountData, BookKind};
 use spreadline_engine::{Bar, InvalidSetting, Outcome, PairAccount, Stamp, Window};
 use spreadline_strategies::Strategy;
 
 use super::interface::{PreparedSearch, Subject};
-use super::surrogate::surrogate;
+use super::surrogate::{flip_closes, has_closes, surrogate};
 use crate::parallel::in_order;
 use crate::sweep::effort::GridEffort;
 use crate::sweep::policies::Policies;
 use crate::sweep::score::ReplayTotals;
-use crate::sweep::variant::Variant;
+use crate::sweep::variant::{PairHistory, Variant};
 use crate::sweep::{Policy, Sweep, search};
 use crate::{Backtest, Error, Progress};
 
@@ -94,40 +96,53 @@ impl Subject for Backtest<'_> {
         let start = first_traded.saturating_sub(lookback);
         let end = later.unwrap_or(trading).locate(self.bars).end.max(first_traded);
         let bars = &self.bars[start..end];
-        Ok(PairSearch { variants, bars, first_traded: first_traded - start, trading, later })
+        let data = &self.account.data;
+        Ok(PairSearch { variants, bars, data, first_traded: first_traded - start, trading, later })
     }
 }
 
 struct PairSearch<'a> {
     variants: Vec<Variant<'a>>,
     bars: &'a [Bar],
+    data: &'a Arc<AccountData>,
     /// The place in `bars` of the first that is traded.
     first_traded: usize,
     trading: Window,
     later: Option<Window>,
 }
 
-impl PreparedSearch for PairSearch<'_> {
-    type History = Vec<Bar>;
+impl<'a> PreparedSearch for PairSearch<'a> {
+    type History = PairHistory<'a>;
 
-    fn real_history(&self) -> Vec<Bar> {
-        self.bars.to_vec()
+    fn real_history(&self) -> PairHistory<'a> {
+        PairHistory { bars: self.bars.into(), data: self.data.clone() }
     }
 
-    fn surrogate(&self, flips: impl Iterator<Item = bool>) -> Vec<Bar> {
-        surrogate(self.bars, self.first_traded, flips)
+    fn surrogate(&self, flips: impl Iterator<Item = bool>) -> PairHistory<'a> {
+        if !has_closes(self.data) {
+            let bars = surrogate(self.bars, self.first_traded, flips).into();
+            return PairHistory { bars, data: self.data.clone() };
+        }
+        let flips = Vec::from_iter(flips.take(self.bars.len()));
+        let from_last_real = &self.bars[self.first_traded.saturating_sub(1)..];
+        let stamps = Vec::from_iter(from_last_real.iter().map(Bar::stamp));
+        PairHistory {
+            bars: surrogate(self.bars, self.first_traded, flips.iter().copied()).into(),
+            data: flip_closes(self.data, stamps[0], &stamps[1..], &flips),
+        }
     }
 
     fn search(
         &self,
-        bars: &Vec<Bar>,
+        history: &PairHistory,
         progress: &Progress,
         mut visit: impl FnMut(usize, &ReplayTotals),
     ) -> Result<(), Error> {
         for variant in &self.variants {
             for start in variant.rows.clone().step_by(POLICIES_AT_ONCE) {
                 let rows = start..variant.rows.end.min(start + POLICIES_AT_ONCE);
-                let all = variant.totals(rows.clone(), bars, &[self.trading], progress, |it| it)?;
+                let all =
+                    variant.totals(rows.clone(), history, &[self.trading], progress, |it| it)?;
                 for (row, totals) in rows.zip(&all) {
                     visit(row, totals);
                 }
@@ -139,10 +154,10 @@ impl PreparedSearch for PairSearch<'_> {
     fn trade_later(
         &self,
         row: usize,
-        bars: &Vec<Bar>,
+        history: &PairHistory,
         progress: &Progress,
     ) -> Result<ReplayTotals, Error> {
         let variant = &self.variants[self.variants.partition_point(|it| it.rows.end <= row)];
-        Ok(variant.totals(row..row + 1, bars, self.later.as_slice(), progress, |it| it)?[0])
+        Ok(variant.totals(row..row + 1, history, self.later.as_slice(), progress, |it| it)?[0])
     }
 }

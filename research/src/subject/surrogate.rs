@@ -1,4 +1,8 @@
-use spreadline_engine::{Bar, Legs};
+use std::sync::Arc;
+
+use spreadline_engine::book::AccountData;
+use spreadline_engine::market::KnownValues;
+use spreadline_engine::{Bar, DataSeries, Legs, Stamp};
 use spreadline_stats::Flipper;
 
 /// `bars` with the reversion taken out from position `first` on.
@@ -23,4 +27,64 @@ pub fn surrogate(bars: &[Bar], first: usize, flips: impl IntoIterator<Item = boo
         bar.close = Legs::new(y.advance(bar.close.y, negate), x.advance(bar.close.x, negate));
     }
     made
+}
+
+/// `data` for a surrogate, in which each series of a symbol's closes is flipped as the prices are. Other
+/// series stay as they are.
+///
+/// The closes up to the bar `kept` stay real. Each of the later `bars` has its one of `flips`, and a close
+/// between two takes that of the later.
+pub(crate) fn flip_closes(
+    data: &Arc<AccountData>,
+    kept: Stamp,
+    bars: &[Stamp],
+    flips: &[bool],
+) -> Arc<AccountData> {
+    let mut made = data.clone();
+    for (name, series) in &data.series {
+        let Some((closes, made_on)) = series.closes() else { continue };
+        let (real, later) =
+            closes.all().split_at(made_on.partition_point(|bar| *bar <= kept).max(1));
+        let mut values = real.to_vec();
+        let mut flipper = Flipper::after(real[real.len() - 1].1);
+        let mut bar = 0;
+        for ((known_from, close), made_on) in later.iter().zip(&made_on[real.len()..]) {
+            bar += bars[bar..].iter().take_while(|bar| *bar < made_on).count();
+            let Some(negate) = flips.get(bar).filter(|_| bar < bars.len()) else { break };
+            values.push((*known_from, flipper.advance(*close, *negate)));
+        }
+        let flipped = DataSeries::known_by_market(KnownValues::new(values));
+        Arc::make_mut(&mut made).series.insert(name.clone(), flipped);
+    }
+    made
+}
+
+/// Whether [`flip_closes`] would change anything.
+pub(crate) fn has_closes(data: &AccountData) -> bool {
+    data.series.values().any(|series| series.closes().is_some())
+}
+
+#[cfg(test)]
+mod tests {
+    use spreadline_strategies::synthetic::weekdays;
+
+    use super::*;
+
+    #[test]
+    fn a_symbols_closes_take_the_coins_of_their_own_bars_and_other_series_stay() {
+        let days = Vec::from_iter(weekdays().take(7).map(Stamp::from));
+        // Each close is known a day late, and the surrogate lacks the fourth day.
+        let closes = [100.0, 100.0, 200.0, 400.0, 100.0, 200.0];
+        let closes = KnownValues::new(days[1..].iter().copied().zip(closes));
+        let mut data = AccountData::default();
+        data.series.insert("index".into(), DataSeries::of_closes(closes.clone(), days[..6].into()));
+        data.series.insert("rate".into(), DataSeries::known_by_market(closes.clone()));
+
+        let bars = [days[2], days[4], days[5]];
+        let made = flip_closes(&data.into(), days[1], &bars, &[false, true, false]);
+        let values = |name: &str| made.series[name].market().unwrap().all().to_vec();
+        let expected = days[1..].iter().copied().zip([100.0, 100.0, 200.0, 100.0, 400.0, 800.0]);
+        assert_eq!(values("index"), Vec::from_iter(expected));
+        assert_eq!(values("rate"), closes.all());
+    }
 }

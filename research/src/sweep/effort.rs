@@ -37,9 +37,10 @@ pub(crate) fn of_replayed_bar(registry: &Registry, strategy: &Strategy) -> f64 {
         (Stage::Sizer, &strategy.sizer),
     ];
     let guards = strategy.guards.iter().map(|guard| (Stage::Guard, guard));
+    let risk = strategy.risk.iter().map(|risk| (Stage::Risk, risk));
     let mut effort = REPLAYED_BAR;
     let mut of_tests = 0.0;
-    for (stage, spec) in singles.into_iter().chain(guards) {
+    for (stage, spec) in singles.into_iter().chain(guards).chain(risk) {
         if registry.is_interpreted(stage, &spec.kind) {
             effort = INTERPRETED_BAR;
         } else if spec.kind == CointegrationGuard::KIND && registry.is_built_in(stage, &spec.kind) {

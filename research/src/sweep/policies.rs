@@ -85,10 +85,12 @@ impl Policies {
         let threshold_count = axes.iter().rev().take_while(|axis| axis.is_threshold()).count();
         let others = keys.len() - threshold_count;
         // The z-score's one rule is known, which spares building its actors for every policy.
-        let varies_signal = keys.iter().any(|key| key == "signal" || key == "signal.kind");
+        let varies_signal = keys
+            .iter()
+            .any(|key| key == "signal" || key == "signal.kind" || key.starts_with("signal.add_at"));
         let rule_is_known = threshold_count == 2
             && !varies_signal
-            && gate::is_built_in_z_score(registry, &strategy.signal);
+            && gate::is_plain_z_score(registry, &strategy.signal);
 
         let mut objection = None;
         let mut objections_to_choices = BTreeMap::new();

@@ -8,7 +8,7 @@ use super::effort::GridEffort;
 use super::grid::Grid;
 use super::policies::Policies;
 use super::results::Sweep;
-use super::variant::Variant;
+use super::variant::{PairHistory, Variant};
 use crate::parallel::in_order;
 use crate::{Backtest, Error, Progress};
 
@@ -51,7 +51,13 @@ pub fn sweep_by_replay(
     let mut scores = Vec::new();
     for rows in policies.variants() {
         let plain = Variant::new(backtest, &policies, rows.clone())?.without_kernel();
-        scores.extend(plain.totals(rows, backtest.bars, windows, &unwatched, |it| it.score(year))?);
+        scores.extend(plain.totals(
+            rows,
+            &PairHistory::of(backtest),
+            windows,
+            &unwatched,
+            |it| it.score(year),
+        )?);
     }
     Ok(Sweep::new(&policies, scores, year))
 }
@@ -116,7 +122,9 @@ pub(crate) fn search(
     let scored = in_order(variants.into_par_iter().map(|rows| {
         progress.proceed()?;
         let variant = Variant::new(backtest, policies, rows.clone())?;
-        variant.totals(rows, backtest.bars, windows, progress, |totals| totals.score(year))
+        variant.totals(rows, &PairHistory::of(backtest), windows, progress, |totals| {
+            totals.score(year)
+        })
     }))?;
     // The first variant's list is extended in place, which spares most grids a copy of every score.
     let mut scored = scored.into_iter();

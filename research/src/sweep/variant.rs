@@ -1,8 +1,11 @@
 //! Policies that differ only in the signal's thresholds, and the quickest way to score them.
 
+use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
+use spreadline_engine::book::AccountData;
 use spreadline_engine::{Bar, Outcome, Window};
 
 use super::effort::of_replayed_bar;
@@ -33,6 +36,18 @@ pub(super) struct VariantEffort {
     pub replay: f64,
     /// The bars of one replay, its warm-up included.
     pub bars: f64,
+}
+
+/// A pair's bars and other series: the real ones, or a surrogate's on the same dates.
+pub(crate) struct PairHistory<'a> {
+    pub bars: Cow<'a, [Bar]>,
+    pub data: Arc<AccountData>,
+}
+
+impl<'a> PairHistory<'a> {
+    pub fn of(backtest: &Backtest<'a>) -> Self {
+        Self { bars: backtest.bars.into(), data: backtest.account.data.clone() }
+    }
 }
 
 /// A run of a grid's policies that differ only in the signal's thresholds.
@@ -94,19 +109,19 @@ impl<'a> Variant<'a> {
         VariantEffort { shared, each, returns, replay, bars }
     }
 
-    /// Trades each policy of `rows` on `windows` of `bars`, which have the backtest's dates, and
+    /// Trades each policy of `rows` on `windows` of `history`, and
     /// returns what `summarise` makes of its totals. It counts its effort in `progress`.
     pub fn totals<T: Clone + Default + Send>(
         &self,
         rows: Range<usize>,
-        bars: &[Bar],
+        history: &PairHistory,
         windows: &[Window],
         progress: &Progress,
         summarise: impl Fn(ReplayTotals) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
         progress.proceed()?;
         let effort = self.effort(windows);
-        let indicators = self.indicators(bars, windows)?;
+        let indicators = self.indicators(history, windows)?;
         progress.advance(effort.shared as usize);
         if let (Some(indicators), Some(strategy)) = (indicators, &self.kernel) {
             let shares_trades = strategy.is_scale_free();
@@ -127,7 +142,7 @@ impl<'a> Variant<'a> {
             progress.proceed()?;
         }
         in_order(rows.into_par_iter().map(|row| {
-            let outcomes = self.replay(row, bars, windows, progress)?;
+            let outcomes = self.replay(row, history, windows, progress)?;
             progress.advance(effort.each as usize);
             Ok(summarise(ReplayTotals::of(&outcomes)))
         }))
@@ -141,9 +156,9 @@ impl<'a> Variant<'a> {
         progress: &Progress,
         summarise: impl Fn(&[f64]) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
-        let bars = self.backtest.bars;
+        let history = &PairHistory::of(&self.backtest);
         let windows = &[window];
-        let indicators = self.indicators(bars, windows)?;
+        let indicators = self.indicators(history, windows)?;
         let effort = self.effort(windows);
         in_order(rows.par_iter().map_init(EntryIndex::new, |entries, &row| {
             let returns = if let Some([indicators]) = indicators.as_deref() {
@@ -153,7 +168,7 @@ impl<'a> Variant<'a> {
                 trade_policy(indicators, entries, self.thresholds(row), record);
                 returns
             } else {
-                let outcomes = self.replay(row, bars, windows, progress)?;
+                let outcomes = self.replay(row, history, windows, progress)?;
                 outcomes.iter().flat_map(Outcome::returns).collect()
             };
             progress.advance(effort.returns as usize);
@@ -164,17 +179,17 @@ impl<'a> Variant<'a> {
     /// The indicators of each window, unless the policies must be replayed.
     fn indicators<'b>(
         &'b self,
-        bars: &'b [Bar],
+        history: &'b PairHistory,
         windows: &[Window],
     ) -> Result<Option<Vec<WindowIndicators<'b>>>, Error> {
         let Some(strategy) = &self.kernel else { return Ok(None) };
         let indicators: Option<Vec<_>> = windows
             .iter()
-            .map(|window| WindowIndicators::compute(strategy, bars, *window))
+            .map(|window| WindowIndicators::compute(strategy, &history.bars, *window))
             .collect();
         if indicators.is_none() {
             // If there is a fault, one replay finds it sooner than replaying every policy would.
-            self.replay(self.rows.start, bars, windows, &Progress::default())?;
+            self.replay(self.rows.start, history, windows, &Progress::default())?;
         }
         Ok(indicators)
     }
@@ -182,12 +197,14 @@ impl<'a> Variant<'a> {
     fn replay(
         &self,
         row: usize,
-        bars: &[Bar],
+        history: &PairHistory,
         windows: &[Window],
         progress: &Progress,
     ) -> Result<Vec<Outcome>, Error> {
         progress.proceed()?;
-        self.policies.get(row).replay(&Backtest { bars, ..self.backtest.clone() }, windows)
+        let mut backtest = Backtest { bars: &history.bars, ..self.backtest.clone() };
+        backtest.account.data = history.data.clone();
+        self.policies.get(row).replay(&backtest, windows)
     }
 
     /// A policy's entry and exit, which are its last two values wherever the kernel is used.

@@ -1,6 +1,6 @@
 //! What must hold of an account, whatever its terms.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Mutex};
 
 use proptest::prelude::*;
@@ -9,7 +9,8 @@ use serde_json::{Map, Value, json};
 use spreadline_engine::book::{AccountData, FundingRate, SymbolData};
 use spreadline_engine::market::{History, KnownValues, Market};
 use spreadline_engine::{
-    Actor, ActorResult, Context, Event, Instrument, InstrumentKind, Outcome, Record, Stage, Stamp,
+    Action, Actor, ActorResult, Context, DataSeries, Event, Instrument, InstrumentKind, Outcome,
+    Record, Stage, Stamp,
 };
 use spreadline_research::Progress;
 use spreadline_research::portfolio::{Plan, PortfolioBacktest, Schedule};
@@ -37,6 +38,8 @@ struct Case {
     limits: Value,
     every: Option<&'static str>,
     future: Instrument,
+    /// Whether positions are added to, re-hedged, carried and rescaled.
+    changes: [bool; 4],
     /// A funding rate and an interest rate for each day.
     rates: Vec<[f64; 2]>,
 }
@@ -44,7 +47,7 @@ struct Case {
 fn case() -> impl Strategy<Value = Case> {
     let fill = prop::sample::select(&["same-close", "next-close", "next-open"][..]);
     let rates = prop::collection::vec([-0.002..0.002, 0.0..0.1], DAYS);
-    (any::<u64>(), fill, 0..2, any::<[bool; 5]>(), rates).prop_map(|(seed, fill, delay, on, rates)| {
+    (any::<u64>(), fill, 0..2, any::<[bool; 5]>(), any::<[bool; 4]>(), rates).prop_map(|(seed, fill, delay, on, changes, rates)| {
         let [netting, in_shares, has_margin, has_lots, has_limits] = on;
         let mut histories = histories(SyntheticMarket::new(seed, 6).with_pairs(3, 6.0), DAYS);
         for history in &mut histories {
@@ -64,7 +67,7 @@ fn case() -> impl Strategy<Value = Case> {
         let mut future = Instrument::default();
         future.kind = Some(InstrumentKind::Future);
         future.cost_per_share = Some(0.02);
-        Case { histories, broker, limits, every: Some("4 months"), future, rates }
+        Case { histories, broker, limits, every: Some("4 months"), future, changes, rates }
     })
 }
 
@@ -92,7 +95,7 @@ impl Case {
             symbols: own
                 .map(|(place, data)| (self.histories[place].symbol.clone(), Arc::new(data)))
                 .into(),
-            series: [("rate".to_owned(), Arc::new(interest))].into(),
+            series: [("rate".to_owned(), DataSeries::known_by_market(interest))].into(),
         }
     }
 
@@ -111,6 +114,16 @@ impl Case {
             "guards": [guard], "broker": self.broker,
         }))
         .unwrap();
+        let [adds, rehedges, carries, rescales] = self.changes;
+        if adds {
+            plan.strategy.signal = plan.strategy.signal.with("add_at", vec![1.3, 1.8]);
+        }
+        if rehedges {
+            plan.strategy.guards.push(ActorSpec::new("rehedge").with("every", 3));
+        }
+        plan.rules.carry = carries;
+        let target = ActorSpec::new("volatility-target").with("target", 0.04).with("window", 10);
+        plan.strategy.risk = rescales.then_some(target);
         let market = Market::new(self.histories.clone());
         let backtest =
             PortfolioBacktest::new(registry, plan, &market).with_account_data(self.data().into());
@@ -154,7 +167,22 @@ impl Actor for Spy {
         let mut notes = self.0.lock().unwrap();
         notes.is_over |= ctx.stamp() >= notes.until && matches!(event, Event::Bar(_));
         if !notes.is_over && !ctx.is_warming_up() {
-            notes.lines.push(format!("{event:?} {} {:?}", ctx.equity(), ctx.position()));
+            // The whole context is printed, so that nothing in it can be overlooked.
+            notes.lines.push(format!("{event:?} {ctx:?}"));
+        }
+        Ok(())
+    }
+}
+
+/// A guard that, if it `resizes`, asks on every bar for the size that the position has.
+struct SameSize {
+    resizes: bool,
+}
+
+impl Actor for SameSize {
+    fn on_event_sync(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
+        if let (Event::Bar(_), Some(held), true) = (event, ctx.position(), self.resizes) {
+            ctx.resize(held.size);
         }
         Ok(())
     }
@@ -217,6 +245,42 @@ proptest! {
         assert_near(sum(|it| it.costs.funding), costs.funding);
     }
 
+    #[test]
+    fn a_trades_fills_add_up_to_its_profit(case in case()) {
+        let case = case.with_gaps();
+        let (outcome, _) = case.replay();
+        let mut fills = BTreeMap::<_, VecDeque<_>>::new();
+        for fill in &outcome.statement.as_ref().unwrap().fills {
+            fills.entry(&fill.pair).or_default().push_back(fill);
+        }
+        for trade in &outcome.trades {
+            let own = fills.get_mut(trade.pair.as_ref().unwrap()).unwrap();
+            let (mut cash, mut exits, mut shares) = (0.0, 0, BTreeMap::new());
+            while exits < 2 {
+                let fill = own.pop_front().unwrap();
+                cash -= fill.value + fill.commission + if case.is_netted() { fill.slippage } else { 0.0 };
+                *shares.entry(&fill.symbol).or_insert(0.0) += fill.shares;
+                exits += usize::from(fill.action == Action::Exit);
+            }
+            shares.into_values().for_each(|left| assert_near(left, 0.0));
+            assert_near(cash - trade.costs.borrow - trade.costs.interest - trade.costs.funding, trade.net_pnl);
+        }
+        prop_assert!(fills.values().all(VecDeque::is_empty));
+        let has_changes = outcome.trades.iter().any(|trade| !trade.changes.is_empty());
+        prop_assert!(has_changes || !case.changes[1], "a re-hedge leaves its mark");
+    }
+
+    #[test]
+    fn resizing_to_the_same_size_changes_nothing(case in case()) {
+        let with_guard = |resizes| {
+            let registry = Registry::default().made_by(Stage::Guard, "same", None, move |_| {
+                Ok((Box::new(SameSize { resizes }), Map::new()))
+            });
+            case.replay_with(&registry, json!({ "kind": "same" }))
+        };
+        prop_assert!(with_guard(true) == with_guard(false));
+    }
+
     /// Netting does change what the limits and the margin measure, so there are none here.
     #[test]
     fn with_no_fees_netting_changes_no_profit(case in case()) {
@@ -224,6 +288,8 @@ proptest! {
         let kept = ["fill", "delay", "lot", "order_in", "interest_rate"];
         case.broker.as_object_mut().unwrap().retain(|key, _| kept.contains(&key.as_str()));
         (case.broker["cost"], case.limits, case.future.cost_per_share) = (json!(0.0), json!({ "size": 7 }), None);
+        // A netted exit at the same close waits, and meanwhile its carried position keeps its symbols.
+        case.changes[2] &= case.broker["fill"] != "same-close";
         let (apart, _) = case.replay();
         case.broker["netting"] = json!(true);
         assert_same_equity(&case.replay().0, &apart);

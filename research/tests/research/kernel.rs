@@ -191,7 +191,7 @@ fn a_study_has_the_same_figures_with_the_kernel_and_without() {
 }
 
 #[test]
-fn every_built_in_guard_and_sizer_is_on_the_kernel() {
+fn the_kernel_takes_each_built_in_actor_unless_it_reads_a_series_or_changes_a_position() {
     // Replaying so many policies would be refused at once. Being cancelled comes after that check.
     let bars = hourly(SyntheticPair::cointegrated(1).bars(30_000), 6);
     let grid = from_value(json!({ "step": 0.005 })).unwrap();
@@ -207,9 +207,18 @@ fn every_built_in_guard_and_sizer_is_on_the_kernel() {
     for kind in registry.kinds(spreadline_engine::Stage::Guard) {
         let guard = match kind {
             "end-of-day" => json!({ "kind": kind, "time": "15:00" }),
+            "filter" => json!({ "kind": kind, "data": "vix", "below": 30 }),
+            "rehedge" => json!({ "kind": kind, "every": 20 }),
             _ => json!({ "kind": kind }),
         };
-        assert!(is_accepted(&registry, json!({ "guards": [guard] })), "{kind}");
+        let is_known = !["filter", "rehedge"].contains(&kind);
+        assert_eq!(is_accepted(&registry, json!({ "guards": [guard] })), is_known, "{kind}");
+    }
+    for strategy in [
+        json!({ "signal": { "kind": "z-score", "frozen": false } }),
+        json!({ "risk": { "kind": "volatility-target", "target": 0.1 } }),
+    ] {
+        assert!(!is_accepted(&registry, strategy.clone()), "{strategy}");
     }
     assert!(is_accepted(
         &registry,

@@ -115,7 +115,7 @@ pub fn inputs(
     }
     overrides.extend(timetable_changes);
     overrides.extend(changes.overrides.iter().cloned());
-    Inputs { scenario, overrides, prices, files }
+    Inputs { scenario, overrides, prices, files, price_tables: Vec::new() }
 }
 
 /// The files of `--prices`, or else the scenario's.

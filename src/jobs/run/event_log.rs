@@ -27,7 +27,8 @@ pub fn replay(
     out: Option<&mut OutDir>,
     job: &Job,
 ) -> Result<Outcome, Error> {
-    let simulation = setup.simulation(rounds).with_statement().with_progress(&job.progress);
+    let simulation =
+        setup.simulation(rounds).with_statement().with_spreads().with_progress(&job.progress);
     job.progress.begin_stage("replaying", 1.0);
     let Some(out) = out.filter(|_| job.events != EventDetail::None) else {
         return Ok(simulation.replay_traced()?);

@@ -16,13 +16,14 @@ use super::job::Job;
 use super::subject::load;
 use crate::Error;
 use crate::report::benchmark::Benchmark;
+use crate::report::spreads_sheet::spreads_sheet;
 use crate::report::statement_sheets::statement_sheets;
 use crate::report::tear_sheet;
 use crate::report::warnings::replay_warnings;
 use crate::scenario::Use;
 
 /// Replays a scenario. Its tables are `daily`, `trades`, `monthly`, `fills` and `holdings`; a
-/// portfolio adds `rounds` and `positions`.
+/// portfolio adds `rounds`, `positions` and `spreads`.
 ///
 /// # Errors
 /// If the scenario or its prices are wrong, an actor fails, or the result can't be saved.
@@ -45,6 +46,7 @@ pub fn run(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
     let mut tables = subject.replay_tables(&outcome);
     tables.push(tear_sheet::monthly_sheet(&outcome));
     tables.extend(statement_sheets(&outcome));
+    tables.extend(spreads_sheet(&outcome));
     let result = Arc::new(RunResult { subject, outcome, benchmark });
     let findings = Findings::new(result.clone(), report::summary, report::page)
         .with_tables(tables)

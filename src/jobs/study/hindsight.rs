@@ -14,9 +14,10 @@ use spreadline_strategies::Strategy;
 use super::parts::{or_skipped, section};
 use crate::report::chart::literal;
 use crate::report::format::{counted, money, number, p_value, percent, whole_money};
-use crate::report::outcome::{drawdown_chart, equity_chart, trades, value_charts, z_chart};
+use crate::report::outcome::{drawdown_chart, equity_chart, trades, value_charts};
 use crate::report::policies::explain_zero_exit;
 use crate::report::surface::{other_settings, reach, surface};
+use crate::report::z_chart::z_chart;
 use crate::report::{Chart, Page, Table};
 
 fn excluded(study: &StudyResults) -> &[Window] {

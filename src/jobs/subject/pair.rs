@@ -16,9 +16,10 @@ use spreadline_strategies::StaticHedge;
 use super::interface::{Fact, Subject};
 use crate::jobs::job::Job;
 use crate::report::facts::describe_fit;
-use crate::report::outcome::{betas, formation_chart, price_chart, trades, value_charts, z_chart};
+use crate::report::outcome::{betas, formation_chart, price_chart, trades, value_charts};
 use crate::report::outcome_sheets::sheets;
 use crate::report::search_warnings::search_warnings;
+use crate::report::z_chart::z_chart;
 use crate::report::{Chart, Page, Sheet, account, tear_sheet};
 use crate::scenario::Setup;
 use crate::scenario::conversion::in_account_currency;
@@ -30,14 +31,13 @@ pub struct PairSubject {
 }
 
 impl PairSubject {
-    /// Checks `scenario` against `prices`, which are Y's, X's and then any other benchmark's and
-    /// the exchange rates.
+    /// Checks `scenario` against `prices`, which are Y's, X's and then any others that it wants,
+    /// and the exchange rates.
     pub(super) fn new(scenario: Scenario, prices: &Prices, job: &Job) -> Result<Self, Error> {
         let settings = scenario.settings();
         let converted = in_account_currency(&prices.series, &settings)?;
         let benchmark = benchmark_of(&scenario, &converted.series);
-        let legs =
-            PairPrices::of_first_two(&converted, &prices.warnings, settings.account.currency)?;
+        let legs = PairPrices::of_first_two(&converted, &prices.warnings, &settings)?;
         let experiment = Experiment::new(scenario, legs, job.registry.clone())?;
         let warnings = experiment.setup.warnings.clone();
         job.warn_all(&warnings);

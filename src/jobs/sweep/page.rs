@@ -7,11 +7,12 @@ use spreadline_research::sweep::Scored;
 use crate::jobs::provenance::{facts, finish_page, start_page};
 use crate::jobs::subject::Subject;
 use crate::report::format::{count, counted, interval, money, number};
-use crate::report::outcome::{equity_chart, z_chart};
+use crate::report::outcome::equity_chart;
 use crate::report::policies::{
     SCORE_HEADERS, explain_zero_exit, luck_charts, score_cells, setting_cells, setting_headers,
 };
 use crate::report::surface::{other_settings, reach, surface};
+use crate::report::z_chart::z_chart;
 use crate::report::{Medium, Page, Table};
 
 pub fn page(

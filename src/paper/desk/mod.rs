@@ -1,5 +1,6 @@
 //! An account's spreads on one book, and what a bar comes to with them.
 
+mod deals;
 mod real_prices;
 mod restore;
 mod rules;

@@ -57,8 +57,8 @@ fn check_replay(date: Date, recorded: &RecordedBar, records: &[Record]) -> Paper
     for record in records {
         let new = match &record.event {
             Event::Round(round) => json!(round),
-            Event::Order(order) => json!(order),
-            Event::Fill(fill) => json!(fill),
+            Event::Order(order) | Event::ChangeOrder(order) => json!(order),
+            Event::Fill(fill) | Event::ChangeFill(fill) => json!(fill),
             Event::Mark(mark) if record.pair.is_none() => {
                 let (old, new) =
                     (json!({ "equity": recorded.equity }), json!({ "equity": mark.equity }));

@@ -1,16 +1,14 @@
 //! Plays an account's bars, and describes each.
 
-use std::collections::HashMap;
-
-use spreadline_engine::book::{Book, BookKind, PriceKey, SpreadState};
+use spreadline_engine::book::{Book, BookKind, PriceKey};
 use spreadline_engine::market::Symbol;
-use spreadline_engine::{Action, Day, Event, FillTiming, Order, Pair, Quote, Record, Stamp};
+use spreadline_engine::{Day, Event, FillTiming, Pair, Quote, Record, Stamp};
 use spreadline_feeds::live::{MarketFeed, Slice};
 
+use super::deals::{BarDeals, Deals, pair_of};
 use super::real_prices::{LatestQuotes, share_multiple};
 use super::rules::TradingRules;
-use super::share_counts::ShareCounts;
-use crate::paper::day::{Deal, PairState, PaperDay};
+use crate::paper::day::PaperDay;
 use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::formed::Formed;
 use crate::paper::journal::{Journal, RoundInputs, StoredControl};
@@ -32,9 +30,7 @@ pub struct Desk {
     /// The pairs that have broken in it, or lost their prices.
     broken: Vec<Pair>,
     break_threshold: Option<f64>,
-    /// Each pair's latest order.
-    orders: HashMap<Pair, Order>,
-    shares: ShareCounts,
+    deals: Deals,
 }
 
 /// What playing one bar gave.
@@ -44,9 +40,7 @@ pub struct PlayedBar {
     pub records: Vec<Record>,
     /// The notes that its trading gave rise to.
     pub notes: Vec<String>,
-    /// Its orders and fills, as they are shown.
-    orders: Vec<Deal>,
-    fills: Vec<Deal>,
+    deals: BarDeals,
     pub begins_round: bool,
     /// What that round was chosen from, if a selector chose it.
     pub round_inputs: Option<RoundInputs>,
@@ -68,6 +62,8 @@ impl Desk {
         let kind = rounds.book_kind();
         let mut book =
             Book::new(kind, strategy.broker.capital, strategy.days_per_year, rounds.limits());
+        book.set_risk(plan.registry.risk_manager(strategy)?);
+        book.set_carry(plan.settings.portfolio.as_ref().is_some_and(|it| it.rules.carry));
         // New bars are logged as they are stored. The book would log the whole journal at each restart.
         book.stop_tracing();
         // Routine events take up numbers, and the others' numbers are stored, so this rule is part
@@ -84,8 +80,7 @@ impl Desk {
             fits: Vec::new(),
             broken: Vec::new(),
             break_threshold,
-            orders: HashMap::new(),
-            shares: ShareCounts::new(strategy.broker),
+            deals: Deals::new(strategy.broker),
         })
     }
 
@@ -107,7 +102,7 @@ impl Desk {
         }
     }
 
-    /// This round's pairs, but for those whose prices have stopped.
+    /// The pairs being traded, but for those whose prices have stopped.
     pub fn traded_pairs(&self) -> Vec<Pair> {
         self.book.spreads().filter(|it| !it.is_dropped).map(|it| it.pair).collect()
     }
@@ -155,7 +150,6 @@ impl Desk {
             self.round = Some(round.number);
             self.fits = round.fits;
             self.broken.clear();
-            self.orders.clear();
             played.begins_round = true;
             played.round_inputs = round.inputs;
             played.notes.extend(round.opening_note);
@@ -164,7 +158,7 @@ impl Desk {
 
         self.book.set_stop_rule(rules.stop_rule());
         self.book.show_earlier_rules(rules == TradingRules::Earlier);
-        if rules == TradingRules::Current && self.shares.has_lots() {
+        if rules == TradingRules::Current && self.deals.has_lots() {
             self.count_lots_in_real_shares(slice);
         }
         let columns = &self.columns;
@@ -180,7 +174,7 @@ impl Desk {
             }
         }
         self.latest.update(slice);
-        self.follow_deals(&mut played);
+        played.deals = self.deals.follow(&played.records, &self.book, &self.latest);
         self.follow_events(&mut played);
         played.notes.extend(feed_note);
         Ok(played)
@@ -201,7 +195,7 @@ impl Desk {
             match &record.event {
                 Event::Value(published) if published.name == BREAK_VALUE => {
                     if self.break_threshold.is_some_and(|most| published.value > most)
-                        && let Some(pair) = self.pair_of(record)
+                        && let Some(pair) = pair_of(record, &self.book)
                     {
                         let why = "has broken: its spread no longer reverts as it did in formation";
                         ended.push((pair, why));
@@ -224,11 +218,6 @@ impl Desk {
         }
     }
 
-    /// The pair of a spread's event. A lone pair's events don't name it.
-    fn pair_of(&self, record: &Record) -> Option<Pair> {
-        record.pair.clone().or_else(|| Some(self.book.spreads().next()?.pair))
-    }
-
     /// The bar that was just `played`, as the engine measured it and as it is shown.
     pub fn describe(&self, slice: &Slice, played: &PlayedBar) -> PaperResult<(Day, PaperDay)> {
         let mut outcome = self.book.new_outcome();
@@ -239,8 +228,8 @@ impl Desk {
             at: slice.stamp.timed(),
             z: measured.z,
             equity: measured.equity,
-            orders: played.orders.clone(),
-            fills: played.fills.clone(),
+            orders: played.deals.orders.clone(),
+            fills: played.deals.fills.clone(),
             notes: [&slice.notes[..], &played.notes[..]].concat(),
             broken: self.broken.clone(),
             ..PaperDay::default()
@@ -248,77 +237,8 @@ impl Desk {
         if played.begins_round && self.kind == BookKind::Portfolio {
             day.new_round = self.round;
         }
-        day.set_pair_states(self.kind, self.book.spreads().map(|it| self.pair_state(it)).collect());
+        let states = self.book.spreads().map(|spread| self.deals.pair_state(spread, &self.latest));
+        day.set_pair_states(self.kind, states.collect());
         Ok((measured, day))
-    }
-
-    /// Adds a bar's orders and fills to `played`, in real prices and shares.
-    fn follow_deals(&mut self, played: &mut PlayedBar) {
-        for record in &played.records {
-            if !matches!(record.event, Event::Order(_) | Event::Fill(_)) {
-                continue;
-            }
-            let Some(pair) = self.pair_of(record) else { continue };
-            let real = self.latest.of(&pair);
-            if let Event::Order(order) = &record.event {
-                let shares = match order.action {
-                    Action::Exit => {
-                        let shares = order.dollars.zip(real.closes_of_engine(), |it, at| it / at);
-                        self.shares.to_exit(&pair, shares, &real)
-                    }
-                    _ => self.shares.to_enter(order.dollars, &real),
-                };
-                let mut deal = Deal::new(record.pair.clone(), order.action, shares, real.closes);
-                deal.reason = Some(order.reason.to_string());
-                played.orders.push(deal);
-                self.orders.insert(pair, order.clone());
-            } else if let Event::Fill(fill) = &record.event {
-                let shares = match fill.action {
-                    Action::Exit => self.shares.to_exit(&pair, fill.shares, &real),
-                    _ => self.shares.enter(&pair, fill.shares, &real),
-                };
-                let prices = real.prices(fill.prices);
-                let deal = Deal::new(record.pair.clone(), fill.action, shares, prices);
-                // An owner's order to close was counted at the closes of the bar before.
-                if let Some(order) =
-                    played.orders.iter_mut().find(|it| it.is_exit() && it.matches(&deal))
-                {
-                    order.shares = shares;
-                }
-                played.fills.push(deal);
-            }
-        }
-    }
-
-    /// Where a spread stands, in real prices and shares.
-    fn pair_state(&self, spread: SpreadState) -> PairState {
-        let (pair, real) = (&spread.pair, self.latest.of(&spread.pair));
-        let waiting = spread.waiting_order.zip(self.orders.get(pair));
-        let pending_order = waiting.map(|(waiting, order)| {
-            let shares = match waiting.action {
-                Action::Exit => self.shares.to_exit(pair, waiting.shares, &real),
-                _ => self.shares.to_enter(order.dollars, &real),
-            };
-            Deal {
-                reason: Some(order.reason.to_string()),
-                due_in: Some(waiting.due_in),
-                ..Deal::new(Some(pair.clone()), waiting.action, shares, real.closes)
-            }
-        });
-        let position = spread.position.map(|mut position| {
-            position.shares = self.shares.held(pair, position.shares, &real);
-            position.entry_prices = real.prices(position.entry_prices);
-            position
-        });
-        let has_prices = real.closes.y > 0.0 && real.closes.x > 0.0;
-        PairState {
-            pair: spread.pair,
-            z: spread.z,
-            prices: has_prices.then_some(real.closes),
-            position,
-            pending_order,
-            net_pnl: spread.equity,
-            paused: spread.is_paused,
-        }
     }
 }

@@ -197,7 +197,7 @@ impl Journal {
         for (at, equity) in self.all(sql, [from, to], |row| Ok((row.get(0)?, row.get(1)?)))? {
             days.insert(at, RecordedBar { events: Vec::new(), equity });
         }
-        let sql = "SELECT at, data FROM events WHERE at BETWEEN ? AND ? AND kind IN ('round', 'order', 'fill') ORDER BY at, seq";
+        let sql = "SELECT at, data FROM events WHERE at BETWEEN ? AND ? AND kind IN ('round', 'order', 'fill', 'change-order', 'change-fill') ORDER BY at, seq";
         for (at, data) in self.all(sql, [from, to], |row| Ok((row.get(0)?, from_json(row, 1)?)))? {
             if let Some(day) = days.get_mut(&at) {
                 day.events.push(data);

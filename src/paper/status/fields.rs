@@ -134,6 +134,7 @@ impl Status {
             pending_order: self.pending_order.clone(),
             net_pnl: self.net_pnl,
             paused: self.paused,
+            carried: false,
         }]
     }
 

@@ -6,6 +6,7 @@ use chrono::Datelike;
 use serde::Serialize;
 
 use super::fields::Status;
+use crate::paper::day::Deal;
 
 /// What the next bar buys or sells of one symbol, over all pairs.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -31,13 +32,16 @@ impl Status {
     /// begun are not known yet, but the closing of the old ones is.
     pub fn orders(&self) -> Vec<NetOrder> {
         let ends_round = self.round_ends();
+        let carries = self.settings.portfolio.as_ref().is_some_and(|it| it.rules.carry);
         let mut totals = BTreeMap::<String, SymbolTotal>::new();
         for state in self.pair_states() {
-            let shares = if ends_round {
+            let stays = carries && state.position.is_some() && !state.carried;
+            let shares = if ends_round && !stays {
                 state.position.map(|held| held.shares.map(|shares| -shares))
             } else {
-                let due = state.pending_order.filter(|order| order.due_in.unwrap_or(1) <= 1);
-                due.map(|order| order.shares)
+                let is_cancelled = |order: &Deal| ends_round && order.is_increase();
+                let is_due = |order: &Deal| order.due_in.unwrap_or(1) <= 1 && !is_cancelled(order);
+                state.pending_order.filter(is_due).map(|order| order.shares)
             };
             let (Some(shares), Some(prices)) = (shares, state.prices) else { continue };
             let legs = [(state.pair.y(), shares.y, prices.y), (state.pair.x(), shares.x, prices.x)];

@@ -245,7 +245,7 @@ fn pending_order(day: &PaperDay, settings: &AccountSettings) -> Option<Deal> {
 
 /// Shows a pair as a `control` that is waiting for the next bar will leave it.
 fn apply_control(state: &mut PairState, control: Control) {
-    if control != Control::Resume {
+    if control == Control::Close || control == Control::Pause && state.waits_to_add() {
         state.pending_order.take_if(|order| !order.is_exit());
     }
     if control != Control::Close {

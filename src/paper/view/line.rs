@@ -1,7 +1,7 @@
 //! A bar, an order or a fill on one line.
 
 use spreadline_engine::market::Currency;
-use spreadline_engine::{Legs, Position};
+use spreadline_engine::{Action, Legs, Position};
 
 use crate::paper::day::{Deal, PaperDay};
 use crate::report::format::{counted, money, number};
@@ -33,10 +33,11 @@ pub fn event_phrases(day: &PaperDay, [y, x]: &[String; 2]) -> Vec<String> {
             None => format!("ordered {}{}", deal(order, [y, x]), reason(order)),
         });
     }
+    let chosen = || day.pairs.iter().filter(|it| !it.carried);
     if let Some(round) = day.new_round
-        && !day.pairs.is_empty()
+        && chosen().next().is_some()
     {
-        let pairs: Vec<_> = day.pairs.iter().map(|it| it.pair.to_string()).collect();
+        let pairs: Vec<_> = chosen().map(|it| it.pair.to_string()).collect();
         all.push(format!("round {round} begins with {}", pairs.join(", ")));
     }
     all
@@ -57,6 +58,9 @@ pub(super) fn deal(deal: &Deal, single: [&str; 2]) -> String {
     };
     let Deal { action, shares, prices, pair, .. } = deal;
     let [y, x] = pair.as_ref().map_or(single, |pair| [pair.y(), pair.x()]);
+    if *action == Action::Rehedge.to_string() {
+        return format!("{action}: {}", leg(shares.x, x, prices.x));
+    }
     format!("{action}: {}, {}", leg(shares.y, y, prices.y), leg(shares.x, x, prices.x))
 }
 

@@ -9,7 +9,7 @@ use crate::paper::status::{PortfolioStatus, Status};
 use crate::report::Unit;
 use crate::report::chart::{GREY, RED};
 use crate::report::format::{money, number, p_value};
-use crate::report::{Chart, Table, outcome};
+use crate::report::{Chart, Table, z_chart};
 
 /// A single pair's closes, holding and formation, or a portfolio's round; then the waiting orders.
 pub fn facts(status: &Status) -> Vec<(&'static str, String)> {
@@ -50,15 +50,20 @@ pub fn facts(status: &Status) -> Vec<(&'static str, String)> {
 /// A row for each of a portfolio's pairs.
 pub fn table(status: &Status, portfolio: &PortfolioStatus) -> Table {
     let mut table = Table::new(["Pair", "z", "Position", "Round's P&L", "β", "Half-life", "p"]);
-    for (place, state) in portfolio.pairs.iter().enumerate() {
+    let mut fits = portfolio.formations.iter();
+    for state in &portfolio.pairs {
         let mut position = side(state.position);
+        if state.carried {
+            position += ", carried";
+        }
         if state.paused {
             position += ", paused";
         }
         if status.broken.contains(&state.pair) {
             position += ", broken";
         }
-        let fit = portfolio.formations.get(place);
+        // A carried pair's fit was that of the round before.
+        let fit = if state.carried { None } else { fits.next() };
         table.row([
             state.pair.to_string(),
             number(state.z, 2),
@@ -78,7 +83,7 @@ pub fn z_chart(status: &Status, outcome: &Outcome) -> Option<Chart> {
     let (signal, earlier) = (&status.settings.strategy.signal, &status.earlier_z);
     let style = json!({ "mode": "lines", "line": { "width": 1.2, "color": GREY } });
     if earlier.is_empty() {
-        return (!outcome.days.is_empty()).then(|| outcome::z_chart(outcome, signal));
+        return (!outcome.days.is_empty()).then(|| z_chart::z_chart(outcome, signal));
     }
     let chart = if outcome.days.is_empty() {
         let mut chart = Chart::new("z-score of the history, with the entry and exit bands");
@@ -89,7 +94,7 @@ pub fn z_chart(status: &Status, outcome: &Outcome) -> Option<Chart> {
         }
         chart
     } else {
-        outcome::z_chart(outcome, signal)
+        z_chart::z_chart(outcome, signal)
     };
     Some(chart.series(NAME, earlier.iter().copied(), style).over(None))
 }

@@ -12,10 +12,11 @@ use crate::report::unit::Unit;
 
 /// The actors and the terms of trade.
 pub fn strategy_facts(strategy: &Strategy, currency: Currency) -> Vec<(&'static str, String)> {
-    let Strategy { estimator, signal, guards, sizer, broker, .. } = strategy;
+    let Strategy { estimator, signal, guards, sizer, risk, broker, .. } = strategy;
     let mut facts = vec![("Estimator", describe(estimator)), ("Signal", describe(signal))];
     facts.extend(guards.iter().map(|guard| ("Guard", describe(guard))));
     facts.push(("Sizer", describe(sizer)));
+    facts.extend(risk.iter().map(|risk| ("Risk", describe(risk))));
     let timing = match broker.fill {
         FillTiming::SameClose => "at the very close that gave the signal, which flatters",
         FillTiming::NextOpen => "at the open after the signal",
@@ -43,6 +44,7 @@ pub fn plan_facts(
         rules.max_net.map(|most| format!(", net exposure up to {most} × equity")),
         rules.max_holding.map(|most| format!(", a symbol up to {most} × equity")),
         rules.max_group.map(|most| format!(", a group up to {most} × equity")),
+        rules.carry.then(|| ", positions carried into the next round".to_owned()),
     ];
     [
         ("Formation", format!("the {} before each round, chosen {every}{beta}", schedule.lookback)),
@@ -127,8 +129,10 @@ fn describe(spec: &ActorSpec) -> String {
         None if *value == true => key.clone(),
         None => format!("{key} {}", value.as_str().map_or(value.to_string(), str::to_owned)),
     };
-    let settings: Vec<_> =
-        spec.settings.iter().filter(|(_, value)| **value != false).map(setting).collect();
+    // A switch that is off goes unsaid, except the one that is on by default.
+    let is_said =
+        |(key, value): &(&String, &serde_json::Value)| **value != false || *key == "frozen";
+    let settings: Vec<_> = spec.settings.iter().filter(is_said).map(setting).collect();
     if settings.is_empty() {
         spec.kind.clone()
     } else {

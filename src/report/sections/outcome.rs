@@ -3,10 +3,10 @@
 use serde_json::json;
 use spreadline_engine::market::Currency;
 use spreadline_engine::performance::drawdowns;
-use spreadline_engine::{Bar, Day, Legs, Outcome, Side, Stamp, Trade, Window};
-use spreadline_strategies::{ActorSpec, FormationFit, RiskBudget};
+use spreadline_engine::{Bar, Day, Legs, Outcome, Stamp, Trade, Window};
+use spreadline_strategies::{FormationFit, RiskBudget};
 
-use crate::report::data::chart::{BLUE, Chart, GREEN, GREY, ORANGE, RED};
+use crate::report::data::chart::{Chart, GREY, RED};
 use crate::report::data::page::{Block, Page, Table};
 use crate::report::draw::text;
 use crate::report::format::{count, counted, money, number, percent, whole_money};
@@ -56,19 +56,27 @@ pub fn trades(page: &mut Page, trades: &[Trade]) {
     let held = Unit::of_stamp(trades[0].opened_at).header();
     let headers =
         ["Opened", "Closed", "Side", held, "z in", "z out", "Costs", "Net P&L", "Why it closed"];
+    let has_changes = trades.iter().any(|trade| !trade.changes.is_empty());
+    let (measures, results) = headers.split_at(6);
+    let of_changes: &[&str] = if has_changes { &["Fills", "Last size"] } else { &[] };
+    let headers = [measures, of_changes, results].concat();
     let mut table = Table::new(trades[0].pair.iter().map(|_| "Pair").chain(headers));
     for trade in &trades[hidden..] {
-        table.row(trade.pair.iter().map(ToString::to_string).chain([
+        let mut row = Vec::from_iter(trade.pair.iter().map(ToString::to_string));
+        row.extend([
             trade.opened_stamp().to_string(),
             trade.closed_stamp().to_string(),
             trade.side.to_string(),
             count(trade.days),
             number(trade.entry_z, 2),
             number(trade.exit_z, 2),
-            money(trade.costs.total(), currency),
-            money(trade.net_pnl, currency),
-            trade.reason.to_string(),
-        ]));
+        ]);
+        if has_changes {
+            row.extend([count(2 + trade.changes.len()), number(trade.size(), 2)]);
+        }
+        row.extend([trade.costs.total(), trade.net_pnl].map(|amount| money(amount, currency)));
+        row.push(trade.reason.to_string());
+        table.row(row);
     }
     page.table(table);
     if hidden > 0 {
@@ -101,69 +109,6 @@ pub fn formation_chart(fit: &FormationFit, bars: &[Bar]) -> Chart {
         .level(hedge.mean - 2.0 * hedge.sigma, RED)
         .over(Some(fit.window))
         .y_format(".4f")
-}
-
-/// z with the signal's bands, if it has any, and a mark on each day that the position changed.
-pub fn z_chart(outcome: &Outcome, signal: &ActorSpec) -> Chart {
-    let line =
-        json!({ "mode": "lines", "line": { "width": 1.2, "color": BLUE }, "showlegend": false });
-    let mut chart = Chart::new("z-score, with the entry and exit bands and the trades")
-        .series("z", daily(outcome, |day| day.z), line)
-        .over(outcome.window())
-        .layout(json!({ "height": 320, "yaxis": { "hoverformat": ".2f" } }));
-    for (key, colour) in [("entry", RED), ("exit", GREY)] {
-        if let Some(band) = signal.number(key) {
-            chart = chart.level(band, colour).level(-band, colour);
-        }
-    }
-    let held = held_z(outcome);
-    if outcome.days.iter().zip(&held).any(|(day, z)| z.is_some() && *z != day.z) {
-        let style = json!({ "mode": "lines", "line": { "width": 1.2, "color": ORANGE } });
-        let points = outcome.days.iter().map(Day::stamp).zip(held.iter().copied());
-        chart = chart.series("z by the entry's hedge", points, style);
-    }
-    let before = std::iter::once(None).chain(outcome.days.iter().map(|day| day.position));
-    let changes: Vec<_> = outcome
-        .days
-        .iter()
-        .zip(held)
-        .zip(before)
-        .filter(|((day, _), was)| day.position != *was)
-        .map(|(marked, _)| marked)
-        .collect();
-    for (name, position, symbol, colour) in [
-        ("Enter long", Some(Side::Long), "triangle-up", GREEN),
-        ("Enter short", Some(Side::Short), "triangle-down", RED),
-        ("Exit", None, "circle", "#1b2129"),
-    ] {
-        let days = changes.iter().filter(|(day, _)| day.position == position);
-        let size = match (position, changes.len() > 100) {
-            (Some(_), true) => 9,
-            (None, true) => 5,
-            (Some(_), false) => 12,
-            (None, false) => 8,
-        };
-        let marker = json!({ "symbol": symbol, "size": size, "color": colour, "line": { "color": "#fff", "width": 1 } });
-        let style = json!({ "mode": "markers", "marker": marker, "hoverinfo": "skip", "cliponaxis": false });
-        chart = chart.series(name, days.map(|(day, held)| (day.stamp(), held.or(day.z))), style);
-    }
-    chart
-}
-
-/// On each day of a closed trade, z by the hedge frozen at its entry: the z that decides its exit.
-pub fn held_z(outcome: &Outcome) -> Vec<Option<f64>> {
-    let days = &outcome.days;
-    let mut held = vec![None; days.len()];
-    for trade in &outcome.trades {
-        let [first, last] = [trade.opened_stamp(), trade.closed_stamp()]
-            .map(|at| days.partition_point(|day| day.stamp() < at));
-        let decided =
-            days[..days.len().min(first + 1)].iter().rfind(|day| day.z == Some(trade.entry_z));
-        for (z, day) in held.iter_mut().zip(days).take(last + 1).skip(first) {
-            *z = decided.and_then(|decided| decided.hedge?.z(day.close.map(f64::ln)));
-        }
-    }
-    held
 }
 
 /// The equity, with some days shaded.

@@ -30,7 +30,21 @@ pub fn account_sheets(outcome: &Arc<Outcome>) -> [Sheet; 2] {
         let symbols = closed.trades[n].pair.as_ref().map_or(["", ""], |pair| [pair.y(), pair.x()]);
         symbols.map(Cell::from)
     };
-    [with_cash(daily, outcome), trades(outcome.clone()).led_by(["y", "x"], pair)]
+    let mut daily = with_cash(daily, outcome);
+    for (place, series) in outcome.series.iter().enumerate() {
+        let (header, outcome) = (value_header(&series.name, daily.headers()), outcome.clone());
+        daily = daily.with_column(&header, move |n| outcome.series[place].values[n].into());
+    }
+    [daily, trades(outcome.clone()).led_by(["y", "x"], pair)]
+}
+
+/// The header of the values that were published as `name`, in a table whose own headers are `taken`.
+pub(super) fn value_header(name: &str, taken: &[impl AsRef<str>]) -> String {
+    if taken.iter().any(|header| header.as_ref() == name) {
+        format!("value_{name}")
+    } else {
+        name.to_owned()
+    }
 }
 
 /// Ends each of the `daily` rows with the account's cash, and any margin that it had to spare.
@@ -69,18 +83,12 @@ fn daily(outcome: Arc<Outcome>) -> Sheet {
     let is_timed = is_timed(&outcome);
     let names =
         outcome.series.iter().map(|it| &*it.name).filter(|it| *it != RiskBudget::VOLATILITY);
-    let header = |name: &str| {
-        if FIXED.contains(&name) || is_timed && name == "at" {
-            format!("value_{name}")
-        } else {
-            name.to_owned()
-        }
-    };
-    let mut headers: Vec<_> =
-        FIXED.map(String::from).into_iter().chain(names.map(header)).collect();
+    let mut headers = Vec::from(FIXED.map(String::from));
     if is_timed {
         headers.insert(1, "at".to_owned());
     }
+    let published = Vec::from_iter(names.map(|name| value_header(name, &headers)));
+    headers.extend(published);
     let width = headers.len();
     Sheet::new("daily", headers, outcome.days.len(), move |n| {
         let day = &outcome.days[n];
@@ -102,7 +110,7 @@ fn daily(outcome: Arc<Outcome>) -> Sheet {
 
 fn trades(outcome: Arc<Outcome>) -> Sheet {
     type TradeColumn = (&'static str, fn(&Trade) -> Cell);
-    let columns: [TradeColumn; 22] = [
+    let columns: [TradeColumn; 24] = [
         ("opened", |trade| trade.opened.into()),
         ("closed", |trade| trade.closed.into()),
         ("side", |trade| trade.side.to_string().into()),
@@ -125,6 +133,8 @@ fn trades(outcome: Arc<Outcome>) -> Sheet {
         ("x_exit", |trade| trade.exit_prices.x.into()),
         ("interest", |trade| trade.costs.interest.into()),
         ("funding", |trade| trade.costs.funding.into()),
+        ("size", |trade| trade.size().into()),
+        ("changes", |trade| trade.changes.len().into()),
     ];
     let times: [TradeColumn; 2] = [
         ("opened_at", |trade| trade.opened_stamp().into()),

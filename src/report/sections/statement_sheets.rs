@@ -20,13 +20,13 @@ fn statement(outcome: &Outcome) -> &Statement {
 }
 
 /// The headers that say when, and then `others`.
-fn headers<'a>(outcome: &Outcome, others: &[&'a str]) -> Vec<&'a str> {
+pub(super) fn headers<'a>(outcome: &Outcome, others: &[&'a str]) -> Vec<&'a str> {
     let times = ["date"].into_iter().chain(is_timed(outcome).then_some("at"));
     times.chain(others.iter().copied()).collect()
 }
 
 /// The cells that say when, and then `others`.
-fn row(at: Stamp, others: impl IntoIterator<Item = Cell>) -> Vec<Cell> {
+pub(super) fn row(at: Stamp, others: impl IntoIterator<Item = Cell>) -> Vec<Cell> {
     [at.date.into()].into_iter().chain(at.timed().map(Cell::from)).chain(others).collect()
 }
 

@@ -1,9 +1,9 @@
 //! What a replay did that its settings don't suggest, each as a warning that names the setting.
 
 use spreadline_engine::{Outcome, Trade};
-use spreadline_strategies::{EndOfDay, Kalman, RollingOls, Strategy, ZScore};
+use spreadline_strategies::{ActorSpec, EndOfDay, Kalman, RollingOls, Strategy, ZScore};
 
-use super::outcome::held_z;
+use super::z_chart::{deciding_z, is_frozen};
 use crate::report::format::{count, counted, number};
 use crate::report::unit::Unit;
 
@@ -106,7 +106,7 @@ fn entries_while_open(outcome: &Outcome, strategy: &Strategy) -> Option<String> 
     let refused =
         refusals.find(|it| it.source == "engine" && it.reason == "a position is already open")?;
     Some(format!(
-        "the signal `{}` asked {} to enter while a position was open, and was refused: a position is never added to or reversed. Have it enter only when there is no position, and exit before it changes sides",
+        "the signal `{}` asked {} to enter while a position was open, and was refused: an entry never adds to a position or reverses it. Have it enter only when there is no position, `resize` to add, and exit before it changes sides",
         strategy.signal.kind,
         counted(refused.count, "time"),
     ))
@@ -120,12 +120,14 @@ fn missed_exits(outcome: &Outcome, strategy: &Strategy) -> Option<String> {
     if exit == 0.0 {
         return Some("signal.exit is 0, and |z| is never below 0, so the signal closes no position; raise it, or set signal.exit_on_cross=true to close where z crosses 0".to_owned());
     }
-    let what = jumped_over(outcome, exit).or_else(|| ended_beyond(outcome, exit))?;
+    // A trade records only the z by its entry's hedge.
+    let by_trades = || ended_beyond(outcome, exit).filter(|_| is_frozen(signal));
+    let what = jumped_over(outcome, signal, exit).or_else(by_trades)?;
     Some(format!("{what}. To close on such a jump, set signal.exit_on_cross=true"))
 }
 
-fn jumped_over(outcome: &Outcome, exit: f64) -> Option<String> {
-    let (days, held) = (&outcome.days, held_z(outcome));
+fn jumped_over(outcome: &Outcome, signal: &ActorSpec, exit: f64) -> Option<String> {
+    let (days, held) = (&outcome.days, deciding_z(outcome, signal));
     let jump = |trade: &Trade| {
         let [first, last] = [trade.opened_stamp(), trade.closed_stamp()]
             .map(|at| days.partition_point(|day| day.stamp() < at));

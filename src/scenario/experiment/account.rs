@@ -6,10 +6,11 @@ use std::sync::Arc;
 use spreadline_engine::book::{AccountData, FundingRate, SymbolData};
 use spreadline_engine::market::KnownValues;
 use spreadline_engine::{Date, Instrument, InstrumentKind, Warning, WarningKind};
-use spreadline_feeds::Timetable;
 use spreadline_feeds::exchange_rates::CurrencyPair;
-use spreadline_feeds::files::{Funding, FundingSeries, read_funding, read_values};
+use spreadline_feeds::files::{Funding, FundingSeries, read_funding};
+use spreadline_feeds::{PriceSeries, Timetable};
 
+use super::data::read_data;
 use super::names::some_of;
 use crate::Error;
 use crate::scenario::settings::ScenarioSettings;
@@ -28,16 +29,18 @@ pub(crate) struct AccountSetup {
 }
 
 impl AccountSetup {
-    /// Reads the files that `settings` name, for these `symbols`.
+    /// Reads the files that `settings` name, for these `symbols`. `closes` has the prices that its series name.
     pub(super) fn read(
         settings: &ScenarioSettings,
         symbols: &[TradedSymbol],
+        closes: &[PriceSeries],
     ) -> Result<Self, Error> {
         let names = Vec::from_iter(symbols.iter().map(|(name, _)| *name));
         let mut account = Self::default();
         account.find_instruments(settings, &names)?;
         account.read_funding(settings, &names)?;
-        let mut data = AccountData { series: account.read_series(settings)?, ..Default::default() };
+        let series = read_data(settings, &names, closes, &mut account.warnings)?;
+        let mut data = AccountData { series, ..Default::default() };
         let keeps_adjustments = settings.counts_real_shares();
         for (symbol, adjustments) in symbols {
             let adjustments = adjustments.iter().filter(|_| keeps_adjustments);
@@ -80,7 +83,9 @@ impl AccountSetup {
         self.instruments =
             by_place.into_iter().map(|(at, it)| (symbols[at].to_owned(), it)).collect();
         unknown.retain(|name| {
-            !settings.benchmark.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(name))
+            let mut untraded =
+                settings.benchmark.as_deref().into_iter().chain(settings.account.data_symbols());
+            !untraded.any(|it| it.eq_ignore_ascii_case(name))
         });
         if !unknown.is_empty() {
             let known = some_of(symbols.iter().map(|it| (*it).to_owned()));
@@ -103,25 +108,6 @@ impl AccountSetup {
         self.funding = series.into_iter().map(|it| (it.symbol.clone(), it)).collect();
         self.warnings.extend(WarningKind::Prices.of_each(warnings));
         Ok(())
-    }
-
-    fn read_series(
-        &mut self,
-        settings: &ScenarioSettings,
-    ) -> Result<BTreeMap<String, Arc<KnownValues>>, Error> {
-        let mut all = BTreeMap::new();
-        for (name, file) in &settings.account.data {
-            let source = settings.account.frames.source(&file.file, None);
-            let read = read_values(&source, file.column.as_deref(), &file.reading(&settings.files))
-                .map_err(|error| Error::File(format!("`data.{name}` can't be read: {error}")))?;
-            self.warnings.extend(WarningKind::Prices.of_each(read.warnings));
-            let known = read.values.into_iter().map(|(stamped, value)| {
-                let published = file.lag.map_or(stamped, |lag| lag.after(stamped));
-                (settings.files.timetable.known_from(published), value)
-            });
-            all.insert(name.clone(), Arc::new(KnownValues::new(known)));
-        }
-        Ok(all)
     }
 
     /// Refuses a future in another currency, and warns of funding rates that change a symbol's kind.

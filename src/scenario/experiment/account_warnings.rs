@@ -21,8 +21,7 @@ impl Setup {
         let of_settings =
             [self.rates_of_another_hour(), self.interest_in_percent(), self.fee_without_margin()];
         warnings.extend(WarningKind::Settings.of_each(of_settings.into_iter().flatten()));
-        let of_series = self.series_with_gaps().chain(self.series_that_end_early());
-        warnings.extend(WarningKind::Coverage.of_each(of_series));
+        warnings.extend(self.data_warnings());
         warnings
     }
 
@@ -85,7 +84,15 @@ impl Setup {
         const HIGH: f64 = 0.25;
         let highest_of = |setting: InterestRate| match setting.series() {
             Some(name) => {
-                let rates = self.account.data.series.get(name)?.all().iter().map(|(_, rate)| *rate);
+                let rates = self
+                    .account
+                    .data
+                    .series
+                    .get(name)?
+                    .market()?
+                    .all()
+                    .iter()
+                    .map(|(_, rate)| *rate);
                 Some((rates.reduce(f64::max)?, format!("set `scale = 0.01` under `data.{name}`")))
             }
             None => Some((setting.fixed()?, "divide it by 100".to_owned())),
@@ -105,40 +112,6 @@ impl Setup {
             || self.settings.varies("broker.maintenance_margin");
         (self.settings.strategy.broker.liquidation_fee > 0.0 && !has_margin).then(|| {
             "broker.liquidation_fee is charged only in a margin call, and there can be none; set broker.maintenance_margin".to_owned()
-        })
-    }
-
-    /// The first stretch of the trading days in which a series that has frequent values lacks them.
-    fn series_with_gaps(&self) -> impl Iterator<Item = String> {
-        const LEAST_DAYS: i64 = 31;
-        let traded = self.traded_days();
-        self.account.data.series.iter().filter_map(move |(name, series)| {
-            let steps = || series.all().windows(2).map(|two| (two[0].0.date, two[1].0.date));
-            let mut lengths = Vec::from_iter(steps().map(|(from, to)| (to - from).num_days()));
-            lengths.sort_unstable();
-            let longest_usual = LEAST_DAYS.max(10 * lengths.get(lengths.len() / 2)?);
-            let (from, to) = steps().find(|(from, to)| {
-                (*to - *from).num_days() > longest_usual && *from < traded.to && traded.from < *to
-            })?;
-            Some(format!(
-                "`data.{name}` has no new value between {from} and {to}, so the earlier one holds throughout; if any are missing, supply them"
-            ))
-        })
-    }
-
-    /// A value holds until the next, however long that is in coming.
-    fn series_that_end_early(&self) -> impl Iterator<Item = String> {
-        const LEAST_DAYS: i64 = 14;
-        let last_day = self.traded_days().to;
-        self.account.data.series.iter().filter_map(move |(name, series)| {
-            let (all, (last, _)) = (series.all(), series.all().last()?);
-            let usual_step = (last.date - all[0].0.date).num_days() / (all.len() as i64 - 1).max(1);
-            ((last_day - last.date).num_days() > LEAST_DAYS.max(2 * usual_step)).then(|| {
-                format!(
-                    "`data.{name}` has no new value after {}, and trading runs to {last_day}, so that one holds to the end; supply later values",
-                    last.date
-                )
-            })
         })
     }
 

@@ -5,6 +5,8 @@
 
 mod account;
 mod account_warnings;
+mod data;
+mod data_coverage;
 mod names;
 mod pair;
 mod portfolio;

@@ -34,7 +34,8 @@ impl Experiment {
         let source = prices.source().to_owned();
         let ([y, x], [of_y, of_x]) = (prices.symbols(), prices.adjustments());
         let (settings, legs) = (scenario.settings(), [(y.as_str(), of_y), (x.as_str(), of_x)]);
-        let setup = Setup::new(settings, registry, prices.market(), prices.span(), source, &legs)?;
+        let (market, span) = (prices.market(), prices.span());
+        let setup = Setup::new(settings, registry, market, span, source, &legs, prices.of_data())?;
         let mut experiment = Self { setup, scenario, prices, fit: None, warnings: Vec::new() };
         experiment.check_currency()?;
         experiment.check_opens()?;

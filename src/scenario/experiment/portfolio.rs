@@ -18,7 +18,7 @@ use super::setup::Setup;
 use crate::error::{Error, HOW_TO_SUPPLY};
 use crate::scenario::prices::Supply;
 use crate::scenario::prices::conversion::in_account_currency;
-use crate::scenario::settings::{PortfolioScenario, Use};
+use crate::scenario::settings::{PortfolioScenario, ScenarioSettings, Use};
 
 /// A portfolio's scenario with its prices, members and groups, checked against each other.
 ///
@@ -104,13 +104,14 @@ impl PortfolioExperiment {
         let series = &converted.series;
         warnings.splice(0..0, converted.warnings);
         let needs_opens = scenario.plan.strategy.broker.fill == FillTiming::NextOpen;
-        let market = market_of(&scenario, series, needs_opens || settings.varies("broker.fill"));
+        let market =
+            market_of(&scenario, &settings, series, needs_opens || settings.varies("broker.fill"));
         let span = market.span().filter(|_| market.listings().len() > 1).ok_or_else(|| {
             Error::Coverage(format!("a portfolio needs the prices of two symbols or more, and {source} has fewer. {HOW_TO_SUPPLY}"))
         })?;
         let traded = series.iter().filter(|one| market.column_of(&one.symbol).is_some());
         let traded = Vec::from_iter(traded.map(|one| (one.symbol.as_str(), &one.adjustments[..])));
-        let mut setup = Setup::new(settings, registry, market, span, source, &traded)?;
+        let mut setup = Setup::new(settings, registry, market, span, source, &traded, series)?;
         if needs_opens {
             check_opens(&setup)?;
         }
@@ -186,18 +187,26 @@ impl PortfolioExperiment {
     }
 }
 
-/// All of `series`, less a benchmark that was read only for being one.
-fn market_of(scenario: &PortfolioScenario, series: &[PriceSeries], keeps_opens: bool) -> Market {
-    let only_benchmark = match (&scenario.benchmark, &scenario.symbols) {
-        (Some(benchmark), Some(universe)) => {
-            let of_universe =
-                BTreeSet::from_iter(universe.iter().filter_map(|it| place_of(it, series)));
-            place_of(benchmark, series).filter(|place| !of_universe.contains(place))
+/// All of `series`, less those that were read only as the benchmark, or for `[data]`.
+fn market_of(
+    scenario: &PortfolioScenario,
+    settings: &ScenarioSettings,
+    series: &[PriceSeries],
+    keeps_opens: bool,
+) -> Market {
+    let mut untraded = BTreeSet::new();
+    if let Some(universe) = &scenario.symbols {
+        let others =
+            scenario.benchmark.as_deref().into_iter().chain(settings.account.data_symbols());
+        untraded.extend(others.filter_map(|symbol| place_of(symbol, series)));
+        if !untraded.is_empty() {
+            for place in universe.iter().filter_map(|symbol| place_of(symbol, series)) {
+                untraded.remove(&place);
+            }
         }
-        _ => None,
-    };
+    }
     // Two spellings of one name find the same series twice.
-    let mut seen = BTreeSet::from_iter(only_benchmark.map(|place| &series[place].symbol));
+    let mut seen = BTreeSet::from_iter(untraded.into_iter().map(|place| &series[place].symbol));
     let traded: Vec<&PriceSeries> = series.iter().filter(|one| seen.insert(&one.symbol)).collect();
     let history = |one: &PriceSeries| {
         let opens = if keeps_opens { one.opens.clone() } else { Vec::new() };

@@ -33,7 +33,7 @@ pub(crate) struct Setup {
 
 impl Setup {
     /// Checks that `market`, which covers `span`, reaches the trading window, and reads what the
-    /// account needs for its `symbols`.
+    /// account needs for its `symbols`. `closes` has the prices that `[data]` names.
     pub(super) fn new(
         settings: ScenarioSettings,
         registry: Registry,
@@ -41,9 +41,10 @@ impl Setup {
         span: Window,
         source: String,
         symbols: &[TradedSymbol],
+        closes: &[PriceSeries],
     ) -> Result<Self, Error> {
         let setup = Self {
-            account: AccountSetup::read(&settings, symbols)?,
+            account: AccountSetup::read(&settings, symbols, closes)?,
             settings,
             registry,
             market,
@@ -56,6 +57,7 @@ impl Setup {
             let asked = setup.settings.trading;
             return Err(setup.lacks_prices(&format!("there is no day to trade {asked}")));
         }
+        setup.check_data()?;
         Ok(setup)
     }
 

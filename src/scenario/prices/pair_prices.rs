@@ -1,5 +1,5 @@
 use spreadline_engine::market::join::SeriesStamps;
-use spreadline_engine::market::{Currency, Listing, Market};
+use spreadline_engine::market::{Currency, Listing, Market, Symbol};
 use spreadline_engine::{Bar, Date, Legs, Window};
 use spreadline_feeds::files::{PriceSource, Prices, ReadOptions, read};
 use spreadline_feeds::{Aligned, PriceSeries, align};
@@ -8,7 +8,7 @@ use super::conversion::{Converted, in_account_currency};
 use super::sample;
 use super::supply::Supply;
 use crate::error::{Error, HOW_TO_SUPPLY};
-use crate::scenario::settings::{Scenario, Use};
+use crate::scenario::settings::{Scenario, ScenarioSettings, Use};
 
 /// A pair's prices, joined by date, and where they came from.
 #[derive(Debug, Clone)]
@@ -22,6 +22,8 @@ pub struct PairPrices {
     converted_to: Option<Currency>,
     /// As each leg's [`PriceSeries::adjustments`].
     adjustments: [Vec<(Date, f64)>; 2],
+    /// The prices whose closes a scenario's `[data]` names, each under that name.
+    of_data: Vec<PriceSeries>,
 }
 
 impl PairPrices {
@@ -33,9 +35,11 @@ impl PairPrices {
     pub fn for_scenario(scenario: &Scenario) -> Result<Self, Error> {
         let settings = scenario.settings();
         let files = settings.reading(Use::Study);
-        let read = Supply::Scenario.read(&scenario.prices, Some(&scenario.pair), &files)?;
+        // These prices have no benchmark.
+        let settings = ScenarioSettings { benchmark: None, ..settings };
+        let read = Supply::Scenario.read(&scenario.prices, settings.wanted().as_deref(), &files)?;
         let converted = in_account_currency(&read.series, &settings)?;
-        Self::of_first_two(&converted, &read.warnings, settings.account.currency)
+        Self::of_first_two(&converted, &read.warnings, &settings)
     }
 
     /// Reads `pair` from files and folders.
@@ -70,15 +74,16 @@ impl PairPrices {
         let symbols = [y.symbol.clone(), x.symbol.clone()];
         let (source, adjustments) =
             (describe_source(y, x), [y, x].map(|leg| leg.adjustments.clone()));
-        Ok(Self { symbols, source, aligned, span, warnings, converted_to: None, adjustments })
+        let (converted_to, of_data) = (None, Vec::new());
+        Ok(Self { symbols, source, aligned, span, warnings, converted_to, adjustments, of_data })
     }
 
-    /// Joins the first two series of `prices`, which are in the account's `currency` and may have a
-    /// benchmark after them. `warnings` are those of their reading.
+    /// Joins the first two series of `prices`, which are those that `settings` want, in the
+    /// account's currency. `warnings` are those of their reading.
     pub(crate) fn of_first_two(
         prices: &Converted,
         warnings: &[String],
-        currency: Currency,
+        settings: &ScenarioSettings,
     ) -> Result<Self, Error> {
         let legs = prices.series.get(..2).unwrap_or_default();
         // Two spellings of one name have found the same series.
@@ -86,7 +91,20 @@ impl PairPrices {
             return Err(too_few_legs());
         }
         let joined = Self::from_series(legs, [warnings, &prices.warnings].concat())?;
-        Ok(Self { converted_to: Some(currency), ..joined })
+        // A series is found by its place, since a file may have it under another name.
+        let wanted = settings.wanted().unwrap_or_default();
+        let named = |symbol: &str| {
+            let place = wanted.iter().position(|it| Symbol::new(symbol).is_surely(it))?;
+            let mut series = prices.series.get(place)?.clone();
+            symbol.clone_into(&mut series.symbol);
+            Some(series)
+        };
+        let of_data = settings.account.data_symbols().filter_map(named).collect();
+        Ok(Self { converted_to: Some(settings.account.currency), of_data, ..joined })
+    }
+
+    pub(crate) fn of_data(&self) -> &[PriceSeries] {
+        &self.of_data
     }
 
     pub(crate) fn converted_to(&self) -> Option<Currency> {

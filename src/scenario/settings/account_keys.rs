@@ -11,7 +11,7 @@ use spreadline_feeds::exchange_rates::CurrencyPair;
 use spreadline_strategies::settings::{parse, suggest, within};
 
 use super::instrument_keys::{self, Instruments};
-use super::series_keys::{self, DataFile, FundingFile};
+use super::series_keys::{self, DataKeys, FundingFile};
 use crate::Error;
 use crate::scenario::text::{Frames, Override};
 
@@ -27,12 +27,15 @@ pub(crate) struct AccountKeys {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub funding: Vec<FundingFile>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub data: BTreeMap<String, DataFile>,
+    pub data: BTreeMap<String, DataKeys>,
     /// The file that gives the instruments, if one does.
     #[serde(skip)]
     instruments_file: Option<PathBuf>,
     #[serde(skip)]
     pub frames: Frames,
+    /// The tables of the prices, if those are in memory.
+    #[serde(skip)]
+    pub price_frames: Frames,
 }
 
 impl AccountKeys {
@@ -54,7 +57,7 @@ impl AccountKeys {
         }
         keys.funding =
             taken("funding").map(series_keys::funding_files).transpose()?.unwrap_or_default();
-        keys.data = taken("data").map(series_keys::data_files).transpose()?.unwrap_or_default();
+        keys.data = taken("data").map(series_keys::data_keys).transpose()?.unwrap_or_default();
         Ok(keys)
     }
 
@@ -92,7 +95,9 @@ impl AccountKeys {
             anchor(format!("funding.{place}.file"), &mut funding.file);
         }
         for (name, series) in &mut self.data {
-            anchor(format!("data.{name}.file"), &mut series.file);
+            if let Some(file) = &mut series.file {
+                anchor(format!("data.{name}.file"), file);
+            }
         }
         self.frames = Override::frames(overrides);
         if let Some(path) = &mut self.instruments_file {
@@ -100,6 +105,11 @@ impl AccountKeys {
             self.instruments = instrument_keys::from_file(&self.frames.source(path, None), broker)?;
         }
         Ok(())
+    }
+
+    /// The symbols whose closes `[data]` takes from the prices.
+    pub fn data_symbols(&self) -> impl Iterator<Item = &str> {
+        self.data.values().filter_map(DataKeys::closes_of)
     }
 
     /// Whether `broker` counts any symbol's lots and fees in real shares, where those are known.

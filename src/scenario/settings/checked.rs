@@ -44,14 +44,14 @@ pub(crate) enum SpreadKeys {
 }
 
 impl ScenarioSettings {
-    /// The symbols to read: those that are traded, and then the benchmark. With none, all that the
-    /// prices hold.
+    /// The symbols to read: those that are traded, then the benchmark, and then those of `[data]`. With
+    /// none, all that the prices hold.
     pub fn wanted(&self) -> Option<Vec<String>> {
         let traded = match &self.spreads {
             SpreadKeys::Pair(keys) => &keys.pair[..],
             SpreadKeys::Portfolio(keys) => keys.symbols.as_ref()?,
         };
-        Some(with_benchmark(traded, self.benchmark.as_deref()))
+        Some(with_untraded(traded, self.benchmark.as_deref(), &self.account))
     }
 
     /// How to read the prices, of which only the days that a command uses must be sound.
@@ -130,13 +130,17 @@ pub(super) fn anchor_prices(prices: &mut [PriceSource], folder: &Path) {
     }
 }
 
-/// The `traded` symbols, and then the benchmark unless it is one of them.
-pub(super) fn with_benchmark(traded: &[String], benchmark: Option<&str>) -> Vec<String> {
+/// The `traded` symbols, and then any others that the `benchmark` and the `account`'s series need.
+pub(super) fn with_untraded(
+    traded: &[String],
+    benchmark: Option<&str>,
+    account: &AccountKeys,
+) -> Vec<String> {
     let mut wanted = traded.to_vec();
-    if let Some(benchmark) = benchmark.map(Symbol::new)
-        && !traded.iter().any(|symbol| benchmark.is_surely(symbol))
-    {
-        wanted.push(benchmark.to_string());
+    for other in benchmark.into_iter().chain(account.data_symbols()).map(Symbol::new) {
+        if !wanted.iter().any(|symbol| other.is_surely(symbol)) {
+            wanted.push(other.to_string());
+        }
     }
     wanted
 }

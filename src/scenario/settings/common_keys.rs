@@ -1,17 +1,18 @@
 //! The keys that every kind of scenario has: those of its strategy, its prices and its account.
 
 use serde_json::{Map, Value};
+use spreadline_engine::market::no_such_series;
 use spreadline_engine::{BrokerSettings, InvalidSetting, Stage};
 use spreadline_feeds::Timetable;
 use spreadline_feeds::files::{PriceSource, ReadOptions};
 use spreadline_strategies::settings::{keys_of, parse, parse_beta, suggest};
-use spreadline_strategies::{EndOfDay, Registry, Strategy};
+use spreadline_strategies::{EndOfDay, FilterGuard, Registry, Strategy};
 
 use super::account_keys::{ACCOUNT_KEYS, AccountKeys};
 use super::price_keys::{self, PRICE_KEYS};
 
-const STRATEGY_KEYS: [&str; 6] =
-    ["days_per_year", "estimator", "signal", "guards", "sizer", "broker"];
+const STRATEGY_KEYS: [&str; 7] =
+    ["days_per_year", "estimator", "signal", "guards", "sizer", "broker", "risk"];
 const OTHER_KEYS: [&str; 9] = [
     "description",
     "pair",
@@ -48,6 +49,7 @@ impl CommonKeys {
         strategy.fixed_beta = self.fixed_beta;
         check_clock(&strategy, &self.files.timetable, registry)?;
         self.account.check(&strategy.broker)?;
+        check_filters(&strategy, &self.account, registry)?;
         Ok(strategy)
     }
 }
@@ -67,6 +69,13 @@ fn split_strategy(tree: &Value, registry: &Registry) -> Result<(Value, Value), I
         .unwrap_or_default()
         .into_iter()
         .partition(|(key, _)| STRATEGY_KEYS.contains(&key.as_str()));
+    // The sizer has a setting of the same name as this table.
+    if strategy.get("risk").is_some_and(Value::is_number) {
+        return Err(InvalidSetting::new(
+            "risk",
+            "is not a setting here; did you mean `sizer.risk`?",
+        ));
+    }
     let is_known = |key: &str| {
         [&OTHER_KEYS[..], &PRICE_KEYS, &ACCOUNT_KEYS].iter().any(|keys| keys.contains(&key))
     };
@@ -96,6 +105,25 @@ fn check_clock(
         Some(place) => Err(InvalidSetting::new(format!("guards.{place}.kind"), problem)),
         None => Ok(()),
     }
+}
+
+/// Refuses a `filter` guard that names no series, which would fail only at the first entry.
+fn check_filters(
+    strategy: &Strategy,
+    account: &AccountKeys,
+    registry: &Registry,
+) -> Result<(), InvalidSetting> {
+    for (place, guard) in strategy.guards.iter().enumerate() {
+        if guard.kind == FilterGuard::KIND
+            && registry.is_built_in(Stage::Guard, &guard.kind)
+            && let Some(name) = guard.settings.get("data").and_then(Value::as_str)
+            && !account.data.contains_key(name)
+        {
+            let problem = format!("is wrong: {}", no_such_series(name, account.data.keys()));
+            return Err(InvalidSetting::new(format!("guards.{place}.data"), problem));
+        }
+    }
+    Ok(())
 }
 
 /// A stray key is often a real setting that lacks its table.

@@ -34,4 +34,5 @@ pub(crate) use dates::{Use, using};
 pub(crate) use open::OpenScenario;
 pub use portfolio_scenario::PortfolioScenario;
 pub use scenario::Scenario;
+pub(crate) use series_keys::DataKeys;
 pub(crate) use split::Split;

@@ -8,7 +8,7 @@ use spreadline_strategies::settings::parse;
 use spreadline_strategies::{Registry, Strategy};
 
 use super::account_keys::AccountKeys;
-use super::checked::{anchor_prices, with_benchmark};
+use super::checked::{anchor_prices, with_untraded};
 use super::common_keys::CommonKeys;
 use super::pair_keys::{checked_pair, refuse_keys_of_portfolio};
 use crate::Error;
@@ -66,9 +66,9 @@ impl OpenScenario {
         Ok(scenario)
     }
 
-    /// The symbols to read, if there is a pair: its legs, and then the benchmark.
+    /// The symbols to read, if there is a pair: its legs, and then those that are only read.
     pub fn wanted(&self) -> Option<Vec<String>> {
-        Some(with_benchmark(self.pair.as_ref()?, self.benchmark.as_deref()))
+        Some(with_untraded(self.pair.as_ref()?, self.benchmark.as_deref(), &self.account))
     }
 
     fn from_tree(tree: &Value, registry: &Registry) -> Result<Self, InvalidSetting> {

@@ -66,6 +66,8 @@ struct PortfolioTable {
     max_holding: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     max_group: Option<f64>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    carry: bool,
     symbols: Option<Vec<String>>,
     members: Option<PathBuf>,
     groups: Option<PathBuf>,
@@ -93,6 +95,7 @@ impl PortfolioKeys {
         rules.max_net = portfolio.max_net;
         rules.max_holding = portfolio.max_holding;
         rules.max_group = portfolio.max_group;
+        rules.carry = portfolio.carry;
         if rules.max_group.is_some() && portfolio.groups.is_none() {
             return Err(needs_groups());
         }
@@ -179,6 +182,7 @@ impl PortfolioKeys {
             max_net: self.rules.max_net,
             max_holding: self.rules.max_holding,
             max_group: self.rules.max_group,
+            carry: self.rules.carry,
             symbols: if self.symbols_given { self.symbols.clone() } else { None },
             members: self.members.clone(),
             groups: self.groups.clone(),

@@ -111,7 +111,8 @@ impl PortfolioScenario {
         self.settings().to_toml()
     }
 
-    /// The symbols to read: the universe and the benchmark. With none, all that the prices hold.
+    /// The symbols to read: the universe, the benchmark and those of `[data]`. With none, all that the
+    /// prices hold.
     pub fn wanted(&self) -> Option<Vec<String>> {
         self.settings().wanted()
     }

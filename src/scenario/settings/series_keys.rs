@@ -26,15 +26,18 @@ pub(crate) struct FundingFile {
     scale: Option<f64>,
 }
 
-/// The file of one series under `[data]`.
+/// One series under `[data]`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct DataFile {
-    pub file: PathBuf,
-    /// The heading or the symbol of the series, if the file has several.
+pub(crate) struct DataKeys {
+    /// Its file or folder. With none, it comes from the prices.
+    pub file: Option<PathBuf>,
+    /// The heading of its values. In a file of its own, that may be a symbol too.
     pub column: Option<String>,
+    /// The one symbol whose values serve the whole market.
+    pub symbol: Option<String>,
     stamp_zone: Option<Zone>,
-    scale: Option<f64>,
+    pub scale: Option<f64>,
     pub lag: Option<Lag>,
 }
 
@@ -67,16 +70,29 @@ pub(super) fn funding_files(value: Value) -> Result<Vec<FundingFile>, InvalidSet
 }
 
 /// Reads `[data]`, where each series is a path or a table.
-pub(super) fn data_files(value: Value) -> Result<BTreeMap<String, DataFile>, InvalidSetting> {
-    let mut files = BTreeMap::new();
+pub(super) fn data_keys(value: Value) -> Result<BTreeMap<String, DataKeys>, InvalidSetting> {
+    let mut all = BTreeMap::new();
     for (name, item) in parse::<BTreeMap<String, Value>>(value).map_err(within("data"))? {
         let key = format!("data.{name}");
         let item = if item.is_string() { json!({ "file": item }) } else { item };
-        let file: DataFile = parse(item).map_err(within(&key))?;
-        check_scale(file.scale).map_err(within(&key))?;
-        files.insert(name, file);
+        if let Some(lag) = item["lag"].as_f64() {
+            let problem = match lag < 0.0 {
+                true => {
+                    "is negative, which would show a value before it is known; give a length such as \"1 day\""
+                }
+                false => "needs a unit; give a length such as \"1 day\"",
+            };
+            return Err(InvalidSetting::new(format!("{key}.lag"), problem));
+        }
+        let series: DataKeys = parse(item).map_err(within(&key))?;
+        check_scale(series.scale).map_err(within(&key))?;
+        if series.file.is_none() && series.column.is_none() && series.symbol.is_none() {
+            let problem = "names no series; give it a `file`, a `column` of the price files, or a `symbol` of the prices";
+            return Err(InvalidSetting::new(key, problem));
+        }
+        all.insert(name, series);
     }
-    Ok(files)
+    Ok(all)
 }
 
 fn check_scale(scale: Option<f64>) -> Result<(), InvalidSetting> {
@@ -100,10 +116,33 @@ impl FundingFile {
     }
 }
 
-impl DataFile {
+impl DataKeys {
+    /// The symbol whose closes it is, if it takes them from the prices.
+    pub fn closes_of(&self) -> Option<&str> {
+        self.symbol.as_deref().filter(|_| self.file.is_none() && self.column.is_none())
+    }
+
     /// How to read it, in a scenario that reads its prices with `options`.
     pub fn reading(&self, options: &ReadOptions) -> ReadOptions {
         reading(options, self.stamp_zone, self.scale)
+    }
+}
+
+/// Where it comes from, for people.
+impl fmt::Display for DataKeys {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(symbol) = self.closes_of() {
+            write!(f, "the closes of {symbol}")?;
+        } else {
+            for part in self.symbol.iter().chain(&self.column) {
+                write!(f, "{part} in ")?;
+            }
+            match &self.file {
+                Some(file) => file.display().fmt(f)?,
+                None => f.write_str("the price files")?,
+            }
+        }
+        self.lag.map_or(Ok(()), |lag| write!(f, ", known {lag} late"))
     }
 }
 

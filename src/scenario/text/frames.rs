@@ -9,6 +9,16 @@ use spreadline_feeds::files::{MemoryTable, PriceSource, TableSource};
 pub(crate) struct Frames(pub(super) Vec<(String, MemoryTable)>);
 
 impl Frames {
+    /// `tables` that no key names.
+    pub fn unnamed(tables: &[MemoryTable]) -> Self {
+        Self(tables.iter().map(|table| (String::new(), table.clone())).collect())
+    }
+
+    /// All of them.
+    pub fn sources(&self) -> impl Iterator<Item = TableSource> {
+        self.0.iter().map(|(_, table)| TableSource::Memory(table.clone()))
+    }
+
     /// The table that has `path` for its name, or else the file there. `symbol` names its one
     /// series, or picks one of its many.
     pub fn source(&self, path: &Path, symbol: Option<&str>) -> TableSource {

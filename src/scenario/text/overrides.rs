@@ -5,7 +5,7 @@ use serde_json::Value;
 use spreadline_engine::{Date, InvalidSetting, Stage};
 use spreadline_feeds::files::MemoryTable;
 use spreadline_strategies::settings::{slot, within};
-use spreadline_strategies::{Registry, Strategy};
+use spreadline_strategies::{Registry, Strategy, VolatilityTarget};
 
 use super::document::{strip_part, to_toml, to_tree};
 use super::frames::Frames;
@@ -163,6 +163,12 @@ pub(super) fn settle_kinds(tree: &mut Value, file: &Value, registry: &Registry) 
             registry.accepts(stage, kind, key)
         });
     }
+    if let Some(table) = tree.get_mut("risk").and_then(Value::as_object_mut) {
+        table.entry("kind").or_insert(VolatilityTarget::KIND.into());
+    }
+    drop_outdated(tree, file, "risk", VolatilityTarget::KIND, |kind, key| {
+        registry.accepts(Stage::Risk, kind, key)
+    });
     drop_outdated(tree, file, "selector", "", |kind, key| registry.selector_accepts(kind, key));
 }
 

@@ -7,6 +7,7 @@ use crate::settings::check_limit;
 
 /// Ten days of the default risk budget: about twice what a healthy spread swings in a month.
 const DEFAULT_LOSS: f64 = 0.05;
+const BEYOND_THE_STOP: &str = "z is already beyond the stop";
 
 /// The `stop-loss` guard: closes a position that has lost too much, or whose z has run too far.
 ///
@@ -46,7 +47,8 @@ impl StopLoss {
         Self { dollars: Some(dollars), ..self }
     }
 
-    /// Stops when z is this far from the mean on the losing side, and refuses entries beyond it.
+    /// Stops when z is this far from the mean on the losing side, and refuses entries and increases
+    /// beyond it.
     pub fn with_z(self, z: f64) -> Self {
         Self { z: Some(z), ..self }
     }
@@ -80,7 +82,7 @@ impl StopLoss {
             // passes no signals on.
             _ => ctx.equity() - held.net_pnl,
         };
-        let value_at_entry = held.values_at(held.entry_prices).map(f64::abs).sum();
+        let value_at_entry = held.values_at_entry().map(f64::abs).sum();
         let limits = [
             self.loss().map(|fraction| fraction * equity_at_entry),
             self.position_loss.map(|fraction| fraction * value_at_entry),
@@ -105,8 +107,11 @@ impl Actor for StopLoss {
             (Event::Signal(Signal { action: Action::Enter(side), .. }), None) => {
                 self.equity_at_entry = Some(ctx.equity());
                 if self.is_beyond(*side, self.todays_z) {
-                    ctx.refuse("z is already beyond the stop");
+                    ctx.refuse(BEYOND_THE_STOP);
                 }
+            }
+            (_, Some(held)) if event.is_increase() && self.is_beyond(held.side, self.todays_z) => {
+                ctx.refuse(BEYOND_THE_STOP);
             }
             _ => {}
         }

@@ -1,5 +1,7 @@
-use spreadline_engine::Stamp;
-use spreadline_engine::market::{Symbol, join};
+use spreadline_engine::market::{DataSeries, DataSet, KnownValues, Symbol, join, no_such_series};
+use spreadline_engine::{BoxError, Stamp};
+
+static NO_DATA: DataSet = DataSet::new();
 
 /// An eligible symbol, and its prices over a formation.
 #[derive(Debug, Clone, Copy)]
@@ -20,7 +22,8 @@ impl<'a> Candidate<'a> {
     }
 }
 
-/// The eligible symbols' closes over one round's formation: all that a selector can see.
+/// The eligible symbols' closes over one round's formation, and the other series on the same bars: all
+/// that a selector can see.
 ///
 /// It borrows the columns of a [`Market`](spreadline_engine::market::Market), cut to those days.
 #[derive(Debug, Clone)]
@@ -29,6 +32,8 @@ pub struct Closes<'a> {
     candidates: Vec<Candidate<'a>>,
     /// All the symbols, eligible or not. No method gives them to a selector.
     universe: &'a [Symbol],
+    /// The whole of each other series. No method gives a value from after the last of `stamps`.
+    data: &'a DataSet,
 }
 
 impl<'a> Closes<'a> {
@@ -42,7 +47,7 @@ impl<'a> Closes<'a> {
             "a close for each bar"
         );
         candidates.sort_by_key(|candidate| candidate.symbol);
-        Self { stamps, candidates, universe: &[] }
+        Self { stamps, candidates, universe: &[], data: &NO_DATA }
     }
 
     /// Names the whole universe, so that one of it which is not eligible is never taken for another
@@ -51,6 +56,48 @@ impl<'a> Closes<'a> {
     #[must_use]
     pub fn among(self, universe: &'a [Symbol]) -> Self {
         Self { universe, ..self }
+    }
+
+    /// Adds the scenario's other series.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_data(self, data: &'a DataSet) -> Self {
+        Self { data, ..self }
+    }
+
+    /// The name of each other series, and whether it has values for each symbol.
+    pub fn data_names(&self) -> impl Iterator<Item = (&'a str, bool)> + use<'a> {
+        self.data.iter().map(|(name, series)| (name.as_str(), series.market().is_none()))
+    }
+
+    /// What was known of the series `name` at the close of each of the [`stamps`](Self::stamps), or NaN
+    /// where it had no value yet.
+    ///
+    /// # Errors
+    /// If there is no such series, or it has values for each symbol.
+    pub fn data(&self, name: &str) -> Result<Vec<f64>, BoxError> {
+        let by_symbol =
+            || format!("the series `{name}` has a value for each symbol; use `data_of`");
+        Ok(self.on_each_bar(self.series(name)?.market().ok_or_else(by_symbol)?))
+    }
+
+    /// The same for the candidate at `place`. A series of the market gives each its one value.
+    ///
+    /// # Errors
+    /// If there is no such series.
+    pub fn data_of(&self, name: &str, place: usize) -> Result<Vec<f64>, BoxError> {
+        Ok(match self.series(name)?.of_symbol(self.candidates[place].symbol) {
+            Some(values) => self.on_each_bar(values),
+            None => vec![f64::NAN; self.stamps.len()],
+        })
+    }
+
+    fn series(&self, name: &str) -> Result<&'a DataSeries, BoxError> {
+        self.data.get(name).ok_or_else(|| no_such_series(name, self.data.keys()).into())
+    }
+
+    fn on_each_bar(&self, values: &KnownValues) -> Vec<f64> {
+        self.stamps.iter().map(|bar| values.at_close_of(*bar).unwrap_or(f64::NAN)).collect()
     }
 
     /// The formation's bars, oldest first.

@@ -88,10 +88,10 @@ fn a_series_of_interest_rates_is_known_after_its_lag() {
         &warnings(&desk.json("run s.toml --set data.fed.scale=")),
         &["3600% a year", "`scale = 0.01`"],
     );
-    desk.write("r.csv", "Date,DFF\n2000-01-01,5\n2000-01-02,5\n");
+    desk.write("r.csv", "Date,DFF\n2000-12-30,5\n2001-01-02,5\n");
     assert_says(
         &warnings(&desk.json("run s.toml")),
-        &["`data.fed` has no new value after 2000-01-04"],
+        &["`data.fed` has no new value after 2001-01-04"],
     );
     desk.write("r.csv", "Date,DFF\n2001-12-01,5\n2001-12-02,5\n");
     desk.run("run s.toml --out new").fails(1, &["`data.fed` has no rate that was known"]);

@@ -1,5 +1,9 @@
 //! An account equals a replay of its bars, however often it was stopped.
 
+use std::collections::HashMap;
+
+use spreadline::strategies::synthetic::SyntheticMarket;
+
 use super::*;
 
 #[test]
@@ -221,4 +225,58 @@ fn a_round_sees_prices_that_were_written_late_and_those_that_the_files_have_drop
     let db = Connection::open(desk.path("a.db")).unwrap();
     let days = case.stamps.iter().filter(|it| ("2000-04-04".."2000-05-03").contains(&it.as_str()));
     assert_eq!(db.query_row(sql, [], |row| row.get(0)), Ok(days.count()));
+}
+
+#[test]
+fn positions_that_change_and_are_carried_equal_their_replay_and_the_lists_of_orders() {
+    let mut case = Case::portfolio();
+    // A pair whose prices stop is closed with no order in any list.
+    case.closes = SyntheticMarket::new(3, 10).with_pairs(3, 5.0).closes(case.stamps.len());
+    case.scenario = case
+        .scenario
+        .replace("max_per_symbol = 2", "max_per_symbol = 2, carry = true")
+        .replace("entry = 1.2", "entry = 1.2, add_at = [1.6, 2.2]")
+        + "\nrisk = { target = 0.02, window = 10 }";
+    let desk = case.desk();
+    let (mut listed, mut actions) = (HashMap::<String, f64>::new(), Vec::new());
+    for count in case.first() + 1..=case.live() {
+        case.feed(&desk, count);
+        let status = desk.json(STATUS);
+        let mut held = HashMap::<String, f64>::new();
+        for pair in status["pairs"].as_array().unwrap() {
+            for leg in ["y", "x"] {
+                let shares = pair["position"]["shares"][leg].as_f64().unwrap_or(0.0);
+                *held.entry(pair[leg].as_str().unwrap().to_owned()).or_default() += shares;
+            }
+            actions.extend(pair["pending_order"]["action"].as_str().map(str::to_owned));
+            actions.extend((pair["carried"] == true).then(|| "carried".to_owned()));
+        }
+        // An entry's shares are only estimates, so the bar on which one fills starts the count afresh.
+        for (symbol, shares) in &listed {
+            let real = held.get(symbol).copied().unwrap_or(0.0);
+            assert!((real - shares).abs() < 1e-6, "{symbol} after row {count}: {real}, {shares}");
+        }
+        desk.write("orders.csv", desk.run(&format!("{STATUS} --orders")).ok().stdout);
+        listed = held;
+        for order in read_csv(&desk.path("orders.csv")) {
+            let shares: f64 = order["shares"].parse().unwrap();
+            *listed.entry(order["symbol"].clone()).or_default() += shares;
+        }
+        if status.to_string().contains("\"action\":\"enter") {
+            listed.clear();
+        }
+    }
+    for action in ["increase", "rescale", "carried"] {
+        assert!(actions.iter().any(|it| it == action), "{action}");
+    }
+    case.assert_replayed(&desk);
+
+    case.scenario += "\nguards = [{ kind = 'rehedge', every = 1 }]";
+    let desk = case.desk();
+    assert_says(
+        &case.feed(&desk, case.first() + 40).stdout,
+        &["filled rehedge: ", "ordered rehedge: "],
+    );
+    case.feed(&desk, case.live());
+    case.assert_replayed(&desk);
 }

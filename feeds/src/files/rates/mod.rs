@@ -9,4 +9,4 @@ mod rows;
 mod values;
 
 pub use funding::{Funding, FundingPayment, FundingSeries, holds_funding, read_funding};
-pub use values::{DatedValues, read_values};
+pub use values::{DatedValues, ValueChoice, read_values};

@@ -54,19 +54,37 @@ pub fn with_settings<T>(
     options: &ReadOptions,
     read: impl Fn(&ReadSettings) -> ReadResult<T>,
 ) -> ReadResult<T> {
-    let zone = options.settings()?.timetable.time_zone;
-    let minutes = Interval::from_minutes(1).unwrap_or_default();
-    let plain = ReadOptions {
-        stamp_zone: options.stamp_zone.clone(),
-        timetable: Timetable::new(minutes, zone, None),
-        ..ReadOptions::default()
-    };
-    let ReadOptions { date_format, decimal, sheet, .. } = options.clone();
-    let settled = ReadOptions { date_format, decimal, sheet, ..plain.clone() };
+    let plain = plain_options(options)?;
+    let ReadOptions { date_format, decimal, sheet, duplicates, .. } = options.clone();
+    let settled = ReadOptions { date_format, decimal, sheet, duplicates, ..plain.clone() };
     match read(&plain.settings()?) {
         Err(_) if settled != plain => read(&settled.settings()?),
         result => result,
     }
+}
+
+/// The same for the price files themselves, which those options do describe.
+pub fn with_settings_of_prices<T>(
+    options: &ReadOptions,
+    read: impl Fn(&ReadSettings) -> ReadResult<T>,
+) -> ReadResult<T> {
+    let ReadOptions { date_format, decimal, sheet, duplicates, symbol_column, filter, .. } =
+        options.clone();
+    let plain = plain_options(options)?;
+    read(
+        &ReadOptions { date_format, decimal, sheet, duplicates, symbol_column, filter, ..plain }
+            .settings()?,
+    )
+}
+
+fn plain_options(options: &ReadOptions) -> ReadResult<ReadOptions> {
+    let zone = options.settings()?.timetable.time_zone;
+    let minutes = Interval::from_minutes(1).unwrap_or_default();
+    Ok(ReadOptions {
+        stamp_zone: options.stamp_zone.clone(),
+        timetable: Timetable::new(minutes, zone, None),
+        ..ReadOptions::default()
+    })
 }
 
 /// The tables of `input` that have dates and numbers.

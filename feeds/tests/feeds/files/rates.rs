@@ -1,7 +1,8 @@
 //! Funding rates, and other series that are not prices.
 
 use spreadline_feeds::files::{
-    DatedValues, Funding, PriceSource, ReadError, TableSource, read_funding, read_values,
+    DatedValues, Funding, PriceSource, ReadError, TableSource, ValueChoice, read_funding,
+    read_values,
 };
 use spreadline_feeds::timetable::Published;
 use spreadline_feeds::{Timetable, files};
@@ -23,7 +24,15 @@ fn funding(name: &str, text: &str, words: &str) -> Result<Funding, ReadError> {
 }
 
 fn values(text: &str, column: Option<&str>, words: &str) -> Result<DatedValues, ReadError> {
-    on_disk(&[("series.csv", text)], |source| read_values(source, column, &options(words)))
+    chosen(&[("series.csv", text)], ValueChoice { column, ..Default::default() }, words)
+}
+
+fn chosen(
+    files: &[(&str, &str)],
+    choice: ValueChoice,
+    words: &str,
+) -> Result<DatedValues, ReadError> {
+    on_disk(files, |source| read_values(std::slice::from_ref(source), choice, &options(words)))
 }
 
 fn rows(funding: &Funding) -> Vec<String> {

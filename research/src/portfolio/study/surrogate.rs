@@ -10,8 +10,8 @@ use spreadline_stats::Flipper;
 
 use super::prepared::PreparedBacktest;
 use crate::Error;
-use crate::portfolio::chooser::ChosenRound;
 use crate::simulation::AlteredMarket;
+use crate::subject::surrogate::{flip_closes, has_closes};
 
 /// Trades each round on a surrogate of its own, which starts from the real prices before it and
 /// runs to the close of its positions. `flips` says of each bar of the calendar whether its
@@ -20,23 +20,32 @@ pub(super) fn replay_flipped(
     PreparedBacktest { backtest, rounds, .. }: &PreparedBacktest,
     flips: &[bool],
 ) -> Result<Outcome, Error> {
-    let (listings, end) = (backtest.market.listings(), backtest.traded().end);
-    let make = |(round, bars): (&ChosenRound, Range<usize>)| {
-        let mut made = BTreeMap::new();
+    let (listings, stamps) = (backtest.market.listings(), backtest.market.stamps());
+    let (own_bars, end) = (backtest.bars_of(rounds), backtest.traded().end);
+    let flips_data = has_closes(&backtest.data);
+    let (mut made, mut data) = (Vec::new(), Vec::new());
+    for (place, round) in rounds.iter().enumerate() {
+        // A carried position may last through the next round.
+        let last_round = (place + usize::from(backtest.plan.rules.carry)).min(rounds.len() - 1);
+        let bars = own_bars[place].start..end.min(own_bars[last_round].end + 1);
+        let mut columns = BTreeMap::new();
         for column in round.picks.iter().flat_map(|pick| pick.columns) {
-            made.entry(column).or_insert_with(|| {
-                flipped(&listings[column], bars.start..end.min(bars.end + 1), flips)
-            });
+            columns
+                .entry(column)
+                .or_insert_with(|| flipped(&listings[column], bars.clone(), flips));
         }
-        (bars.start, made)
-    };
-    let made: Vec<_> = rounds.iter().zip(backtest.bars_of(rounds)).map(make).collect();
+        made.push((bars.start, columns));
+        if flips_data {
+            let kept = stamps[bars.start - 1];
+            data.push(flip_closes(&backtest.data, kept, &stamps[bars.clone()], &flips[bars]));
+        }
+    }
     let quote = |key: PriceKey, bar: usize| {
         let (first, made) = &made[key.round];
         made[&key.column].quote(bar - first)
     };
     let prices = AlteredMarket { market: backtest.market, quote };
-    backtest.simulation(&backtest.schedule(rounds), &prices).replay()
+    backtest.simulation(&backtest.schedule(rounds), &prices).with_data_by_round(&data).replay()
 }
 
 /// `listing` over `bars` alone. A return across a gap is flipped or kept with the bar that ends it.

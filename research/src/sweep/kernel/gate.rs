@@ -47,7 +47,7 @@ pub(crate) fn admit(backtest: &Backtest) -> Option<KernelStrategy> {
     } = backtest;
     // The pair's names only serve to look its instruments up.
     let PairAccount { pair: _, limits, data } = account;
-    // A series counts only where the broker's interest rate names it.
+    // A series counts only where the interest rate or an actor names it, and the kernel knows neither.
     let AccountData { symbols, series: _ } = &**data;
     if limits.any() || !symbols.is_empty() {
         return None;
@@ -59,10 +59,14 @@ pub(crate) fn admit(backtest: &Backtest) -> Option<KernelStrategy> {
         signal,
         guards,
         sizer,
+        risk,
         broker,
         // It only changes the formation's fit, which both paths are given ready made.
         fixed_beta: _,
     } = strategy.into();
+    if risk.is_some() {
+        return None;
+    }
     Some(KernelStrategy {
         fill: admit_broker(broker)?,
         broker: *broker,
@@ -75,10 +79,11 @@ pub(crate) fn admit(backtest: &Backtest) -> Option<KernelStrategy> {
     })
 }
 
-/// Whether `signal` is the built-in z-score. Its only rule for a policy is that the exit is from 0
-/// to below the entry, so a grid can be checked without building the actors of each policy.
-pub(crate) fn is_built_in_z_score(registry: &Registry, signal: &ActorSpec) -> bool {
+/// Whether `signal` is the built-in z-score, with no `add_at`. Its only rule for a policy is then that the
+/// exit is from 0 to below the entry, so a grid can be checked without building the actors of each policy.
+pub(crate) fn is_plain_z_score(registry: &Registry, signal: &ActorSpec) -> bool {
     built_in_kind(registry, Stage::Signal, signal) == Some(ZScore::KIND)
+        && actor::<ZScore>(signal).is_some_and(|signal| signal.add_at.is_empty())
 }
 
 fn admit_broker(broker: &BrokerSettings) -> Option<FillRule> {
@@ -168,11 +173,11 @@ fn admit_estimator(
 }
 
 fn admit_signal(registry: &Registry, spec: &ActorSpec) -> Option<ZScore> {
-    if !is_built_in_z_score(registry, spec) {
+    if !is_plain_z_score(registry, spec) {
         return None;
     }
     let signal: ZScore = actor(spec)?;
-    // A setting that limits the thresholds also changes what `is_built_in_z_score` promises, and
+    // A setting that limits the thresholds also changes what `is_plain_z_score` promises, and
     // one that closes positions changes `Policy::never_exits`.
     let ZScoreFields {
         // Each policy replaces these two.
@@ -180,8 +185,11 @@ fn admit_signal(registry: &Registry, spec: &ActorSpec) -> Option<ZScore> {
         exit: _,
         // The kernel measures an open trade with the signal's own `distance`, which applies it.
         exit_on_cross: _,
+        // `is_plain_z_score` has found that there is none.
+        add_at: _,
+        frozen,
     } = (&signal).into();
-    Some(signal)
+    frozen.then_some(signal)
 }
 
 fn admit_guards(

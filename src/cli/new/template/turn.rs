@@ -1,4 +1,5 @@
-//! A signal that waits for a wide spread to turn back before betting on it.
+//! A signal that waits for a wide spread to turn back before betting on it, and doubles the bet
+//! if the spread then widens again.
 
 use spreadline::prelude::*;
 
@@ -22,6 +23,7 @@ impl Actor for Turn {
             None if z > self.entry && change < 0.0 => ctx.enter(Side::Short),
             None if z < -self.entry && change > 0.0 => ctx.enter(Side::Long),
             Some(held) if held.side.sign() * held.z > -self.exit => ctx.exit("reverted"),
+            Some(held) if -held.side.sign() * held.z > self.entry + 1.0 => ctx.resize(2.0),
             _ => {}
         }
         Ok(())
@@ -40,10 +42,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_enters_once_z_turns_and_exits_near_the_mean() -> Result<(), BoxError> {
+    fn it_enters_once_z_turns_adds_if_it_widens_and_exits_near_the_mean() -> Result<(), BoxError> {
         let turn = Turn { entry: 2.0, exit: 0.5, last_z: 0.0 };
-        let played = Rig::new().signal(turn).z_scores(&[0.0, 2.5, 3.0, 2.8, 1.0, 0.2])?;
-        assert_eq!(played.signals(), [(3, Action::Enter(Side::Short)), (5, Action::Exit)]);
+        let played = Rig::new().signal(turn).z_scores(&[0.0, 2.5, 3.0, 2.8, 3.4, 0.2])?;
+        let expected = [(3, Action::Enter(Side::Short)), (4, Action::Increase), (5, Action::Exit)];
+        assert_eq!(played.signals(), expected);
+        assert_eq!(played.resizes(), [(4, 2.0)]);
         Ok(())
     }
 }

@@ -18,7 +18,7 @@ use crate::jobs::job::Job;
 use crate::jobs::subject::interface::{Fact, Subject};
 use crate::report::facts::plan_facts;
 use crate::report::format::counted;
-use crate::report::outcome::trades;
+use crate::report::outcome::{trades, value_charts};
 use crate::report::search_warnings::search_warnings;
 use crate::report::{Page, Sheet, account};
 use crate::scenario::{PortfolioExperiment, PortfolioScenario, Setup};
@@ -134,6 +134,7 @@ impl Subject for PortfolioSubject {
         sections::years(page, outcome);
         sections::pairs(page, outcome);
         sections::holdings(page, self.experiment.market(), outcome);
+        page.charts(|| value_charts(outcome));
         account::holdings_chart(page, outcome);
         account::limits(
             page,

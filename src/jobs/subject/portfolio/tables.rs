@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use spreadline_engine::{Legs, Outcome, Stamp};
+use spreadline_engine::{Legs, Outcome};
 use spreadline_research::portfolio::{ChosenRound, breakdown};
 
 use crate::report::outcome_sheets::account_sheets;
@@ -88,12 +88,13 @@ fn positions(experiment: Arc<PortfolioExperiment>, outcome: Arc<Outcome>) -> She
             .bars(held[n].0, 0..bar + 1)
             .next_back()
             .map_or(Legs::default(), |last| last.close);
-        let (now, values): (Stamp, _) = (market.stamps()[bar], trade.values_at(closes));
+        let now = market.stamps()[bar];
+        let (shares, values) = (trade.shares_on(now), trade.values_on(now, closes));
         let mut cells = vec![Cell::from(now.date)];
         cells.extend(now.timed().map(Cell::from));
         cells.extend(held[n].0.map(|column| market.listings()[column].symbol.as_str().into()));
         cells.push(trade.side.to_string().into());
-        cells.extend([trade.shares.y, trade.shares.x, values.y, values.x].map(Cell::from));
+        cells.extend([shares.y, shares.x, values.y, values.x].map(Cell::from));
         cells
     })
 }

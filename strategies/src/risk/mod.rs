@@ -1,0 +1,3 @@
+mod volatility_target;
+
+pub use volatility_target::VolatilityTarget;
