@@ -61,22 +61,30 @@ impl ZScore {
         if self.exit_on_cross { -side.sign() * z } else { z.abs() }
     }
 
-    /// Closes any open position, or adds to it. This is done on the bar and not on its spread, since a
-    /// frozen z needs no hedge of today's, and so that this exit comes before any guard's.
+    /// Closes the position on `side` if `z` has come back, and else adds to it.
     #[inline]
-    fn manage_position(&self, bar: &Bar, ctx: &mut Context) {
-        let Some(held) = ctx.position() else { return };
-        let own_z = || ctx.hedge()?.z(bar.logs());
-        let Some(z) = (if self.frozen { Some(held.z) } else { own_z() }) else { return };
-        if self.distance(held.side, z) < self.exit {
+    fn manage_position(&self, side: Side, z: f64, ctx: &mut Context) {
+        if self.distance(side, z) < self.exit {
             ctx.exit(Self::REASON);
         } else if !self.add_at.is_empty() {
-            let against = -held.side.sign() * z;
-            let passed = self.add_at.as_slice().iter().filter(|level| against > **level).count();
-            let size = 1.0 + passed as f64;
-            if size > held.size {
-                ctx.resize(size);
-            }
+            self.add_to_position(-side.sign() * z, ctx);
+        }
+    }
+
+    /// Not inlined, like the next, so that a signal with neither setting stays as quick as it can be.
+    #[inline(never)]
+    fn add_to_position(&self, z_against: f64, ctx: &mut Context) {
+        let passed = self.add_at.as_slice().iter().filter(|level| z_against > **level).count();
+        let size = 1.0 + passed as f64;
+        if ctx.position().is_some_and(|held| size > held.size) {
+            ctx.resize(size);
+        }
+    }
+
+    #[inline(never)]
+    fn manage_by_own_z(&self, side: Side, bar: &Bar, ctx: &mut Context) {
+        if let Some(z) = ctx.hedge().and_then(|hedge| hedge.z(bar.logs())) {
+            self.manage_position(side, z, ctx);
         }
     }
 }
@@ -91,7 +99,12 @@ impl Default for ZScore {
 impl Actor for ZScore {
     fn on_event_sync(&mut self, event: &Event, ctx: &mut Context) -> ActorResult {
         match (event, ctx.position()) {
-            (Event::Bar(bar), Some(_)) => self.manage_position(bar, ctx),
+            // A position is managed on the bar and not on its spread, since a frozen z needs no hedge of
+            // today's, and so that this exit comes before any guard's.
+            (Event::Bar(_), Some(held)) if self.frozen => {
+                self.manage_position(held.side, held.z, ctx)
+            }
+            (Event::Bar(bar), Some(held)) => self.manage_by_own_z(held.side, bar, ctx),
             (Event::Spread(spread), None) if spread.z > self.entry => {
                 ctx.enter_because(Side::Short, "z above the entry band");
             }

@@ -120,11 +120,13 @@ impl Account {
 }
 
 /// A spread's waiting entry or increase. A position counts in full until any other order is filled.
+#[inline]
 fn waiting_addition(ledger: &Ledger) -> Option<&Instruction> {
     ledger.waiting().filter(|order| ledger.adds_exposure(order))
 }
 
 /// The gross exposure of a spread's position, with that order filled.
+#[inline]
 fn gross_of(ledger: &Ledger) -> f64 {
     waiting_addition(ledger).map_or(ledger.exposure.gross, |order| ledger.gross_after(order))
 }

@@ -15,7 +15,7 @@ use crate::market::{DataSet, SpreadLegs, Symbol};
 use crate::{Exposure, Legs, Mark, Pair, Stamp, Statement};
 
 /// Which of the account's ledgers is a spread's.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct SpreadId(usize);
 
 /// The money that all spreads trade with.
@@ -106,17 +106,19 @@ impl Account {
     /// Opens a ledger for the spread `pair` of these `legs`, which trades on `terms`.
     pub fn open_ledger(&mut self, pair: Pair, legs: SpreadLegs, terms: BrokerSettings) -> SpreadId {
         let ledger = Ledger::new(pair, legs, &mut self.holdings, terms, &self.data);
-        self.add_ledger(ledger)
+        self.ledgers.push(ledger);
+        let spread = SpreadId(self.ledgers.len() - 1);
+        self.note_terms_of(spread);
+        spread
     }
 
-    fn add_ledger(&mut self, ledger: Ledger) -> SpreadId {
+    fn note_terms_of(&mut self, spread: SpreadId) {
+        let ledger = &self.ledgers[spread.0];
         self.is_netted |= ledger.terms.netting;
         for leg in &ledger.legs {
             self.has_initial_margin |= leg.terms.broker.initial_margin.is_some();
             self.has_maintenance_margin |= leg.terms.broker.maintenance_margin.is_some();
         }
-        self.ledgers.push(ledger);
-        SpreadId(self.ledgers.len() - 1)
     }
 
     /// Moves all the cash into the ledger of the account's only `spread`. Cash and equity are then summed
@@ -135,11 +137,11 @@ impl Account {
         self.is_netted = false;
         self.has_initial_margin = false;
         self.has_maintenance_margin = false;
-        let mut closing = spreads.iter().peekable();
-        for (place, ledger) in std::mem::take(&mut self.ledgers).into_iter().enumerate() {
-            if closing.next_if_eq(&&SpreadId(place)).is_none() {
-                self.add_ledger(ledger);
-            }
+        for spread in spreads.iter().rev() {
+            self.ledgers.remove(spread.0);
+        }
+        for place in 0..self.ledgers.len() {
+            self.note_terms_of(SpreadId(place));
         }
     }
 

@@ -4,7 +4,7 @@ use super::state::{Book, BookKind, NextRound};
 use crate::account::SpreadId;
 use crate::error::StepResult;
 use crate::events::source::ENGINE;
-use crate::spread::{CloseOut, PriceKey};
+use crate::spread::{CloseOut, PriceKey, SpreadTrader};
 use crate::{Event, Quote, Round, Stamp};
 
 impl Book {
@@ -16,16 +16,12 @@ impl Book {
         equity: f64,
     ) -> StepResult {
         let Some(NextRound { number, mut spreads }) = self.next_round.take() else { return Ok(()) };
-        for mut spread in std::mem::take(&mut self.spreads) {
-            let ledger = self.account.ledger(spread.id());
-            if self.carries_positions && ledger.position().is_some() && !ledger.is_carried() {
-                let carried = spread.carry(&mut self.account, &mut self.log, now).await;
-                carried.map_err(|error| spread.blame(error))?;
-                self.spreads.push(spread);
-            } else {
-                spread.look_up(now, quotes)?;
-                self.leaving.push(spread);
-            }
+        self.leaving = std::mem::take(&mut self.spreads);
+        if self.carries_positions {
+            self.carry_open_positions(now).await?;
+        }
+        for spread in &mut self.leaving {
+            spread.look_up(now, quotes)?;
         }
         // Netted, they close later in the bar, in one batch with the carried spreads' orders.
         if !self.account.is_netted() {
@@ -56,7 +52,21 @@ impl Book {
             let played = spread.play_history(&mut self.account, &mut self.log, now).await;
             played.map_err(|error| spread.blame(error))?;
         }
-        self.spreads.append(&mut spreads);
+        spreads.splice(0..0, self.spreads.drain(..));
+        self.spreads = spreads;
+        Ok(())
+    }
+
+    /// Takes back each leaving spread that has a position, unless that has been carried once already.
+    async fn carry_open_positions(&mut self, now: Stamp) -> StepResult {
+        let Self { account, log, spreads, leaving, .. } = self;
+        spreads.extend(leaving.extract_if(.., |spread| {
+            let ledger = account.ledger(spread.id());
+            ledger.position().is_some() && !ledger.is_carried()
+        }));
+        for spread in spreads {
+            spread.carry(account, log, now).await.map_err(|error| spread.blame(error))?;
+        }
         Ok(())
     }
 
@@ -75,7 +85,8 @@ impl Book {
         if self.leaving.is_empty() {
             return;
         }
-        let ledgers = Vec::from_iter(self.leaving.drain(..).map(|spread| spread.id()));
+        let ledgers = Vec::from_iter(self.leaving.iter().map(SpreadTrader::id));
+        self.leaving.clear();
         self.account.close_ledgers(&ledgers);
         for (place, spread) in self.spreads.iter_mut().enumerate() {
             spread.move_to(SpreadId::at(place));

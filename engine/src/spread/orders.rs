@@ -22,13 +22,13 @@ impl SpreadTrader {
         is_last_bar: bool,
     ) -> StepResult {
         let mut has_ordered = false;
-        for PendingSignal { source, signal, is_stop } in std::mem::take(&mut self.actors.signals) {
+        // The list keeps its memory, since a signal that is refused asks again on every bar.
+        self.actors.signals.reverse();
+        while let Some(PendingSignal { source, signal, is_stop }) = self.actors.signals.pop() {
             self.actors.record(log, source, &Event::Signal(signal.clone()));
             let refusal = self.reason_to_refuse(account, signal.action, has_ordered, is_last_bar);
             match (refusal, signal.action) {
-                (Some(reason), action) => {
-                    self.actors.announce(log, ENGINE, Event::refusal(action, reason)).await?;
-                }
+                (Some(reason), action) => self.refuse(log, ENGINE, action, reason).await?,
                 (None, Action::Enter(side)) => {
                     self.order_entry(account, log, risk.as_deref_mut(), side, signal).await?;
                     has_ordered = account.ledger(self.id).has_order();
@@ -42,9 +42,14 @@ impl SpreadTrader {
                     has_ordered = true;
                 }
             }
-            self.fill_if_due(account, log).await?;
+            if has_ordered {
+                self.fill_if_due(account, log).await?;
+            }
         }
-        self.place_changes(account, log, risk, has_ordered, is_last_bar).await
+        if !self.actors.changes.is_empty() {
+            Box::pin(self.place_changes(account, log, risk, has_ordered, is_last_bar)).await?;
+        }
+        Ok(())
     }
 
     /// Fills an order for the same close. A netted one waits until every spread has decided.
@@ -171,14 +176,14 @@ impl SpreadTrader {
     }
 
     /// Tells the log and the actors that `source` turned `action` down.
-    pub(super) async fn refuse(
+    pub(super) fn refuse(
         &mut self,
         log: &mut EventLog,
         source: &'static str,
         action: Action,
         reason: impl Into<Text>,
-    ) -> StepResult {
-        self.actors.announce(log, source, Event::refusal(action, reason)).await
+    ) -> impl Future<Output = StepResult> {
+        self.actors.announce(log, source, Event::refusal(action, reason))
     }
 
     /// Cancels the waiting order if there is one that `applies`, and says whether there was.
