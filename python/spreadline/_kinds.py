@@ -108,8 +108,12 @@ def _check_handlers(stage: str, made_of: type) -> None:
             f"`{name}` can't be the {role}: give an sl.Actor that defines one of "
             + ", ".join(heard)
         )
-    if stage == "risk" and (unheard := [it for it in _defined(made_of, HANDLERS) if it not in heard]):
-        raise CallError(f"{name}.{unheard[0]} is never called: a risk actor has " + ", ".join(heard))
+    if stage == "risk" and (
+        unheard := [it for it in _defined(made_of, HANDLERS) if it not in heard]
+    ):
+        raise CallError(
+            f"{name}.{unheard[0]} is never called: a risk actor has " + ", ".join(heard)
+        )
     for handler in defined:
         method = getattr(made_of, handler)
         tests = inspect.iscoroutinefunction, inspect.isgeneratorfunction, inspect.isasyncgenfunction

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 from support import ROOT
 
@@ -18,9 +19,20 @@ def test_the_notebook_goes_from_the_sample_to_a_verdict(tmp_path: Path) -> None:
     assert report["text/html"].startswith("<iframe")
 
 
-def test_the_manuals_code(tmp_path: Path) -> None:
+def blocks_of(page: str) -> list[str]:
     """A block marked `py` needs a network or a cluster, and is left out."""
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
-    assert len(blocks) > 3
+    return re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+
+
+@pytest.mark.parametrize(("page", "least"), [("python.md", 4), ("data.md", 2), ("positions.md", 2)])
+def test_the_manuals_code(tmp_path: Path, page: str, least: int) -> None:
+    blocks = blocks_of(page)
+    assert len(blocks) >= least
     (tmp_path / "manual.py").write_text("\n".join(blocks), "utf-8")
     subprocess.run([sys.executable, "manual.py"], cwd=tmp_path, check=True)
+
+
+def test_the_examples_of_series_and_positions_are_short() -> None:
+    reads_an_index, uses_it = blocks_of("data.md")
+    for example in [reads_an_index + uses_it, *blocks_of("positions.md")]:
+        assert len(example.splitlines()) <= 20
