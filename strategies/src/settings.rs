@@ -3,11 +3,7 @@
 use serde::de::{DeserializeOwned, Deserializer, Visitor};
 use serde_json::{Map, Value, json};
 use spreadline_engine::InvalidSetting;
-
-/// Advice for a name that is not among `known`: the closest one if it is close, else all of them.
-pub fn suggest(name: &str, known: &[&str]) -> String {
-    spreadline_engine::suggest(name, known)
-}
+pub use spreadline_engine::suggest;
 
 /// Reads `value` as a `T`. A whole number is accepted whether it is written 64 or 64.0.
 ///

@@ -6,7 +6,9 @@
 mod funding;
 mod funding_symbols;
 mod rows;
+mod value_file;
 mod values;
 
 pub use funding::{Funding, FundingPayment, FundingSeries, holds_funding, read_funding};
-pub use values::{DatedValues, ValueChoice, read_values};
+pub use value_file::ValueChoice;
+pub use values::{DatedValues, read_values};

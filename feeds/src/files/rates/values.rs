@@ -2,30 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use spreadline_engine::market::Symbol;
-
-use super::rows::{self, DatedRow, RateTable};
+use super::rows;
+use super::value_file::{Found, ValueChoice, ValueFile, keep_each_stamp_once};
 use crate::files::error::{ReadError, ReadResult};
 use crate::files::inputs::Input;
-use crate::files::layout;
 use crate::files::options::{Keep, ReadOptions, ReadSettings};
-use crate::files::series::{self, SeriesPart};
-use crate::files::values::PriceSheet;
 use crate::timetable::Published;
 use crate::wording::list;
-
-/// What to take from files of values.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct ValueChoice<'a> {
-    /// The heading of the values. Where no column has it, it is taken for a `symbol`.
-    pub column: Option<&'a str>,
-    /// The one symbol whose values are wanted.
-    pub symbol: Option<&'a str>,
-    /// The symbols that may be traded. Files of several series give the values of each of these.
-    pub traded: &'a [&'a str],
-    /// Whether the files are those of the prices, so that the options which describe them all apply.
-    pub is_of_prices: bool,
-}
 
 /// What was read from files of values. Each list has one value at least, oldest first.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -37,18 +20,6 @@ pub struct DatedValues {
     pub by_symbol: BTreeMap<String, Vec<(Published, f64)>>,
     /// What was left out or looks wrong, a sentence each.
     pub warnings: Vec<String>,
-}
-
-/// Whose a series is: a traded symbol's, or else the whole market's.
-type Owner = Option<String>;
-
-/// The series that some files gave.
-#[derive(Default)]
-struct Found {
-    series: BTreeMap<Owner, Vec<(Published, f64)>>,
-    /// The names of those that were not wanted.
-    unwanted: Vec<String>,
-    warnings: Vec<String>,
 }
 
 /// Reads `inputs`, which messages call `name`.
@@ -124,159 +95,5 @@ impl Found {
             }
         }
         Ok(read)
-    }
-}
-
-/// Sorts `rows` by their stamps, and leaves one for each. The error is two that differ, unless `keep` says
-/// which counts.
-fn keep_each_stamp_once<T: Copy>(
-    rows: &mut Vec<T>,
-    stamp_and_value: impl Fn(&T) -> (Published, f64),
-    keep: Option<Keep>,
-) -> Result<(), [T; 2]> {
-    if keep == Some(Keep::Last) {
-        rows.reverse();
-    }
-    rows.sort_by_key(|row| stamp_and_value(row).0);
-    let differ = |two: &&[T]| {
-        let [one, other] = [&two[0], &two[1]].map(&stamp_and_value);
-        keep.is_none() && one.0 == other.0 && one.1 != other.1
-    };
-    if let Some(two) = rows.windows(2).find(differ) {
-        return Err([two[0], two[1]]);
-    }
-    rows.dedup_by_key(|row| stamp_and_value(row).0);
-    Ok(())
-}
-
-/// One file, and what is wanted of it.
-struct ValueFile<'a> {
-    input: &'a Input<'a>,
-    choice: ValueChoice<'a>,
-    scale: Option<f64>,
-    /// Whether a lone series in it is a symbol's, and not the market's.
-    is_one_of_many: bool,
-}
-
-impl ValueFile<'_> {
-    /// The symbol that the file's name gives it.
-    fn stem(&self) -> &str {
-        self.input.period.as_ref().map_or(&self.input.stem, |period| &period.symbol)
-    }
-
-    fn is_named_as_wanted(&self) -> bool {
-        self.owner_of(self.stem(), self.choice.symbol).is_some()
-    }
-
-    /// Whose the series `name` is, if it is wanted. One that is `chosen` serves the whole market.
-    fn owner_of(&self, name: &str, chosen: Option<&str>) -> Option<Owner> {
-        let (name, traded) = (Symbol::new(name), self.choice.traded);
-        match chosen {
-            Some(chosen) => name.is(chosen).then_some(None),
-            None => Some(Some(traded[name.place_among(traded.iter().copied())?].to_owned())),
-        }
-    }
-
-    fn read(&self, settings: &ReadSettings) -> ReadResult<Found> {
-        let tables = rows::tables(self.input, settings)?;
-        let has_many_sheets = tables.len() > 1;
-        if has_many_sheets && tables.iter().any(|table| table.cells.symbol.is_none()) {
-            return Err(ReadError::new(
-                "several sheets hold dates and numbers; save the one that is meant as a file of its own",
-            ));
-        }
-        let mut found = Found::default();
-        for table in &tables {
-            if table.had_percent_signs && self.scale.is_some() && !self.choice.is_of_prices {
-                return Err(ReadError::new(
-                    "its values have percent signs, which already make them fractions; remove `scale`",
-                ));
-            }
-            self.read_table(table, self.is_one_of_many || has_many_sheets, settings, &mut found)?;
-        }
-        Ok(found)
-    }
-
-    fn read_table(
-        &self,
-        RateTable { cells, frame, .. }: &RateTable,
-        is_one_of_many: bool,
-        settings: &ReadSettings,
-        found: &mut Found,
-    ) -> ReadResult<()> {
-        let ValueChoice { column, symbol, is_of_prices, .. } = self.choice;
-        let by_heading =
-            ReadSettings { price_column: column.map(str::to_owned), ..settings.clone() };
-        let (layout, chosen) = match layout::find(cells, frame, &by_heading) {
-            Err(_) if !is_one_of_many && symbol.is_none() => {
-                (layout::find(cells, frame, settings), column)
-            }
-            layout => (layout, symbol),
-        };
-        let layout = layout.map_err(|error| error.naming_option("price_column", "`column`"))?;
-        let sheet = PriceSheet::new(cells, frame, layout, settings);
-        let parts = series::parts(&sheet)?;
-        // The prices' reader has said the same of its own files.
-        let survey = series::survey(&sheet)?;
-        found.warnings.extend(survey.into_iter().filter(|_| !is_of_prices));
-        for part in &parts {
-            let given = self.input.symbol.as_ref().filter(|_| parts.len() == 1);
-            // The heading of a symbol's own file may say what the values are, and not whose.
-            let is_headed = parts.len() == 1 && sheet.layout.symbol_column.is_none();
-            let takes_stem = is_one_of_many || symbol.is_some();
-            let is_symbol = |name: &&String| {
-                !(takes_stem && is_headed) || self.owner_of(name, chosen).is_some()
-            };
-            let name =
-                match given.or(part.symbol.as_ref().filter(is_symbol)).or(cells.symbol.as_ref()) {
-                    Some(name) => name,
-                    None if takes_stem => self.stem(),
-                    None => &sheet.layout.series[part.columns].heading,
-                };
-            let owner = self.owner_of(name, chosen);
-            let is_alone = parts.len() == 1 && !is_one_of_many && chosen.is_none();
-            if is_alone && owner.is_some() && sheet.layout.symbol_column.is_some() {
-                found.warnings.push(format!(
-                    "it has only the values of {name}, so they serve as one series for every symbol; if that is meant, say so with symbol = \"{name}\""
-                ));
-            }
-            match if is_alone { Some(None) } else { owner } {
-                Some(owner) => {
-                    found.series.entry(owner).or_default().extend(self.values_of(&sheet, part)?);
-                }
-                None => found.unwanted.push(name.to_owned()),
-            }
-        }
-        Ok(())
-    }
-
-    fn values_of(
-        &self,
-        sheet: &PriceSheet<'_>,
-        part: &SeriesPart,
-    ) -> ReadResult<Vec<(Published, f64)>> {
-        let read = rows::read(sheet, part, "value")?;
-        let scale = self.scale.unwrap_or(1.0);
-        let stamp_and_value = |row: &&DatedRow| {
-            let stamp =
-                if read.has_times { Published::At(row.at) } else { Published::On(row.date) };
-            (stamp, row.value * scale)
-        };
-        let mut rows = Vec::from_iter(&read.rows);
-        if let Some(row) = rows.iter().find(|row| !(row.value * scale).is_finite()) {
-            return Err(ReadError::at(
-                row.line,
-                "the value is too large once scaled; lower `scale`",
-            ));
-        }
-        keep_each_stamp_once(&mut rows, stamp_and_value, sheet.settings.duplicates).map_err(
-            |[one, other]| {
-                ReadError::new(format!(
-                    "one stamp of {} has two values: {} on line {} and {} on line {}; keep one",
-                    one.date, one.value, one.line, other.value, other.line
-                ))
-            },
-        )?;
-        Ok(rows.iter().map(stamp_and_value).collect())
     }
 }
