@@ -56,8 +56,29 @@ def with_names(key: str, value: Any, tables: list[tuple[str, Frame]]) -> Any:
     if not _is_frame(value):
         return value
     name = f"frame {len(tables) + 1} (of {key.partition('.')[0]})"
-    tables.append((name, Frame(None, _columns(value))))
+    is_data = key.partition(".")[0] == "data"
+    tables.append((name, Frame(None, _columns(_as_values(key, value) if is_data else value))))
     return name
+
+
+def _as_values(key: str, native: Any) -> Any:
+    """A pandas series or frame for `[data]`: true is 1, and a period's value comes at its end."""
+    from narwhals.dependencies import is_pandas_dataframe, is_pandas_series
+
+    if is_pandas_series(native):
+        if native.index.dtype.kind in "iu":
+            raise CallError(f"`{key}` is a series with no dates; give it an index of dates")
+        native = native.to_frame("Value" if native.name is None else native.name)
+    if not is_pandas_dataframe(native):
+        return native
+    import pandas as pd
+
+    if isinstance(native.index, pd.PeriodIndex):
+        starts, ends = native.index.start_time, native.index.end_time
+        are_days = bool((ends - starts >= pd.Timedelta(hours=23)).all())
+        native = native.set_axis(ends.floor("D" if are_days else "s"))
+    switches = native.select_dtypes(["bool", "boolean"]).columns
+    return native.astype(dict.fromkeys(switches, "float64"))
 
 
 def _is_frame(value: Any) -> bool:

@@ -112,11 +112,15 @@ class Leg(NamedTuple):
 
 
 class SpreadPosition(NamedTuple):
-    """One spread's open position, with what its legs are worth at their last closes."""
+    """One spread's open position, with what its legs are worth at their last closes.
+
+    `scale` is the account's that its shares reflect: an earlier one, until a rescale is filled.
+    """
 
     pair: tuple[str, str]
     position: "Position"
     values: Legs
+    scale: float
     is_carried: bool
 
 

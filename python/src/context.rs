@@ -222,7 +222,9 @@ impl PythonContext {
     #[pyo3(signature = (name, leg = None))]
     fn data(&self, name: &str, leg: Option<&Bound<PyAny>>) -> PyResult<Option<f64>> {
         let details = &self.facts()?.details;
-        let Some(leg) = leg else { return details.data(name).map_err(misuse) };
+        let Some(leg) = leg.filter(|_| !details.legs().is_empty()) else {
+            return details.data(name).map_err(misuse);
+        };
         let place = match leg.extract() {
             Ok(LegName::Place(place)) => Some(place),
             Ok(LegName::Name(name) | LegName::Leg(name, _)) => place_of_leg(&name, details),

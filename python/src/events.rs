@@ -88,7 +88,10 @@ pub fn spread_position<'py>(
     position: Bound<'py, PyAny>,
 ) -> Converted<'py> {
     let pair = (held.pair.y(), held.pair.x());
-    named_tuple!(py, SpreadPosition(pair, position, legs(py, held.values)?, held.is_carried))
+    named_tuple!(
+        py,
+        SpreadPosition(pair, position, legs(py, held.values)?, held.scale, held.is_carried)
+    )
 }
 
 pub fn fill(py: Python<'_>, fill: Fill) -> Converted<'_> {

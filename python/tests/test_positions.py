@@ -167,3 +167,18 @@ def test_what_actors_publish_in_a_portfolio_is_in_spreads(tmp_path: Path):
     assert spreads["after"].tolist() == expected and spreads["z"].notna().all()
     result.save(tmp_path, events="none")
     assert len(pd.read_csv(tmp_path / "spreads.csv")) == len(spreads)
+
+
+def test_true_is_one_and_a_periods_value_comes_at_its_end():
+    months = pd.Series([1.0, 2.0, 3.0, 4.0], pd.period_range("2020-01", periods=4, freq="M"))
+    daily = sl.run("covid", guards=[Reader("month")], data={"month": months}).daily
+    assert daily.loc[["2020-03-30", "2020-03-31"], "after"].tolist() == [2, 3]
+
+    is_high = (CLOSES["KO"] > 45).rename("Volume")
+    daily = sl.run("covid", guards=[Reader("high")], data={"high": is_high}).daily
+    assert daily["after"].tolist() == is_high[daily.index].tolist() and set(daily["after"]) == {
+        0,
+        1,
+    }
+    with pytest.raises(sl.CallError, match="a series with no dates"):
+        sl.run("covid", data={"high": is_high.reset_index(drop=True)})

@@ -60,7 +60,7 @@ fn shares_are_cut_to_lots_and_a_leg_with_no_lot_is_refused() {
     let signal = sizes(&[(1, 1.59), (2, 0.2)]);
     let played = rig(signal, free().with_lot(25.0)).closes(&FLAT).unwrap();
     assert_eq!(fills_of_y(&played), [(0, LONG, 100.0), (1, Increase, 50.0)]);
-    assert_eq!(played.refusals(), [(2, "a leg is less than one `broker.lot`")]);
+    assert_eq!(played.refusals(), [(2, "the change would leave a leg with less than one lot")]);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use Action::{Increase, Rescale};
-use spreadline::engine::{Limits, PairAccount};
+use spreadline::engine::{Limits, Pair, PairAccount};
 use spreadline::prelude::*;
 use spreadline::strategies::synthetic::weekdays;
 use spreadline::testing::Rig;
@@ -109,8 +109,7 @@ fn it_hears_each_order_before_the_limits_and_they_hold_a_higher_scale_back() {
 fn its_close_is_a_stop() {
     let closing = on_marks(|today, ctx| {
         if today == 1 {
-            let pair = ctx.positions().unwrap()[0].pair.clone();
-            ctx.close(&pair, "too much");
+            ctx.close(&Pair::new("x", "y"), "too much");
         }
     });
     let played = Rig::new().risk(closing).z_scores(&[2.5, 2.5, 2.5, 2.5, 1.0, 2.5]).unwrap();

@@ -6,7 +6,9 @@ use super::leg::LedgerLeg;
 use super::order::{Change, Entry, Instruction};
 use super::state::{Account, SpreadId};
 use crate::results::statement::SymbolFill;
-use crate::{Action, Costs, Event, Exposure, Fill, FilledChange, Position, Stamp, Text, Trade};
+use crate::{
+    Action, Costs, Event, Exposure, Fill, FilledChange, Position, Refusal, Stamp, Text, Trade,
+};
 
 /// One leg's part of a fill.
 struct LegFill {
@@ -112,7 +114,7 @@ impl Account {
     ) -> Event {
         let (action, ledger) = (change.action, self.ledger(spread));
         let Some(shares) = ledger.shares_after(change, &self.holdings, now) else {
-            return Event::refusal(action, ledger.under_one_lot());
+            return Event::refusal(action, Refusal::CHANGE_UNDER_ONE_LOT);
         };
         let mut fills = Vec::new();
         for (leg, bought) in ledger.legs.iter().zip(ledger.shares_to_reach(&shares)) {

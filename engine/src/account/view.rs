@@ -17,6 +17,8 @@ pub struct SpreadPosition {
     pub position: Position,
     /// What Y and X are worth at the spread's last closes; negative is short.
     pub values: Legs,
+    /// The account's scale that its shares reflect. That is an earlier one until a rescale is filled.
+    pub scale: f64,
     /// Whether it was carried over from the round before.
     pub is_carried: bool,
 }
@@ -104,6 +106,7 @@ impl Account {
                 pair: ledger.pair.clone(),
                 position,
                 values: ledger.dollars_of(position.shares),
+                scale: ledger.scale,
                 is_carried: ledger.is_carried,
             })
         })

@@ -212,6 +212,12 @@ pub struct Refusal {
     pub reason: Text,
 }
 
+impl Refusal {
+    /// The reason given for a change that lots don't allow.
+    #[doc(hidden)]
+    pub const CHANGE_UNDER_ONE_LOT: &str = "the change would leave a leg with less than one lot";
+}
+
 /// An instruction to the broker. It names no price.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]

@@ -7,8 +7,8 @@ use super::spread_table::SpreadTable;
 use super::statement::Statement;
 use crate::events::{same_text, source};
 use crate::{
-    Action, Costs, Date, Event, Exposure, Hedge, Legs, Mark, Pair, Performance, Record, Side,
-    Stamp, Text, TimeOfDay, Trade, Value, Window,
+    Action, Costs, Date, Event, Exposure, Hedge, Legs, Mark, Pair, Performance, Record, Refusal,
+    Side, Stamp, Text, TimeOfDay, Trade, Value, Window,
 };
 
 /// One traded bar of a run. A portfolio's has only the stamp, the equity and the exposure.
@@ -117,7 +117,8 @@ pub struct Outcome {
     pub costs: Costs,
     /// The day on which equity fell to zero or below, if it did.
     pub insolvent_on: Option<Date>,
-    /// The entries and increases that came to nothing, by reason, in the order of first appearance.
+    /// The entries and increases that came to nothing, and the other changes that lots or limits stopped,
+    /// by reason, in the order of first appearance.
     pub refused: Vec<Refused>,
     /// The pairs that were dropped, whether or not they held a position, oldest first.
     pub dropped: Vec<DroppedPair>,
@@ -223,7 +224,8 @@ impl Outcome {
             Event::Insolvent => self.insolvent_on = Some(record.date),
             Event::Refusal(refusal) | Event::ChangeRefusal(refusal)
                 if matches!(refusal.action, Action::Enter(_) | Action::Increase)
-                    || record.source == source::LIMITS =>
+                    || record.source == source::LIMITS
+                    || refusal.reason == Refusal::CHANGE_UNDER_ONE_LOT =>
             {
                 self.count_refusal(record.source, &refusal.reason);
             }

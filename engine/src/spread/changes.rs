@@ -7,7 +7,7 @@ use crate::error::StepResult;
 use crate::events::EventLog;
 use crate::events::source::{BROKER, ENGINE};
 use crate::risk::RiskManager;
-use crate::{Action, ChangeSignal, Event, Order};
+use crate::{Action, ChangeSignal, Event, Order, Refusal};
 
 impl SpreadTrader {
     /// Turns the first of this bar's changes that can be met into an order, unless it `has_ordered`
@@ -74,7 +74,7 @@ impl SpreadTrader {
     ) -> StepResult {
         let ledger = account.ledger(self.id);
         let Some(shares) = account.count_shares_at(self.id, target, self.actors.ctx.now) else {
-            return self.refuse(log, BROKER, action, ledger.under_one_lot()).await;
+            return self.refuse(log, BROKER, action, Refusal::CHANGE_UNDER_ONE_LOT).await;
         };
         let bought = ledger.shares_of_y_and_x(&ledger.shares_to_reach(&shares));
         let reason = match (action, target.beta) {
@@ -114,12 +114,13 @@ impl SpreadTrader {
         }
         let waiting = account.withdraw(self.id, |_, _| true);
         let target = Target { scale, ..intended };
-        self.submit_change(account, log, None, source, Action::Rescale, target).await?;
+        let action = if target.beta.is_some() { Action::Rehedge } else { Action::Rescale };
+        self.submit_change(account, log, None, source, action, target).await?;
         match waiting {
             _ if !account.ledger(self.id).has_order() => account.restore(self.id, waiting),
             Some(replaced) => {
                 account.make_due_in(self.id, replaced.due_in);
-                let reason = "cancelled: it is part of the order to rescale";
+                let reason = "cancelled: it is part of an order at the new scale";
                 self.refuse(log, source, replaced.instruction.action(), reason).await?;
             }
             None => account.defer_past_this_bar(self.id),

@@ -81,6 +81,8 @@ pub struct ReadOptions {
 #[derive(Debug, Clone)]
 pub struct ReadSettings {
     pub date_format: Option<DateFormat>,
+    /// The column of dates, which only a file of other values may name.
+    pub date_column: Option<String>,
     pub price_column: Option<String>,
     pub symbol_column: Option<String>,
     pub filter: Vec<Condition>,
@@ -178,6 +180,7 @@ impl ReadOptions {
         let (own, exchange) = (zone("time_zone", &self.time_zone)?, self.timetable.time_zone);
         let time_zone = if self.timetable.is_daily() { own.or(exchange) } else { exchange.or(own) };
         Ok(ReadSettings {
+            date_column: None,
             date_format: parsed("date_format", &self.date_format, DateFormat::parse, formats)?,
             price_column: parsed("price_column", &self.price_column, name, names)?,
             symbol_column: parsed("symbol_column", &self.symbol_column, name, names)?,

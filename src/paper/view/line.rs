@@ -58,7 +58,7 @@ pub(super) fn deal(deal: &Deal, single: [&str; 2]) -> String {
     };
     let Deal { action, shares, prices, pair, .. } = deal;
     let [y, x] = pair.as_ref().map_or(single, |pair| [pair.y(), pair.x()]);
-    if *action == Action::Rehedge.to_string() {
+    if *action == Action::Rehedge.to_string() && shares.y == 0.0 {
         return format!("{action}: {}", leg(shares.x, x, prices.x));
     }
     format!("{action}: {}, {}", leg(shares.y, y, prices.y), leg(shares.x, x, prices.x))

@@ -1,15 +1,16 @@
 //! What a replay did that its settings don't suggest, each as a warning that names the setting.
 
-use spreadline_engine::{Outcome, Trade};
+use spreadline_engine::{Action, Outcome, Refusal, Trade};
 use spreadline_strategies::{ActorSpec, EndOfDay, Kalman, RollingOls, Strategy, ZScore};
 
 use super::z_chart::{deciding_z, is_frozen};
-use crate::report::format::{count, counted, number};
+use crate::report::format::{count, counted, number, percent};
 use crate::report::unit::Unit;
 
 /// Those that apply to the best policy of a search, whose thresholds are not those of `strategy`.
 pub fn best_policy_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
-    let checks = [margin_calls, entries_while_open, held_overnight];
+    let checks =
+        [margin_calls, entries_while_open, changes_under_a_lot, hedge_lost_to_lots, held_overnight];
     checks.iter().filter_map(|check| check(outcome, strategy)).collect()
 }
 
@@ -27,6 +28,8 @@ pub fn replay_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
         dropped_pairs,
         no_entry,
         entries_while_open,
+        changes_under_a_lot,
+        hedge_lost_to_lots,
         missed_exits,
         held_overnight,
         unused_beta,
@@ -109,6 +112,34 @@ fn entries_while_open(outcome: &Outcome, strategy: &Strategy) -> Option<String> 
         "the signal `{}` asked {} to enter while a position was open, and was refused: an entry never adds to a position or reverses it. Have it enter only when there is no position, `resize` to add, and exit before it changes sides",
         strategy.signal.kind,
         counted(refused.count, "time"),
+    ))
+}
+
+/// A cut in risk that never happened leaves no fill to tell of it.
+fn changes_under_a_lot(outcome: &Outcome, _: &Strategy) -> Option<String> {
+    let refused = outcome.refused.iter().find(|it| it.reason == Refusal::CHANGE_UNDER_ONE_LOT)?;
+    Some(format!(
+        "a change to a position was refused {}, since it would have left a leg with less than a lot, so more was held than was asked for; use a smaller `lot`, or more capital",
+        counted(refused.count, "time"),
+    ))
+}
+
+/// Each resize cuts each leg to lots by itself, so small ones can move one leg and not the other.
+fn hedge_lost_to_lots(outcome: &Outcome, _: &Strategy) -> Option<String> {
+    const MOST_DRIFT: f64 = 0.1;
+    let drift = |trade: &Trade| {
+        // A re-hedge is meant to move the proportions.
+        let kept = trade.changes.iter().take_while(|it| it.action != Action::Rehedge).last()?;
+        let grown = trade.shares_on(kept.at).zip(trade.shares, |now, at_entry| now / at_entry);
+        Some((grown.x / grown.y - 1.0).abs()).filter(|drift| *drift > MOST_DRIFT)
+    };
+    let drifted = Vec::from_iter(outcome.trades.iter().filter_map(|it| Some((drift(it)?, it))));
+    let (worst, trade) = drifted.iter().max_by(|one, other| one.0.total_cmp(&other.0))?;
+    Some(format!(
+        "cutting each leg to lots moved the hedge of {} by over 10% as they were resized, and that of {} by {}; use a smaller `lot`, more capital, or the `rehedge` guard",
+        counted(drifted.len(), "trade"),
+        trade.opened_stamp(),
+        percent(*worst, 0),
     ))
 }
 

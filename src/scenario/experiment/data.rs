@@ -1,6 +1,6 @@
 //! The series under `[data]`, read and stamped with the bar from which each value is known.
 
-use chrono::TimeDelta;
+use chrono::{Datelike, TimeDelta};
 use spreadline_engine::market::{DataSet, KnownValues, Symbol};
 use spreadline_engine::{DataSeries, Stamp, Warning, WarningKind};
 use spreadline_feeds::files::{TableSource, ValueChoice, read_values};
@@ -60,17 +60,37 @@ fn of_files(
         Some(file) => vec![settings.account.frames.source(file, None)],
         None => price_sources(settings)?,
     };
-    let (column, symbol) = (keys.column.as_deref(), keys.symbol.as_deref());
-    let choice = ValueChoice { column, symbol, traded, is_of_prices: keys.file.is_none() };
+    let choice = ValueChoice {
+        column: keys.column.as_deref(),
+        symbol: keys.symbol.as_deref(),
+        date_column: keys.date_column.as_deref(),
+        traded,
+        is_of_prices: keys.file.is_none(),
+    };
     let read = read_values(&sources, choice, &keys.reading(&settings.files));
     let read = read.map_err(|error| error.to_string())?;
     warnings.extend(WarningKind::Prices.of_each(read.warnings));
+    let names_periods =
+        is_by_period(&read.values) || read.by_symbol.values().any(|it| is_by_period(it));
+    if names_periods && keys.lag.is_none() {
+        warnings.push(Warning::new(
+            WarningKind::Settings,
+            format!("every value of {keys} is dated on the first of a month, and is known from then. If those dates name the periods that were measured, that is look-ahead; set `lag` to the time until each came out, or to \"0 days\" if they are right"),
+        ));
+    }
     let known = |values| known_values(values, keys, &settings.files.timetable);
     if read.by_symbol.is_empty() {
         return Ok(DataSeries::known_by_market(known(read.values)));
     }
     let by_symbol = read.by_symbol.into_iter().map(|(symbol, values)| (symbol, known(values)));
     Ok(DataSeries::known_by_symbol(by_symbol))
+}
+
+/// Whether `values` are dated as monthly and quarterly statistics are.
+fn is_by_period(values: &[(Published, f64)]) -> bool {
+    let starts_month =
+        |(stamp, _): &(Published, f64)| matches!(stamp, Published::On(date) if date.day() == 1);
+    values.len() > 2 && values.iter().all(starts_month)
 }
 
 /// The files or tables that the prices came from.

@@ -36,6 +36,8 @@ pub(crate) struct DataKeys {
     pub column: Option<String>,
     /// The one symbol whose values serve the whole market.
     pub symbol: Option<String>,
+    /// The heading of the dates on which its values came out, if the file has several.
+    pub date_column: Option<String>,
     stamp_zone: Option<Zone>,
     pub scale: Option<f64>,
     pub lag: Option<Lag>,

@@ -1,6 +1,8 @@
 use serde::{Deserialize, Serialize};
 use spreadline_engine::performance::daily_return;
-use spreadline_engine::{Actor, ActorResult, Context, Date, Event, InvalidSetting, Mark, Topics};
+use spreadline_engine::{
+    Actor, ActorResult, Context, Date, Event, InvalidSetting, SpreadPosition, Topics,
+};
 use spreadline_stats::{Moments, Rolling};
 
 use crate::settings::{check_days, check_limit};
@@ -20,7 +22,7 @@ pub struct VolatilityTarget {
     #[serde(default = "default_max_scale")]
     max_scale: f64,
     #[serde(skip)]
-    last_mark: Option<Mark>,
+    last_close: Option<Close>,
     #[serde(skip)]
     returns: Rolling<Moments>,
     #[serde(skip)]
@@ -33,6 +35,26 @@ fn default_window() -> usize {
 
 fn default_max_scale() -> f64 {
     3.0
+}
+
+/// The account at one mark.
+#[derive(Debug, Clone, Copy)]
+struct Close {
+    equity: f64,
+    /// The scale of what it held, unless it was flat.
+    scale: Option<f64>,
+}
+
+/// The scale in force in `positions`, each weighted by its size in money. It is not the account's while a
+/// rescale waits, or has been refused. Dividing by that one would then move the scale further on every bar.
+fn scale_of(positions: &[SpreadPosition]) -> Option<f64> {
+    let (mut gross, mut unscaled) = (0.0, 0.0);
+    for held in positions {
+        let value = held.values.map(f64::abs).sum();
+        gross += value;
+        unscaled += value / held.scale;
+    }
+    (gross > 0.0).then(|| gross / unscaled)
 }
 
 /// Counts the bars of each date, to annualise bars that are shorter than a day.
@@ -72,7 +94,7 @@ impl VolatilityTarget {
             target,
             window: default_window(),
             max_scale: default_max_scale(),
-            last_mark: None,
+            last_close: None,
             returns: Rolling::default(),
             calendar: BarCount::default(),
         }
@@ -90,11 +112,12 @@ impl VolatilityTarget {
         Self { max_scale, ..self }
     }
 
-    /// Takes in the return that ends at `mark`, unless the account was flat at both its closes.
-    fn observe(&mut self, mark: Mark, scale: f64) {
-        let Some(before) = self.last_mark.replace(mark) else { return };
-        if before.exposure.positions > 0 || mark.exposure.positions > 0 {
-            self.returns.push(daily_return(before.equity, mark.equity) / scale, self.window);
+    /// Takes in the return that ends at `close`, unless the account was flat at both its ends.
+    fn observe(&mut self, close: Close) {
+        if let Some(before) = self.last_close.replace(close)
+            && let Some(scale) = before.scale.or(close.scale)
+        {
+            self.returns.push(daily_return(before.equity, close.equity) / scale, self.window);
         }
     }
 
@@ -111,7 +134,7 @@ impl Actor for VolatilityTarget {
         let Event::Mark(mark) = event else { return Ok(()) };
         let scale = ctx.scale();
         self.calendar.add_bar(ctx.date());
-        self.observe(*mark, scale);
+        self.observe(Close { equity: mark.equity, scale: scale_of(ctx.positions()?) });
         if let Some(wanted) = self.wanted_scale(ctx.days_per_year())
             && (wanted - scale).abs() > TOLERANCE * scale
         {

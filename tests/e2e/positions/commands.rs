@@ -88,6 +88,22 @@ fn a_sweep_scores_each_policy_as_a_replay_does_and_skips_entries_beyond_a_level(
 }
 
 #[test]
+fn lots_that_stop_a_change_or_move_the_hedge_are_warnings() {
+    let desk = Desk::new();
+    let too_small = desk.json("run pep-ko --set broker.lot=100 --set risk.target=0.02 --out out");
+    assert_says(&warnings(&too_small), &["less than a lot, so more was held"]);
+    // The position kept its size, so that is no reason to lower the scale again and again.
+    let scales =
+        Vec::from_iter(read_csv(&desk.path("out/daily.csv")).iter().map(|it| number(it, "scale")));
+    assert!(scales.iter().all(|scale| *scale > 0.2), "{scales:?}");
+
+    let uneven = desk.json("run pep-ko --set broker.lot=100 --set risk.target=0.05");
+    assert_says(&warnings(&uneven), &["cutting each leg to lots moved the hedge"]);
+    let fractions = desk.json("run pep-ko --set risk.target=0.05 --set guards.rehedge.every=1");
+    assert!(!warnings(&fractions).contains("lot"));
+}
+
+#[test]
 fn a_study_and_an_audit_take_all_of_it() {
     let desk = Desk::new();
     let filter = "--set data.index.symbol=KO --set guards.filter={data='index',above=1}";

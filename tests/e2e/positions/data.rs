@@ -102,3 +102,12 @@ fn a_series_that_starts_late_ends_early_or_lacks_a_symbol_is_a_warning() {
     let phrases = ["for AAA has no value until 2001-06-01", "after 2001-08-31", "no value for BBB"];
     assert_says(&warnings(&desk.json("run s.toml")), &phrases);
 }
+
+#[test]
+fn values_that_are_dated_by_their_months_are_a_warning_until_they_have_a_lag() {
+    let desk = desk_with("data.cpi.file = 'cpi.csv'");
+    let rows = (1..=12).map(|month| format!("2001-{month:02}-01,{month}\n"));
+    desk.write("cpi.csv", format!("DATE,CPI\n{}", String::from_iter(rows)));
+    assert_says(&warnings(&desk.json("run s.toml")), &["cpi.csv", "first of a month", "`lag`"]);
+    assert_eq!(warnings(&desk.json("run s.toml --set data.cpi.lag=0d")), "[]");
+}

@@ -32,7 +32,10 @@ pub fn find(table: &CellTable, frame: &TableFrame, settings: &ReadSettings) -> R
     let width = labels.len();
     let mut labelled = Labelled::new(table, frame, labels);
 
-    let day = labelled.date_column()?;
+    let day = match &settings.date_column {
+        Some(choice) => labelled.named(choice, "date_column")?,
+        None => labelled.date_column()?,
+    };
     let date = settings.needs_times().then(|| labelled.finer_than(day)).flatten().unwrap_or(day);
     let any_clock = || settings.needs_times().then(|| labelled.unnamed_time_column(date))?;
     let time_column = labelled.time_column(date).or_else(any_clock);
@@ -75,7 +78,10 @@ pub fn find(table: &CellTable, frame: &TableFrame, settings: &ReadSettings) -> R
     if series.is_empty() || series.len() > 1 && symbol_column.is_some() {
         return Err(labelled.which_column("no column is known to hold the closing prices", &values));
     }
-    labelled.give_dates(date, &mut series);
+    match settings.date_column {
+        Some(_) => series.iter_mut().for_each(|columns| columns.date = date),
+        None => labelled.give_dates(date, &mut series),
+    }
     if settings.adjust == Adjust::Never {
         series.iter_mut().for_each(|columns| columns.adjusters.clear());
     }

@@ -33,7 +33,6 @@ pub struct DatedRows {
     pub rows: Vec<DatedRow>,
     /// The time and the line of each row that has a date and no value.
     pub blanks: Vec<(DateTime<Utc>, usize)>,
-    pub has_times: bool,
     /// Whether times of day came with no offset.
     pub has_bare_times: bool,
 }
@@ -42,6 +41,8 @@ pub struct DatedRow {
     /// The date as it was written.
     pub date: Date,
     pub at: DateTime<Utc>,
+    /// Whether it has a time of day. Midnight counts only where it is written, among other times.
+    pub has_time: bool,
     pub value: f64,
     pub line: usize,
 }
@@ -147,12 +148,22 @@ pub fn read(sheet: &PriceSheet<'_>, part: &SeriesPart, noun: &str) -> ReadResult
     })?;
 
     let numbers = table.numbers(&dated, &[(columns.price, mark)]).swap_remove(0);
+    let has_times = moments.iter().filter(|moment| moment.time > 0).count() * 2 > moments.len();
+    let is_date_alone = |row: usize| {
+        let cell = table.cell(row, columns.date);
+        let is_epoch = cell.len() > 8 && number::either(cell).is_some();
+        let has_no_time =
+            layout.time_column.is_none_or(|column| table.cell(row, column).is_empty());
+        has_no_time && !is_epoch && !cell.contains(':')
+    };
     let (mut rows, mut blanks) = (Vec::new(), Vec::new());
     for (place, (row, value)) in dated.iter().zip(numbers).enumerate() {
         series::check_width(table, layout, *row as usize)?;
         let at = DateTime::from_timestamp_millis(instants[place]).unwrap_or_default();
         if value.is_finite() {
-            rows.push(DatedRow { date: moments[place].date, at, value, line: line(place) });
+            let Moment { date, time, .. } = moments[place];
+            let has_time = time > 0 || has_times && !is_date_alone(*row as usize);
+            rows.push(DatedRow { date, at, has_time, value, line: line(place) });
             continue;
         }
         let cell = table.cell(*row as usize, columns.price);
@@ -163,10 +174,5 @@ pub fn read(sheet: &PriceSheet<'_>, part: &SeriesPart, noun: &str) -> ReadResult
         blanks.push((at, line(place)));
     }
     let is_bare = |moment: &Moment| moment.time > 0 && moment.offset().is_none();
-    Ok(DatedRows {
-        rows,
-        blanks,
-        has_times: moments.iter().filter(|moment| moment.time > 0).count() * 2 > moments.len(),
-        has_bare_times: moments.iter().any(is_bare),
-    })
+    Ok(DatedRows { rows, blanks, has_bare_times: moments.iter().any(is_bare) })
 }

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use chrono::NaiveTime;
 use spreadline_engine::market::Symbol;
 
 use super::rows::{self, DatedRow, RateTable};
 use crate::files::error::{ReadError, ReadResult};
+use crate::files::frame::ColumnKind;
 use crate::files::inputs::Input;
-use crate::files::layout;
+use crate::files::layout::{self, Layout};
 use crate::files::options::{Keep, ReadSettings};
 use crate::files::series::{self, SeriesPart};
 use crate::files::values::PriceSheet;
@@ -20,6 +22,8 @@ pub struct ValueChoice<'a> {
     pub column: Option<&'a str>,
     /// The one symbol whose values are wanted.
     pub symbol: Option<&'a str>,
+    /// The heading of the dates, where there are several.
+    pub date_column: Option<&'a str>,
     /// The symbols that may be traded. Files of several series give the values of each of these.
     pub traded: &'a [&'a str],
     /// Whether the files are those of the prices, so that the options which describe them all apply.
@@ -48,7 +52,13 @@ pub fn keep_each_stamp_once<T: Copy>(
     if keep == Some(Keep::Last) {
         rows.reverse();
     }
-    rows.sort_by_key(|row| stamp_and_value(row).0);
+    // A date stands for its close, so it follows that day's times.
+    rows.sort_by_key(|row| match stamp_and_value(row).0 {
+        Published::At(at) => (at.naive_utc(), false),
+        Published::On(date) | Published::During(date) => {
+            (date.succ_opt().unwrap_or(date).and_time(NaiveTime::MIN), true)
+        }
+    });
     let differ = |two: &&[T]| {
         let [one, other] = [&two[0], &two[1]].map(&stamp_and_value);
         keep.is_none() && one.0 == other.0 && one.1 != other.1
@@ -108,28 +118,70 @@ impl ValueFile<'_> {
         Ok(found)
     }
 
-    fn read_table(
+    /// The table's layout, and the one symbol to take from it, if there is one.
+    fn layout(
         &self,
         RateTable { cells, frame, .. }: &RateTable,
         is_one_of_many: bool,
         settings: &ReadSettings,
+    ) -> ReadResult<(Layout, Option<&str>)> {
+        let ValueChoice { column, symbol, date_column, .. } = self.choice;
+        let find = |column: Option<&str>| {
+            let [price_column, date_column] = [column, date_column].map(|it| it.map(str::to_owned));
+            layout::find(
+                cells,
+                frame,
+                &ReadSettings { price_column, date_column, ..settings.clone() },
+            )
+        };
+        let error = match find(column) {
+            Ok(layout) => return Ok((layout, symbol)),
+            Err(error) => error,
+        };
+        let other = match column {
+            // A heading may be one that no price has, such as Volume.
+            None => {
+                let numbers = (0..frame.usual_width(cells))
+                    .filter(|it| frame.kind(*it) == ColumnKind::Number);
+                match Vec::from_iter(numbers)[..] {
+                    [only] => {
+                        find(Some(&(only + 1).to_string())).ok().map(|layout| (layout, symbol))
+                    }
+                    _ => None,
+                }
+            }
+            Some(_) if is_one_of_many || symbol.is_some() => None,
+            Some(_) => {
+                let has_symbols = |it: &Layout| it.symbol_column.is_some() || it.series.len() > 1;
+                find(None).ok().filter(has_symbols).map(|layout| (layout, column))
+            }
+        };
+        let reworded = |error: ReadError| {
+            error
+                .naming_option("price_column", "`column`")
+                .naming_option("date_column", "`date_column`")
+        };
+        other.ok_or_else(|| reworded(error))
+    }
+
+    fn read_table(
+        &self,
+        table: &RateTable,
+        is_one_of_many: bool,
+        settings: &ReadSettings,
         found: &mut Found,
     ) -> ReadResult<()> {
-        let ValueChoice { column, symbol, is_of_prices, .. } = self.choice;
-        let by_heading =
-            ReadSettings { price_column: column.map(str::to_owned), ..settings.clone() };
-        let (layout, chosen) = match layout::find(cells, frame, &by_heading) {
-            Err(_) if !is_one_of_many && symbol.is_none() => {
-                (layout::find(cells, frame, settings), column)
-            }
-            layout => (layout, symbol),
-        };
-        let layout = layout.map_err(|error| error.naming_option("price_column", "`column`"))?;
+        let ValueChoice { symbol, date_column, is_of_prices, .. } = self.choice;
+        let (layout, chosen) = self.layout(table, is_one_of_many, settings)?;
+        let RateTable { cells, frame, .. } = table;
         let sheet = PriceSheet::new(cells, frame, layout, settings);
         let parts = series::parts(&sheet)?;
         // The prices' reader has said the same of its own files.
         let survey = series::survey(&sheet)?;
         found.warnings.extend(survey.into_iter().filter(|_| !is_of_prices));
+        if date_column.is_none() && !is_of_prices {
+            found.warnings.extend(other_dates_warning(&sheet));
+        }
         for part in &parts {
             let given = self.input.symbol.as_ref().filter(|_| parts.len() == 1);
             // The heading of a symbol's own file may say what the values are, and not whose.
@@ -168,9 +220,20 @@ impl ValueFile<'_> {
     ) -> ReadResult<Vec<(Published, f64)>> {
         let read = rows::read(sheet, part, "value")?;
         let scale = self.scale.unwrap_or(1.0);
+        // One row a day with an open is that day's bar. Its time is its start, and its values come later.
+        let day = |row: &DatedRow| sheet.settings.timetable.zone().stamp(row.at).date;
+        let are_whole_days = sheet.layout.series[part.columns].open.is_some()
+            && read.rows.len() > 1
+            && read
+                .rows
+                .windows(2)
+                .all(|two| day(&two[0]) != day(&two[1]) || two[0].at == two[1].at);
         let stamp_and_value = |row: &&DatedRow| {
-            let stamp =
-                if read.has_times { Published::At(row.at) } else { Published::On(row.date) };
+            let stamp = match (row.has_time, are_whole_days) {
+                (false, _) => Published::On(row.date),
+                (true, true) => Published::During(day(row)),
+                (true, false) => Published::At(row.at),
+            };
             (stamp, row.value * scale)
         };
         let mut rows = Vec::from_iter(&read.rows);
@@ -190,4 +253,21 @@ impl ValueFile<'_> {
         )?;
         Ok(rows.iter().map(stamp_and_value).collect())
     }
+}
+
+/// A warning if another column has other dates, since only one can say when the values came out.
+fn other_dates_warning(PriceSheet { table, frame, layout, .. }: &PriceSheet<'_>) -> Option<String> {
+    let taken = layout.series[0].date;
+    let days =
+        |column: usize| frame.cells(table, column).map(|cell| cell.get(..10).unwrap_or(cell));
+    let is_rival = |column: &usize| {
+        frame.kind(*column) == ColumnKind::Date
+            && layout.series.iter().all(|series| series.date != *column)
+            && !days(*column).eq(days(taken))
+    };
+    let rival = (0..layout.headings.len()).find(is_rival)?;
+    Some(format!(
+        "its values were dated by {}, and {} has other dates. A value that is dated before it came out is look-ahead; name the column that says when with `date_column`",
+        layout.headings[taken], layout.headings[rival]
+    ))
 }

@@ -221,3 +221,57 @@ fn a_value_is_known_from_the_first_close_after_its_stamp() {
     assert_eq!(known(&hourly, at("10:30")), "2024-01-02 10:30");
     assert_eq!(known(&hourly, at("16:00")), "2024-01-02 16:00", "after the last bar's start");
 }
+
+fn stamps(read: &DatedValues) -> Vec<String> {
+    read.values.iter().map(|(stamp, _)| format!("{stamp:?}")).collect()
+}
+
+#[test]
+fn each_row_is_dated_or_timed_by_its_own_stamp() {
+    let dated = "date,value\n2024-01-04,1\n2024-01-05 18:00,2\n2024-01-06,3\n";
+    let expected = ["On(2024-01-04)", "At(2024-01-05T18:00:00Z)", "On(2024-01-06)"];
+    assert_eq!(stamps(&values(dated, None, "").unwrap()), expected);
+
+    let timed = "date,value\n2024-01-04 22:00,1\n2024-01-04 23:00,1\n2024-01-05 00:00,2\n2024-01-05 01:00,2\n2024-01-06,3\n";
+    let found = stamps(&values(timed, None, "").unwrap());
+    assert_eq!([&found[2], &found[4]], ["At(2024-01-05T00:00:00Z)", "On(2024-01-06)"]);
+}
+
+#[test]
+fn a_days_bar_is_not_known_at_the_time_that_it_starts() {
+    let bars = "timestamp,open,high,low,close\n2024-01-04T05:00:00Z,2,4,1,3\n2024-01-05T05:00:00Z,3,5,2,4\n";
+    assert_eq!(
+        stamps(&values(bars, None, "").unwrap()),
+        ["During(2024-01-04)", "During(2024-01-05)"]
+    );
+}
+
+#[test]
+fn a_second_column_of_dates_is_a_warning_until_one_is_named() {
+    let files = [(
+        "e.csv",
+        "date,reported,surprise\n2023-09-30,2023-10-12,0.5\n2023-12-31,2024-01-16,-0.25\n",
+    )];
+    let guessed = chosen(&files, ValueChoice::default(), "").unwrap();
+    assert_says(
+        &guessed.warnings.concat(),
+        &["dated by date", "reported has other dates", "`date_column`"],
+    );
+    let named =
+        chosen(&files, ValueChoice { date_column: Some("reported"), ..Default::default() }, "")
+            .unwrap();
+    assert_eq!(
+        (stamps(&named), named.warnings.len()),
+        (vec!["On(2023-10-12)".into(), "On(2024-01-16)".into()], 0)
+    );
+}
+
+#[test]
+fn a_lone_column_is_taken_whatever_its_heading_and_a_wrong_one_lists_the_others() {
+    for heading in ["Volume", "returns", "Open", "Rate (%)"] {
+        let text = format!("Date,{heading}\n2024-01-04,7\n2024-01-05,-8\n");
+        assert_eq!(values(&text, None, "").unwrap().values[1].1, -8.0, "{heading}");
+    }
+    let error = values("Date,Close,Volume\n2024-01-04,7,100\n", Some("Volum"), "").unwrap_err();
+    assert_says(&error.to_string(), &["Volum", "Close, Volume"]);
+}
