@@ -1,6 +1,6 @@
 //! What a replay did that its settings don't suggest, each as a warning that names the setting.
 
-use spreadline_engine::{Action, Outcome, Refusal, Trade};
+use spreadline_engine::{Action, Outcome, Refusal, Refused, Trade};
 use spreadline_strategies::{ActorSpec, EndOfDay, Kalman, RollingOls, Strategy, ZScore};
 
 use super::z_chart::{deciding_z, is_frozen};
@@ -29,6 +29,7 @@ pub fn replay_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
         no_entry,
         entries_while_open,
         changes_under_a_lot,
+        entries_scaled_under_a_lot,
         hedge_lost_to_lots,
         missed_exits,
         held_overnight,
@@ -120,6 +121,18 @@ fn changes_under_a_lot(outcome: &Outcome, _: &Strategy) -> Option<String> {
     let refused = outcome.refused.iter().find(|it| it.reason == Refusal::CHANGE_UNDER_ONE_LOT)?;
     Some(format!(
         "a change to a position was refused {}, since it would have left a leg with less than a lot, so more was held than was asked for; use a smaller `lot`, or more capital",
+        counted(refused.count, "time"),
+    ))
+}
+
+/// An account that is kept flat gives its risk actor no reason to raise the scale again.
+fn entries_scaled_under_a_lot(outcome: &Outcome, strategy: &Strategy) -> Option<String> {
+    let risk = &strategy.risk.as_ref()?.kind;
+    let is_under_a_lot =
+        |it: &&Refused| it.source == "broker" && it.reason.starts_with("a leg is less");
+    let refused = outcome.refused.iter().find(is_under_a_lot)?;
+    Some(format!(
+        "an entry was refused {} for being less than a lot, at the scale that `{risk}` had set; use a smaller `lot`, or more capital",
         counted(refused.count, "time"),
     ))
 }

@@ -91,7 +91,10 @@ fn a_sweep_scores_each_policy_as_a_replay_does_and_skips_entries_beyond_a_level(
 fn lots_that_stop_a_change_or_move_the_hedge_are_warnings() {
     let desk = Desk::new();
     let too_small = desk.json("run pep-ko --set broker.lot=100 --set risk.target=0.02 --out out");
-    assert_says(&warnings(&too_small), &["less than a lot, so more was held"]);
+    assert_says(
+        &warnings(&too_small),
+        &["less than a lot, so more was held", "at the scale that `volatility-target`"],
+    );
     // The position kept its size, so that is no reason to lower the scale again and again.
     let scales =
         Vec::from_iter(read_csv(&desk.path("out/daily.csv")).iter().map(|it| number(it, "scale")));
