@@ -3,7 +3,6 @@
 use serde::de::{DeserializeOwned, Deserializer, Visitor};
 use serde_json::{Map, Value, json};
 use spreadline_engine::InvalidSetting;
-pub use spreadline_engine::suggest;
 
 /// Reads `value` as a `T`. A whole number is accepted whether it is written 64 or 64.0.
 ///
@@ -80,6 +79,11 @@ pub fn slot<'a>(root: &'a mut Value, key: &str) -> Result<&'a mut Value, Invalid
         parent = part;
     }
     Ok(place)
+}
+
+/// Advice for a name that is not among `known`: the closest one if it is close, else all of them.
+pub fn suggest(name: &str, known: &[&str]) -> String {
+    spreadline_engine::suggest(name, known)
 }
 
 pub(crate) fn check_days(key: &str, days: usize, least: usize) -> Result<(), InvalidSetting> {

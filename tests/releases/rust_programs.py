@@ -95,13 +95,16 @@ SUITES = [
 REFUSES_QUOTES = "files::layouts::brokers"
 # It expects a grid to be thinned whose luck test takes seconds. Only one of ten minutes now is.
 THINS_EARLY = "luck::dear_surrogates_are_fewer_on_a_thinned_grid_and_the_result_says_so"
+# It expects every kind of guard that there is to need no setting, and to be on the sweep's kernel.
+# `filter` and `rehedge` take the plain path. Today's test holds the other kinds to the kernel.
+ALL_ON_KERNEL = "kernel::every_built_in_guard_and_sizer_is_on_the_kernel"
 OUTDATED_TESTS = {
     "75d98b2": [
         # Its mock of Alpaca knows one symbol a request. Several are now asked for at once.
         "alpaca::every_page_is_read_and_todays_bar_waits_for_the_close",
         REFUSES_QUOTES,
     ],
-    "3e8289c": [REFUSES_QUOTES, THINS_EARLY],
+    "3e8289c": [REFUSES_QUOTES, THINS_EARLY, ALL_ON_KERNEL],
 }
 
 
