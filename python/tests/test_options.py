@@ -44,7 +44,7 @@ ONLY_FLAGS = {
 }
 
 # A command line can't hold an object or a function. It has `--set` for a stage's kind.
-OBJECTS = {"estimator", "signal", "guards", "sizer", "selector", "progress", "on_bar"}
+OBJECTS = {"estimator", "signal", "guards", "sizer", "risk", "selector", "progress", "on_bar"}
 # Nor can it hold a frame. It has `--set` for the account's keys, with files in their place.
 OBJECTS |= {"currency", "instruments", "funding", "data"}
 ONLY_KEYWORDS = {
