@@ -8,13 +8,13 @@ use crate::actors::{Answer, DataReader, Dispatcher, RiskRequest, StagedActor};
 use crate::error::StepResult;
 use crate::events::EventLog;
 use crate::events::source::ENGINE;
-use crate::{Context, Error, Event, Mark, Order, Pair, Stamp, Text, Value};
+use crate::{Actor, Context, Error, Event, Mark, Order, Pair, Stage, Stamp, Text, Value};
 
 /// The name under which the account's scale is published.
 const SCALE: &str = "scale";
 
 /// A risk actor, which lives through all rounds.
-pub struct RiskManager {
+pub(crate) struct RiskManager {
     actor: Dispatcher,
     name: &'static str,
     data: DataReader,
@@ -23,13 +23,16 @@ pub struct RiskManager {
 }
 
 impl RiskManager {
-    pub(crate) fn new(actor: StagedActor, days_per_year: f64) -> Result<Self, Error> {
-        let name = actor.name;
-        actor.actor.check().map_err(|invalid| Error::Setting { owner: name, invalid })?;
+    pub(crate) fn new(
+        name: &'static str,
+        actor: Box<dyn Actor>,
+        days_per_year: f64,
+    ) -> Result<Self, Error> {
+        actor.check().map_err(|invalid| Error::Setting { owner: name, invalid })?;
         let mut ctx = Context::new(0.0, None);
         ctx.warming_up = false;
         ctx.days_per_year = days_per_year;
-        let mut actor = Dispatcher::new(vec![actor], ctx);
+        let mut actor = Dispatcher::new(vec![StagedActor::new(Stage::Risk, name, actor)], ctx);
         actor.unused_name(SCALE.into());
         actor.logs_values = false;
         Ok(Self { actor, name, data: DataReader::default(), records_told: 0 })

@@ -24,6 +24,10 @@ pub fn terms(fill: FillTiming) -> BrokerSettings {
     BrokerSettings::default().with_capital(CAPITAL).with_cost(0.0).with_fill(fill)
 }
 
+pub fn same_close() -> BrokerSettings {
+    terms(FillTiming::SameClose)
+}
+
 struct OneToOne;
 
 impl Actor for OneToOne {

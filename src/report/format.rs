@@ -1,5 +1,6 @@
 //! Numbers as people read them. An undefined one is "n/a".
 
+use spreadline_engine::Side;
 use spreadline_engine::market::Currency;
 use spreadline_stats::ConfidenceInterval;
 
@@ -72,6 +73,11 @@ pub fn p_value(p: f64) -> String {
 pub fn interval(interval: Option<ConfidenceInterval>) -> String {
     let text = |it: ConfidenceInterval| format!("{} to {}", number(it.low, 2), number(it.high, 2));
     interval.map_or(UNDEFINED.to_owned(), text)
+}
+
+/// The side that is held, or "flat".
+pub(crate) fn side_held(side: Option<Side>) -> String {
+    side.map_or("flat".to_owned(), |side| side.to_string())
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use spreadline_engine::book::RiskManager;
+use spreadline_engine::book::Book;
 use spreadline_engine::{Actor, Error, InvalidSetting, Pipeline, PipelineBuilder, Stage};
 
 use crate::kinds::{Kinds, Made, SettingKeys};
@@ -238,7 +238,7 @@ impl Registry {
         self.assemble(strategy).map(|(builder, _)| builder)
     }
 
-    /// The same for one spread of an account, whose risk actor is [made apart](Self::risk_manager).
+    /// The same for one spread of an account, whose risk actor is [made apart](Self::add_risk_actor).
     ///
     /// # Errors
     /// As for [`resolve`](Self::resolve).
@@ -247,30 +247,33 @@ impl Registry {
         self.assemble_spread(strategy).map(|(builder, _)| builder)
     }
 
-    /// A fresh risk actor, if `strategy` has one.
+    /// Gives `book` a fresh risk actor, if `strategy` has one.
     ///
     /// # Errors
     /// If its kind is unknown, or a setting is impossible.
     #[doc(hidden)]
-    pub fn risk_manager(&self, strategy: &Strategy) -> Result<Option<RiskManager>, Error> {
-        let builder = Pipeline::builder().days_per_year(strategy.days_per_year);
-        let builder = self.add_risk(builder, strategy.risk.clone().as_mut());
-        builder.map_err(|invalid| Error::Setting { owner: "strategy", invalid })?.take_risk()
+    pub fn add_risk_actor(&self, book: &mut Book, strategy: &Strategy) -> Result<(), Error> {
+        let Some(mut spec) = strategy.risk.clone() else { return Ok(()) };
+        let made = self.make_risk_actor(&mut spec);
+        let (name, actor) =
+            made.map_err(|invalid| Error::Setting { owner: "strategy", invalid })?;
+        book.set_risk(name, actor)
+    }
+
+    fn make_risk_actor(
+        &self,
+        spec: &mut ActorSpec,
+    ) -> Result<(&'static str, Box<dyn Actor>), InvalidSetting> {
+        self.actors[&Stage::Risk].make(spec).map_err(within("risk"))
     }
 
     fn assemble(&self, strategy: &Strategy) -> Result<(PipelineBuilder, Strategy), InvalidSetting> {
-        let (builder, mut resolved) = self.assemble_spread(strategy)?;
-        Ok((self.add_risk(builder, resolved.risk.as_mut())?, resolved))
-    }
-
-    fn add_risk(
-        &self,
-        builder: PipelineBuilder,
-        spec: Option<&mut ActorSpec>,
-    ) -> Result<PipelineBuilder, InvalidSetting> {
-        let Some(spec) = spec else { return Ok(builder) };
-        let (name, actor) = self.actors[&Stage::Risk].make(spec).map_err(within("risk"))?;
-        Ok(builder.actor(Stage::Risk, name, actor))
+        let (mut builder, mut resolved) = self.assemble_spread(strategy)?;
+        if let Some(spec) = &mut resolved.risk {
+            let (name, actor) = self.make_risk_actor(spec)?;
+            builder = builder.actor(Stage::Risk, name, actor);
+        }
+        Ok((builder, resolved))
     }
 
     fn assemble_spread(

@@ -13,14 +13,8 @@ use crate::support::*;
 const FLAT: [(f64, f64); 6] = [(100.0, 100.0); 6];
 
 /// A risk actor that calls `act` with the number of each mark's bar.
-fn on_marks(mut act: impl FnMut(usize, &mut Context) + Send) -> impl Actor {
-    let mut today = 0;
-    script(move |event, ctx| {
-        if let Event::Mark(_) = event {
-            act(today, ctx);
-            today += 1;
-        }
-    })
+fn on_marks(act: impl FnMut(usize, &mut Context) + Send) -> impl Actor {
+    on_each(|event| matches!(event, Event::Mark(_)), act)
 }
 
 fn scale_from(day: usize, scale: f64) -> impl Actor {

@@ -24,24 +24,30 @@ impl<F: FnMut(&Event, &mut Context) + Send> Actor for Script<F> {
 
 /// A signal that wishes each action on its day, whatever the prices.
 pub fn timetable(wishes: &[(usize, Action)]) -> impl Actor + use<> {
-    let (wishes, mut today) = (wishes.to_vec(), 0);
-    script(move |event, ctx| {
-        let Event::Bar(_) = event else { return };
+    let wishes = wishes.to_vec();
+    on_bars(move |today, ctx| {
         for (_, action) in wishes.iter().filter(|(day, _)| *day == today) {
             match action {
                 Action::Enter(side) => ctx.enter(*side),
                 _ => ctx.exit("timetable"),
             }
         }
-        today += 1;
     })
 }
 
 /// An actor that calls `act` with each bar's number, when the bar's prices come.
-pub fn on_bars(mut act: impl FnMut(usize, &mut Context) + Send) -> impl Actor {
+pub fn on_bars(act: impl FnMut(usize, &mut Context) + Send) -> impl Actor {
+    on_each(|event| matches!(event, Event::Bar(_)), act)
+}
+
+/// The same at each event that `counts`.
+pub fn on_each(
+    counts: fn(&Event) -> bool,
+    mut act: impl FnMut(usize, &mut Context) + Send,
+) -> impl Actor {
     let mut today = 0;
     script(move |event, ctx| {
-        if let Event::Bar(_) = event {
+        if counts(event) {
             act(today, ctx);
             today += 1;
         }

@@ -11,7 +11,7 @@ use super::ledger::Ledger;
 use super::limits::Limits;
 use super::order::WaitingOrder;
 use super::view::AccountView;
-use crate::market::{DataSet, SpreadLegs, Symbol};
+use crate::market::{DataSeries, DataSet, SpreadLegs, Symbol};
 use crate::{Exposure, Legs, Mark, Pair, Stamp, Statement};
 
 /// Which of the account's ledgers is a spread's.
@@ -38,7 +38,8 @@ pub(crate) struct Account {
     /// What this bar's test of the maintenance margin found.
     pub(super) margin_to_spare: Option<f64>,
     pub(super) statement: Option<Box<Statement>>,
-    /// The factor on every new entry, which only a risk actor changes.
+    /// The factor on every new entry, which only a risk actor changes. The view has a copy for actors;
+    /// this one spares a lock on each bar that an entry is asked for and refused.
     pub(super) scale: f64,
     pub(super) view: AccountView,
     /// Whether its one ledger has all the cash.
@@ -84,7 +85,12 @@ impl Account {
         self.data = data;
     }
 
-    /// The series that actors may read.
+    /// Adds one to the series that actors may read.
+    pub fn add_series(&mut self, name: String, series: DataSeries) {
+        Arc::make_mut(&mut self.data).series.insert(name, series);
+    }
+
+    /// Those series.
     pub fn series(&self) -> &DataSet {
         &self.data.series
     }

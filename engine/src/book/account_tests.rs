@@ -8,8 +8,8 @@ use futures_util::FutureExt;
 use super::*;
 use crate::market::KnownValues;
 use crate::test_support::{
-    CAPITAL, LONG, SHORT, assert_near, book, day, decisions, holdings, step, terms, trader,
-    try_step,
+    CAPITAL, LONG, SHORT, assert_near, book, day, decisions, holdings, same_close, step, terms,
+    trader, try_step,
 };
 use crate::{
     Action, BrokerSettings, Costs, Error, Event, FillTiming, Instrument, InstrumentKind,
@@ -17,10 +17,6 @@ use crate::{
 };
 
 const NONE: f64 = f64::NAN;
-
-fn same_close() -> BrokerSettings {
-    terms(FillTiming::SameClose)
-}
 
 fn portfolio(spreads: Vec<SpreadTrader>) -> Book {
     book(BookKind::Portfolio, Limits::default(), spreads)

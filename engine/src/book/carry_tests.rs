@@ -2,7 +2,7 @@
 
 use super::{Book, BookKind, SpreadTrader};
 use crate::test_support::*;
-use crate::{Action, BrokerSettings, Event, FillTiming, Limits};
+use crate::{Action, Event, FillTiming, Limits};
 
 const PRICES: [f64; 4] = [100.0, 50.0, 20.0, 10.0];
 
@@ -10,10 +10,6 @@ fn carrying(limits: Limits, spreads: Vec<SpreadTrader>) -> Book {
     let mut book = book(BookKind::Portfolio, limits, spreads);
     book.set_carry(true);
     book
-}
-
-fn same_close() -> BrokerSettings {
-    terms(FillTiming::SameClose)
 }
 
 #[test]

@@ -20,5 +20,4 @@ mod tests;
 pub use state::{Book, BookKind};
 
 pub use crate::account::{AccountData, FundingRate, SymbolData};
-pub use crate::risk::RiskManager;
 pub use crate::spread::{PriceKey, SpreadState, SpreadTrader, StopRule};

@@ -3,7 +3,6 @@
 use super::state::{Book, BookKind};
 use crate::actors::RiskRequest;
 use crate::error::StepResult;
-use crate::market::Symbol;
 use crate::{Event, Mark, Pair, Stamp};
 
 impl Book {
@@ -22,8 +21,8 @@ impl Book {
             }
         }
         for spread in spreads.iter_mut() {
-            let own = spread.pair().clone();
-            let is_meant = |pair: &Pair| has_symbols_of(pair, &own);
+            let own = spread.pair();
+            let is_meant = |pair: &Pair| pair.names_legs_of(own);
             let closing = closings.iter().find(|(pair, _)| pair.as_ref().is_none_or(is_meant));
             let reason = closing.map(|(_, reason)| reason);
             spread.show_equity(account, mark.equity);
@@ -39,10 +38,4 @@ impl Book {
         }
         Ok(())
     }
-}
-
-/// Whether two pairs have the same symbols, either way round and in any letter case.
-fn has_symbols_of(pair: &Pair, other: &Pair) -> bool {
-    let [y, x] = [pair.y(), pair.x()].map(Symbol::new);
-    y.is(other.y()) && x.is(other.x()) || y.is(other.x()) && x.is(other.y())
 }

@@ -52,6 +52,7 @@ impl Book {
             let played = spread.play_history(&mut self.account, &mut self.log, now).await;
             played.map_err(|error| spread.blame(error))?;
         }
+        // The carried spreads go first. Appending to them would copy every new one, and spreads are large.
         spreads.splice(0..0, self.spreads.drain(..));
         self.spreads = spreads;
         Ok(())

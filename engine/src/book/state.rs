@@ -9,7 +9,10 @@ use crate::events::EventLog;
 use crate::market::Symbol;
 use crate::risk::RiskManager;
 use crate::spread::{SpreadState, SpreadTrader, StopRule};
-use crate::{Control, Error, Event, Limits, Outcome, Pair, Position, Record, Stamp, Statement};
+use crate::{
+    Actor, Control, DataSeries, Error, Event, Limits, Outcome, Pair, Position, Record, Stamp,
+    Statement,
+};
 
 /// How a book reports, and the order in which it sums cash. Spreads trade by the same rules in both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -79,9 +82,18 @@ impl Book {
         self.account.set_data(data);
     }
 
-    /// Gives the account a risk actor, before its first round.
-    pub fn set_risk(&mut self, risk: Option<RiskManager>) {
-        self.risk = risk.map(Box::new);
+    /// Adds one series to those of the account, likewise.
+    pub(crate) fn add_series(&mut self, name: String, series: DataSeries) {
+        self.account.add_series(name, series);
+    }
+
+    /// Gives the account a risk actor called `name`, before its first round.
+    ///
+    /// # Errors
+    /// If one of its settings is impossible.
+    pub fn set_risk(&mut self, name: &'static str, actor: Box<dyn Actor>) -> Result<(), Error> {
+        self.risk = Some(Box::new(RiskManager::new(name, actor, self.days_per_year)?));
+        Ok(())
     }
 
     pub(crate) fn has_risk(&self) -> bool {

@@ -1,16 +1,12 @@
 use super::*;
 use crate::market::SpreadLegs;
 use crate::test_support::{
-    CAPITAL, LONG, SHORT, assert_near, book, day, decisions, holdings, key, step, terms, trader,
-    try_step,
+    CAPITAL, LONG, SHORT, assert_near, book, day, decisions, holdings, key, same_close, step,
+    terms, trader, try_step,
 };
-use crate::{Action, BrokerSettings, DroppedPair, Error, Event, FillTiming, Limits, Pair, Trade};
+use crate::{Action, DroppedPair, Error, Event, FillTiming, Limits, Pair, Trade};
 
 const NONE: f64 = f64::NAN;
-
-fn same_close() -> BrokerSettings {
-    terms(FillTiming::SameClose)
-}
 
 fn portfolio(spreads: Vec<SpreadTrader>) -> Book {
     book(BookKind::Portfolio, Limits::default(), spreads)

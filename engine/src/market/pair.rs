@@ -3,6 +3,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::symbol::Symbol;
+
 /// The symbols of a pair's legs. It is cheap to clone, and orders by Y's name, then X's.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(from = "Symbols", into = "Symbols")]
@@ -34,6 +36,13 @@ impl Pair {
     #[doc(hidden)]
     pub fn has_legs_of(&self, other: &Self) -> bool {
         self == other || (self.y(), self.x()) == (other.x(), other.y())
+    }
+
+    /// The same, for a pair that a user wrote, and so may have spelt in another way.
+    #[doc(hidden)]
+    pub fn names_legs_of(&self, other: &Self) -> bool {
+        let [y, x] = [self.y(), self.x()].map(Symbol::new);
+        (y.is(other.y()) && x.is(other.x())) || (y.is(other.x()) && x.is(other.y()))
     }
 }
 

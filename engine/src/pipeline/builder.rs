@@ -1,12 +1,9 @@
-use std::sync::Arc;
-
 use super::account::PairAccount;
 use super::replay::Pipeline;
 use crate::actors::StagedActor;
 use crate::book::{Book, BookKind};
 use crate::market::DataSet;
 use crate::performance::DAYS_PER_YEAR;
-use crate::risk::RiskManager;
 use crate::spread::{PriceKey, SpreadTrader};
 use crate::{Actor, BrokerSettings, DataSeries, Date, Error, Formation, InvalidSetting, Stage};
 
@@ -122,30 +119,21 @@ impl PipelineBuilder {
     /// If the estimator or the sizer is missing, or a setting is impossible.
     pub fn build(mut self) -> Result<Pipeline, Error> {
         let days_per_year = self.days_per_year.unwrap_or(DAYS_PER_YEAR);
-        let PairAccount { pair, limits, mut data } = self.account.take().unwrap_or_default();
-        if !self.data.is_empty() {
-            Arc::make_mut(&mut data).series.append(&mut self.data);
-        }
+        let PairAccount { pair, limits, data } = self.account.take().unwrap_or_default();
         let mut book = Book::new(BookKind::LonePair, self.broker.capital, days_per_year, limits);
         book.set_account_data(data);
-        book.set_risk(self.take_risk()?);
+        for (name, series) in std::mem::take(&mut self.data) {
+            book.add_series(name, series);
+        }
+        for risk in self.actors.extract_if(.., |it| it.stage == Stage::Risk) {
+            book.set_risk(risk.name, risk.actor)?;
+        }
         if self.quiet {
             book.stop_tracing();
         }
         let (from, to) = (self.from, self.to);
         let keys = [0, 1].map(|column| PriceKey { round: 0, column });
         Ok(Pipeline::new(book, self.build_trader()?.trading(pair, keys), from, to))
-    }
-
-    /// Takes out the risk actor, if there is one, to serve a [`Book`].
-    ///
-    /// # Errors
-    /// If one of its settings is impossible.
-    #[doc(hidden)]
-    pub fn take_risk(&mut self) -> Result<Option<RiskManager>, Error> {
-        let place = self.actors.iter().position(|it| it.stage == Stage::Risk);
-        let days_per_year = self.days_per_year.unwrap_or(DAYS_PER_YEAR);
-        place.map(|place| RiskManager::new(self.actors.remove(place), days_per_year)).transpose()
     }
 
     /// Checks every part, and makes one spread's actors, to trade in a [`Book`]. Any risk actor is left out.

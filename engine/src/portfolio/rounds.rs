@@ -1,13 +1,9 @@
 use std::cell::OnceCell;
-use std::sync::Arc;
 
 use super::member::Member;
-use crate::actors::StagedActor;
-use crate::book::{AccountData, Book, BookKind, PriceKey, RiskManager};
+use crate::book::{Book, BookKind, PriceKey};
 use crate::market::Symbol;
-use crate::{
-    Actor, Control, DataSeries, Error, Limits, Outcome, Pair, Quote, Record, Stage, Stamp,
-};
+use crate::{Actor, Control, DataSeries, Error, Limits, Outcome, Pair, Quote, Record, Stamp};
 
 /// Many pairs that trade on one account, a round at a time.
 ///
@@ -15,8 +11,6 @@ use crate::{
 /// one bar's quotes at each [`step`](Self::step).
 pub struct Portfolio {
     book: Book,
-    days_per_year: f64,
-    data: AccountData,
     /// Where the pairs stand since the last step, once that is asked for.
     members: OnceCell<Vec<Member>>,
 }
@@ -25,7 +19,7 @@ impl Portfolio {
     /// An account of `capital` dollars, with no pairs yet.
     pub fn new(capital: f64, days_per_year: f64, limits: Limits) -> Self {
         let book = Book::new(BookKind::Portfolio, capital, days_per_year, limits);
-        Self { book, days_per_year, data: AccountData::default(), members: OnceCell::new() }
+        Self { book, members: OnceCell::new() }
     }
 
     /// Sets whether a position that is open at the end of its round stays, with its own actors, until they
@@ -39,8 +33,7 @@ impl Portfolio {
     /// Gives all actors a series, which they read as [`Context::data`](crate::Context::data) of `name`.
     #[must_use]
     pub fn with_data(mut self, name: impl Into<String>, series: DataSeries) -> Self {
-        self.data.series.insert(name.into(), series);
-        self.book.set_account_data(Arc::new(self.data.clone()));
+        self.book.add_series(name.into(), series);
         self
     }
 
@@ -49,8 +42,7 @@ impl Portfolio {
     /// # Errors
     /// If one of its settings is impossible.
     pub fn with_risk(mut self, actor: impl Actor + 'static) -> Result<Self, Error> {
-        let actor = StagedActor::new(Stage::Risk, actor.name(), Box::new(actor));
-        self.book.set_risk(Some(RiskManager::new(actor, self.days_per_year)?));
+        self.book.set_risk(actor.name(), Box::new(actor))?;
         Ok(self)
     }
 

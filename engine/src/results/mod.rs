@@ -2,5 +2,5 @@
 
 pub(crate) mod outcome;
 pub mod performance;
-pub mod spread_table;
-pub mod statement;
+pub(crate) mod spread_table;
+pub(crate) mod statement;

@@ -132,7 +132,7 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
 
     fn open_book(&self) -> Result<Book, Error> {
         let mut book = self.rounds.open_book(self.strategy)?;
-        book.set_risk(self.registry.risk_manager(self.strategy)?);
+        self.registry.add_risk_actor(&mut book, self.strategy)?;
         if self.keeps_statement {
             book.keep_statement();
         }

@@ -90,7 +90,7 @@ impl Policies {
             .any(|key| key == "signal" || key == "signal.kind" || key.starts_with("signal.add_at"));
         let rule_is_known = threshold_count == 2
             && !varies_signal
-            && gate::is_plain_z_score(registry, &strategy.signal);
+            && gate::plain_z_score(registry, &strategy.signal).is_some();
 
         let mut objection = None;
         let mut objections_to_choices = BTreeMap::new();

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use spreadline_engine::market::Symbol;
 use spreadline_engine::{Control, Date, Pair};
 
 use crate::paper::error::{PaperError, PaperResult};
@@ -59,14 +58,9 @@ pub fn control(
 
 /// The `known` pair that `asked` means, in any case and either way round.
 fn find_pair(asked: &Pair, known: &[Pair]) -> PaperResult<Pair> {
-    if let Some(exact) = known.iter().find(|pair| pair.has_legs_of(asked)) {
-        return Ok(exact.clone());
-    }
-    let (y, x) = (Symbol::new(asked.y()), Symbol::new(asked.x()));
-    for pair in known {
-        if (y.is(pair.y()) && x.is(pair.x())) || (y.is(pair.x()) && x.is(pair.y())) {
-            return Ok(pair.clone());
-        }
+    let exact = known.iter().find(|pair| pair.has_legs_of(asked));
+    if let Some(found) = exact.or_else(|| known.iter().find(|pair| asked.names_legs_of(pair))) {
+        return Ok(found.clone());
     }
     let names: Vec<String> = known.iter().map(Pair::to_string).collect();
     let names = if names.is_empty() { "none yet".to_owned() } else { names.join(", ") };

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use spreadline_engine::book::{Book, SpreadState};
-use spreadline_engine::{Action, BrokerSettings, Fill, Order, Pair, Record};
+use spreadline_engine::{Action, BrokerSettings, Fill, Legs, Order, Pair, Record};
 
 use super::real_prices::{LatestQuotes, RealPrices};
 use super::share_counts::ShareCounts;
@@ -78,13 +78,26 @@ impl Deals {
     fn order(&self, record: &Record, pair: &Pair, order: &Order, real: &RealPrices) -> Deal {
         let of_engine =
             order.dollars.zip(real.closes_of_engine(), |dollars, price| dollars / price);
-        let shares = match order.action {
-            Action::Enter(_) => self.shares.to_enter(order.dollars, real),
-            Action::Exit => self.shares.to_exit(pair, of_engine, real),
-            _ => self.shares.to_change(pair, of_engine, real),
-        };
+        let shares = self.shares_to_order(pair, order.action, order.dollars, of_engine, real);
         let deal = Deal::new(record.pair.clone(), order.action, shares, real.closes);
         Deal { reason: Some(order.reason.to_string()), ..deal }
+    }
+
+    /// The real shares that an order buys. An entry's come from its `dollars`, and any other's from the
+    /// shares `of_engine`.
+    fn shares_to_order(
+        &self,
+        pair: &Pair,
+        action: Action,
+        dollars: Legs,
+        of_engine: Legs,
+        real: &RealPrices,
+    ) -> Legs {
+        match action {
+            Action::Enter(_) => self.shares.to_enter(dollars, real),
+            Action::Exit => self.shares.to_exit(pair, of_engine, real),
+            _ => self.shares.to_change(pair, of_engine, real),
+        }
     }
 
     fn fill(&mut self, record: &Record, pair: &Pair, fill: &Fill, real: &RealPrices) -> Deal {
@@ -101,11 +114,8 @@ impl Deals {
         let (pair, real) = (&spread.pair, latest.of(&spread.pair));
         let waiting = spread.waiting_order.zip(self.waiting.get(pair));
         let pending_order = waiting.map(|(waiting, order)| {
-            let shares = match waiting.action {
-                Action::Enter(_) => self.shares.to_enter(order.dollars, &real),
-                Action::Exit => self.shares.to_exit(pair, waiting.shares, &real),
-                _ => self.shares.to_change(pair, waiting.shares, &real),
-            };
+            let shares =
+                self.shares_to_order(pair, waiting.action, order.dollars, waiting.shares, &real);
             Deal {
                 reason: Some(order.reason.to_string()),
                 due_in: Some(waiting.due_in),

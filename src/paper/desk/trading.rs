@@ -62,7 +62,7 @@ impl Desk {
         let kind = rounds.book_kind();
         let mut book =
             Book::new(kind, strategy.broker.capital, strategy.days_per_year, rounds.limits());
-        book.set_risk(plan.registry.risk_manager(strategy)?);
+        plan.registry.add_risk_actor(&mut book, strategy)?;
         book.set_carry(plan.settings.portfolio.as_ref().is_some_and(|it| it.rules.carry));
         // New bars are logged as they are stored. The book would log the whole journal at each restart.
         book.stop_tracing();

@@ -4,7 +4,7 @@ use spreadline_engine::market::Currency;
 use spreadline_engine::{Action, Legs, Position};
 
 use crate::paper::day::{Deal, PaperDay};
-use crate::report::format::{counted, money, number};
+use crate::report::format::{counted, money, number, side_held};
 
 /// The bar on one line: where the account stands, then any fill, order and round.
 pub fn day_line(day: &PaperDay, pair: &[String; 2]) -> String {
@@ -44,7 +44,7 @@ pub fn event_phrases(day: &PaperDay, [y, x]: &[String; 2]) -> Vec<String> {
 }
 
 pub(super) fn side(position: Option<Position>) -> String {
-    position.map_or("flat".to_owned(), |held| held.side.to_string())
+    side_held(position.map(|held| held.side))
 }
 
 pub(super) fn prices(closes: Legs, [y, x]: [&str; 2]) -> String {

@@ -6,6 +6,7 @@ use spreadline_engine::{Outcome, Statement, Trade};
 use spreadline_strategies::RiskBudget;
 
 use crate::report::data::sheet::{Cell, Sheet};
+use crate::report::format::side_held;
 
 /// `daily` and `trades`.
 pub fn sheets(outcome: &Arc<Outcome>) -> [Sheet; 2] {
@@ -101,7 +102,7 @@ fn daily(outcome: Arc<Outcome>) -> Sheet {
         row.extend(day.stamp().timed().map(Cell::from));
         row.extend(hedge.map(Cell::from));
         row.extend([day.z, volatility, Some(day.equity)].map(Cell::from));
-        row.push(day.position.map_or("flat".to_owned(), |side| side.to_string()).into());
+        row.push(side_held(day.position).into());
         row.extend([day.close.y, day.close.x].map(Cell::from));
         row.extend(published.map(|series| Cell::from(series.values[n])));
         row

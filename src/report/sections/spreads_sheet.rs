@@ -7,6 +7,7 @@ use spreadline_engine::{Outcome, SpreadTable};
 use super::outcome_sheets::value_header;
 use super::statement_sheets::{headers, row};
 use crate::report::data::sheet::{Cell, Sheet};
+use crate::report::format::side_held;
 
 /// `spreads`, if `outcome` has them: a row for each spread on each bar that it had.
 pub fn spreads_sheet(outcome: &Arc<Outcome>) -> Option<Sheet> {
@@ -16,7 +17,7 @@ pub fn spreads_sheet(outcome: &Arc<Outcome>) -> Option<Sheet> {
     let headers = own.iter().map(|header| (*header).to_owned()).chain(published);
     Some(Sheet::new("spreads", headers, all.len(), move |place| {
         let spread = table(&outcome).row(place);
-        let position = spread.position.map_or("flat".to_owned(), |side| side.to_string());
+        let position = side_held(spread.position);
         let (y, x) = (spread.pair.y().into(), spread.pair.x().into());
         let cells = [spread.round.into(), y, x, spread.z.into(), position.into()];
         let values = table(&outcome).values(place).map(Cell::from);

@@ -84,15 +84,8 @@ impl Setup {
         const HIGH: f64 = 0.25;
         let highest_of = |setting: InterestRate| match setting.series() {
             Some(name) => {
-                let rates = self
-                    .account
-                    .data
-                    .series
-                    .get(name)?
-                    .market()?
-                    .all()
-                    .iter()
-                    .map(|(_, rate)| *rate);
+                let series = self.account.data.series.get(name)?.market()?;
+                let rates = series.all().iter().map(|(_, rate)| *rate);
                 Some((rates.reduce(f64::max)?, format!("set `scale = 0.01` under `data.{name}`")))
             }
             None => Some((setting.fixed()?, "divide it by 100".to_owned())),

@@ -1,12 +1,13 @@
 //! The series under `[data]`, read and stamped with the bar from which each value is known.
 
 use chrono::{Datelike, TimeDelta};
-use spreadline_engine::market::{DataSet, KnownValues, Symbol};
+use spreadline_engine::market::{DataSet, KnownValues};
 use spreadline_engine::{DataSeries, Stamp, Warning, WarningKind};
 use spreadline_feeds::files::{TableSource, ValueChoice, read_values};
 use spreadline_feeds::timetable::Published;
 use spreadline_feeds::{PriceSeries, Timetable};
 
+use super::names::place_of;
 use crate::Error;
 use crate::scenario::settings::{DataKeys, ScenarioSettings};
 
@@ -35,7 +36,7 @@ fn of_closes(
     closes: &[PriceSeries],
     timetable: &Timetable,
 ) -> Result<DataSeries, String> {
-    let place = Symbol::new(symbol).place_among(closes.iter().map(|it| it.symbol.as_str()));
+    let place = place_of(symbol, closes);
     let prices = place.map(|place| &closes[place]).filter(|prices| !prices.closes.is_empty());
     let prices = prices.ok_or_else(|| {
         format!("{symbol} is not among the prices; add its file to them, or correct `symbol`")

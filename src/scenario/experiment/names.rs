@@ -1,4 +1,12 @@
-//! Lists of names in messages.
+//! Finds a symbol by its name, and lists names in messages.
+
+use spreadline_engine::market::Symbol;
+use spreadline_feeds::PriceSeries;
+
+/// The place among `series` of the one that `symbol` names.
+pub fn place_of(symbol: &str, series: &[PriceSeries]) -> Option<usize> {
+    Symbol::new(symbol).place_among(series.iter().map(|one| one.symbol.as_str()))
+}
 
 /// The first few of `names`, and how many more there are.
 pub fn some_of(names: impl ExactSizeIterator<Item = String>) -> String {

@@ -12,7 +12,7 @@ use spreadline_research::Progress;
 use spreadline_research::portfolio::{ChosenRound, PortfolioBacktest, Roster};
 use spreadline_strategies::Registry;
 
-use super::names::some_of;
+use super::names::{place_of, some_of};
 use super::portfolio_warnings;
 use super::setup::Setup;
 use crate::error::{Error, HOW_TO_SUPPLY};
@@ -213,10 +213,6 @@ fn market_of(
         History::new(&one.symbol, one.stamps().collect(), one.closes.clone()).with_opens(opens)
     };
     Market::of(traded.into_iter().map(history))
-}
-
-fn place_of(symbol: &str, series: &[PriceSeries]) -> Option<usize> {
-    Symbol::new(symbol).place_among(series.iter().map(|one| one.symbol.as_str()))
 }
 
 fn check_opens(setup: &Setup) -> Result<(), Error> {

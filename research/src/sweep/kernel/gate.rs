@@ -79,11 +79,13 @@ pub(crate) fn admit(backtest: &Backtest) -> Option<KernelStrategy> {
     })
 }
 
-/// Whether `signal` is the built-in z-score, with no `add_at`. Its only rule for a policy is then that the
-/// exit is from 0 to below the entry, so a grid can be checked without building the actors of each policy.
-pub(crate) fn is_plain_z_score(registry: &Registry, signal: &ActorSpec) -> bool {
-    built_in_kind(registry, Stage::Signal, signal) == Some(ZScore::KIND)
-        && actor::<ZScore>(signal).is_some_and(|signal| signal.add_at.is_empty())
+/// The signal of `spec`, if it is the built-in z-score with no `add_at`. Its only rule for a policy is then that
+/// the exit is from 0 to below the entry, so a grid can be checked without building the actors of each policy.
+pub(crate) fn plain_z_score(registry: &Registry, spec: &ActorSpec) -> Option<ZScore> {
+    if built_in_kind(registry, Stage::Signal, spec) != Some(ZScore::KIND) {
+        return None;
+    }
+    actor::<ZScore>(spec).filter(|signal| signal.add_at.is_empty())
 }
 
 fn admit_broker(broker: &BrokerSettings) -> Option<FillRule> {
@@ -173,11 +175,8 @@ fn admit_estimator(
 }
 
 fn admit_signal(registry: &Registry, spec: &ActorSpec) -> Option<ZScore> {
-    if !is_plain_z_score(registry, spec) {
-        return None;
-    }
-    let signal: ZScore = actor(spec)?;
-    // A setting that limits the thresholds also changes what `is_plain_z_score` promises, and
+    let signal = plain_z_score(registry, spec)?;
+    // A setting that limits the thresholds also changes what `plain_z_score` promises, and
     // one that closes positions changes `Policy::never_exits`.
     let ZScoreFields {
         // Each policy replaces these two.
@@ -185,7 +184,7 @@ fn admit_signal(registry: &Registry, spec: &ActorSpec) -> Option<ZScore> {
         exit: _,
         // The kernel measures an open trade with the signal's own `distance`, which applies it.
         exit_on_cross: _,
-        // `is_plain_z_score` has found that there is none.
+        // `plain_z_score` has found that there is none.
         add_at: _,
         frozen,
     } = (&signal).into();
