@@ -25,6 +25,12 @@ pub struct Adf {
     pub critical: CriticalValues,
 }
 
+impl Adf {
+    /// What stands for a test that was not made.
+    pub(crate) const UNTESTED: Self =
+        Self { statistic: f64::NAN, p_value: f64::NAN, lags: 0, critical: CriticalValues::UNKNOWN };
+}
+
 /// Tests `series` for a unit root, with a constant.
 ///
 /// The lag is chosen by AIC on the sample that all lags share, and then refitted on the longest

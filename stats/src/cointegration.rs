@@ -2,7 +2,8 @@ use serde::Serialize;
 
 use crate::adf::dickey_fuller;
 use crate::error::{Error, check};
-use crate::mackinnon::{CriticalValues, TWO_SERIES};
+use crate::mackinnon::{self, CriticalValues, TWO_SERIES};
+use crate::multiple_regression::{Regressors, columns};
 use crate::regression::{centred, dot};
 use crate::{Adf, Line, MIN_OBSERVATIONS, adf, ols, reversion};
 
@@ -27,7 +28,8 @@ pub struct EngleGranger {
     pub half_life: Option<f64>,
     /// The spread's Dickey–Fuller statistic.
     pub statistic: f64,
-    /// The chance of a statistic this low from two unrelated random walks.
+    /// The chance of a statistic this low from unrelated random walks. It is NaN for a basket of over
+    /// six legs, as the critical values are, and for a factor spread, which is not tested.
     pub p_value: f64,
     /// The number of lagged changes that AIC chose.
     pub lags: usize,
@@ -56,11 +58,56 @@ pub fn engle_granger(y: &[f64], x: &[f64]) -> Result<EngleGranger, Error> {
 /// # Errors
 /// As for [`engle_granger`].
 pub fn fixed_hedge(y: &[f64], x: &[f64], beta: f64) -> Result<EngleGranger, Error> {
+    let (line, spread) = spread_at(y, x, beta)?;
+    describe(line, &spread, adf(&spread)?)
+}
+
+/// Like [`fixed_hedge`], for a `beta` that was fitted elsewhere. It reports that fit's `test`, if there
+/// was one.
+///
+/// # Errors
+/// As for [`engle_granger`].
+pub fn given_hedge(
+    y: &[f64],
+    x: &[f64],
+    beta: f64,
+    test: Option<Adf>,
+) -> Result<EngleGranger, Error> {
+    let (line, spread) = spread_at(y, x, beta)?;
+    describe(line, &spread, test.unwrap_or(Adf::UNTESTED))
+}
+
+/// Regresses `y` on all the `others`, and tests what is left, as statsmodels' `coint` does. It returns
+/// the slope on each, and the test. Beyond six series in all, the p-value and the critical values are NaN.
+///
+/// # Errors
+/// If the series are too short, differ in length, are constant or are not finite; or if one is a
+/// weighted sum of others.
+pub fn engle_granger_of_many(
+    y: &[f64],
+    others: &[impl AsRef<[f64]>],
+) -> Result<(Vec<f64>, Adf), Error> {
+    check(y, MIN_OBSERVATIONS)?;
+    let regressors = Regressors::new(columns(others)?)?;
+    let fit = regressors.fit(y)?;
+    if fit.r_squared >= COLLINEAR_R_SQUARED {
+        return Err(Error::Collinear);
+    }
+    let (statistic, lags) = dickey_fuller(&regressors.residuals(y), false)?;
+    let mut test = Adf { statistic, lags, ..Adf::UNTESTED };
+    if let Some(table) = mackinnon::for_series(1 + others.len()) {
+        test.p_value = table.p_value(statistic);
+        test.critical = table.critical_values(y.len() - 1);
+    }
+    Ok((fit.slopes, test))
+}
+
+/// The line of slope `beta` through the means, and its residuals, unless the series are collinear.
+fn spread_at(y: &[f64], x: &[f64], beta: f64) -> Result<(Line, Vec<f64>), Error> {
     regress(y, x)?;
     let alpha = y.iter().zip(x).map(|(y, x)| y - beta * x).sum::<f64>() / y.len() as f64;
     let line = Line::new(alpha, beta);
-    let spread = line.residuals(y, x);
-    describe(line, &spread, adf(&spread)?)
+    Ok((line, line.residuals(y, x)))
 }
 
 /// The line of `y` on `x` and its residuals, unless the series are collinear.

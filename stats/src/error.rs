@@ -27,6 +27,28 @@ pub enum Error {
     /// Two series differ in length.
     #[error("the two series differ in length; join them by date first")]
     Lengths,
+    /// One of several series is a weighted sum of those before it.
+    #[error("series {} is a copy, a multiple or a sum of those before it", place + 1)]
+    Dependent {
+        /// Its place among them, from 0.
+        place: usize,
+    },
+    /// There are under two series, or more than the tables cover.
+    #[error("{found} series were given, and the test takes from 2 to {most}")]
+    SeriesCount {
+        /// The most that would do.
+        most: usize,
+        /// The number given.
+        found: usize,
+    },
+    /// More principal components were asked for than the series have.
+    #[error("{asked} components were asked for, and the returns allow at most {most}")]
+    TooManyComponents {
+        /// The most that would leave something unexplained.
+        most: usize,
+        /// The number asked for.
+        asked: usize,
+    },
 }
 
 /// Checks that a series is long enough, finite and not constant.

@@ -50,6 +50,65 @@ pub const TWO_SERIES: MacKinnonTable = MacKinnonTable {
     ],
 };
 
+/// For the residuals of one series regressed on two to five others. The published p-values end there.
+const THREE_TO_SIX_SERIES: [MacKinnonTable; 4] = [
+    MacKinnonTable {
+        range: (-23.48, 0.55),
+        knee: -3.13,
+        tail: [3.4699, 1.4856, 0.03164],
+        body: [2.5893, 0.45168, -0.36529, -0.050074],
+        critical: [
+            [-4.29374, -14.4354, -33.195, 47.433],
+            [-3.74066, -8.5632, -10.852, 27.982],
+            [-3.45218, -6.2143, -3.718, 0.0],
+        ],
+    },
+    MacKinnonTable {
+        range: (-28.07, 0.61),
+        knee: -3.47,
+        tail: [3.9673, 1.4777, 0.026315],
+        body: [3.0387, 0.45452, -0.33666, -0.041921],
+        critical: [
+            [-4.64332, -18.1031, -37.972, 0.0],
+            [-4.096, -11.2349, -11.175, 0.0],
+            [-3.8102, -8.3931, -4.137, 0.0],
+        ],
+    },
+    MacKinnonTable {
+        range: (-25.96, 0.79),
+        knee: -3.78,
+        tail: [4.5509, 1.5338, 0.029545],
+        body: [3.5049, 0.52098, -0.29158, -0.033468],
+        critical: [
+            [-4.95756, -21.8883, -45.142, 0.0],
+            [-4.41519, -14.0405, -12.575, 0.0],
+            [-4.13157, -10.7417, -3.784, 0.0],
+        ],
+    },
+    MacKinnonTable {
+        range: (-23.27, 1.0),
+        knee: -3.93,
+        tail: [5.1399, 1.6036, 0.034445],
+        body: [3.9489, 0.58933, -0.25359, -0.02721],
+        critical: [
+            [-5.24568, -25.6688, -57.737, 88.639],
+            [-4.70693, -16.9178, -17.492, 60.007],
+            [-4.42501, -13.1875, -5.104, 27.877],
+        ],
+    },
+];
+
+/// The most series that have a table.
+pub const MOST_SERIES: usize = 2 + THREE_TO_SIX_SERIES.len();
+
+/// The table for the residuals of a regression among so many `series`.
+pub(crate) fn for_series(series: usize) -> Option<&'static MacKinnonTable> {
+    match series {
+        2 => Some(&TWO_SERIES),
+        _ => THREE_TO_SIX_SERIES.get(series.checked_sub(3)?),
+    }
+}
+
 /// The statistics below which a unit root is rejected.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -60,6 +119,12 @@ pub struct CriticalValues {
     pub critical_5pct: f64,
     /// At the 10% level.
     pub critical_10pct: f64,
+}
+
+impl CriticalValues {
+    /// Those of a test that has no table.
+    pub(crate) const UNKNOWN: Self =
+        Self { critical_1pct: f64::NAN, critical_5pct: f64::NAN, critical_10pct: f64::NAN };
 }
 
 #[doc(hidden)]

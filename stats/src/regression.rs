@@ -46,8 +46,9 @@ pub(crate) fn centred(values: &[f64]) -> Vec<f64> {
     values.iter().map(|value| value - mean).collect()
 }
 
-/// Separate running sums let the compiler use vector instructions.
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+/// The sum of products. Separate running sums let the compiler use vector instructions.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
