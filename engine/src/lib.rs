@@ -60,7 +60,7 @@ pub use error::Error;
 pub use events::{
     Action, ChangeSignal, Costs, Dropped, Event, Exposure, Fill, FilledChange, Formation, Hedge,
     MarginCall, Mark, Order, Position, Record, Refusal, Round, Side, Signal, Spread, Stage, Text,
-    Topics, Trade, Value,
+    Topics, Trade, TradeLeg, Value,
 };
 #[doc(inline)]
 pub use market::DataSeries;
@@ -79,7 +79,7 @@ pub use portfolio::{Member, Portfolio};
 pub use results::outcome::{Day, DroppedPair, Outcome, Refused, Series};
 pub use results::performance::{self, Performance, Ratios};
 pub use results::spread_table::{SpreadRow, SpreadTable};
-pub use results::statement::{Peaks, StatedHolding, Statement, SymbolFill};
+pub use results::statement::{Peaks, StatedHolding, Statement, SymbolFill, Turnover};
 pub use setting::InvalidSetting;
 #[doc(hidden)]
 pub use setting::suggest;

@@ -1,11 +1,14 @@
+use std::borrow::Cow;
+
 use spreadline_engine::performance::bars_per_year;
 use spreadline_engine::{
     Bar, Formation, InvalidSetting, Outcome, PairAccount, PipelineBuilder, Record, Window,
 };
-use spreadline_strategies::{FormationFit, Registry, Strategy, fit_formation_with};
+use spreadline_strategies::{FitMethod, FormationFit, Registry, Strategy, fit_formation_with};
 
 use crate::Error;
-use crate::simulation::{Rounds, Simulation};
+use crate::basket::{LoneBasket, beta_of_blend};
+use crate::simulation::{PriceTable, Rounds, Simulation};
 
 /// A strategy and a pair's prices: all that is needed to replay any window of them.
 ///
@@ -26,13 +29,33 @@ pub struct Backtest<'a> {
     pub(crate) formation_window: Option<Window>,
     /// The legs' instruments and rates, and the limits.
     pub(crate) account: PairAccount,
+    /// The real legs, if the spread is a basket. They are what is replayed, and `bars` only say when.
+    pub(crate) basket: Option<LoneBasket>,
 }
 
 impl<'a> Backtest<'a> {
     /// A backtest with no formation yet.
     pub fn new(registry: &'a Registry, strategy: Strategy, bars: &'a [Bar]) -> Self {
         let account = PairAccount::default();
-        Self { registry, strategy, bars, formation: None, formation_window: None, account }
+        Self {
+            registry,
+            strategy,
+            bars,
+            formation: None,
+            formation_window: None,
+            account,
+            basket: None,
+        }
+    }
+
+    /// The same backtest of `basket`, whose prices are on the stamps of its bars.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_basket(&self, basket: LoneBasket) -> Self {
+        let fit = basket.fit.fit;
+        let account = PairAccount { pair: basket.fit.name(), ..self.account.clone() };
+        let (formation_window, basket) = (Some(fit.window), Some(basket));
+        Self { formation_window, basket, account, ..self.with_formation(fit.formation()) }
     }
 
     /// The same backtest on an account with these instruments, rates and limits.
@@ -48,9 +71,15 @@ impl<'a> Backtest<'a> {
     }
 
     /// The same backtest with the formation of `fit`. Unlike
-    /// [`with_formation`](Self::with_formation), it lets a grid vary `formation.beta`.
+    /// [`with_formation`](Self::with_formation), it lets a grid vary `formation.beta`. A basket takes the
+    /// weights of the same days.
     pub fn with_fit(&self, fit: &FormationFit) -> Self {
-        Self { formation_window: Some(fit.window), ..self.with_formation(fit.formation()) }
+        match self.fit_basket(fit.window) {
+            Some(Ok(basket)) => self.with_basket(basket),
+            _ => {
+                Self { formation_window: Some(fit.window), ..self.with_formation(fit.formation()) }
+            }
+        }
     }
 
     /// The same backtest, with its formation fitted by its strategy as that now is.
@@ -60,14 +89,16 @@ impl<'a> Backtest<'a> {
                 "can't be varied, as the formation's days are not known; supply prices for them";
             return Err(InvalidSetting::new("formation.beta", problem).into());
         };
-        let mut formation = self.fit(window)?.formation();
-        formation.through = old.through;
-        Ok(Self { formation: Some(formation), ..self })
+        let mut fitted = self.with_fit(&self.fit(window)?);
+        if let Some(formation) = &mut fitted.formation {
+            formation.through = old.through;
+        }
+        Ok(fitted)
     }
 
     /// The same backtest with another strategy.
     pub fn with_strategy(&self, strategy: Strategy) -> Self {
-        Self { strategy, account: self.account.clone(), ..*self }
+        Self { strategy, account: self.account.clone(), basket: self.basket.clone(), ..*self }
     }
 
     /// Fits and tests the pair over `window`.
@@ -75,8 +106,35 @@ impl<'a> Backtest<'a> {
     /// # Errors
     /// If the window has too few days, or the legs are constant or collinear in it.
     pub fn fit(&self, window: Window) -> Result<FormationFit, Error> {
-        fit_formation_with(window.of(self.bars), self.strategy.fixed_beta)
-            .map_err(|cause| Error::Fit(window, cause))
+        self.check_fit(&self.strategy)?;
+        match self.fit_basket(window) {
+            Some(basket) => Ok(basket?.fit.fit),
+            None => fit_formation_with(window.of(self.bars), self.strategy.fixed_beta)
+                .map_err(|cause| Error::Fit(window, cause)),
+        }
+    }
+
+    /// Checks that its spread can be fitted in the way that `strategy` asks.
+    pub(crate) fn check_fit(&self, strategy: &Strategy) -> Result<(), InvalidSetting> {
+        match self.basket {
+            Some(_) if strategy.fixed_beta.is_some() => Err(beta_of_blend()),
+            None if strategy.fit_method != FitMethod::Ols => {
+                let problem = "can be varied only for a basket; give `legs` in place of `pair`";
+                Err(InvalidSetting::new("formation.method", problem))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Its basket fitted over `window`, if it has one.
+    fn fit_basket(&self, window: Window) -> Option<Result<LoneBasket, Error>> {
+        let prices = self.basket.as_ref()?.prices.clone();
+        Some(LoneBasket::fit(prices, window, self.strategy.fit_method))
+    }
+
+    /// The bars that its actors see. A basket's depend on its weights.
+    pub(crate) fn shown_bars(&self) -> Cow<'a, [Bar]> {
+        self.basket.as_ref().map_or(self.bars.into(), |basket| basket.bars().into())
     }
 
     /// Replays `window`, leaving no trace in the logs.
@@ -84,7 +142,7 @@ impl<'a> Backtest<'a> {
     /// # Errors
     /// If a setting is impossible, the history is too short, or an actor fails.
     pub fn replay(&self, window: Window) -> Result<Outcome, Error> {
-        self.simulation(&self.rounds(window)?).replay()
+        self.play(window, Playing::Quiet)
     }
 
     /// Replays `window`, and shows every event to `tracing`, if that is listening.
@@ -92,7 +150,7 @@ impl<'a> Backtest<'a> {
     /// # Errors
     /// As for [`replay`](Self::replay).
     pub fn replay_traced(&self, window: Window) -> Result<Outcome, Error> {
-        self.simulation(&self.rounds(window)?).replay_traced()
+        self.play(window, Playing::Traced)
     }
 
     /// Replays `window`, and shows every event to `observe` and to `tracing`.
@@ -104,12 +162,12 @@ impl<'a> Backtest<'a> {
         window: Window,
         mut observe: impl FnMut(&Record) + Send,
     ) -> Result<Outcome, Error> {
-        self.simulation(&self.rounds(window)?).replay_with(&mut observe)
+        self.play(window, Playing::Observed(&mut observe))
     }
 
     /// Replays `window` without trading.
     pub(crate) fn watch(&self, window: Window) -> Result<Outcome, Error> {
-        self.simulation(&self.rounds(window)?).without_signal().replay()
+        self.play(window, Playing::WithoutSignal)
     }
 
     /// The bars in a year of `windows` joined: the days in one, times the bars in a day.
@@ -128,15 +186,39 @@ impl<'a> Backtest<'a> {
     }
 
     /// The one round that trades `window`.
-    fn rounds(&self, window: Window) -> Result<Rounds, Error> {
+    pub(crate) fn rounds(&self, window: Window) -> Result<Rounds, Error> {
         let bars = window.locate(self.bars);
         if bars.is_empty() {
             return Err(spreadline_engine::Error::NoTradingDays.into());
         }
-        Ok(Rounds::of_pair(&self.account, self.formation, bars))
+        let blend = self.basket.as_ref().map(|basket| basket.blend.clone());
+        Ok(Rounds::of_pair(&self.account, self.formation, bars).with_blend(blend))
     }
 
-    fn simulation<'b>(&'b self, rounds: &'b Rounds) -> Simulation<'b, [Bar]> {
-        Simulation::new(self.registry, &self.strategy, rounds, self.bars)
+    fn play(&self, window: Window, how: Playing) -> Result<Outcome, Error> {
+        let (Self { registry, strategy, .. }, rounds) = (self, &self.rounds(window)?);
+        match &self.basket {
+            Some(basket) => how.play(Simulation::new(registry, strategy, rounds, &*basket.prices)),
+            None => how.play(Simulation::new(registry, strategy, rounds, self.bars)),
+        }
+    }
+}
+
+/// The ways to replay, on a pair's bars or on a basket's market.
+enum Playing<'a> {
+    Quiet,
+    Traced,
+    Observed(&'a mut (dyn FnMut(&Record) + Send)),
+    WithoutSignal,
+}
+
+impl Playing<'_> {
+    fn play(self, simulation: Simulation<impl PriceTable + ?Sized>) -> Result<Outcome, Error> {
+        match self {
+            Self::Quiet => simulation.replay(),
+            Self::Traced => simulation.replay_traced(),
+            Self::Observed(observe) => simulation.replay_with(observe),
+            Self::WithoutSignal => simulation.without_signal().replay(),
+        }
     }
 }

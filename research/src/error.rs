@@ -13,6 +13,9 @@ pub enum Error {
     /// The pair could not be fitted over a window.
     #[error("the pair can't be fitted over {0}: {1}")]
     Fit(Window, spreadline_stats::Error),
+    /// The same for a basket.
+    #[error("the basket can't be fitted over {0}: {1}")]
+    BasketFit(Window, spreadline_strategies::BasketError),
     /// A portfolio's selector returned an error, panicked or named a symbol that it wasn't given.
     #[error("the selector `{kind}` failed on the round that starts on {start}: {cause}")]
     #[allow(missing_docs, reason = "the message documents its fields")]

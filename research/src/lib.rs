@@ -14,6 +14,8 @@
 
 pub mod audit;
 mod backtest;
+#[doc(hidden)]
+pub mod basket;
 mod blocking;
 mod error;
 #[doc(hidden)]

@@ -11,7 +11,7 @@ Examples:
 pub struct CompareCommand {
     /// TOML files, or built-in names from `spreadline scenarios` [default with --pair: the default
     /// settings]
-    #[arg(value_name = "SCENARIO", required_unless_present = "pair")]
+    #[arg(value_name = "SCENARIO", required_unless_present_any = ["pair", "legs"])]
     scenarios: Vec<String>,
 
     #[command(flatten)]

@@ -7,7 +7,7 @@ use crate::jobs::args::{ChangeArgs, DataArgs};
 pub struct ScenarioArgs {
     /// A TOML file, or a built-in name from `spreadline scenarios` [default with --pair: the
     /// default settings]
-    #[arg(required_unless_present = "pair")]
+    #[arg(required_unless_present_any = ["pair", "legs"])]
     pub scenario: Option<String>,
 
     #[command(flatten)]

@@ -108,7 +108,7 @@ impl Inputs {
         files.exchange_rates = open.account.exchange_rates();
         files.keeps_adjustments = open.account.counts_real_shares(&open.strategy.broker);
         let prices = job.read(&self.prices, &open.prices, Some(&wanted), &files)?;
-        let days = PairPrices::days_of_first_two(&prices)?;
+        let days = PairPrices::days_of_legs(&prices, open.legs.map_or(0, |legs| legs.len()))?;
         let split = Split::of(&days, open.formation, open.trading, used)?;
 
         let mut dated = self.clone();

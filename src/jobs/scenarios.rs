@@ -18,7 +18,7 @@ pub fn scenarios(job: &Job) -> Result<Findings, Error> {
     Ok(Findings::new::<Vec<(&str, Value)>>(
         all.collect::<Result<Vec<_>, Error>>()?,
         |all| {
-            let line = |(name, it): &(&str, Value)| json!({ "name": name, "pair": it["pair"], "description": it["description"] });
+            let line = |(name, it): &(&str, Value)| json!({ "name": name, "pair": it["pair"], "legs": it["legs"], "description": it["description"] });
             to_json(&json!({ "scenarios": all.iter().map(line).collect::<Vec<_>>() }))
         },
         |all, medium| {

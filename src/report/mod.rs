@@ -21,7 +21,7 @@ pub use draw::text;
 
 pub(crate) use data::chart;
 pub(crate) use sections::{
-    account, benchmark, facts, outcome, outcome_sheets, policies, search_warnings, spreads_sheet,
-    statement_sheets, surface, tear_sheet, warnings, z_chart,
+    account, basket, benchmark, facts, outcome, outcome_sheets, policies, search_warnings,
+    spreads_sheet, statement_sheets, surface, tear_sheet, warnings, z_chart,
 };
 pub(crate) use unit::Unit;

@@ -55,9 +55,9 @@ pub use multiple_regression::{MultipleFit, Regressors};
 #[doc(hidden)]
 pub use overfitting::Blocks;
 pub use overfitting::{Overfitting, overfitting};
-#[doc(hidden)]
-pub use regression::dot;
 pub use regression::{Line, ols};
+#[doc(hidden)]
+pub use regression::{dot, sum};
 pub use reversion::{Reversion, half_life, reversion};
 pub use rolling::{Rolling, Summary};
 pub use sharpe::ReturnShape;

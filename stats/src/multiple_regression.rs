@@ -76,7 +76,10 @@ impl Regressors {
         let parts = self.q.as_slice().chunks(y.len()).map(|direction| dot(direction, &y));
         let parts = DVector::from_iterator(self.q.ncols(), parts);
         let slopes = self.r.solve_upper_triangular(&parts).ok_or(Error::Collinear)?;
-        Ok(MultipleFit { slopes: slopes.data.into(), r_squared: parts.norm_squared() / dot(&y, &y) })
+        Ok(MultipleFit {
+            slopes: slopes.data.into(),
+            r_squared: parts.norm_squared() / dot(&y, &y),
+        })
     }
 
     /// What they leave unexplained of `y`.

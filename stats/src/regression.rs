@@ -56,3 +56,12 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     }
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
+
+/// The sum of `values`, in the same way.
+#[inline]
+pub fn sum(values: &[f64]) -> f64 {
+    let (chunks, rest) = values.as_chunks::<8>();
+    let add =
+        |sums: [f64; 8], chunk: &[f64; 8]| std::array::from_fn(|lane| sums[lane] + chunk[lane]);
+    chunks.iter().fold([0.0; 8], add).iter().chain(rest).sum()
+}

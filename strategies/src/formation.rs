@@ -1,5 +1,7 @@
 use spreadline_engine::{Bar, Formation, Hedge, Window};
-use spreadline_stats::{EngleGranger, Error, MIN_OBSERVATIONS, engle_granger, fixed_hedge};
+use spreadline_stats::{
+    EngleGranger, Error, MIN_OBSERVATIONS, engle_granger, fixed_hedge, given_hedge,
+};
 
 /// A pair's fit over a formation window.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
@@ -37,14 +39,28 @@ pub fn fit_formation(bars: &[Bar]) -> Result<FormationFit, Error> {
 /// # Errors
 /// As for [`fit_formation`].
 pub fn fit_formation_with(bars: &[Bar], beta: Option<f64>) -> Result<FormationFit, Error> {
+    fit_by(bars, |y, x| match beta {
+        Some(beta) => fixed_hedge(y, x, beta),
+        None => engle_granger(y, x),
+    })
+}
+
+/// The same for a factor spread, whose `beta` was fitted on returns. No table suits that, so it has no test.
+///
+/// # Errors
+/// As for [`fit_formation`].
+pub fn fit_factor_formation(bars: &[Bar], beta: f64) -> Result<FormationFit, Error> {
+    fit_by(bars, |y, x| given_hedge(y, x, beta, None))
+}
+
+fn fit_by(
+    bars: &[Bar],
+    fit: impl FnOnce(&[f64], &[f64]) -> Result<EngleGranger, Error>,
+) -> Result<FormationFit, Error> {
     let empty = Error::TooShort { needed: MIN_OBSERVATIONS, found: 0 };
     let window = Window::spanning(bars).ok_or(empty)?;
     let (y, x) = log_closes(bars);
-    let test = match beta {
-        Some(beta) => fixed_hedge(&y, &x, beta)?,
-        None => engle_granger(&y, &x)?,
-    };
-    Ok(FormationFit { window, days: bars.len(), test })
+    Ok(FormationFit { window, days: bars.len(), test: fit(&y, &x)? })
 }
 
 /// The log closes of Y and of X.

@@ -5,17 +5,18 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | estimate the hedge | [`StaticHedge`], [`RollingOls`], [`Kalman`]; [`fit_formation`] for the first fit |
+//! | estimate the hedge | [`StaticHedge`], [`RollingOls`], [`Kalman`], [`Residual`]; [`fit_formation`] or [`fit_basket`] for the first fit |
 //! | enter and exit | [`ZScore`] |
 //! | refuse an entry, or force an exit | [`StopLoss`], [`TimeStop`], [`BreakGuard`], [`CointegrationGuard`], [`EndOfDay`], [`FilterGuard`] |
 //! | keep a position hedged | [`RehedgeGuard`] |
 //! | size a trade | [`FixedSize`], [`RiskBudget`] |
 //! | scale the whole account | [`VolatilityTarget`] |
-//! | choose a portfolio's pairs | [`CointegrationSelector`], [`DistanceSelector`], [`ListSelector`] |
+//! | choose a portfolio's pairs | [`CointegrationSelector`], [`DistanceSelector`], [`ListSelector`], [`FactorSelector`] |
 //! | write a selector | [`Selector`], [`Closes`], [`Ranking`] |
 //! | make actors from their names | [`Registry`], [`Strategy`], [`ActorSpec`] |
 //! | make up prices for a test | [`synthetic::SyntheticPair`], [`synthetic::SyntheticMarket`] |
 
+mod basket;
 mod estimators;
 #[doc(hidden)]
 pub mod exhaustive;
@@ -33,12 +34,15 @@ mod strategy;
 pub mod synthetic;
 mod z_score;
 
+#[doc(hidden)]
+pub use basket::check_legs;
+pub use basket::{BasketError, BasketFit, BasketWeights, FitMethod, MOST_LEGS, fit_basket};
 pub use estimators::{
-    Kalman, KalmanStart, KalmanTiming, MovingHedge, RollingOls, SpreadWindow, StaticHedge,
+    Kalman, KalmanStart, KalmanTiming, MovingHedge, Residual, RollingOls, SpreadWindow, StaticHedge,
 };
 pub use formation::{FormationFit, fit_formation};
 #[doc(hidden)]
-pub use formation::{fit_formation_with, log_closes};
+pub use formation::{fit_factor_formation, fit_formation_with, log_closes};
 pub use guards::{
     BreakGuard, CointegrationGuard, EndOfDay, FilterGuard, RehedgeGuard, StopLoss, TimeStop,
 };
@@ -46,8 +50,11 @@ pub use levels::Levels;
 pub use registry::Registry;
 pub use risk::VolatilityTarget;
 pub use selectors::{
-    Candidate, Closes, CointegrationSelector, DistanceSelector, ListSelector, Ranking, Selector,
+    Against, Candidate, Closes, CointegrationSelector, DistanceSelector, FactorSelector,
+    ListSelector, PassedOver, Ranking, Selector,
 };
+#[doc(hidden)]
+pub use selectors::{FactorHedge, RankedSpread};
 pub use sizers::{FixedSize, RiskBudget};
 pub use strategy::{ActorSpec, Strategy};
 pub use z_score::ZScore;

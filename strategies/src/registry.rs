@@ -7,11 +7,13 @@ use spreadline_engine::book::Book;
 use spreadline_engine::{Actor, Error, InvalidSetting, Pipeline, PipelineBuilder, Stage};
 
 use crate::kinds::{Kinds, Made, SettingKeys};
-use crate::selectors::{CointegrationSelector, DistanceSelector, ListSelector, Selector};
+use crate::selectors::{
+    CointegrationSelector, DistanceSelector, FactorSelector, ListSelector, Selector,
+};
 use crate::settings::{keys_of, parse, table_of, within};
 use crate::{
     ActorSpec, BreakGuard, CointegrationGuard, EndOfDay, FilterGuard, FixedSize, Kalman,
-    RehedgeGuard, RiskBudget, RollingOls, StaticHedge, StopLoss, Strategy, TimeStop,
+    RehedgeGuard, Residual, RiskBudget, RollingOls, StaticHedge, StopLoss, Strategy, TimeStop,
     VolatilityTarget, ZScore,
 };
 
@@ -37,9 +39,11 @@ impl Default for Registry {
         .selector::<CointegrationSelector>(CointegrationSelector::KIND)
         .selector::<DistanceSelector>(DistanceSelector::KIND)
         .selector::<ListSelector>(ListSelector::KIND)
+        .selector::<FactorSelector>(FactorSelector::KIND)
         .estimator::<StaticHedge>(StaticHedge::KIND)
         .estimator::<RollingOls>(RollingOls::KIND)
         .estimator::<Kalman>(Kalman::KIND)
+        .estimator::<Residual>(Residual::KIND)
         .signal::<ZScore>(ZScore::KIND)
         .guard::<StopLoss>(StopLoss::KIND)
         .guard::<TimeStop>(TimeStop::KIND)

@@ -4,7 +4,7 @@ use spreadline_engine::performance::DAYS_PER_YEAR;
 use spreadline_engine::{BrokerSettings, InvalidSetting};
 
 use crate::settings::{parse, slot, table_of};
-use crate::{RiskBudget, StaticHedge, ZScore};
+use crate::{FitMethod, RiskBudget, StaticHedge, ZScore};
 
 /// An actor by name, with its settings: one table of a scenario.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -61,6 +61,9 @@ pub struct Strategy {
     /// The hedge ratio that the formation's fit takes in place of its own: `formation.beta`.
     #[serde(skip)]
     pub fixed_beta: Option<f64>,
+    /// How the formation is fitted: `formation.method`.
+    #[serde(skip)]
+    pub fit_method: FitMethod,
 }
 
 impl Default for Strategy {
@@ -74,6 +77,7 @@ impl Default for Strategy {
             risk: None,
             broker: BrokerSettings::default(),
             fixed_beta: None,
+            fit_method: FitMethod::default(),
         }
     }
 }
@@ -87,7 +91,13 @@ impl Strategy {
     pub fn with(&self, key: &str, value: impl Into<Value>) -> Result<Self, InvalidSetting> {
         let mut tree = Value::Object(table_of(self));
         *slot(&mut tree, key)? = value.into();
-        Ok(Self { fixed_beta: self.fixed_beta, ..parse(tree)? })
+        Ok(Self { fixed_beta: self.fixed_beta, fit_method: self.fit_method, ..parse(tree)? })
+    }
+
+    /// Whether a formation is fitted for it as for `other`.
+    #[doc(hidden)]
+    pub fn fits_like(&self, other: &Self) -> bool {
+        self.fixed_beta == other.fixed_beta && self.fit_method == other.fit_method
     }
 
     /// The setting at a dotted `key`, if it is a number.
@@ -108,12 +118,22 @@ pub struct StrategyFields<'a> {
     pub risk: Option<&'a ActorSpec>,
     pub broker: &'a BrokerSettings,
     pub fixed_beta: Option<f64>,
+    pub fit_method: FitMethod,
 }
 
 impl<'a> From<&'a Strategy> for StrategyFields<'a> {
     fn from(strategy: &'a Strategy) -> Self {
-        let Strategy { days_per_year, estimator, signal, guards, sizer, risk, broker, fixed_beta } =
-            strategy;
+        let Strategy {
+            days_per_year,
+            estimator,
+            signal,
+            guards,
+            sizer,
+            risk,
+            broker,
+            fixed_beta,
+            fit_method,
+        } = strategy;
         Self {
             days_per_year: *days_per_year,
             estimator,
@@ -123,6 +143,7 @@ impl<'a> From<&'a Strategy> for StrategyFields<'a> {
             risk: risk.as_ref(),
             broker,
             fixed_beta: *fixed_beta,
+            fit_method: *fit_method,
         }
     }
 }

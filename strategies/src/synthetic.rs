@@ -77,19 +77,26 @@ pub struct SyntheticMarket {
     seed: u64,
     symbols: usize,
     planted: usize,
+    basket_legs: usize,
     half_life: f64,
 }
 
 impl SyntheticMarket {
     /// `symbols` random walks. Each moves 1.2% a day of its own, and 0.8% with the market.
     pub const fn new(seed: u64, symbols: usize) -> Self {
-        Self { seed, symbols, planted: 0, half_life: 5.0 }
+        Self { seed, symbols, planted: 0, basket_legs: 0, half_life: 5.0 }
     }
 
     /// Makes the first `pairs` pairs of neighbours true ones: the second of each is the first plus
     /// a spread that moves 0.9% a day, with this half-life.
     pub const fn with_pairs(self, pairs: usize, half_life: f64) -> Self {
         Self { planted: pairs, half_life, ..self }
+    }
+
+    /// Makes the first so many `legs` a true basket: the last of them is the mean of the others' log prices,
+    /// plus such a spread.
+    pub const fn with_basket(self, legs: usize, half_life: f64) -> Self {
+        Self { basket_legs: legs, half_life, ..self }
     }
 
     /// Each symbol's name, from `S000` on, and its closes on the first `days` [`weekdays`].
@@ -105,8 +112,14 @@ impl SyntheticMarket {
         let market = path(0.008, 1.0);
         let mut logs: Vec<Vec<f64>> = Vec::new();
         for n in 0..self.symbols {
-            let (base, own) = if n % 2 == 1 && n / 2 < self.planted {
-                (&logs[n - 1], path(0.009, 0.5_f64.powf(1.0 / self.half_life)))
+            let (rho, mean) = (0.5_f64.powf(1.0 / self.half_life), &mut Vec::new());
+            let (base, own) = if n > 0 && n + 1 == self.basket_legs {
+                mean.extend(
+                    (0..days).map(|day| logs.iter().map(|it| it[day]).sum::<f64>() / n as f64),
+                );
+                (&*mean, path(0.009, rho))
+            } else if n % 2 == 1 && n / 2 < self.planted {
+                (&logs[n - 1], path(0.009, rho))
             } else {
                 (&market, path(0.012, 1.0))
             };

@@ -1,12 +1,10 @@
 //! A batch of netted orders: one order for each symbol.
 
-use std::collections::BTreeMap;
-
-use super::holdings::HoldingId;
+use super::symbol_values::HoldingId;
 
 /// The orders of one batch, by symbol.
 #[derive(Debug, Default)]
-pub(super) struct Batch(BTreeMap<HoldingId, NettedOrder>);
+pub(super) struct Batch(Vec<NettedOrder>);
 
 /// One symbol's shares in a batch.
 #[derive(Debug, Clone, Copy, Default)]
@@ -18,15 +16,23 @@ pub(super) struct NettedOrder {
 }
 
 impl Batch {
+    /// Starts afresh, for an account of so many `symbols`.
+    pub fn clear(&mut self, symbols: usize) {
+        self.0.clear();
+        self.0.resize(symbols, NettedOrder::default());
+    }
+
     /// Adds one spread's `shares` of `symbol`.
+    #[inline]
     pub fn add(&mut self, symbol: HoldingId, shares: f64) {
-        let order = self.0.entry(symbol).or_default();
+        let order = &mut self.0[symbol.index()];
         order.net += shares;
         order.total += shares.abs();
     }
 
+    #[inline]
     pub fn order_of(&self, symbol: HoldingId) -> NettedOrder {
-        self.0.get(&symbol).copied().unwrap_or_default()
+        self.0[symbol.index()]
     }
 }
 
@@ -35,6 +41,11 @@ impl NettedOrder {
     pub fn shares_traded(self) -> f64 {
         const CANCELLED: f64 = 1e-9;
         if self.net.abs() <= CANCELLED * self.total { 0.0 } else { self.net }
+    }
+
+    /// The part of each spread's shares that goes to the market.
+    pub fn part_traded(self) -> f64 {
+        self.part_of(self.shares_traded())
     }
 
     /// The part of its costs that a fill of `shares` bears.

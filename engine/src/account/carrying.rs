@@ -19,8 +19,17 @@ pub(crate) struct NightlyCosts {
     pub interest: f64,
 }
 
+/// How far one leg has paid its funding.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct FundingState {
+    /// The close on which it is paid: that of the spread's bar before this one.
+    price: f64,
+    /// The place of the first rate that the shares have yet to pay.
+    next_rate: usize,
+}
+
 /// A bar's open or its close: where an order fills, and by when funding rates have fallen due.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum BarPoint {
     Open(Stamp),
     Close(Stamp),
@@ -72,15 +81,10 @@ impl Account {
 
     /// Charges a spread its share of the borrow fee on the account's net short shares, for so many
     /// `nights` at its legs' last known `closes`, and returns it.
-    pub fn charge_netted_borrow(
-        &mut self,
-        spread: SpreadId,
-        closes: impl Iterator<Item = f64>,
-        nights: f64,
-    ) -> f64 {
+    pub fn charge_netted_borrow(&mut self, spread: SpreadId, closes: &[f64], nights: f64) -> f64 {
         let ledger = &mut self.ledgers[spread.index()];
         let (mut fee, mut fee_alone) = (0.0, 0.0);
-        for (leg, close) in ledger.legs.iter().zip(closes).filter(|(leg, _)| leg.shares < 0.0) {
+        for (leg, &close) in ledger.legs().zip(closes).filter(|(leg, _)| leg.shares < 0.0) {
             let held = self.holdings.get(leg.holding);
             let alone = accrued(leg.terms.borrow_rate(), nights, leg.value_of(-leg.shares, close));
             fee += alone * (-held.shares).max(0.0) / held.short_shares;
@@ -100,12 +104,14 @@ impl Account {
             return 0.0;
         }
         let mut paid = 0.0;
-        for leg in &mut ledger.legs {
-            let unpaid = &leg.terms.funding()[leg.next_rate..];
+        for place in 0..ledger.funding.len() {
+            let (leg, FundingState { price, next_rate }) =
+                (ledger.leg(place), ledger.funding[place]);
+            let unpaid = &leg.terms.funding()[next_rate..];
             let due = unpaid.iter().take_while(|rate| due_by.includes(rate)).count();
             let rate: f64 = unpaid[..due].iter().map(|it| it.rate).sum();
-            paid += leg.value_of(leg.shares, leg.funded_price) * rate;
-            leg.next_rate += due;
+            paid += leg.value_of(leg.shares, price) * rate;
+            ledger.funding[place].next_rate += due;
         }
         ledger.pay(paid, |costs| &mut costs.funding);
         paid
@@ -123,8 +129,8 @@ impl Ledger {
     }
 
     fn borrow_fee(&self, nights: f64) -> f64 {
-        let legs = self.legs.iter().map(|leg| (leg, (-leg.value()).max(0.0)));
-        if self.has_brokers_terms {
+        let legs = self.legs().map(|leg| (leg, (-leg.value()).max(0.0)));
+        if self.table.has_brokers_terms {
             return accrued(self.terms.borrow_rate, nights, legs.map(|(_, short)| short).sum());
         }
         legs.map(|(leg, short)| accrued(leg.terms.borrow_rate(), nights, short)).sum()
@@ -132,9 +138,8 @@ impl Ledger {
 
     /// The interest on the cash legs' net value, at the rate that was known at `last_bar`.
     fn interest(&mut self, last_bar: Stamp, nights: f64) -> StepResult<f64> {
-        let cash_legs = || self.legs.iter().filter(|leg| leg.terms.is_cash);
         let setting = &self.terms.interest_rate;
-        if setting.is_zero() || cash_legs().next().is_none() {
+        if setting.is_zero() || !self.table.terms.iter().any(|terms| terms.is_cash) {
             return Ok(0.0);
         }
         let of_series =
@@ -143,20 +148,21 @@ impl Ledger {
             series: setting.series().unwrap_or_default().to_owned(),
             at: last_bar,
         })?;
-        Ok(accrued(rate, nights, cash_legs().map(|leg| leg.value()).sum()))
+        let cash_legs = self.legs().filter(|leg| leg.terms.is_cash);
+        Ok(accrued(rate, nights, cash_legs.map(|leg| leg.value()).sum()))
     }
 
     /// Keeps the closes of the bar before, on which this bar's funding is paid.
     pub(super) fn keep_funded_prices(&mut self) {
-        for leg in &mut self.legs {
-            leg.funded_price = leg.price;
+        for (state, price) in self.funding.iter_mut().zip(&self.prices) {
+            state.price = *price;
         }
     }
 
     /// Makes a position that opens `at` this point of a bar pay only the rates that follow.
     pub(super) fn start_funding(&mut self, at: BarPoint) {
-        for leg in &mut self.legs {
-            leg.next_rate = leg.terms.funding().partition_point(|rate| at.includes(rate));
+        for (state, terms) in self.funding.iter_mut().zip(&self.table.terms) {
+            state.next_rate = terms.funding().partition_point(|rate| at.includes(rate));
         }
     }
 }

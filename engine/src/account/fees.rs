@@ -35,12 +35,16 @@ impl BrokerSettings {
     }
 
     /// The same for a leg of which one share is `multiple` real ones. Those are cut to lots.
+    #[inline]
     pub(super) fn amount_in_real_lots(
         &self,
         dollars: f64,
         price: f64,
         multiple: f64,
     ) -> Option<Amount> {
+        if multiple == 1.0 {
+            return self.amount_for(dollars, price);
+        }
         let real = self.amount_for(dollars, price / multiple)?;
         Some(Amount { shares: real.shares / multiple, ..real })
     }

@@ -3,11 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::broker::BrokerSettings;
+use super::symbol_values::{HoldingId, SymbolValue, SymbolValues};
 use crate::market::Symbol;
-
-/// A symbol's place in the [`Holdings`], so that a fill need not look its name up.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct HoldingId(usize);
 
 #[derive(Debug, Default)]
 pub(super) struct Holdings {
@@ -17,7 +14,7 @@ pub(super) struct Holdings {
     /// The symbols that are a leg of an open position, in the order of their places.
     open: Vec<HoldingId>,
     /// The symbols that have been traded since actors were last shown the holdings.
-    pub unshown: Vec<HoldingId>,
+    unshown: Vec<HoldingId>,
 }
 
 /// What the account holds of one symbol.
@@ -33,41 +30,9 @@ pub(super) struct Holding {
     pub maintenance_margin: f64,
     /// How many legs of open positions make up those shares.
     open_legs: usize,
+    is_unshown: bool,
     /// The real shares that one of them stands for.
     multiple: f64,
-}
-
-/// The value of one symbol's legs, over all spreads.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct SymbolValue {
-    /// The long legs less the short ones.
-    pub net: f64,
-    /// The sum of the legs' absolute values.
-    gross: f64,
-}
-
-impl HoldingId {
-    pub fn index(self) -> usize {
-        self.0
-    }
-}
-
-impl SymbolValue {
-    pub fn add_leg(&mut self, value: f64) {
-        self.net += value;
-        self.gross += value.abs();
-    }
-
-    /// Counts a leg at the value `to` in place of `from`.
-    pub fn change_leg(&mut self, from: f64, to: f64) {
-        self.net += to - from;
-        self.gross += to.abs() - from.abs();
-    }
-
-    /// What it adds to gross exposure, and what margin is due on. Only netted legs offset each other.
-    pub fn counted(self, is_netted: bool) -> f64 {
-        if is_netted { self.net.abs() } else { self.gross }
-    }
 }
 
 impl Holdings {
@@ -82,6 +47,7 @@ impl Holdings {
                 initial_margin: 0.0,
                 maintenance_margin: 0.0,
                 open_legs: 0,
+                is_unshown: false,
                 multiple: 1.0,
             });
             HoldingId(self.by_id.len() - 1)
@@ -90,6 +56,11 @@ impl Holdings {
 
     pub fn get(&self, id: HoldingId) -> &Holding {
         &self.by_id[id.0]
+    }
+
+    /// The number of symbols that have a place.
+    pub fn count(&self) -> usize {
+        self.by_id.len()
     }
 
     /// Every symbol that has a place, in the order of their places.
@@ -114,45 +85,52 @@ impl Holdings {
         held.maintenance_margin = terms.maintenance_margin.unwrap_or(0.0);
     }
 
-    /// Adds the `shares` with which a position's leg opens.
-    pub fn open_leg(&mut self, id: HoldingId, shares: f64) {
-        let held = &mut self.by_id[id.0];
-        held.shares += shares;
-        held.short_shares += (-shares).max(0.0);
-        held.open_legs += 1;
-        self.unshown.push(id);
-        if let Err(place) = self.open.binary_search(&id) {
-            self.open.insert(place, id);
-        }
-    }
-
-    /// Counts a leg that stays open at the shares `to` in place of `from`.
+    /// Counts one spread's leg at the shares `to` in place of `from`. A leg of no shares is not open.
+    #[inline]
     pub fn change_leg(&mut self, id: HoldingId, from: f64, to: f64) {
-        self.close_leg(id, from);
-        self.open_leg(id, to);
-    }
-
-    /// Takes away the `shares` of a leg that closes.
-    pub fn close_leg(&mut self, id: HoldingId, shares: f64) {
-        self.unshown.push(id);
         let held = &mut self.by_id[id.0];
-        held.shares -= shares;
-        held.short_shares -= (-shares).max(0.0);
-        held.open_legs -= 1;
+        let was_open = held.open_legs > 0;
+        held.open_legs -= usize::from(from != 0.0);
         if held.open_legs == 0 {
             // Adding and subtracting leaves rounding error, which must not pass for a holding.
             held.shares = 0.0;
             held.short_shares = 0.0;
-            self.open.retain(|open| *open != id);
+        } else {
+            held.shares -= from;
+            held.short_shares -= (-from).max(0.0);
+        }
+        held.shares += to;
+        held.short_shares += (-to).max(0.0);
+        held.open_legs += usize::from(to != 0.0);
+        if !std::mem::replace(&mut held.is_unshown, true) {
+            self.unshown.push(id);
+        }
+        if was_open != (held.open_legs > 0) {
+            match self.open.binary_search(&id) {
+                Ok(place) => _ = self.open.remove(place),
+                Err(place) => self.open.insert(place, id),
+            }
         }
     }
 
-    /// Values the holdings, given the symbol and the value of each open position's leg.
-    pub fn revalue(&mut self, legs: impl Iterator<Item = (HoldingId, f64)>) {
+    #[inline]
+    pub fn has_unshown(&self) -> bool {
+        !self.unshown.is_empty()
+    }
+
+    /// A symbol that has been traded since actors were last shown it, with its net shares.
+    pub fn next_unshown(&mut self) -> Option<(HoldingId, f64)> {
+        let id = self.unshown.pop()?;
+        let held = &mut self.by_id[id.0];
+        held.is_unshown = false;
+        Some((id, held.shares))
+    }
+
+    /// Values the holdings that are open at `values`.
+    pub fn revalue(&mut self, values: &SymbolValues) {
         for id in &self.open {
-            self.by_id[id.0].value = SymbolValue::default();
+            self.by_id[id.0].value = values.of(*id);
         }
-        legs.for_each(|(id, value)| self.by_id[id.0].value.add_leg(value));
     }
 
     /// Each symbol that is a leg of an open position.

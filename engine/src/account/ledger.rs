@@ -3,12 +3,21 @@
 use std::sync::Arc;
 
 use super::broker::{BrokerSettings, FillTiming, OrderIn};
+use super::carrying::FundingState;
 use super::data::AccountData;
-use super::holdings::Holdings;
-use super::leg::{LedgerLeg, LegTerms};
+use super::leg::{LedgerLeg, LegTable};
 use super::order::{AcceptedOrder, Instruction};
-use crate::market::{KnownValues, SpreadLegs};
-use crate::{Exposure, FilledChange, Legs, Pair, Position};
+use crate::market::{KnownValues, SpreadKind, SpreadLegs};
+use crate::{Exposure, FilledChange, Legs, Pair, Position, TradeLeg};
+
+/// A spread's prices at a bar's open, or at its close.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct PricePoint<'a> {
+    pub of_legs: &'a [f64],
+    pub of_x: f64,
+    /// The places of a blend's legs that have no price there, and stand at their last close.
+    pub unpriced: &'a [usize],
+}
 
 /// A spread's legs, position, cash and waiting order. Only the account can change them.
 #[derive(Debug)]
@@ -16,12 +25,21 @@ pub(crate) struct Ledger {
     /// What the statement calls the spread.
     pub(super) pair: Pair,
     pub(super) spread_legs: SpreadLegs,
-    pub(super) legs: Vec<LedgerLeg>,
+    pub(super) table: Arc<LegTable>,
+    /// The fields of each [`LedgerLeg`] that change, a list for each, so that hundreds are quick to sum.
+    pub(super) prices: Vec<f64>,
+    pub(super) shares: Vec<f64>,
+    pub(super) average_prices: Vec<f64>,
+    /// The latest price of X.
+    price_of_x: f64,
+    /// As [`PricePoint::unpriced`].
+    pub(super) unpriced: Vec<usize>,
+    /// What a wide position's shares cost, at their average prices.
+    cost_of_shares: f64,
+    /// One for each leg, if any has funding rates.
+    pub(super) funding: Vec<FundingState>,
     /// The broker's terms, in place of which a leg may have its own.
     pub(super) terms: BrokerSettings,
-    /// Whether no leg has. Fees are then worked out on the legs' total, in the order that the sweep's
-    /// kernel matches to the last bit.
-    pub(super) has_brokers_terms: bool,
     /// The series of interest rates, if those terms name one.
     pub(super) interest_rates: Option<Arc<KnownValues>>,
     /// How many of those were known when interest was last charged.
@@ -37,6 +55,8 @@ pub(crate) struct Ledger {
     pub(super) realised: f64,
     /// The account's scale that the position's shares reflect.
     pub(super) scale: f64,
+    /// What a blend's entry bought of each leg, until its trade takes them.
+    pub(super) entered_legs: Vec<TradeLeg>,
     /// The position's fills since its entry.
     pub(super) changes: Vec<FilledChange>,
     /// Whether its position was carried over from the round before.
@@ -50,22 +70,10 @@ impl Ledger {
     pub(super) fn new(
         pair: Pair,
         spread_legs: SpreadLegs,
-        holdings: &mut Holdings,
-        terms: BrokerSettings,
+        table: Arc<LegTable>,
         data: &AccountData,
     ) -> Self {
-        let brokers_terms = LegTerms::new(&terms, None);
-        let mut legs = Vec::new();
-        for symbol in spread_legs.symbols() {
-            let leg_terms = match data.symbols.get(symbol.as_str()) {
-                Some(own) => LegTerms::new(&terms, Some(own)),
-                None => brokers_terms.clone(),
-            };
-            let holding = holdings.id_of(symbol);
-            holdings.set_margins(holding, &leg_terms.broker);
-            legs.push(LedgerLeg::new(holding, leg_terms));
-        }
-        let borrows = legs.iter().any(|leg| leg.terms.borrow_rate() > 0.0);
+        let (terms, count) = (table.broker, table.holdings.len());
         Self {
             interest_rates: terms
                 .interest_rate
@@ -73,10 +81,16 @@ impl Ledger {
                 .and_then(|it| data.series.get(it)?.market())
                 .cloned(),
             known_rates: 0,
-            has_brokers_terms: legs.iter().all(|leg| leg.terms.data.is_none()),
-            has_nightly_costs: borrows || !terms.interest_rate.is_zero(),
-            has_funding: legs.iter().any(|leg| !leg.terms.funding().is_empty()),
-            legs,
+            has_nightly_costs: table.has_borrow_rate || !terms.interest_rate.is_zero(),
+            has_funding: table.has_funding,
+            prices: vec![0.0; count],
+            shares: vec![0.0; count],
+            average_prices: vec![0.0; count],
+            price_of_x: 0.0,
+            unpriced: Vec::new(),
+            cost_of_shares: 0.0,
+            funding: vec![FundingState::default(); if table.has_funding { count } else { 0 }],
+            table,
             pair,
             spread_legs,
             terms,
@@ -84,6 +98,7 @@ impl Ledger {
             position: None,
             realised: 0.0,
             scale: 1.0,
+            entered_legs: Vec::new(),
             changes: Vec::new(),
             is_carried: false,
             order: None,
@@ -108,8 +123,33 @@ impl Ledger {
     }
 
     /// The shares that each leg holds.
-    pub fn shares(&self) -> impl Iterator<Item = f64> {
-        self.legs.iter().map(|leg| leg.shares)
+    pub fn shares(&self) -> &[f64] {
+        &self.shares
+    }
+
+    /// The leg at this `place`.
+    #[inline]
+    pub(super) fn leg(&self, place: usize) -> LedgerLeg<'_> {
+        LedgerLeg {
+            holding: self.table.holdings[place],
+            price: self.prices[place],
+            shares: self.shares[place],
+            average_price: self.average_prices[place],
+            multiplier: self.table.multipliers[place],
+            terms: &self.table.terms[place],
+        }
+    }
+
+    #[inline]
+    pub(super) fn legs(&self) -> impl Iterator<Item = LedgerLeg<'_>> {
+        (0..self.shares.len()).map(|place| self.leg(place))
+    }
+
+    /// What `shares` of each leg are worth at the latest prices.
+    #[inline]
+    pub(super) fn values_of(&self, shares: &[f64]) -> impl Iterator<Item = f64> {
+        let legs = shares.iter().zip(&self.prices).zip(&self.table.multipliers);
+        legs.map(|((shares, price), multiplier)| shares * price * multiplier)
     }
 
     /// Whether any of its legs has funding rates.
@@ -120,29 +160,87 @@ impl Ledger {
 
     /// The multipliers of Y and X, unless both are 1.
     pub(super) fn multipliers(&self) -> Option<Legs> {
-        let [y, x] = &self.legs[..] else { return None };
-        Some(Legs::new(y.multiplier, x.multiplier)).filter(|it| *it != Legs::new(1.0, 1.0))
+        let all = &self.table.multipliers;
+        // A blend's shares are counted with each leg's multiplier.
+        let of_x = if self.spread_legs.kind() == SpreadKind::Pair { all[1] } else { 1.0 };
+        Some(Legs::new(all[self.spread_legs.y()], of_x)).filter(|it| *it != Legs::new(1.0, 1.0))
+    }
+
+    /// Takes the latest prices, and values the position at them.
+    #[inline]
+    pub(super) fn set_prices(&mut self, point: PricePoint) {
+        if let ([y, x], &[new_y, new_x]) = (&mut self.prices[..], point.of_legs) {
+            (*y, *x) = (new_y, new_x);
+        } else {
+            self.prices.copy_from_slice(point.of_legs);
+        }
+        self.price_of_x = point.of_x;
+        self.unpriced.clear();
+        if !point.unpriced.is_empty() {
+            self.unpriced.extend_from_slice(point.unpriced);
+        }
+        self.revalue();
+    }
+
+    /// Values the position, once a fill has changed its shares.
+    pub(super) fn revalue_after_fill(&mut self) {
+        if self.spread_legs.is_wide() {
+            self.cost_of_shares = self.exposure_at(&self.average_prices).net;
+        }
+        self.revalue();
     }
 
     /// Values the position at the latest prices.
     #[inline]
-    pub(super) fn revalue(&mut self) {
-        let Some(position) = &mut self.position else { return };
-        let (mut gross, mut net, mut gain) = (0.0, 0.0, 0.0);
-        for leg in &self.legs {
-            let value = leg.value();
-            gross += value.abs();
-            net += value;
-            gain += leg.value_of(leg.shares, leg.price - leg.average_price);
+    fn revalue(&mut self) {
+        if self.position.is_none() {
+            return;
         }
-        self.exposure = Exposure { gross, net, positions: 1 };
-        position.net_pnl = position.costs.deduct_from(gain + self.realised);
+        let mut gain = 0.0;
+        if self.spread_legs.is_wide() {
+            self.exposure = self.exposure_at(&self.prices);
+            gain = self.exposure.net - self.cost_of_shares;
+        } else {
+            let (mut gross, mut net) = (0.0, 0.0);
+            for leg in self.legs() {
+                let value = leg.value();
+                gross += value.abs();
+                net += value;
+                gain += leg.value_of(leg.shares, leg.price - leg.average_price);
+            }
+            self.exposure = Exposure { gross, net, positions: 1 };
+        }
+        if let Some(position) = &mut self.position {
+            position.net_pnl = position.costs.deduct_from(gain + self.realised);
+        }
+    }
+
+    /// What its shares are worth at `prices`. Separate running sums let the compiler use vector instructions.
+    #[inline(never)]
+    fn exposure_at(&self, prices: &[f64]) -> Exposure {
+        const LANES: usize = 8;
+        let (mut gross, mut net) = ([0.0; LANES], [0.0; LANES]);
+        let mut add = |lane: usize, value: f64| {
+            gross[lane] += value.abs();
+            net[lane] += value;
+        };
+        let [shares, prices, multipliers] =
+            [&self.shares, prices, &self.table.multipliers].map(<[f64]>::as_chunks::<LANES>);
+        for ((shares, prices), multipliers) in shares.0.iter().zip(prices.0).zip(multipliers.0) {
+            for lane in 0..LANES {
+                add(lane, shares[lane] * prices[lane] * multipliers[lane]);
+            }
+        }
+        for ((shares, price), multiplier) in shares.1.iter().zip(prices.1).zip(multipliers.1) {
+            add(0, shares * price * multiplier);
+        }
+        Exposure { gross: gross.iter().sum(), net: net.iter().sum(), positions: 1 }
     }
 
     /// The shares of Y and X that an exit would buy, if there is a position.
     pub fn shares_to_exit(&self) -> Option<Legs> {
         self.position.as_ref()?;
-        Some(self.spread_legs.shares_of_y_and_x(&self.legs, |leg| -leg.shares, |leg| leg.price))
+        Some(self.shares_of_y_and_x(&self.shares).map(|held| -held))
     }
 
     /// What `shares` of Y and X are worth at the latest prices.
@@ -153,18 +251,22 @@ impl Ledger {
 
     /// The shares of Y and X that stand for `shares` of each leg.
     pub fn shares_of_y_and_x(&self, shares: &[f64]) -> Legs {
-        let legs = Vec::from_iter(self.legs.iter().zip(shares));
-        self.spread_legs.shares_of_y_and_x(&legs, |(_, shares)| **shares, |(leg, _)| leg.price)
+        let legs = &self.spread_legs;
+        let of_x = match legs.kind() {
+            SpreadKind::Pair => shares[1],
+            _ => legs.dollars_of_x(self.values_of(shares)) / self.price_of_x,
+        };
+        Legs::new(shares[legs.y()], of_x)
     }
 
     /// The latest prices of Y and X.
     pub(super) fn prices(&self) -> Legs {
-        self.spread_legs.prices_of_y_and_x(&self.legs, |leg| leg.price)
+        Legs::new(self.prices[self.spread_legs.y()], self.price_of_x)
     }
 
     /// Why an entry that is too small is refused.
     pub fn under_one_lot(&self) -> &'static str {
-        if self.legs.iter().all(|leg| leg.terms.broker.lot == self.terms.lot) {
+        if self.legs().all(|leg| leg.terms.broker.lot == self.terms.lot) {
             "a leg is less than one `broker.lot`"
         } else {
             "a leg is less than one `lot` of its instrument"

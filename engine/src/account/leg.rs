@@ -1,13 +1,15 @@
-//! One leg of a spread, as the account keeps it.
+//! The legs of a spread, as the account keeps them.
 
 use std::sync::Arc;
 
 use super::broker::{BrokerSettings, OrderIn};
-use super::data::{FundingRate, SymbolData};
+use super::data::{AccountData, FundingRate, SymbolData};
 use super::fees::Amount;
-use super::holdings::{HoldingId, Holdings};
+use super::holdings::Holdings;
 use super::instrument::InstrumentKind;
+use super::symbol_values::HoldingId;
 use crate::Stamp;
+use crate::market::LegSet;
 
 /// The terms on which a leg trades.
 #[derive(Debug)]
@@ -19,9 +21,29 @@ pub(super) struct LegTerms {
     pub is_cash: bool,
 }
 
-/// One leg of a spread.
+/// What is fixed about some legs for a round. The spreads of one [`LegSet`] share it.
 #[derive(Debug)]
-pub(super) struct LedgerLeg {
+pub(super) struct LegTable {
+    pub set: Arc<LegSet>,
+    /// The broker's terms, in place of which a leg may have its own.
+    pub broker: BrokerSettings,
+    pub holdings: Vec<HoldingId>,
+    /// One share is worth its price times this.
+    pub multipliers: Vec<f64>,
+    pub terms: Vec<Arc<LegTerms>>,
+    /// Whether no leg has terms of its own. Fees are then worked out on the legs' total, in the order that
+    /// the sweep's kernel matches to the last bit.
+    pub has_brokers_terms: bool,
+    /// Whether any leg has each of these.
+    pub has_borrow_rate: bool,
+    pub has_funding: bool,
+    pub has_initial_margin: bool,
+    pub has_maintenance_margin: bool,
+}
+
+/// One leg of a ledger, as it stands.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct LedgerLeg<'a> {
     pub holding: HoldingId,
     /// The latest price that was released.
     pub price: f64,
@@ -29,13 +51,43 @@ pub(super) struct LedgerLeg {
     pub shares: f64,
     /// The average price that was paid for them, slippage included.
     pub average_price: f64,
-    /// One share is worth its price times this.
     pub multiplier: f64,
-    pub terms: Arc<LegTerms>,
-    /// The close on which funding is paid: that of the spread's bar before this one.
-    pub funded_price: f64,
-    /// The place of the first funding rate that the shares have yet to pay.
-    pub next_rate: usize,
+    pub terms: &'a LegTerms,
+}
+
+impl LegTable {
+    /// The legs of `set`, each of which is given its place and its margins among the `holdings`.
+    pub fn new(
+        set: Arc<LegSet>,
+        broker: BrokerSettings,
+        data: &AccountData,
+        holdings: &mut Holdings,
+    ) -> Self {
+        let brokers_terms = LegTerms::new(&broker, None);
+        let (mut ids, mut multipliers, mut terms) = (Vec::new(), Vec::new(), Vec::new());
+        for symbol in set.symbols() {
+            let own = data.symbols.get(symbol.as_str());
+            let leg_terms =
+                own.map_or_else(|| brokers_terms.clone(), |own| LegTerms::new(&broker, Some(own)));
+            let id = holdings.id_of(symbol);
+            holdings.set_margins(id, &leg_terms.broker);
+            ids.push(id);
+            multipliers.push(own.and_then(|own| own.instrument.multiplier).unwrap_or(1.0));
+            terms.push(leg_terms);
+        }
+        Self {
+            has_brokers_terms: terms.iter().all(|it| it.data.is_none()),
+            has_borrow_rate: terms.iter().any(|it| it.borrow_rate() > 0.0),
+            has_funding: terms.iter().any(|it| !it.funding().is_empty()),
+            has_initial_margin: terms.iter().any(|it| it.broker.initial_margin.is_some()),
+            has_maintenance_margin: terms.iter().any(|it| it.broker.maintenance_margin.is_some()),
+            set,
+            broker,
+            holdings: ids,
+            multipliers,
+            terms,
+        }
+    }
 }
 
 impl LegTerms {
@@ -53,11 +105,13 @@ impl LegTerms {
     }
 
     /// The real shares that one of the account's stands for on the bar of `now`, if that is known.
+    #[inline]
     pub fn known_adjustment(&self, now: Stamp) -> Option<f64> {
         self.data.as_ref()?.adjustments.at_close_of(now)
     }
 
     /// The same, if the leg's lots and fees count real shares.
+    #[inline]
     pub fn adjustment(&self, now: Stamp) -> Option<f64> {
         let instrument = &self.data.as_ref()?.instrument;
         let counts_real_shares =
@@ -71,27 +125,14 @@ impl LegTerms {
     }
 
     /// The commission on one order of `amount`, whose fee for each share counts real shares.
+    #[inline]
     pub fn commission(&self, amount: Amount, now: Stamp) -> f64 {
         let shares = amount.shares * self.adjustment(now).unwrap_or(1.0);
         self.broker.commission_on([Amount { shares, ..amount }])
     }
 }
 
-impl LedgerLeg {
-    pub fn new(holding: HoldingId, terms: Arc<LegTerms>) -> Self {
-        let multiplier = terms.data.as_ref().and_then(|data| data.instrument.multiplier);
-        Self {
-            holding,
-            price: 0.0,
-            shares: 0.0,
-            average_price: 0.0,
-            multiplier: multiplier.unwrap_or(1.0),
-            terms,
-            funded_price: 0.0,
-            next_rate: 0,
-        }
-    }
-
+impl LedgerLeg<'_> {
     /// What `shares` are worth at `price`.
     #[inline]
     pub fn value_of(&self, shares: f64, price: f64) -> f64 {
@@ -105,11 +146,13 @@ impl LedgerLeg {
     }
 
     /// `shares`, with their value at `price`.
+    #[inline]
     pub fn amount_of(&self, shares: f64, price: f64) -> Amount {
         Amount { shares, dollars: self.value_of(shares, price) }
     }
 
     /// What `dollars` buy at `price`, cut to lots of real shares, unless that is less than a lot.
+    #[inline]
     pub fn amount_for(
         &self,
         dollars: f64,
@@ -127,16 +170,19 @@ impl LedgerLeg {
         Some(self.terms.broker.amount_in_real_lots(shares, 1.0, multiple)?.shares)
     }
 
+    #[inline]
     fn real_shares_in_one(&self, holdings: &Holdings, now: Stamp) -> f64 {
         self.terms.adjustment(now).unwrap_or(holdings.multiple(self.holding))
     }
 
     /// The part of a purchase of `shares` that closes some of its own. Both are negative in a sale.
+    #[inline]
     fn closing_part(&self, shares: f64) -> f64 {
         shares.clamp((-self.shares).min(0.0), (-self.shares).max(0.0))
     }
 
     /// A purchase of `shares` at `price`, with the value on which it pays commission.
+    #[inline]
     pub fn amount_charged(&self, shares: f64, price: f64) -> Amount {
         let closing = self.closing_part(shares);
         let closing_price = self.terms.broker.exit_price_charged(self.average_price, price);
@@ -145,7 +191,8 @@ impl LedgerLeg {
         Amount { shares, dollars }
     }
 
-    /// Trades at `price` until it holds `shares`, and returns the gain on any that this closes.
+    /// Trades at `price` until it holds `shares`, and returns the gain on any that this closes. The
+    /// ledger must then take its shares and its average price.
     pub fn trade_to(&mut self, shares: f64, price: f64) -> f64 {
         let bought = shares - self.shares;
         let closing = self.closing_part(bought);

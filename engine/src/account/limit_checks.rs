@@ -1,39 +1,15 @@
 //! Whether an entry or an increase would break a limit, or need more initial margin than the account has.
 
-use std::collections::BTreeMap;
-
-use super::holdings::{HoldingId, SymbolValue};
 use super::ledger::Ledger;
 use super::limits::Limits;
 use super::order::Instruction;
 use super::state::{Account, SpreadId};
+use super::symbol_values::{HoldingId, SymbolValues};
 
-/// The value of each symbol in some positions and orders.
-#[derive(Clone, Default)]
-struct SymbolValues(BTreeMap<HoldingId, SymbolValue>);
-
-impl SymbolValues {
-    /// Adds what `order` would add to the position of `ledger`, if that has one.
-    fn add_order(&mut self, ledger: &Ledger, order: &Instruction) {
-        for (leg, value) in ledger.legs.iter().zip(ledger.values_after(order)) {
-            self.0.entry(leg.holding).or_default().change_leg(leg.value(), value);
-        }
-    }
-
-    fn add_position(&mut self, ledger: &Ledger) {
-        for leg in &ledger.legs {
-            self.0.entry(leg.holding).or_default().add_leg(leg.value());
-        }
-    }
-
-    /// The absolute net value of the symbols that are `counted`.
-    fn net_of(&self, counted: impl Fn(HoldingId) -> bool) -> f64 {
-        self.0.iter().filter(|(id, _)| counted(**id)).map(|(_, it)| it.net).sum::<f64>().abs()
-    }
-
-    /// The gross exposure, with each symbol's part times its `weight`.
-    fn gross(&self, is_netted: bool, weight: impl Fn(HoldingId) -> f64) -> f64 {
-        self.0.iter().map(|(id, value)| weight(*id) * value.counted(is_netted)).sum()
+/// Adds to `values` what `order` would add to the position of `ledger`.
+fn add_order(values: &mut SymbolValues, ledger: &Ledger, order: &Instruction) {
+    for (leg, value) in ledger.legs().zip(ledger.values_after(order)) {
+        values.change_leg(leg.holding, leg.value(), value);
     }
 }
 
@@ -49,7 +25,7 @@ fn breaks(most: f64, before: f64, after: f64, equity: f64) -> bool {
 impl Account {
     /// The first limit that the `order` of `spread` would break, if the account has this `equity`.
     pub fn limit_broken_by(
-        &self,
+        &mut self,
         spread: SpreadId,
         order: &Instruction,
         equity: f64,
@@ -71,47 +47,69 @@ impl Account {
         }
         let by_symbol = [max_gross.filter(|_| self.is_netted), max_net, max_holding, max_group];
         if self.has_initial_margin || by_symbol.iter().any(Option::is_some) {
-            return self.limit_broken_by_symbols(ledger, order, equity);
+            let before = self.committed.take().unwrap_or_else(|| self.value_commitments());
+            let broken = self.limit_broken_by_symbols(&before, self.ledger(spread), order, equity);
+            self.committed = Some(before);
+            return broken;
         }
         None
     }
 
-    /// The same for the limits that need each symbol's value.
+    /// Each symbol's value in all the open positions, and the waiting entries and increases.
+    fn value_commitments(&self) -> SymbolValues {
+        let mut values = SymbolValues::default();
+        self.value_positions(&mut values);
+        for ledger in &self.ledgers {
+            if let Some(waiting) = waiting_addition(ledger) {
+                add_order(&mut values, ledger, waiting);
+            }
+        }
+        values
+    }
+
+    /// Counts the `order` that is about to be accepted for `spread` among those commitments.
+    pub(super) fn commit(&mut self, spread: SpreadId, order: &Instruction) {
+        let ledger = &self.ledgers[spread.index()];
+        match &mut self.committed {
+            Some(_) if ledger.has_order() => self.committed = None,
+            Some(values) if ledger.adds_exposure(order) => add_order(values, ledger, order),
+            _ => {}
+        }
+    }
+
+    /// The same as [`limit_broken_by`](Self::limit_broken_by), for the limits that need each symbol's
+    /// value `before` the order.
     fn limit_broken_by_symbols(
         &self,
+        before: &SymbolValues,
         ledger: &Ledger,
         order: &Instruction,
         equity: f64,
     ) -> Option<&'static str> {
-        let mut before = SymbolValues::default();
-        for other in &self.ledgers {
-            if other.position.is_some() {
-                before.add_position(other);
-            }
-            if let Some(waiting) = waiting_addition(other) {
-                before.add_order(other, waiting);
-            }
-        }
         let mut after = before.clone();
-        after.add_order(ledger, order);
-
+        add_order(&mut after, ledger, order);
         let passes = |limit: Option<f64>, measure: &dyn Fn(&SymbolValues) -> f64| {
-            limit.is_some_and(|most| breaks(most, measure(&before), measure(&after), equity))
+            limit.is_some_and(|most| breaks(most, measure(before), measure(&after), equity))
+        };
+        let gross = |values: &SymbolValues, weight: &dyn Fn(HoldingId) -> f64| -> f64 {
+            values.iter().map(|(id, value)| weight(id) * value.counted(self.is_netted)).sum()
+        };
+        let a_group_passes = |most: f64| {
+            let [before, after] = [before, &after].map(|it| self.net_by_group(it.iter()));
+            before.iter().zip(after).any(|(from, to)| breaks(most, from.abs(), to.abs(), equity))
         };
         let Limits { max_open: _, max_gross, max_net, max_holding, max_group } = self.limits;
-        let symbols = || ledger.legs.iter().map(|leg| leg.holding);
-        let is_with =
-            |one, other| self.group_of(one).is_some_and(|it| self.group_of(other) == Some(it));
+        let symbols = &ledger.table.holdings;
         let margin = |id| self.holdings.get(id).initial_margin;
-        if passes(max_gross, &|values| values.gross(self.is_netted, |_| 1.0)) {
+        if passes(max_gross, &|values| gross(values, &|_| 1.0)) {
             Some(Limits::TOO_LARGE)
-        } else if passes(max_net, &|values| values.net_of(|_| true)) {
+        } else if passes(max_net, &|values| values.iter().map(|it| it.1.net).sum::<f64>().abs()) {
             Some(Limits::NET_TOO_LARGE)
-        } else if symbols().any(|own| passes(max_holding, &|it| it.net_of(|id| id == own))) {
+        } else if symbols.iter().any(|own| passes(max_holding, &|it| it.of(*own).net.abs())) {
             Some(Limits::HOLDING_TOO_LARGE)
-        } else if symbols().any(|own| passes(max_group, &|it| it.net_of(|id| is_with(own, id)))) {
+        } else if max_group.is_some_and(a_group_passes) {
             Some(Limits::GROUP_TOO_LARGE)
-        } else if passes(Some(1.0), &|values| values.gross(self.is_netted, margin)) {
+        } else if passes(self.has_initial_margin.then_some(1.0), &|it| gross(it, &margin)) {
             Some(Limits::MARGIN_TOO_LARGE)
         } else {
             None

@@ -6,7 +6,7 @@
 //! | `data` | each symbol's instrument and funding rates, and the other series |
 //! | `fees` | what the terms make of a fill: its prices, lots and commission |
 //! | `order`, `batch` | an order that waits for its fill; several, netted by symbol |
-//! | `holdings` | the net shares of each symbol |
+//! | `symbol_values`, `holdings` | the value of each symbol, and its net shares |
 //! | `leg`, `ledger` | one spread's part of the account: its legs, position, cash and waiting order |
 //! | `share_counts` | the shares and the values of its orders |
 //! | `state` | the `Account` itself, its equity and its mark |
@@ -14,7 +14,7 @@
 //! | `carrying` | what it charges for holding a position from one bar to the next |
 //! | `fills` | how it fills orders |
 //! | `margin` | the equity that its positions require |
-//! | `statement` | its record of each bar's holdings |
+//! | `fill_record`, `statement` | its record of the fills, and of each bar's holdings |
 //! | `view` | what actors are shown of it |
 
 mod batch;
@@ -22,6 +22,7 @@ mod broker;
 mod carrying;
 mod data;
 mod fees;
+mod fill_record;
 mod fills;
 mod holdings;
 mod instrument;
@@ -36,6 +37,7 @@ mod orders;
 mod share_counts;
 mod state;
 mod statement;
+mod symbol_values;
 mod view;
 
 #[cfg(test)]
@@ -46,7 +48,7 @@ pub(crate) use carrying::{BarPoint, NightlyCosts};
 pub use data::{AccountData, FundingRate, SymbolData};
 pub use instrument::{Instrument, InstrumentKind};
 pub use interest_rate::InterestRate;
-pub(crate) use ledger::Ledger;
+pub(crate) use ledger::{Ledger, PricePoint};
 pub use limits::Limits;
 pub use order::WaitingOrder;
 pub(crate) use order::{Change, Entry, Instruction, Target};

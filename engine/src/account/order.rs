@@ -63,9 +63,10 @@ impl Entry {
         Legs::new(1.0, -self.hedge.beta).map(|weight| weight * self.side.sign() * self.notional)
     }
 
-    /// The sum of those dollars' absolute values.
-    pub fn gross(&self) -> f64 {
-        self.notional * (1.0 + self.hedge.beta.abs())
+    /// The sum of the legs' absolute dollars, where Y has `own_weight` in its blend.
+    pub fn gross(&self, own_weight: f64) -> f64 {
+        let beta = self.hedge.beta;
+        self.notional * ((1.0 - beta * own_weight).abs() + beta.abs() * (1.0 - own_weight.abs()))
     }
 }
 

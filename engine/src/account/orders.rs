@@ -1,6 +1,5 @@
 //! How the account takes the spreads' orders, cancels them and nets them.
 
-use super::batch::Batch;
 use super::broker::FillTiming;
 use super::ledger::Ledger;
 use super::order::{AcceptedOrder, Entry, Instruction, Target};
@@ -26,6 +25,7 @@ impl Account {
 
     /// Accepts a spread's order, in place of any that was waiting. Its terms say when it is due.
     pub fn accept(&mut self, spread: SpreadId, instruction: Instruction) {
+        self.commit(spread, &instruction);
         let ledger = self.ledger_mut(spread);
         let bars_later = match ledger.terms.fill {
             FillTiming::SameClose => 0,
@@ -55,12 +55,17 @@ impl Account {
         spread: SpreadId,
         applies: impl Fn(&Ledger, &Instruction) -> bool,
     ) -> Option<AcceptedOrder> {
-        let ledger = self.ledger_mut(spread);
-        if applies(ledger, ledger.waiting()?) { ledger.order.take() } else { None }
+        let ledger = self.ledger(spread);
+        if !applies(ledger, ledger.waiting()?) {
+            return None;
+        }
+        self.committed = None;
+        self.ledger_mut(spread).order.take()
     }
 
     /// Puts back an `order` that was withdrawn.
     pub fn restore(&mut self, spread: SpreadId, order: Option<AcceptedOrder>) {
+        self.committed = None;
         self.ledger_mut(spread).order = order;
     }
 
@@ -73,11 +78,11 @@ impl Account {
     /// Makes one batch of the orders that `are_due`, at their legs' latest prices. Each of them must
     /// then be [filled](Self::fill), before any price or order changes.
     pub fn net_orders(&mut self, are_due: fn(&Ledger) -> bool, now: Stamp) {
-        self.batch = Batch::default();
+        self.batch.clear(self.holdings.count());
         for ledger in self.ledgers.iter().filter(|ledger| are_due(ledger)) {
             let shares = ledger.shares_to_buy(&self.holdings, now).unwrap_or_default();
-            for (leg, shares) in ledger.legs.iter().zip(shares) {
-                self.batch.add(leg.holding, shares);
+            for (symbol, shares) in ledger.table.holdings.iter().zip(shares) {
+                self.batch.add(*symbol, shares);
             }
         }
     }

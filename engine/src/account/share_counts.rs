@@ -34,12 +34,37 @@ impl Ledger {
         holdings: &Holdings,
         now: Stamp,
     ) -> Option<Vec<f64>> {
-        if entry.shares.is_some() {
-            return entry.shares.clone();
+        let mut shares = match &entry.shares {
+            Some(counted) => counted.clone(),
+            None => {
+                self.shares_for(self.spread_legs.dollars_of_each(entry.dollars()), holdings, now)?
+            }
+        };
+        self.keep_unpriced_legs(&mut shares);
+        Some(shares)
+    }
+
+    /// The shares that so many `dollars` buy of each leg.
+    fn shares_for(&self, dollars: Vec<f64>, holdings: &Holdings, now: Stamp) -> Option<Vec<f64>> {
+        let mut shares = dollars;
+        for (place, (leg, slot)) in self.legs().zip(&mut shares).enumerate() {
+            let bought = leg.amount_for(*slot, leg.price, holdings, now);
+            *slot = self.or_left_out(place, bought.map(|amount| amount.shares))?;
         }
-        let legs = self.legs.iter().zip(self.spread_legs.dollars_of_each(entry.dollars()));
-        legs.map(|(leg, dollars)| Some(leg.amount_for(dollars, leg.price, holdings, now)?.shares))
-            .collect()
+        Some(shares)
+    }
+
+    /// The `shares` of the leg at `place`. If it came to less than a lot, it is left out where it may be.
+    #[inline]
+    fn or_left_out(&self, place: usize, shares: Option<f64>) -> Option<f64> {
+        shares.or(self.spread_legs.can_leave_out(place).then_some(0.0))
+    }
+
+    /// A factor leg with no price is not traded: its `shares` stay those that it holds.
+    fn keep_unpriced_legs(&self, shares: &mut [f64]) {
+        for &place in self.unpriced.iter().filter(|it| self.spread_legs.can_leave_out(**it)) {
+            shares[place] = self.shares[place];
+        }
     }
 
     /// The shares that each leg has at `target`, at the latest prices. There are none if a leg is
@@ -51,19 +76,24 @@ impl Ledger {
         now: Stamp,
     ) -> Option<Vec<f64>> {
         let factor = self.factor_of(target);
-        let mut shares = Vec::from_iter(self.shares());
+        let mut shares = self.shares.clone();
         if factor != 1.0 {
-            for (shares, leg) in shares.iter_mut().zip(&self.legs) {
-                *shares = leg.cut_to_lots(*shares * factor, holdings, now)?;
+            for (place, leg) in self.legs().enumerate() {
+                let cut = leg.cut_to_lots(leg.shares * factor, holdings, now);
+                shares[place] = self.or_left_out(place, cut)?;
             }
         }
         if let Some(beta) = target.beta {
-            let of_y = self.legs[0].value_of(shares[0], self.legs[0].price);
-            let dollars = self.spread_legs.dollars_of_each(Legs::new(of_y, -beta * of_y));
-            for (place, leg) in self.legs.iter().enumerate().skip(1) {
-                shares[place] = leg.amount_for(dollars[place], leg.price, holdings, now)?.shares;
-            }
+            let (legs, y) = (&self.spread_legs, self.spread_legs.y());
+            let (kept, of_y) = (shares[y], self.leg(y).value_of(shares[y], self.prices[y]));
+            // Where Y is in its own blend, what is held of it is net of that part.
+            let notional =
+                Some(of_y / (1.0 - beta * legs.weights()[y])).filter(|it| it.is_finite())?;
+            let dollars = legs.dollars_of_each(Legs::new(notional, -beta * notional));
+            shares = self.shares_for(dollars, holdings, now)?;
+            shares[y] = kept;
         }
+        self.keep_unpriced_legs(&mut shares);
         Some(shares)
     }
 
@@ -76,7 +106,9 @@ impl Ledger {
         now: Stamp,
     ) -> Option<Vec<f64>> {
         if change.target.beta.is_none() || self.orders_in_shares() {
-            return Some(change.shares.clone());
+            let mut shares = change.shares.clone();
+            self.keep_unpriced_legs(&mut shares);
+            return Some(shares);
         }
         self.shares_at(change.target, holdings, now)
     }
@@ -94,7 +126,7 @@ impl Ledger {
             Instruction::Change(change) => {
                 Some(self.shares_to_reach(&self.shares_after(change, holdings, now)?))
             }
-            Instruction::Exit { .. } => Some(self.shares().map(|held| -held).collect()),
+            Instruction::Exit { .. } => Some(self.shares.iter().map(|held| -held).collect()),
         }
     }
 
@@ -113,19 +145,18 @@ impl Ledger {
     pub(super) fn values_after(&self, instruction: &Instruction) -> Vec<f64> {
         match instruction {
             Instruction::Enter(Entry { shares: Some(shares), .. })
-            | Instruction::Change(Change { shares, .. }) => {
-                let legs = self.legs.iter().zip(shares);
-                legs.map(|(leg, shares)| leg.value_of(*shares, leg.price)).collect()
-            }
+            | Instruction::Change(Change { shares, .. }) => self.values_of(shares).collect(),
             Instruction::Enter(entry) => self.spread_legs.dollars_of_each(entry.dollars()),
-            Instruction::Exit { .. } => vec![0.0; self.legs.len()],
+            Instruction::Exit { .. } => vec![0.0; self.shares.len()],
         }
     }
 
     /// The sum of those values' absolute amounts.
     pub(super) fn gross_after(&self, instruction: &Instruction) -> f64 {
         match instruction {
-            Instruction::Enter(entry) if entry.shares.is_none() => entry.gross(),
+            Instruction::Enter(entry) if entry.shares.is_none() => {
+                entry.gross(self.spread_legs.weights()[self.spread_legs.y()])
+            }
             _ => self.values_after(instruction).into_iter().map(f64::abs).sum(),
         }
     }

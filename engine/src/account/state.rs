@@ -6,12 +6,15 @@ use std::sync::Arc;
 use super::batch::Batch;
 use super::broker::BrokerSettings;
 use super::data::AccountData;
-use super::holdings::{HoldingId, Holdings};
-use super::ledger::Ledger;
+use super::fill_record::PooledFills;
+use super::holdings::Holdings;
+use super::ledger::{Ledger, PricePoint};
+use super::leg::LegTable;
 use super::limits::Limits;
 use super::order::WaitingOrder;
+use super::symbol_values::{HoldingId, SymbolValue, SymbolValues};
 use super::view::AccountView;
-use crate::market::{DataSeries, DataSet, SpreadLegs, Symbol};
+use crate::market::{DataSeries, DataSet, SpreadKind, SpreadLegs, Symbol};
 use crate::{Exposure, Legs, Mark, Pair, Stamp, Statement};
 
 /// Which of the account's ledgers is a spread's.
@@ -27,8 +30,13 @@ pub(crate) struct Account {
     pub(super) holdings: Holdings,
     pub(super) limits: Limits,
     data: Arc<AccountData>,
-    /// A number for the group of each symbol that has one.
-    groups: BTreeMap<HoldingId, usize>,
+    /// The number of each symbol's group, at the symbol's place. The list ends at the last that has one.
+    groups: Vec<Option<usize>>,
+    group_count: usize,
+    /// Each symbol's value as the limits count it, until a price or a fill changes that.
+    pub(super) committed: Option<SymbolValues>,
+    /// The memory in which the holdings are valued.
+    valued: SymbolValues,
     /// Whether the terms of this round's spreads ask for netting, and for each margin.
     pub(super) is_netted: bool,
     pub(super) has_initial_margin: bool,
@@ -38,6 +46,7 @@ pub(crate) struct Account {
     /// What this bar's test of the maintenance margin found.
     pub(super) margin_to_spare: Option<f64>,
     pub(super) statement: Option<Box<Statement>>,
+    pub(super) pooled: PooledFills,
     /// The factor on every new entry, which only a risk actor changes. The view has a copy for actors;
     /// this one spares a lock on each bar that an entry is asked for and refused.
     pub(super) scale: f64,
@@ -66,13 +75,17 @@ impl Account {
             holdings: Holdings::default(),
             limits,
             data: Arc::default(),
-            groups: BTreeMap::new(),
+            groups: Vec::new(),
+            group_count: 0,
+            committed: None,
+            valued: SymbolValues::default(),
             is_netted: false,
             has_initial_margin: false,
             has_maintenance_margin: false,
             batch: Batch::default(),
             margin_to_spare: None,
             statement: None,
+            pooled: PooledFills::default(),
             scale: 1.0,
             view: AccountView::default(),
             is_dedicated: false,
@@ -101,18 +114,41 @@ impl Account {
         for (symbol, group) in groups {
             let next = numbers.len();
             let number = *numbers.entry(group).or_insert(next);
-            self.groups.insert(self.holdings.id_of(&Symbol::new(symbol)), number);
+            let place = self.holdings.id_of(&Symbol::new(symbol)).index();
+            self.groups.resize(self.groups.len().max(place + 1), None);
+            self.groups[place] = Some(number);
         }
+        self.group_count = numbers.len();
     }
 
     pub(super) fn group_of(&self, symbol: HoldingId) -> Option<usize> {
-        self.groups.get(&symbol).copied()
+        *self.groups.get(symbol.index())?
+    }
+
+    /// The net value of each group, given that of some symbols.
+    pub(super) fn net_by_group(
+        &self,
+        values: impl Iterator<Item = (HoldingId, SymbolValue)>,
+    ) -> Vec<f64> {
+        let mut nets = vec![0.0; self.group_count];
+        for (symbol, value) in values {
+            if let Some(group) = self.group_of(symbol) {
+                nets[group] += value.net;
+            }
+        }
+        nets
     }
 
     /// Opens a ledger for the spread `pair` of these `legs`, which trades on `terms`.
     pub fn open_ledger(&mut self, pair: Pair, legs: SpreadLegs, terms: BrokerSettings) -> SpreadId {
-        let ledger = Ledger::new(pair, legs, &mut self.holdings, terms, &self.data);
-        self.ledgers.push(ledger);
+        let table = match self.ledgers.last().map(|last| &last.table) {
+            Some(last) if Arc::ptr_eq(&last.set, legs.set()) && last.broker == terms => {
+                last.clone()
+            }
+            _ => LegTable::new(legs.set().clone(), terms, &self.data, &mut self.holdings).into(),
+        };
+        self.ledgers.push(Ledger::new(pair, legs, table, &self.data));
+        self.committed = None;
         let spread = SpreadId(self.ledgers.len() - 1);
         self.note_terms_of(spread);
         spread
@@ -121,10 +157,8 @@ impl Account {
     fn note_terms_of(&mut self, spread: SpreadId) {
         let ledger = &self.ledgers[spread.0];
         self.is_netted |= ledger.terms.netting;
-        for leg in &ledger.legs {
-            self.has_initial_margin |= leg.terms.broker.initial_margin.is_some();
-            self.has_maintenance_margin |= leg.terms.broker.maintenance_margin.is_some();
-        }
+        self.has_initial_margin |= ledger.table.has_initial_margin;
+        self.has_maintenance_margin |= ledger.table.has_maintenance_margin;
     }
 
     /// Moves all the cash into the ledger of the account's only `spread`. Cash and equity are then summed
@@ -143,9 +177,8 @@ impl Account {
         self.is_netted = false;
         self.has_initial_margin = false;
         self.has_maintenance_margin = false;
-        for spread in spreads.iter().rev() {
-            self.ledgers.remove(spread.0);
-        }
+        let mut places = (0..).map(|place| spreads.binary_search_by_key(&place, |it| it.0));
+        self.ledgers.retain(|_| places.next().is_some_and(|closed| closed.is_err()));
         for place in 0..self.ledgers.len() {
             self.note_terms_of(SpreadId(place));
         }
@@ -156,12 +189,16 @@ impl Account {
         self.ledger_mut(spread).is_carried = true;
     }
 
-    /// Whether a carried position has the symbols of `spread`, in any order.
+    /// Whether a carried position has the symbols of `spread`, in any order. Of a factor spread's, only Y
+    /// counts.
     pub fn carries_symbols_of(&self, spread: SpreadId) -> bool {
-        let legs = &self.ledger(spread).legs;
+        let own = self.ledger(spread);
         let has_same_symbols = |other: &Ledger| {
-            other.legs.len() == legs.len()
-                && other.legs.iter().all(|leg| legs.iter().any(|own| own.holding == leg.holding))
+            let [own_legs, other_legs] = [own, other].map(|ledger| &ledger.table.holdings);
+            if own.spread_legs.kind() == SpreadKind::Factor {
+                return own_legs[own.spread_legs.y()] == other_legs[other.spread_legs.y()];
+            }
+            own_legs.len() == other_legs.len() && other_legs.iter().all(|it| own_legs.contains(it))
         };
         // The carried ledgers come first.
         let carried = self.ledgers.iter().take_while(|ledger| ledger.is_carried);
@@ -195,9 +232,22 @@ impl Account {
 
     /// Values each symbol's holding, with each position at its spread's latest prices.
     pub(super) fn value_holdings(&mut self) {
-        let open = self.ledgers.iter().filter(|ledger| ledger.position.is_some());
-        let legs = open.flat_map(|ledger| &ledger.legs);
-        self.holdings.revalue(legs.map(|leg| (leg.holding, leg.value())));
+        let mut values = std::mem::take(&mut self.valued);
+        self.value_positions(&mut values);
+        self.holdings.revalue(&values);
+        self.valued = values;
+    }
+
+    /// Puts into `values` each symbol's value in the open positions.
+    pub(super) fn value_positions(&self, values: &mut SymbolValues) {
+        values.clear(self.holdings.count());
+        for ledger in self.ledgers.iter().filter(|ledger| ledger.position.is_some()) {
+            for (symbol, value) in
+                ledger.table.holdings.iter().zip(ledger.values_of(&ledger.shares))
+            {
+                values.add_leg(*symbol, value);
+            }
+        }
     }
 
     /// Cash plus every position, each at its spread's latest prices.
@@ -243,12 +293,9 @@ impl Account {
 
     /// Values a spread's legs at `prices`, at which any fill now takes place.
     #[inline]
-    pub fn set_prices(&mut self, spread: SpreadId, prices: impl Iterator<Item = f64>) {
-        let ledger = self.ledger_mut(spread);
-        for (leg, price) in ledger.legs.iter_mut().zip(prices) {
-            leg.price = price;
-        }
-        ledger.revalue();
+    pub fn set_prices(&mut self, spread: SpreadId, prices: PricePoint) {
+        self.committed = None;
+        self.ledger_mut(spread).set_prices(prices);
     }
 
     /// Measures the z of a spread's position, with its frozen hedge, at the log closes of Y and X.

@@ -1,7 +1,5 @@
 //! How the account writes its holdings into its statement.
 
-use std::collections::BTreeMap;
-
 use super::state::Account;
 use crate::results::statement::{HeldSymbol, Peaks, Statement};
 
@@ -28,6 +26,7 @@ impl Account {
 
     fn state_holdings(&mut self) {
         let Some(statement) = &mut self.statement else { return };
+        self.pooled.write_into(statement, &self.holdings);
         statement.add_bar(
             self.holdings.open().map(|(id, held)| HeldSymbol {
                 symbol: id.index(),
@@ -51,19 +50,17 @@ impl Account {
 
     /// What each limit measures, in money, as the holdings were last valued.
     fn measures(&self) -> Peaks {
-        let (mut net, mut holding, mut groups) = (0.0, 0.0, BTreeMap::new());
-        for (id, held) in self.holdings.open() {
+        let (mut net, mut holding) = (0.0, 0.0);
+        for (_, held) in self.holdings.open() {
             net += held.value.net;
             holding = held.value.net.abs().max(holding);
-            if let Some(group) = self.group_of(id) {
-                *groups.entry(group).or_insert(0.0) += held.value.net;
-            }
         }
+        let groups = self.net_by_group(self.holdings.open().map(|(id, held)| (id, held.value)));
         Peaks {
             gross: self.weighted_gross(|_| 1.0),
             net: f64::abs(net),
             holding,
-            group: groups.into_values().map(f64::abs).reduce(f64::max),
+            group: groups.into_iter().map(f64::abs).reduce(f64::max),
             initial_margin: self
                 .has_initial_margin
                 .then(|| self.weighted_gross(|it| it.initial_margin)),

@@ -1,5 +1,5 @@
 use super::*;
-use crate::market::SpreadLegs;
+use crate::market::{SpreadKind, SpreadLegs};
 use crate::test_support::{CAPITAL, assert_near, day, terms};
 use crate::{Event, Fill, Hedge, Legs, Pair, Side, Trade};
 
@@ -21,7 +21,9 @@ fn entry(side: Side, notional: f64, beta: f64) -> Entry {
 }
 
 fn fill(account: &mut Account, spread: SpreadId, order: Instruction, prices: &[f64]) -> Vec<Event> {
-    account.set_prices(spread, prices.iter().copied());
+    let weights = account.ledger(spread).spread_legs.weights();
+    let of_x = prices.iter().zip(weights).map(|(price, weight)| price.powf(*weight)).product();
+    account.set_prices(spread, PricePoint { of_legs: prices, of_x, unpriced: &[] });
     account.accept(spread, order);
     account.fill(spread, BarPoint::Close(day(1)))
 }
@@ -116,7 +118,8 @@ fn rounding_leaves_no_holding_once_every_position_is_closed() {
 #[test]
 fn each_of_three_legs_is_filled_charged_and_held() {
     let mut account = account();
-    let legs = SpreadLegs::new("A".into(), [("B".into(), 0.75), ("C".into(), -0.25)]);
+    let hedge = [("B".into(), 0.75), ("C".into(), -0.25)];
+    let (legs, _) = SpreadLegs::blend(SpreadKind::Basket, "A".into(), &hedge).unwrap();
     let spread = account.open_ledger(
         Pair::new("A", "B+C"),
         legs,

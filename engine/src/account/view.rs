@@ -74,7 +74,7 @@ impl Account {
     /// Shows actors the holdings as they now are.
     #[inline]
     pub fn show_holdings(&mut self) {
-        if !self.holdings.unshown.is_empty() {
+        if self.holdings.has_unshown() {
             self.show_traded_holdings();
         }
     }
@@ -82,8 +82,8 @@ impl Account {
     fn show_traded_holdings(&mut self) {
         let shown = &mut self.view.lock().holdings;
         shown.extend(self.holdings.symbols().skip(shown.len()).map(|symbol| (symbol.clone(), 0.0)));
-        while let Some(id) = self.holdings.unshown.pop() {
-            shown[id.index()].1 = self.holdings.get(id).shares;
+        while let Some((id, shares)) = self.holdings.next_unshown() {
+            shown[id.index()].1 = shares;
         }
     }
 
@@ -105,7 +105,7 @@ impl Account {
             Some(SpreadPosition {
                 pair: ledger.pair.clone(),
                 position,
-                values: ledger.dollars_of(position.shares),
+                values: ledger.dollars_of(ledger.shares_of_y_and_x(ledger.shares())),
                 scale: ledger.scale,
                 is_carried: ledger.is_carried,
             })

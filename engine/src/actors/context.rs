@@ -130,6 +130,11 @@ impl Context {
         self.details.legs()
     }
 
+    /// Whether the spread is one stock against its factors. Its other legs are then only a hedge.
+    pub fn is_factor_spread(&self) -> bool {
+        self.details.is_factor_spread()
+    }
+
     /// The latest known value of the series `name`, or none if it has had none yet. Until a bar's
     /// closes are released, that is what was known at the bar before. There is no way to ask for a date.
     ///

@@ -30,7 +30,7 @@ impl DataReader {
             let lists = match series.market() {
                 Some(values) => vec![Some(values)],
                 None => {
-                    details.legs.iter().map(|it| series.of_symbol(it.symbol.as_str())).collect()
+                    details.legs().iter().map(|it| series.of_symbol(it.symbol.as_str())).collect()
                 }
             };
             details.data.push(LatestValues {

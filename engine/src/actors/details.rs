@@ -1,7 +1,9 @@
 //! The parts of a context that are lists, and so are shared and not copied.
 
+use std::sync::OnceLock;
+
 use crate::account::AccountView;
-use crate::market::{Symbol, no_such_series};
+use crate::market::{SpreadKind, SpreadLegs, Symbol, no_such_series};
 use crate::{BoxError, SpreadPosition};
 
 /// One leg of the spread that an actor serves.
@@ -12,6 +14,42 @@ pub struct Leg {
     pub symbol: Symbol,
     /// The shares that this spread holds of it; negative is short.
     pub shares: f64,
+    /// Its part of X. The absolute weights add up to 1, and Y's is 0 unless it is in its own blend.
+    pub weight: f64,
+}
+
+/// A spread's legs. They may be hundreds, so they are listed only for an actor that asks.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct ShownLegs {
+    legs: Option<SpreadLegs>,
+    /// Each leg's shares, or none before the first fill.
+    shares: Vec<f64>,
+    listed: OnceLock<Vec<Leg>>,
+}
+
+impl ShownLegs {
+    pub fn of(legs: SpreadLegs) -> Self {
+        Self { legs: Some(legs), ..Self::default() }
+    }
+
+    pub fn set_shares(&mut self, shares: &[f64]) {
+        shares.clone_into(&mut self.shares);
+        self.listed.take();
+    }
+
+    fn count(&self) -> usize {
+        self.legs.as_ref().map_or(0, |legs| legs.symbols().len())
+    }
+
+    fn list(&self) -> Vec<Leg> {
+        let Some(legs) = &self.legs else { return Vec::new() };
+        let leg = |place: usize| Leg {
+            symbol: legs.symbols()[place].clone(),
+            shares: self.shares.get(place).copied().unwrap_or(0.0),
+            weight: legs.weights()[place],
+        };
+        legs.places().map(leg).collect()
+    }
 }
 
 /// What a [`Context`](crate::Context) shows of its legs, the other series and the account. Each method
@@ -19,7 +57,7 @@ pub struct Leg {
 #[doc(hidden)]
 #[derive(Debug, Clone, Default)]
 pub struct ContextDetails {
-    pub(crate) legs: Vec<Leg>,
+    pub(crate) legs: ShownLegs,
     pub(super) data: Vec<LatestValues>,
     pub(crate) account: AccountView,
     /// Only the risk actor is shown these.
@@ -37,7 +75,11 @@ pub(super) struct LatestValues {
 
 impl ContextDetails {
     pub fn legs(&self) -> &[Leg] {
-        &self.legs
+        self.legs.listed.get_or_init(|| self.legs.list())
+    }
+
+    pub fn is_factor_spread(&self) -> bool {
+        self.legs.legs.as_ref().is_some_and(|legs| legs.kind() == SpreadKind::Factor)
     }
 
     pub fn data(&self, name: &str) -> Result<Option<f64>, BoxError> {
@@ -45,7 +87,7 @@ impl ContextDetails {
         if !series.is_by_symbol {
             return Ok(series.values[0]);
         }
-        let advice = if self.legs.is_empty() {
+        let advice = if self.legs.count() == 0 {
             "a risk actor has no legs, so read it in a guard"
         } else {
             "name the leg whose value you want"
@@ -55,7 +97,7 @@ impl ContextDetails {
 
     pub fn leg_data(&self, name: &str, leg: usize) -> Result<Option<f64>, BoxError> {
         let series = self.series(name)?;
-        match self.legs.len() {
+        match self.legs.count() {
             0 => self.data(name),
             count if leg >= count => Err(format!(
                 "it asked `{name}` for leg {leg}, and the spread's legs are 0 to {}",

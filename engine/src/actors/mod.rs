@@ -15,6 +15,7 @@ mod forgeries;
 pub use actor::{Actor, ActorResult};
 pub use context::Context;
 pub(crate) use data_reader::DataReader;
+pub(crate) use details::ShownLegs;
 pub use details::{ContextDetails, Leg};
 pub(crate) use dispatcher::{
     Answer, Delivery, Dispatcher, PendingChange, PendingSignal, RoutineEvent, StagedActor,

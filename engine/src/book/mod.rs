@@ -20,4 +20,4 @@ mod tests;
 pub use state::{Book, BookKind};
 
 pub use crate::account::{AccountData, FundingRate, SymbolData};
-pub use crate::spread::{PriceKey, SpreadState, SpreadTrader, StopRule};
+pub use crate::spread::{PriceKey, SharedQuotes, SpreadState, SpreadTrader, StopRule};

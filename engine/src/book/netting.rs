@@ -58,18 +58,22 @@ impl Book {
     pub(super) async fn fill_batch(&mut self, now: Stamp, will_decide: bool) -> StepResult {
         let Self { account, log, spreads, leaving, .. } = self;
         account.net_orders(Ledger::has_order_due, now);
+        let mut equity = account.equity();
         let leaving = leaving.iter_mut().map(|spread| (spread, false));
         for (spread, will_decide) in leaving.chain(spreads.iter_mut().map(|it| (it, will_decide))) {
             if !account.ledger(spread.id()).has_order_due() {
                 continue;
             }
-            spread.show_equity(account, account.equity());
+            let own_before = account.ledger(spread.id()).equity();
+            spread.show_equity(account, equity);
             if will_decide && spread.has_bar() {
                 spread.fill_before_deciding(account, log);
             } else {
                 spread.fill_order(account, log).await.map_err(|error| spread.blame(error))?;
             }
+            equity += account.ledger(spread.id()).equity() - own_before;
         }
+        account.show_holdings();
         Ok(())
     }
 }

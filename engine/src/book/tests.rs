@@ -1,5 +1,5 @@
 use super::*;
-use crate::market::SpreadLegs;
+use crate::market::{SpreadKind, SpreadLegs};
 use crate::test_support::{
     CAPITAL, LONG, SHORT, assert_near, book, day, decisions, holdings, key, same_close, step,
     terms, trader, try_step,
@@ -126,10 +126,11 @@ fn an_account_that_loses_everything_closes_and_trades_no_more() {
 
 #[test]
 fn actors_written_for_a_pair_trade_a_spread_of_three_legs() {
-    let legs = SpreadLegs::new("A".into(), [("B".into(), 0.5), ("C".into(), 0.5)]);
+    let hedge = [("B".into(), 0.5), ("C".into(), 0.5)];
+    let (legs, _) = SpreadLegs::blend(SpreadKind::Basket, "A".into(), &hedge).unwrap();
+    let quotes = SharedQuotes::new(legs.set().clone(), [0, 1, 2].map(key).into(), vec![1.0; 3]);
     let spread = trader([0, 1], same_close(), &[(2, LONG), (3, Action::Exit)]);
-    let mut book =
-        portfolio(vec![spread.trading_legs(Pair::new("A", "B+C"), legs, &[0, 1, 2].map(key))]);
+    let mut book = portfolio(vec![spread.trading_blend(Pair::new("A", "B+C"), legs, quotes)]);
 
     step(&mut book, 1, &[100.0, 25.0, NONE]);
     assert_eq!(published(&book, "equity_at_close"), [0.0; 0], "a spread needs every leg's price");

@@ -20,4 +20,4 @@ pub(crate) use record::source;
 pub use stage::Stage;
 pub use topics::Topics;
 pub(crate) use trade::same_text;
-pub use trade::{Costs, Exposure, FilledChange, Position, Text, Trade};
+pub use trade::{Costs, Exposure, FilledChange, Position, Text, Trade, TradeLeg};

@@ -2,6 +2,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+use crate::market::Symbol;
 use crate::{Action, Date, Hedge, Legs, Pair, Side, Stamp};
 
 /// A name or a reason: a literal costs no allocation, and a `String` works too.
@@ -150,11 +151,29 @@ pub struct FilledChange {
     pub prices: Legs,
 }
 
+/// One leg of a trade whose X is a blend.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TradeLeg {
+    /// Its symbol.
+    pub symbol: Symbol,
+    /// The shares that the entry bought; negative is short.
+    pub shares: f64,
+    /// The entry's price, slippage included.
+    pub entry_price: f64,
+    /// The exit's price, likewise.
+    pub exit_price: f64,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
 /// A closed position. Its profit and costs cover all its fills.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Trade {
-    /// Its pair, in a portfolio.
+    /// Its pair, in a portfolio. A basket has one too: its Y, and a label for its blend.
     #[serde(flatten)]
     pub pair: Option<Pair>,
     /// The day of the entry's fill.
@@ -200,6 +219,13 @@ pub struct Trade {
     /// Whether a portfolio closed it at the last known closes, on a bar that its pair lacked.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub without_prices: bool,
+    /// How many of a factor spread's hedge legs had no price at the exit, and closed at their last.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub legs_without_prices: usize,
+    /// The real legs of a basket or a factor spread, Y first. One of over 50 legs lists only Y, and a
+    /// pair none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub legs: Vec<TradeLeg>,
     /// Each time that it was resized, re-hedged or rescaled, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub changes: Vec<FilledChange>,

@@ -7,6 +7,7 @@ pub mod feed;
 #[doc(hidden)]
 pub mod join;
 mod known_values;
+mod leg_quotes;
 pub(crate) mod pair;
 pub(crate) mod quote;
 mod spread_legs;
@@ -21,6 +22,9 @@ pub use data_series::DataSeries;
 pub use data_series::{DataSet, no_such_series};
 #[doc(hidden)]
 pub use known_values::KnownValues;
-pub(crate) use spread_legs::SpreadLegs;
+#[doc(hidden)]
+pub use leg_quotes::LegQuotes;
+#[doc(hidden)]
+pub use spread_legs::{LegSet, SpreadKind, SpreadLegs};
 pub use symbol::Symbol;
 pub use table::{History, Listing, Market};

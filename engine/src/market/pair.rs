@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::symbol::Symbol;
 
 /// The symbols of a pair's legs. It is cheap to clone, and orders by Y's name, then X's.
+///
+/// Where X is a blend, its name is a label, such as `EWA+IGE` or `15 components`.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(from = "Symbols", into = "Symbols")]
 pub struct Pair(Arc<Symbols>);

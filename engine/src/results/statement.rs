@@ -15,6 +15,8 @@ pub struct Statement {
     pub peaks: Peaks,
     /// What the same fills and short shares would have cost without netting, less what they did.
     pub saved_by_netting: Costs,
+    /// The turnover of each bar, up to the last that had any.
+    pub(crate) turnover: Vec<Turnover>,
     pub(crate) symbols: Vec<Symbol>,
     /// The holdings of every bar, one bar after another.
     pub(crate) held: Vec<HeldSymbol>,
@@ -24,16 +26,25 @@ pub struct Statement {
     pub(crate) margins: Vec<(usize, f64)>,
 }
 
+/// The value that was bought and sold on one bar, both counted as positive.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Turnover {
+    /// What the spreads ordered.
+    pub ordered: f64,
+    /// What went to the market, after any netting.
+    pub traded: f64,
+}
+
 /// One leg of a fill.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct SymbolFill {
     /// The bar on which it was filled.
     pub at: Stamp,
-    /// The spread that ordered it.
-    pub pair: Pair,
-    /// What that spread did.
-    pub action: Action,
+    /// The spread that ordered it, and what that did. There is none where this is the sum of one symbol's
+    /// hedge legs, over all the spreads of more than 50 legs that filled at the same prices.
+    pub ordered_by: Option<(Pair, Action)>,
     /// The leg's symbol.
     pub symbol: Symbol,
     /// The shares bought; negative sold.
@@ -114,6 +125,19 @@ impl Statement {
         self.margins.extend(margin_to_spare.map(|spare| (self.ends.len(), spare)));
         self.held.extend(held);
         self.ends.push(self.held.len());
+    }
+
+    /// Adds to the turnover of the bar being played.
+    pub(crate) fn add_turnover(&mut self, ordered: f64, traded: f64) {
+        let bar = self.ends.len();
+        self.turnover.resize(bar + 1, Turnover::default());
+        self.turnover[bar].ordered += ordered;
+        self.turnover[bar].traded += traded;
+    }
+
+    /// The turnover of the bar at this place among the outcome's days.
+    pub fn turnover(&self, bar: usize) -> Turnover {
+        self.turnover.get(bar).copied().unwrap_or_default()
     }
 
     /// How many holdings it has, over all bars.

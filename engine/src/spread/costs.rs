@@ -40,7 +40,7 @@ impl SpreadTrader {
         now: Stamp,
         nights: f64,
     ) {
-        let fee = account.charge_netted_borrow(self.id, self.prices.closes(), nights);
+        let fee = account.charge_netted_borrow(self.id, self.prices.closes().of_legs, nights);
         if fee != 0.0 {
             self.show_ledger(account);
             log.push(now, self.actors.ctx.pair.as_ref(), BROKER, Event::BorrowFee(fee));

@@ -26,5 +26,5 @@ mod tests;
 pub use gap::StopRule;
 pub(crate) use interventions::CloseOut;
 pub use interventions::Control;
-pub use prices::PriceKey;
+pub use prices::{PriceKey, SharedQuotes};
 pub use trader::{SpreadState, SpreadTrader};

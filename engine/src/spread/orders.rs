@@ -6,6 +6,7 @@ use crate::actors::{Answer, PendingSignal};
 use crate::error::StepResult;
 use crate::events::EventLog;
 use crate::events::source::{BROKER, ENGINE, LIMITS};
+use crate::market::SpreadKind;
 use crate::risk::RiskManager;
 use crate::{Action, Event, Order, Side, Signal, Text};
 
@@ -224,7 +225,10 @@ impl SpreadTrader {
         let mut events = account.fill(self.id, at);
         for event in &mut events {
             if let Event::Trade(trade) = event {
-                trade.pair = self.actors.ctx.pair.clone();
+                // A blend's Y is found by its fit, so even a lone one says which it is.
+                let is_blend = self.prices.legs.kind() != SpreadKind::Pair;
+                let is_named = is_blend || self.actors.ctx.pair.is_some();
+                trade.pair = is_named.then(|| self.pair().clone());
                 trade.without_prices = !self.has_bar();
             }
         }
@@ -240,7 +244,10 @@ impl SpreadTrader {
         log: &mut EventLog,
     ) -> StepResult {
         let events = self.take_fill(account, BarPoint::Close(self.actors.ctx.now));
-        account.show_holdings();
+        // A batch shows its holdings once, at its end, unless these actors are about to hear of the fill.
+        if !account.is_netted() || self.listens_to_account() {
+            account.show_holdings();
+        }
         for event in events {
             self.actors.announce(log, BROKER, event).await?;
         }

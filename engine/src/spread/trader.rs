@@ -1,16 +1,16 @@
 //! A spread's actors and state, and what those actors see of the account.
 
 use super::gap::StopRule;
-use super::prices::{LegPrices, PriceKey};
+use super::prices::{LegPrices, PriceKey, SharedQuotes};
 use crate::account::{Account, SpreadId};
-use crate::actors::{DataReader, Dispatcher, StagedActor};
+use crate::actors::{DataReader, Dispatcher, ShownLegs, StagedActor};
 use crate::error::StepResult;
 use crate::events::EventLog;
 use crate::events::source::BROKER;
 use crate::market::SpreadLegs;
 use crate::{
-    Bar, BrokerSettings, Context, Day, Error, Event, Formation, Leg, Legs, Mark, Pair, Position,
-    Quote, Side, Stamp, Text, Topics, Value, WaitingOrder,
+    Bar, BrokerSettings, Context, Day, Error, Event, Formation, Legs, Mark, Pair, Position, Quote,
+    Side, Stamp, Text, Topics, Value, WaitingOrder,
 };
 
 /// The actors that trade one spread for one round. It holds no money: it asks the account.
@@ -85,7 +85,7 @@ impl SpreadTrader {
         let pair = Pair::new("Y", "X");
         let keys = [PriceKey { round: 0, column: 0 }, PriceKey { round: 0, column: 1 }];
         Self {
-            prices: LegPrices::new(SpreadLegs::of_pair(&pair), &keys),
+            prices: LegPrices::of_pair(SpreadLegs::of_pair(&pair), keys),
             pair,
             terms,
             actors: Dispatcher::new(actors, ctx),
@@ -109,13 +109,14 @@ impl SpreadTrader {
     /// Makes it trade `pair`, whose quotes it asks for by `keys`.
     #[must_use]
     pub fn trading(self, pair: Pair, keys: [PriceKey; 2]) -> Self {
-        let legs = SpreadLegs::of_pair(&pair);
-        self.trading_legs(pair, legs, &keys)
+        Self { prices: LegPrices::of_pair(SpreadLegs::of_pair(&pair), keys), pair, ..self }
     }
 
-    /// The same for any number of `legs`, with a key for each. Events call the spread `name`.
-    pub(crate) fn trading_legs(self, name: Pair, legs: SpreadLegs, keys: &[PriceKey]) -> Self {
-        Self { pair: name, prices: LegPrices::new(legs, keys), ..self }
+    /// Makes it trade the basket or factor spread of these `legs`, whose set has the `quotes`. Events
+    /// call it `name`.
+    #[must_use]
+    pub fn trading_blend(self, name: Pair, legs: SpreadLegs, quotes: SharedQuotes) -> Self {
+        Self { pair: name, prices: LegPrices::of_blend(legs, quotes), ..self }
     }
 
     /// Warms its actors up on the last bars of `history`, when its round begins. `at` is a stamp
@@ -155,8 +156,7 @@ impl SpreadTrader {
     pub(crate) fn join(&mut self, account: &mut Account, first: Stamp) {
         self.id = account.open_ledger(self.pair.clone(), self.prices.legs.clone(), self.terms);
         let details = self.actors.ctx.details_mut();
-        let symbols = self.prices.legs.symbols().iter();
-        details.legs = symbols.map(|symbol| Leg { symbol: symbol.clone(), shares: 0.0 }).collect();
+        details.legs = ShownLegs::of(self.prices.legs.clone());
         details.account = account.view().clone();
         let first = self.history.first().map_or(first, Bar::stamp);
         self.data = DataReader::new(account.series(), &mut self.actors.ctx, first);
@@ -204,7 +204,7 @@ impl SpreadTrader {
         self.prices.look_up(now, quotes).map_err(|error| self.blame(error))
     }
 
-    /// Whether every leg has a price on the bar being played.
+    /// Whether the legs that it needs have a price on the bar being played.
     #[inline]
     pub(crate) fn has_bar(&self) -> bool {
         self.prices.has_bar
@@ -216,7 +216,7 @@ impl SpreadTrader {
         !self.is_dropped && self.prices.gap.as_ref().is_some_and(|gap| gap.is_stop(rule))
     }
 
-    /// The last bar of this round on which every leg had a price.
+    /// The last bar of this round that it had.
     pub(crate) fn last_bar(&self) -> Option<Stamp> {
         self.prices.last_bar
     }
@@ -244,10 +244,7 @@ impl SpreadTrader {
 
     /// Shows them each leg's shares, after a fill.
     pub(super) fn show_legs(&mut self, account: &Account) {
-        let legs = &mut self.actors.ctx.details_mut().legs;
-        for (leg, shares) in legs.iter_mut().zip(account.ledger(self.id).shares()) {
-            leg.shares = shares;
-        }
+        self.actors.ctx.details_mut().legs.set_shares(account.ledger(self.id).shares());
     }
 
     /// Shows them the parts of its position that change from bar to bar with no fill or charge.

@@ -6,6 +6,7 @@
 //!
 //! Replays run one at a time, so that actors which share state give the same finding every time.
 
+mod basket;
 mod compare;
 mod examine;
 mod findings;

@@ -6,6 +6,7 @@ use spreadline_engine::{
     self as engine, Bar, Date, Legs, PairAccount, PipelineBuilder, Record, Stamp, Window, feed,
 };
 
+use super::basket::AuditedBasket;
 use super::examine::examine;
 use super::findings::{Audit, AuditPlan};
 use super::rerun::{Audited, Observer, Rerun};
@@ -23,6 +24,9 @@ pub fn audit(
     progress: &Progress,
 ) -> Result<Audit, Error> {
     backtest.account.data.check(&backtest.strategy.broker)?;
+    if let Some(basket) = &backtest.basket {
+        return examine(&AuditedBasket { backtest, basket, window }, plan, progress);
+    }
     let (bars, account) = (backtest.bars, backtest.account.clone());
     let subject = AuditedPair { bars, window, account, make: &|_| backtest.builder() };
     examine(&subject, plan, progress)

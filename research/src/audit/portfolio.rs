@@ -4,14 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::OnceLock;
 
-use spreadline_engine::book::PriceKey;
-use spreadline_engine::{self as engine, Event, Quote, Record, Stage, Stamp};
+use spreadline_engine::{self as engine, Event, Record, Stage, Stamp};
 
 use super::examine::examine;
 use super::findings::{Audit, AuditPlan};
 use super::rerun::{Audited, Observer, Rerun};
 use crate::portfolio::{ChosenRound, PortfolioBacktest};
-use crate::simulation::AlteredMarket;
 use crate::{Error, Progress};
 
 /// Audits a portfolio. It takes a second at least.
@@ -109,12 +107,6 @@ impl AuditedPortfolio<'_> {
         rerun: Rerun,
         observe: Observer,
     ) -> Result<(), Error> {
-        let listings = backtest.market.listings();
-        let factors: Vec<_> = (0..listings.len()).map(|column| rerun.factors(column)).collect();
-        let altered = |PriceKey { column, .. }, bar| {
-            let (quote, factor) = (listings[column].quote(bar)?, factors[column](bar));
-            Some(Quote::new(quote.close * factor, quote.open.map(|open| open * factor)))
-        };
         let mut now = None;
         // A warm-up counts as part of the bar on which it is played, which keeps the log in order.
         let mut show = |record: &Record| {
@@ -129,7 +121,7 @@ impl AuditedPortfolio<'_> {
             observe(&record);
         };
         let until = rerun.end(backtest.traded().end);
-        let prices = AlteredMarket { market: backtest.market, quote: altered };
+        let prices = rerun.prices(backtest.market);
         let rounds = backtest.schedule(rounds);
         backtest.simulation(&rounds, &prices).until(until).replay_with(&mut show).map(drop)
     }

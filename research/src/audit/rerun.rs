@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use chrono::Days;
-use spreadline_engine::book::AccountData;
-use spreadline_engine::market::KnownValues;
-use spreadline_engine::{self as engine, Date, Record, Stamp};
+use spreadline_engine::book::{AccountData, PriceKey};
+use spreadline_engine::market::{KnownValues, Market};
+use spreadline_engine::{self as engine, Date, Quote, Record, Stamp};
 
 use crate::Error;
+use crate::simulation::{AlteredMarket, PriceTable};
 
 /// The 400 years after which the Gregorian calendar repeats, weekdays included.
 const CALENDAR_CYCLE: Days = Days::new(146_097);
@@ -70,6 +71,17 @@ impl Rerun {
         let base: f64 = [1.5, 0.85][symbol % 2];
         let factors = [1.0, 1.5, 1.2].map(|size| base.powf(direction * size * own));
         move |position| if position > last { factors[(position - last - 1) % 3] } else { 1.0 }
+    }
+
+    /// The prices of `market`, each times its factor.
+    pub fn prices(self, market: &Market) -> impl PriceTable {
+        let listings = market.listings();
+        let factors = Vec::from_iter((0..listings.len()).map(|column| self.factors(column)));
+        let quote = move |PriceKey { column, .. }, bar| {
+            let (quote, factor) = (listings[column].quote(bar)?, factors[column](bar));
+            Some(Quote::new(quote.close * factor, quote.open.map(|open| open * factor)))
+        };
+        AlteredMarket { market, quote }
     }
 
     /// The date that stands for `date` in it.

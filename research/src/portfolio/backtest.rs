@@ -7,7 +7,8 @@ use spreadline_engine::market::Market;
 use spreadline_engine::{Outcome, Record};
 use spreadline_strategies::Registry;
 
-use super::chooser::{Chooser, ChosenRound, Pick};
+use super::chooser::{Chooser, ChosenRound};
+use super::pick::{Pick, traded_columns};
 use super::plan::Plan;
 use crate::simulation::{PriceTable, RoundPlan, Rounds, Simulation};
 use crate::{Error, Progress};
@@ -94,7 +95,11 @@ impl<'a> PortfolioBacktest<'a> {
             progress.proceed()?;
             chooser.choose(*number).inspect(|_| progress.advance(1))
         };
-        let at_once = 2 * PAIRS_AT_ONCE / self.market.listings().len().pow(2);
+        let at_once = match self.plan.is_factor_book() {
+            // It ranks symbols and not pairs.
+            true => numbers.len(),
+            false => 2 * PAIRS_AT_ONCE / self.market.listings().len().pow(2),
+        };
         let batches = numbers.chunks(at_once.max(1));
         // Gathering a batch whole makes the error the earliest round's, on any number of threads.
         batches.flat_map(|batch| batch.par_iter().map(choose).collect::<Vec<_>>()).collect()
@@ -145,8 +150,9 @@ impl<'a> PortfolioBacktest<'a> {
             let spreads = round.picks.iter().map(Pick::spread).collect();
             plans.push(RoundPlan { number: round.number, bars, spreads });
         }
-        let picks = rounds.iter().flat_map(|round| &round.picks);
-        let groups = self.plan.roster.groups_of(picks.flat_map(|it| [it.pair.y(), it.pair.x()]));
+        let traded = traded_columns(rounds.iter().flat_map(|round| &round.picks));
+        let symbols = traded.into_iter().map(|column| self.market.symbols()[column].as_str());
+        let groups = self.plan.roster.groups_of(symbols);
         let rules = &self.plan.rules;
         Rounds::of_portfolio(plans, rules.limits(), self.data.clone(), groups)
             .with_carry(rules.carry)

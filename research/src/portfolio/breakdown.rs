@@ -1,16 +1,20 @@
 //! Where a portfolio's result came from: by round, by year, by pair and by symbol.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
 use chrono::Datelike;
 use serde::Serialize;
 use spreadline_engine::market::Market;
 use spreadline_engine::performance::{ReturnSums, is_enough_for_a_year};
-use spreadline_engine::{Date, Legs, Outcome, Pair, Stamp, Trade, Window};
+use spreadline_engine::{
+    Date, Legs, Outcome, Pair, Stamp, StatedHolding, Statement, Trade, Window,
+};
+use spreadline_strategies::PassedOver;
 
 use super::chooser::ChosenRound;
 use super::eligibility::LeftOut;
+use super::pick::Pick;
 
 /// What one pair made, in one round or in all.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -23,6 +27,12 @@ pub struct PairResult {
     pub trade_count: usize,
     /// Their profit, after costs.
     pub net_pnl: f64,
+    /// In a round, the [weights](super::Pick::weights) of a blend.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub weights: BTreeMap<String, f64>,
+    /// In a round, the share of Y's variance that a factor spread's hedge explains.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub explained: Option<f64>,
 }
 
 /// What one round made. A trade belongs to the round that opened it.
@@ -45,6 +55,12 @@ pub struct RoundResult {
     pub net_pnl: f64,
     /// Its pairs, in rank order.
     pub pairs: Vec<PairResult>,
+    /// As [`ChosenRound::passed_over`].
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub passed_over: Vec<PassedOver>,
+    /// As [`ChosenRound::explained`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub explained: Option<f64>,
 }
 
 /// What the account made in one calendar year.
@@ -98,29 +114,34 @@ pub fn by_round(rounds: &[ChosenRound], trades: &[Trade]) -> Vec<RoundResult> {
         left_out: round.left_out,
         trade_count: 0,
         net_pnl: 0.0,
-        pairs: round.picks.iter().map(|pick| PairResult::new(&pick.pair)).collect(),
+        pairs: round.picks.iter().map(PairResult::of_pick).collect(),
+        passed_over: round.passed_over.clone(),
+        explained: round.explained,
     };
     let mut results: Vec<_> = rounds.iter().map(blank).collect();
+    let ranks = Vec::from_iter(rounds.iter().map(|round| {
+        HashMap::<_, _>::from_iter(round.picks.iter().map(|pick| &pick.pair).zip(0..))
+    }));
     for trade in trades {
         let begun = rounds.partition_point(|round| round.start <= trade.opened);
         let Some(result) = results[..begun].last_mut() else { continue };
         (result.trade_count, result.net_pnl) =
             (result.trade_count + 1, result.net_pnl + trade.net_pnl);
-        result
-            .pairs
-            .iter_mut()
-            .filter(|it| Some(&it.pair) == trade.pair.as_ref())
-            .for_each(|it| it.add(trade));
+        if let Some(&rank) = trade.pair.as_ref().and_then(|pair| ranks[begun - 1].get(pair)) {
+            PairResult::add(&mut result.pairs[rank], trade);
+        }
     }
     results
 }
 
 /// Each pair that traded, over all rounds, from the largest profit down. A pair is the same either
-/// way round, and is named as it first traded.
+/// way round, as a basket is with any leg for its Y, and is named as it first traded.
 pub fn by_pair(trades: &[Trade]) -> Vec<PairResult> {
     let mut results = BTreeMap::new();
     for (pair, trade) in trades.iter().filter_map(|trade| Some((trade.pair.as_ref()?, trade))) {
-        let symbols = (pair.y().min(pair.x()), pair.y().max(pair.x()));
+        // A blend's label has its symbols with a plus between them.
+        let mut symbols = Vec::from_iter(pair.x().split('+').chain(pair.y().split('+')));
+        symbols.sort_unstable();
         results.entry(symbols).or_insert_with(|| PairResult::new(pair)).add(trade);
     }
     let mut results: Vec<_> = results.into_values().collect();
@@ -130,7 +151,13 @@ pub fn by_pair(trades: &[Trade]) -> Vec<PairResult> {
 
 impl PairResult {
     fn new(pair: &Pair) -> Self {
-        Self { pair: pair.clone(), trade_count: 0, net_pnl: 0.0 }
+        let (pair, weights) = (pair.clone(), BTreeMap::new());
+        Self { pair, trade_count: 0, net_pnl: 0.0, weights, explained: None }
+    }
+
+    fn of_pick(pick: &Pick) -> Self {
+        let weights = pick.weights().into_iter().collect();
+        Self { weights, explained: pick.explained, ..Self::new(&pick.pair) }
     }
 
     fn add(&mut self, trade: &Trade) {
@@ -164,18 +191,50 @@ pub fn by_year(outcome: &Outcome) -> Vec<YearResult> {
         .collect()
 }
 
-/// The columns of a trade's legs, and the places of the bars at whose close it was open.
+/// The columns of a trade's legs, and the places of the bars at whose close it was open. Where X is a
+/// blend, both are Y's.
 pub fn held(market: &Market, trade: &Trade) -> Option<([usize; 2], Range<usize>)> {
     let pair = trade.pair.as_ref()?;
     let place = |stamp| market.stamps().partition_point(|other| *other < stamp);
-    let columns = [market.column_of(pair.y())?, market.column_of(pair.x())?];
+    let x = if trade.legs.is_empty() { pair.x() } else { pair.y() };
+    let columns = [market.column_of(pair.y())?, market.column_of(x)?];
     Some((columns, place(trade.opened_stamp())..place(trade.closed_stamp())))
 }
 
-/// Each symbol's largest holding, from the largest share of equity down.
+/// Each symbol's largest holding, from the largest share of equity down. Baskets and factor spreads count only
+/// if the outcome has its [`statement`](Outcome::statement).
 pub fn by_symbol(market: &Market, outcome: &Outcome) -> Vec<Holding> {
+    let mut holdings = match &outcome.statement {
+        Some(statement) if outcome.trades.iter().any(|trade| !trade.legs.is_empty()) => {
+            largest_stated(statement, outcome)
+        }
+        _ => largest_of_pairs(market, outcome),
+    };
+    holdings.sort_by(|one, other| other.share.abs().total_cmp(&one.share.abs()));
+    holdings
+}
+
+fn largest_stated(statement: &Statement, outcome: &Outcome) -> Vec<Holding> {
+    let mut largest = BTreeMap::<&str, (StatedHolding, f64)>::new();
+    for held in statement.holdings().filter(|held| outcome.days[held.bar].equity > 0.0) {
+        let share = held.value / outcome.days[held.bar].equity;
+        let known = largest.entry(held.symbol.as_str()).or_insert((held, share));
+        if share.abs() > known.1.abs() {
+            *known = (held, share);
+        }
+    }
+    let holding = |(held, share): (StatedHolding, f64)| Holding {
+        symbol: held.symbol.to_string(),
+        at: outcome.days[held.bar].stamp(),
+        dollars: held.value,
+        share,
+    };
+    largest.into_values().map(holding).collect()
+}
+
+fn largest_of_pairs(market: &Market, outcome: &Outcome) -> Vec<Holding> {
     let mut legs = BTreeMap::<usize, Vec<(Range<usize>, f64)>>::new();
-    for trade in &outcome.trades {
+    for trade in outcome.trades.iter().filter(|trade| trade.legs.is_empty()) {
         let Some(([y, x], bars)) = held(market, trade) else { continue };
         // Each change starts a stretch with other shares.
         let place = |at: Stamp| market.stamps().partition_point(|other| *other < at);
@@ -204,7 +263,5 @@ pub fn by_symbol(market: &Market, outcome: &Outcome) -> Vec<Holding> {
             valued.filter(|it| it.2.is_finite()).max_by(|a, b| a.2.abs().total_cmp(&b.2.abs()))?;
         Some(Holding { symbol: listing.symbol.clone(), at: day.stamp(), dollars, share })
     };
-    let mut holdings: Vec<_> = legs.into_iter().filter_map(largest).collect();
-    holdings.sort_by(|one, other| other.share.abs().total_cmp(&one.share.abs()));
-    holdings
+    legs.into_iter().filter_map(largest).collect()
 }

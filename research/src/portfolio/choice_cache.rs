@@ -132,7 +132,7 @@ fn chooses_for(known: &Plan, plan: &Plan) -> bool {
         && known.rules.size >= *size
         && known.rules.max_per_symbol == *max_per_symbol
         // Of the strategy only this counts, and the warm-up.
-        && known.strategy.fixed_beta == strategy.fixed_beta
+        && known.strategy.fits_like(strategy)
 }
 
 fn fingerprint(market: &Market) -> u64 {

@@ -1,42 +1,21 @@
 //! One round's pairs: how the eligible symbols rank, and which are taken.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
-use std::ops::Range;
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use serde::Serialize;
 use spreadline_engine::book::{PriceKey, SpreadTrader};
-use spreadline_engine::market::{DataSet, Market};
+use spreadline_engine::market::{DataSet, Market, Symbol};
 use spreadline_engine::{BoxError, Date, Member, Pair, Window};
-use spreadline_stats::{MIN_OBSERVATIONS, shuffled};
-use spreadline_strategies::{Candidate, Closes, FormationFit, Registry, fit_formation_with};
+use spreadline_stats::MIN_OBSERVATIONS;
+use spreadline_strategies::{Candidate, Closes, MOST_LEGS, PassedOver, RankedSpread, Registry};
 
 use super::eligibility::{Eligibility, LeftOut};
+use super::pick::{Fitter, Pick, traded_columns};
 use super::plan::Plan;
+use super::random_spreads::random_spreads;
+use super::taker::Taker;
 use crate::Error;
-use crate::simulation::SpreadPlan;
-
-/// A pair that a round took.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Pick {
-    /// Its symbols.
-    #[serde(flatten)]
-    pub pair: Pair,
-    /// Their columns in the market.
-    #[serde(skip)]
-    pub columns: [usize; 2],
-    /// Its fit over the round's formation.
-    #[serde(skip)]
-    pub fit: FormationFit,
-}
-
-impl Pick {
-    pub(super) fn spread(&self) -> SpreadPlan {
-        let formation = Some(self.fit.formation());
-        SpreadPlan { pair: self.pair.clone(), columns: self.columns, formation }
-    }
-}
+use crate::simulation::traders;
 
 /// What was chosen for one round, and from what.
 #[derive(Debug, Clone, PartialEq)]
@@ -55,8 +34,39 @@ pub struct ChosenRound {
     /// How many symbols were priced from the formation's start to its end, and were left out only
     /// for the busy bars that they lack between.
     pub patchy: usize,
-    /// Its pairs, in rank order.
+    /// Its spreads, in rank order.
     pub picks: Vec<Pick>,
+    /// The baskets and factor spreads that it left out, each with the reason.
+    pub passed_over: Vec<PassedOver>,
+    /// The share of the eligible symbols' variance that a factor book's principal components explain.
+    pub explained: Option<f64>,
+}
+
+impl ChosenRound {
+    /// A round that has its eligible symbols, and no spreads yet.
+    fn new(number: usize, start: Date, formation: Window, found: &Eligibility) -> Self {
+        Self {
+            number,
+            start,
+            formation,
+            eligible: found.eligible.clone(),
+            left_out: found.left_out,
+            patchy: found.patchy,
+            picks: Vec::new(),
+            passed_over: Vec::new(),
+            explained: None,
+        }
+    }
+
+    /// Whether it took any basket or factor spread.
+    pub fn has_blends(&self) -> bool {
+        self.picks.iter().any(|pick| pick.blend.is_some())
+    }
+
+    /// The columns that any of its spreads trades, each once and in order.
+    pub fn traded_columns(&self) -> Vec<usize> {
+        traded_columns(&self.picks)
+    }
 }
 
 /// Chooses a plan's pairs from a market, and makes their actors. It reads no bar from a round's start on.
@@ -94,34 +104,40 @@ impl<'a> Chooser<'a> {
     /// # Errors
     /// If the schedule has no such round, its formation has too few bars, or the selector fails.
     pub fn choose(&self, number: usize) -> Result<ChosenRound, Error> {
-        let mut round = self.admit(number)?;
-        let closes = self.closes(&round);
         let (mut selector, spec) = self.registry.make_selector(&self.plan.selector)?;
+        let (mut round, hedges) = self.admit(number, &selector.hedge_symbols())?;
+        let closes = self.closes(&round, &hedges);
         let blame = |cause: BoxError| Error::Selector {
             kind: spec.kind.clone(),
             start: round.start,
             cause,
         };
         let ranking = catch_unwind(AssertUnwindSafe(|| selector.rank(&closes)));
-        let ranking = ranking.unwrap_or_else(|_| Err("it panicked".into())).map_err(blame)?;
-        let mut stray = None;
-        let is_known = |(y, x): &(usize, usize)| {
-            stray = Some(*y.max(x)).filter(|place| *place >= round.eligible.len());
-            stray.is_none()
-        };
-        let picks = self.take(&round, ranking.take_while(is_known), self.plan.rules.size);
-        if let Some(place) = stray {
-            let known = round.eligible.len();
-            return Err(blame(
-                format!("it ranked the symbol at place {place}, and was given {known}").into(),
-            ));
+        let mut ranking = ranking.unwrap_or_else(|_| Err("it panicked".into())).map_err(blame)?;
+
+        let mut taker = self.taker(&round);
+        let has_history = self.market.locate(round.formation).end >= self.warm_up;
+        while has_history
+            && taker.picks.len() < self.plan.rules.size
+            && let Some(spread) = ranking.next_spread()
+        {
+            check_places(&spread, round.eligible.len()).map_err(|why| blame(why.into()))?;
+            taker.offer(spread);
         }
-        round.picks = picks;
+        ranking.passed_over.append(&mut taker.passed_over);
+        round.picks = taker.picks;
+        round.passed_over = ranking.passed_over;
+        round.explained = ranking.explained;
         Ok(round)
     }
 
-    /// Round `number` with its eligible symbols, and no pairs yet.
-    fn admit(&self, number: usize) -> Result<ChosenRound, Error> {
+    /// Round `number` with its eligible symbols and no spreads yet, and the columns of those of the
+    /// selector's `hedge_symbols` that have enough prices.
+    fn admit(
+        &self,
+        number: usize,
+        hedge_symbols: &[String],
+    ) -> Result<(ChosenRound, Vec<usize>), Error> {
         let start =
             self.plan.schedule.start(number).ok_or(spreadline_engine::Error::NoTradingDays)?;
         let formation = self.plan.schedule.formation(start);
@@ -129,9 +145,19 @@ impl<'a> Chooser<'a> {
         if bars.len() < MIN_OBSERVATIONS {
             return Err(Error::NoHistory { start, formation, found: bars.len() });
         }
-        let Eligibility { eligible, left_out, patchy } =
-            Eligibility::of(self.market, &self.plan.roster, bars, start);
-        Ok(ChosenRound { number, start, formation, eligible, left_out, patchy, picks: Vec::new() })
+        let names = self.market.symbols().iter().map(Symbol::as_str);
+        let column = |symbol: &String| Symbol::new(symbol).place_among(names.clone());
+        let hedges = Vec::from_iter(hedge_symbols.iter().filter_map(column));
+        let found = Eligibility::of(self.market, &self.plan.roster, bars, start, &hedges);
+        Ok((ChosenRound::new(number, start, formation, &found), found.hedges))
+    }
+
+    fn fitter(&self, formation: Window) -> Fitter<'a> {
+        Fitter::new(self.market, &self.plan.strategy, self.market.locate(formation), self.warm_up)
+    }
+
+    fn taker<'r>(&'r self, round: &'r ChosenRound) -> Taker<'r> {
+        Taker::new(self.plan, self.market, &round.eligible, self.fitter(round.formation))
     }
 
     /// Round `number` with `pairs` that were chosen for it earlier, each fitted again. The market
@@ -144,13 +170,15 @@ impl<'a> Chooser<'a> {
         let mut picks = Vec::new();
         for pair in pairs {
             let columns = [column(pair.y())?, column(pair.x())?];
-            picks.push(self.fit(columns, self.market.locate(formation))?);
+            picks.push(self.fitter(formation).pair(columns)?);
         }
-        let Eligibility { eligible, left_out, patchy } = Eligibility::default();
-        Some(ChosenRound { number, start, formation, eligible, left_out, patchy, picks })
+        Some(ChosenRound {
+            picks,
+            ..ChosenRound::new(number, start, formation, &Eligibility::default())
+        })
     }
 
-    /// `round` with as many pairs as it has, drawn at random from those that its symbols may form.
+    /// `round` with as many pairs and baskets as it has, drawn at random from those that its symbols may form.
     pub(super) fn draw(&self, round: &ChosenRound, seed: u64, stream: u64) -> ChosenRound {
         let mut groups = BTreeMap::<_, Vec<usize>>::new();
         for (place, column) in round.eligible.iter().enumerate() {
@@ -158,9 +186,12 @@ impl<'a> Chooser<'a> {
             groups.entry(group).or_default().push(place);
         }
         let groups: Vec<_> = groups.into_values().collect();
-        let count = groups.iter().map(|places| ordered_pairs(places)).sum();
-        let ranking = shuffled(count, seed, stream).filter_map(|n| nth_pair(&groups, n));
-        ChosenRound { picks: self.take(round, ranking, round.picks.len()), ..round.clone() }
+        let mut taker = self.taker(round);
+        for (tried, legs) in random_spreads(&groups, seed, stream).enumerate() {
+            let Some(real) = round.picks.get(taker.picks.len()) else { break };
+            taker.offer(legs.with_length(real.leg_columns().len(), seed ^ tried as u64, stream));
+        }
+        ChosenRound { picks: taker.picks, ..round.clone() }
     }
 
     fn group_of(&self, column: usize) -> Option<&'a str> {
@@ -168,7 +199,7 @@ impl<'a> Chooser<'a> {
     }
 
     /// What a selector sees of `round`. Its candidates are in the order of `round.eligible`.
-    fn closes(&self, round: &ChosenRound) -> Closes<'a> {
+    fn closes(&self, round: &ChosenRound, hedges: &[usize]) -> Closes<'a> {
         let bars = self.market.locate(round.formation);
         let candidate = |column: &usize| {
             let listing = &self.market.listings()[*column];
@@ -178,57 +209,12 @@ impl<'a> Chooser<'a> {
             &self.market.stamps()[bars.clone()],
             round.eligible.iter().map(candidate).collect(),
         )
+        .with_hedges(hedges.iter().map(candidate).collect())
         .among(self.market.symbols());
         match self.data {
             Some(data) => closes.with_data(data),
             None => closes,
         }
-    }
-
-    /// Goes down a `ranking` of places in `round.eligible`, until it has `size` pairs.
-    fn take(
-        &self,
-        round: &ChosenRound,
-        ranking: impl Iterator<Item = (usize, usize)>,
-        size: usize,
-    ) -> Vec<Pick> {
-        let (rules, bars) = (self.plan.rules, self.market.locate(round.formation));
-        let (mut taken, mut uses) = (HashSet::new(), HashMap::<usize, usize>::new());
-        let mut picks = Vec::new();
-        if size == 0 || bars.end < self.warm_up {
-            return picks;
-        }
-        for (y, x) in ranking {
-            let [y, x] = [y, x].map(|place| round.eligible[place]);
-            let either_way = (x.min(y), x.max(y));
-            let is_full =
-                |column| rules.max_per_symbol.is_some_and(|most| uses.get(&column) >= Some(&most));
-            if y == x || is_full(y) || is_full(x) || taken.contains(&either_way) {
-                continue;
-            }
-            let Some(pick) = self.fit([y, x], bars.clone()) else { continue };
-            picks.push(pick);
-            if picks.len() == size {
-                break;
-            }
-            taken.insert(either_way);
-            *uses.entry(y).or_default() += 1;
-            *uses.entry(x).or_default() += 1;
-        }
-        picks
-    }
-
-    /// The pair in `columns`, if it can be traded after a formation of `bars`. Twins can't be fitted.
-    fn fit(&self, columns: [usize; 2], bars: Range<usize>) -> Option<Pick> {
-        let [y, x] = columns.map(|column| self.market.listings()[column].symbol.as_str());
-        let history = self.market.bars(columns, 0..bars.end).rev().take(self.warm_up);
-        if self.group_of(columns[0]) != self.group_of(columns[1]) || history.count() < self.warm_up
-        {
-            return None;
-        }
-        let formation: Vec<_> = self.market.bars(columns, bars).collect();
-        let fit = fit_formation_with(&formation, self.plan.strategy.fixed_beta).ok()?;
-        fit.test.half_life.map(|_| Pick { pair: Pair::new(y, x), columns, fit })
     }
 
     /// Fresh actors for each of `round`'s pairs, with the bars that warm them up. `key` turns a
@@ -252,32 +238,33 @@ impl<'a> Chooser<'a> {
         key: impl Fn(usize) -> usize,
     ) -> Result<Vec<SpreadTrader>, Error> {
         let start = self.market.locate(round.formation).end;
-        let trader = |pick: &Pick| {
-            let actors = self.registry.spread_builder(&self.plan.strategy)?;
-            let keys = pick.columns.map(|column| PriceKey { round: 0, column: key(column) });
-            pick.spread().trader(actors, keys, self.market, start)
-        };
-        round.picks.iter().map(trader).collect()
+        let spreads = Vec::from_iter(round.picks.iter().map(Pick::spread));
+        let actors = || self.registry.spread_builder(&self.plan.strategy);
+        traders(
+            &spreads,
+            actors,
+            |column| PriceKey { round: 0, column: key(column) },
+            self.market,
+            start,
+        )
     }
 }
 
-/// The number of ordered pairs that one group's symbols can form.
-fn ordered_pairs(group: &[usize]) -> usize {
-    group.len() * (group.len() - 1)
-}
-
-/// The pair numbered `n`, when the ordered pairs of each group are counted in turn.
-fn nth_pair(groups: &[Vec<usize>], mut n: usize) -> Option<(usize, usize)> {
-    for group in groups {
-        if n >= ordered_pairs(group) {
-            n -= ordered_pairs(group);
-            continue;
+/// Checks that a selector which was given so many `candidates` may have ranked `spread`.
+fn check_places(spread: &RankedSpread, candidates: usize) -> Result<(), String> {
+    let places = match spread {
+        RankedSpread::Pair(y, x) => &[*y, *x][..],
+        RankedSpread::Basket(legs) => legs,
+        RankedSpread::Factor(_) => return Ok(()),
+    };
+    match places.iter().max() {
+        Some(place) if *place >= candidates => {
+            Err(format!("it ranked the symbol at place {place}, and was given {candidates}"))
         }
-        let partners = group.len() - 1;
-        let (y, partner) = (n / partners, n % partners);
-        // Y's partners are all the group but itself.
-        let x = if partner < y { partner } else { partner + 1 };
-        return Some((group[y], group[x]));
+        _ if !(2..=MOST_LEGS).contains(&places.len()) => Err(format!(
+            "it ranked a spread of {} symbols, and one must have from 2 to {MOST_LEGS}",
+            places.len()
+        )),
+        _ => Ok(()),
     }
-    None
 }

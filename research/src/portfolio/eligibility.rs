@@ -36,11 +36,20 @@ pub(super) struct Eligibility {
     pub left_out: LeftOut,
     /// As [`ChosenRound::patchy`](super::ChosenRound::patchy).
     pub patchy: usize,
+    /// The columns of the hedge symbols that have enough prices.
+    pub hedges: Vec<usize>,
 }
 
 impl Eligibility {
-    /// For the round that starts on `start`, whose formation is the `bars` at these places.
-    pub fn of(market: &Market, roster: &Roster, bars: Range<usize>, start: Date) -> Self {
+    /// For the round that starts on `start`, whose formation is the `bars` at these places. The columns
+    /// `hedges` are never eligible, and need be neither members nor in a group.
+    pub fn of(
+        market: &Market,
+        roster: &Roster,
+        bars: Range<usize>,
+        start: Date,
+        hedges: &[usize],
+    ) -> Self {
         let busy = busy_bars(market, bars);
         let recent = &busy[busy.len().saturating_sub(RECENT)..];
         // A weekend of hours is more than the last few bars, so `patchy` looks further.
@@ -52,11 +61,16 @@ impl Eligibility {
             let symbol = &market.symbols()[column];
             let priced =
                 |bars: &[usize]| bars.iter().filter(|bar| !listing.closes[**bar].is_nan()).count();
-            if !roster.is_member(symbol, start) {
+            let has_too_few_prices = || 100 * priced(&busy) < COVERAGE * busy.len();
+            if hedges.contains(&column) {
+                found
+                    .hedges
+                    .extend((!has_too_few_prices() && priced(recent) > 0).then_some(column));
+            } else if !roster.is_member(symbol, start) {
                 found.left_out.not_members += 1;
             } else if roster.lacks_group(symbol) {
                 found.left_out.no_group += 1;
-            } else if 100 * priced(&busy) < COVERAGE * busy.len() {
+            } else if has_too_few_prices() {
                 found.left_out.too_few_prices += 1;
                 found.patchy += usize::from(priced(first_bars) > 0 && priced(last_bars) > 0);
             } else if priced(recent) == 0 {
@@ -104,7 +118,7 @@ mod tests {
         let stamps = weekdays().take(BARS).map(Stamp::from).collect();
         let market =
             Market::from_columns(stamps, symbols.iter().enumerate().map(listing).collect());
-        Eligibility::of(&market, roster, 0..BARS, weekdays().nth(BARS).unwrap())
+        Eligibility::of(&market, roster, 0..BARS, weekdays().nth(BARS).unwrap(), &[])
     }
 
     #[test]

@@ -9,9 +9,13 @@ pub mod breakdown;
 mod choice_cache;
 mod chooser;
 mod eligibility;
+mod pick;
 mod plan;
+mod random_spreads;
 mod schedule;
+mod stress;
 mod study;
+mod taker;
 
 pub use backtest::PortfolioBacktest;
 #[doc(hidden)]
@@ -20,11 +24,14 @@ pub use choice_cache::Choices;
 pub use chooser::Chooser;
 #[doc(hidden)]
 pub use chooser::ChosenRound as Round;
-pub use chooser::{ChosenRound, Pick};
+pub use chooser::ChosenRound;
 pub use eligibility::LeftOut;
+pub use pick::Pick;
 pub use plan::{Plan, Roster, Rules};
 pub use schedule::{Schedule, Span};
 pub use spreadline_engine::market::{History, Listing, Market};
+#[doc(hidden)]
+pub use stress::Stress;
 #[doc(hidden)]
 pub use study::PortfolioFragility as Fragility;
 #[doc(hidden)]

@@ -6,9 +6,10 @@ use serde_json::json;
 use spreadline_engine::market::Symbol;
 use spreadline_engine::{Date, InvalidSetting, Limits, Portfolio, Window};
 use spreadline_strategies::settings::{parse, unknown_key, within};
-use spreadline_strategies::{ActorSpec, Registry, Strategy};
+use spreadline_strategies::{ActorSpec, FactorSelector, FitMethod, Registry, Strategy};
 
 use super::schedule::{Schedule, Span};
+use crate::basket::beta_of_blend;
 use crate::sweep::setting::Setting;
 use crate::sweep::{Policy, value_text};
 
@@ -55,6 +56,15 @@ impl Default for Rules {
 }
 
 impl Rules {
+    /// The largest [`size`](Self::size), which is a factor book's by default and so takes every symbol.
+    pub const MOST_SPREADS: usize = 10_000;
+
+    /// The default rules for a portfolio that `selector` chooses.
+    pub fn for_selector(selector: &ActorSpec) -> Self {
+        let usual = Self::default();
+        if is_factors(selector) { Self { size: Self::MOST_SPREADS, ..usual } } else { usual }
+    }
+
     /// The account's limits.
     #[doc(hidden)]
     pub fn limits(&self) -> Limits {
@@ -66,7 +76,7 @@ impl Rules {
     }
 
     fn check(&self) -> Result<(), InvalidSetting> {
-        const MOST: usize = 10_000;
+        const MOST: usize = Rules::MOST_SPREADS;
         let (size, each) = (self.size, self.max_per_symbol.unwrap_or(1));
         InvalidSetting::unless(
             (1..=MOST).contains(&size),
@@ -77,6 +87,10 @@ impl Rules {
         InvalidSetting::unless(each > 0, "max_per_symbol", each as f64, "1 or more")?;
         self.limits().check()
     }
+}
+
+fn is_factors(selector: &ActorSpec) -> bool {
+    selector.kind.eq_ignore_ascii_case(FactorSelector::KIND)
 }
 
 /// Which symbols belong to the universe on a day, and to which group. Letter case doesn't count,
@@ -126,6 +140,11 @@ impl Roster {
             *spell = Window::new(moved(spell.from), moved(spell.to));
         }
         roster
+    }
+
+    /// Whether the symbols have groups.
+    pub fn has_groups(&self) -> bool {
+        self.groups.is_some()
     }
 
     /// The group of `symbol`, if there are groups and it has one.
@@ -191,8 +210,13 @@ pub struct Plan {
 impl Plan {
     /// A plan with the default rules and strategy, for every symbol.
     pub fn new(selector: ActorSpec, schedule: Schedule) -> Self {
-        let (rules, roster, strategy) = Default::default();
+        let (rules, (roster, strategy)) = (Rules::for_selector(&selector), Default::default());
         Self { selector, schedule, to: None, rules, roster, strategy }
+    }
+
+    /// Whether it trades each symbol against its factors.
+    pub fn is_factor_book(&self) -> bool {
+        is_factors(&self.selector)
     }
 
     /// The days that it may trade.
@@ -209,6 +233,14 @@ impl Plan {
         self.trading().check().map_err(within("trading"))?;
         self.rules.check().map_err(within("portfolio"))?;
         let (_, selector) = registry.make_selector(&self.selector)?;
+        let is_johansen = self.strategy.fit_method == FitMethod::Johansen;
+        if self.is_factor_book() && is_johansen {
+            let problem = "can't be \"johansen\" with the selector `factors`, which fits each hedge on returns; remove it";
+            return Err(InvalidSetting::new("formation.method", problem));
+        }
+        if self.strategy.fixed_beta.is_some() && (self.is_factor_book() || is_johansen) {
+            return Err(beta_of_blend());
+        }
         Ok(Self { selector, strategy: registry.resolve(&self.strategy)?, ..self.clone() })
     }
 
@@ -242,8 +274,8 @@ impl Plan {
             }
             ["formation", "lookback", ref unit @ ..] => plan.schedule.lookback = length(unit)?,
             ["formation", "every", ref unit @ ..] => plan.schedule.every = Some(length(unit)?),
-            ["formation", name] if name != "beta" => {
-                return Err(unknown_key(key, name, &["lookback", "every", "beta"]));
+            ["formation", name] if !["beta", "method"].contains(&name) => {
+                return Err(unknown_key(key, name, &["lookback", "every", "beta", "method"]));
             }
             _ => plan.strategy = setting.apply(&self.strategy)?,
         }

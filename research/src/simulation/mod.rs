@@ -4,11 +4,15 @@
 //! [`PortfolioBacktest`](crate::portfolio::PortfolioBacktest) are the public wrappers of this, which is
 //! not part of the stable interface.
 
+mod blend;
 mod price_table;
 mod replay;
 mod rounds;
 
+pub use blend::Blend;
+pub(crate) use blend::BlendHistory;
 pub(crate) use price_table::AlteredMarket;
 pub use price_table::PriceTable;
 pub use replay::Simulation;
+pub(crate) use rounds::traders;
 pub use rounds::{RoundPlan, Rounds, SpreadPlan, needs_groups};

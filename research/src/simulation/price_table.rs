@@ -14,6 +14,9 @@ pub trait PriceTable: Sync {
 
     /// The last `length` bars that two columns share before the place `end`, or all that they do.
     fn history(&self, columns: [usize; 2], end: usize, length: usize) -> Vec<Bar>;
+
+    /// The market on which a blend warms up. A pair's bars are none, and serve no blend.
+    fn market(&self) -> Option<&Market>;
 }
 
 impl PriceTable for Market {
@@ -33,6 +36,10 @@ impl PriceTable for Market {
         bars.reverse();
         bars
     }
+
+    fn market(&self) -> Option<&Market> {
+        Some(self)
+    }
 }
 
 /// A pair's bars, whose legs are already joined. Y is column 0, and X is column 1.
@@ -49,6 +56,10 @@ impl PriceTable for [Bar] {
 
     fn history(&self, _: [usize; 2], end: usize, length: usize) -> Vec<Bar> {
         self[end.saturating_sub(length)..end].to_vec()
+    }
+
+    fn market(&self) -> Option<&Market> {
+        None
     }
 }
 
@@ -71,5 +82,9 @@ impl<F: Fn(PriceKey, usize) -> Option<Quote> + Sync> PriceTable for AlteredMarke
 
     fn history(&self, columns: [usize; 2], end: usize, length: usize) -> Vec<Bar> {
         self.market.history(columns, end, length)
+    }
+
+    fn market(&self) -> Option<&Market> {
+        Some(self.market)
     }
 }

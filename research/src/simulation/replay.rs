@@ -7,7 +7,7 @@ use spreadline_engine::{Outcome, Record, SpreadTable};
 use spreadline_strategies::{Registry, Strategy};
 
 use super::price_table::PriceTable;
-use super::rounds::{RoundPlan, Rounds};
+use super::rounds::{RoundPlan, Rounds, traders};
 use crate::blocking::try_block_on;
 use crate::{Error, Progress};
 
@@ -186,15 +186,11 @@ impl<'a, P: PriceTable + ?Sized> Simulation<'a, P> {
 
     /// Fresh actors for each spread of `round`, which is at this `place` among the rounds.
     fn traders(&self, place: usize, round: &RoundPlan) -> Result<Vec<SpreadTrader>, Error> {
-        let mut traders = Vec::with_capacity(round.spreads.len());
-        for spread in &round.spreads {
-            let mut actors = self.registry.spread_builder(self.strategy)?;
-            if !self.has_signal {
-                actors = actors.without_signal();
-            }
-            let keys = spread.columns.map(|column| PriceKey { round: place, column });
-            traders.push(spread.trader(actors, keys, self.prices, round.bars.start)?);
-        }
-        Ok(traders)
+        let actors = || {
+            let actors = self.registry.spread_builder(self.strategy)?;
+            Ok(if self.has_signal { actors } else { actors.without_signal() })
+        };
+        let key = |column| PriceKey { round: place, column };
+        traders(&round.spreads, actors, key, self.prices, round.bars.start)
     }
 }

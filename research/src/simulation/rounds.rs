@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use spreadline_engine::book::{AccountData, Book, BookKind, PriceKey, SpreadTrader};
+use spreadline_engine::book::{AccountData, Book, BookKind, PriceKey, SharedQuotes, SpreadTrader};
 use spreadline_engine::{Formation, InvalidSetting, Limits, Pair, PairAccount, PipelineBuilder};
 use spreadline_strategies::Strategy;
 
+use super::blend::{Blend, BlendHistory};
 use super::price_table::PriceTable;
 use crate::Error;
 
@@ -44,6 +45,8 @@ pub struct SpreadPlan {
     pub columns: [usize; 2],
     /// The fit made before its round, which a static hedge needs.
     pub formation: Option<Formation>,
+    /// Its real legs, if X is a blend of them. They then stand in for `columns`.
+    pub blend: Option<Blend>,
 }
 
 impl Rounds {
@@ -55,9 +58,16 @@ impl Rounds {
         bars: Range<usize>,
     ) -> Self {
         let PairAccount { pair, limits, data } = account.clone();
-        let spreads = vec![SpreadPlan { pair, columns: [0, 1], formation }];
+        let spreads = vec![SpreadPlan { pair, columns: [0, 1], formation, blend: None }];
         let all = vec![RoundPlan { number: 0, bars, spreads }];
         Self { kind: BookKind::LonePair, limits, carries_positions: false, data, groups: None, all }
+    }
+
+    /// The same, where the lone spread is the basket of `blend`.
+    #[must_use]
+    pub fn with_blend(mut self, blend: Option<Blend>) -> Self {
+        self.all[0].spreads[0].blend = blend;
+        self
     }
 
     /// A portfolio's `rounds`, which trade within `limits`.
@@ -117,21 +127,41 @@ pub fn needs_groups() -> InvalidSetting {
     InvalidSetting::new("portfolio.max_group", problem)
 }
 
-impl SpreadPlan {
-    /// Makes the `actors` of this spread, for a round that starts at the place `start` of `prices`.
-    /// They warm up on the bars before it, and ask for quotes by `keys`.
-    pub(crate) fn trader(
-        &self,
-        mut actors: PipelineBuilder,
-        keys: [PriceKey; 2],
-        prices: &(impl PriceTable + ?Sized),
-        start: usize,
-    ) -> Result<SpreadTrader, Error> {
-        if let Some(formation) = self.formation {
-            actors = actors.formation(formation);
+/// A trader for each of `spreads`, with fresh `actors`, for a round that starts at the place `start` of
+/// `prices`. They warm up on the bars before it, and ask for a column's quotes by its `key`.
+pub(crate) fn traders(
+    spreads: &[SpreadPlan],
+    actors: impl Fn() -> Result<PipelineBuilder, InvalidSetting>,
+    key: impl Fn(usize) -> PriceKey,
+    prices: &(impl PriceTable + ?Sized),
+    start: usize,
+) -> Result<Vec<SpreadTrader>, Error> {
+    let mut traders = Vec::with_capacity(spreads.len());
+    // The spreads of a factor book follow one another, and share these.
+    let mut shared: Option<(BlendHistory, SharedQuotes)> = None;
+    for SpreadPlan { pair, columns, formation, blend } in spreads {
+        let mut actors = actors()?;
+        if let Some(formation) = formation {
+            actors = actors.formation(*formation);
         }
-        let trader = actors.build_trader()?.trading(self.pair.clone(), keys);
-        let history = prices.history(self.columns, start, trader.warm_up());
-        Ok(trader.with_history(&history, prices.stamp(start.saturating_sub(1)))?)
+        let trader = actors.build_trader()?;
+        let (trader, warm_up) = match blend.as_ref().zip(prices.market()) {
+            Some((blend, market)) => {
+                shared.take_if(|(history, _)| history.columns_of(&blend.legs).is_none());
+                let (history, quotes) = shared.get_or_insert_with(|| {
+                    let history = BlendHistory::new(market, blend, start);
+                    let quotes = history.continued(&key);
+                    (history, quotes)
+                });
+                let warm_up = history.last_bars(&blend.legs, trader.warm_up());
+                (trader.trading_blend(pair.clone(), blend.legs.clone(), quotes.clone()), warm_up)
+            }
+            None => {
+                let warm_up = prices.history(*columns, start, trader.warm_up());
+                (trader.trading(pair.clone(), columns.map(&key)), warm_up)
+            }
+        };
+        traders.push(trader.with_history(&warm_up, prices.stamp(start.saturating_sub(1)))?);
     }
+    Ok(traders)
 }

@@ -42,6 +42,7 @@ impl<T> Part<T> {
         match result {
             Err(
                 error @ (Error::Fit(..)
+                | Error::BasketFit(..)
                 | Error::NoHistory { .. }
                 | Error::Replay(ShortHistory { .. } | TooFewBars { .. } | NoTradingDays)),
             ) => Ok(Self::skipped(error.to_string())),

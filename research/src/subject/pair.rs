@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use spreadline_engine::book::{AccountData, BookKind};
+use spreadline_engine::market::{Market, Symbol};
 use spreadline_engine::{Bar, InvalidSetting, Outcome, PairAccount, Stamp, Window};
 use spreadline_strategies::Strategy;
 
 use super::interface::{PreparedSearch, Subject};
-use super::surrogate::{flip_closes, has_closes, surrogate};
+use super::surrogate::{flip_closes, flipped_market, has_closes, surrogate};
 use crate::parallel::in_order;
 use crate::sweep::effort::GridEffort;
 use crate::sweep::policies::Policies;
@@ -44,7 +45,13 @@ impl Subject for Backtest<'_> {
 
     fn highest_cost(&self) -> f64 {
         let PairAccount { pair, data, .. } = &self.account;
-        data.highest_cost([pair.y(), pair.x()].into_iter(), self.strategy.broker.cost)
+        let usual = self.strategy.broker.cost;
+        match &self.basket {
+            Some(basket) => {
+                data.highest_cost(basket.prices.symbols().iter().map(Symbol::as_str), usual)
+            }
+            None => data.highest_cost([pair.y(), pair.x()].into_iter(), usual),
+        }
     }
 
     fn without_own_costs(&self) -> Self {
@@ -55,6 +62,7 @@ impl Subject for Backtest<'_> {
 
     fn check(&self, policy: &Policy) -> Result<(), InvalidSetting> {
         let (strategy, _) = policy.apply_to_pair(&self.strategy, self.account.limits)?;
+        self.check_fit(&strategy)?;
         self.account.data.check(&self.registry.resolve(&strategy)?.broker)
     }
 
@@ -97,13 +105,24 @@ impl Subject for Backtest<'_> {
         let end = later.unwrap_or(trading).locate(self.bars).end.max(first_traded);
         let bars = &self.bars[start..end];
         let data = &self.account.data;
-        Ok(PairSearch { variants, bars, data, first_traded: first_traded - start, trading, later })
+        let legs = self.basket.as_ref().map(|basket| &*basket.prices);
+        Ok(PairSearch {
+            variants,
+            bars,
+            legs,
+            data,
+            first_traded: first_traded - start,
+            trading,
+            later,
+        })
     }
 }
 
 struct PairSearch<'a> {
     variants: Vec<Variant<'a>>,
     bars: &'a [Bar],
+    /// A basket's legs. It has no kernel, so `bars` then start where these do.
+    legs: Option<&'a Market>,
     data: &'a Arc<AccountData>,
     /// The place in `bars` of the first that is traded.
     first_traded: usize,
@@ -115,21 +134,26 @@ impl<'a> PreparedSearch for PairSearch<'a> {
     type History = PairHistory<'a>;
 
     fn real_history(&self) -> PairHistory<'a> {
-        PairHistory { bars: self.bars.into(), data: self.data.clone() }
+        PairHistory { bars: self.bars.into(), data: self.data.clone(), legs: None }
     }
 
     fn surrogate(&self, flips: impl Iterator<Item = bool>) -> PairHistory<'a> {
-        if !has_closes(self.data) {
-            let bars = surrogate(self.bars, self.first_traded, flips).into();
-            return PairHistory { bars, data: self.data.clone() };
-        }
         let flips = Vec::from_iter(flips.take(self.bars.len()));
-        let from_last_real = &self.bars[self.first_traded.saturating_sub(1)..];
-        let stamps = Vec::from_iter(from_last_real.iter().map(Bar::stamp));
-        PairHistory {
-            bars: surrogate(self.bars, self.first_traded, flips.iter().copied()).into(),
-            data: flip_closes(self.data, stamps[0], &stamps[1..], &flips),
+        let mut history = self.real_history();
+        match self.legs {
+            Some(legs) => {
+                history.legs = Some(flipped_market(legs, self.first_traded, &flips).into())
+            }
+            None => {
+                history.bars = surrogate(self.bars, self.first_traded, flips.iter().copied()).into()
+            }
         }
+        if has_closes(self.data) {
+            let from_last_real = &self.bars[self.first_traded.saturating_sub(1)..];
+            let stamps = Vec::from_iter(from_last_real.iter().map(Bar::stamp));
+            history.data = flip_closes(self.data, stamps[0], &stamps[1..], &flips);
+        }
+        history
     }
 
     fn search(

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use spreadline_engine::book::AccountData;
-use spreadline_engine::market::KnownValues;
+use spreadline_engine::market::{KnownValues, Listing, Market};
 use spreadline_engine::{Bar, DataSeries, Legs, Stamp};
 use spreadline_stats::Flipper;
 
@@ -27,6 +27,34 @@ pub fn surrogate(bars: &[Bar], first: usize, flips: impl IntoIterator<Item = boo
         bar.close = Legs::new(y.advance(bar.close.y, negate), x.advance(bar.close.x, negate));
     }
     made
+}
+
+/// The same for the legs of a basket. The first of `flips` is that of the bar at the place `first`.
+pub(crate) fn flipped_market(legs: &Market, first: usize, flips: &[bool]) -> Market {
+    let first = first.max(1);
+    let flip = |real: &Listing| {
+        let later = flipped(real, first, &flips[..flips.len().min(real.closes.len() - first)]);
+        let mut made = real.clone();
+        made.closes[first..][..later.closes.len()].copy_from_slice(&later.closes);
+        if !made.opens.is_empty() {
+            made.opens[first..][..later.opens.len()].copy_from_slice(&later.opens);
+        }
+        made
+    };
+    Market::from_columns(legs.stamps().to_vec(), legs.listings().iter().map(flip).collect())
+}
+
+/// The bars of `listing` from the place `first` on, one for each of `flips`. A return across a gap is flipped
+/// or kept with the bar that ends it.
+pub(crate) fn flipped(listing: &Listing, first: usize, flips: &[bool]) -> Listing {
+    let last = listing.closes[..first].iter().rfind(|close| !close.is_nan());
+    let mut flipper = Flipper::after(*last.expect("a symbol that was fitted has a price"));
+    let (mut closes, mut opens) = (Vec::with_capacity(flips.len()), Vec::new());
+    for (bar, &negate) in (first..).zip(flips) {
+        opens.extend(listing.opens.get(bar).map(|open| flipper.peek(*open, negate)));
+        closes.push(listing.quote(bar).map_or(f64::NAN, |it| flipper.advance(it.close, negate)));
+    }
+    Listing::new("", closes, opens)
 }
 
 /// `data` for a surrogate, in which each series of a symbol's closes is flipped as the prices are. Other
@@ -86,5 +114,28 @@ mod tests {
         let expected = days[1..].iter().copied().zip([100.0, 100.0, 200.0, 100.0, 400.0, 800.0]);
         assert_eq!(values("index"), Vec::from_iter(expected));
         assert_eq!(values("rate"), closes.all());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_surrogate_starts_from_the_last_real_price_and_a_gap_is_flipped_with_the_bar_that_ends_it()
+    {
+        let closes = vec![100.0, f64::NAN, 200.0, f64::NAN, 50.0, 100.0];
+        let listing = Listing::new("A", closes, vec![100.0; 6]);
+        let made = flipped(&listing, 2, &[true, false, true, false]);
+        let quotes = [0, 1, 2, 3].map(|bar| made.quote(bar).map(|quote| (quote.open, quote.close)));
+        assert_eq!(
+            quotes,
+            [
+                Some((Some(100.0), 50.0)),
+                None,
+                Some((Some(100.0), 200.0)),
+                Some((Some(400.0), 400.0))
+            ]
+        );
     }
 }

@@ -112,7 +112,7 @@ impl Policy {
         let (strategy, limits) = self.apply_to_pair(&backtest.strategy, backtest.account.limits)?;
         let mut changed = backtest.with_strategy(strategy);
         changed.account.limits = limits;
-        if changed.strategy.fixed_beta == backtest.strategy.fixed_beta {
+        if changed.strategy.fits_like(&backtest.strategy) {
             Ok(changed)
         } else {
             changed.fitted_again()

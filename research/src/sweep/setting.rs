@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use spreadline_engine::InvalidSetting;
 use spreadline_strategies::Strategy;
-use spreadline_strategies::settings::{parse, parse_beta, slot};
+use spreadline_strategies::settings::{parse, parse_beta, slot, within};
 
 /// A value for the setting at a dotted key.
 #[derive(Debug, Clone, PartialEq)]
@@ -41,8 +41,14 @@ impl Setting {
             changed.fixed_beta = Some(parse_beta(self.value.clone())?);
             return Ok(changed);
         }
+        if self.key == "formation.method" {
+            let mut changed = strategy.clone();
+            changed.fit_method = parse(self.value.clone()).map_err(within(&self.key))?;
+            return Ok(changed);
+        }
         let mut changed = self.write_into(strategy)?;
         changed.fixed_beta = strategy.fixed_beta;
+        changed.fit_method = strategy.fit_method;
         Ok(changed)
     }
 

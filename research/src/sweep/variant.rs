@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use spreadline_engine::book::AccountData;
+use spreadline_engine::market::Market;
 use spreadline_engine::{Bar, Outcome, Window};
 
 use super::effort::of_replayed_bar;
@@ -42,11 +43,13 @@ pub(super) struct VariantEffort {
 pub(crate) struct PairHistory<'a> {
     pub bars: Cow<'a, [Bar]>,
     pub data: Arc<AccountData>,
+    /// A basket's legs, if they are not the real ones.
+    pub legs: Option<Arc<Market>>,
 }
 
 impl<'a> PairHistory<'a> {
     pub fn of(backtest: &Backtest<'a>) -> Self {
-        Self { bars: backtest.bars.into(), data: backtest.account.data.clone() }
+        Self { bars: backtest.bars.into(), data: backtest.account.data.clone(), legs: None }
     }
 }
 
@@ -204,6 +207,9 @@ impl<'a> Variant<'a> {
         progress.proceed()?;
         let mut backtest = Backtest { bars: &history.bars, ..self.backtest.clone() };
         backtest.account.data = history.data.clone();
+        if let (Some(basket), Some(legs)) = (&mut backtest.basket, &history.legs) {
+            basket.prices = legs.clone();
+        }
         self.policies.get(row).replay(&backtest, windows)
     }
 

@@ -251,7 +251,7 @@ proptest! {
         let (outcome, _) = case.replay();
         let mut fills = BTreeMap::<_, VecDeque<_>>::new();
         for fill in &outcome.statement.as_ref().unwrap().fills {
-            fills.entry(&fill.pair).or_default().push_back(fill);
+            fills.entry(&fill.ordered_by.as_ref().unwrap().0).or_default().push_back(fill);
         }
         for trade in &outcome.trades {
             let own = fills.get_mut(trade.pair.as_ref().unwrap()).unwrap();

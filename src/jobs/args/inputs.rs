@@ -20,6 +20,11 @@ pub struct ChangeArgs {
     #[serde(skip)]
     pair: Vec<String>,
 
+    /// The basket to trade, of 2 to 12 legs, in place of the scenario's pair or basket
+    #[arg(long, num_args = 1.., value_name = "SYMBOL", conflicts_with = "pair", action = clap::ArgAction::Set)]
+    #[serde(skip)]
+    legs: Vec<String>,
+
     /// Override a scenario key, as in signal.entry=2; repeatable
     #[arg(long = "set", value_name = "KEY=VALUE")]
     #[serde(skip)]
@@ -112,6 +117,9 @@ pub fn inputs(
     let mut overrides = Vec::new();
     if let [y, x] = &changes.pair[..] {
         overrides.push(Override::pair(y, x));
+    }
+    if !changes.legs.is_empty() {
+        overrides.push(Override::legs(&changes.legs));
     }
     overrides.extend(timetable_changes);
     overrides.extend(changes.overrides.iter().cloned());

@@ -43,6 +43,9 @@ pub fn run(inputs: &Inputs, job: &Job) -> Result<Findings, Error> {
     job.warn_all(&warnings);
     subject.add_replay_warnings(warnings);
 
+    if cfg!(feature = "html") && out.is_some() {
+        subject.prepare_report(&outcome, job)?;
+    }
     let mut tables = subject.replay_tables(&outcome);
     tables.push(tear_sheet::monthly_sheet(&outcome));
     tables.extend(statement_sheets(&outcome));

@@ -10,7 +10,7 @@ use crate::Experiment;
 use crate::report::chart::{GREY, RED, brief};
 use crate::report::format::{number, p_value, percent};
 use crate::report::outcome::price_chart;
-use crate::report::{Chart, Page, Table, Unit};
+use crate::report::{Chart, Page, Table, Unit, basket};
 
 pub fn formation(page: &mut Page, experiment: &Experiment, own: &PairTests) {
     let (formation, symbols) = (&own.formation, experiment.prices().symbols());
@@ -18,6 +18,9 @@ pub fn formation(page: &mut Page, experiment: &Experiment, own: &PairTests) {
     let unit = Unit::of(experiment.prices().bars());
     let returns = unit.pick("daily returns", "the bars' returns");
     page.heading(format!("Formation, {window}"));
+    if let Some(fit) = experiment.basket() {
+        basket::weights_and_tests(page, fit, unit);
+    }
     page.aside(
         "Two prices are cointegrated if each wanders (its ADF test fails) while a mix of them \
          returns to a level (the Engle–Granger test passes).",
@@ -59,8 +62,8 @@ pub fn formation(page: &mut Page, experiment: &Experiment, own: &PairTests) {
     ]);
     page.charts(|| {
         let last = experiment.scenario().study.out_of_sample.to.unwrap_or(Date::MAX);
-        let bars = Window::new(window.from, last).of(experiment.prices().bars());
-        let mut chart = price_chart(symbols, bars).shade(&[window]);
+        let mut chart =
+            price_chart(&experiment.setup.market, Window::new(window.from, last)).shade(&[window]);
         chart.title += ", with formation shaded";
         [chart]
     });
@@ -115,9 +118,10 @@ pub fn stability(page: &mut Page, experiment: &Experiment, own: &PairTests) {
         (None, _) => String::new(),
     };
     page.paragraph(format!(
-        "Tested {} on its trailing {}, the pair is cointegrated (p < 0.05) in {} of the {}{last}.",
+        "Tested {} on its trailing {}, the {} is cointegrated (p < 0.05) in {} of the {}{last}.",
         unit.pick("weekly".to_owned(), format!("every {}", unit.counted(*every))),
         unit.counted(*window),
+        if experiment.basket().is_some() { "basket" } else { "pair" },
         percent(*share_passing, 0),
         unit.pick("weeks", "tests"),
     ));

@@ -7,8 +7,8 @@ use spreadline_research::sweep::Grid;
 use super::studied::Studied;
 use crate::Error;
 use crate::jobs::job::Job;
-use crate::jobs::subject::PortfolioSubject;
-use crate::jobs::subject::portfolio::sections;
+use crate::jobs::subject::portfolio::{factor_sections, sections};
+use crate::jobs::subject::{PortfolioSubject, Subject};
 use crate::report::format::count;
 use crate::report::policies::rivals_chart;
 use crate::report::{Chart, Page};
@@ -51,6 +51,8 @@ impl Studied for PortfolioSubject {
         for outcome in &results.in_sample.result.outcomes {
             sections::years(page, outcome);
             sections::rounds(page, &self.rounds, outcome);
+            sections::baskets(page, &self.rounds, self.unit());
+            factor_sections::variance(page, &self.rounds);
             sections::pairs(page, outcome);
         }
     }

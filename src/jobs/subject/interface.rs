@@ -95,6 +95,12 @@ pub trait Subject: Send + Sync {
     /// Its own keys of the summary.
     fn replay_keys(&self, outcome: &Outcome) -> Value;
 
+    /// Does the long work that its report needs, as a stage of `job`. A report that is asked for later does
+    /// it then.
+    fn prepare_report(&self, _outcome: &Outcome, _job: &Job) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// A chart to go under the account's.
     fn lead_chart(&self, _outcome: &Outcome) -> Option<Chart> {
         None

@@ -1,4 +1,4 @@
-//! One pair, as the subject of a job.
+//! One pair or basket, as the subject of a job.
 
 use std::sync::Arc;
 
@@ -20,7 +20,7 @@ use crate::report::outcome::{betas, formation_chart, price_chart, trades, value_
 use crate::report::outcome_sheets::sheets;
 use crate::report::search_warnings::search_warnings;
 use crate::report::z_chart::z_chart;
-use crate::report::{Chart, Page, Sheet, account, tear_sheet};
+use crate::report::{Chart, Page, Sheet, account, basket, tear_sheet};
 use crate::scenario::Setup;
 use crate::scenario::conversion::in_account_currency;
 use crate::{Error, Experiment, PairPrices, Scenario};
@@ -31,13 +31,13 @@ pub struct PairSubject {
 }
 
 impl PairSubject {
-    /// Checks `scenario` against `prices`, which are Y's, X's and then any others that it wants,
+    /// Checks `scenario` against `prices`, which are its legs' and then any others that it wants,
     /// and the exchange rates.
     pub(super) fn new(scenario: Scenario, prices: &Prices, job: &Job) -> Result<Self, Error> {
         let settings = scenario.settings();
         let converted = in_account_currency(&prices.series, &settings)?;
         let benchmark = benchmark_of(&scenario, &converted.series);
-        let legs = PairPrices::of_first_two(&converted, &prices.warnings, &settings)?;
+        let legs = PairPrices::of_legs(&converted, &prices.warnings, &settings)?;
         let experiment = Experiment::new(scenario, legs, job.registry.clone())?;
         let warnings = experiment.setup.warnings.clone();
         job.warn_all(&warnings);
@@ -48,8 +48,9 @@ impl PairSubject {
 /// A series is found by its place, since a file may have it under another name.
 fn benchmark_of(scenario: &Scenario, series: &[PriceSeries]) -> Option<PriceSeries> {
     let benchmark = Symbol::new(scenario.benchmark.as_ref()?);
-    let leg = scenario.pair.iter().position(|leg| benchmark.is_surely(leg));
-    series.get(leg.unwrap_or(scenario.pair.len())).cloned()
+    let legs = if scenario.legs.is_empty() { &scenario.pair[..] } else { &scenario.legs };
+    let leg = legs.iter().position(|leg| benchmark.is_surely(leg));
+    series.get(leg.unwrap_or(legs.len())).cloned()
 }
 
 impl Subject for PairSubject {
@@ -80,7 +81,10 @@ impl Subject for PairSubject {
     }
 
     fn symbol_keys(&self) -> Value {
-        json!({ "pair": self.experiment.prices().symbols() })
+        match self.experiment.basket() {
+            Some(_) => json!({ "pair": null, "legs": self.setup().market.symbols() }),
+            None => json!({ "pair": self.experiment.prices().symbols() }),
+        }
     }
 
     fn formation_fact(&self) -> Option<Fact> {
@@ -96,7 +100,10 @@ impl Subject for PairSubject {
     }
 
     fn replay_keys(&self, _: &Outcome) -> Value {
-        json!({ "formation": self.experiment.fit() })
+        match self.experiment.basket() {
+            Some(basket) => json!({ "formation": basket }),
+            None => json!({ "formation": self.experiment.fit() }),
+        }
     }
 
     fn lead_chart(&self, outcome: &Outcome) -> Option<Chart> {
@@ -109,6 +116,10 @@ impl Subject for PairSubject {
         if limits.any() || has_initial_margin {
             account::limits(page, limits, has_initial_margin, outcome);
         }
+        if let Some(fit) = self.experiment.basket() {
+            page.heading("The basket");
+            basket::weights_and_tests(page, fit, self.unit());
+        }
         trades(page, &outcome.trades);
         if !page.is_html() {
             return;
@@ -120,7 +131,7 @@ impl Subject for PairSubject {
         }
         page.heading("Prices and hedge");
         let (experiment, prices) = (&self.experiment, self.experiment.prices());
-        page.charts(|| [price_chart(prices.symbols(), experiment.trading().of(prices.bars()))]);
+        page.charts(|| [price_chart(&self.setup().market, experiment.trading())]);
         page.charts(|| experiment.fit().map(|fit| formation_chart(fit, prices.bars())));
         let moves = self.strategy().estimator.kind != StaticHedge::KIND;
         let beta = moves.then(|| {

@@ -267,6 +267,10 @@ fn seat(
     market: &Market,
     columns: &mut PriceColumns,
 ) -> PaperResult<NewRound> {
+    if chosen.has_blends() {
+        let problem = "the selector gave a basket, and a paper account trades only pairs; have it give pairs, or replay the scenario with `run`";
+        return Err(PaperError::Selection(problem.to_owned()));
+    }
     let mut round = NewRound::empty(chosen.number);
     for pick in &chosen.picks {
         columns.add(pick.pair.y());

@@ -3,9 +3,9 @@
 use spreadline_engine::market::Currency;
 use spreadline_engine::{BrokerSettings, CostBasis, FillTiming, OrderIn};
 use spreadline_feeds::Timetable;
-use spreadline_research::portfolio::Plan;
+use spreadline_research::portfolio::{Plan, Rules};
 use spreadline_research::words::{basis_points, is_small_cost};
-use spreadline_strategies::{ActorSpec, FormationFit, Strategy};
+use spreadline_strategies::{ActorSpec, FitMethod, FormationFit, Strategy};
 
 use crate::report::format::{count, counted, money, number, p_value, with_currency};
 use crate::report::unit::Unit;
@@ -31,14 +31,24 @@ pub fn strategy_facts(strategy: &Strategy, currency: Currency) -> Vec<(&'static 
 }
 
 /// How a portfolio chooses its pairs, and how much it may hold.
-pub fn plan_facts(
-    Plan { selector, schedule, rules, strategy, .. }: &Plan,
-) -> [(&'static str, String); 3] {
+pub fn plan_facts(plan: &Plan) -> [(&'static str, String); 3] {
+    let Plan { selector, schedule, rules, strategy, .. } = plan;
     let every = schedule.every.map_or("once".to_owned(), |every| format!("every {every}"));
-    let beta =
-        strategy.fixed_beta.map(|beta| format!(", with β fixed at {beta}")).unwrap_or_default();
+    let fit = match (strategy.fixed_beta, strategy.fit_method) {
+        (Some(beta), _) => format!(", with β fixed at {beta}"),
+        (None, FitMethod::Ols) => String::new(),
+        (None, method) => format!(", and fitted by {method}"),
+    };
+    let (spreads, size) = match (plan.is_factor_book(), rules.size) {
+        (true, Rules::MOST_SPREADS) => ("Spreads", "every eligible symbol".to_owned()),
+        (true, size) => ("Spreads", format!("up to {size}")),
+        (false, size) => ("Pairs", format!("up to {size}")),
+    };
     let limits = [
-        rules.max_per_symbol.map(|most| format!(", a symbol in at most {most}")),
+        rules
+            .max_per_symbol
+            .filter(|_| !plan.is_factor_book())
+            .map(|most| format!(", a symbol in at most {most}")),
         rules.max_open.map(|most| format!(", at most {most} open")),
         rules.max_gross.map(|most| format!(", gross exposure up to {most} × equity")),
         rules.max_net.map(|most| format!(", net exposure up to {most} × equity")),
@@ -47,16 +57,14 @@ pub fn plan_facts(
         rules.carry.then(|| ", positions carried into the next round".to_owned()),
     ];
     [
-        ("Formation", format!("the {} before each round, chosen {every}{beta}", schedule.lookback)),
+        ("Formation", format!("the {} before each round, chosen {every}{fit}", schedule.lookback)),
         ("Selector", describe(selector)),
-        (
-            "Pairs",
-            format!("up to {}{}", rules.size, String::from_iter(limits.into_iter().flatten())),
-        ),
+        (spreads, size + &String::from_iter(limits.into_iter().flatten())),
     ]
 }
 
-fn rate(fraction: f64) -> String {
+/// A fraction that a user set, as a percentage or in basis points.
+pub fn rate(fraction: f64) -> String {
     if is_small_cost(fraction) {
         return basis_points(fraction);
     }
@@ -114,7 +122,7 @@ pub fn describe_fit(FormationFit { window, days, test, .. }: &FormationFit, unit
     let many = unit.many();
     let half_life =
         test.half_life.map_or("n/a".to_owned(), |days| format!("{} {many}", number(days, 1)));
-    let warning = if test.p_value < 0.05 { "" } else { " (not cointegrated at 5%)" };
+    let warning = if test.p_value >= 0.05 { " (not cointegrated at 5%)" } else { "" };
     format!(
         "{window}, {} {many}\nβ {}, half-life {half_life}, Engle–Granger p {}{warning}",
         count(*days),

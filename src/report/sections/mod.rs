@@ -1,6 +1,7 @@
 //! What pages and tables say about results, in the parts that several commands share.
 
 pub(crate) mod account;
+pub(crate) mod basket;
 pub(crate) mod benchmark;
 pub(crate) mod facts;
 pub(crate) mod outcome;

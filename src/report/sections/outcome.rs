@@ -1,7 +1,7 @@
 //! The parts of a page that tell of one replay: its figures, trades and charts.
 
 use serde_json::json;
-use spreadline_engine::market::Currency;
+use spreadline_engine::market::{Currency, Market};
 use spreadline_engine::performance::drawdowns;
 use spreadline_engine::{Bar, Day, Legs, Outcome, Stamp, Trade, Window};
 use spreadline_strategies::{FormationFit, RiskBudget};
@@ -45,12 +45,35 @@ pub fn results(page: &mut Page, outcome: &Outcome) {
     }
 }
 
-/// The closed trades. A long list is cut to its latest rows.
+/// What a page calls the things that a portfolio trades.
+#[derive(Clone, Copy)]
+pub struct SpreadNoun {
+    pub one: &'static str,
+    pub header: &'static str,
+}
+
+impl SpreadNoun {
+    /// They are pairs, unless any `has_blend`.
+    pub fn new(has_blend: bool) -> Self {
+        match has_blend {
+            true => Self { one: "spread", header: "Spread" },
+            false => Self { one: "pair", header: "Pair" },
+        }
+    }
+}
+
+pub fn spread_noun(trades: &[Trade]) -> SpreadNoun {
+    SpreadNoun::new(trades.iter().any(|trade| !trade.legs.is_empty()))
+}
+
+/// The closed trades. A long list is cut to its latest rows. A portfolio's each say which spread they are of.
 pub fn trades(page: &mut Page, trades: &[Trade]) {
     if trades.is_empty() {
         return page.paragraph("No trade was closed.");
     }
     page.heading("Trades");
+    let is_of_one_blend = |trade: &Trade| !trade.legs.is_empty() && trade.pair == trades[0].pair;
+    let names_spreads = trades[0].pair.is_some() && !trades.iter().all(is_of_one_blend);
     let currency = page.currency;
     let hidden = trades.len().saturating_sub(if page.is_html() { 500 } else { 25 });
     let held = Unit::of_stamp(trades[0].opened_at).header();
@@ -60,9 +83,11 @@ pub fn trades(page: &mut Page, trades: &[Trade]) {
     let (measures, results) = headers.split_at(6);
     let of_changes: &[&str] = if has_changes { &["Fills", "Last size"] } else { &[] };
     let headers = [measures, of_changes, results].concat();
-    let mut table = Table::new(trades[0].pair.iter().map(|_| "Pair").chain(headers));
+    let mut table =
+        Table::new(names_spreads.then(|| spread_noun(trades).header).into_iter().chain(headers));
     for trade in &trades[hidden..] {
-        let mut row = Vec::from_iter(trade.pair.iter().map(ToString::to_string));
+        let mut row =
+            Vec::from_iter(trade.pair.iter().filter(|_| names_spreads).map(ToString::to_string));
         row.extend([
             trade.opened_stamp().to_string(),
             trade.closed_stamp().to_string(),
@@ -87,14 +112,19 @@ pub fn trades(page: &mut Page, trades: &[Trade]) {
     }
 }
 
-/// Both legs, each from 100, so that their paths can be compared.
-pub fn price_chart([y, x]: &[String; 2], bars: &[Bar]) -> Chart {
-    let first = bars.first().map(|bar| bar.close).unwrap_or_default();
-    Chart::new("Adjusted prices, from 100")
-        .line(y, bars.iter().map(|bar| (bar.stamp(), 100.0 * bar.close.y / first.y)))
-        .line(x, bars.iter().map(|bar| (bar.stamp(), 100.0 * bar.close.x / first.x)))
-        .over(Window::spanning(bars))
-        .layout(json!({ "yaxis": { "hoverformat": ".1f" } }))
+/// Each of the `legs` over `window`, from 100, so that their paths can be compared. They all have every bar.
+pub fn price_chart(legs: &Market, window: Window) -> Chart {
+    let bars = legs.locate(window);
+    let stamps = &legs.stamps()[bars.clone()];
+    let mut chart = Chart::new("Adjusted prices, from 100");
+    for leg in legs.listings() {
+        let closes = &leg.closes[bars.clone()];
+        let rebased = closes.iter().map(|close| 100.0 * close / closes[0]);
+        chart = chart.line(&leg.symbol, stamps.iter().copied().zip(rebased));
+    }
+    let days =
+        stamps.first().zip(stamps.last()).map(|(first, last)| Window::new(first.date, last.date));
+    chart.over(days).layout(json!({ "yaxis": { "hoverformat": ".1f" } }))
 }
 
 /// The spread over the bars that fitted it, with its mean and two sigmas either side.

@@ -10,7 +10,17 @@ use crate::report::format::side_held;
 
 /// `daily` and `trades`.
 pub fn sheets(outcome: &Arc<Outcome>) -> [Sheet; 2] {
-    [with_cash(daily(outcome.clone()), outcome), trades(outcome.clone())]
+    let is_basket = outcome.trades.iter().any(|trade| trade.pair.is_some());
+    let trades = if is_basket { named_trades(outcome) } else { trades(outcome.clone()) };
+    [with_cash(daily(outcome.clone()), outcome), trades]
+}
+
+/// The trades, each led by its spread's Y and X.
+fn named_trades(outcome: &Arc<Outcome>) -> Sheet {
+    let closed = outcome.clone();
+    trades(outcome.clone()).led_by(["y", "x"], move |n| {
+        closed.trades[n].pair.as_ref().map_or(["", ""], |pair| [pair.y(), pair.x()]).map(Cell::from)
+    })
 }
 
 /// The same for a portfolio: the account at each close, and the trades with their pairs.
@@ -18,7 +28,7 @@ pub fn account_sheets(outcome: &Arc<Outcome>) -> [Sheet; 2] {
     let timed = is_timed(outcome);
     let headers = ["date"].into_iter().chain(timed.then_some("at"));
     let headers = headers.chain(["equity", "positions", "gross_exposure", "net_exposure"]);
-    let (account, closed) = (outcome.clone(), outcome.clone());
+    let account = outcome.clone();
     let daily = Sheet::new("daily", headers, outcome.days.len(), move |n| {
         let day = &account.days[n];
         let mut row = vec![Cell::from(day.date)];
@@ -27,16 +37,12 @@ pub fn account_sheets(outcome: &Arc<Outcome>) -> [Sheet; 2] {
         row.extend([day.exposure.gross, day.exposure.net].map(Cell::from));
         row
     });
-    let pair = move |n: usize| {
-        let symbols = closed.trades[n].pair.as_ref().map_or(["", ""], |pair| [pair.y(), pair.x()]);
-        symbols.map(Cell::from)
-    };
     let mut daily = with_cash(daily, outcome);
     for (place, series) in outcome.series.iter().enumerate() {
         let (header, outcome) = (value_header(&series.name, daily.headers()), outcome.clone());
         daily = daily.with_column(&header, move |n| outcome.series[place].values[n].into());
     }
-    [daily, trades(outcome.clone()).led_by(["y", "x"], pair)]
+    [daily, named_trades(outcome)]
 }
 
 /// The header of the values that were published as `name`, in a table whose own headers are `taken`.

@@ -40,8 +40,11 @@ fn fills(outcome: Arc<Outcome>) -> Sheet {
     headers.extend(has_real_shares.then_some("real_shares"));
     Sheet::new("fills", headers, all.len(), move |place| {
         let fill = &statement(&outcome).fills[place];
-        let texts = [fill.pair.y(), fill.pair.x(), &fill.action.to_string(), fill.symbol.as_str()]
-            .map(Cell::from);
+        let (y, x, action) = match &fill.ordered_by {
+            Some((pair, action)) => (pair.y(), pair.x(), action.to_string()),
+            None => ("", "", "hedge".to_owned()),
+        };
+        let texts = [y, x, &action, fill.symbol.as_str()].map(Cell::from);
         let numbers =
             [fill.shares, fill.price, fill.value, fill.commission, fill.slippage].map(Cell::from);
         let real_shares = has_real_shares.then(|| fill.real_shares.unwrap_or(fill.shares).into());

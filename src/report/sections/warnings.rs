@@ -1,8 +1,9 @@
 //! What a replay did that its settings don't suggest, each as a warning that names the setting.
 
 use spreadline_engine::{Action, Outcome, Refusal, Refused, Trade};
-use spreadline_strategies::{ActorSpec, EndOfDay, Kalman, RollingOls, Strategy, ZScore};
+use spreadline_strategies::{ActorSpec, EndOfDay, Kalman, Residual, RollingOls, Strategy, ZScore};
 
+use super::outcome::spread_noun;
 use super::z_chart::{deciding_z, is_frozen};
 use crate::report::format::{count, counted, number, percent};
 use crate::report::unit::Unit;
@@ -71,7 +72,7 @@ pub fn dropped_pairs(outcome: &Outcome, _: &Strategy) -> Option<String> {
     }
     Some(format!(
         "{} were dropped for the rest of a round, because their prices had stopped: {named}",
-        counted(all.len(), "pair")
+        counted(all.len(), spread_noun(&outcome.trades).one)
     ))
 }
 
@@ -141,6 +142,10 @@ fn entries_scaled_under_a_lot(outcome: &Outcome, strategy: &Strategy) -> Option<
 fn hedge_lost_to_lots(outcome: &Outcome, _: &Strategy) -> Option<String> {
     const MOST_DRIFT: f64 = 0.1;
     let drift = |trade: &Trade| {
+        // A blend's shares are counted at its price, and so drift with no change.
+        if !trade.legs.is_empty() {
+            return None;
+        }
         // A re-hedge is meant to move the proportions.
         let kept = trade.changes.iter().take_while(|it| it.action != Action::Rehedge).last()?;
         let grown = trade.shares_on(kept.at).zip(trade.shares, |now, at_entry| now / at_entry);
@@ -230,7 +235,7 @@ fn unused_beta(_: &Outcome, strategy: &Strategy) -> Option<String> {
     } else {
         "the formation's fit"
     };
-    [RollingOls::KIND, Kalman::KIND].contains(&kind).then(|| {
+    [RollingOls::KIND, Kalman::KIND, Residual::KIND].contains(&kind).then(|| {
         format!("formation.beta = {beta} fixes only {fixes}, and the `{kind}` estimator trades a β of its own; to trade the fixed one, set estimator.kind=static")
     })
 }

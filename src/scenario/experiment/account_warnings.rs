@@ -133,7 +133,7 @@ impl Setup {
         })
     }
 
-    /// When each symbol was held.
+    /// When each symbol was held. Of a spread of over 50 legs, only Y counts.
     fn held_by_symbol<'a>(&'a self, outcome: &'a Outcome) -> BTreeMap<&'a str, Vec<Held>> {
         let timetable = &self.settings.files.timetable;
         let mut held = BTreeMap::<_, Vec<_>>::new();
@@ -141,7 +141,12 @@ impl Setup {
             let lone_pair = || [0, 1].map(|leg| self.market.listings()[leg].symbol.as_str());
             let spell =
                 timetable.end_of(trade.opened_stamp())..timetable.end_of(trade.closed_stamp());
-            for symbol in trade.pair.as_ref().map_or_else(lone_pair, |pair| [pair.y(), pair.x()]) {
+            let symbols = match (&trade.pair, &trade.legs[..]) {
+                (None, _) => lone_pair().to_vec(),
+                (Some(pair), []) => vec![pair.y(), pair.x()],
+                (_, legs) => legs.iter().map(|leg| leg.symbol.as_str()).collect(),
+            };
+            for symbol in symbols {
                 held.entry(symbol).or_default().push(spell.clone());
             }
         }

@@ -1,17 +1,19 @@
-//! The experiment of one pair.
+//! The experiment of one pair or basket.
 
+use spreadline_engine::market::Symbol;
 use spreadline_engine::{FillTiming, Outcome, Pair, PairAccount, Warning, WarningKind, Window};
 use spreadline_feeds::PriceSeries;
 use spreadline_research::Backtest;
 use spreadline_research::Error::Fit;
+use spreadline_research::basket::LoneBasket;
 use spreadline_research::simulation::Rounds;
 use spreadline_stats::Error::TooShort;
-use spreadline_strategies::{FormationFit, Registry, StaticHedge};
+use spreadline_strategies::{BasketFit, FormationFit, Registry, StaticHedge};
 
 use super::setup::Setup;
 use crate::Error;
 use crate::scenario::prices::PairPrices;
-use crate::scenario::settings::Scenario;
+use crate::scenario::settings::{Scenario, SpreadKeys};
 
 /// A scenario with its prices, checked against each other and with the formation fitted.
 #[derive(Debug, Clone)]
@@ -20,6 +22,7 @@ pub struct Experiment {
     scenario: Scenario,
     prices: PairPrices,
     fit: Option<FormationFit>,
+    basket: Option<LoneBasket>,
     /// The text of each of the setup's warnings.
     warnings: Vec<String>,
 }
@@ -32,15 +35,25 @@ impl Experiment {
     /// give the formation that a static hedge needs; or if the funding rates or data can't be read.
     pub fn new(scenario: Scenario, prices: PairPrices, registry: Registry) -> Result<Self, Error> {
         let source = prices.source().to_owned();
-        let ([y, x], [of_y, of_x]) = (prices.symbols(), prices.adjustments());
-        let (settings, legs) = (scenario.settings(), [(y.as_str(), of_y), (x.as_str(), of_x)]);
-        let (market, span) = (prices.market(), prices.span());
+        let (settings, market, span) = (scenario.settings(), prices.market(), prices.span());
+        let symbols = market.symbols().to_vec();
+        if symbols.len() < scenario.legs.len() {
+            let problem = "the prices are of a pair, and the scenario is of a basket; read them with `PairPrices::for_scenario`";
+            return Err(Error::Coverage(problem.to_owned()));
+        }
+        let adjustments = prices.adjustments().iter().map(Vec::as_slice);
+        let legs = Vec::from_iter(symbols.iter().map(Symbol::as_str).zip(adjustments));
         let setup = Setup::new(settings, registry, market, span, source, &legs, prices.of_data())?;
-        let mut experiment = Self { setup, scenario, prices, fit: None, warnings: Vec::new() };
+        let mut experiment =
+            Self { setup, scenario, prices, fit: None, basket: None, warnings: Vec::new() };
         experiment.check_currency()?;
         experiment.check_opens()?;
         experiment.setup.warnings = experiment.price_warnings();
-        experiment.fit_formation()?;
+        if experiment.is_basket() {
+            experiment.fit_basket()?;
+        } else {
+            experiment.fit_formation()?;
+        }
         experiment.warnings = experiment.setup.warnings.iter().map(Warning::to_string).collect();
         Ok(experiment)
     }
@@ -58,11 +71,14 @@ impl Experiment {
     }
 
     fn check_opens(&self) -> Result<(), Error> {
-        let traded = &self.prices.bars()[self.setup.traded()];
+        let (legs, mut traded) = (self.setup.market.listings(), self.setup.traded());
+        let has_opens =
+            |bar| legs.iter().all(|leg| leg.quote(bar).is_some_and(|it| it.open.is_some()));
         let needs_opens = self.scenario.strategy.broker.fill == FillTiming::NextOpen;
-        if needs_opens && traded.iter().all(|bar| bar.open.is_none()) {
+        if needs_opens && !traded.any(has_opens) {
+            let legs = if legs.len() == 2 { "both legs" } else { "every leg" };
             return Err(Error::Coverage(format!(
-                "next-open fills need opening prices for both legs, and there are none in {}. Supply files with an Open column, or set broker.fill=next-close.",
+                "next-open fills need opening prices for {legs}, and there are none in {}. Supply files with an Open column, or set broker.fill=next-close.",
                 self.setup.source
             )));
         }
@@ -84,6 +100,29 @@ impl Experiment {
         warnings.extend(self.setup.calendar_warning());
         warnings.extend(self.setup.account_warnings());
         warnings
+    }
+
+    fn is_basket(&self) -> bool {
+        matches!(&self.setup.settings.spreads, SpreadKeys::Pair(keys) if keys.is_basket(&self.scenario.strategy))
+    }
+
+    /// A basket has no X until it is fitted, so a fit that fails is an error with any estimator.
+    fn fit_basket(&mut self) -> Result<(), Error> {
+        let Scenario { formation, strategy, .. } = &self.scenario;
+        let fitted =
+            LoneBasket::fit(self.setup.market.clone().into(), *formation, strategy.fit_method);
+        let basket = fitted.map_err(|error| match &error {
+            spreadline_research::Error::BasketFit(_, why)
+                if matches!(why.cause, TooShort { .. }) =>
+            {
+                self.setup.lacks_prices(&error.to_string())
+            }
+            _ => Error::Coverage(format!("{error}; check the prices, or take that leg out")),
+        })?;
+        self.prices.show_blend_of(&basket);
+        self.fit = Some(basket.fit.fit);
+        self.basket = Some(basket);
+        Ok(())
     }
 
     /// A fit that fails is an error for the static hedge, which trades it, and else a warning.
@@ -140,6 +179,11 @@ impl Experiment {
         self.fit.as_ref()
     }
 
+    /// A basket's weights and tests.
+    pub fn basket(&self) -> Option<&BasketFit> {
+        self.basket.as_ref().map(|basket| &*basket.fit)
+    }
+
     /// The trading window, ending at the last price if the scenario leaves its end open.
     pub fn trading(&self) -> Window {
         let trading = self.scenario.trading;
@@ -156,9 +200,10 @@ impl Experiment {
         let strategy = self.scenario.strategy.clone();
         let backtest = Backtest::new(&self.setup.registry, strategy, self.prices.bars())
             .with_account(self.account());
-        match &self.fit {
-            Some(fit) => backtest.with_fit(fit),
-            None => backtest,
+        match (&self.basket, &self.fit) {
+            (Some(basket), _) => backtest.with_basket(basket.clone()),
+            (None, Some(fit)) => backtest.with_fit(fit),
+            (None, None) => backtest,
         }
     }
 
@@ -174,6 +219,7 @@ impl Experiment {
     pub(crate) fn rounds(&self) -> Rounds {
         let formation = self.fit.as_ref().map(FormationFit::formation);
         Rounds::of_pair(&self.account(), formation, self.setup.traded())
+            .with_blend(self.basket.as_ref().map(|basket| basket.blend.clone()))
     }
 
     fn account(&self) -> PairAccount {

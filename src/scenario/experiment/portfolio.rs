@@ -115,7 +115,7 @@ impl PortfolioExperiment {
         if needs_opens {
             check_opens(&setup)?;
         }
-        let symbols = Vec::from_iter(setup.market.symbols().iter().map(Symbol::as_str));
+        let symbols = symbols_to_choose_from(&scenario, &setup)?;
         let held_back = scenario.optional_parts.out_of_sample;
         let last_day = held_back.map_or(scenario.plan.to, |later| later.to).unwrap_or(span.to);
         let traded = Window::new(scenario.plan.schedule.from, last_day);
@@ -200,7 +200,8 @@ fn market_of(
             scenario.benchmark.as_deref().into_iter().chain(settings.account.data_symbols());
         untraded.extend(others.filter_map(|symbol| place_of(symbol, series)));
         if !untraded.is_empty() {
-            for place in universe.iter().filter_map(|symbol| place_of(symbol, series)) {
+            let traded = universe.iter().chain(&scenario.hedge_symbols);
+            for place in traded.filter_map(|symbol| place_of(symbol, series)) {
                 untraded.remove(&place);
             }
         }
@@ -213,6 +214,34 @@ fn market_of(
         History::new(&one.symbol, one.stamps().collect(), one.closes.clone()).with_opens(opens)
     };
     Market::of(traded.into_iter().map(history))
+}
+
+/// The market's symbols less those that the selector only hedges with, which it must have.
+fn symbols_to_choose_from<'a>(
+    scenario: &PortfolioScenario,
+    setup: &'a Setup,
+) -> Result<Vec<&'a str>, Error> {
+    let all = setup.market.symbols().iter().map(Symbol::as_str);
+    let mut hedges = Vec::new();
+    for factor in &scenario.hedge_symbols {
+        hedges.push(Symbol::new(factor).place_among(all.clone()).ok_or_else(|| {
+            Error::Coverage(format!(
+                "the factor {factor} is not in {}; add its prices, or take it out of `selector.against`",
+                setup.source
+            ))
+        })?);
+    }
+    let others = all.enumerate().filter(|(column, _)| !hedges.contains(column));
+    let symbols = Vec::from_iter(others.map(|(_, symbol)| symbol));
+    let components = scenario.plan.selector.number("components");
+    match components.filter(|_| scenario.plan.is_factor_book()) {
+        Some(count) if count >= symbols.len() as f64 => Err(Error::Coverage(format!(
+            "selector.components is {count}, and {} symbols allow at most {}, since more would leave nothing to trade; lower it, or add symbols",
+            symbols.len(),
+            symbols.len() - 1
+        ))),
+        _ => Ok(symbols),
+    }
 }
 
 fn check_opens(setup: &Setup) -> Result<(), Error> {

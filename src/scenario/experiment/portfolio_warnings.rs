@@ -1,8 +1,11 @@
 //! The warnings about a portfolio's universe and rounds.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use spreadline_engine::market::{Listing, Market, Symbol};
 use spreadline_engine::{Warning, WarningKind, Window};
 use spreadline_research::portfolio::ChosenRound;
+use spreadline_strategies::PassedOver;
 
 use super::names::some_of;
 use crate::scenario::settings::PortfolioScenario;
@@ -11,10 +14,13 @@ use crate::scenario::settings::PortfolioScenario;
 pub fn all(scenario: &PortfolioScenario, market: &Market, rounds: &[ChosenRound]) -> Vec<Warning> {
     let found = [
         (WarningKind::Prices, most_are_ineligible(market, rounds)),
+        (WarningKind::Result, spreads_at_fault(rounds)),
         (WarningKind::Result, empty_rounds(rounds)),
+        (WarningKind::Settings, components_without_netting(scenario)),
+        (WarningKind::Settings, unknown_groups(scenario, market)),
         (WarningKind::Prices, survivorship(scenario, market)),
         (WarningKind::Coverage, short_coverage(scenario, market, rounds)),
-        (WarningKind::Settings, benchmark_traded(scenario, rounds)),
+        (WarningKind::Settings, benchmark_traded(scenario, market, rounds)),
     ];
     found.into_iter().filter_map(|(kind, text)| Some(Warning::new(kind, text?))).collect()
 }
@@ -62,11 +68,62 @@ fn most_are_ineligible(market: &Market, rounds: &[ChosenRound]) -> Option<String
     ))
 }
 
+/// The baskets and factor spreads that were left out for a fault in the prices or the settings.
+fn spreads_at_fault(rounds: &[ChosenRound]) -> Option<String> {
+    let faults = |round: &'_ ChosenRound| -> Vec<PassedOver> {
+        round.passed_over.iter().filter(|spread| spread.is_fault).cloned().collect()
+    };
+    let with_faults = Vec::from_iter(rounds.iter().filter(|round| !faults(round).is_empty()));
+    let first = with_faults.first()?;
+    let mut by_reason = BTreeMap::<_, Vec<_>>::new();
+    for PassedOver { spread, reason, .. } in faults(first) {
+        by_reason.entry(reason).or_default().push(spread);
+    }
+    let said = by_reason
+        .into_iter()
+        .map(|(why, spreads)| format!("{}, since {why}", some_of(spreads.into_iter())));
+    Some(format!(
+        "{} of {} rounds left spreads out. That of {} left out {}. Check those prices and the selector; a run's JSON has each round's `passed_over`",
+        with_faults.len(),
+        rounds.len(),
+        first.start,
+        Vec::from_iter(said.take(3)).join("; and "),
+    ))
+}
+
+fn components_without_netting(scenario: &PortfolioScenario) -> Option<String> {
+    let plan = &scenario.plan;
+    let has_components = plan.is_factor_book() && plan.selector.number("components").is_some();
+    (has_components && !plan.strategy.broker.netting).then(|| {
+        "each spread of a book of components has a leg in every symbol, and without netting each pays for all of them; set broker.netting=true".to_owned()
+    })
+}
+
+/// A group that is misspelt in `against` would leave all its symbols out.
+fn unknown_groups(scenario: &PortfolioScenario, market: &Market) -> Option<String> {
+    let plan = &scenario.plan;
+    let against = plan.selector.settings.get("against").filter(|_| plan.is_factor_book())?;
+    let groups = market.listings().iter().filter_map(|it| plan.roster.group_of(&it.symbol));
+    let groups = BTreeSet::from_iter(groups);
+    let unknown = against.as_object()?.keys().filter(|group| !groups.contains(group.as_str()));
+    let unknown = Vec::from_iter(unknown.cloned());
+    (!unknown.is_empty()).then(|| {
+        format!(
+            "no symbol is in the group {}, which selector.against names; the groups are {}",
+            some_of(unknown.into_iter()),
+            Vec::from_iter(groups).join(", ")
+        )
+    })
+}
+
 fn empty_rounds(rounds: &[ChosenRound]) -> Option<String> {
     let empty: Vec<_> = rounds.iter().filter(|round| round.picks.is_empty()).collect();
     let starts = some_of(empty.iter().map(|round| round.start.to_string()));
     let most = empty.iter().map(|round| round.eligible.len()).max()?;
+    let reason = empty.iter().find_map(|round| round.passed_over.first());
+    let reason = reason.map(|it| format!("it passed over {}, since {}", it.spread, it.reason));
     let why = match most {
+        _ if reason.is_some() => reason.as_deref().unwrap_or_default(),
         0 | 1 => {
             "fewer than two symbols were eligible; check the prices' dates, the members and the groups"
         }
@@ -81,14 +138,16 @@ fn empty_rounds(rounds: &[ChosenRound]) -> Option<String> {
     ))
 }
 
-fn benchmark_traded(scenario: &PortfolioScenario, rounds: &[ChosenRound]) -> Option<String> {
+fn benchmark_traded(
+    scenario: &PortfolioScenario,
+    market: &Market,
+    rounds: &[ChosenRound],
+) -> Option<String> {
     let benchmark =
         Symbol::new(scenario.benchmark.as_ref().filter(|_| scenario.symbols.is_none())?);
-    let mut legs = rounds
-        .iter()
-        .flat_map(|round| &round.picks)
-        .flat_map(|pick| [pick.pair.y(), pick.pair.x()]);
-    legs.any(|leg| benchmark.is(leg)).then(|| {
+    let is_factor = scenario.hedge_symbols.iter().any(|symbol| benchmark.is(symbol));
+    let mut columns = rounds.iter().flat_map(ChosenRound::traded_columns);
+    (!is_factor && columns.any(|column| market.symbols()[column] == benchmark)).then(|| {
         format!("the benchmark {benchmark} is among the prices, so it was chosen for pairs too; to keep it out, list the others in `portfolio.symbols`")
     })
 }

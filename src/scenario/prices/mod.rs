@@ -1,5 +1,6 @@
 //! Where a scenario's prices come from.
 
+mod basket_prices;
 pub(crate) mod calendar;
 pub(crate) mod conversion;
 #[cfg(feature = "providers")]

@@ -3,14 +3,19 @@ use spreadline_engine::market::{Currency, Listing, Market, Symbol};
 use spreadline_engine::{Bar, Date, Legs, Window};
 use spreadline_feeds::files::{PriceSource, Prices, ReadOptions, read};
 use spreadline_feeds::{Aligned, PriceSeries, align};
+use spreadline_research::basket::LoneBasket;
 
+use super::basket_prices::BasketPrices;
 use super::conversion::{Converted, in_account_currency};
 use super::sample;
 use super::supply::Supply;
 use crate::error::{Error, HOW_TO_SUPPLY};
-use crate::scenario::settings::{Scenario, ScenarioSettings, Use};
+use crate::scenario::settings::{Scenario, ScenarioSettings, SpreadKeys, Use};
 
 /// A pair's prices, joined by date, and where they came from.
+///
+/// A basket's are those of its first two legs until an [`Experiment`](crate::Experiment) has fitted it, and
+/// then those of its Y and its blend.
 #[derive(Debug, Clone)]
 pub struct PairPrices {
     symbols: [String; 2],
@@ -21,7 +26,9 @@ pub struct PairPrices {
     /// The account's currency, if a scenario's instruments have put the prices into that.
     converted_to: Option<Currency>,
     /// As each leg's [`PriceSeries::adjustments`].
-    adjustments: [Vec<(Date, f64)>; 2],
+    adjustments: Vec<Vec<(Date, f64)>>,
+    /// All the legs, where there are more than two.
+    basket: Option<BasketPrices>,
     /// The prices whose closes a scenario's `[data]` names, each under that name.
     of_data: Vec<PriceSeries>,
 }
@@ -39,7 +46,7 @@ impl PairPrices {
         let settings = ScenarioSettings { benchmark: None, ..settings };
         let read = Supply::Scenario.read(&scenario.prices, settings.wanted().as_deref(), &files)?;
         let converted = in_account_currency(&read.series, &settings)?;
-        Self::of_first_two(&converted, &read.warnings, &settings)
+        Self::of_legs(&converted, &read.warnings, &settings)
     }
 
     /// Reads `pair` from files and folders.
@@ -70,27 +77,72 @@ impl PairPrices {
     pub fn from_series(series: &[PriceSeries], warnings: Vec<String>) -> Result<Self, Error> {
         let [y, x] = series else { return Err(too_few_legs()) };
         let aligned = align(y, x);
-        let span = Window::spanning(&aligned.bars).ok_or_else(|| no_common_day(y, x))?;
+        let span = Window::spanning(&aligned.bars).ok_or_else(|| no_common_day(series))?;
         let symbols = [y.symbol.clone(), x.symbol.clone()];
         let (source, adjustments) =
-            (describe_source(y, x), [y, x].map(|leg| leg.adjustments.clone()));
-        let (converted_to, of_data) = (None, Vec::new());
-        Ok(Self { symbols, source, aligned, span, warnings, converted_to, adjustments, of_data })
+            (describe_source(series), vec![y.adjustments.clone(), x.adjustments.clone()]);
+        let (converted_to, basket, of_data) = (None, None, Vec::new());
+        Ok(Self {
+            symbols,
+            source,
+            aligned,
+            span,
+            warnings,
+            converted_to,
+            adjustments,
+            basket,
+            of_data,
+        })
     }
 
-    /// Joins the first two series of `prices`, which are those that `settings` want, in the
+    /// The same for the three or more `legs` of a basket.
+    fn of_basket(legs: &[PriceSeries], warnings: Vec<String>) -> Result<Self, Error> {
+        let (basket, mut joined) =
+            (BasketPrices::join(legs), Self::from_series(&legs[..2], warnings)?);
+        joined.span = basket.market.span().ok_or_else(|| no_common_day(legs))?;
+        joined.aligned.bars = basket.market.bars([0, 1], 0..basket.market.stamps().len()).collect();
+        joined.source = describe_source(legs);
+        joined.adjustments = legs.iter().map(|leg| leg.adjustments.clone()).collect();
+        Ok(Self { basket: Some(basket), ..joined })
+    }
+
+    /// Makes its symbols and its bars those of the Y and the blend of `basket`.
+    pub(crate) fn show_blend_of(&mut self, basket: &LoneBasket) {
+        let name = basket.fit.name();
+        self.symbols = [name.y(), name.x()].map(str::to_owned);
+        self.aligned.bars = basket.bars();
+    }
+
+    /// Joins the legs, which come first among `prices`. Those are those that `settings` want, in the
     /// account's currency. `warnings` are those of their reading.
-    pub(crate) fn of_first_two(
+    pub(crate) fn of_legs(
         prices: &Converted,
         warnings: &[String],
         settings: &ScenarioSettings,
     ) -> Result<Self, Error> {
-        let legs = prices.series.get(..2).unwrap_or_default();
+        let count = match &settings.spreads {
+            SpreadKeys::Pair(keys) => keys.symbols().len(),
+            SpreadKeys::Portfolio(_) => 2,
+        };
+        let legs = prices.series.get(..count).unwrap_or_default();
+        let is_repeated =
+            |place: &usize| legs[..*place].iter().any(|it| it.symbol == legs[*place].symbol);
         // Two spellings of one name have found the same series.
-        if matches!(legs, [y, x] if y.symbol == x.symbol) {
-            return Err(too_few_legs());
+        match (0..legs.len()).find(is_repeated) {
+            Some(_) if count == 2 => return Err(too_few_legs()),
+            Some(place) => {
+                let symbol = &legs[place].symbol;
+                return Err(Error::Coverage(format!(
+                    "two legs are both {symbol}; give each leg once"
+                )));
+            }
+            None => {}
         }
-        let joined = Self::from_series(legs, [warnings, &prices.warnings].concat())?;
+        let warnings = [warnings, &prices.warnings].concat();
+        let joined = match legs.len() {
+            ..=2 => Self::from_series(legs, warnings)?,
+            _ => Self::of_basket(legs, warnings)?,
+        };
         // A series is found by its place, since a file may have it under another name.
         let wanted = settings.wanted().unwrap_or_default();
         let named = |symbol: &str| {
@@ -111,21 +163,30 @@ impl PairPrices {
         self.converted_to
     }
 
-    pub(crate) fn adjustments(&self) -> [&[(Date, f64)]; 2] {
-        self.adjustments.each_ref().map(Vec::as_slice)
+    pub(crate) fn adjustments(&self) -> &[Vec<(Date, f64)>] {
+        &self.adjustments
     }
 
-    /// The days on which [`of_first_two`](Self::of_first_two) has a bar, found without making the bars.
-    pub(crate) fn days_of_first_two(prices: &Prices) -> Result<Vec<Date>, Error> {
-        let [y, x, ..] = &prices.series[..] else { return Err(too_few_legs()) };
-        let [of_y, of_x] = [y, x].map(|leg| SeriesStamps { dates: &leg.dates, times: &leg.times });
-        let mut days: Vec<Date> = of_y.shared_with(of_x).map(|(bar, _)| y.dates[bar]).collect();
+    /// The days on which [`of_legs`](Self::of_legs) has a bar for so many legs, found without making a pair's.
+    pub(crate) fn days_of_legs(prices: &Prices, count: usize) -> Result<Vec<Date>, Error> {
+        let legs = prices.series.get(..count).ok_or_else(too_few_legs)?;
+        let mut days: Vec<Date> = match legs {
+            [y, x] => {
+                let [of_y, of_x] =
+                    [y, x].map(|leg| SeriesStamps { dates: &leg.dates, times: &leg.times });
+                of_y.shared_with(of_x).map(|(bar, _)| y.dates[bar]).collect()
+            }
+            _ => BasketPrices::join(legs).market.stamps().iter().map(|stamp| stamp.date).collect(),
+        };
         days.dedup();
-        if days.is_empty() { Err(no_common_day(y, x)) } else { Ok(days) }
+        if days.is_empty() { Err(no_common_day(legs)) } else { Ok(days) }
     }
 
-    /// The bars as a market of two columns, Y then X.
+    /// The bars as a market with a column for each leg, in the order given.
     pub(crate) fn market(&self) -> Market {
+        if let Some(basket) = &self.basket {
+            return basket.market.clone();
+        }
         let bars = self.bars();
         let has_opens = bars.iter().any(|bar| bar.open.is_some());
         let listing = |symbol: &str, leg: fn(Legs) -> f64| {
@@ -166,7 +227,11 @@ impl PairPrices {
     /// What a user of the days in `window` should know about these prices.
     pub fn warnings(&self, window: Window) -> Vec<String> {
         let [y, x] = &self.symbols;
-        [self.warnings.clone(), self.aligned.warnings(y, x, window)].concat()
+        let of_joining = match &self.basket {
+            Some(basket) => basket.warnings(window),
+            None => self.aligned.warnings(y, x, window),
+        };
+        [self.warnings.clone(), of_joining].concat()
     }
 }
 
@@ -174,9 +239,9 @@ fn too_few_legs() -> Error {
     Error::Coverage("a pair needs the prices of two different symbols".into())
 }
 
-fn no_common_day(y: &PriceSeries, x: &PriceSeries) -> Error {
-    let (y, x) = (describe_dates(y), describe_dates(x));
-    Error::Coverage(format!("the legs share no day: {y}, and {x}. {HOW_TO_SUPPLY}"))
+fn no_common_day(legs: &[PriceSeries]) -> Error {
+    let dates = Vec::from_iter(legs.iter().map(describe_dates)).join(", and ");
+    Error::Coverage(format!("the legs share no day: {dates}. {HOW_TO_SUPPLY}"))
 }
 
 fn describe_dates(series: &PriceSeries) -> String {
@@ -186,10 +251,16 @@ fn describe_dates(series: &PriceSeries) -> String {
     }
 }
 
-fn describe_source(y: &PriceSeries, x: &PriceSeries) -> String {
-    let [y, x] = [y, x].map(|leg| match leg.column == leg.symbol {
-        true => leg.source.clone(),
-        false => format!("{} ({})", leg.source, leg.column),
-    });
-    if y == x { y } else { format!("{y} and {x}") }
+fn describe_source(legs: &[PriceSeries]) -> String {
+    let mut sources = Vec::new();
+    for leg in legs {
+        let source = match leg.column == leg.symbol {
+            true => leg.source.clone(),
+            false => format!("{} ({})", leg.source, leg.column),
+        };
+        if !sources.contains(&source) {
+            sources.push(source);
+        }
+    }
+    sources.join(" and ")
 }

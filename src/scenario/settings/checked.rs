@@ -48,10 +48,10 @@ impl ScenarioSettings {
     /// none, all that the prices hold.
     pub fn wanted(&self) -> Option<Vec<String>> {
         let traded = match &self.spreads {
-            SpreadKeys::Pair(keys) => &keys.pair[..],
-            SpreadKeys::Portfolio(keys) => keys.symbols.as_ref()?,
+            SpreadKeys::Pair(keys) => keys.symbols().to_vec(),
+            SpreadKeys::Portfolio(keys) => keys.universe()?,
         };
-        Some(with_untraded(traded, self.benchmark.as_deref(), &self.account))
+        Some(with_untraded(&traded, self.benchmark.as_deref(), &self.account))
     }
 
     /// How to read the prices, of which only the days that a command uses must be sound.
@@ -96,6 +96,23 @@ impl ScenarioSettings {
         (self.account.key_in_use())
             .or(account_term_in_use(&self.strategy.broker, &limits))
             .or(of_pair.then_some("portfolio.max_gross"))
+    }
+
+    /// The key that makes its spreads baskets or factor spreads, if one does.
+    #[cfg(feature = "paper")]
+    pub fn blend_key_in_use(&self) -> Option<&'static str> {
+        match &self.spreads {
+            SpreadKeys::Pair(keys) if !keys.legs.is_empty() => Some("legs"),
+            _ if self.strategy.fit_method != spreadline_strategies::FitMethod::Ols => {
+                Some("formation.method")
+            }
+            SpreadKeys::Portfolio(keys)
+                if keys.selector.kind == spreadline_strategies::FactorSelector::KIND =>
+            {
+                Some("selector.kind = \"factors\"")
+            }
+            _ => None,
+        }
     }
 
     fn first_day_used(&self) -> Option<Date> {

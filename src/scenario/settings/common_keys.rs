@@ -5,17 +5,18 @@ use spreadline_engine::market::no_such_series;
 use spreadline_engine::{BrokerSettings, InvalidSetting, Stage};
 use spreadline_feeds::Timetable;
 use spreadline_feeds::files::{PriceSource, ReadOptions};
-use spreadline_strategies::settings::{keys_of, parse, parse_beta, suggest};
-use spreadline_strategies::{EndOfDay, FilterGuard, Registry, Strategy};
+use spreadline_strategies::settings::{keys_of, parse, parse_beta, suggest, within};
+use spreadline_strategies::{EndOfDay, FilterGuard, FitMethod, Registry, Strategy};
 
 use super::account_keys::{ACCOUNT_KEYS, AccountKeys};
 use super::price_keys::{self, PRICE_KEYS};
 
 const STRATEGY_KEYS: [&str; 7] =
     ["days_per_year", "estimator", "signal", "guards", "sizer", "broker", "risk"];
-const OTHER_KEYS: [&str; 9] = [
+const OTHER_KEYS: [&str; 10] = [
     "description",
     "pair",
+    "legs",
     "benchmark",
     "formation",
     "trading",
@@ -31,22 +32,26 @@ pub(super) struct CommonKeys {
     pub account: AccountKeys,
     strategy: Value,
     fixed_beta: Option<f64>,
+    fit_method: FitMethod,
 }
 
 impl CommonKeys {
     /// These keys of `tree`, and the others.
     pub fn split(tree: &Value, registry: &Registry) -> Result<(Self, Value), InvalidSetting> {
         let (strategy, mut rest) = split_strategy(tree, registry)?;
-        let fixed_beta = take_beta(&mut rest)?;
+        let fixed_beta = take_of_formation(&mut rest, "beta").map(parse_beta).transpose()?;
+        let method = take_of_formation(&mut rest, "method").map(parse).transpose();
+        let fit_method = method.map_err(within("formation.method"))?.unwrap_or_default();
         let (prices, files) = price_keys::take(&mut rest)?;
         let account = AccountKeys::take(&mut rest)?;
-        Ok((Self { prices, files, account, strategy, fixed_beta }, rest))
+        Ok((Self { prices, files, account, strategy, fixed_beta, fit_method }, rest))
     }
 
     /// The strategy, checked, with every default filled in.
     pub fn strategy(&self, registry: &Registry) -> Result<Strategy, InvalidSetting> {
         let mut strategy = registry.resolve(&parse(self.strategy.clone())?)?;
         strategy.fixed_beta = self.fixed_beta;
+        strategy.fit_method = self.fit_method;
         check_clock(&strategy, &self.files.timetable, registry)?;
         self.account.check(&strategy.broker)?;
         check_filters(&strategy, &self.account, registry)?;
@@ -85,11 +90,9 @@ fn split_strategy(tree: &Value, registry: &Registry) -> Result<(Value, Value), I
     Ok((strategy.into(), rest.into()))
 }
 
-/// Takes `formation.beta` out of `rest`.
-fn take_beta(rest: &mut Value) -> Result<Option<f64>, InvalidSetting> {
-    let taken =
-        rest.get_mut("formation").and_then(|table| table.as_object_mut()?.shift_remove("beta"));
-    taken.map(parse_beta).transpose()
+/// Takes a `key` that the strategy carries out of the `[formation]` of `rest`.
+fn take_of_formation(rest: &mut Value, key: &str) -> Option<Value> {
+    rest.get_mut("formation")?.as_object_mut()?.shift_remove(key)
 }
 
 /// Refuses the `end-of-day` guard on daily bars, which would fail at the first of them.

@@ -10,7 +10,7 @@ use spreadline_strategies::{Registry, Strategy};
 use super::account_keys::AccountKeys;
 use super::checked::{anchor_prices, with_untraded};
 use super::common_keys::CommonKeys;
-use super::pair_keys::{checked_pair, refuse_keys_of_portfolio};
+use super::pair_keys::{checked_pair, refuse_keys_of_portfolio, take_legs};
 use crate::Error;
 use crate::scenario::text::{Override, ScenarioText};
 
@@ -18,7 +18,8 @@ use crate::scenario::text::{Override, ScenarioText};
 const UNUSED_KEYS: [&str; 3] = ["description", "grid", "study"];
 
 pub(crate) struct OpenScenario {
-    pub pair: Option<[String; 2]>,
+    /// The symbols of the pair or the basket.
+    pub legs: Option<Vec<String>>,
     pub benchmark: Option<String>,
     pub prices: Vec<PriceSource>,
     pub files: ReadOptions,
@@ -68,7 +69,7 @@ impl OpenScenario {
 
     /// The symbols to read, if there is a pair: its legs, and then those that are only read.
     pub fn wanted(&self) -> Option<Vec<String>> {
-        Some(with_untraded(self.pair.as_ref()?, self.benchmark.as_deref(), &self.account))
+        Some(with_untraded(self.legs.as_ref()?, self.benchmark.as_deref(), &self.account))
     }
 
     fn from_tree(tree: &Value, registry: &Registry) -> Result<Self, InvalidSetting> {
@@ -77,10 +78,11 @@ impl OpenScenario {
         if let Some(rest) = rest.as_object_mut() {
             rest.retain(|key, _| !UNUSED_KEYS.contains(&key.as_str()));
         }
+        let legs = Some(take_legs(&mut rest)?).filter(|legs| !legs.is_empty());
         let OpenKeys { pair, benchmark, formation, trading, portfolio: limits } = parse(rest)?;
-        let pair = pair.map(checked_pair).transpose()?;
+        let legs = legs.or(pair.map(checked_pair).transpose()?.map(Vec::from));
         let strategy = common.strategy(registry)?;
         let CommonKeys { prices, files, account, .. } = common;
-        Ok(Self { pair, benchmark, prices, files, formation, trading, strategy, account, limits })
+        Ok(Self { legs, benchmark, prices, files, formation, trading, strategy, account, limits })
     }
 }

@@ -1,19 +1,25 @@
-//! The keys of a scenario that trades one given pair.
+//! The keys of a scenario that trades one given pair or basket.
 
 use serde::Deserialize;
 use serde_json::{Value, json};
 use spreadline_engine::market::Symbol;
 use spreadline_engine::{InvalidSetting, Limits, Window};
+use spreadline_research::basket::beta_of_blend;
 use spreadline_research::study::StudyPlan;
 use spreadline_research::sweep::Grid;
 use spreadline_strategies::settings::{parse, within};
+use spreadline_strategies::{FitMethod, Strategy, check_legs};
 
 use super::dates::Trading;
 
 /// A pair, the days that fit it, and how it is swept and studied.
 #[derive(Debug, Clone, Deserialize)]
 pub(crate) struct PairKeys {
+    /// For a basket, its first two legs.
     pub pair: [String; 2],
+    /// The legs of a basket, if they were given in place of a pair.
+    #[serde(skip)]
+    pub legs: Vec<String>,
     pub formation: Window,
     #[serde(default, rename = "portfolio")]
     pub limits: Limits,
@@ -24,9 +30,20 @@ pub(crate) struct PairKeys {
 }
 
 impl PairKeys {
-    pub(super) fn read(keys: Value) -> Result<Self, InvalidSetting> {
+    pub(super) fn read(mut keys: Value) -> Result<Self, InvalidSetting> {
+        let legs = take_legs(&mut keys)?;
         let keys: Self = parse(keys)?;
-        Ok(Self { pair: checked_pair(keys.pair)?, ..keys })
+        Ok(Self { pair: checked_pair(keys.pair)?, legs, ..keys })
+    }
+
+    /// The symbols that it trades.
+    pub fn symbols(&self) -> &[String] {
+        if self.legs.is_empty() { &self.pair } else { &self.legs }
+    }
+
+    /// Whether they are fitted as a basket. Johansen's method makes one even of a pair.
+    pub fn is_basket(&self, strategy: &Strategy) -> bool {
+        !self.legs.is_empty() || strategy.fit_method != FitMethod::Ols
     }
 
     /// The `[portfolio]` table that gives its limits, if it has any.
@@ -36,7 +53,14 @@ impl PairKeys {
         self.limits.any().then_some(table)
     }
 
-    pub(super) fn check(&self, trading: Trading) -> Result<(), InvalidSetting> {
+    pub(super) fn check(
+        &self,
+        trading: Trading,
+        strategy: &Strategy,
+    ) -> Result<(), InvalidSetting> {
+        if self.is_basket(strategy) && strategy.fixed_beta.is_some() {
+            return Err(beta_of_blend());
+        }
         self.formation.check().map_err(within("formation"))?;
         trading.window().check().map_err(within("trading"))?;
         if trading.from <= self.formation.to {
@@ -50,6 +74,20 @@ impl PairKeys {
         self.grid.check().map_err(within("grid"))?;
         self.study.check(trading.to).map_err(within("study"))
     }
+}
+
+/// Takes any `legs` out of `keys`, and leaves their first two as the `pair`.
+pub(super) fn take_legs(keys: &mut Value) -> Result<Vec<String>, InvalidSetting> {
+    let Some(given) = keys.as_object_mut().and_then(|keys| keys.shift_remove("legs")) else {
+        return Ok(Vec::new());
+    };
+    if keys.get("pair").is_some() {
+        return Err(InvalidSetting::new("legs", "can't go with `pair`; remove one of them"));
+    }
+    let legs: Vec<String> = parse(given).map_err(within("legs"))?;
+    check_legs(&legs).map_err(|problem| InvalidSetting::new("legs", problem))?;
+    keys["pair"] = json!(legs[..2]);
+    Ok(legs.iter().map(|leg| leg.trim().to_owned()).collect())
 }
 
 pub(super) fn checked_pair(pair: [String; 2]) -> Result<[String; 2], InvalidSetting> {

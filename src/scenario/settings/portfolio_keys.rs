@@ -11,7 +11,7 @@ use spreadline_research::portfolio::{OptionalParts, Plan, Rules, Schedule, Span,
 use spreadline_research::simulation::needs_groups;
 use spreadline_research::sweep::Grid;
 use spreadline_strategies::settings::{keys_of, parse, unknown_key, within};
-use spreadline_strategies::{ActorSpec, Registry, Strategy};
+use spreadline_strategies::{ActorSpec, FactorSelector, Registry, Strategy};
 
 use super::common_keys::take_keys;
 use super::dates::Trading;
@@ -27,6 +27,8 @@ pub(crate) struct PortfolioKeys {
     pub symbols: Option<Vec<String>>,
     /// Whether `symbols` were given, and not taken from the selector.
     pub symbols_given: bool,
+    /// The symbols that the selector only hedges with, which are read as well.
+    pub hedge_symbols: Vec<String>,
     pub members: Option<PathBuf>,
     pub groups: Option<PathBuf>,
     pub grid: Option<Grid>,
@@ -87,7 +89,7 @@ impl PortfolioKeys {
             None => OptionalParts::default(),
         };
         let PortfolioTables { formation, selector, portfolio, grid, study } = parse(keys)?;
-        let mut rules = Rules::default();
+        let mut rules = Rules::for_selector(&selector);
         rules.size = portfolio.size.unwrap_or(rules.size);
         rules.max_per_symbol = portfolio.max_per_symbol;
         rules.max_open = portfolio.max_open;
@@ -106,6 +108,7 @@ impl PortfolioKeys {
             rules,
             symbols_given: portfolio.symbols.is_some(),
             symbols: portfolio.symbols,
+            hedge_symbols: Vec::new(),
             members: portfolio.members,
             groups: portfolio.groups,
             grid,
@@ -133,8 +136,28 @@ impl PortfolioKeys {
             let problem = "is needed where a grid varies the selector of a list, or the other selectors would choose among the list's symbols alone; give the symbols that all of them may use";
             return Err(InvalidSetting::new("portfolio.symbols", problem));
         }
-        self.symbols = universe(self.symbols.take(), selector.symbols())?;
+        if self.selector.settings.get("against").is_some_and(Value::is_object)
+            && self.selector.kind == FactorSelector::KIND
+            && self.groups.is_none()
+        {
+            let problem = "gives a symbol for each group, and the symbols have none; name a file of them in `portfolio.groups`";
+            return Err(InvalidSetting::new("selector.against", problem));
+        }
+        self.hedge_symbols = selector.hedge_symbols();
+        let least = if self.hedge_symbols.is_empty() { 2 } else { 1 };
+        self.symbols = universe(self.symbols.take(), selector.symbols(), least)?;
         Ok(())
+    }
+
+    /// The universe with the hedge symbols. With none, all that the prices hold.
+    pub fn universe(&self) -> Option<Vec<String>> {
+        let mut symbols = self.symbols.clone()?;
+        for hedge in self.hedge_symbols.iter().map(Symbol::new) {
+            if !symbols.iter().any(|symbol| hedge.is_surely(symbol)) {
+                symbols.push(hedge.to_string());
+            }
+        }
+        Some(symbols)
     }
 
     /// The plan that trades `strategy` on those days. Its roster is empty.
@@ -212,6 +235,9 @@ pub(super) fn refuse_keys_of_pair(tree: &Value) -> Result<(), InvalidSetting> {
     if tree.get("pair").is_some() {
         return Err(unwanted_pair());
     }
+    if tree.get("legs").is_some() {
+        return Err(InvalidSetting::new("legs", unwanted_pair().problem));
+    }
     for key in ["from", "to"] {
         if tree["formation"].get(key).is_some() {
             let problem = "is for one pair; a portfolio's formation moves with its rounds, so give `lookback`, as in \"12 months\"";
@@ -221,10 +247,11 @@ pub(super) fn refuse_keys_of_pair(tree: &Value) -> Result<(), InvalidSetting> {
     Ok(())
 }
 
-/// The symbols `given`, or else those that the selector `lists`, each once.
+/// The symbols `given`, or else those that the selector `lists`, each once. There must be `least` or more.
 fn universe(
     given: Option<Vec<String>>,
     lists: Option<Vec<String>>,
+    least: usize,
 ) -> Result<Option<Vec<String>>, InvalidSetting> {
     let refuse = |problem: String| Err(InvalidSetting::new("portfolio.symbols", problem));
     let Some(symbols) = given.as_ref().or(lists.as_ref()) else { return Ok(None) };
@@ -238,7 +265,7 @@ fn universe(
     };
     let symbols = symbols.iter().map(|symbol| symbol.trim().to_owned());
     let symbols: Vec<_> = symbols.filter(&mut is_new).collect();
-    if symbols.len() < 2 || known.contains_key(&Symbol::new("")) {
+    if symbols.len() < least || known.contains_key(&Symbol::new("")) {
         return refuse(
             "must name two different symbols or more, as in [\"PEP\", \"KO\", \"PG\"]".into(),
         );

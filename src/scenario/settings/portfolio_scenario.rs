@@ -49,6 +49,8 @@ pub struct PortfolioScenario {
     pub optional_parts: OptionalParts,
     /// Whether `symbols` were given, and not taken from the selector.
     symbols_given: bool,
+    /// The symbols that the selector only hedges with.
+    pub(crate) hedge_symbols: Vec<String>,
     /// The account's currency, instruments, funding and data.
     account: AccountKeys,
 }
@@ -137,6 +139,7 @@ impl PortfolioScenario {
         let PortfolioKeys {
             symbols,
             symbols_given,
+            hedge_symbols,
             members,
             groups,
             grid,
@@ -159,6 +162,7 @@ impl PortfolioScenario {
             study,
             optional_parts,
             symbols_given,
+            hedge_symbols,
             account,
         }
     }
@@ -184,6 +188,7 @@ impl PortfolioScenario {
                 rules: own.plan.rules,
                 symbols: own.symbols,
                 symbols_given: own.symbols_given,
+                hedge_symbols: own.hedge_symbols,
                 members: own.members,
                 groups: own.groups,
                 grid: own.grid,

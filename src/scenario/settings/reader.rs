@@ -67,7 +67,7 @@ impl ScenarioSettings {
         let GeneralKeys { description, benchmark, trading } = parse(general)?;
         let strategy = common.strategy(registry)?;
         match &mut spreads {
-            SpreadKeys::Pair(keys) => keys.check(trading)?,
+            SpreadKeys::Pair(keys) => keys.check(trading, &strategy)?,
             SpreadKeys::Portfolio(keys) => keys.resolve(trading, &strategy, registry)?,
         }
         Ok(Self {

@@ -1,4 +1,4 @@
-//! The public type of a scenario of one pair.
+//! The public type of a scenario of one pair or basket.
 
 use serde::{Serialize, Serializer};
 use spreadline_engine::{Limits, Window};
@@ -27,8 +27,10 @@ pub struct Scenario {
     pub split: Option<String>,
     /// A line about it, for people.
     pub description: String,
-    /// The symbols of Y and X.
+    /// The symbols of Y and X. For a basket they are its first two legs, and changing them does nothing.
     pub pair: [String; 2],
+    /// The legs of a basket. A pair has none.
+    pub legs: Vec<String>,
     /// The symbol that a replay is measured against, from the same prices.
     pub benchmark: Option<String>,
     /// The price files and folders. With none, the built-in sample is used.
@@ -123,13 +125,14 @@ impl Scenario {
             account,
             spreads: _,
         } = settings.clone();
-        let PairKeys { pair, formation, limits, grid, study } = keys.clone();
+        let PairKeys { pair, legs, formation, limits, grid, study } = keys.clone();
         Self {
             name,
             changes,
             split,
             description,
             pair,
+            legs,
             benchmark,
             prices,
             files,
@@ -146,7 +149,7 @@ impl Scenario {
     /// Its settings, with any changes that a program has made to it.
     pub(crate) fn settings(&self) -> ScenarioSettings {
         let own = self.clone();
-        let Self { pair, formation, limits, grid, study, .. } = own;
+        let Self { pair, legs, formation, limits, grid, study, .. } = own;
         ScenarioSettings {
             name: own.name,
             changes: own.changes,
@@ -158,7 +161,7 @@ impl Scenario {
             trading: own.trading,
             strategy: own.strategy,
             account: own.account,
-            spreads: SpreadKeys::Pair(PairKeys { pair, formation, limits, grid, study }),
+            spreads: SpreadKeys::Pair(PairKeys { pair, legs, formation, limits, grid, study }),
         }
     }
 }

@@ -4,7 +4,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use spreadline_feeds::files::ReadOptions;
 use spreadline_research::sweep::Grid;
-use spreadline_strategies::{ActorSpec, Strategy};
+use spreadline_strategies::{ActorSpec, FitMethod, Strategy};
 
 use super::account_keys::AccountKeys;
 use super::checked::{ScenarioSettings, SpreadKeys};
@@ -17,6 +17,8 @@ struct WrittenKeys<'a> {
     description: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     pair: Option<&'a [String; 2]>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    legs: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     benchmark: Option<&'a String>,
     #[serde(flatten, serialize_with = "price_keys::serialize")]
@@ -40,6 +42,7 @@ impl Serialize for ScenarioSettings {
         let mut written = WrittenKeys {
             description: &self.description,
             pair: None,
+            legs: &[],
             benchmark: self.benchmark.as_ref(),
             files: &self.files,
             formation: Value::Null,
@@ -51,11 +54,12 @@ impl Serialize for ScenarioSettings {
             grid: None,
             study: Value::Null,
         };
-        // The strategy carries `formation.beta`, which goes back into its own table.
+        // The strategy carries `formation.beta` and `formation.method`, which go back into their table.
         let beta = self.strategy.fixed_beta;
         match &self.spreads {
             SpreadKeys::Pair(keys) => {
-                written.pair = Some(&keys.pair);
+                written.pair = keys.legs.is_empty().then_some(&keys.pair);
+                written.legs = &keys.legs;
                 written.formation = json!(keys.formation);
                 if let Some(beta) = beta {
                     written.formation["beta"] = beta.into();
@@ -72,6 +76,9 @@ impl Serialize for ScenarioSettings {
                 written.grid = keys.grid.as_ref();
                 written.study = json!(keys.study_table());
             }
+        }
+        if self.strategy.fit_method != FitMethod::default() {
+            written.formation["method"] = json!(self.strategy.fit_method);
         }
         written.serialize(serializer)
     }

@@ -25,8 +25,11 @@ pub const BUILT_IN_PORTFOLIOS: &[(&str, &str)] = scenarios!["portfolio"];
 /// are kept from the programs that run each of [`BUILT_IN`].
 const PUBLISHED: &[(&str, &str)] = scenarios!["published-rolling", "published-kalman"];
 
+/// The same of those whose spreads have more than two legs, which a paper account can't trade.
+const MANY_LEGS: &[(&str, &str)] = scenarios!["basket", "factors"];
+
 fn all() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
-    BUILT_IN.iter().chain(BUILT_IN_PORTFOLIOS).chain(PUBLISHED)
+    BUILT_IN.iter().chain(BUILT_IN_PORTFOLIOS).chain(MANY_LEGS).chain(PUBLISHED)
 }
 
 pub(crate) fn built_in_names() -> Vec<&'static str> {

@@ -27,6 +27,12 @@ impl Override {
         Self::typed_as(format!("--pair {y} {x}"), "pair", vec![y, x].into())
     }
 
+    /// A basket, as `--legs Y X1 X2` gives it.
+    pub fn legs(symbols: &[impl AsRef<str>]) -> Self {
+        let symbols = Vec::from_iter(symbols.iter().map(AsRef::as_ref));
+        Self::typed_as(format!("--legs {}", symbols.join(" ")), "legs", symbols.into())
+    }
+
     /// A change that a program makes. A table replaces the one at `key`, and null removes the key.
     pub fn new(key: impl Into<String>, value: impl Into<Value>) -> Self {
         let (key, value) = (key.into(), value.into());
@@ -100,6 +106,12 @@ impl Override {
         *place = self.value.clone();
         if let (Some(kind), Some(table)) = (kind, place.as_object_mut()) {
             table.entry("kind").or_insert(kind);
+        }
+        // A pair and a basket take each other's place.
+        match self.key.as_str() {
+            "pair" if !self.value.is_null() => tree["legs"] = Value::Null,
+            "legs" if !self.value.is_null() => tree["pair"] = Value::Null,
+            _ => {}
         }
         remove_nulls(tree);
         Ok(())
@@ -190,7 +202,7 @@ fn drop_outdated(
 
 /// A description is of the file's own pair, and would misdescribe another.
 pub(super) fn drop_borrowed_description(tree: &mut Value, file: &Value) {
-    let [own, now] = [file, tree].map(|it| it["pair"].to_string().to_lowercase());
+    let [own, now] = [file, tree].map(|it| format!("{} {}", it["pair"], it["legs"]).to_lowercase());
     let is_borrowed = own != now && tree["description"] == file["description"];
     if let Some(keys) = tree.as_object_mut().filter(|_| is_borrowed) {
         keys.shift_remove("description");

@@ -1,5 +1,6 @@
 mod kalman;
 mod moving;
+mod residual;
 mod rolling;
 mod spread_window;
 mod static_hedge;
@@ -9,6 +10,7 @@ pub use kalman::{
 };
 pub(crate) use moving::DEFAULT_WINDOW;
 pub use moving::MovingHedge;
+pub use residual::Residual;
 pub use rolling::{RollingOls, RollingOlsFields};
 pub use spread_window::SpreadWindow;
 pub use static_hedge::{StaticHedge, StaticHedgeFields};

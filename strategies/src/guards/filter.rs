@@ -54,7 +54,9 @@ impl Actor for FilterGuard {
         if !event.is_entry() && !event.is_increase() {
             return Ok(());
         }
-        for leg in 0..ctx.legs().len() {
+        // A factor spread bets on Y alone, and one of its hundreds of other legs would always object.
+        let legs = if ctx.is_factor_spread() { 1 } else { ctx.legs().len() };
+        for leg in 0..legs {
             if let Some(reason) = self.objection(ctx.leg_data(&self.data, leg)?) {
                 ctx.refuse(reason);
                 break;

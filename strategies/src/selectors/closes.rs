@@ -30,6 +30,8 @@ impl<'a> Candidate<'a> {
 pub struct Closes<'a> {
     stamps: &'a [Stamp],
     candidates: Vec<Candidate<'a>>,
+    /// Those of the selector's hedge symbols that have enough prices.
+    hedges: Vec<Candidate<'a>>,
     /// All the symbols, eligible or not. No method gives them to a selector.
     universe: &'a [Symbol],
     /// The whole of each other series. No method gives a value from after the last of `stamps`.
@@ -47,7 +49,7 @@ impl<'a> Closes<'a> {
             "a close for each bar"
         );
         candidates.sort_by_key(|candidate| candidate.symbol);
-        Self { stamps, candidates, universe: &[], data: &NO_DATA }
+        Self { stamps, candidates, hedges: Vec::new(), universe: &[], data: &NO_DATA }
     }
 
     /// Names the whole universe, so that one of it which is not eligible is never taken for another
@@ -56,6 +58,19 @@ impl<'a> Closes<'a> {
     #[must_use]
     pub fn among(self, universe: &'a [Symbol]) -> Self {
         Self { universe, ..self }
+    }
+
+    /// Adds the symbols that the selector only hedges with.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_hedges(self, hedges: Vec<Candidate<'a>>) -> Self {
+        Self { hedges, ..self }
+    }
+
+    /// The one of those that is called `symbol`, if it has enough prices.
+    pub(super) fn hedge(&self, symbol: &str) -> Option<Candidate<'a>> {
+        let place = Symbol::new(symbol).place_among(self.hedges.iter().map(|it| it.symbol))?;
+        Some(self.hedges[place])
     }
 
     /// Adds the scenario's other series.

@@ -9,7 +9,8 @@ use spreadline_stats::half_life;
 use spreadline_stats::mackinnon::TWO_SERIES;
 
 use super::closes::Closes;
-use super::selector::{Ranking, Selector};
+use super::ranking::Ranking;
+use super::selector::Selector;
 
 /// The pairs given to the kernel at once: few enough that those with gaps stay in the cache.
 const BATCH: usize = 32;

@@ -4,7 +4,8 @@ use spreadline_engine::BoxError;
 use spreadline_stats::batch::{Path, distances};
 
 use super::closes::Closes;
-use super::selector::{Ranking, Selector};
+use super::ranking::Ranking;
+use super::selector::Selector;
 
 /// The `distance` selector of Gatev, Goetzmann and Rouwenhorst: the pairs whose prices, each divided
 /// by its first, differ least in mean square. Y is the earlier name.

@@ -1,13 +1,17 @@
-//! What chooses a portfolio's pairs.
+//! What chooses a portfolio's spreads.
 
 mod closes;
 mod cointegration;
 mod distance;
+mod factors;
 mod list;
+mod ranking;
 mod selector;
 
 pub use closes::{Candidate, Closes};
 pub use cointegration::CointegrationSelector;
 pub use distance::DistanceSelector;
+pub use factors::{Against, FactorSelector};
 pub use list::ListSelector;
-pub use selector::{Ranking, Selector};
+pub use ranking::{FactorHedge, PassedOver, RankedSpread, Ranking};
+pub use selector::Selector;

@@ -5,14 +5,18 @@ use crate::portfolio::breakdown::YearResult;
 use crate::study::{BestPairs, Finding, Standing};
 use crate::words::p_is;
 
-pub(super) fn selection(Selection { comparison, draws }: &Selection, has_grid: bool) -> Finding {
+pub(super) fn selection(
+    Selection { comparison, draws }: &Selection,
+    has_grid: bool,
+    spreads: &str,
+) -> Finding {
     let helps = comparison.beats_luck();
     let as_good = comparison.as_good;
     let p = p_is(comparison.p_value);
     let before = if has_grid { "with the settings as written, " } else { "" };
     let lead = if helps { "Choosing helps" } else { "Choosing is not shown to help" };
     let text = format!(
-        "{lead}: {before}pairs drawn at random did as well in {as_good} of {draws} draws ({p})."
+        "{lead}: {before}{spreads} drawn at random did as well in {as_good} of {draws} draws ({p})."
     );
     Finding::new("selection", Standing::of(helps), text)
 }
@@ -38,12 +42,17 @@ pub(super) fn years(years: &[YearResult]) -> Option<Finding> {
 }
 
 /// A few pairs make all the profit of most sound books, so this is no mark against one.
-pub(super) fn best_pairs(BestPairs { count, of, share, .. }: BestPairs) -> Option<Finding> {
+pub(super) fn best_pairs(
+    BestPairs { count, of, share, .. }: BestPairs,
+    spreads: &str,
+) -> Option<Finding> {
     let share = share.filter(|_| count < of)?;
     let text = if share < 1.0 {
-        format!("The best {count} of its {of} pairs made {:.0}% of the profit.", 100.0 * share)
+        format!("The best {count} of its {of} {spreads} made {:.0}% of the profit.", 100.0 * share)
     } else {
-        format!("The best {count} of its {of} pairs made all the profit; the rest together lost.")
+        format!(
+            "The best {count} of its {of} {spreads} made all the profit; the rest together lost."
+        )
     };
     Some(Finding::new("fragility", Standing::Unclear, text))
 }

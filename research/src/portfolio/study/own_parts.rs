@@ -1,7 +1,7 @@
 //! How a portfolio does the parts of a study that differ with what is studied.
 
 use rayon::prelude::*;
-use spreadline_stats::Blocks;
+use spreadline_stats::{Blocks, shuffled};
 use tracing::debug_span;
 
 use super::results::PortfolioTests;
@@ -10,16 +10,16 @@ use super::subject::PortfolioSubject;
 use super::{findings, walk_forward};
 use crate::Error;
 use crate::parallel::in_order;
-use crate::portfolio::breakdown;
+use crate::portfolio::{ChosenRound, Rules, breakdown};
 use crate::study::context::StudyContext;
 use crate::study::cross_validation::{self, RANKING_EFFORT};
 use crate::study::part::NO_TRADES;
 use crate::study::run::{InSampleSearch, OwnEffort, OwnParts};
 use crate::study::{BestPairs, Evidence, Finding, Part, StudyResults};
 use crate::subject::Subject;
-use crate::sweep::Sweep;
 use crate::sweep::effort::GridEffort;
 use crate::sweep::score::ReplayTotals;
+use crate::sweep::{Policy, Sweep};
 
 pub(super) struct PortfolioParts {
     /// The random portfolios of the selection test.
@@ -105,10 +105,12 @@ impl<'b> OwnParts<PortfolioSubject<'b>> for PortfolioParts {
             return Vec::new();
         }
         let best_pairs = results.fragility.done().and_then(|fragility| fragility.best_pairs);
+        let spreads =
+            if tests.chosen.iter().any(ChosenRound::has_blends) { "spreads" } else { "pairs" };
         let own = [
-            tests.selection.done().map(|it| findings::selection(it, results.has_grid())),
+            tests.selection.done().map(|it| findings::selection(it, results.has_grid(), spreads)),
             findings::years(&tests.years),
-            best_pairs.and_then(findings::best_pairs),
+            best_pairs.and_then(|best| findings::best_pairs(best, spreads)),
         ];
         own.into_iter().flatten().collect()
     }
@@ -130,6 +132,25 @@ impl PortfolioParts {
         // The plan is tested as it was written. The winner of a search would beat random pairs that
         // had no search, with or without an edge.
         let as_written = context.subject.prepared(context.trading)?;
-        selection(&as_written, self.draws, context.plan.seed, context.progress).map(Part::Done)
+        let (seed, progress) = (context.plan.seed, context.progress);
+        if !as_written.backtest.plan.is_factor_book() {
+            let chooser = as_written.backtest.chooser()?;
+            let draw = |_, round: &ChosenRound, stream| chooser.draw(round, seed, stream);
+            return selection(&as_written, self.draws, draw, progress).map(Part::Done);
+        }
+        let take_all = Policy::setting("portfolio.size", Rules::MOST_SPREADS);
+        let all = context.subject.with_policy(&take_all)?.prepared(context.trading)?.rounds;
+        if all.iter().zip(&*as_written.rounds).all(|(all, own)| all.picks.len() == own.picks.len())
+        {
+            return Ok(Part::skipped(
+                "the book takes every symbol that it can, so nothing is chosen",
+            ));
+        }
+        let draw = |place: usize, round: &ChosenRound, stream| {
+            let drawn = shuffled(all[place].picks.len(), seed, stream).take(round.picks.len());
+            let picks = drawn.map(|n| all[place].picks[n].clone()).collect();
+            ChosenRound { picks, ..round.clone() }
+        };
+        selection(&as_written, self.draws, draw, progress).map(Part::Done)
     }
 }

@@ -13,6 +13,8 @@ use crate::{Error, Progress};
 
 /// Making a pair's actors takes as long as trading this many bars.
 const SETUP_BARS: usize = 150;
+/// This many more legs of a blend take as long as one more pair.
+const LEGS_PER_PAIR: usize = 200;
 
 /// A portfolio's backtest, with the pairs of its rounds already chosen.
 pub(super) struct PreparedBacktest<'a> {
@@ -32,7 +34,9 @@ impl<'a> PreparedBacktest<'a> {
         let mut bars = 0;
         for (round, own_bars) in rounds.iter().zip(backtest.bars_of(&rounds)) {
             // The account takes about as long as one more pair.
+            let legs: usize = round.picks.iter().map(|pick| pick.leg_columns().len() - 2).sum();
             bars += (round.picks.len() + 1) * (own_bars.len() + SETUP_BARS);
+            bars += legs * own_bars.len() / LEGS_PER_PAIR;
         }
         let effort = bars as f64 * of_replayed_bar(backtest.registry, &backtest.plan.strategy);
         Ok(Self { backtest, rounds, effort })

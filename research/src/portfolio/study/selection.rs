@@ -21,21 +21,23 @@ pub struct Selection {
     pub draws: usize,
 }
 
-/// Ranks `candidate` among so many `draws` of random pairs, and counts the effort in `progress`.
+/// Ranks `candidate` among so many `draws` of random pairs, and counts the effort in `progress`. `draw`
+/// is given a round's place, the round and a stream of random numbers.
 pub(super) fn selection(
     candidate: &PreparedBacktest,
     draws: usize,
-    seed: u64,
+    draw: impl Fn(usize, &ChosenRound, u64) -> ChosenRound + Sync,
     progress: &Progress,
 ) -> Result<Selection, Error> {
-    let chooser = candidate.backtest.chooser()?;
     let real = candidate.replay()?.performance().sharpe;
     let rivals = score_rivals(draws, progress, |n| {
         // The luck test's flips have the streams below these.
-        let draw =
-            |round: &ChosenRound| chooser.draw(round, seed, (n + 1) << 32 | round.number as u64);
-        let outcome =
-            candidate.backtest.replay(&Vec::from_iter(candidate.rounds.iter().map(draw)))?;
+        let draw = |(place, round): (_, &ChosenRound)| {
+            draw(place, round, (n + 1) << 32 | round.number as u64)
+        };
+        let outcome = candidate
+            .backtest
+            .replay(&Vec::from_iter(candidate.rounds.iter().enumerate().map(draw)))?;
         progress.advance((REPLAYS_PER_DRAW * candidate.effort) as usize);
         Ok(outcome.performance().sharpe)
     })?;

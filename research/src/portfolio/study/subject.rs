@@ -49,7 +49,9 @@ impl<'a> PortfolioSubject<'a> {
         let PortfolioBacktest { registry, plan, market, .. } = &self.backtest;
         let axes = grid.axes(&plan.strategy).map_err(within("grid"))?;
         let policies = Policies::judged(registry, &plan.strategy, axes, |it| self.check(it))?;
-        let pairs = plan.rules.size.min(market.listings().len().pow(2) / 2);
+        let symbols = market.listings().len();
+        let possible = if plan.is_factor_book() { symbols } else { symbols.pow(2) / 2 };
+        let pairs = plan.rules.size.min(possible);
         let bars_per_policy = (pairs * self.backtest.traded().len()).max(1);
         let most = MOST_POLICIES.min(MAX_REPLAYED_DAYS as usize / bars_per_policy);
         if policies.len() > most {
@@ -134,7 +136,8 @@ impl Subject for PortfolioSubject<'_> {
             return Ok(());
         }
         // Only the scenario's own universe was read.
-        let listed = registry.make_selector(&selector)?.0.symbols().unwrap_or_default();
+        let (selector, _) = registry.make_selector(&selector)?;
+        let listed = [selector.symbols().unwrap_or_default(), selector.hedge_symbols()].concat();
         match listed.iter().find(|symbol| market.column_of(symbol).is_none()) {
             Some(symbol) => Err(InvalidSetting::new(
                 "selector",

@@ -54,7 +54,7 @@ pub(super) fn study(context: &PairContext, fit: &FormationFit) -> Part<Alarm> {
     let own = guards.filter_map(|guard| guard.number("threshold")).reduce(f64::min);
     let threshold = own.unwrap_or(BreakGuard::default().threshold());
     let watched = Window::new(context.trading.from, context.later().unwrap_or(context.trading).to);
-    watch(context.subject.bars, fit, watched, threshold)
+    watch(&context.subject.shown_bars(), fit, watched, threshold)
 }
 
 /// The break test of the later days, with a fit of all from `first_day` to the end of trading.
@@ -64,7 +64,7 @@ pub(super) fn later(context: &PairContext, chosen: &Backtest, first_day: Date) -
         return Part::skipped("there are no out-of-sample days");
     };
     match chosen.fit(Window::new(first_day, context.trading.to)) {
-        Ok(fit) => watch(context.subject.bars, &fit, later, LATER_THRESHOLD),
+        Ok(fit) => watch(&chosen.with_fit(&fit).shown_bars(), &fit, later, LATER_THRESHOLD),
         Err(error) => Part::skipped(error.to_string()),
     }
 }

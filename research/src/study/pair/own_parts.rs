@@ -99,7 +99,7 @@ impl<'b> OwnParts<Backtest<'b>> for PairParts {
 
     fn findings(tests: &PairTests, results: &StudyResults, evidence: &Evidence) -> Vec<Finding> {
         let later_break = tests.later_break.done().map(|it| findings::later_break(it, evidence));
-        [findings::cointegration(&tests.formation.fit, results)]
+        [findings::cointegration(&tests.formation, results)]
             .into_iter()
             .chain(later_break)
             .collect()

@@ -1,11 +1,15 @@
+use std::ops::Range;
+
 use rayon::prelude::*;
 use serde::Serialize;
 use spreadline_engine::{Bar, Date, Stamp, Window};
-use spreadline_stats::{MIN_OBSERVATIONS, engle_granger};
+use spreadline_stats::mackinnon::MOST_SERIES;
+use spreadline_stats::{MIN_OBSERVATIONS, engle_granger, engle_granger_of_many, reversion};
 use spreadline_strategies::log_closes;
 use tracing::debug_span;
 
 use super::context::PairContext;
+use crate::basket::LoneBasket;
 use crate::parallel::in_order;
 use crate::study::part::Part;
 use crate::study::plan::StudyPlan;
@@ -56,6 +60,46 @@ impl TrailingTest {
     }
 }
 
+/// The log closes that are tested.
+enum Tester {
+    Pair((Vec<f64>, Vec<f64>)),
+    /// Y's, and then each other leg's. Each window fits its own weights.
+    Basket(Vec<Vec<f64>>),
+}
+
+impl Tester {
+    fn of_basket(basket: &LoneBasket, first_day: Date) -> Self {
+        let bars = basket.prices.locate(Window::new(first_day, Date::MAX));
+        let logs = |column: &usize| {
+            basket.prices.listings()[*column].closes[bars.clone()]
+                .iter()
+                .map(|it| it.ln())
+                .collect()
+        };
+        Self::Basket(basket.blend.columns.iter().map(logs).collect())
+    }
+
+    /// The p-value and the half-life over the `bars` at these places.
+    fn test(&self, bars: Range<usize>) -> Option<(f64, Option<f64>)> {
+        match self {
+            Self::Pair((y, x)) => {
+                let test = engle_granger(&y[bars.clone()], &x[bars]).ok()?;
+                Some((test.p_value, test.half_life))
+            }
+            Self::Basket(legs) => {
+                let legs = Vec::from_iter(legs.iter().map(|logs| &logs[bars.clone()]));
+                let (slopes, test) = engle_granger_of_many(legs[0], &legs[1..]).ok()?;
+                let spread_on = |bar: usize| {
+                    let hedge = slopes.iter().zip(&legs[1..]).map(|(slope, leg)| slope * leg[bar]);
+                    legs[0][bar] - hedge.sum::<f64>()
+                };
+                let spread = Vec::from_iter((0..bars.len()).map(spread_on));
+                Some((test.p_value, reversion(&spread).ok()?.half_life))
+            }
+        }
+    }
+}
+
 /// The bars from `first_day` on, the number in each test, and the step between tests.
 fn schedule<'a>(context: &PairContext<'a>, first_day: Date) -> (&'a [Bar], usize, usize) {
     let bars = Window::new(first_day, context.plan.out_of_sample.to.unwrap_or(Date::MAX))
@@ -85,13 +129,19 @@ pub(super) fn study(context: &PairContext, first_day: Date) -> Result<Part<Stabi
             "a test needs {window} {unit} and there are {found}; lower study.trailing_window"
         )));
     }
-    let (y, x) = log_closes(bars);
+    let tester = match &context.subject.basket {
+        Some(basket) if basket.blend.columns.len() > MOST_SERIES => {
+            let reason = format!("the test's tables end at {MOST_SERIES} legs");
+            return Ok(Part::skipped(reason));
+        }
+        Some(basket) => Tester::of_basket(basket, first_day),
+        None => Tester::Pair(log_closes(bars)),
+    };
     let test_to = |end: usize| {
         context.progress.proceed()?;
-        let test = engle_granger(&y[end - window..end], &x[end - window..end]).ok();
+        let test = tester.test(end - window..end);
         context.progress.advance(window * EFFORT_PER_BAR);
-        let p_value = test.map(|test| test.p_value);
-        let half_life = test.and_then(|test| test.half_life);
+        let (p_value, half_life) = (test.map(|it| it.0), test.and_then(|it| it.1));
         let last = bars[end - 1].stamp();
         Ok(TrailingTest { date: last.date, at: last.timed(), p_value, half_life })
     };

@@ -44,12 +44,14 @@ pub(crate) fn admit(backtest: &Backtest) -> Option<KernelStrategy> {
         // It only serves to fit the formation again, which both paths are given ready made.
         formation_window: _,
         account,
+        basket,
     } = backtest;
     // The pair's names only serve to look its instruments up.
     let PairAccount { pair: _, limits, data } = account;
     // A series counts only where the interest rate or an actor names it, and the kernel knows neither.
     let AccountData { symbols, series: _ } = &**data;
-    if limits.any() || !symbols.is_empty() {
+    // The kernel trades two real legs.
+    if limits.any() || !symbols.is_empty() || basket.is_some() {
         return None;
     }
     let StrategyFields {
@@ -61,8 +63,9 @@ pub(crate) fn admit(backtest: &Backtest) -> Option<KernelStrategy> {
         sizer,
         risk,
         broker,
-        // It only changes the formation's fit, which both paths are given ready made.
+        // They only change the formation's fit, which both paths are given ready made.
         fixed_beta: _,
+        fit_method: _,
     } = strategy.into();
     if risk.is_some() {
         return None;

@@ -1,13 +1,16 @@
 //! The sections of a page that only a portfolio has.
 
+use std::collections::BTreeMap;
+
 use serde_json::json;
 use spreadline_engine::market::Market;
 use spreadline_engine::{Outcome, Trade};
 use spreadline_research::portfolio::breakdown::{self, PairResult};
 use spreadline_research::portfolio::{ChosenRound, LeftOut};
 
-use crate::report::format::{count, counted, money, number, percent, whole_money};
-use crate::report::{Chart, Page, Table};
+use crate::report::format::{count, counted, money, number, p_value, percent, whole_money};
+use crate::report::outcome::{SpreadNoun, spread_noun};
+use crate::report::{Chart, Page, Table, Unit};
 
 pub fn rounds(page: &mut Page, rounds: &[ChosenRound], outcome: &Outcome) {
     let currency = page.currency;
@@ -16,8 +19,8 @@ pub fn rounds(page: &mut Page, rounds: &[ChosenRound], outcome: &Outcome) {
     page.heading("By round");
     page.paragraph(format!("{} of {} made a profit.", count(won), counted(results.len(), "round")));
     let hidden = results.len().saturating_sub(if page.is_html() { 250 } else { 8 });
-    let mut table =
-        Table::new(["Start", "Net P&L", "Trades", "Pairs", "Eligible", "First in rank"]);
+    let taken = format!("{}s", SpreadNoun::new(rounds.iter().any(ChosenRound::has_blends)).header);
+    let mut table = Table::new(["Start", "Net P&L", "Trades", &taken, "Eligible", "First in rank"]);
     for round in &results[hidden..] {
         let first =
             round.pairs.first().map_or("no eligible pair".to_owned(), |it| it.pair.to_string());
@@ -39,6 +42,59 @@ pub fn rounds(page: &mut Page, rounds: &[ChosenRound], outcome: &Outcome) {
     if let Some(sentence) = rounds.last().and_then(left_out) {
         page.paragraph(sentence);
     }
+    if let Some(sentence) = rounds.last().and_then(passed_over) {
+        page.paragraph(sentence);
+    }
+}
+
+/// The baskets and factor spreads that the last `round` passed over, by reason, if it did any.
+fn passed_over(round: &ChosenRound) -> Option<String> {
+    const MOST_REASONS: usize = 5;
+    let mut by_reason = BTreeMap::<_, Vec<_>>::new();
+    for spread in &round.passed_over {
+        by_reason.entry(&spread.reason).or_default().push(&spread.spread);
+    }
+    let phrase = |(reason, spreads): (&String, Vec<&String>)| match spreads[..] {
+        [only] => format!("{only} ({reason})"),
+        _ => format!("{} (for each, {reason})", counted(spreads.len(), "spread")),
+    };
+    let phrases = Vec::from_iter(by_reason.into_iter().take(MOST_REASONS).map(phrase));
+    (!phrases.is_empty()).then(|| {
+        format!(
+            "The round of {} passed over {}. --json has every round's.",
+            round.start,
+            phrases.join(", and ")
+        )
+    })
+}
+
+/// The weights and the tests of the last round's baskets, if it has any.
+pub fn baskets(page: &mut Page, rounds: &[ChosenRound], unit: Unit) {
+    let Some(round) = rounds.last() else { return };
+    let fits = Vec::from_iter(round.picks.iter().filter_map(|pick| pick.basket.as_ref()));
+    if fits.is_empty() {
+        return;
+    }
+    page.heading(format!("The baskets of the round of {}", round.start));
+    let half_life = format!("Half-life in {}", unit.many());
+    let mut table =
+        Table::new(["Y", "Against, with each β", &half_life, "Engle–Granger p", "Johansen's rank"]);
+    for fit in fits.iter().take(if page.is_html() { 250 } else { 8 }) {
+        let weights = fit
+            .basket
+            .weights
+            .iter()
+            .map(|(symbol, beta)| format!("{symbol} {}", number(*beta, 2)));
+        table.row([
+            fit.basket.y.clone(),
+            Vec::from_iter(weights).join(", "),
+            number(fit.fit.test.half_life, 1),
+            p_value(fit.fit.test.p_value),
+            count(fit.basket.johansen.rank),
+        ]);
+    }
+    page.table(table);
+    page.paragraph("A long position buys Y, and sells β times as much of each other leg. A p under 0.05, or a rank of 1 or more, says that the legs moved together in formation. --json has every round's weights.");
 }
 
 /// How many symbols each rule left out of the last `round`, if any did.
@@ -89,16 +145,17 @@ pub fn pairs(page: &mut Page, outcome: &Outcome) {
     }
     let (won, lost): (Vec<&PairResult>, Vec<_>) = results.iter().partition(|it| it.net_pnl > 0.0);
     let [gains, losses] = [&won, &lost].map(|side| side.iter().map(|it| it.net_pnl).sum::<f64>());
-    page.heading("By pair");
+    let noun = spread_noun(&outcome.trades);
+    page.heading(format!("By {}", noun.one));
     page.paragraph(format!(
         "{} made {}, and {} lost {}.",
-        counted(won.len(), "pair"),
+        counted(won.len(), noun.one),
         whole_money(gains, currency),
         count(lost.len()),
         whole_money(-losses, currency)
     ));
     let each_end = if page.is_html() { 25 } else { 5 };
-    let mut table = Table::new(["Pair", "Net P&L", "Of the gains", "Of the losses", "Trades"]);
+    let mut table = Table::new([noun.header, "Net P&L", "Of the gains", "Of the losses", "Trades"]);
     for (n, result) in results.iter().enumerate() {
         if n < each_end || n + each_end >= results.len() {
             let share = |total: f64, applies: bool| {
@@ -117,7 +174,7 @@ pub fn pairs(page: &mut Page, outcome: &Outcome) {
     if let Some(hidden) = results.len().checked_sub(2 * each_end).filter(|hidden| *hidden > 0) {
         page.paragraph(format!(
             "{} between these not shown; --json has them all.",
-            counted(hidden, "pair")
+            counted(hidden, noun.one)
         ));
     }
 }
@@ -155,7 +212,10 @@ pub fn holdings(page: &mut Page, market: &Market, outcome: &Outcome) {
     }
     if !largest.is_empty() {
         page.table(table);
-        page.aside("A symbol's legs are netted over its pairs. A negative holding is short.");
+        let noun = spread_noun(&outcome.trades).one;
+        page.aside(format!(
+            "A symbol's legs are netted over its {noun}s. A negative holding is short."
+        ));
     }
 }
 
@@ -163,6 +223,13 @@ pub fn stopped(page: &mut Page, trades: &[Trade]) {
     let currency = page.currency;
     let stopped: Vec<_> = trades.iter().filter(|trade| trade.without_prices).collect();
     page.heading("Closed because prices stopped");
+    let legs: usize = trades.iter().map(|trade| trade.legs_without_prices).sum();
+    if legs > 0 {
+        let legs = counted(legs, "hedge leg");
+        page.paragraph(format!(
+            "{legs} had no price when their trades closed, and went at their last closes."
+        ));
+    }
     if stopped.is_empty() {
         return page.paragraph("No trade was.");
     }
@@ -171,7 +238,7 @@ pub fn stopped(page: &mut Page, trades: &[Trade]) {
         counted(stopped.len(), "trade"),
         money(stopped.iter().map(|trade| trade.net_pnl).sum::<f64>(), currency),
     ));
-    let mut table = Table::new(["Pair", "Net P&L", "Opened", "Closed"]);
+    let mut table = Table::new([spread_noun(trades).header, "Net P&L", "Opened", "Closed"]);
     for trade in stopped.iter().take(if page.is_html() { 250 } else { 5 }) {
         let pair = trade.pair.as_ref().map(ToString::to_string).unwrap_or_default();
         table.row([

@@ -1,17 +1,19 @@
 //! A portfolio, as the subject of a job.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde_json::{Value, json};
 use spreadline_engine::{Outcome, Warning};
 use spreadline_feeds::files::Prices;
+use spreadline_research::Progress;
 use spreadline_research::audit::{Audit, AuditPlan, audit_portfolio};
 use spreadline_research::luck::Luck;
-use spreadline_research::portfolio::{self, Choices, ChosenRound, breakdown};
+use spreadline_research::portfolio::{self, Choices, ChosenRound, Stress, breakdown};
 use spreadline_research::simulation::Rounds;
 use spreadline_research::study::{Optimum, Part};
 use spreadline_research::sweep::Policy;
 
+use super::factor_sections::{self, YearlyTurnover};
 use super::{sections, tables};
 use crate::Error;
 use crate::jobs::job::Job;
@@ -28,6 +30,8 @@ pub struct PortfolioSubject {
     /// Each round's pairs, once they are chosen.
     pub rounds: Arc<[ChosenRound]>,
     warnings: Vec<Warning>,
+    /// A factor book's replays on other terms, once a report needs them.
+    stress: OnceLock<Result<Stress, String>>,
 }
 
 impl PortfolioSubject {
@@ -39,7 +43,31 @@ impl PortfolioSubject {
     ) -> Result<Self, Error> {
         let (warnings, registry) = (prices.warnings.clone(), job.registry.clone());
         let experiment = PortfolioExperiment::new(scenario, &prices.series, warnings, registry)?;
-        Ok(Self { experiment: Arc::new(experiment), rounds: [].into(), warnings: Vec::new() })
+        let (experiment, stress) = (Arc::new(experiment), OnceLock::new());
+        Ok(Self { experiment, rounds: [].into(), warnings: Vec::new(), stress })
+    }
+
+    fn is_factor_book(&self) -> bool {
+        self.experiment.scenario().plan.is_factor_book()
+    }
+
+    fn stress(&self, outcome: &Outcome, progress: &Progress) -> &Result<Stress, String> {
+        self.stress.get_or_init(|| {
+            Stress::of(&self.experiment.backtest(), &self.rounds, outcome, progress)
+                .map_err(|error| error.to_string())
+        })
+    }
+
+    fn factor_sections(&self, page: &mut Page, outcome: &Outcome) {
+        if page.is_html() && !outcome.trades.is_empty() {
+            factor_sections::stress(page, self.stress(outcome, &Progress::default()), self.unit());
+        }
+        factor_sections::variance(page, &self.rounds);
+        factor_sections::turnover(page, outcome);
+        if !page.is_html() {
+            page.paragraph("The report that --out writes also replays the book at higher costs, and with later fills.");
+        }
+        factor_sections::groups(page, &self.experiment.scenario().plan, outcome);
     }
 
     /// Takes the `rounds` that were chosen, and warns of anything doubtful in them or in the prices.
@@ -81,7 +109,7 @@ impl Subject for PortfolioSubject {
     }
 
     fn title(&self) -> String {
-        "a portfolio".to_owned()
+        if self.is_factor_book() { "a factor book" } else { "a portfolio" }.to_owned()
     }
 
     fn symbol_keys(&self) -> Value {
@@ -118,7 +146,7 @@ impl Subject for PortfolioSubject {
     }
 
     fn replay_keys(&self, outcome: &Outcome) -> Value {
-        json!({
+        let mut keys = json!({
             "closed_without_prices": outcome.trades.iter().filter(|it| it.without_prices).count(),
             "dropped": outcome.dropped,
             "rounds": breakdown::by_round(&self.rounds, &outcome.trades),
@@ -126,11 +154,29 @@ impl Subject for PortfolioSubject {
             "by_pair": breakdown::by_pair(&outcome.trades),
             // Each round has its own.
             "formation": null,
-        })
+        });
+        if self.is_factor_book() {
+            let legs: usize = outcome.trades.iter().map(|trade| trade.legs_without_prices).sum();
+            keys["legs_closed_without_prices"] = legs.into();
+            keys["turnover"] = json!(YearlyTurnover::of(outcome));
+        }
+        keys
+    }
+
+    fn prepare_report(&self, outcome: &Outcome, job: &Job) -> Result<(), Error> {
+        if self.is_factor_book() && !outcome.trades.is_empty() {
+            job.progress.begin_stage("replaying at other costs, and with later fills", 1.0);
+            self.stress(outcome, &job.progress);
+        }
+        Ok(job.progress.proceed()?)
     }
 
     fn replay_sections(&self, page: &mut Page, outcome: &Outcome) {
+        if self.is_factor_book() {
+            self.factor_sections(page, outcome);
+        }
         sections::rounds(page, &self.rounds, outcome);
+        sections::baskets(page, &self.rounds, self.unit());
         sections::years(page, outcome);
         sections::pairs(page, outcome);
         sections::holdings(page, self.experiment.market(), outcome);

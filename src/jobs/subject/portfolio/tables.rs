@@ -92,9 +92,13 @@ fn positions(experiment: Arc<PortfolioExperiment>, outcome: Arc<Outcome>) -> She
         let (shares, values) = (trade.shares_on(now), trade.values_on(now, closes));
         let mut cells = vec![Cell::from(now.date)];
         cells.extend(now.timed().map(Cell::from));
-        cells.extend(held[n].0.map(|column| market.listings()[column].symbol.as_str().into()));
+        cells.extend(trade.pair.iter().flat_map(|pair| [pair.y(), pair.x()]).map(Cell::from));
         cells.push(trade.side.to_string().into());
-        cells.extend([shares.y, shares.x, values.y, values.x].map(Cell::from));
+        // A blend's real legs are in `fills` and `holdings`.
+        let of_x = |number: f64| trade.legs.is_empty().then_some(number);
+        cells.extend(
+            [Some(shares.y), of_x(shares.x), Some(values.y), of_x(values.x)].map(Cell::from),
+        );
         cells
     })
 }
