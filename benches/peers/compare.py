@@ -18,6 +18,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import factors
 import numpy as np
 import pandas as pd
 import ranking
@@ -43,6 +44,15 @@ selector.kind = "distance"
 signal = { entry = 2.0, exit = 0.0, exit_on_cross = true }
 sizer = { kind = "fixed", exposure = 0.05 }
 broker.cost = 0
+"""
+FACTORS = """\
+formation = { lookback = "12 months", every = "3 months" }
+trading = { from = 1997-01-01, to = 2007-12-31 }
+selector = { kind = "factors", components = 15 }
+estimator.kind = "residual"
+signal = { entry = 1.25, exit_on_cross = true, frozen = false }
+sizer = { kind = "fixed", exposure = 0.015 }
+broker = { fill = "same-close", netting = true, cost = 0.0005 }
 """
 
 
@@ -200,8 +210,30 @@ def portfolios(spreadline: Spreadline, data: Path) -> Iterator[Row]:
     yield Row("a distance portfolio, whole process", "pandas and SciPy, ranking only", theirs, ours)
 
 
+def factor_books(spreadline: Spreadline, data: Path) -> Iterator[Row]:
+    prices, members = data / "sp500-1990-2019.csv.gz", data / "sp500-members.csv"
+    scenario = spreadline.folder / "factors.toml"
+    scenario.write_text(FACTORS)
+    files = [f"--prices={prices}", f"--set=portfolio.members={json.dumps(str(members))}"]
+    ours, result = spreadline.command("run", scenario, *files, runs=5)
+    starts = [it["start"] for it in result["rounds"]]
+    runs = (factors.factor_scores(prices, members, starts, "2008-01-01") for _ in range(5))
+    theirs, rounds = min(runs, key=lambda run: run[0])
+    scores = pd.concat(rounds)
+    # The peer fills in the bars that a spread skips, and the prices have many such before 2000.
+    trades = pd.DataFrame(result["trades"]).query("opened >= '2000'")
+    rows = scores.index.get_indexer(pd.to_datetime(trades["opened"]))
+    found = scores.to_numpy()[rows, scores.columns.get_indexer(trades["y"])]
+    agreed = np.isclose(found, trades["entry_z"], rtol=0, atol=1e-6).mean()
+    print(f"factors: {agreed:.2%} of the entries have the peer's s-score", file=sys.stderr)
+    if agreed < 0.99:
+        raise RuntimeError("the two give different s-scores")
+    yield Row("a factor book, whole process", "NumPy, factors and s-scores only", theirs, ours)
+
+
 def main() -> None:
     jobs = {"replay": replays, "sweep": grids, "screen": screens, "portfolio": portfolios}
+    jobs["factors"] = factor_books
     parser = argparse.ArgumentParser(prog="benches/compare", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of prices that docs/speed.md lists")
     parser.add_argument("--only", choices=jobs, help="one job, in place of all")

@@ -13,6 +13,8 @@ pub(super) struct NettedOrder {
     net: f64,
     /// Those bought and those sold, together.
     total: f64,
+    /// The part of each spread's shares that goes to the market, once the batch is [whole](Batch::close).
+    pub part_traded: f64,
 }
 
 impl Batch {
@@ -30,6 +32,13 @@ impl Batch {
         order.total += shares.abs();
     }
 
+    /// Ends the batch, once it has all its orders.
+    pub fn close(&mut self) {
+        for order in &mut self.0 {
+            order.part_traded = order.part_of(order.shares_traded());
+        }
+    }
+
     #[inline]
     pub fn order_of(&self, symbol: HoldingId) -> NettedOrder {
         self.0[symbol.index()]
@@ -41,11 +50,6 @@ impl NettedOrder {
     pub fn shares_traded(self) -> f64 {
         const CANCELLED: f64 = 1e-9;
         if self.net.abs() <= CANCELLED * self.total { 0.0 } else { self.net }
-    }
-
-    /// The part of each spread's shares that goes to the market.
-    pub fn part_traded(self) -> f64 {
-        self.part_of(self.shares_traded())
     }
 
     /// The part of its costs that a fill of `shares` bears.

@@ -220,7 +220,7 @@ impl Account {
             if self.is_netted {
                 let order = self.batch.order_of(leg.holding);
                 let alone = costs_in_cash(&leg, shares, is_liquidation, now);
-                fill.part_traded = order.part_traded();
+                fill.part_traded = order.part_traded;
                 // Only a minimum keeps an order's costs from being in proportion to its shares.
                 fill.costs = if leg.terms.broker.min_cost == 0.0 {
                     alone.times(fill.part_traded)
@@ -286,7 +286,7 @@ impl Ledger {
 }
 
 /// The costs of filling `amount` of `leg` at a `price` that has its slippage in it.
-#[inline]
+#[inline(always)]
 fn costs_of(
     leg: &LedgerLeg,
     amount: Amount,
@@ -303,7 +303,7 @@ fn costs_of(
 }
 
 /// The costs of an order of `shares` that is booked at the market's price.
-#[inline]
+#[inline(always)]
 fn costs_in_cash(leg: &LedgerLeg, shares: f64, is_liquidation: bool, now: Stamp) -> FillCosts {
     let amount = leg.amount_of(shares, leg.price);
     let slippage = leg.terms.broker.slippage * amount.dollars.abs();

@@ -86,7 +86,7 @@ impl Holdings {
     }
 
     /// Counts one spread's leg at the shares `to` in place of `from`. A leg of no shares is not open.
-    #[inline]
+    #[inline(always)]
     pub fn change_leg(&mut self, id: HoldingId, from: f64, to: f64) {
         let held = &mut self.by_id[id.0];
         let was_open = held.open_legs > 0;
@@ -106,10 +106,15 @@ impl Holdings {
             self.unshown.push(id);
         }
         if was_open != (held.open_legs > 0) {
-            match self.open.binary_search(&id) {
-                Ok(place) => _ = self.open.remove(place),
-                Err(place) => self.open.insert(place, id),
-            }
+            self.open_or_close(id);
+        }
+    }
+
+    #[cold]
+    fn open_or_close(&mut self, id: HoldingId) {
+        match self.open.binary_search(&id) {
+            Ok(place) => _ = self.open.remove(place),
+            Err(place) => self.open.insert(place, id),
         }
     }
 

@@ -140,9 +140,22 @@ impl Ledger {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn legs(&self) -> impl Iterator<Item = LedgerLeg<'_>> {
-        (0..self.shares.len()).map(|place| self.leg(place))
+        // With one length for all, the compiler need not check each place.
+        let count = self.shares.len();
+        let (holdings, terms) = (&self.table.holdings[..count], &self.table.terms[..count]);
+        let [prices, shares, average_prices, multipliers] =
+            [&self.prices, &self.shares, &self.average_prices, &self.table.multipliers]
+                .map(|list| &list[..count]);
+        (0..count).map(move |place| LedgerLeg {
+            holding: holdings[place],
+            price: prices[place],
+            shares: shares[place],
+            average_price: average_prices[place],
+            multiplier: multipliers[place],
+            terms: &terms[place],
+        })
     }
 
     /// What `shares` of each leg are worth at the latest prices.

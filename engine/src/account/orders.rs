@@ -85,5 +85,6 @@ impl Account {
                 self.batch.add(*symbol, shares);
             }
         }
+        self.batch.close();
     }
 }
