@@ -54,7 +54,7 @@ from spreadline.events import (
     Trade,
 )
 from spreadline.result import Result
-from spreadline.stats import Adf, EngleGranger, adf, engle_granger, half_life
+from spreadline.stats import Adf, EngleGranger, Johansen, adf, engle_granger, half_life, johansen
 
 __all__ = [
     "Actor",
@@ -70,6 +70,7 @@ __all__ = [
     "Formation",
     "Hedge",
     "Increase",
+    "Johansen",
     "Leg",
     "Legs",
     "Mark",
@@ -95,6 +96,7 @@ __all__ = [
     "engle_granger",
     "fetch",
     "half_life",
+    "johansen",
     "main",
     "paper",
     "read_prices",

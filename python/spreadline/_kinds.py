@@ -19,7 +19,9 @@ SPREAD_HANDLERS = [name for name in HANDLERS if name != "on_order"]
 
 # A series' name, whether it has a column for each symbol, and its columns.
 DataColumns = tuple[str, bool, _tables.Columns]
-Ranker = Callable[[_tables.Columns, list[DataColumns]], list[tuple[str, str]]]
+Ranker = Callable[[_tables.Columns, list[DataColumns]], list[list[str]]]
+
+_MOST_LEGS = 12
 
 
 class Kind:
@@ -56,13 +58,13 @@ class Kind:
         parameters = list(inspect.signature(selector.rank).parameters)
         reads_data = "data" in parameters[1:]
 
-        def rank(closes: _tables.Columns, data: list[DataColumns]) -> list[tuple[str, str]]:
+        def rank(closes: _tables.Columns, data: list[DataColumns]) -> list[list[str]]:
             others = {"data": dict(map(_series, data))} if reads_data else {}
             ranked = selector.rank(_tables.closes(closes, "UTC"), **others)
             if ranked is None:
                 raise ActorError("rank returned None; return (Y, X) pairs, best first")
             return [
-                _pair(pair) for pair in (ranked.values if hasattr(ranked, "columns") else ranked)
+                _legs(spread) for spread in (ranked.values if hasattr(ranked, "columns") else ranked)
             ]
 
         return rank, reads_data
@@ -79,11 +81,14 @@ def class_of(template: Any) -> type:
     return template if isinstance(template, type) else type(template)
 
 
-def _pair(pair: Any) -> tuple[str, str]:
-    symbols = [] if isinstance(pair, str) or not hasattr(pair, "__iter__") else list(pair)
-    if len(symbols) != 2 or not all(isinstance(symbol, str) for symbol in symbols):
-        raise ActorError(f"rank must return (Y, X) pairs of symbols, not {pair!r}")
-    return symbols[0], symbols[1]
+def _legs(spread: Any) -> list[str]:
+    symbols = [] if isinstance(spread, str) or not hasattr(spread, "__iter__") else list(spread)
+    if not 2 <= len(symbols) <= _MOST_LEGS or not all(isinstance(it, str) for it in symbols):
+        raise ActorError(
+            f"rank must return (Y, X) pairs of symbols, or baskets of up to {_MOST_LEGS}, "
+            f"not {spread!r}"
+        )
+    return symbols
 
 
 def _defined(made_of: type, among: list[str]) -> list[str]:

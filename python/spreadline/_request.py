@@ -48,6 +48,7 @@ class Options(Reading, total=False):
 
     prices: Any
     pair: Iterable[str] | None
+    legs: Iterable[str] | None
     formation: Any
     trading: Any
     estimator: Any
@@ -76,8 +77,8 @@ class Replaying(Options, total=False):
 # These keys of the scenario take frames where they take files.
 _TABLE_KEYS = ["instruments", "funding", "data"]
 # These keywords are keys of the scenario, and take whatever a scenario's dict could hold there.
-_SCENARIO_KEYS = ["pair", "formation", "trading", "interval", "session", "guards", *STAGES]
-_SCENARIO_KEYS += ["currency", *_TABLE_KEYS]
+_SCENARIO_KEYS = ["pair", "legs", "formation", "trading", "interval", "session", "guards"]
+_SCENARIO_KEYS += [*STAGES, "currency", *_TABLE_KEYS]
 
 
 class Request:

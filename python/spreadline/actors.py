@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from spreadline._native import Context
@@ -60,8 +60,8 @@ class Actor:
 class Selector:
     """Chooses a portfolio's pairs at the start of each round. Its settings are as an `Actor`'s."""
 
-    def rank(self, closes: pd.DataFrame) -> Iterable[tuple[str, str]]:
-        """Returns (Y, X) pairs, best first.
+    def rank(self, closes: pd.DataFrame) -> Iterable[Sequence[str]]:
+        """Returns (Y, X) pairs, or baskets of up to 12 symbols, best first.
 
         `closes` is the round's formation, with a column for each eligible symbol. It ends before
         the round starts. Bars shorter than a day are stamped in UTC.

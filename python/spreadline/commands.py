@@ -50,7 +50,8 @@ def run(
     - `prices`: a pandas or polars frame, wide or long; a path; a list of either; or a dict of them
       by symbol. Without it, the scenario's files or the built-in sample.
     - `feed`, `feed_url`: a provider to download from instead, and another base URL for it.
-    - `pair`: (Y, X). `formation`, `trading`: (first day, last day), where None leaves an end open.
+    - `pair`: (Y, X). `legs`: a basket's 2 to 12 symbols, in its place.
+    - `formation`, `trading`: (first day, last day), where None leaves an end open.
     - `estimator`, `signal`, `sizer`, `risk`, `selector`: your object, a built-in kind's name, or
       its table as a dict. `guards`: a list of those. Each replaces the scenario's.
     - `currency`, `instruments`, `funding`, `data`: the scenario's keys of those names. Each takes a

@@ -105,10 +105,14 @@ class Order(NamedTuple):
 
 
 class Leg(NamedTuple):
-    """One leg of a spread, with the shares that this spread holds; negative is short."""
+    """One leg of a spread, with the shares that this spread holds; negative is short.
+
+    `weight` is its part of X. The absolute weights add up to 1.
+    """
 
     symbol: str
     shares: float
+    weight: float
 
 
 class SpreadPosition(NamedTuple):

@@ -1,4 +1,4 @@
-"""The statistics on their own. They agree with statsmodels' `coint` and `adfuller`."""
+"""The statistics on their own. They agree with statsmodels."""
 
 import json
 from typing import Any, NamedTuple
@@ -36,6 +36,46 @@ class Adf(NamedTuple):
     critical_1pct: float
     critical_5pct: float
     critical_10pct: float
+
+
+class Johansen(NamedTuple):
+    """Johansen's test. Item r of each list is about the hypothesis that at most r mixes revert.
+
+    `vectors[0]` has the weights of the mix that reverts fastest, in the order of `columns`. `rank`
+    is the number of mixes that revert, at the 5% level.
+    """
+
+    columns: list[Any]
+    trace: list[float]
+    eigenvalues: list[float]
+    vectors: list[list[float]]
+    critical_1pct: list[float]
+    critical_5pct: list[float]
+    critical_10pct: list[float]
+    rank: int
+
+
+def johansen(frame: Any) -> Johansen:
+    """Tests the 2 to 12 columns of a frame or an array, as `coint_johansen(frame, 0, 1)` does.
+
+    They are tested as given. Pass the logarithms of prices for the figures of `run`.
+    """
+    import numpy as np
+
+    try:
+        table = np.asarray(frame, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise PricesError(f"each column must hold numbers, so leave out dates: {error}") from None
+    if table.ndim != 2:
+        raise PricesError(f"give a table with a column for each series, not one of {table.shape}")
+    columns = list(getattr(frame, "columns", range(table.shape[1])))
+    for name, values in zip(columns, table.T, strict=True):
+        if not np.isfinite(values).all():
+            raise PricesError(f"the column {name} lacks some values; drop those rows first")
+        if len(values) > 1 and (values == values[0]).all():
+            raise PricesError(f"the column {name} is constant; leave it out")
+    test = _native.johansen(table.T.tolist(), [str(name) for name in columns])
+    return Johansen(columns, **json.loads(test))
 
 
 def engle_granger(y: Any, x: Any) -> EngleGranger:

@@ -57,7 +57,8 @@ enum LegName {
     /// `"y"`, `"x"` or a symbol.
     Name(String),
     /// One of `ctx.legs`.
-    Leg(String, #[expect(dead_code, reason = "only its shape counts")] f64),
+    #[expect(dead_code, reason = "only the shape of its numbers counts")]
+    Leg(String, f64, f64),
 }
 
 fn misuse(error: BoxError) -> PyErr {
@@ -66,10 +67,12 @@ fn misuse(error: BoxError) -> PyErr {
 
 /// The place of the leg that `name` stands for. X may be a symbol too, so only `"x"` is surely the role.
 fn place_of_leg(name: &str, details: &ContextDetails) -> Option<usize> {
-    let by_role = ["y", "x"].iter().position(|role| *role == name);
+    // A blend of several legs is no one leg.
+    let roles = if details.legs().len() == 2 { 2 } else { 1 };
+    let by_role = ["y", "x"][..roles].iter().position(|role| *role == name);
     by_role
         .or_else(|| details.legs().iter().position(|leg| leg.symbol.is(name)))
-        .or_else(|| ["Y", "X"].iter().position(|role| *role == name))
+        .or_else(|| ["Y", "X"][..roles].iter().position(|role| *role == name))
 }
 
 impl PythonContext {
@@ -227,12 +230,12 @@ impl PythonContext {
         };
         let place = match leg.extract() {
             Ok(LegName::Place(place)) => Some(place),
-            Ok(LegName::Name(name) | LegName::Leg(name, _)) => place_of_leg(&name, details),
+            Ok(LegName::Name(name) | LegName::Leg(name, ..)) => place_of_leg(&name, details),
             Err(_) => None,
         };
         let place = place.ok_or_else(|| {
             ActorError::new_err(format!(
-                "it asked `{name}` for the leg {leg:?}, which this spread lacks; give \"y\", \"x\" or one of its symbols"
+                "it asked `{name}` for the leg {leg:?}, which this spread lacks; give \"y\", a pair's \"x\", or one of its symbols"
             ))
         })?;
         details.leg_data(name, place).map_err(misuse)

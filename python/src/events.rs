@@ -78,7 +78,7 @@ pub fn order<'py>(py: Python<'py>, order: &Order) -> Converted<'py> {
 }
 
 pub fn leg<'py>(py: Python<'py>, leg: &Leg) -> Converted<'py> {
-    named_tuple!(py, Leg(leg.symbol.as_str(), leg.shares))
+    named_tuple!(py, Leg(leg.symbol.as_str(), leg.shares, leg.weight))
 }
 
 /// `position` is that of `held`, as Python reads it.

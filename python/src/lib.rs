@@ -31,7 +31,7 @@ mod _native {
         frames::zone_name,
         position::PythonPosition,
         rig::{play, synthetic_pair},
-        stats::{adf, engle_granger, half_life},
+        stats::{adf, engle_granger, half_life, johansen},
     };
 
     #[pymodule_export]

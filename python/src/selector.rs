@@ -13,7 +13,7 @@ use crate::workers::call_user_code;
 
 pub struct PythonSelector {
     pub name: &'static str,
-    /// Takes the columns of the closes and of each other series, and returns pairs of symbols.
+    /// Takes the columns of the closes and of each other series, and returns each spread's symbols.
     pub rank: Py<PyAny>,
     /// Whether it wants those other series.
     pub reads_data: bool,
@@ -55,7 +55,7 @@ impl Selector for PythonSelector {
         let prices = closes.candidates().iter().map(|it| (it.symbol, it.closes.to_vec()));
         let columns = dated(closes, prices);
         let data = if self.reads_data { data_of(closes)? } else { Vec::new() };
-        let ranked: Vec<(String, String)> = Python::attach(|py| {
+        let ranked: Vec<Vec<String>> = Python::attach(|py| {
             let ranked = call_user_code(self.rank.bind(py), (columns, data))
                 .and_then(|ranked| ranked.extract());
             ranked.map_err(|exception| self.state.keep(exception))
@@ -69,7 +69,10 @@ impl Selector for PythonSelector {
             }
             place
         };
-        let ranking = ranked.iter().filter_map(|(y, x)| place(y).zip(place(x))).collect();
+        // Every leg is looked up, so that the warning names all that are unknown.
+        let places =
+            |legs: &Vec<String>| Vec::from_iter(legs.iter().map(&mut place)).into_iter().collect();
+        let ranking = Ranking::of_legs(ranked.iter().filter_map(places));
         if !unknown.is_empty() {
             let text = format!(
                 "the selector `{}` named {}, which its closes did not hold; those pairs were passed over",

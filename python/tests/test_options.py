@@ -48,7 +48,7 @@ OBJECTS = {"estimator", "signal", "guards", "sizer", "risk", "selector", "progre
 # Nor can it hold a frame. It has `--set` for the account's keys, with files in their place.
 OBJECTS |= {"currency", "instruments", "funding", "data"}
 ONLY_KEYWORDS = {
-    "screen": {"pair", "feed", "feed_url"},
+    "screen": {"pair", "legs", "feed", "feed_url"},
     "paper": {"formation", "trading", "out"},
 }
 POSITIONAL = {"scenario", "scenarios", "symbols", "action", "name"}

@@ -1,7 +1,6 @@
 //! Principal components of a correlation matrix.
 
-use nalgebra::{DMatrix, DVector};
-
+use crate::eigen::leading_eigenpairs;
 use crate::error::Error;
 use crate::multiple_regression::{centred_columns, columns};
 
@@ -44,7 +43,8 @@ pub fn principal_components(
     let is_by_bar = bars < symbols;
     let product = if is_by_bar { &standard * &transposed } else { &transposed * &standard };
     let total = product.trace();
-    let eigen = eigen_largest_first(product);
+    // One more is needed, to show that something is left unexplained.
+    let eigen = leading_eigenpairs(product, count.min(symbols) + 1);
     let rank = eigen.iter().filter(|(value, _)| *value > NEGLIGIBLE * eigen[0].0).count();
     if count >= rank {
         return Err(Error::TooManyComponents { most: rank.saturating_sub(1), asked: count });
@@ -60,13 +60,4 @@ pub fn principal_components(
         found.explained.push(value / total);
     }
     Ok(found)
-}
-
-/// Each eigenvalue of a `symmetric` matrix with its unit vector, from the largest value down.
-pub(crate) fn eigen_largest_first(symmetric: DMatrix<f64>) -> Vec<(f64, DVector<f64>)> {
-    let eigen = symmetric.symmetric_eigen();
-    let vectors = eigen.eigenvectors.column_iter().map(|vector| vector.into_owned());
-    let mut all = Vec::from_iter(eigen.eigenvalues.iter().copied().zip(vectors));
-    all.sort_by(|one, other| other.0.total_cmp(&one.0));
-    all
 }

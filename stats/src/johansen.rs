@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::MIN_OBSERVATIONS;
 use crate::cointegration::COLLINEAR_R_SQUARED;
-use crate::components::eigen_largest_first;
+use crate::eigen::all_eigenpairs;
 use crate::error::Error;
 use crate::multiple_regression::{Regressors, columns};
 
@@ -82,7 +82,7 @@ pub fn johansen(series: &[impl AsRef<[f64]>]) -> Result<Johansen, Error> {
         (changes_left.into_q_and_r(), levels_left.into_q_and_r());
     let overlap = of_changes.tr_mul(&of_levels);
     let (mut eigenvalues, mut vectors) = (Vec::new(), Vec::new());
-    for (value, direction) in eigen_largest_first(overlap.tr_mul(&overlap)) {
+    for (value, direction) in all_eigenpairs(overlap.tr_mul(&overlap)) {
         let vector = r.solve_upper_triangular(&direction).filter(|_| value < COLLINEAR_R_SQUARED);
         let vector = vector.ok_or(Error::Deterministic)?;
         // Each mix of the levels' residuals is scaled to a variance of 1.

@@ -22,6 +22,7 @@ mod cointegration;
 mod components;
 mod cusum;
 mod discovery;
+mod eigen;
 mod error;
 mod johansen;
 pub mod mackinnon;
