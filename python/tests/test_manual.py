@@ -24,7 +24,9 @@ def blocks_of(page: str) -> list[str]:
     return re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
 
 
-@pytest.mark.parametrize(("page", "least"), [("python.md", 4), ("data.md", 2), ("positions.md", 2)])
+@pytest.mark.parametrize(
+    ("page", "least"), [("python.md", 4), ("data.md", 2), ("positions.md", 2), ("baskets.md", 1)]
+)
 def test_the_manuals_code(tmp_path: Path, page: str, least: int) -> None:
     blocks = blocks_of(page)
     assert len(blocks) >= least

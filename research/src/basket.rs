@@ -35,7 +35,7 @@ impl LoneBasket {
 
     /// The bars of Y and the blend.
     pub fn bars(&self) -> Vec<Bar> {
-        self.blend.bars(&self.prices, 0..self.prices.stamps().len())
+        self.blend.bars(&self.prices)
     }
 }
 

@@ -6,7 +6,7 @@ use spreadline_strategies::settings::suggest;
 use super::findings::{Findings, to_json};
 use super::job::Job;
 use crate::report::{Page, Table};
-use crate::scenario::{BUILT_IN_PORTFOLIOS, PortfolioScenario, built_in, built_in_names};
+use crate::scenario::{PortfolioScenario, ScenarioText, built_in, built_in_names};
 use crate::{Error, Scenario};
 
 /// Lists the built-in scenarios.
@@ -49,7 +49,7 @@ fn settings(name: &str, job: &Job) -> Result<(&'static str, Value), Error> {
         let advice = suggest(name, &built_in_names());
         Error::Call(format!("no built-in scenario is called `{name}`; {advice}"))
     })?;
-    let is_portfolio = BUILT_IN_PORTFOLIOS.iter().any(|(_, known)| *known == text);
+    let is_portfolio = ScenarioText::new(name, text).has_selector(&[], &job.registry)?;
     let settings = if is_portfolio {
         json!(PortfolioScenario::parse(name, text, &[], &job.registry)?)
     } else {

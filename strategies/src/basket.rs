@@ -91,6 +91,12 @@ pub(crate) fn blend_label<'a>(symbols: impl Iterator<Item = &'a str>) -> String 
     symbols.join("+")
 }
 
+/// What a message calls the basket of `symbols`, before it has a Y.
+#[doc(hidden)]
+pub fn basket_name(symbols: impl IntoIterator<Item = impl fmt::Display>) -> String {
+    format!("[{}]", Vec::from_iter(symbols.into_iter().map(|it| it.to_string())).join(", "))
+}
+
 /// Why a basket can't be fitted.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -106,11 +112,11 @@ impl BasketError {
     pub(crate) fn among(symbols: &[&str], cause: Error) -> Self {
         let text = match cause {
             Error::Dependent { place } => format!(
-                "{} is a copy, a multiple or a sum of {}",
+                "{} is a copy, a sum or a product of {}",
                 symbols[place],
                 symbols[..place].join(" and ")
             ),
-            Error::Collinear => "one leg is a copy, a multiple or a sum of others".to_owned(),
+            Error::Collinear => "one leg is a copy, a sum or a product of others".to_owned(),
             Error::TooShort { needed, found } => {
                 format!("the legs share only {found} bars, and at least {needed} are needed")
             }
@@ -232,6 +238,10 @@ fn fit_logs(
 /// The end of a sentence whose subject is the setting.
 #[doc(hidden)]
 pub fn check_legs(legs: &[String]) -> Result<(), String> {
+    if matches!(legs, [only] if only.contains(',')) {
+        return Err("has one symbol with commas in it; give each apart, as in --legs EWC EWA IGE"
+            .to_owned());
+    }
     if !(2..=MOST_LEGS).contains(&legs.len()) {
         return Err(format!(
             "must name from 2 to {MOST_LEGS} symbols, not {}, as in [\"EWC\", \"EWA\", \"IGE\"]",

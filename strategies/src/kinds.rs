@@ -74,10 +74,11 @@ impl<T: ?Sized> Kinds<T> {
         for key in spec.settings.keys().filter(|key| !kind.accepts(key)) {
             let owners = self.all.iter().filter(|other| other.keys.is_some() && other.accepts(key));
             let owners: Vec<_> = owners.map(|owner| owner.name).collect();
-            if !owners.is_empty() {
+            if let Some((last, others)) = owners.split_last() {
+                let others =
+                    if others.is_empty() { String::new() } else { others.join("`, `") + "` and `" };
                 let problem = format!(
-                    "is a setting of `{}`, not of `{}`; remove it, or change the kind",
-                    owners.join("` and `"),
+                    "is a setting of `{others}{last}`, not of `{}`; remove it, or change the kind",
                     kind.name
                 );
                 return Err(InvalidSetting::new(key, problem));

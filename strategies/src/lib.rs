@@ -34,9 +34,9 @@ mod strategy;
 pub mod synthetic;
 mod z_score;
 
-#[doc(hidden)]
-pub use basket::check_legs;
 pub use basket::{BasketError, BasketFit, BasketWeights, FitMethod, MOST_LEGS, fit_basket};
+#[doc(hidden)]
+pub use basket::{basket_name, check_legs};
 pub use estimators::{
     Kalman, KalmanStart, KalmanTiming, MovingHedge, Residual, RollingOls, SpreadWindow, StaticHedge,
 };

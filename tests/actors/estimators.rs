@@ -145,3 +145,60 @@ fn a_kalman_filter_can_start_from_the_formations_fit() {
     let error = block_on(pipeline.step(&bars[1])).unwrap_err().to_string();
     assert!(error.contains("starts from the formation's fit, and there is none"), "{error}");
 }
+
+/// The hedge of the `residual` estimator for the bar after `logs`, worked out step by step.
+fn s_score_hedge(logs: &[Legs], max_half_life: f64) -> [f64; 4] {
+    use spreadline::stats::{Moments, differences, ols};
+    let [y, x] = [|it: &Legs| it.y, |it: &Legs| it.x]
+        .map(|leg| differences(&Vec::from_iter(logs.iter().map(leg))));
+    let line = ols(&y, &x).unwrap();
+    let mut path = line.residuals(&y, &x);
+    (1..path.len()).for_each(|place| path[place] += path[place - 1]);
+    let (after, before) = (&path[1..], &path[..path.len() - 1]);
+    let process = ols(after, before).unwrap();
+    let (rho, last) = (process.beta, logs[logs.len() - 1]);
+    let alpha = last.y - line.beta * last.x + line.alpha;
+    if rho <= 0.0 || rho >= 0.5_f64.powf(1.0 / max_half_life) {
+        return [alpha, line.beta, 0.0, 0.0];
+    }
+    let variance = Moments::of(process.residuals(after, before)).variance();
+    [alpha, line.beta, process.alpha / (1.0 - rho), (variance / (1.0 - rho * rho)).sqrt()]
+}
+
+#[test]
+fn the_residual_estimator_gives_the_s_score_of_the_returns_before_each_bar() {
+    use spreadline::strategies::{FixedSize, Residual};
+    let bars = SyntheticPair::cointegrated(4).with_half_life(4.0).bars(300);
+    let pipeline =
+        Pipeline::builder().estimator(Residual::new(30, 3.0)).sizer(FixedSize::default());
+    let run = pipeline.build().unwrap().run(spreadline::engine::feed::from_slice(&bars));
+    let days = spreadline::research::block_on(run).unwrap().days;
+    assert_eq!(days.len(), 300 - 31);
+    let logs = Vec::from_iter(bars.iter().map(Bar::logs));
+    for (day, before) in days.iter().zip(logs.windows(31)) {
+        let hedge = day.hedge.unwrap();
+        let (found, wanted) =
+            ([hedge.alpha, hedge.beta, hedge.mean, hedge.sigma], s_score_hedge(before, 3.0));
+        assert!(
+            found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-10),
+            "{found:?}, {wanted:?}"
+        );
+        assert_eq!(day.z.is_some(), hedge.sigma > 0.0);
+    }
+    assert!(days.iter().any(|day| day.z.is_some()) && days.iter().any(|day| day.z.is_none()));
+}
+
+#[test]
+fn the_residual_estimator_gives_no_z_of_a_leg_that_stands_still_or_copies_the_other() {
+    use spreadline::strategies::{FixedSize, Residual};
+    for x_of in [|_| 50.0, |y: f64| 2.0 * y] {
+        let mut bars = SyntheticPair::cointegrated(4).bars(100);
+        bars.iter_mut().for_each(|bar| bar.close.x = x_of(bar.close.y));
+        let pipeline =
+            Pipeline::builder().estimator(Residual::default()).sizer(FixedSize::default());
+        let run = pipeline.build().unwrap().run(spreadline::engine::feed::from_slice(&bars));
+        assert!(
+            spreadline::research::block_on(run).unwrap().days.iter().all(|day| day.z.is_none())
+        );
+    }
+}

@@ -43,3 +43,22 @@ fn a_scenario_that_cannot_run_is_an_error_and_no_pass() {
     let too_long = "audit covid --set estimator.kind=rolling --set estimator.window=9000 --json";
     assert_eq!(Desk::new().run(too_long).fails(1, &["are missing"]).stdout, "");
 }
+
+#[test]
+fn a_bar_that_no_spread_has_is_not_taken_for_look_ahead() {
+    let (desk, mut market) = (Desk::new(), made_up_market::MadeUpMarket::new(3));
+    for day in (262..330).step_by(3) {
+        market.0[0].1[day] = f64::NAN;
+    }
+    market.write(&desk);
+    desk.write(
+        "gaps.toml",
+        r#"
+        prices = ["prices.csv"]
+        formation.lookback = "12 months"
+        trading = { from = 2001-01-01, to = 2001-03-31 }
+        selector = { kind = "list", pairs = [["S002", "S000"]] }
+        "#,
+    );
+    desk.run("audit gaps.toml").ok();
+}

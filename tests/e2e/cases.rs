@@ -18,9 +18,12 @@ fn assert_family_matches(family: &str, least: usize) {
     }
 }
 
-/// The model gives stamps without their offsets, and one bar's trades in any order.
+/// The model gives stamps without their offsets, and one bar's trades in any order. It lists none
+/// for the largest case.
 fn comparable(mut result: Value) -> Value {
-    let trades = result["trades"].as_array_mut().unwrap();
+    let Some(trades) = result.get_mut("trades").and_then(Value::as_array_mut) else {
+        return result;
+    };
     for (key, value) in trades.iter_mut().flat_map(|trade| trade.as_object_mut().unwrap()) {
         if key.ends_with("_at") {
             *value = value.as_str().unwrap()[..19].into();
@@ -53,6 +56,18 @@ fn real_accounts_match() {
 #[ignore = "needs ../shared"]
 fn filtered_changed_and_carried_positions_match() {
     assert_family_matches("positions", 6);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn baskets_match() {
+    assert_family_matches("basket", 3);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn factor_books_match() {
+    assert_family_matches("factors", 3);
 }
 
 #[test]

@@ -3,12 +3,14 @@
 
 mod account;
 mod audit;
+mod baskets;
 mod cases;
 mod cautions;
 mod compare;
 #[cfg(unix)]
 mod completions;
 mod event_log;
+mod factors;
 mod gaps;
 mod grids;
 #[cfg(unix)]

@@ -29,7 +29,10 @@ fn a_fault_in_a_file_is_shown_with_its_line_and_its_fix() {
         ("[signal]\nentry = nan", ["line 8", "finite"]),
         ("[estimator]\nkind = 'kalmann'", ["line 8", "did you mean `kalman`"]),
         ("[estimator]\nkind = 'rolling'\nwindow = 1", ["line 9", "estimator.window"]),
-        ("[estimator]\nwindow = 99", ["line 8", "`rolling` and `kalman`, not of `static`"]),
+        (
+            "[estimator]\nwindow = 99",
+            ["line 8", "`rolling`, `kalman` and `residual`, not of `static`"],
+        ),
         ("[broker]\nfill = 'next_close'", ["line 8", "next-close"]),
         ("[broker]\ncapital = -5", ["line 8", "broker.capital"]),
         ("[sizer]\nvolatility_window = 2.5", ["line 8", "whole number"]),

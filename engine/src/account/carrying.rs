@@ -173,6 +173,13 @@ impl BrokerSettings {
     #[doc(hidden)]
     pub fn borrow_fee(&self, shares: Legs, closes: Legs, calendar_days: f64) -> f64 {
         let short_value = shares.zip(closes, |shares, close| (-shares).max(0.0) * close).sum();
+        self.borrow_fee_on(short_value, calendar_days)
+    }
+
+    /// The same for short legs that are worth `short_value` together.
+    #[inline]
+    #[doc(hidden)]
+    pub fn borrow_fee_on(&self, short_value: f64, calendar_days: f64) -> f64 {
         accrued(self.borrow_rate, calendar_days, short_value)
     }
 }

@@ -1,27 +1,31 @@
 //! What the broker's terms make of a fill: its prices, its lots and its commission.
 //!
-//! The account asks leg by leg. The public methods give the same answers for a pair's two legs.
+//! The account asks leg by leg. The methods that take [`Legs`] give the same answers for a pair's two.
 
 use super::broker::{BrokerSettings, CostBasis};
 use crate::Legs;
 
 /// Some shares of one leg, and what they are worth. Both are negative in a sale.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Amount {
+pub struct Amount {
+    /// The shares.
     pub shares: f64,
+    /// Their value.
     pub dollars: f64,
 }
 
 impl BrokerSettings {
     /// The price paid for one leg, which is bought if `direction` is positive and sold if not.
     #[inline]
-    pub(super) fn fill_price(&self, market: f64, direction: f64) -> f64 {
+    #[doc(hidden)]
+    pub fn fill_price(&self, market: f64, direction: f64) -> f64 {
         market * (1.0 + self.slippage.copysign(direction))
     }
 
     /// What `dollars` buy of one leg at `price`, unless that is less than a lot.
     #[inline]
-    pub(super) fn amount_for(&self, dollars: f64, price: f64) -> Option<Amount> {
+    #[doc(hidden)]
+    pub fn amount_for(&self, dollars: f64, price: f64) -> Option<Amount> {
         // An exact number of lots must not lose one to rounding.
         const SLACK: f64 = 1.0 + 1e-12;
         let exact = dollars / price;
@@ -51,7 +55,8 @@ impl BrokerSettings {
 
     /// The price at which an exit's shares pay commission.
     #[inline]
-    pub(super) fn exit_price_charged(&self, entry_price: f64, exit_price: f64) -> f64 {
+    #[doc(hidden)]
+    pub fn exit_price_charged(&self, entry_price: f64, exit_price: f64) -> f64 {
         match self.cost_basis {
             CostBasis::Traded => exit_price,
             CostBasis::Entry => entry_price,
@@ -60,7 +65,8 @@ impl BrokerSettings {
 
     /// The commission on one fill of `legs`. A leg of no shares pays none.
     #[inline]
-    pub(super) fn commission_on(&self, legs: impl IntoIterator<Item = Amount>) -> f64 {
+    #[doc(hidden)]
+    pub fn commission_on(&self, legs: impl IntoIterator<Item = Amount>) -> f64 {
         if self.cost_per_share == 0.0 && self.min_cost == 0.0 {
             return self.cost * legs.into_iter().map(|leg| leg.dollars.abs()).sum::<f64>();
         }

@@ -77,7 +77,7 @@ impl Account {
             ledger.average_prices[place] = fill.price;
             self.holdings.change_leg(ledger.table.holdings[place], 0.0, fill.amount.shares);
         }
-        ledger.note_entry();
+        ledger.note_entry(entry, &fill);
         let mut costs = Costs::default();
         costs.add(&fill);
         ledger.position = Some(Position {
@@ -198,6 +198,7 @@ impl Account {
             multipliers: position.multipliers,
             without_prices: false,
             legs_without_prices,
+            hedge_bought: ledger.hedge_bought,
             legs,
             changes: std::mem::take(&mut ledger.changes),
         };
@@ -267,9 +268,14 @@ impl Ledger {
         (Legs::new(y.amount.shares, shares_of_x), Legs::new(y.price, price_of_x))
     }
 
-    /// Keeps the legs of a blend's entry for its trade. A wide spread keeps only Y's.
-    fn note_entry(&mut self) {
+    /// Keeps the legs of a blend's `entry`, which has had this `fill`, for its trade. A wide spread keeps only Y's.
+    fn note_entry(&mut self, entry: &Entry, fill: &Fill) {
         let legs = &self.spread_legs;
+        if legs.kind() == SpreadKind::Factor {
+            let wanted = entry.dollars().x * (1.0 - legs.weights()[legs.y()].abs());
+            self.hedge_bought =
+                Some(fill.shares.x * fill.prices.x / wanted).filter(|it| it.is_finite());
+        }
         let listed = match legs.kind() {
             SpreadKind::Pair => return,
             _ if legs.is_wide() => 1,

@@ -57,6 +57,8 @@ pub(crate) struct Ledger {
     pub(super) scale: f64,
     /// What a blend's entry bought of each leg, until its trade takes them.
     pub(super) entered_legs: Vec<TradeLeg>,
+    /// As [`Trade::hedge_bought`](crate::Trade::hedge_bought).
+    pub(super) hedge_bought: Option<f64>,
     /// The position's fills since its entry.
     pub(super) changes: Vec<FilledChange>,
     /// Whether its position was carried over from the round before.
@@ -99,6 +101,7 @@ impl Ledger {
             realised: 0.0,
             scale: 1.0,
             entered_legs: Vec::new(),
+            hedge_bought: None,
             changes: Vec::new(),
             is_carried: false,
             order: None,

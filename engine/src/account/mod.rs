@@ -46,6 +46,7 @@ mod tests;
 pub use broker::{BrokerSettings, CostBasis, FillTiming, OrderIn};
 pub(crate) use carrying::{BarPoint, NightlyCosts};
 pub use data::{AccountData, FundingRate, SymbolData};
+pub use fees::Amount;
 pub use instrument::{Instrument, InstrumentKind};
 pub use interest_rate::InterestRate;
 pub(crate) use ledger::{Ledger, PricePoint};

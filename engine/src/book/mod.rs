@@ -19,5 +19,5 @@ mod tests;
 
 pub use state::{Book, BookKind};
 
-pub use crate::account::{AccountData, FundingRate, SymbolData};
+pub use crate::account::{AccountData, Amount, FundingRate, SymbolData};
 pub use crate::spread::{PriceKey, SharedQuotes, SpreadState, SpreadTrader, StopRule};

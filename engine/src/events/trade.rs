@@ -222,6 +222,10 @@ pub struct Trade {
     /// How many of a factor spread's hedge legs had no price at the exit, and closed at their last.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub legs_without_prices: usize,
+    /// The share of a factor spread's hedge that its entry bought. Legs with no price or under one lot are
+    /// left out of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hedge_bought: Option<f64>,
     /// The real legs of a basket or a factor spread, Y first. One of over 50 legs lists only Y, and a
     /// pair none.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -1,9 +1,10 @@
-//! Measures the verdict and the guards on simulated pairs and portfolios, and prints the manual's tables. It fails
+//! Measures the verdict and the guards on simulated pairs, baskets and portfolios, and prints the manual's tables. It fails
 //! if the verdict is wrong too often in any world.
 //!
 //! `cargo bench -p spreadline-research --bench verdict` takes 400 cases of each world, whose seeds
-//! count from 0. `CASES=50` takes fewer, and `FIRST_SEED=1000` others.
+//! count from 0. `CASES=50` takes fewer, and `FIRST_SEED=1000` others. `ONLY_BASKETS=1` leaves the rest out.
 
+mod baskets;
 mod books;
 mod worlds;
 
@@ -17,8 +18,9 @@ use spreadline_research::study::{Judgement, StudyPlan};
 use spreadline_research::sweep::Grid;
 use spreadline_strategies::{ActorSpec, Registry};
 
+use baskets::{BASKETS, BasketWorld};
 use books::BOOKS;
-use worlds::{FORMATION, LAST_DAY, TRADING, WORLDS, World, strategy};
+use worlds::{FORMATION, LAST_DAY, TRADING, WORLDS, Wanted, World, strategy};
 
 /// The mean profit, and the mean of the worst 5%, of the default policy from 2018 on. With
 /// `later`, only what it made after the end of trading counts.
@@ -55,25 +57,43 @@ fn share(count: usize, of: usize) -> String {
     format!("{:.2}%", 100.0 * count as f64 / of as f64)
 }
 
+/// Prints a row of the verdicts that `judge` gives, and says whether they are wrong too often.
+fn is_misjudged(
+    name: &str,
+    wanted: Wanted,
+    seeds: &Range<u64>,
+    judge: impl Fn(u64, &Grid, &StudyPlan) -> Judgement + Sync,
+) -> bool {
+    let judge = |number| judge(number, &Grid::default(), &StudyPlan::default());
+    let found: Vec<_> = seeds.clone().into_par_iter().map(judge).collect();
+    let counts = [Judgement::Holds, Judgement::DidNotLast, Judgement::NoEdge]
+        .map(|wanted| found.iter().filter(|it| **it == wanted).count());
+    let rest = found.len() - counts.iter().sum::<usize>();
+    let shares = counts.map(|count| share(count, found.len())).join(" | ");
+    println!("| {name} | {shares} | {} |", share(rest, found.len()));
+    !wanted.allows(counts[0], found.len())
+}
+
+fn print_header(subject: &str) {
+    println!("\n| {subject} | holds | did-not-last | no-edge | any other |\n|---|--:|--:|--:|--:|");
+}
+
 /// Prints the verdicts on pairs, and returns the worlds in which they are wrong too often.
 fn judge_pairs(seeds: &Range<u64>) -> Vec<String> {
-    println!(
-        "\n| the spread | holds | did-not-last | no-edge | any other |\n|---|--:|--:|--:|--:|"
-    );
-    let mut failures = Vec::new();
-    for world in &WORLDS {
-        let judge = |number| world.judge(number, &Grid::default(), &StudyPlan::default());
-        let found: Vec<_> = seeds.clone().into_par_iter().map(judge).collect();
-        let counts = [Judgement::Holds, Judgement::DidNotLast, Judgement::NoEdge]
-            .map(|wanted| found.iter().filter(|it| **it == wanted).count());
-        let rest = found.len() - counts.iter().sum::<usize>();
-        let shares = counts.map(|count| share(count, found.len())).join(" | ");
-        println!("| {} | {shares} | {} |", world.name, share(rest, found.len()));
-        if !world.wanted.allows(counts[0], found.len()) {
-            failures.push(format!("the spread is {}", world.name));
-        }
-    }
-    failures
+    print_header("the spread");
+    let fails = |it: &&World| {
+        is_misjudged(it.name, it.wanted, seeds, |n, grid, plan| it.judge(n, grid, plan))
+    };
+    WORLDS.iter().filter(fails).map(|world| format!("the spread is {}", world.name)).collect()
+}
+
+/// The same for baskets.
+fn judge_baskets(seeds: &Range<u64>) -> Vec<String> {
+    print_header("the basket");
+    let fails = |it: &&BasketWorld| {
+        is_misjudged(it.name, it.wanted, seeds, |n, grid, plan| it.judge(n, grid, plan))
+    };
+    BASKETS.iter().filter(fails).map(|world| format!("the basket is {}", world.name)).collect()
 }
 
 /// The same for portfolios.
@@ -110,8 +130,12 @@ fn main() -> ExitCode {
     };
     let first_seed = count("FIRST_SEED", 0);
     let seeds = first_seed..first_seed + count("CASES", 400);
-    print_guards(&seeds);
-    let failures = [judge_pairs(&seeds), judge_books(&seeds)].concat();
+    let mut failures = Vec::new();
+    if std::env::var_os("ONLY_BASKETS").is_none() {
+        print_guards(&seeds);
+        failures = [judge_pairs(&seeds), judge_books(&seeds)].concat();
+    }
+    failures.extend(judge_baskets(&seeds));
     for world in &failures {
         eprintln!("the verdict is wrong too often where {world}");
     }

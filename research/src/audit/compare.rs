@@ -93,7 +93,11 @@ fn actors_failure(error: engine::Error) -> Option<(&'static str, Date, String)> 
 fn before(records: &[Record], after: Option<Stamp>, with_morning: bool) -> &[Record] {
     let Some(after) = after else { return records };
     let end = records.partition_point(|record| record.stamp() <= after);
-    let precedes_prices = |Record { event, .. }: &&Record| {
+    // Every bar has a mark, so this is the next bar even if no spread has it.
+    let next_bar = records.get(end).map(Record::stamp);
+    let precedes_prices = |record: &&Record| {
+        let (event, with_morning) =
+            (&record.event, with_morning && Some(record.stamp()) == next_bar);
         let is_deal = event.as_fill().is_some() || event.as_order().is_some();
         with_morning && !is_deal && !matches!(event, Event::Bar(_))
     };

@@ -8,7 +8,7 @@ use spreadline_engine::Pair;
 use spreadline_engine::market::{Market, SpreadKind, Symbol};
 use spreadline_stats::Error::Collinear;
 use spreadline_strategies::{
-    BasketFit, FactorHedge, FormationFit, PassedOver, Strategy, fit_factor_formation,
+    BasketFit, FactorHedge, FormationFit, PassedOver, Strategy, basket_name, fit_factor_formation,
     fit_formation_with,
 };
 
@@ -126,9 +126,7 @@ impl<'a> Fitter<'a> {
 
     /// The basket of the symbols in `columns`.
     pub fn basket(&mut self, columns: &[usize]) -> Result<Pick, PassedOver> {
-        let listings = self.market.listings();
-        let name =
-            Vec::from_iter(columns.iter().map(|it| listings[*it].symbol.as_str())).join(", ");
+        let name = basket_name(columns.iter().map(|column| &self.market.symbols()[*column]));
         let (basket, blend) =
             fit_columns(self.market, columns, self.bars.clone(), self.strategy.fit_method)
                 .map_err(|why| PassedOver::for_fault(&name, why))?;

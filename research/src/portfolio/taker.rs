@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use spreadline_engine::market::Market;
-use spreadline_strategies::{FitMethod, PassedOver, RankedSpread};
+use spreadline_strategies::{FitMethod, PassedOver, RankedSpread, basket_name};
 
 use super::pick::{Fitter, Pick};
 use super::plan::Plan;
@@ -77,8 +77,7 @@ impl<'a> Taker<'a> {
                 Ok(pick)
             }
             (_, Some(reason)) => {
-                let name = Vec::from_iter(columns.iter().map(|it| symbol(it).as_str())).join(", ");
-                Err(PassedOver::for_fault(name, reason))
+                Err(PassedOver::for_fault(basket_name(columns.iter().map(symbol)), reason))
             }
             (_, None) => self.fitter.basket(columns),
         };

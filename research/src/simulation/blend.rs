@@ -1,11 +1,10 @@
 //! The real legs of a spread whose X is a blend, and its bars before a round.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use spreadline_engine::Bar;
 use spreadline_engine::book::{PriceKey, SharedQuotes};
 use spreadline_engine::market::{LegQuotes, LegSet, Market, SpreadLegs};
+use spreadline_engine::{Bar, Stamp};
 
 /// The legs of a basket or a factor spread, and their columns in the prices.
 #[derive(Debug, Clone, PartialEq)]
@@ -17,9 +16,15 @@ pub struct Blend {
 }
 
 impl Blend {
-    /// Its bars among those at these `places` of `market`.
-    pub fn bars(&self, market: &Market, places: Range<usize>) -> Vec<Bar> {
-        BlendHistory::new(market, self, places.end).bars_since(&self.legs, places.start)
+    /// Its bars in `market`, where every leg has a price on every bar.
+    pub(crate) fn bars(&self, market: &Market) -> Vec<Bar> {
+        let (set, listings) = (self.legs.set(), market.listings());
+        let mut latest = LegQuotes::standing_at(set, vec![f64::NAN; self.columns.len()]);
+        let bar = |(place, stamp): (usize, &Stamp)| {
+            latest.take(set, self.columns.iter().map(|column| listings[*column].quote(place)));
+            latest.bar(&self.legs, *stamp)
+        };
+        market.stamps().iter().enumerate().map(bar).collect()
     }
 }
 

@@ -121,7 +121,7 @@ impl Subject for Backtest<'_> {
 struct PairSearch<'a> {
     variants: Vec<Variant<'a>>,
     bars: &'a [Bar],
-    /// A basket's legs. It has no kernel, so `bars` then start where these do.
+    /// A basket's legs. `bars` then start where these do.
     legs: Option<&'a Market>,
     data: &'a Arc<AccountData>,
     /// The place in `bars` of the first that is traded.

@@ -115,11 +115,6 @@ mod tests {
         assert_eq!(values("index"), Vec::from_iter(expected));
         assert_eq!(values("rate"), closes.all());
     }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
 
     #[test]
     fn a_surrogate_starts_from_the_last_real_price_and_a_gap_is_flipped_with_the_bar_that_ends_it()

@@ -24,6 +24,9 @@ const POLICIES_PER_CACHED_TASK: usize = 65_536;
 /// The policies in one thread's task, where each is traded by itself.
 const POLICIES_PER_UNCACHED_TASK: usize = 256;
 
+/// The [effort](super::effort) of making one bar of a basket's Y and blend.
+const BLENDED_BAR: f64 = 100.0;
+
 /// The [effort](super::effort) of a variant over some windows.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct VariantEffort {
@@ -92,7 +95,8 @@ impl<'a> Variant<'a> {
     /// How many bars before a window may be read. Off the kernel there is no limit, since a user's
     /// signal may need more for one threshold than for another.
     pub fn lookback(&self) -> usize {
-        if self.has_kernel() { self.warm_up } else { usize::MAX }
+        // A basket's bars must keep their places among its legs' prices.
+        if self.has_kernel() && self.backtest.basket.is_none() { self.warm_up } else { usize::MAX }
     }
 
     pub fn has_kernel(&self) -> bool {
@@ -108,7 +112,10 @@ impl<'a> Variant<'a> {
         };
         let returns = 5.0 * traded as f64;
         let each = if strategy.is_scale_free() { 0.3 * traded as f64 } else { returns };
-        let shared = strategy.effort_of_indicators(bars, traded as f64);
+        let mut shared = strategy.effort_of_indicators(bars, traded as f64);
+        if self.backtest.basket.is_some() {
+            shared += BLENDED_BAR * self.backtest.bars.len() as f64;
+        }
         VariantEffort { shared, each, returns, replay, bars }
     }
 
@@ -124,7 +131,9 @@ impl<'a> Variant<'a> {
     ) -> Result<Vec<T>, Error> {
         progress.proceed()?;
         let effort = self.effort(windows);
-        let indicators = self.indicators(history, windows)?;
+        let backtest = self.on(history);
+        let bars = backtest.shown_bars();
+        let indicators = self.indicators(&backtest, &bars, windows)?;
         progress.advance(effort.shared as usize);
         if let (Some(indicators), Some(strategy)) = (indicators, &self.kernel) {
             let shares_trades = strategy.is_scale_free();
@@ -145,7 +154,7 @@ impl<'a> Variant<'a> {
             progress.proceed()?;
         }
         in_order(rows.into_par_iter().map(|row| {
-            let outcomes = self.replay(row, history, windows, progress)?;
+            let outcomes = self.replay(row, &backtest, windows, progress)?;
             progress.advance(effort.each as usize);
             Ok(summarise(ReplayTotals::of(&outcomes)))
         }))
@@ -161,7 +170,9 @@ impl<'a> Variant<'a> {
     ) -> Result<Vec<T>, Error> {
         let history = &PairHistory::of(&self.backtest);
         let windows = &[window];
-        let indicators = self.indicators(history, windows)?;
+        let backtest = self.on(history);
+        let bars = backtest.shown_bars();
+        let indicators = self.indicators(&backtest, &bars, windows)?;
         let effort = self.effort(windows);
         in_order(rows.par_iter().map_init(EntryIndex::new, |entries, &row| {
             let returns = if let Some([indicators]) = indicators.as_deref() {
@@ -171,7 +182,7 @@ impl<'a> Variant<'a> {
                 trade_policy(indicators, entries, self.thresholds(row), record);
                 returns
             } else {
-                let outcomes = self.replay(row, history, windows, progress)?;
+                let outcomes = self.replay(row, &backtest, windows, progress)?;
                 outcomes.iter().flat_map(Outcome::returns).collect()
             };
             progress.advance(effort.returns as usize);
@@ -179,20 +190,23 @@ impl<'a> Variant<'a> {
         }))
     }
 
-    /// The indicators of each window, unless the policies must be replayed.
+    /// The indicators of each window of `backtest`, whose actors see these `bars`, unless the policies must be replayed.
     fn indicators<'b>(
         &'b self,
-        history: &'b PairHistory,
+        backtest: &'b Backtest,
+        bars: &'b [Bar],
         windows: &[Window],
     ) -> Result<Option<Vec<WindowIndicators<'b>>>, Error> {
         let Some(strategy) = &self.kernel else { return Ok(None) };
         let indicators: Option<Vec<_>> = windows
             .iter()
-            .map(|window| WindowIndicators::compute(strategy, &history.bars, *window))
+            .map(|window| {
+                WindowIndicators::compute(strategy, bars, backtest.basket.as_ref(), *window)
+            })
             .collect();
         if indicators.is_none() {
             // If there is a fault, one replay finds it sooner than replaying every policy would.
-            self.replay(self.rows.start, history, windows, &Progress::default())?;
+            self.replay(self.rows.start, backtest, windows, &Progress::default())?;
         }
         Ok(indicators)
     }
@@ -200,17 +214,22 @@ impl<'a> Variant<'a> {
     fn replay(
         &self,
         row: usize,
-        history: &PairHistory,
+        backtest: &Backtest,
         windows: &[Window],
         progress: &Progress,
     ) -> Result<Vec<Outcome>, Error> {
         progress.proceed()?;
+        self.policies.get(row).replay(backtest, windows)
+    }
+
+    /// Its backtest, on the prices of `history`.
+    fn on<'b>(&'b self, history: &'b PairHistory) -> Backtest<'b> {
         let mut backtest = Backtest { bars: &history.bars, ..self.backtest.clone() };
         backtest.account.data = history.data.clone();
         if let (Some(basket), Some(legs)) = (&mut backtest.basket, &history.legs) {
             basket.prices = legs.clone();
         }
-        self.policies.get(row).replay(&backtest, windows)
+        backtest
     }
 
     /// A policy's entry and exit, which are its last two values wherever the kernel is used.

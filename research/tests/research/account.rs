@@ -10,7 +10,7 @@ use spreadline_engine::book::{AccountData, FundingRate, SymbolData};
 use spreadline_engine::market::{History, KnownValues, Market};
 use spreadline_engine::{
     Action, Actor, ActorResult, Context, DataSeries, Event, Instrument, InstrumentKind, Outcome,
-    Record, Stage, Stamp,
+    Record, Stage, Stamp, SymbolFill,
 };
 use spreadline_research::Progress;
 use spreadline_research::portfolio::{Plan, PortfolioBacktest, Schedule};
@@ -30,9 +30,36 @@ fn day(number: usize) -> Stamp {
     weekdays().nth(number).unwrap().into()
 }
 
-/// Six symbols, whose pairs share legs, and an account that trades them.
+/// What a case's account trades.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Book {
+    Pairs,
+    Baskets,
+    AgainstSymbols,
+    Components,
+    /// Components of so many symbols that the spreads are wide.
+    Market,
+}
+
+impl Book {
+    fn selector(self) -> ActorSpec {
+        let baskets =
+            [&["S000", "S001", "S002"][..], &["S003", "S004", "S005", "S001"], &["S002", "S003"]];
+        match self {
+            Self::Pairs => ActorSpec::new("distance"),
+            Self::Baskets => ActorSpec::new("list").with("pairs", json!(baskets)),
+            Self::AgainstSymbols => {
+                ActorSpec::new("factors").with("against", json!(["S000", "S002"]))
+            }
+            Self::Components | Self::Market => ActorSpec::new("factors").with("components", 2),
+        }
+    }
+}
+
+/// Some symbols, whose spreads share legs, and an account that trades them.
 #[derive(Debug, Clone)]
 struct Case {
+    book: Book,
     histories: Vec<History>,
     broker: Value,
     limits: Value,
@@ -47,9 +74,19 @@ struct Case {
 fn case() -> impl Strategy<Value = Case> {
     let fill = prop::sample::select(&["same-close", "next-close", "next-open"][..]);
     let rates = prop::collection::vec([-0.002..0.002, 0.0..0.1], DAYS);
-    (any::<u64>(), fill, 0..2, any::<[bool; 5]>(), any::<[bool; 4]>(), rates).prop_map(|(seed, fill, delay, on, changes, rates)| {
+    let books = [
+        Book::Pairs,
+        Book::Pairs,
+        Book::Baskets,
+        Book::AgainstSymbols,
+        Book::Components,
+        Book::Market,
+    ];
+    let book = prop::sample::select(books.to_vec());
+    (any::<u64>(), book, fill, 0..2, any::<[bool; 5]>(), any::<[bool; 4]>(), rates).prop_map(|(seed, book, fill, delay, on, changes, rates)| {
+        let symbols = if book == Book::Market { 56 } else { 6 };
         let [netting, in_shares, has_margin, has_lots, has_limits] = on;
-        let mut histories = histories(SyntheticMarket::new(seed, 6).with_pairs(3, 6.0), DAYS);
+        let mut histories = histories(SyntheticMarket::new(seed, symbols).with_pairs(3, 6.0), DAYS);
         for history in &mut histories {
             let before = [history.closes[0]].into_iter().chain(history.closes.iter().copied());
             history.opens = before.take(DAYS).map(|close| Some(close * 1.001)).collect();
@@ -67,7 +104,7 @@ fn case() -> impl Strategy<Value = Case> {
         let mut future = Instrument::default();
         future.kind = Some(InstrumentKind::Future);
         future.cost_per_share = Some(0.02);
-        Case { histories, broker, limits, every: Some("4 months"), future, changes, rates }
+        Case { book, histories, broker, limits, every: Some("4 months"), future, changes, rates }
     })
 }
 
@@ -107,7 +144,7 @@ impl Case {
     fn replay_with(&self, registry: &Registry, guard: Value) -> (Outcome, Vec<Record>) {
         let every = self.every.map(|every| every.parse().unwrap());
         let schedule = Schedule::new(day(FIRST).date, "8 months".parse().unwrap(), every);
-        let mut plan = Plan::new(ActorSpec::new("distance"), schedule);
+        let mut plan = Plan::new(self.book.selector(), schedule);
         plan.rules = serde_json::from_value(self.limits.clone()).unwrap();
         plan.strategy = serde_json::from_value(json!({
             "signal": { "kind": "z-score", "entry": 1.0 }, "sizer": { "kind": "fixed", "exposure": 0.2 },
@@ -200,7 +237,7 @@ fn spied_on(case: &Case, until: Stamp) -> (Vec<String>, Outcome) {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 48, rng_seed: RngSeed::Fixed(25), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 96, rng_seed: RngSeed::Fixed(25), failure_persistence: None, ..Config::default() })]
 
     /// The cash and the shares are counted here, from the fills and the charges alone.
     #[test]
@@ -247,20 +284,23 @@ proptest! {
 
     #[test]
     fn a_trades_fills_add_up_to_its_profit(case in case()) {
-        let case = case.with_gaps();
+        // The hedge legs of wide spreads are stated by symbol, and not by trade.
+        let book = if case.book == Book::Market { Book::Components } else { case.book };
+        let case = Case { book, histories: case.histories[..6].to_vec(), ..case }.with_gaps();
         let (outcome, _) = case.replay();
-        let mut fills = BTreeMap::<_, VecDeque<_>>::new();
+        let mut fills = BTreeMap::<_, VecDeque<&SymbolFill>>::new();
         for fill in &outcome.statement.as_ref().unwrap().fills {
             fills.entry(&fill.ordered_by.as_ref().unwrap().0).or_default().push_back(fill);
         }
         for trade in &outcome.trades {
             let own = fills.get_mut(trade.pair.as_ref().unwrap()).unwrap();
-            let (mut cash, mut exits, mut shares) = (0.0, 0, BTreeMap::new());
-            while exits < 2 {
+            let (mut cash, mut is_exiting, mut shares) = (0.0, false, BTreeMap::new());
+            let is_exit = |fill: &SymbolFill| fill.ordered_by.as_ref().unwrap().1 == Action::Exit;
+            while own.front().is_some_and(|next| !is_exiting || is_exit(next)) {
                 let fill = own.pop_front().unwrap();
                 cash -= fill.value + fill.commission + if case.is_netted() { fill.slippage } else { 0.0 };
                 *shares.entry(&fill.symbol).or_insert(0.0) += fill.shares;
-                exits += usize::from(fill.action == Action::Exit);
+                is_exiting = is_exit(fill);
             }
             shares.into_values().for_each(|left| assert_near(left, 0.0));
             assert_near(cash - trade.costs.borrow - trade.costs.interest - trade.costs.funding, trade.net_pnl);

@@ -1,19 +1,24 @@
-use proptest::prelude::{ProptestConfig, any, prop_assert, prop_assert_eq, proptest};
+use proptest::prelude::{
+    ProptestConfig, TestCaseError, any, prop_assert, prop_assert_eq, proptest,
+};
 use proptest::sample::{select, subsequence};
 use proptest::strategy::Strategy as _;
 use proptest::test_runner::RngSeed;
 use serde_json::{from_value, json};
+use spreadline_engine::Window;
+use spreadline_research::basket::LoneBasket;
 use spreadline_research::luck::{LuckPlan, luck_test};
 use spreadline_research::study::study;
 use spreadline_research::sweep::{Grid, sweep, sweep_by_replay};
 use spreadline_research::{Backtest, Progress};
 use spreadline_strategies::synthetic::SyntheticPair;
-use spreadline_strategies::{Registry, Strategy};
+use spreadline_strategies::{FitMethod, Registry, Strategy};
 
+use crate::baskets::basket_prices;
 use crate::{days, hourly};
 
 /// Every setting that the kernel reads, with leverage and costs high enough for insolvency.
-fn strategies() -> impl proptest::strategy::Strategy<Value = Strategy> {
+pub fn strategies() -> impl proptest::strategy::Strategy<Value = Strategy> {
     let estimators = vec![
         json!({ "kind": "static" }),
         json!({ "kind": "rolling", "window": 30 }),
@@ -94,35 +99,58 @@ proptest! {
         let registry = Registry::default();
         let backtest = Backtest::new(&registry, strategy, &bars);
         let backtest = backtest.with_formation(backtest.fit(days(&bars, 0, 150))?.formation());
-        let grid: Grid = from_value(json!({ "entry": [0.4, 2.4], "exit": [0, 1.2], "step": 0.4 }))?;
-        let windows = [days(&bars, 150, cut), days(&bars, cut + 5, 300)];
-
-        let quick = sweep(&backtest, &grid, &windows, &Progress::default())?;
-        let plain = sweep_by_replay(&backtest, &grid, &windows)?;
-        prop_assert_eq!(quick.policies(), plain.policies());
-        let close = |a: f64, b: f64| (a - b).abs() <= 1e-7 * b.abs().max(1.0);
-        for ((policy, quick), (_, plain)) in quick.rows().zip(plain.rows()) {
-            let same = quick.trade_count == plain.trade_count
-                && close(quick.net_pnl, plain.net_pnl)
-                && quick.sharpe.is_some() == plain.sharpe.is_some()
-                && close(quick.sharpe.unwrap_or(0.0), plain.sharpe.unwrap_or(0.0));
-            prop_assert!(same, "{policy:?}: {quick:?}, and by replay {plain:?}");
-        }
-
-        // The net test also reads each policy's returns before costs.
-        let mut plan = LuckPlan::new(days(&bars, 150, 300));
-        plan.surrogates = Some(2);
-        let no_kernel = without_kernel();
-        let mut replayed = backtest.clone();
-        replayed.registry = &no_kernel;
-        let quick = luck_test(&backtest, &grid, &plan, &Progress::default())?.net.rivals;
-        let plain = luck_test(&replayed, &grid, &plan, &Progress::default())?.net.rivals;
-        for (quick, plain) in quick.into_iter().zip(plain) {
-            let same = quick.is_some() == plain.is_some()
-                && close(quick.unwrap_or(0.0), plain.unwrap_or(0.0));
-            prop_assert!(same, "before costs {quick:?}, and by replay {plain:?}");
-        }
+        assert_kernel_is_pipeline(&backtest, cut)?;
     }
+
+    #[test]
+    fn the_kernel_scores_a_basket_as_the_pipeline_does(
+        strategy in strategies(),
+        seed in 0..1_000_u64,
+        legs in 2..6_usize,
+        method in select(vec![FitMethod::Ols, FitMethod::Johansen]),
+        cut in 152..280_usize,
+    ) {
+        let (prices, mut strategy) = (basket_prices(seed, legs, 300), strategy);
+        strategy.fit_method = method;
+        let formation = Window::new(prices.stamps()[0].date, prices.stamps()[149].date);
+        let basket = LoneBasket::fit(prices.into(), formation, method)?;
+        let (registry, bars) = (Registry::default(), basket.bars());
+        assert_kernel_is_pipeline(&Backtest::new(&registry, strategy, &bars).with_basket(basket), cut)?;
+    }
+}
+
+/// `backtest` has 300 bars, of which the first 150 fitted it. The rest are traded, with a gap at `cut`.
+fn assert_kernel_is_pipeline(backtest: &Backtest, cut: usize) -> Result<(), TestCaseError> {
+    let bars = backtest.bars;
+    let grid: Grid = from_value(json!({ "entry": [0.4, 2.4], "exit": [0, 1.2], "step": 0.4 }))?;
+    let windows = [days(bars, 150, cut), days(bars, cut + 5, 300)];
+
+    let quick = sweep(backtest, &grid, &windows, &Progress::default())?;
+    let plain = sweep_by_replay(backtest, &grid, &windows)?;
+    prop_assert_eq!(quick.policies(), plain.policies());
+    let close = |a: f64, b: f64| (a - b).abs() <= 1e-7 * b.abs().max(1.0);
+    for ((policy, quick), (_, plain)) in quick.rows().zip(plain.rows()) {
+        let same = quick.trade_count == plain.trade_count
+            && close(quick.net_pnl, plain.net_pnl)
+            && quick.sharpe.is_some() == plain.sharpe.is_some()
+            && close(quick.sharpe.unwrap_or(0.0), plain.sharpe.unwrap_or(0.0));
+        prop_assert!(same, "{policy:?}: {quick:?}, and by replay {plain:?}");
+    }
+
+    // The net test also reads each policy's returns before costs.
+    let mut plan = LuckPlan::new(days(bars, 150, 300));
+    plan.surrogates = Some(2);
+    let no_kernel = without_kernel();
+    let mut replayed = backtest.clone();
+    replayed.registry = &no_kernel;
+    let quick = luck_test(backtest, &grid, &plan, &Progress::default())?.net.rivals;
+    let plain = luck_test(&replayed, &grid, &plan, &Progress::default())?.net.rivals;
+    for (quick, plain) in quick.into_iter().zip(plain) {
+        let same =
+            quick.is_some() == plain.is_some() && close(quick.unwrap_or(0.0), plain.unwrap_or(0.0));
+        prop_assert!(same, "before costs {quick:?}, and by replay {plain:?}");
+    }
+    Ok(())
 }
 
 #[test]

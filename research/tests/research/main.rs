@@ -1,6 +1,9 @@
 //! The sweep and the study, through the library.
 
 mod account;
+#[path = "../../benches/verdict/baskets.rs"]
+mod basket_worlds;
+mod baskets;
 #[path = "../../benches/verdict/books.rs"]
 mod books;
 mod intraday;

@@ -5,6 +5,7 @@ use spreadline_research::sweep::{Grid, Score};
 use spreadline_research::{Backtest, Progress};
 use spreadline_strategies::Registry;
 
+use crate::basket_worlds::BASKETS;
 use crate::books::BOOKS;
 use crate::worlds::{FORMATION, TRADING, WORLDS, strategy};
 
@@ -21,6 +22,17 @@ fn the_verdict_is_right_about_as_often_as_it_should_be_in_each_world() {
         let holds = |number: &u64| world.judge(*number, &grid, &plan) == Judgement::Holds;
         let held = (0..PAIRS as u64).into_par_iter().filter(holds).count();
         assert!(world.wanted.allows(held, PAIRS), "{}: {held} of {PAIRS}", world.name);
+    }
+}
+
+#[test]
+fn the_verdict_on_a_johansen_basket_is_right_about_as_often_as_it_should_be() {
+    const SETS: usize = 200;
+    let (grid, plan) = quick();
+    for world in &BASKETS {
+        let holds = |number: &u64| world.judge(*number, &grid, &plan) == Judgement::Holds;
+        let held = (0..SETS as u64).into_par_iter().filter(holds).count();
+        assert!(world.wanted.allows(held, SETS), "{}: {held} of {SETS}", world.name);
     }
 }
 

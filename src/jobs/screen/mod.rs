@@ -140,6 +140,10 @@ fn prepared(
             "a screen tests prices as they are, and replays each pair on the broker's terms alone, so it can't use `{key}`; remove that key"
         )));
     }
+    if scenario.strategy.fit_method != spreadline_strategies::FitMethod::Ols {
+        let problem = "a screen fits each pair by least squares, so it can't use `formation.method`; remove that key, as `--set formation.method=` does";
+        return Err(Error::Call(problem.to_owned()));
+    }
     let (series, source, mut warnings) = load(inputs, &scenario, &options.reading(&scenario))?;
     job.warn_of_first_few(&WarningKind::Prices.of_each(&warnings));
     let settings = options.settings(&scenario, &series, job)?;

@@ -19,7 +19,7 @@ pub fn formation(page: &mut Page, experiment: &Experiment, own: &PairTests) {
     let returns = unit.pick("daily returns", "the bars' returns");
     page.heading(format!("Formation, {window}"));
     if let Some(fit) = experiment.basket() {
-        basket::weights_and_tests(page, fit, unit);
+        basket::weights_and_tests(page, fit, &experiment.scenario().strategy.estimator, unit);
     }
     page.aside(
         "Two prices are cointegrated if each wanders (its ADF test fails) while a mix of them \

@@ -118,7 +118,7 @@ impl Subject for PairSubject {
         }
         if let Some(fit) = self.experiment.basket() {
             page.heading("The basket");
-            basket::weights_and_tests(page, fit, self.unit());
+            basket::weights_and_tests(page, fit, &self.strategy().estimator, self.unit());
         }
         trades(page, &outcome.trades);
         if !page.is_html() {

@@ -267,9 +267,12 @@ fn seat(
     market: &Market,
     columns: &mut PriceColumns,
 ) -> PaperResult<NewRound> {
-    if chosen.has_blends() {
-        let problem = "the selector gave a basket, and a paper account trades only pairs; have it give pairs, or replay the scenario with `run`";
-        return Err(PaperError::Selection(problem.to_owned()));
+    if let Some(pair) =
+        chosen.picks.iter().find_map(|pick| pick.basket.as_ref().map(|_| &pick.pair))
+    {
+        return Err(PaperError::Selection(format!(
+            "the selector gave the basket {pair}, and a paper account trades only pairs; take it out of `selector.pairs` or your own ranking, or replay the scenario with `run`"
+        )));
     }
     let mut round = NewRound::empty(chosen.number);
     for pick in &chosen.picks {

@@ -133,7 +133,7 @@ impl AccountSettings {
             session,
             portfolio: None,
             beta: None,
-            replay_key: scenario.account_key_in_use().or(scenario.blend_key_in_use()),
+            replay_key: scenario.blend_key_in_use().or(scenario.account_key_in_use()),
         }
     }
 

@@ -2,14 +2,14 @@
 
 use spreadline_stats::Johansen;
 use spreadline_stats::mackinnon::MOST_SERIES;
-use spreadline_strategies::{BasketFit, BasketWeights, FitMethod};
+use spreadline_strategies::{ActorSpec, BasketFit, BasketWeights, FitMethod, StaticHedge};
 
 use crate::report::data::page::{Page, Table};
 use crate::report::format::{counted, number, p_value, percent, whole_money};
 use crate::report::unit::Unit;
 
 /// What a long position holds of each leg, how fast the spread reverted, and what each test found.
-pub fn weights_and_tests(page: &mut Page, fit: &BasketFit, unit: Unit) {
+pub fn weights_and_tests(page: &mut Page, fit: &BasketFit, estimator: &ActorSpec, unit: Unit) {
     const EXAMPLE: f64 = 10_000.0;
     let (BasketWeights { method, y, weights, johansen, .. }, test) = (&fit.basket, &fit.fit.test);
     let currency = page.currency;
@@ -19,8 +19,17 @@ pub fn weights_and_tests(page: &mut Page, fit: &BasketFit, unit: Unit) {
         }
         None => "the spread had no half-life".to_owned(),
     };
+    let holds = match estimator.kind.as_str() {
+        StaticHedge::KIND => {
+            "A long position in the spread holds these amounts, and a short one their opposites."
+                .to_owned()
+        }
+        kind => format!(
+            "By that fit a long position would hold these amounts. The `{kind}` estimator sets the size of the hedge anew on each bar, and keeps only each leg's part of it."
+        ),
+    };
     page.paragraph(format!(
-        "The weights were fitted by {method} over {}, when {reversion}. A long position in the spread holds these amounts, and a short one their opposites.",
+        "The weights were fitted by {method} over {}, when {reversion}. {holds}",
         fit.fit.window
     ));
     let mut table = Table::new(["Leg", "Side", "Amount", "β", "Of the hedge"]);

@@ -10,8 +10,14 @@ use crate::report::unit::Unit;
 
 /// Those that apply to the best policy of a search, whose thresholds are not those of `strategy`.
 pub fn best_policy_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
-    let checks =
-        [margin_calls, entries_while_open, changes_under_a_lot, hedge_lost_to_lots, held_overnight];
+    let checks = [
+        margin_calls,
+        entries_while_open,
+        changes_under_a_lot,
+        hedge_lost_to_lots,
+        hedge_left_out,
+        held_overnight,
+    ];
     checks.iter().filter_map(|check| check(outcome, strategy)).collect()
 }
 
@@ -32,6 +38,7 @@ pub fn replay_warnings(outcome: &Outcome, strategy: &Strategy) -> Vec<String> {
         changes_under_a_lot,
         entries_scaled_under_a_lot,
         hedge_lost_to_lots,
+        hedge_left_out,
         missed_exits,
         held_overnight,
         unused_beta,
@@ -159,6 +166,23 @@ fn hedge_lost_to_lots(outcome: &Outcome, _: &Strategy) -> Option<String> {
         trade.opened_stamp(),
         percent(*worst, 0),
     ))
+}
+
+/// A factor spread leaves out each hedge leg of under one lot, and with hundreds of legs that may be most.
+fn hedge_left_out(outcome: &Outcome, _: &Strategy) -> Option<String> {
+    /// Legs with no price can't take more than a tenth.
+    const LEAST: f64 = 0.85;
+    let bought = Vec::from_iter(outcome.trades.iter().filter_map(|trade| trade.hedge_bought));
+    let short = Vec::from_iter(bought.iter().filter(|share| **share < LEAST));
+    (!short.is_empty()).then(|| {
+        format!(
+            "{} of {} entries bought under {} of their hedge, and on average {} of it, since each leg is cut to whole lots. The book is less hedged than it looks; use a smaller `lot`, or more capital",
+            count(short.len()),
+            count(bought.len()),
+            percent(LEAST, 0),
+            percent(short.iter().copied().sum::<f64>() / short.len() as f64, 0),
+        )
+    })
 }
 
 /// The `z-score` signal exits only on a close inside the exit band.

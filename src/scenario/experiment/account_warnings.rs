@@ -4,12 +4,16 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use spreadline_engine::{FillTiming, InstrumentKind, InterestRate, Outcome, Warning, WarningKind};
+use spreadline_engine::{
+    DroppedPair, FillTiming, InstrumentKind, InterestRate, Outcome, Stamp, Warning, WarningKind,
+};
 use spreadline_feeds::files::FundingSeries;
+use spreadline_strategies::FactorSelector;
 use spreadline_strategies::settings::parse;
 
 use super::names::some_of;
 use super::setup::Setup;
+use crate::scenario::settings::SpreadKeys;
 
 /// The time from an entry's fill to its exit's.
 type Held = Range<DateTime<Utc>>;
@@ -27,7 +31,8 @@ impl Setup {
 
     /// What a reader should know about the positions of `outcome`.
     pub fn position_warnings(&self, outcome: &Outcome) -> Vec<String> {
-        let mut warnings = Vec::from_iter(self.leverage(outcome));
+        let mut warnings =
+            Vec::from_iter(self.leverage(outcome).into_iter().chain(self.hedges_stopped(outcome)));
         let is_perpetual = |symbol: &str| self.kind_of(symbol) == Some(InstrumentKind::Perpetual);
         let has_funding = !self.settings.account.funding.is_empty();
         if !has_funding && !self.account.instruments.keys().any(|it| is_perpetual(it)) {
@@ -131,6 +136,38 @@ impl Setup {
                 "gross exposure reached {multiple:.1} times equity on {at}, with no limit or margin set, and a broker may not allow that; set portfolio.max_gross, or broker.initial_margin and broker.maintenance_margin"
             )
         })
+    }
+
+    /// A factor spread that is dropped while its Y still trades would send the reader to the wrong prices.
+    fn hedges_stopped(&self, outcome: &Outcome) -> Option<String> {
+        let SpreadKeys::Portfolio(keys) = &self.settings.spreads else { return None };
+        let (stamps, listings) = (self.market.stamps(), self.market.listings());
+        let is_priced = |column: usize, at: Stamp| {
+            stamps.binary_search(&at).is_ok_and(|bar| listings[column].quote(bar).is_some())
+        };
+        let y_still_trades = |spread: &&DroppedPair| {
+            self.market.column_of(spread.pair.y()).is_some_and(|y| is_priced(y, spread.at))
+        };
+        let dropped = Vec::from_iter(outcome.dropped.iter().filter(y_still_trades));
+        let first = dropped.first().filter(|_| keys.selector.kind == FactorSelector::KIND)?;
+        let has_stopped = |column: &usize| {
+            first.last_bar.is_some_and(|last| is_priced(*column, last))
+                && !is_priced(*column, first.at)
+        };
+        let stopped = Vec::from_iter((0..listings.len()).filter(has_stopped));
+        let cause = match stopped.is_empty() {
+            true => String::new(),
+            false => format!(
+                ", after the prices of {} ended",
+                some_of(stopped.iter().map(|it| listings[*it].symbol.clone()))
+            ),
+        };
+        Some(format!(
+            "{} of the dropped spreads still had a price for Y, but none for legs that make up over 10% of the hedge. The first was {} on {}{cause}",
+            dropped.len(),
+            first.pair,
+            first.at
+        ))
     }
 
     /// When each symbol was held. Of a spread of over 50 legs, only Y counts.

@@ -115,7 +115,9 @@ impl Experiment {
             spreadline_research::Error::BasketFit(_, why)
                 if matches!(why.cause, TooShort { .. }) =>
             {
-                self.setup.lacks_prices(&error.to_string())
+                let late = self.prices.late_leg().filter(|(_, first)| first.date > formation.from);
+                let late = late.map(|(leg, first)| format!(", and {leg} starts only on {first}"));
+                self.setup.lacks_prices(&format!("{error}{}", late.unwrap_or_default()))
             }
             _ => Error::Coverage(format!("{error}; check the prices, or take that leg out")),
         })?;

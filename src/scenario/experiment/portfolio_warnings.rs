@@ -17,6 +17,7 @@ pub fn all(scenario: &PortfolioScenario, market: &Market, rounds: &[ChosenRound]
         (WarningKind::Result, spreads_at_fault(rounds)),
         (WarningKind::Result, empty_rounds(rounds)),
         (WarningKind::Settings, components_without_netting(scenario)),
+        (WarningKind::Settings, unused_by_blends(scenario, rounds)),
         (WarningKind::Settings, unknown_groups(scenario, market)),
         (WarningKind::Prices, survivorship(scenario, market)),
         (WarningKind::Coverage, short_coverage(scenario, market, rounds)),
@@ -99,6 +100,18 @@ fn components_without_netting(scenario: &PortfolioScenario) -> Option<String> {
     })
 }
 
+fn unused_by_blends(scenario: &PortfolioScenario, rounds: &[ChosenRound]) -> Option<String> {
+    let plan = &scenario.plan;
+    let text = if plan.is_factor_book() {
+        plan.rules.max_per_symbol?;
+        "portfolio.max_per_symbol does not apply to the selector `factors`, whose spreads all share their factors; to limit a symbol, set portfolio.max_holding"
+    } else {
+        plan.strategy.fixed_beta.filter(|_| rounds.iter().any(ChosenRound::has_blends))?;
+        "formation.beta applies only to pairs, and the baskets trade the βs of their own fits"
+    };
+    Some(text.to_owned())
+}
+
 /// A group that is misspelt in `against` would leave all its symbols out.
 fn unknown_groups(scenario: &PortfolioScenario, market: &Market) -> Option<String> {
     let plan = &scenario.plan;
@@ -120,10 +133,16 @@ fn empty_rounds(rounds: &[ChosenRound]) -> Option<String> {
     let empty: Vec<_> = rounds.iter().filter(|round| round.picks.is_empty()).collect();
     let starts = some_of(empty.iter().map(|round| round.start.to_string()));
     let most = empty.iter().map(|round| round.eligible.len()).max()?;
-    let reason = empty.iter().find_map(|round| round.passed_over.first());
-    let reason = reason.map(|it| format!("it passed over {}, since {}", it.spread, it.reason));
+    if let Some(first) = empty.iter().find_map(|round| round.passed_over.first()) {
+        return Some(format!(
+            "{} of {} rounds passed over every spread and traded nothing ({starts}), such as {}, since {}",
+            empty.len(),
+            rounds.len(),
+            first.spread,
+            first.reason
+        ));
+    }
     let why = match most {
-        _ if reason.is_some() => reason.as_deref().unwrap_or_default(),
         0 | 1 => {
             "fewer than two symbols were eligible; check the prices' dates, the members and the groups"
         }

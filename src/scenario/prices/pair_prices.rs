@@ -1,6 +1,6 @@
 use spreadline_engine::market::join::SeriesStamps;
 use spreadline_engine::market::{Currency, Listing, Market, Symbol};
-use spreadline_engine::{Bar, Date, Legs, Window};
+use spreadline_engine::{Bar, Date, Legs, Stamp, Window};
 use spreadline_feeds::files::{PriceSource, Prices, ReadOptions, read};
 use spreadline_feeds::{Aligned, PriceSeries, align};
 use spreadline_research::basket::LoneBasket;
@@ -153,6 +153,11 @@ impl PairPrices {
         };
         let of_data = settings.account.data_symbols().filter_map(named).collect();
         Ok(Self { converted_to: Some(settings.account.currency), of_data, ..joined })
+    }
+
+    /// The leg of a basket that starts after the others, with its first bar.
+    pub(crate) fn late_leg(&self) -> Option<(&str, Stamp)> {
+        self.basket.as_ref()?.late_leg()
     }
 
     pub(crate) fn of_data(&self) -> &[PriceSeries] {

@@ -4,7 +4,7 @@ use spreadline_engine::{BoxError, InvalidSetting};
 use super::closes::Closes;
 use super::ranking::{PassedOver, Ranking};
 use super::selector::Selector;
-use crate::basket::check_legs;
+use crate::basket::{basket_name, check_legs};
 
 /// The `list` selector: the pairs and baskets given, in their order, whenever all their legs are eligible.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -65,7 +65,7 @@ impl Selector for ListSelector {
             match legs.iter().find(|symbol| place(symbol).is_none()) {
                 None => ranked.push(legs.iter().filter_map(place).collect()),
                 Some(absent) if legs.len() > 2 => passed_over
-                    .push(PassedOver::new(legs.join(", "), format!("{absent} is not eligible"))),
+                    .push(PassedOver::new(basket_name(&legs), format!("{absent} is not eligible"))),
                 Some(_) => {}
             }
         }

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "report")]
 pub mod browser;
+pub mod made_up_market;
 pub mod made_up_pair;
 
 use std::collections::HashMap;

@@ -44,14 +44,14 @@ pub(crate) fn admit(backtest: &Backtest) -> Option<KernelStrategy> {
         // It only serves to fit the formation again, which both paths are given ready made.
         formation_window: _,
         account,
-        basket,
+        // Its legs are given to the kernel with the prices.
+        basket: _,
     } = backtest;
     // The pair's names only serve to look its instruments up.
     let PairAccount { pair: _, limits, data } = account;
     // A series counts only where the interest rate or an actor names it, and the kernel knows neither.
     let AccountData { symbols, series: _ } = &**data;
-    // The kernel trades two real legs.
-    if limits.any() || !symbols.is_empty() || basket.is_some() {
+    if limits.any() || !symbols.is_empty() {
         return None;
     }
     let StrategyFields {

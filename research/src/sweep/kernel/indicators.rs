@@ -1,13 +1,17 @@
 //! What is the same for every (entry, exit) policy over one window.
 
+use spreadline_engine::market::Listing;
 use spreadline_engine::{Bar, Hedge, Legs, Window};
 
 use super::strategy::KernelStrategy;
+use crate::basket::LoneBasket;
 
 /// The output of the actors that no policy affects. Each list has an item for each of `bars`.
 pub(crate) struct WindowIndicators<'a> {
     pub bars: &'a [Bar],
     pub(super) strategy: &'a KernelStrategy,
+    /// A basket's real legs, Y first. `bars` are then those of Y and its blend.
+    pub(super) basket: Option<Vec<BasketLeg<'a>>>,
     /// The log closes.
     pub(super) logs: Vec<Legs>,
     /// The entry that a policy makes, if z is beyond its threshold and it holds no position.
@@ -28,6 +32,30 @@ pub(super) struct PossibleEntry {
     pub exposure: f64,
 }
 
+/// Where a fill takes place.
+#[derive(Clone, Copy)]
+pub(super) struct FillPoint {
+    /// The bar's place in the window.
+    pub bar: usize,
+    pub at_open: bool,
+}
+
+/// One leg of a basket, over the window.
+pub(super) struct BasketLeg<'a> {
+    /// Its part of X.
+    pub weight: f64,
+    pub closes: &'a [f64],
+    /// It has these wherever fills are at the open.
+    opens: &'a [f64],
+}
+
+impl BasketLeg<'_> {
+    #[inline]
+    pub fn price(&self, at: FillPoint) -> f64 {
+        if at.at_open { self.opens[at.bar] } else { self.closes[at.bar] }
+    }
+}
+
 /// Why a bar may hold no position.
 #[derive(Clone, Copy)]
 pub(super) struct Restrictions {
@@ -43,11 +71,12 @@ impl<'a> WindowIndicators<'a> {
     pub fn compute(
         strategy: &'a KernelStrategy,
         history: &'a [Bar],
+        basket: Option<&'a LoneBasket>,
         window: Window,
     ) -> Option<Self> {
         let places = window.locate(history);
         let with_warm_up = &history[places.start.checked_sub(strategy.warm_up)?..places.end];
-        let bars = &history[places];
+        let bars = &history[places.clone()];
         let fitted_through = strategy.formation.and_then(|formation| formation.through);
         let first_date = bars.first()?.date;
         let can_be_replayed = fitted_through.is_none_or(|date| date < first_date)
@@ -57,8 +86,17 @@ impl<'a> WindowIndicators<'a> {
         if !can_be_replayed {
             return None;
         }
+        let legs_of = |LoneBasket { prices, blend, .. }: &'a LoneBasket| {
+            let leg = |(column, weight): (&usize, &f64)| {
+                let Listing { closes, opens, .. } = &prices.listings()[*column];
+                let opens = opens.get(places.clone()).unwrap_or_default();
+                BasketLeg { weight: *weight, closes: &closes[places.clone()], opens }
+            };
+            blend.columns.iter().zip(blend.legs.weights()).map(leg).collect()
+        };
         let mut indicators = Self {
             bars,
+            basket: basket.map(legs_of),
             strategy,
             logs: Vec::with_capacity(bars.len()),
             entries: Vec::with_capacity(bars.len()),
@@ -113,12 +151,18 @@ impl<'a> WindowIndicators<'a> {
         Some(())
     }
 
-    /// The market's prices for an order that is due on the bar at `place`.
+    /// Where an order is filled that is due on the `bar` at this place.
     #[inline]
-    pub(super) fn market_prices(&self, place: usize) -> Legs {
-        let bar = &self.bars[place];
+    pub(super) fn fill_point(&self, bar: usize) -> FillPoint {
+        FillPoint { bar, at_open: self.strategy.fill.at_open }
+    }
+
+    /// A pair's market prices there.
+    #[inline]
+    pub(super) fn pair_prices(&self, at: FillPoint) -> Legs {
+        let bar = &self.bars[at.bar];
         match bar.open {
-            Some(open) if self.strategy.fill.at_open => open,
+            Some(open) if at.at_open => open,
             _ => bar.close,
         }
     }

@@ -11,6 +11,7 @@
 mod entry_index;
 pub(super) mod gate;
 mod indicators;
+mod shares;
 mod single_policy;
 mod strategy;
 mod trade;

@@ -6,7 +6,8 @@
 use spreadline_engine::performance::{ReturnSums, daily_return, return_before_costs};
 use spreadline_engine::{Hedge, Legs, Side};
 
-use super::indicators::{PossibleEntry, Restrictions, WindowIndicators};
+use super::indicators::{FillPoint, PossibleEntry, Restrictions, WindowIndicators};
+use super::shares::Shares;
 use crate::sweep::score::ReplayTotals;
 
 /// One way for a trade to end.
@@ -46,8 +47,7 @@ pub(super) struct OpenTrade {
     stop_equity: f64,
     /// The bar at which a time stop closes it.
     stop_bar: usize,
-    shares: Legs,
-    entry_prices: Legs,
+    shares: Shares,
     /// Where [`hold`](Self::hold) goes on from.
     balance: OpeningBalance,
 }
@@ -76,19 +76,16 @@ impl OpenTrade {
         equity: f64,
     ) -> Option<Self> {
         let strategy = indicators.strategy;
-        let broker = &strategy.broker;
         let stops = strategy.guards.stops;
         let PossibleEntry { z, hedge, exposure } = entry;
         let side = if z > 0.0 { Side::Short } else { Side::Long };
         let bar = decided + strategy.fill.lag;
         let notional = equity * exposure;
         let dollars = Legs::new(1.0, -hedge.beta).map(|weight| weight * side.sign() * notional);
-        let market_prices = indicators.market_prices(bar);
-        let entry_prices = broker.fill_prices(market_prices, dollars);
-        let (shares, dollars) = broker.purchase(dollars, entry_prices)?;
-        let commission = broker.commission(shares, dollars);
-        let cash = equity - (shares.dot(entry_prices) + commission);
-        let value_at_entry = shares.map(f64::abs).dot(entry_prices);
+        let (shares, fill) = Shares::buy(indicators, dollars, indicators.fill_point(bar))?;
+        let cash = equity - (fill.value + fill.commission);
+
+        let value_at_entry = shares.gross_at_entry();
         let most_lost =
             stops.dollars.min(stops.loss * equity).min(stops.position_loss * value_at_entry);
         Some(Self {
@@ -98,12 +95,11 @@ impl OpenTrade {
             stop_equity: equity - most_lost,
             stop_bar: bar.saturating_add(stops.bars.ceil() as usize),
             shares,
-            entry_prices,
             balance: OpeningBalance {
                 bar,
                 cash,
                 last_equity: equity,
-                costs: commission + slippage(shares, entry_prices, market_prices),
+                costs: fill.commission + fill.slippage,
                 returns: ReturnSums::default(),
                 before_costs: ReturnSums::default(),
             },
@@ -128,9 +124,9 @@ impl OpenTrade {
         let mut current = self.balance;
         loop {
             let bar = current.bar;
-            let close = indicators.bars[bar].close;
-            let equity = current.cash + self.shares.dot(close);
+            let equity = current.cash + self.shares.value_on(indicators, bar);
             if bar + 1 == indicators.bars.len() || equity <= 0.0 {
+                let close = FillPoint { bar, at_open: false };
                 return self.close(indicators, current, close, bar, on_return);
             }
             let gain = daily_return(current.last_equity, equity);
@@ -162,8 +158,8 @@ impl OpenTrade {
             if (distance < exit || stopped || day_is_ending) && bar >= self.watched_from {
                 self.balance = next;
                 let closing = if strategy.fill.lag == 0 { current } else { next };
-                let prices = indicators.market_prices(closing.bar);
-                let closed = self.close(indicators, closing, prices, bar, on_return);
+                let at = indicators.fill_point(closing.bar);
+                let closed = self.close(indicators, closing, at, bar, on_return);
                 let precedes_stops =
                     strategy.guards.end_of_day.is_some_and(|rule| rule.precedes_stops);
                 if day_is_ending && (!stopped || precedes_stops) {
@@ -178,13 +174,12 @@ impl OpenTrade {
     /// The fee for the nights between the bar at `place` and the next.
     #[inline]
     fn borrow_fee(&self, indicators: &WindowIndicators, place: usize) -> f64 {
-        let broker = &indicators.strategy.broker;
-        if broker.borrow_rate == 0.0 {
+        if indicators.strategy.broker.borrow_rate == 0.0 {
             return 0.0;
         }
         let bar = &indicators.bars[place];
         let nights = (indicators.bars[place + 1].date - bar.date).num_days();
-        broker.borrow_fee(self.shares, bar.close, nights as f64)
+        self.shares.borrow_fee(indicators, place, nights as f64)
     }
 
     /// Closes on the bar that starts with `balance`, whatever the exit threshold.
@@ -193,18 +188,15 @@ impl OpenTrade {
         &self,
         indicators: &WindowIndicators,
         balance: OpeningBalance,
-        market_prices: Legs,
+        at: FillPoint,
         decided: usize,
         on_return: &mut impl FnMut(usize, f64),
     ) -> TradeExit {
-        let broker = &indicators.strategy.broker;
-        let sold = self.shares.map(|shares| -shares);
-        let prices = broker.fill_prices(market_prices, sold);
-        let commission = broker.exit_commission(sold, self.entry_prices, prices);
-        let equity = balance.cash - (sold.dot(prices) + commission);
+        let fill = self.shares.sell(indicators, at);
+        let equity = balance.cash - (fill.value + fill.commission);
         let gain = daily_return(balance.last_equity, equity);
         on_return(balance.bar, gain);
-        let costs = balance.costs + commission + slippage(sold, prices, market_prices);
+        let costs = balance.costs + fill.commission + fill.slippage;
         let gain_before_costs = return_before_costs(balance.last_equity, equity, costs);
         TradeExit {
             distance: f64::NEG_INFINITY,
@@ -216,10 +208,4 @@ impl OpenTrade {
             before_costs: balance.before_costs.with(gain_before_costs),
         }
     }
-}
-
-/// What it costs to buy `shares`, which are negative in a sale, at `prices` and not at the market's.
-#[inline]
-fn slippage(shares: Legs, prices: Legs, market_prices: Legs) -> f64 {
-    shares.dot(prices.zip(market_prices, |paid, market| paid - market))
 }

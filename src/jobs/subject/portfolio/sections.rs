@@ -94,7 +94,7 @@ pub fn baskets(page: &mut Page, rounds: &[ChosenRound], unit: Unit) {
         ]);
     }
     page.table(table);
-    page.paragraph("A long position buys Y, and sells β times as much of each other leg. A p under 0.05, or a rank of 1 or more, says that the legs moved together in formation. --json has every round's weights.");
+    page.paragraph("By these fits, a long position buys Y and sells β times as much of each other leg. A p under 0.05, or a rank of 1 or more, says that the legs moved together in formation. --json has every round's weights.");
 }
 
 /// How many symbols each rule left out of the last `round`, if any did.
