@@ -1,8 +1,8 @@
 //! The sections on the policy chosen in hindsight, and on what its result depends on.
 
 use serde_json::json;
-use spreadline_engine::Window;
 use spreadline_engine::market::Currency;
+use spreadline_engine::{Outcome, Window};
 use spreadline_research::luck::Luck;
 use spreadline_research::study::{
     BestMonths, BestPairs, Optimum, Sensitivity, SensitivityRow, StudyResults, WiderGrid,
@@ -232,9 +232,14 @@ pub fn fragility(page: &mut Page, study: &StudyResults) {
         ("Fills a bar later", brief(&fragility.delayed, currency)),
         ("Break-even cost", break_even),
     ];
+    let has_blends = |outcome: &Outcome| outcome.trades.iter().any(|it| !it.legs.is_empty());
+    let label = match study.in_sample.result.outcomes.iter().any(has_blends) {
+        true => "Best spreads",
+        false => "Best pairs",
+    };
     match fragility.best_pairs {
         Some(BestPairs { count, of, share, .. }) => {
-            facts.push(("Best pairs", format!("{count} of {of}: {}", of_profit(share))));
+            facts.push((label, format!("{count} of {of}: {}", of_profit(share))));
         }
         None => facts.push(("On a wider grid", or_skipped(&fragility.wider_grid, wider))),
     }

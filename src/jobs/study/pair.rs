@@ -43,7 +43,8 @@ impl Studied for PairSubject {
     }
 
     fn closing_sections(&self, page: &mut Page, results: &StudyResults, tests: &PairTests) {
-        pair_sections::alarms(page, tests, results.out_of_sample.done().is_some());
+        let has_later_days = results.out_of_sample.done().is_some();
+        pair_sections::alarms(page, &self.experiment, tests, has_later_days);
         pair_sections::stability(page, &self.experiment, tests);
     }
 

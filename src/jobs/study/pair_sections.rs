@@ -69,8 +69,8 @@ pub fn formation(page: &mut Page, experiment: &Experiment, own: &PairTests) {
     });
 }
 
-pub fn alarms(page: &mut Page, own: &PairTests, has_later_days: bool) {
-    page.heading("Did the pair break?");
+pub fn alarms(page: &mut Page, experiment: &Experiment, own: &PairTests, has_later_days: bool) {
+    page.heading(format!("Did the {} break?", noun(experiment)));
     page.aside(
         "S adds up the evidence that the spread now wanders instead of reverting as it was fitted \
          to. The alarm rings when S first passes the line. With the formation's fit, that \
@@ -121,7 +121,7 @@ pub fn stability(page: &mut Page, experiment: &Experiment, own: &PairTests) {
         "Tested {} on its trailing {}, the {} is cointegrated (p < 0.05) in {} of the {}{last}.",
         unit.pick("weekly".to_owned(), format!("every {}", unit.counted(*every))),
         unit.counted(*window),
-        if experiment.basket().is_some() { "basket" } else { "pair" },
+        noun(experiment),
         percent(*share_passing, 0),
         unit.pick("weeks", "tests"),
     ));
@@ -154,4 +154,9 @@ fn log_axis(values: impl Iterator<Item = f64> + Clone) -> Value {
     let ticks: Vec<_> = ticks.filter(|tick| (low / 2.0..high * 2.0).contains(tick)).collect();
     let labels: Vec<_> = ticks.iter().map(f64::to_string).collect();
     json!({ "yaxis": { "type": "log", "hoverformat": ".1f", "tickvals": ticks, "ticktext": labels } })
+}
+
+/// What the page calls the spread.
+fn noun(experiment: &Experiment) -> &'static str {
+    if experiment.basket().is_some() { "basket" } else { "pair" }
 }

@@ -21,7 +21,7 @@ pub(crate) struct Split {
 }
 
 impl Split {
-    /// Fills in the ends of `formation` and `trading` that are open. `days` are those that both legs
+    /// Fills in the ends of `formation` and `trading` that are open. `days` are those that all legs
     /// have, in order and each once.
     pub fn of(
         days: &[Date],
@@ -84,7 +84,7 @@ fn explain(parts: [&[Date]; 3]) -> String {
     let uses = ["fit the hedge", "are traded", "are kept out of sample"];
     let parts: Vec<_> = parts.into_iter().zip(uses).filter_map(describe).collect();
     format!(
-        "Of the days that both legs have, {}. Choose others with `--from`, `--to`, `--trade-from` and `--trade-to`.",
+        "Of the days that the legs share, {}. Choose others with `--from`, `--to`, `--trade-from` and `--trade-to`.",
         parts.join(", ")
     )
 }
