@@ -108,8 +108,9 @@ impl Inputs {
         files.exchange_rates = open.account.exchange_rates();
         files.keeps_adjustments = open.account.counts_real_shares(&open.strategy.broker);
         let prices = job.read(&self.prices, &open.prices, Some(&wanted), &files)?;
-        let days = PairPrices::days_of_legs(&prices, open.legs.map_or(0, |legs| legs.len()))?;
-        let split = Split::of(&days, open.formation, open.trading, used)?;
+        let legs = open.legs.map_or(0, |legs| legs.len());
+        let days = PairPrices::days_of_legs(&prices, legs)?;
+        let split = Split::of(&days, legs > 2, open.formation, open.trading, used)?;
 
         let mut dated = self.clone();
         dated.overrides.extend(split.overrides());

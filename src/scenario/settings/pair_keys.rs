@@ -78,8 +78,10 @@ impl PairKeys {
 
 /// Takes any `legs` out of `keys`, and leaves their first two as the `pair`.
 pub(super) fn take_legs(keys: &mut Value) -> Result<Vec<String>, InvalidSetting> {
-    if keys["pair"].as_array().is_some_and(|symbols| symbols.len() > 2) {
-        let problem = "has over two symbols; remove some, or give them as `legs` to trade a basket";
+    if let Some(count @ 3..) = keys["pair"].as_array().map(Vec::len) {
+        let problem = format!(
+            "has {count} items, which is too many; remove some, or give them as `legs` to trade a basket"
+        );
         return Err(InvalidSetting::new("pair", problem));
     }
     let Some(given) = keys.as_object_mut().and_then(|keys| keys.shift_remove("legs")) else {

@@ -25,6 +25,7 @@ impl Split {
     /// have, in order and each once.
     pub fn of(
         days: &[Date],
+        is_basket: bool,
         formation: OpenWindow,
         trading: OpenWindow,
         used: Use,
@@ -64,7 +65,7 @@ impl Split {
 
         let chose = formation.to.or(trading.from).is_none() || !held.is_empty();
         let fitted = &dates[..dates.partition_point(|date| *date <= to)];
-        let explanation = chose.then(|| explain([fitted, traded, held]));
+        let explanation = chose.then(|| explain([fitted, traded, held], is_basket));
         Ok(Self { formation: Window::new(from, to), trade_from, trade_to, explanation })
     }
 
@@ -75,7 +76,7 @@ impl Split {
     }
 }
 
-fn explain(parts: [&[Date]; 3]) -> String {
+fn explain(parts: [&[Date]; 3], is_basket: bool) -> String {
     let all = parts.iter().map(|dates| dates.len()).sum::<usize>() as f64;
     let describe = |(dates, what): (&[Date], &str)| {
         let window = Window::new(*dates.first()?, *dates.last()?);
@@ -84,7 +85,8 @@ fn explain(parts: [&[Date]; 3]) -> String {
     let uses = ["fit the hedge", "are traded", "are kept out of sample"];
     let parts: Vec<_> = parts.into_iter().zip(uses).filter_map(describe).collect();
     format!(
-        "Of the days that the legs share, {}. Choose others with `--from`, `--to`, `--trade-from` and `--trade-to`.",
+        "Of the days that {} legs have, {}. Choose others with `--from`, `--to`, `--trade-from` and `--trade-to`.",
+        if is_basket { "all" } else { "both" },
         parts.join(", ")
     )
 }

@@ -29,7 +29,7 @@ const PUBLISHED: &[(&str, &str)] = scenarios!["published-rolling", "published-ka
 const MANY_LEGS: &[(&str, &str)] = scenarios!["basket", "factors"];
 
 fn all() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
-    BUILT_IN.iter().chain(BUILT_IN_PORTFOLIOS).chain(MANY_LEGS).chain(PUBLISHED)
+    BUILT_IN.iter().chain(BUILT_IN_PORTFOLIOS).chain(PUBLISHED).chain(MANY_LEGS)
 }
 
 pub(crate) fn built_in_names() -> Vec<&'static str> {
