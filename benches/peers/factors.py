@@ -1,6 +1,7 @@
 """The reading, factors and s-scores of a book of components, in NumPy. It trades nothing."""
 
 import time
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -67,7 +68,7 @@ def factor_scores(
     first_days, last_days = spells["first"].to_numpy(), spells["last"].to_numpy()
     rounds = []
     days = pd.to_datetime([*starts, end])
-    for start, stop in zip(days[:-1], days[1:], strict=True):
+    for start, stop in pairwise(days):
         first, traded, last = dates.searchsorted([start - pd.DateOffset(months=12), start, stop])
         is_priced = ~np.isnan(table[first:traded])
         has_prices = (is_priced.mean(axis=0) >= 0.95) & is_priced[-5:].any(axis=0)

@@ -63,9 +63,8 @@ class Kind:
             ranked = selector.rank(_tables.closes(closes, "UTC"), **others)
             if ranked is None:
                 raise ActorError("rank returned None; return (Y, X) pairs, best first")
-            return [
-                _legs(spread) for spread in (ranked.values if hasattr(ranked, "columns") else ranked)
-            ]
+            spreads = ranked.values if hasattr(ranked, "columns") else ranked
+            return [_legs(spread) for spread in spreads]
 
         return rank, reads_data
 
