@@ -222,8 +222,8 @@ def factor_books(spreadline: Spreadline, data: Path) -> Iterator[Row]:
     scores = pd.concat(rounds)
     # The peer fills in the bars that a spread skips, and the prices have many such before 2000.
     trades = pd.DataFrame(result["trades"]).query("opened >= '2000'")
-    rows = scores.index.get_indexer(pd.to_datetime(trades["opened"]))
-    found = scores.to_numpy()[rows, scores.columns.get_indexer(trades["y"])]
+    rows = scores.index.get_indexer(pd.DatetimeIndex(trades["opened"]))
+    found = scores.to_numpy()[rows, scores.columns.get_indexer(pd.Index(trades["y"]))]
     agreed = np.isclose(found, trades["entry_z"], rtol=0, atol=1e-6).mean()
     print(f"factors: {agreed:.2%} of the entries have the peer's s-score", file=sys.stderr)
     if agreed < 0.99:

@@ -22,14 +22,14 @@ def hedges(returns: np.ndarray) -> np.ndarray:
     leading = np.linalg.eigh(standard @ standard.T)[1][:, -COMPONENTS:]
     portfolios = (standard.T @ leading) / deviations[:, None]
     loadings = np.linalg.lstsq(centred @ portfolios, centred)[0]
-    return portfolios @ loadings
+    return np.asarray(portfolios @ loadings)
 
 
 def s_scores(y: np.ndarray, x: np.ndarray) -> np.ndarray:
     """The z of each bar after the first `WINDOW` + 1, given each spread's log prices by column."""
 
     def products(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-        return np.einsum("tsw,tsw->ts", one, other)
+        return np.asarray(np.einsum("tsw,tsw->ts", one, other))
 
     returns = np.diff(y, axis=0), np.diff(x, axis=0)
     of_y, of_x = (sliding_window_view(it[:-1], WINDOW, axis=0) for it in returns)
@@ -46,7 +46,7 @@ def s_scores(y: np.ndarray, x: np.ndarray) -> np.ndarray:
     rho[(rho <= 0) | (rho >= 0.5 ** (1 / MAX_HALF_LIFE))] = np.nan
     spread = returns[0][WINDOW:] - y_mean - beta * (returns[1][WINDOW:] - x_mean)
     mean = (after_mean - rho * before_mean) / (1 - rho)
-    return (spread - mean) / np.sqrt(variance / (1 - rho**2))
+    return np.asarray((spread - mean) / np.sqrt(variance / (1 - rho**2)))
 
 
 def filled(closes: np.ndarray) -> np.ndarray:
@@ -64,7 +64,7 @@ def factor_scores(
     closes = pd.read_csv(prices, index_col=0, parse_dates=True)
     spells = pd.read_csv(members, names=["symbol", "first", "last"], header=0, parse_dates=[1, 2])
     dates, symbols, table = closes.index, closes.columns, closes.to_numpy()
-    columns = symbols.get_indexer(spells["symbol"])
+    columns = symbols.get_indexer(pd.Index(spells["symbol"]))
     first_days, last_days = spells["first"].to_numpy(), spells["last"].to_numpy()
     rounds = []
     days = pd.to_datetime([*starts, end])
