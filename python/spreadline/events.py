@@ -112,7 +112,7 @@ class Leg(NamedTuple):
 
     symbol: str
     shares: float
-    weight: float
+    weight: float = 0.0
 
 
 class SpreadPosition(NamedTuple):
