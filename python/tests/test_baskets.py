@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 from support import SHARED, Band, figures
@@ -46,7 +47,7 @@ def test_johansen_refuses_what_it_cannot_test(change, said):
 
 @pytest.mark.shared
 def test_johansen_gives_the_figures_of_chans_book():
-    test = sl.johansen(sl.read_prices(SHARED / "data/chan-etf.csv.gz")[["EWC", "EWA", "IGE"]])
+    test = sl.johansen(pd.read_csv(SHARED / "data/chan-etf.csv.gz")[["EWC", "EWA", "IGE"]])
     assert np.round(test.trace, 3).tolist() == [34.429, 17.532, 4.471]
     assert np.round(test.vectors[0], 4).tolist() == [1.0460, -0.7600, -0.2233]
 
@@ -93,6 +94,6 @@ def test_a_factor_book_takes_a_frame_and_a_python_guard_and_reports_later():
 
     ours = sl.run("factors", prices=sl.read_prices(), guards=[Watcher()], set=BOOK)
     assert figures(ours.summary) == figures(sl.run("factors", set=BOOK).summary)
-    assert "2 days later" in ours.html()
+    assert "2 days later" in ours.html
     held = ours.fills.groupby("symbol")["shares"].sum()
     assert held.abs().max() < 1e-6

@@ -89,7 +89,8 @@ def test_an_option_reaches_both_fronts(command: str) -> None:
 
 @pytest.mark.parametrize("command", sorted(set(FUNCTIONS) - {"control", "scenarios"}))
 def test_every_hinted_keyword_is_read(command: str) -> None:
-    converted_in_python = {"prices", "pair", "formation", "trading", "set", "out", "threads"}
+    converted_in_python = {"prices", "pair", "legs", "formation", "trading"}
+    converted_in_python |= {"set", "out", "threads"}
     hinted = keywords(command) - converted_in_python - OBJECTS - POSITIONAL
     assert hinted == set(_native.keywords(command)) - converted_in_python - POSITIONAL
 
