@@ -89,7 +89,7 @@ impl<'a> Backtest<'a> {
                 "can't be varied, as the formation's days are not known; supply prices for them";
             return Err(InvalidSetting::new("formation.beta", problem).into());
         };
-        let mut fitted = self.with_fit(&self.fit(window)?);
+        let (mut fitted, _) = self.fitted_over(window)?;
         if let Some(formation) = &mut fitted.formation {
             formation.through = old.through;
         }
@@ -106,12 +106,19 @@ impl<'a> Backtest<'a> {
     /// # Errors
     /// If the window has too few days, or the legs are constant or collinear in it.
     pub fn fit(&self, window: Window) -> Result<FormationFit, Error> {
+        self.fitted_over(window).map(|(_, fit)| fit)
+    }
+
+    /// The same backtest with the formation of `window`, and that formation's fit.
+    pub(crate) fn fitted_over(&self, window: Window) -> Result<(Self, FormationFit), Error> {
         self.check_fit(&self.strategy)?;
-        match self.fit_basket(window) {
-            Some(basket) => Ok(basket?.fit.fit),
-            None => fit_formation_with(window.of(self.bars), self.strategy.fixed_beta)
-                .map_err(|cause| Error::Fit(window, cause)),
+        if let Some(basket) = self.fit_basket(window).transpose()? {
+            let fit = basket.fit.fit;
+            return Ok((self.with_basket(basket), fit));
         }
+        let fit = fit_formation_with(window.of(self.bars), self.strategy.fixed_beta)
+            .map_err(|cause| Error::Fit(window, cause))?;
+        Ok((self.with_fit(&fit), fit))
     }
 
     /// Checks that its spread can be fitted in the way that `strategy` asks.

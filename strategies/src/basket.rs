@@ -9,8 +9,8 @@ use spreadline_stats::{
     Error, Johansen, MIN_OBSERVATIONS, Regressors, engle_granger_of_many, given_hedge, johansen,
 };
 
+use crate::closes::Closes;
 use crate::formation::FormationFit;
-use crate::selectors::Closes;
 
 /// The most legs that a basket may have.
 pub const MOST_LEGS: usize = Johansen::MOST_SERIES;
@@ -248,14 +248,19 @@ pub fn check_legs(legs: &[String]) -> Result<(), String> {
             legs.len()
         ));
     }
-    for (place, leg) in legs.iter().enumerate() {
-        let symbol = Symbol::new(leg);
-        if symbol.key().is_empty() {
-            return Err("has an empty symbol; name it, or remove it".to_owned());
-        }
-        if legs[..place].iter().any(|earlier| symbol.is_surely(earlier)) {
-            return Err(format!("names {} twice; give each leg once", leg.trim()));
-        }
+    if legs.iter().any(|leg| Symbol::new(leg).key().is_empty()) {
+        return Err("has an empty symbol; name it, or remove it".to_owned());
     }
-    Ok(())
+    match first_repeated(legs) {
+        Some(leg) => Err(format!("names {} twice; give each leg once", leg.trim())),
+        None => Ok(()),
+    }
+}
+
+/// The first of `symbols` that an earlier one names too.
+pub(crate) fn first_repeated(symbols: &[String]) -> Option<&String> {
+    let is_repeated = |(place, symbol): &(usize, &String)| {
+        symbols[..*place].iter().any(|earlier| Symbol::new(*symbol).is_surely(earlier))
+    };
+    symbols.iter().enumerate().find(is_repeated).map(|(_, symbol)| symbol)
 }

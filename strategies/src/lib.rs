@@ -17,6 +17,7 @@
 //! | make up prices for a test | [`synthetic::SyntheticPair`], [`synthetic::SyntheticMarket`] |
 
 mod basket;
+mod closes;
 mod estimators;
 #[doc(hidden)]
 pub mod exhaustive;
@@ -37,6 +38,7 @@ mod z_score;
 pub use basket::{BasketError, BasketFit, BasketWeights, FitMethod, MOST_LEGS, fit_basket};
 #[doc(hidden)]
 pub use basket::{basket_name, check_legs};
+pub use closes::{Candidate, Closes};
 pub use estimators::{
     Kalman, KalmanStart, KalmanTiming, MovingHedge, Residual, RollingOls, SpreadWindow, StaticHedge,
 };
@@ -50,8 +52,8 @@ pub use levels::Levels;
 pub use registry::Registry;
 pub use risk::VolatilityTarget;
 pub use selectors::{
-    Against, Candidate, Closes, CointegrationSelector, DistanceSelector, FactorSelector,
-    ListSelector, PassedOver, Ranking, Selector,
+    Against, CointegrationSelector, DistanceSelector, FactorSelector, ListSelector, PassedOver,
+    Ranking, Selector,
 };
 #[doc(hidden)]
 pub use selectors::{FactorHedge, RankedSpread};

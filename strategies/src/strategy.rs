@@ -19,6 +19,12 @@ pub struct ActorSpec {
 }
 
 impl ActorSpec {
+    /// Whether it is of this `kind`, in any letter case.
+    #[doc(hidden)]
+    pub fn is_kind(&self, kind: &str) -> bool {
+        self.kind.eq_ignore_ascii_case(kind)
+    }
+
     /// The actor `kind` with its default settings.
     pub fn new(kind: impl Into<String>) -> Self {
         Self { kind: kind.into(), settings: Map::new() }

@@ -122,9 +122,9 @@ impl Account {
         let fill = self.pay_for(spread, action, &mut fills, false, at);
         let ledger = &mut self.ledgers[spread.index()];
         for (place, (fill, shares)) in fills.iter().zip(&shares).enumerate() {
-            let mut leg = ledger.leg(place);
+            let leg = ledger.leg(place);
             self.holdings.change_leg(leg.holding, leg.shares, *shares);
-            let (gain, average_price) = (leg.trade_to(*shares, fill.price), leg.average_price);
+            let (gain, average_price) = leg.after_trading_to(*shares, fill.price);
             ledger.realised += gain;
             ledger.shares[place] = *shares;
             ledger.average_prices[place] = average_price;

@@ -191,17 +191,16 @@ impl LedgerLeg<'_> {
         Amount { shares, dollars }
     }
 
-    /// Trades at `price` until it holds `shares`, and returns the gain on any that this closes. The
-    /// ledger must then take its shares and its average price.
-    pub fn trade_to(&mut self, shares: f64, price: f64) -> f64 {
+    /// What comes of trading at `price` until it holds `shares`: the gain on any that this closes, and
+    /// the average price of those that it then holds.
+    pub fn after_trading_to(&self, shares: f64, price: f64) -> (f64, f64) {
         let bought = shares - self.shares;
         let closing = self.closing_part(bought);
         let gain = self.value_of(-closing, price - self.average_price);
         let (kept, opened) = (self.shares + closing, bought - closing);
-        if opened != 0.0 {
-            self.average_price = (kept * self.average_price + opened * price) / (kept + opened);
+        if opened == 0.0 {
+            return (gain, self.average_price);
         }
-        self.shares = shares;
-        gain
+        (gain, (kept * self.average_price + opened * price) / (kept + opened))
     }
 }

@@ -236,6 +236,11 @@ pub struct Trade {
 }
 
 impl Trade {
+    /// Whether its X is a blend, as a basket's and a factor spread's is.
+    pub fn has_blend(&self) -> bool {
+        !self.legs.is_empty()
+    }
+
     /// What the entry's shares of each leg are worth at `prices`; negative is short.
     pub fn values_at(&self, prices: Legs) -> Legs {
         values(self.shares, prices, self.multipliers)

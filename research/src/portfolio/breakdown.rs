@@ -196,7 +196,7 @@ pub fn by_year(outcome: &Outcome) -> Vec<YearResult> {
 pub fn held(market: &Market, trade: &Trade) -> Option<([usize; 2], Range<usize>)> {
     let pair = trade.pair.as_ref()?;
     let place = |stamp| market.stamps().partition_point(|other| *other < stamp);
-    let x = if trade.legs.is_empty() { pair.x() } else { pair.y() };
+    let x = if trade.has_blend() { pair.y() } else { pair.x() };
     let columns = [market.column_of(pair.y())?, market.column_of(x)?];
     Some((columns, place(trade.opened_stamp())..place(trade.closed_stamp())))
 }
@@ -205,7 +205,7 @@ pub fn held(market: &Market, trade: &Trade) -> Option<([usize; 2], Range<usize>)
 /// if the outcome has its [`statement`](Outcome::statement).
 pub fn by_symbol(market: &Market, outcome: &Outcome) -> Vec<Holding> {
     let mut holdings = match &outcome.statement {
-        Some(statement) if outcome.trades.iter().any(|trade| !trade.legs.is_empty()) => {
+        Some(statement) if outcome.trades.iter().any(Trade::has_blend) => {
             largest_stated(statement, outcome)
         }
         _ => largest_of_pairs(market, outcome),
@@ -234,7 +234,7 @@ fn largest_stated(statement: &Statement, outcome: &Outcome) -> Vec<Holding> {
 
 fn largest_of_pairs(market: &Market, outcome: &Outcome) -> Vec<Holding> {
     let mut legs = BTreeMap::<usize, Vec<(Range<usize>, f64)>>::new();
-    for trade in outcome.trades.iter().filter(|trade| trade.legs.is_empty()) {
+    for trade in outcome.trades.iter().filter(|trade| !trade.has_blend()) {
         let Some(([y, x], bars)) = held(market, trade) else { continue };
         // Each change starts a stretch with other shares.
         let place = |at: Stamp| market.stamps().partition_point(|other| *other < at);

@@ -62,7 +62,11 @@ impl Rules {
     /// The default rules for a portfolio that `selector` chooses.
     pub fn for_selector(selector: &ActorSpec) -> Self {
         let usual = Self::default();
-        if is_factors(selector) { Self { size: Self::MOST_SPREADS, ..usual } } else { usual }
+        if selector.is_kind(FactorSelector::KIND) {
+            Self { size: Self::MOST_SPREADS, ..usual }
+        } else {
+            usual
+        }
     }
 
     /// The account's limits.
@@ -87,10 +91,6 @@ impl Rules {
         InvalidSetting::unless(each > 0, "max_per_symbol", each as f64, "1 or more")?;
         self.limits().check()
     }
-}
-
-fn is_factors(selector: &ActorSpec) -> bool {
-    selector.kind.eq_ignore_ascii_case(FactorSelector::KIND)
 }
 
 /// Which symbols belong to the universe on a day, and to which group. Letter case doesn't count,
@@ -216,7 +216,7 @@ impl Plan {
 
     /// Whether it trades each symbol against its factors.
     pub fn is_factor_book(&self) -> bool {
-        is_factors(&self.selector)
+        self.selector.is_kind(FactorSelector::KIND)
     }
 
     /// The days that it may trade.

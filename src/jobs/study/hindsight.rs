@@ -1,8 +1,8 @@
 //! The sections on the policy chosen in hindsight, and on what its result depends on.
 
 use serde_json::json;
+use spreadline_engine::Window;
 use spreadline_engine::market::Currency;
-use spreadline_engine::{Outcome, Window};
 use spreadline_research::luck::Luck;
 use spreadline_research::study::{
     BestMonths, BestPairs, Optimum, Sensitivity, SensitivityRow, StudyResults, WiderGrid,
@@ -14,6 +14,7 @@ use spreadline_strategies::Strategy;
 use super::parts::{or_skipped, section};
 use crate::report::chart::literal;
 use crate::report::format::{counted, money, number, p_value, percent, whole_money};
+use crate::report::outcome::spread_noun;
 use crate::report::outcome::{drawdown_chart, equity_chart, trades, value_charts};
 use crate::report::policies::explain_zero_exit;
 use crate::report::surface::{other_settings, reach, surface};
@@ -232,11 +233,8 @@ pub fn fragility(page: &mut Page, study: &StudyResults) {
         ("Fills a bar later", brief(&fragility.delayed, currency)),
         ("Break-even cost", break_even),
     ];
-    let has_blends = |outcome: &Outcome| outcome.trades.iter().any(|it| !it.legs.is_empty());
-    let label = match study.in_sample.result.outcomes.iter().any(has_blends) {
-        true => "Best spreads",
-        false => "Best pairs",
-    };
+    let trades = study.in_sample.result.outcomes.iter().flat_map(|outcome| &outcome.trades);
+    let label = spread_noun(trades).best;
     match fragility.best_pairs {
         Some(BestPairs { count, of, share, .. }) => {
             facts.push((label, format!("{count} of {of}: {}", of_profit(share))));

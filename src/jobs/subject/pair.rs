@@ -21,8 +21,8 @@ use crate::report::outcome_sheets::sheets;
 use crate::report::search_warnings::search_warnings;
 use crate::report::z_chart::z_chart;
 use crate::report::{Chart, Page, Sheet, account, basket, tear_sheet};
-use crate::scenario::Setup;
 use crate::scenario::conversion::in_account_currency;
+use crate::scenario::{ScenarioSettings, Setup};
 use crate::{Error, Experiment, PairPrices, Scenario};
 
 pub struct PairSubject {
@@ -36,7 +36,7 @@ impl PairSubject {
     pub(super) fn new(scenario: Scenario, prices: &Prices, job: &Job) -> Result<Self, Error> {
         let settings = scenario.settings();
         let converted = in_account_currency(&prices.series, &settings)?;
-        let benchmark = benchmark_of(&scenario, &converted.series);
+        let benchmark = benchmark_of(&settings, &converted.series);
         let legs = PairPrices::of_legs(&converted, &prices.warnings, &settings)?;
         let experiment = Experiment::new(scenario, legs, job.registry.clone())?;
         let warnings = experiment.setup.warnings.clone();
@@ -46,11 +46,10 @@ impl PairSubject {
 }
 
 /// A series is found by its place, since a file may have it under another name.
-fn benchmark_of(scenario: &Scenario, series: &[PriceSeries]) -> Option<PriceSeries> {
-    let benchmark = Symbol::new(scenario.benchmark.as_ref()?);
-    let legs = if scenario.legs.is_empty() { &scenario.pair[..] } else { &scenario.legs };
-    let leg = legs.iter().position(|leg| benchmark.is_surely(leg));
-    series.get(leg.unwrap_or(legs.len())).cloned()
+fn benchmark_of(settings: &ScenarioSettings, series: &[PriceSeries]) -> Option<PriceSeries> {
+    let benchmark = Symbol::new(settings.benchmark.as_ref()?);
+    let place = settings.wanted()?.iter().position(|symbol| benchmark.is_surely(symbol))?;
+    series.get(place).cloned()
 }
 
 impl Subject for PairSubject {

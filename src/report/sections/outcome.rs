@@ -50,20 +50,22 @@ pub fn results(page: &mut Page, outcome: &Outcome) {
 pub struct SpreadNoun {
     pub one: &'static str,
     pub header: &'static str,
+    /// The label of those that made most.
+    pub best: &'static str,
 }
 
 impl SpreadNoun {
     /// They are pairs, unless any `has_blend`.
     pub fn new(has_blend: bool) -> Self {
         match has_blend {
-            true => Self { one: "spread", header: "Spread" },
-            false => Self { one: "pair", header: "Pair" },
+            true => Self { one: "spread", header: "Spread", best: "Best spreads" },
+            false => Self { one: "pair", header: "Pair", best: "Best pairs" },
         }
     }
 }
 
-pub fn spread_noun(trades: &[Trade]) -> SpreadNoun {
-    SpreadNoun::new(trades.iter().any(|trade| !trade.legs.is_empty()))
+pub fn spread_noun<'a>(trades: impl IntoIterator<Item = &'a Trade>) -> SpreadNoun {
+    SpreadNoun::new(trades.into_iter().any(Trade::has_blend))
 }
 
 /// The closed trades. A long list is cut to its latest rows. A portfolio's each say which spread they are of.
@@ -72,7 +74,7 @@ pub fn trades(page: &mut Page, trades: &[Trade]) {
         return page.paragraph("No trade was closed.");
     }
     page.heading("Trades");
-    let is_of_one_blend = |trade: &Trade| !trade.legs.is_empty() && trade.pair == trades[0].pair;
+    let is_of_one_blend = |trade: &Trade| trade.has_blend() && trade.pair == trades[0].pair;
     let names_spreads = trades[0].pair.is_some() && !trades.iter().all(is_of_one_blend);
     let currency = page.currency;
     let hidden = trades.len().saturating_sub(if page.is_html() { 500 } else { 25 });

@@ -150,7 +150,7 @@ fn hedge_lost_to_lots(outcome: &Outcome, _: &Strategy) -> Option<String> {
     const MOST_DRIFT: f64 = 0.1;
     let drift = |trade: &Trade| {
         // A blend's shares are counted at its price, and so drift with no change.
-        if !trade.legs.is_empty() {
+        if trade.has_blend() {
             return None;
         }
         // A re-hedge is meant to move the proportions.

@@ -149,7 +149,7 @@ impl Setup {
             self.market.column_of(spread.pair.y()).is_some_and(|y| is_priced(y, spread.at))
         };
         let dropped = Vec::from_iter(outcome.dropped.iter().filter(y_still_trades));
-        let first = dropped.first().filter(|_| keys.selector.kind == FactorSelector::KIND)?;
+        let first = dropped.first().filter(|_| keys.selector.is_kind(FactorSelector::KIND))?;
         let has_stopped = |column: &usize| {
             first.last_bar.is_some_and(|last| is_priced(*column, last))
                 && !is_priced(*column, first.at)

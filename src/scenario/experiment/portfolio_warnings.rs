@@ -71,14 +71,12 @@ fn most_are_ineligible(market: &Market, rounds: &[ChosenRound]) -> Option<String
 
 /// The baskets and factor spreads that were left out for a fault in the prices or the settings.
 fn spreads_at_fault(rounds: &[ChosenRound]) -> Option<String> {
-    let faults = |round: &'_ ChosenRound| -> Vec<PassedOver> {
-        round.passed_over.iter().filter(|spread| spread.is_fault).cloned().collect()
-    };
-    let with_faults = Vec::from_iter(rounds.iter().filter(|round| !faults(round).is_empty()));
+    let has_fault = |round: &&ChosenRound| round.passed_over.iter().any(|spread| spread.is_fault);
+    let with_faults = Vec::from_iter(rounds.iter().filter(has_fault));
     let first = with_faults.first()?;
     let mut by_reason = BTreeMap::<_, Vec<_>>::new();
-    for PassedOver { spread, reason, .. } in faults(first) {
-        by_reason.entry(reason).or_default().push(spread);
+    for PassedOver { spread, reason, .. } in first.passed_over.iter().filter(|it| it.is_fault) {
+        by_reason.entry(reason).or_default().push(spread.clone());
     }
     let said = by_reason
         .into_iter()

@@ -49,7 +49,9 @@ impl ScenarioSettings {
     pub fn wanted(&self) -> Option<Vec<String>> {
         let traded = match &self.spreads {
             SpreadKeys::Pair(keys) => keys.symbols().to_vec(),
-            SpreadKeys::Portfolio(keys) => keys.universe()?,
+            SpreadKeys::Portfolio(keys) => {
+                with_others(keys.symbols.as_ref()?, keys.hedge_symbols.iter().map(String::as_str))
+            }
         };
         Some(with_untraded(&traded, self.benchmark.as_deref(), &self.account))
     }
@@ -107,7 +109,7 @@ impl ScenarioSettings {
                 Some("formation.method")
             }
             SpreadKeys::Portfolio(keys)
-                if keys.selector.kind == spreadline_strategies::FactorSelector::KIND =>
+                if keys.selector.is_kind(spreadline_strategies::FactorSelector::KIND) =>
             {
                 Some("selector.kind = \"factors\"")
             }
@@ -153,8 +155,13 @@ pub(super) fn with_untraded(
     benchmark: Option<&str>,
     account: &AccountKeys,
 ) -> Vec<String> {
-    let mut wanted = traded.to_vec();
-    for other in benchmark.into_iter().chain(account.data_symbols()).map(Symbol::new) {
+    with_others(traded, benchmark.into_iter().chain(account.data_symbols()))
+}
+
+/// `symbols`, and then each of `others` that is not yet among them.
+fn with_others<'a>(symbols: &[String], others: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut wanted = symbols.to_vec();
+    for other in others.map(Symbol::new) {
         if !wanted.iter().any(|symbol| other.is_surely(symbol)) {
             wanted.push(other.to_string());
         }

@@ -137,7 +137,7 @@ impl PortfolioKeys {
             return Err(InvalidSetting::new("portfolio.symbols", problem));
         }
         if self.selector.settings.get("against").is_some_and(Value::is_object)
-            && self.selector.kind == FactorSelector::KIND
+            && self.selector.is_kind(FactorSelector::KIND)
             && self.groups.is_none()
         {
             let problem = "gives a symbol for each group, and the symbols have none; name a file of them in `portfolio.groups`";
@@ -147,17 +147,6 @@ impl PortfolioKeys {
         let least = if self.hedge_symbols.is_empty() { 2 } else { 1 };
         self.symbols = universe(self.symbols.take(), selector.symbols(), least)?;
         Ok(())
-    }
-
-    /// The universe with the hedge symbols. With none, all that the prices hold.
-    pub fn universe(&self) -> Option<Vec<String>> {
-        let mut symbols = self.symbols.clone()?;
-        for hedge in self.hedge_symbols.iter().map(Symbol::new) {
-            if !symbols.iter().any(|symbol| hedge.is_surely(symbol)) {
-                symbols.push(hedge.to_string());
-            }
-        }
-        Some(symbols)
     }
 
     /// The plan that trades `strategy` on those days. Its roster is empty.

@@ -8,9 +8,9 @@ use spreadline_stats::batch::{Estimate, Leg, test_both_ways};
 use spreadline_stats::half_life;
 use spreadline_stats::mackinnon::TWO_SERIES;
 
-use super::closes::Closes;
 use super::ranking::Ranking;
 use super::selector::Selector;
+use crate::closes::Closes;
 
 /// The pairs given to the kernel at once: few enough that those with gaps stay in the cache.
 const BATCH: usize = 32;

@@ -3,9 +3,9 @@ use serde::{Deserialize, Serialize};
 use spreadline_engine::BoxError;
 use spreadline_stats::batch::{Path, distances};
 
-use super::closes::Closes;
 use super::ranking::Ranking;
 use super::selector::Selector;
+use crate::closes::Closes;
 
 /// The `distance` selector of Gatev, Goetzmann and Rouwenhorst: the pairs whose prices, each divided
 /// by its first, differ least in mean square. Y is the earlier name.

@@ -5,10 +5,10 @@ use spreadline_engine::market::{LegSet, SpreadKind, SpreadLegs, Symbol};
 use spreadline_engine::{BoxError, InvalidSetting, Pair};
 use spreadline_stats::{Error, Regressors, principal_components};
 
-use super::closes::{Candidate, Closes};
 use super::ranking::{FactorHedge, PassedOver, Ranking};
 use super::selector::Selector;
-use crate::basket::{BasketError, blend_label};
+use crate::basket::{BasketError, blend_label, first_repeated};
+use crate::closes::{Candidate, Closes};
 
 /// The `factors` selector of Avellaneda and Lee (2010): each symbol against the factors that move it, from
 /// the one whose returns they explain best. It takes either `against` or `components`.
@@ -108,17 +108,12 @@ impl Selector for FactorSelector {
             _ if symbols.is_empty() || symbols.iter().any(String::is_empty) => {
                 refuse("against", "must name one symbol or more, as in [\"SPY\"], and no empty one")
             }
-            (Some(Against::Symbols(_)), None) => {
-                let is_repeated = |(place, symbol): &(usize, &String)| {
-                    symbols[..*place].iter().any(|earlier| Symbol::new(earlier).is_surely(symbol))
-                };
-                match symbols.iter().enumerate().find(is_repeated) {
-                    Some((_, symbol)) => {
-                        refuse("against", &format!("names {symbol} twice; give each factor once"))
-                    }
-                    None => Ok(()),
+            (Some(Against::Symbols(_)), None) => match first_repeated(&symbols) {
+                Some(symbol) => {
+                    refuse("against", &format!("names {symbol} twice; give each factor once"))
                 }
-            }
+                None => Ok(()),
+            },
             (Some(Against::ByGroup(_)), None) => Ok(()),
         }
     }

@@ -1,10 +1,10 @@
 use serde::{Deserialize, Serialize};
 use spreadline_engine::{BoxError, InvalidSetting};
 
-use super::closes::Closes;
 use super::ranking::{PassedOver, Ranking};
 use super::selector::Selector;
 use crate::basket::{basket_name, check_legs};
+use crate::closes::Closes;
 
 /// The `list` selector: the pairs and baskets given, in their order, whenever all their legs are eligible.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -1,6 +1,5 @@
 //! What chooses a portfolio's spreads.
 
-mod closes;
 mod cointegration;
 mod distance;
 mod factors;
@@ -8,7 +7,6 @@ mod list;
 mod ranking;
 mod selector;
 
-pub use closes::{Candidate, Closes};
 pub use cointegration::CointegrationSelector;
 pub use distance::DistanceSelector;
 pub use factors::{Against, FactorSelector};

@@ -57,7 +57,7 @@ impl PassedOver {
     }
 }
 
-/// Pairs (Y, X) as their places in [`Closes::candidates`](super::Closes::candidates), best first.
+/// Pairs (Y, X) as their places in [`Closes::candidates`](crate::Closes::candidates), best first.
 /// Collect one from pairs that are in order, or make it from scores. Baskets are ranked by
 /// [`of_legs`](Self::of_legs).
 #[derive(Debug, Clone, Default)]

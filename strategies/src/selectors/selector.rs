@@ -1,7 +1,7 @@
 use spreadline_engine::{BoxError, InvalidSetting};
 
-use super::closes::Closes;
 use super::ranking::Ranking;
+use crate::closes::Closes;
 
 /// Ranks the pairs or baskets that a portfolio might trade in one round. Each round gets a fresh selector.
 ///

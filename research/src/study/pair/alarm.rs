@@ -63,8 +63,8 @@ pub(super) fn later(context: &PairContext, chosen: &Backtest, first_day: Date) -
     let Some(later) = context.later() else {
         return Part::skipped("there are no out-of-sample days");
     };
-    match chosen.fit(Window::new(first_day, context.trading.to)) {
-        Ok(fit) => watch(&chosen.with_fit(&fit).shown_bars(), &fit, later, LATER_THRESHOLD),
+    match chosen.fitted_over(Window::new(first_day, context.trading.to)) {
+        Ok((fitted, fit)) => watch(&fitted.shown_bars(), &fit, later, LATER_THRESHOLD),
         Err(error) => Part::skipped(error.to_string()),
     }
 }

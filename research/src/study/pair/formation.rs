@@ -28,8 +28,7 @@ pub struct FormationStudy {
 
 pub(super) fn study(backtest: &Backtest, window: Window) -> Result<FormationStudy, Error> {
     let _span = debug_span!("formation", %window).entered();
-    let fit = backtest.fit(window)?;
-    let fitted = backtest.with_fit(&fit);
+    let (fitted, fit) = backtest.fitted_over(window)?;
     let (y, x) = log_closes(window.of(&fitted.shown_bars()));
     let returns = [differences(&y), differences(&x)];
     let moments = Comoments::of(returns[0].iter().copied().zip(returns[1].iter().copied()));

@@ -84,7 +84,7 @@ fn fold(context: &PairContext, train: Window, test: Window) -> Result<(Fold, Out
     let mut training = context.subject.clone();
     let mut testing = context.subject.clone();
     if context.plan.walk_forward.refit {
-        testing = testing.with_fit(&testing.fit(train)?);
+        (testing, _) = testing.fitted_over(train)?;
         training = testing.clone();
         training.formation = training.formation.map(Formation::in_sample);
     }

@@ -95,7 +95,7 @@ fn positions(experiment: Arc<PortfolioExperiment>, outcome: Arc<Outcome>) -> She
         cells.extend(trade.pair.iter().flat_map(|pair| [pair.y(), pair.x()]).map(Cell::from));
         cells.push(trade.side.to_string().into());
         // A blend's real legs are in `fills` and `holdings`.
-        let of_x = |number: f64| trade.legs.is_empty().then_some(number);
+        let of_x = |number: f64| (!trade.has_blend()).then_some(number);
         cells.extend(
             [Some(shares.y), of_x(shares.x), Some(values.y), of_x(values.x)].map(Cell::from),
         );

@@ -68,7 +68,7 @@ impl<'a> Closes<'a> {
     }
 
     /// The one of those that is called `symbol`, if it has enough prices.
-    pub(super) fn hedge(&self, symbol: &str) -> Option<Candidate<'a>> {
+    pub(crate) fn hedge(&self, symbol: &str) -> Option<Candidate<'a>> {
         let place = Symbol::new(symbol).place_among(self.hedges.iter().map(|it| it.symbol))?;
         Some(self.hedges[place])
     }
