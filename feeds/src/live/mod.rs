@@ -19,6 +19,7 @@ pub(crate) mod clock;
 mod error;
 mod feed;
 pub(crate) mod health;
+pub(crate) mod perpetuals;
 pub(crate) mod plan;
 mod sequence;
 mod slice;
@@ -29,6 +30,8 @@ pub use clock::Time;
 pub use clock::{Clock, SystemClock};
 pub use feed::{LiveBar, LiveFeed, MarketFeed, Update};
 pub use health::Health;
+#[doc(hidden)]
+pub use perpetuals::Perpetuals;
 #[doc(hidden)]
 pub use plan::OVERLAP;
 pub use plan::PATIENCE;

@@ -49,6 +49,15 @@ pub struct FundingPayment {
     line: usize,
 }
 
+impl FundingPayment {
+    /// A rate that comes from no file. A venue's stamps run late by some milliseconds, so `at` is
+    /// rounded to the minute.
+    #[doc(hidden)]
+    pub fn new(at: DateTime<Utc>, rate: f64) -> Self {
+        Self { at: at.duration_round(TimeDelta::minutes(1)).unwrap_or(at), rate, line: 0 }
+    }
+}
+
 /// Whether `input` says that it holds funding rates, by its headings or its name.
 pub fn holds_funding(input: &Input<'_>) -> bool {
     input.tables_of_shape(None, RATE_ROW).is_ok_and(|it| layout::holds_funding(&it, &input.name))
@@ -133,7 +142,7 @@ fn read_file(
     Ok(found)
 }
 
-/// The rates of `rows` times `unit`. A venue's stamps run late by some milliseconds.
+/// The rates of `rows` times `unit`.
 fn payments(rows: &DatedRows, unit: f64) -> ReadResult<Vec<FundingPayment>> {
     let mut payments = Vec::with_capacity(rows.rows.len());
     for row in &rows.rows {
@@ -144,8 +153,7 @@ fn payments(rows: &DatedRows, unit: f64) -> ReadResult<Vec<FundingPayment>> {
             );
             return Err(ReadError::at(row.line, problem));
         }
-        let at = row.at.duration_round(TimeDelta::minutes(1)).unwrap_or(row.at);
-        payments.push(FundingPayment { at, rate, line: row.line });
+        payments.push(FundingPayment { line: row.line, ..FundingPayment::new(row.at, rate) });
     }
     Ok(payments)
 }

@@ -16,6 +16,7 @@ use tracing::Span;
 use crate::files::{PriceSource, ReadOptions};
 use crate::live::clock::{Clock, Time};
 use crate::live::health::Health;
+use crate::live::perpetuals::Perpetuals;
 use crate::live::plan::{FeedPlan, PlanUpdates, Survey};
 use crate::live::sequence::BarSequence;
 use crate::live::slice::{Held, MarketUpdate, Slice, Spellings, SymbolName, spellings};
@@ -270,6 +271,13 @@ impl MarketFeed {
     #[doc(hidden)]
     pub fn sends_all(&self) -> bool {
         self.source.sends_all
+    }
+
+    /// Takes the funding rates and lot sizes that the source has downloaded since the last call.
+    /// Those of a poll are here before its first bar is handed out. Most feeds have none.
+    #[doc(hidden)]
+    pub fn take_perpetuals(&mut self) -> Perpetuals {
+        self.source.perpetuals.take()
     }
 
     /// The feed's name.

@@ -17,6 +17,7 @@ use std::pin::Pin;
 use spreadline_engine::BoxError;
 use tokio_stream::{Stream, StreamExt};
 
+use super::perpetuals::PerpetualsInbox;
 use super::slice::Slice;
 
 pub(crate) use backlog::Backlog;
@@ -44,6 +45,8 @@ pub(crate) struct BarSource {
     pub survey_name: Option<&'static str>,
     /// Whether its bars have every price that it holds at the time, watched or not.
     pub sends_all: bool,
+    /// The funding rates and lot sizes that came with its bars.
+    pub perpetuals: PerpetualsInbox,
 }
 
 impl BarSource {
@@ -51,6 +54,11 @@ impl BarSource {
     pub fn new(
         deliveries: impl Stream<Item = Result<BarDelivery, BoxError>> + Send + 'static,
     ) -> Self {
-        Self { deliveries: Box::pin(deliveries.fuse()), survey_name: None, sends_all: true }
+        Self {
+            deliveries: Box::pin(deliveries.fuse()),
+            survey_name: None,
+            sends_all: true,
+            perpetuals: PerpetualsInbox::default(),
+        }
     }
 }
