@@ -82,6 +82,7 @@ pub fn convert(
     };
     let mut converted = PriceSeries::new(&series.symbol, &series.source, &series.column);
     converted.adjustments.clone_from(&series.adjustments);
+    converted.perpetual.clone_from(&series.perpetual);
     let mut left_out = Vec::new();
     for (place, (bar, close)) in series.stamps().zip(&series.closes).enumerate() {
         let Some(close) = convert(*close, bar) else {

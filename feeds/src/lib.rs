@@ -18,6 +18,7 @@ pub mod exchange_rates;
 pub mod files;
 pub mod lists;
 pub mod live;
+mod perpetual;
 #[cfg(feature = "providers")]
 pub mod providers;
 mod series;
@@ -25,6 +26,8 @@ pub mod timetable;
 mod wording;
 
 pub use align::{Aligned, align};
+#[doc(hidden)]
+pub use perpetual::Perpetual;
 pub use series::PriceSeries;
 #[doc(hidden)]
 pub use timetable::WallClock;

@@ -1,8 +1,11 @@
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use spreadline_engine::market::join::SeriesStamps;
 use spreadline_engine::market::{History, Market};
 use spreadline_engine::{Date, Stamp, TimeOfDay};
+
+use crate::Perpetual;
 
 /// One symbol's prices: in time order, each bar once, every close positive and finite.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,6 +29,9 @@ pub struct PriceSeries {
     /// Empty where it is not known, or was not asked for.
     #[doc(hidden)]
     pub adjustments: Vec<(Date, f64)>,
+    /// Its funding rates and lot size, if it was downloaded as a perpetual future.
+    #[doc(hidden)]
+    pub perpetual: Option<Arc<Perpetual>>,
     /// Whether its daily closes were taken from rows with times of day. Only an exchange rate says.
     pub(crate) had_times: bool,
 }
@@ -46,6 +52,7 @@ impl PriceSeries {
             closes: Vec::new(),
             opens: Vec::new(),
             adjustments: Vec::new(),
+            perpetual: None,
             had_times: false,
         }
     }

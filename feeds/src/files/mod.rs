@@ -133,8 +133,20 @@ pub fn read_tables(
 /// # Errors
 /// If a file is unreadable, has a rate that is no fraction, or has two rates for one time.
 pub fn read_funding(source: &TableSource, options: &ReadOptions) -> Result<Funding, ReadError> {
-    rates::read_funding(&inputs::of_source(source)?, options)
+    let mut inputs = inputs::of_source(source)?;
+    if let TableSource::File(source) = source {
+        let path = source.path.join(PERPETUALS_FOLDER);
+        if path.is_dir() {
+            inputs.extend(inputs::list(&[PriceSource { path, ..source.clone() }])?);
+        }
+    }
+    rates::read_funding(&inputs, options)
 }
+
+/// The folder in which `fetch` saves funding rates and lot sizes, inside that of the prices. Its
+/// underscore keeps the reader of prices out of it.
+#[doc(hidden)]
+pub const PERPETUALS_FOLDER: &str = "_perpetuals";
 
 /// Reads every series of `sources`, whose files may hold prices or funding rates.
 ///

@@ -17,7 +17,7 @@ pub struct Health {
     pub last_contact: Option<Time>,
     /// When it will next be asked, if the feed polls.
     pub next_check: Option<Time>,
-    /// Since when it has given nothing, after every attempt.
+    /// Since when it has given nothing after every attempt, or its stream has been silent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub down_since: Option<Time>,
     /// The symbols of a portfolio that its provider fails to give, each with its first failure.
@@ -32,6 +32,8 @@ pub struct Health {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Monitor {
     health: watch::Sender<Health>,
+    /// When the stream fell silent, and the problem that says so. No answer to a poll ends that.
+    stream_outage: watch::Sender<Option<(Time, String)>>,
     pub warnings: WarningChannel,
 }
 
@@ -42,11 +44,33 @@ impl Monitor {
 
     /// Records an answer from the source, with whatever is still amiss.
     pub fn answered(&self, now: Time, problem: Option<String>) {
-        self.report(problem);
+        let (silent_since, of_stream) = self.stream_outage.borrow().clone().unzip();
+        self.report(problem.into_iter().chain(of_stream).reduce(|one, other| one + "; " + &other));
         self.health.send_modify(|health| {
             health.last_contact = Some(now);
-            health.down_since = None;
+            health.down_since = silent_since.map(|since| health.down_since.unwrap_or(since));
         });
+    }
+
+    /// Records that the stream is silent, unless that is known.
+    #[cfg(feature = "providers")]
+    pub fn begin_stream_outage(&self, now: Time, problem: String) {
+        if !self.is_stream_down() {
+            self.stream_outage.send_replace(Some((now, problem.clone())));
+            self.down(now, problem);
+        }
+    }
+
+    /// Records that the stream speaks, and says whether it was silent. The health shows it at the
+    /// next answer, since the polls may be failing too.
+    #[cfg(feature = "providers")]
+    pub fn end_stream_outage(&self) -> bool {
+        self.stream_outage.send_replace(None).is_some()
+    }
+
+    #[cfg(feature = "providers")]
+    pub fn is_stream_down(&self) -> bool {
+        self.stream_outage.borrow().is_some()
     }
 
     /// Records that the source gives nothing.

@@ -1,4 +1,4 @@
-//! Binance's spot klines over REST, for history and for the bars that its stream missed.
+//! Binance's klines over REST, for history and for the bars that its stream missed.
 
 use std::collections::BTreeSet;
 
@@ -13,11 +13,11 @@ use super::closing::Closing;
 use super::download::{BarQuery, Download, grain};
 use super::error::ProviderError;
 use super::http::{Endpoint, Reply, ReplyError};
+use super::venue::Venue;
 use crate::live::sources::QuotesByStamp;
 use crate::live::{LiveQuote, Time};
 use crate::{Interval, Timetable, Zone};
 
-pub(super) const URL: &str = "https://data-api.binance.vision";
 /// A kline's last trades have been recorded arriving seconds after its closing time.
 const CLOSING: Closing =
     Closing { zone: Tz::UTC, close: TimeDelta::days(1), settle: TimeDelta::minutes(1) };
@@ -99,6 +99,7 @@ struct ServerTime {
 /// Downloads a symbol. `now` is the exchange's time.
 pub(super) async fn download(
     endpoint: &Endpoint,
+    venue: &Venue,
     symbol: &str,
     wanted: &BarQuery,
     now: Time,
@@ -113,12 +114,13 @@ pub(super) async fn download(
     let mut start = wanted.start().map_or(0, |start| start.timestamp_millis().max(0));
     let KlinePage { mut rows, mut odd_rows } = KlinePage::default();
     loop {
+        let limit = venue.page_size((end - start) / millis(grain) + 2);
         let request = || {
             let query = [("symbol", symbol), ("interval", &grain.to_string())];
             endpoint
-                .get(&["api", "v3", "klines"])
+                .get(&venue.path("klines"))
                 .query(&query)
-                .query(&[("limit", 1000), ("startTime", start)])
+                .query(&[("limit", limit), ("startTime", start)])
         };
         let page =
             endpoint.fetch(symbol, request, |reply| read(endpoint, symbol, reply, grain)).await?;
@@ -134,11 +136,26 @@ pub(super) async fn download(
 }
 
 /// The exchange's time, since no row says whether it is closed. Ours serves if a mirror lacks it.
-pub(super) async fn now(endpoint: &Endpoint, symbol: &str) -> Result<Time, ProviderError> {
+pub(super) async fn now(
+    endpoint: &Endpoint,
+    venue: &Venue,
+    symbol: &str,
+) -> Result<Time, ProviderError> {
     let ours = endpoint.clock.now();
     let read = |reply: &Reply| Ok(serde_json::from_slice::<ServerTime>(&reply.body).ok());
-    let theirs = endpoint.fetch(symbol, || endpoint.get(&["api", "v3", "time"]), read).await?;
+    let theirs = endpoint.fetch(symbol, || endpoint.get(&venue.path("time")), read).await?;
     Ok(theirs.and_then(|it| Time::from_timestamp_millis(it.server_time)).unwrap_or(ours))
+}
+
+/// Why a reply that is no success was refused.
+pub(super) fn refusal(endpoint: &Endpoint, symbol: &str, reply: &Reply) -> ReplyError {
+    match serde_json::from_slice::<BinanceError>(&reply.body) {
+        Ok(BinanceError { code, msg }) if UNKNOWN_SYMBOL.contains(&code) => {
+            endpoint.unknown(symbol, endpoint.said(reply, Some(&msg)))
+        }
+        Ok(BinanceError { msg, .. }) => endpoint.unexpected(symbol, reply, Some(&msg)),
+        Err(_) => endpoint.unexpected(symbol, reply, None),
+    }
 }
 
 fn read(
@@ -148,13 +165,7 @@ fn read(
     grain: Interval,
 ) -> Result<KlinePage, ReplyError> {
     if !reply.status.is_success() {
-        return Err(match serde_json::from_slice::<BinanceError>(&reply.body) {
-            Ok(BinanceError { code, msg }) if UNKNOWN_SYMBOL.contains(&code) => {
-                endpoint.unknown(symbol, endpoint.said(reply, Some(&msg)))
-            }
-            Ok(BinanceError { msg, .. }) => endpoint.unexpected(symbol, reply, Some(&msg)),
-            Err(_) => endpoint.unexpected(symbol, reply, None),
-        });
+        return Err(refusal(endpoint, symbol, reply));
     }
     let rows: Vec<Vec<Value>> = serde_json::from_slice(&reply.body)?;
     let length = if grain.is_daily() { "daily".to_owned() } else { grain.to_string() };

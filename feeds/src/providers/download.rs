@@ -9,7 +9,7 @@ use super::closing::Closing;
 use crate::live::sources::QuotesByStamp;
 use crate::live::{LiveQuote, Time};
 use crate::wording::{counted, list};
-use crate::{Interval, Timetable, Zone};
+use crate::{Interval, Perpetual, Timetable, Zone};
 
 /// The bars that are wanted.
 #[derive(Clone)]
@@ -19,6 +19,8 @@ pub(super) struct BarQuery {
     pub table: Timetable,
     /// Whether the closes as the exchange printed them are worth a second request.
     pub quoted: bool,
+    /// Whether a live feed asks, which must find late funding rates and know when the next is due.
+    pub is_live: bool,
 }
 
 impl BarQuery {
@@ -96,6 +98,11 @@ pub(super) struct Download {
     /// The rows that were left out, since they fit no bar.
     pub odd_rows: BTreeSet<Stamp>,
     pub short_history: Option<ShortHistory>,
+    pub perpetual: Option<Perpetual>,
+    /// The time between its funding rates at present, if the exchange names one.
+    pub funding_interval: Option<TimeDelta>,
+    /// What it had to go without. Other downloads may say the same.
+    pub warnings: Vec<String>,
 }
 
 /// A provider keeps some bars for fewer days than others of their length.
@@ -128,6 +135,9 @@ impl Download {
             currency: None,
             odd_rows: BTreeSet::new(),
             short_history: None,
+            perpetual: None,
+            funding_interval: None,
+            warnings: Vec::new(),
         }
     }
 

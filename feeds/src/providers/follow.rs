@@ -12,10 +12,13 @@ use tracing::Instrument;
 use super::binance::klines_for;
 use super::download::{BarQuery, Currencies, Download};
 use super::error::ProviderError;
+use super::futures::{MissingRate, missing_rates, wait_for_rates};
 use super::kline_stream::{KlineEvent, KlineStream, Subscription};
 use super::provider::Provider;
 use super::schedule::next_look;
+use crate::Perpetual;
 use crate::live::clock::{after, minute};
+use crate::live::perpetuals::PerpetualsInbox;
 use crate::live::plan::FeedPlan;
 use crate::live::sources::{self, Backlog, BarDelivery, BarSource, PolledSource, QuotesByStamp};
 use crate::live::{LiveFeed, MarketFeed, SymbolName, Time};
@@ -41,6 +44,7 @@ impl Provider {
         let clock = self.endpoint.clock.clone();
         let warnings = self.endpoint.monitor.warnings.clone();
         let timetable = self.timetable.clone();
+        let perpetuals = PerpetualsInbox::default();
         let follower = Follower {
             provider: self,
             due: None,
@@ -49,10 +53,12 @@ impl Provider {
             is_late: false,
             wait_ends: None,
             warned: HashSet::new(),
+            perpetuals: perpetuals.clone(),
         };
         let source = |plans| BarSource {
             survey_name: Some(name),
             sends_all: false,
+            perpetuals,
             ..BarSource::new(sources::deliveries(follower, plans))
         };
         MarketFeed::from_source(name, symbols, source)
@@ -75,6 +81,7 @@ struct Follower {
     wait_ends: Option<Time>,
     /// The warnings about downloads so far, which a later poll must not repeat.
     warned: HashSet<String>,
+    perpetuals: PerpetualsInbox,
 }
 
 /// The finished bars of some symbols.
@@ -83,6 +90,7 @@ struct PolledBars {
     due: Time,
     lag: Duration,
     problem: Option<String>,
+    missing_rates: Vec<MissingRate>,
 }
 
 impl PolledBars {
@@ -126,7 +134,7 @@ impl Follower {
     async fn wait(&mut self, due: Time, plan: &FeedPlan) {
         tracing::debug!(until = %due, "waiting for the next bar");
         plan.monitor.set_next_check(due);
-        let Some(url) = &self.provider.stream else { return plan.clock.sleep_until(due).await };
+        let Some(server) = &self.provider.stream else { return plan.clock.sleep_until(due).await };
         let table = &plan.timetable;
         let subscription = Subscription {
             symbols: traded(plan).to_vec(),
@@ -134,7 +142,7 @@ impl Follower {
         };
         let length = TimeDelta::minutes(subscription.grain.minutes().into());
         self.stream.take_if(|stream| stream.subscription != subscription);
-        let open = || KlineStream::open(self.provider.endpoint.clone(), url, subscription);
+        let open = || KlineStream::open(self.provider.endpoint.clone(), server, subscription);
         let stream = self.stream.get_or_insert_with(open);
         let alarm = plan.clock.sleep_until(due);
         tokio::pin!(alarm);
@@ -194,7 +202,7 @@ impl Follower {
             let few = self.download(traded(plan), from, plan).await?;
             polled = Some(few).filter(|few| !few.begins_round(plan));
         }
-        let PolledBars { rows, mut due, lag, problem } = match polled {
+        let PolledBars { rows, mut due, lag, problem, missing_rates } = match polled {
             Some(polled) => {
                 // The next survey is far off, and gives the other symbols a new wait.
                 let is_asked = |name: &str| traded(plan).iter().any(|it| **it == *name);
@@ -207,6 +215,9 @@ impl Follower {
             }
         };
         let mut backlog = Backlog::new(rows, plan, lag);
+        if let Some(soon) = wait_for_rates(&mut backlog, missing_rates, lag, plan) {
+            due = due.min(soon);
+        }
         let (late, now) = (backlog.late.take(), plan.clock.now());
         self.is_late = late.is_some();
         if let Some(late) = &late {
@@ -224,8 +235,13 @@ impl Follower {
         plan: &FeedPlan,
     ) -> Result<PolledBars, ProviderError> {
         let (now, names) = (plan.clock.now(), Vec::from_iter(symbols.iter().map(AsRef::as_ref)));
-        let wanted =
-            BarQuery { from, to: None, table: self.provider.timetable.clone(), quoted: true };
+        let wanted = BarQuery {
+            from,
+            to: None,
+            table: self.provider.timetable.clone(),
+            quoted: true,
+            is_live: true,
+        };
         self.wait_ends = None;
         let mut outcome = self.provider.download_all(&names, wanted.clone(), plan.is_pair).await;
         let is_fatal = plan.is_pair || outcome.is_down || !outcome.untried.is_empty();
@@ -234,8 +250,18 @@ impl Follower {
         {
             return Err(error.clone());
         }
-        let mut polled =
-            PolledBars { rows: Vec::new(), due: Time::MAX_UTC, lag: Duration::ZERO, problem: None };
+        let mut polled = PolledBars {
+            rows: Vec::new(),
+            due: Time::MAX_UTC,
+            lag: Duration::ZERO,
+            problem: None,
+            missing_rates: Vec::new(),
+        };
+        if self.provider.has_perpetuals() {
+            for (symbol, _) in &outcome.failures {
+                self.perpetuals.add(symbol, &[], None);
+            }
+        }
         let mut currencies = Currencies::default();
         for (symbol, mut download) in outcome.downloads {
             if let Some(streamed) = self.streamed.get_mut(symbol) {
@@ -261,6 +287,11 @@ impl Follower {
                 polled.due.min(next_look(&download, bars.keys().next_back().copied(), now));
             polled.lag = polled.lag.max(download.lag.to_std().unwrap_or_default());
             currencies.add(symbol, &download);
+            if let Some(Perpetual { funding, lot }) = &download.perpetual {
+                self.perpetuals.add(symbol, funding, *lot);
+                let missing = missing_rates(symbol, funding, download.funding_interval, now);
+                polled.missing_rates.extend(missing);
+            }
             polled.rows.push((symbol.into(), bars));
         }
         if let Some((_, first)) = outcome.failures.first() {
@@ -277,7 +308,7 @@ impl Follower {
         Ok(polled)
     }
 
-    /// Warns of the new rows that a download left out, and of history that it could not reach.
+    /// Warns of the new rows that a download left out, and of what it could not get.
     fn warn_of_losses(
         &mut self,
         symbol: &str,
@@ -291,8 +322,11 @@ impl Follower {
         let short_history = (download.short_history.as_ref())
             .filter(|short| wanted.from.is_none_or(|from| from.date < short.first_day(now)))
             .map(|short| short.describe(name, now));
+        let own = download.warnings.iter().map(|text| (WarningKind::Feed, Some(text.clone())));
         for (kind, text) in
             [(WarningKind::Prices, odd_rows), (WarningKind::Coverage, short_history)]
+                .into_iter()
+                .chain(own)
         {
             if let Some(text) = text.filter(|text| self.warned.insert(text.clone())) {
                 plan.monitor.warnings.warn(kind, text);

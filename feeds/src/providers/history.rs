@@ -1,5 +1,7 @@
 //! Downloads of past prices.
 
+use std::sync::Arc;
+
 use chrono::{Datelike, TimeDelta};
 use spreadline_engine::{Date, Stamp, WarningKind};
 
@@ -56,11 +58,12 @@ impl Provider {
             return Histories { failures: vec![error], ..Histories::default() };
         }
         let table = self.timetable.clone();
-        let wanted = BarQuery { from: from.map(Stamp::from), to, table, quoted: false };
+        let wanted =
+            BarQuery { from: from.map(Stamp::from), to, table, quoted: false, is_live: false };
         let outcome = self.download_all(&symbols, wanted.clone(), false).await;
         let (name, mut found) = (self.name(), Histories::default());
         let (needed_from, now) = (self.needed_from.or(from), self.endpoint.clock.now());
-        for (symbol, download) in outcome.downloads {
+        for (symbol, mut download) in outcome.downloads {
             if let Some(short) = &download.short_history {
                 let limit = short.describe(name, now);
                 if let Some(from) = needed_from.or(to).filter(|it| *it < short.first_day(now)) {
@@ -75,7 +78,7 @@ impl Provider {
             found
                 .warnings
                 .extend(download.odd_rows_warning(name, symbol, |row| wanted.covers(row)));
-            let column = if name == "binance" { "close" } else { "adj close" };
+            let column = if self.venue().is_some() { "close" } else { "adj close" };
             let (mut series, mut empty) = (PriceSeries::new(symbol, name, column), Vec::new());
             for (stamp, row) in download.bars(&wanted) {
                 match row {
@@ -96,6 +99,9 @@ impl Provider {
                     "{name} lists {count} of {symbol}'s {noun}s without a price, the last on {last}"
                 )
             }));
+            series.perpetual = download.perpetual.take().map(Arc::new);
+            download.warnings.retain(|warning| !found.warnings.contains(warning));
+            found.warnings.append(&mut download.warnings);
             found.currencies.add(symbol, &download);
             found.series.push(series);
         }

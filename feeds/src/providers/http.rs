@@ -23,9 +23,6 @@ const LARGEST_BODY: usize = 64 << 20;
 /// Yahoo answers 429 to agents that do not start like a browser's.
 const AGENT: &str = concat!("Mozilla/5.0 (compatible; spreadline/", env!("CARGO_PKG_VERSION"), ")");
 
-/// Binance allows a weight of 6,000 a minute to an address, which other programs may share.
-const BINANCE_WEIGHT: u32 = 5_000;
-
 /// What is wrong with one reply.
 pub(super) enum ReplyError {
     /// Another attempt may do better.
@@ -79,6 +76,8 @@ pub(super) struct Endpoint {
     pub monitor: Monitor,
     /// What no message may show.
     pub keys: Vec<String>,
+    /// The weight in one minute at which requests pause, if the server is Binance's.
+    pub most_weight: Option<i64>,
     /// When the server's allowance of requests, which is used up, begins anew.
     allowed_from: Arc<Mutex<Option<Time>>>,
 }
@@ -93,6 +92,7 @@ impl Endpoint {
             clock: Arc::new(SystemClock),
             monitor: Monitor::default(),
             keys: Vec::new(),
+            most_weight: None,
             allowed_from: Arc::default(),
         })
     }
@@ -166,12 +166,13 @@ impl Endpoint {
         let now = self.clock.now();
         // Binance answers 418 to a client that it has banned for a while, and its firewall 403.
         let code = status.as_u16();
-        if matches!((code, self.name), (418 | 429, _) | (403, "binance")) {
+        if matches!((code, self.most_weight), (418 | 429, _) | (403, Some(_))) {
             *retry_after = asked_wait(&response, now).or_else(|| wait_for_reset(&response, now));
             return Err(ReplyError::Passing(format!("{THROTTLED} (HTTP {code})")));
         }
         *retry_after = asked_wait(&response, now);
-        self.allow_from(used_up(&response, now).map(|wait| after(now, wait.min(LONGEST_WAIT))));
+        let pause = used_up(&response, self.most_weight, now);
+        self.allow_from(pause.map(|wait| after(now, wait.min(LONGEST_WAIT))));
         if status.is_server_error() || status == StatusCode::REQUEST_TIMEOUT {
             return Err(ReplyError::Passing(format!("the server is failing (HTTP {status})")));
         }
@@ -271,8 +272,8 @@ fn wait_for_reset(response: &Response, now: Time) -> Option<Duration> {
 }
 
 /// How long to wait, if the reply says that the allowance of requests is used up.
-fn used_up(response: &Response, now: Time) -> Option<Duration> {
-    if number(response, "x-mbx-used-weight-1m") >= Some(BINANCE_WEIGHT.into()) {
+fn used_up(response: &Response, most_weight: Option<i64>, now: Time) -> Option<Duration> {
+    if most_weight.is_some() && number(response, "x-mbx-used-weight-1m") >= most_weight {
         return Some(Duration::from_secs((61 - now.second()).into()));
     }
     wait_for_reset(response, now).filter(|_| number(response, "x-ratelimit-remaining") == Some(0))

@@ -1,4 +1,4 @@
-//! Prices from Yahoo, Alpaca and Binance: history, and live feeds.
+//! Prices from Yahoo, Alpaca, and Binance's spot and futures markets: history, and live feeds.
 //!
 //! ```no_run
 //! use spreadline_feeds::providers::Provider;
@@ -16,12 +16,14 @@ mod closing;
 mod download;
 mod error;
 mod follow;
+mod futures;
 mod half_days;
 mod history;
 mod http;
 mod kline_stream;
 mod provider;
 mod schedule;
+mod venue;
 mod yahoo;
 
 pub use download::Currencies;

@@ -10,8 +10,11 @@ use tracing::Instrument;
 
 use super::download::{BarQuery, Download};
 use super::error::ProviderError;
+use super::futures::Futures;
 use super::http::Endpoint;
-use super::{alpaca, binance, kline_stream, yahoo};
+use super::kline_stream::StreamServer;
+use super::venue::{FUTURES, SPOT, Venue};
+use super::{alpaca, binance, yahoo};
 use crate::Timetable;
 use crate::live::{Clock, Time};
 use crate::wording::list;
@@ -24,6 +27,7 @@ enum Protocol {
     Yahoo,
     Alpaca(alpaca::Access),
     Binance,
+    BinanceFutures(Futures),
 }
 
 /// A market-data provider. Requests that fail for a passing reason are retried with backoff.
@@ -32,7 +36,7 @@ enum Protocol {
 pub struct Provider {
     protocol: Protocol,
     pub(super) endpoint: Endpoint,
-    pub(super) stream: Option<Url>,
+    pub(super) stream: Option<StreamServer>,
     pub(super) timetable: Timetable,
     pub(super) needed_from: Option<Date>,
 }
@@ -49,8 +53,11 @@ pub(super) struct Downloads<'a> {
 }
 
 impl Provider {
-    /// The names that [`named`](Self::named) knows.
+    /// The first three of [`ALL_NAMES`](Self::ALL_NAMES).
     pub const NAMES: [&str; 3] = ["yahoo", "alpaca", "binance"];
+
+    /// The names that [`named`](Self::named) knows.
+    pub const ALL_NAMES: &[&str] = &["yahoo", "alpaca", "binance", "binance-futures"];
 
     /// The provider called `name`. Alpaca's keys are read from `APCA_API_KEY_ID` and
     /// `APCA_API_SECRET_KEY`, and its tape from `APCA_API_DATA_FEED` (by default `sip`).
@@ -61,13 +68,13 @@ impl Provider {
         match name {
             "yahoo" => Self::new(Protocol::Yahoo, yahoo::URL),
             "alpaca" => Self::new(Protocol::Alpaca(alpaca::Access::from_env()?), alpaca::URL),
-            "binance" => {
-                let stream = Some(parse_url(kline_stream::URL)?);
-                Ok(Self { stream, ..Self::new(Protocol::Binance, binance::URL)? })
+            "binance" => Self::binance(Protocol::Binance, SPOT),
+            "binance-futures" => {
+                Self::binance(Protocol::BinanceFutures(Futures::default()), FUTURES)
             }
             _ => Err(ProviderError::Setup(format!(
                 "there is no provider called `{name}`; choose from {}",
-                Self::NAMES.join(", ")
+                Self::ALL_NAMES.join(", ")
             ))),
         }
     }
@@ -80,11 +87,19 @@ impl Provider {
         Self::new(Protocol::Alpaca(alpaca::Access::new(key_id, secret_key)?), alpaca::URL)
     }
 
+    fn binance(protocol: Protocol, venue: Venue) -> Result<Self, ProviderError> {
+        let mut provider = Self::new(protocol, venue.url)?;
+        provider.endpoint.most_weight = Some(venue.most_weight);
+        provider.stream = Some(StreamServer { base: parse_url(venue.stream_url)?, venue });
+        Ok(provider)
+    }
+
     fn new(protocol: Protocol, base: &str) -> Result<Self, ProviderError> {
         let (name, keys) = match &protocol {
             Protocol::Yahoo => ("yahoo", Vec::new()),
             Protocol::Alpaca(access) => ("alpaca", access.secrets()),
-            Protocol::Binance => ("binance", Vec::new()),
+            Protocol::Binance => (SPOT.name, Vec::new()),
+            Protocol::BinanceFutures(_) => (FUTURES.name, Vec::new()),
         };
         let mut endpoint = Endpoint::new(name, parse_url(base)?)?;
         endpoint.keys = keys;
@@ -103,7 +118,19 @@ impl Provider {
     /// If `url` is not an HTTP or WebSocket URL.
     pub fn with_url(mut self, url: &str) -> Result<Self, ProviderError> {
         self.endpoint.base = parse_url(url)?;
-        Ok(Self { stream: self.stream.map(|_| self.endpoint.base.clone()), ..self })
+        if let Some(stream) = &mut self.stream {
+            stream.base = self.endpoint.base.clone();
+        }
+        Ok(self)
+    }
+
+    /// Sets how long a stream may be silent before that is an outage.
+    #[doc(hidden)]
+    pub fn with_silence_limit(mut self, limit: Duration) -> Self {
+        if let Some(stream) = &mut self.stream {
+            stream.venue.silence = limit;
+        }
+        self
     }
 
     /// Sets how long one request may take: 30 seconds by default.
@@ -157,6 +184,16 @@ impl Provider {
     pub fn days_kept(&self) -> Option<i64> {
         yahoo::days_kept(self.timetable.interval)
             .filter(|_| matches!(self.protocol, Protocol::Yahoo))
+    }
+
+    /// Which of Binance's markets it is, if it is one.
+    pub(super) fn venue(&self) -> Option<&Venue> {
+        self.stream.as_ref().map(|stream| &stream.venue)
+    }
+
+    /// Whether its symbols are perpetual futures.
+    pub(super) fn has_perpetuals(&self) -> bool {
+        matches!(self.protocol, Protocol::BinanceFutures(_))
     }
 
     /// The year before which the provider has no prices of any symbol, if there is one.
@@ -225,13 +262,27 @@ impl Provider {
             Protocol::Yahoo => vec![yahoo::download(endpoint, symbol, wanted).await?],
             Protocol::Alpaca(access) => alpaca::download(endpoint, access, batch, wanted).await?,
             Protocol::Binance => {
-                let now = match *exchange_time {
-                    Some(now) => now,
-                    None => *exchange_time.insert(binance::now(endpoint, symbol).await?),
-                };
-                vec![binance::download(endpoint, symbol, wanted, now).await?]
+                let now = self.time_at(&SPOT, symbol, exchange_time).await?;
+                vec![binance::download(endpoint, &SPOT, symbol, wanted, now).await?]
+            }
+            Protocol::BinanceFutures(futures) => {
+                let now = self.time_at(&FUTURES, symbol, exchange_time).await?;
+                vec![futures.download(endpoint, symbol, wanted, now).await?]
             }
         })
+    }
+
+    /// The exchange's time, which is asked for unless it is `known` from another symbol.
+    async fn time_at(
+        &self,
+        venue: &Venue,
+        symbol: &str,
+        known: &mut Option<Time>,
+    ) -> Result<Time, ProviderError> {
+        match *known {
+            Some(now) => Ok(now),
+            None => Ok(*known.insert(binance::now(&self.endpoint, venue, symbol).await?)),
+        }
     }
 }
 

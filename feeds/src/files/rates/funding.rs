@@ -164,6 +164,13 @@ fn is_same_rate(one: f64, other: f64) -> bool {
 }
 
 impl FundingSeries {
+    /// Rates that were downloaded from `source`, oldest first and each time once.
+    #[doc(hidden)]
+    pub fn downloaded(symbol: &str, source: &str, payments: Vec<FundingPayment>) -> Self {
+        let [symbol, source, column] = [symbol, source, "fundingRate"].map(str::to_owned);
+        Self { symbol, source, column, payments }
+    }
+
     /// Sorts the rows of one file, and keeps each time once.
     fn put_in_order(&mut self) -> ReadResult<()> {
         self.sort().map_err(|[one, other]| {

@@ -144,6 +144,12 @@ impl Backlog {
         Self { late: late.or(unfilled), rows, ready, is_end_unsaid: true }
     }
 
+    /// The bars left to send, for a source that has its own reasons to keep some back.
+    #[cfg(feature = "providers")]
+    pub fn ready_mut(&mut self) -> &mut VecDeque<(Stamp, Vec<String>)> {
+        &mut self.ready
+    }
+
     /// Every symbol's closes on the days `from` up to but not including `before`.
     pub fn closes(&self, source: &str, from: Date, before: Date) -> Vec<PriceSeries> {
         let series = |(symbol, rows): &(SymbolName, QuotesByStamp)| {

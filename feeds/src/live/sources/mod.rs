@@ -22,7 +22,7 @@ use super::slice::Slice;
 
 pub(crate) use backlog::Backlog;
 #[cfg(feature = "providers")]
-pub(crate) use backlog::QuotesByStamp;
+pub(crate) use backlog::{LateBar, QuotesByStamp};
 #[cfg(feature = "providers")]
 pub(crate) use polled::{PolledSource, deliveries};
 

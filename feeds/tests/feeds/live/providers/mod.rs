@@ -1,5 +1,8 @@
 mod alpaca;
 mod binance;
+mod futures;
+mod futures_exchange;
+mod futures_live;
 mod intraday;
 mod irregular_days;
 mod limits;
