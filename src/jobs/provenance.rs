@@ -50,6 +50,14 @@ fn account_facts(setup: &Setup) -> Vec<Fact> {
     for funding in &keys.funding {
         facts.push(("Funding", funding.file.display().to_string()));
     }
+    for (name, what, symbols) in [
+        ("Funding", "rates", setup.account.downloaded_funding),
+        ("Lots", "lot sizes", setup.account.downloaded_lots),
+    ] {
+        if symbols > 0 {
+            facts.push((name, format!("the feed's {what}, for {}", counted(symbols, "symbol"))));
+        }
+    }
     for (name, series) in &keys.data {
         facts.push(("Data", format!("{name}, from {series}")));
     }

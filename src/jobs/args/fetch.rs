@@ -15,7 +15,7 @@ pub struct FetchArgs {
     symbols: Vec<String>,
 
     /// The provider
-    #[arg(long, value_name = "NAME", value_parser = Provider::NAMES)]
+    #[arg(long, value_name = "NAME", value_parser = clap::builder::PossibleValuesParser::new(Provider::ALL_NAMES))]
     feed: String,
 
     /// Another base URL for the provider

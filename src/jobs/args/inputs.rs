@@ -50,7 +50,7 @@ pub struct DataArgs {
 
     /// Download the prices from a provider
     #[cfg(feature = "providers")]
-    #[arg(long, value_name = "NAME", value_parser = Provider::NAMES, conflicts_with = "prices")]
+    #[arg(long, value_name = "NAME", value_parser = clap::builder::PossibleValuesParser::new(Provider::ALL_NAMES), conflicts_with = "prices")]
     pub feed: Option<String>,
 
     /// Another base URL for the provider

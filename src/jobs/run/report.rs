@@ -78,7 +78,10 @@ pub fn page(RunResult { subject, outcome, benchmark }: &RunResult, medium: Mediu
     page.charts(|| [equity_chart(outcome, &[], currency)]);
     page.charts(|| [drawdown_chart(outcome, &[])]);
     page.charts(|| subject.lead_chart(outcome));
-    if page.is_html() || subject.setup().settings.account_key_in_use().is_some() {
+    let setup = subject.setup();
+    let has_terms =
+        setup.settings.account_key_in_use().is_some() || setup.account.instrument_count() > 0;
+    if page.is_html() || has_terms {
         account::gross_to_net(&mut page, outcome);
     }
     if subject.strategy().broker.netting {

@@ -8,15 +8,16 @@ use spreadline_engine::market::KnownValues;
 use spreadline_engine::{Date, Instrument, InstrumentKind, Warning, WarningKind};
 use spreadline_feeds::exchange_rates::CurrencyPair;
 use spreadline_feeds::files::{Funding, FundingSeries, read_funding};
-use spreadline_feeds::{PriceSeries, Timetable};
+use spreadline_feeds::{Perpetual, PriceSeries, Timetable};
 
 use super::data::read_data;
 use super::names::some_of;
 use crate::Error;
 use crate::scenario::settings::ScenarioSettings;
 
-/// A symbol that may be traded, with its [adjustments](spreadline_feeds::PriceSeries::adjustments).
-pub(super) type TradedSymbol<'a> = (&'a str, &'a [(Date, f64)]);
+/// A symbol that may be traded, with its [adjustments](spreadline_feeds::PriceSeries::adjustments),
+/// and its funding rates and lot size if those were downloaded.
+pub(super) type TradedSymbol<'a> = (&'a str, &'a [(Date, f64)], Option<&'a Perpetual>);
 
 /// What a scenario's account knows, under the prices' spelling of each symbol.
 #[derive(Debug, Clone, Default)]
@@ -24,6 +25,10 @@ pub(crate) struct AccountSetup {
     pub data: Arc<AccountData>,
     pub(super) instruments: BTreeMap<String, Instrument>,
     pub(super) funding: BTreeMap<String, FundingSeries>,
+    /// How many symbols have the funding rates that were downloaded with their prices.
+    pub downloaded_funding: usize,
+    /// How many have the lot size that was.
+    pub downloaded_lots: usize,
     /// What a reader of any result should know about these.
     pub(super) warnings: Vec<Warning>,
 }
@@ -35,14 +40,15 @@ impl AccountSetup {
         symbols: &[TradedSymbol],
         closes: &[PriceSeries],
     ) -> Result<Self, Error> {
-        let names = Vec::from_iter(symbols.iter().map(|(name, _)| *name));
+        let names = Vec::from_iter(symbols.iter().map(|(name, ..)| *name));
         let mut account = Self::default();
         account.find_instruments(settings, &names)?;
         account.read_funding(settings, &names)?;
+        account.add_downloaded(settings, symbols);
         let series = read_data(settings, &names, closes, &mut account.warnings)?;
         let mut data = AccountData { series, ..Default::default() };
         let keeps_adjustments = settings.counts_real_shares();
-        for (symbol, adjustments) in symbols {
+        for (symbol, adjustments, _) in symbols {
             let adjustments = adjustments.iter().filter(|_| keeps_adjustments);
             let own = SymbolData {
                 instrument: account.instruments.get(*symbol).copied().unwrap_or_default(),
@@ -108,6 +114,26 @@ impl AccountSetup {
         self.funding = series.into_iter().map(|it| (it.symbol.clone(), it)).collect();
         self.warnings.extend(WarningKind::Prices.of_each(warnings));
         Ok(())
+    }
+
+    /// Makes each symbol that was downloaded as a perpetual one, with the exchange's funding rates
+    /// and lot size where the scenario gives none of its own.
+    fn add_downloaded(&mut self, settings: &ScenarioSettings, symbols: &[TradedSymbol]) {
+        let broker_has_lot = settings.strategy.broker.lot > 0.0 || settings.varies("broker.lot");
+        for &(symbol, _, perpetual) in symbols {
+            let Some(Perpetual { funding, lot, .. }) = perpetual else { continue };
+            let instrument = self.instruments.entry(symbol.to_owned()).or_default();
+            instrument.kind.get_or_insert(InstrumentKind::Perpetual);
+            if !broker_has_lot && instrument.lot.is_none() && lot.is_some() {
+                instrument.lot = *lot;
+                self.downloaded_lots += 1;
+            }
+            if !funding.is_empty() && !self.funding.contains_key(symbol) {
+                let series = FundingSeries::downloaded(symbol, "the feed", funding.clone());
+                self.funding.insert(symbol.to_owned(), series);
+                self.downloaded_funding += 1;
+            }
+        }
     }
 
     /// Refuses a future in another currency, and warns of funding rates that change a symbol's kind.

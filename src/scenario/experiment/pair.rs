@@ -41,8 +41,11 @@ impl Experiment {
             let problem = "the prices are of a pair, and the scenario is of a basket; read them with `PairPrices::for_scenario`";
             return Err(Error::Coverage(problem.to_owned()));
         }
-        let adjustments = prices.adjustments().iter().map(Vec::as_slice);
-        let legs = Vec::from_iter(symbols.iter().map(Symbol::as_str).zip(adjustments));
+        let legs = symbols.iter().map(Symbol::as_str).zip(prices.adjustments()).enumerate();
+        let legs =
+            Vec::from_iter(legs.map(|(leg, (symbol, adjustments))| {
+                (symbol, &adjustments[..], prices.perpetual(leg))
+            }));
         let setup = Setup::new(settings, registry, market, span, source, &legs, prices.of_data())?;
         let mut experiment =
             Self { setup, scenario, prices, fit: None, basket: None, warnings: Vec::new() };

@@ -110,7 +110,9 @@ impl PortfolioExperiment {
             Error::Coverage(format!("a portfolio needs the prices of two symbols or more, and {source} has fewer. {HOW_TO_SUPPLY}"))
         })?;
         let traded = series.iter().filter(|one| market.column_of(&one.symbol).is_some());
-        let traded = Vec::from_iter(traded.map(|one| (one.symbol.as_str(), &one.adjustments[..])));
+        let traded = Vec::from_iter(
+            traded.map(|one| (one.symbol.as_str(), &one.adjustments[..], one.perpetual.as_deref())),
+        );
         let mut setup = Setup::new(settings, registry, market, span, source, &traded, series)?;
         if needs_opens {
             check_opens(&setup)?;

@@ -1,8 +1,10 @@
+use std::sync::Arc;
+
 use spreadline_engine::market::join::SeriesStamps;
 use spreadline_engine::market::{Currency, Listing, Market, Symbol};
 use spreadline_engine::{Bar, Date, Legs, Stamp, Window};
 use spreadline_feeds::files::{PriceSource, Prices, ReadOptions, read};
-use spreadline_feeds::{Aligned, PriceSeries, align};
+use spreadline_feeds::{Aligned, Perpetual, PriceSeries, align};
 use spreadline_research::basket::LoneBasket;
 
 use super::basket_prices::BasketPrices;
@@ -27,6 +29,8 @@ pub struct PairPrices {
     converted_to: Option<Currency>,
     /// As each leg's [`PriceSeries::adjustments`].
     adjustments: Vec<Vec<(Date, f64)>>,
+    /// As each leg's [`PriceSeries::perpetual`].
+    perpetuals: Vec<Option<Arc<Perpetual>>>,
     /// All the legs, where there are more than two.
     basket: Option<BasketPrices>,
     /// The prices whose closes a scenario's `[data]` names, each under that name.
@@ -90,6 +94,7 @@ impl PairPrices {
             warnings,
             converted_to,
             adjustments,
+            perpetuals: vec![y.perpetual.clone(), x.perpetual.clone()],
             basket,
             of_data,
         })
@@ -103,6 +108,7 @@ impl PairPrices {
         joined.aligned.bars = basket.market.bars([0, 1], 0..basket.market.stamps().len()).collect();
         joined.source = describe_source(legs);
         joined.adjustments = legs.iter().map(|leg| leg.adjustments.clone()).collect();
+        joined.perpetuals = legs.iter().map(|leg| leg.perpetual.clone()).collect();
         Ok(Self { basket: Some(basket), ..joined })
     }
 
@@ -170,6 +176,11 @@ impl PairPrices {
 
     pub(crate) fn adjustments(&self) -> &[Vec<(Date, f64)>] {
         &self.adjustments
+    }
+
+    /// The funding rates and lot size that were downloaded with a leg's prices.
+    pub(crate) fn perpetual(&self, leg: usize) -> Option<&Perpetual> {
+        self.perpetuals.get(leg)?.as_deref()
     }
 
     /// The days on which [`of_legs`](Self::of_legs) has a bar for so many legs, found without making a pair's.

@@ -24,7 +24,7 @@ pub enum Supply {
     /// A download.
     #[cfg(feature = "providers")]
     Provider {
-        /// One of [`Provider::NAMES`](spreadline_feeds::providers::Provider::NAMES).
+        /// One of [`Provider::ALL_NAMES`](spreadline_feeds::providers::Provider::ALL_NAMES).
         name: String,
         /// Another base URL for it.
         url: Option<String>,
