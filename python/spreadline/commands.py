@@ -246,7 +246,8 @@ def fetch(
     """Downloads adjusted history from a provider, and returns the closes as `read_prices` does.
 
     `interval`, `time_zone` and `session` are as for `run`; the frame's stamps are in `time_zone`,
-    or UTC. `out` is a folder that keeps a CSV file for each symbol, with its opens.
+    or UTC. `out` is a folder that keeps a CSV file for each symbol, with its opens. From
+    `binance-futures` it also keeps the funding rates and lot sizes, in `_perpetuals` inside it.
     """
     names = [symbols] if isinstance(symbols, str) else list(symbols)
     if not names:

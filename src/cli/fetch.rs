@@ -9,7 +9,8 @@ use crate::jobs::{self, Job, Stop};
 #[command(after_help = "\
 Examples:
   spreadline fetch PEP KO --feed yahoo --out prices/
-  spreadline fetch ETHUSDT BTCUSDT --feed binance --interval 1h --from 2024-01-01 --out hourly/")]
+  spreadline fetch ETHUSDT BTCUSDT --feed binance --interval 1h --from 2024-01-01 --out hourly/
+  spreadline fetch ETHUSDT BTCUSDT --feed binance-futures --out perpetuals/")]
 pub struct FetchCommand {
     #[command(flatten)]
     fetch: FetchArgs,

@@ -1,5 +1,7 @@
 //! Downloads history as plain CSV files.
 
+mod instruments;
+mod perpetuals;
 mod progress;
 
 use std::collections::HashSet;
@@ -17,6 +19,7 @@ use crate::Error;
 use crate::report::format::{count, counted};
 use crate::report::{Medium, Page, Sheet, Table, Unit};
 use crate::scenario::download::connect;
+use perpetuals::ScenarioKeys;
 use progress::{FetchProgress, FetchedFile};
 
 /// So many symbols in a row that get no answer end the download.
@@ -53,11 +56,15 @@ impl FetchOptions {
 struct FetchSummary {
     feed: String,
     series: Vec<FetchedFile>,
+    /// Where the funding rates and lot sizes of perpetuals are.
+    #[serde(flatten)]
+    keys: Option<ScenarioKeys>,
     warnings: Vec<String>,
 }
 
 /// Writes `SYMBOL.csv` for each symbol into the job's folder. A symbol that fails costs no other
 /// its file, and is named in [`Findings::failure`]. A download that was cut short is resumed.
+/// The funding rates and lot sizes of perpetuals go into the folder `_perpetuals` inside it.
 ///
 /// # Errors
 /// If the job has no folder, an option is wrong, or a file can't be written.
@@ -131,11 +138,13 @@ pub fn fetch(options: &FetchOptions, job: &Job) -> Result<Findings, Error> {
         ));
     }
     warnings.splice(0..0, currencies.warning());
+    warnings.extend(perpetuals::no_rates_warning(feed, &series));
     job.warn_of_first_few(&WarningKind::Prices.of_each(&warnings));
     let files: Vec<&str> = series.iter().map(|it| it.file.as_str()).collect();
     let files = if files.len() > 20 { counted(files.len(), "file") } else { files.join(", ") };
     let saved = (!series.is_empty()).then(|| format!("wrote {files} in {}", folder.display()));
-    let summary = FetchSummary { feed: feed.clone(), series, warnings };
+    let keys = ScenarioKeys::of(folder, &series);
+    let summary = FetchSummary { feed: feed.clone(), series, keys, warnings };
     let mut found = Findings::new(summary, |summary: &FetchSummary| to_json(summary), page);
     found.saved = saved;
     if !failures.is_empty() {
@@ -167,6 +176,9 @@ fn page(summary: &FetchSummary, medium: Medium) -> Page {
         table.row([it.symbol.clone(), count(it.rows), first, last, it.file.clone()]);
     }
     page.table(table);
+    if let Some(keys) = &summary.keys {
+        keys.describe(&summary.series, &mut page);
+    }
     page
 }
 
@@ -174,6 +186,7 @@ fn write(folder: &Path, series: &PriceSeries) -> Result<FetchedFile, Error> {
     let (file, rows) = (file_name(&series.symbol), series.dates.len());
     let [first, last] = [0, rows - 1].map(|at| series.stamp(at));
     let stamps = if first.time.is_some() { "datetime" } else { "date" };
+    let perpetual = perpetuals::save(folder, series)?;
     let own = series.clone();
     let sheet = Sheet::new("prices", [stamps, "open", "close"], rows, move |at| {
         vec![own.stamp(at).into(), own.open(at).into(), own.closes[at].into()]
@@ -189,6 +202,7 @@ fn write(folder: &Path, series: &PriceSeries) -> Result<FetchedFile, Error> {
         first_at: first.timed(),
         last_at: last.timed(),
         file,
+        perpetual,
     })
 }
 

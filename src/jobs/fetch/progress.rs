@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use spreadline_engine::{Date, Stamp};
 use spreadline_feeds::live::{Clock, SystemClock};
 
+use super::perpetuals::FetchedPerpetual;
 use crate::Error;
 
 /// Hidden, so that the folder still reads as prices.
@@ -24,6 +25,17 @@ pub struct FetchedFile {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub last_at: Option<Stamp>,
     pub file: String,
+    /// What was saved with it, if it is a perpetual.
+    #[serde(flatten)]
+    pub perpetual: Option<FetchedPerpetual>,
+}
+
+impl FetchedFile {
+    /// Whether all that there is to save of the symbol is in `folder`.
+    fn is_whole(&self, folder: &Path) -> bool {
+        folder.join(&self.file).is_file()
+            && self.perpetual.as_ref().is_none_or(|it| it.is_whole(folder))
+    }
 }
 
 /// A line of JSON for each file written, with what was asked for.
@@ -44,7 +56,7 @@ impl FetchProgress {
             text.lines().filter_map(|it| serde_json::from_str::<(String, FetchedFile)>(it).ok())
         {
             written.retain(|earlier| earlier.file != file.file);
-            if asked == request && folder.join(&file.file).is_file() {
+            if asked == request && file.is_whole(folder) {
                 written.push(file);
             }
         }

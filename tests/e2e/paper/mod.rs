@@ -10,6 +10,11 @@ mod controls;
 mod endurance;
 mod equality;
 mod formats;
+#[cfg(feature = "providers")]
+#[path = "../../../feeds/tests/feeds/live/providers/futures_exchange.rs"]
+mod futures_exchange;
+#[cfg(feature = "providers")]
+mod futures_history;
 mod halts;
 mod late_files;
 mod library;
