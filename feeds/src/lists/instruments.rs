@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value};
 
+use super::numbers::read_number;
 use crate::files::spelling::heading;
 use crate::files::spelling::letters::{among, squeezed};
 use crate::files::spelling::number::{self, DecimalMark};
@@ -18,6 +19,7 @@ const FRACTION_KEYS: [&str; 5] =
     ["cost", "slippage", "borrow_rate", "initial_margin", "maintenance_margin"];
 /// The headings of columns that are there for people.
 const REMARKS: &str = "name description note notes remark remarks comment comments unnamed0 index";
+const NOT_A_NUMBER: &str = "is not a number; correct it, or leave the cell empty";
 
 /// One symbol's row.
 #[derive(Debug, Clone, PartialEq)]
@@ -178,6 +180,7 @@ impl<'k> Columns<'k> {
                 "kind" => cell.to_lowercase().into(),
                 "currency" => cell.into(),
                 _ => read_number(cells, row, *column, mark)
+                    .and_then(|value| value.ok_or_else(|| NOT_A_NUMBER.to_owned()))
                     .and_then(|value| check_unit(key, cell).map(|()| value))
                     .map_err(refuse_cell)?
                     .into(),
@@ -191,30 +194,6 @@ impl<'k> Columns<'k> {
         }
         Ok((!keys.is_empty()).then_some(InstrumentRow { symbol, line, keys }))
     }
-}
-
-/// A cell's number, under the `mark` that the table shows. The error says what is wrong with it.
-fn read_number(
-    cells: &CellTable,
-    row: usize,
-    column: usize,
-    mark: Option<DecimalMark>,
-) -> Result<f64, String> {
-    let cell = cells.cell(row, column);
-    // Programs write "1.125", and never group digits.
-    let is_by_program = cells.typed || cells.separator == Some(b',') && !cell.contains(',');
-    let value = match (number::both_ways(cell), mark) {
-        _ if cells.stores_numbers(column) => cells.number(row, column),
-        (None, _) => number::percentage(cell).or_else(|| number::either(cell)),
-        (Some(_), Some(mark)) => number::parse(cell, mark),
-        (Some((point, _)), None) if is_by_program => Some(point),
-        (Some((point, comma)), None) => {
-            return Err(format!(
-                "may be {point} or {comma}; write it with a decimal point and no other mark"
-            ));
-        }
-    };
-    value.ok_or_else(|| "is not a number; correct it, or leave the cell empty".to_owned())
 }
 
 /// Refuses a sum of money where `key` takes a fraction, and a percentage where it takes an amount.

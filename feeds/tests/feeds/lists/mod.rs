@@ -1,6 +1,7 @@
 //! Lists of members and groups, with made-up symbols.
 
 mod groups;
+mod holdings;
 mod members;
 
 use std::path::Path;
