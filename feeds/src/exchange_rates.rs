@@ -42,9 +42,8 @@ impl CurrencyPair {
 pub struct ExchangeRate {
     /// Its symbol, as the prices spell it.
     pub symbol: String,
-    is_inverted: bool,
-    /// Each quote, with its date.
-    quotes: KnownValues<(f64, Date)>,
+    /// Each factor that converts a price, with the date on which it was quoted.
+    factors: KnownValues<(f64, Date)>,
 }
 
 impl ExchangeRate {
@@ -56,16 +55,22 @@ impl ExchangeRate {
         let (place, found) = pair.symbols().into_iter().enumerate().find_map(named)?;
         let known_from =
             timetable.closes_published(found).into_iter().map(|it| timetable.known_from(it));
-        let quotes = found.closes.iter().copied().zip(found.dates.iter().copied());
-        let quotes = KnownValues::new(known_from.zip(quotes));
-        Some(Self { symbol: found.symbol.clone(), is_inverted: place >= 2, quotes })
+        let is_inverted = place >= 2;
+        let factors = found.closes.iter().map(|it| if is_inverted { it.recip() } else { *it });
+        let factors = KnownValues::new(known_from.zip(factors.zip(found.dates.iter().copied())));
+        Some(Self { symbol: found.symbol.clone(), factors })
     }
 
-    /// `price` at the latest rate that is known at the close of `bar`, unless that is too old.
-    fn convert(&self, price: f64, bar: Stamp) -> Option<f64> {
-        let (quote, quoted_on) = self.quotes.at_close_of(bar)?;
-        let converted = if self.is_inverted { price / quote } else { price * quote };
-        ((bar.date - quoted_on).num_days() <= OLDEST_RATE).then_some(converted)
+    /// Each factor that converts a price, after the stamp from which it is known, and with the date on
+    /// which it was quoted.
+    pub fn factors(&self) -> impl Iterator<Item = (Stamp, (f64, Date))> {
+        self.factors.all().iter().copied()
+    }
+
+    /// The latest factor that is known at the close of `bar`, unless that is too old.
+    fn factor_at(&self, bar: Stamp) -> Option<f64> {
+        let (factor, quoted_on) = self.factors.at_close_of(bar)?;
+        ((bar.date - quoted_on).num_days() <= OLDEST_RATE).then_some(factor)
     }
 }
 
@@ -77,7 +82,7 @@ pub fn convert(
     rate: Option<&ExchangeRate>,
 ) -> (PriceSeries, Vec<Stamp>) {
     let convert = |price: f64, bar: Stamp| match rate {
-        Some(rate) => rate.convert(price * unit, bar),
+        Some(rate) => Some(price * (rate.factor_at(bar)? * unit)),
         None => Some(price * unit),
     };
     let mut converted = PriceSeries::new(&series.symbol, &series.source, &series.column);

@@ -83,6 +83,12 @@ impl PriceSeries {
         }
     }
 
+    /// Its adjusted close over the quoted one on `date`, which is 1 where that is not known.
+    pub(crate) fn adjustment_on(&self, date: Date) -> f64 {
+        let known = self.adjustments.partition_point(|(from, _)| *from <= date);
+        self.adjustments[..known].last().map_or(1.0, |(_, factor)| *factor)
+    }
+
     /// When the bar at `index` starts.
     #[inline]
     pub fn stamp(&self, index: usize) -> Stamp {

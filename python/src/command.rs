@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use serde::Deserialize;
+use serde_json::{Map, Value};
 use spreadline::cli::{self, Call, logging};
-use spreadline::engine::Date;
 use spreadline::jobs::args::{ControlAction, ControlArgs};
 use spreadline::jobs::{self, Job, Stop};
+use spreadline::scenario::Override;
 
 use crate::call_state::CallState;
 use crate::errors::{CallError, to_python};
@@ -98,14 +99,22 @@ pub fn control(
     keywords: &str,
 ) -> PyResult<String> {
     #[derive(Deserialize)]
-    struct LastDay {
-        to: Option<Date>,
+    struct Options {
+        to: Option<String>,
+        symbol: Option<String>,
+        set: Option<Map<String, Value>>,
     }
-    let LastDay { to } = parse(keywords)?;
-    let action = ControlAction::named(action).map_err(to_python)?;
-    let pair = pair.map(Vec::from).unwrap_or_default();
-    let control = ControlArgs { action, account, pair, to };
-    py.detach(|| control.perform()).map_err(to_python)
+    let Options { to, symbol, set } = parse(keywords)?;
+    let to = to.map(|text| text.parse()).transpose();
+    let control = ControlArgs {
+        action: ControlAction::named(action).map_err(to_python)?,
+        changes: set.into_iter().flatten().map(|(key, value)| Override::new(key, value)).collect(),
+        account,
+        pair: pair.map(Vec::from).unwrap_or_default(),
+        symbol,
+        to: to.map_err(|advice| CallError::new_err(format!("`to` is wrong: {advice}")))?,
+    };
+    py.detach(|| control.perform(&Job::default())).map_err(to_python)
 }
 
 /// The text of a built-in scenario.

@@ -193,7 +193,7 @@ fn dispatch(command: AnyCommand, program: String, registry: Registry) -> anyhow:
         #[cfg(feature = "paper")]
         AnyCommand::Status(args) => status::execute(args, job),
         #[cfg(feature = "paper")]
-        AnyCommand::Control(args) => control::execute(args),
+        AnyCommand::Control(args) => control::execute(args, &job),
         AnyCommand::Prices(args) => prices::execute(args, job),
         AnyCommand::Scenarios(args) => scenarios::execute(args, job),
         AnyCommand::New(args) => new::execute(args),

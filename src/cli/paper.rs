@@ -9,6 +9,7 @@ use crate::jobs::{self, Job, PaperNews, Stop};
 Examples:
   spreadline paper pep-ko --account demo.db --feed demo --listen
   spreadline paper portfolio --account many.db --feed demo --listen
+  spreadline paper factors --account factors.db --feed demo --listen
   spreadline paper pep-ko --account pep-ko.db --feed yahoo --once")]
 pub struct PaperCommand {
     #[command(flatten)]

@@ -4,7 +4,10 @@ use crate::jobs::{self, Job};
 
 /// Show a paper account, running or not
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  spreadline status --account pep-ko.db --out report/")]
+#[command(after_help = "\
+Examples:
+  spreadline status --account pep-ko.db --out report/
+  spreadline status --account pep-ko.db --orders --holdings positions.csv")]
 pub struct StatusCommand {
     #[command(flatten)]
     status: StatusArgs,
@@ -19,7 +22,8 @@ pub struct StatusCommand {
 
 pub fn execute(args: StatusCommand, job: Job) -> anyhow::Result<()> {
     if args.orders {
-        let orders = jobs::orders(&args.status.account)?;
+        let orders =
+            jobs::orders_against(&args.status.account, args.status.holdings.as_deref(), &job)?;
         return output::print_with(|stdout| orders.write_csv(stdout));
     }
     args.output.perform("status", job, |job| args.status.perform(job))

@@ -43,7 +43,10 @@ mod subject;
 mod sweep;
 
 #[cfg(feature = "paper")]
-pub use account::{control, orders, rewind, status};
+pub use account::{
+    accept_held, change_settings, control, control_symbol, orders, orders_against, rewind,
+    rewind_to, status, status_against,
+};
 pub use audit::audit;
 pub use compare::{Variation, compare};
 pub use event_detail::EventDetail;

@@ -1,8 +1,12 @@
 //! One traded bar of an account, as it is shown and stored.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use spreadline_engine::book::BookKind;
-use spreadline_engine::{Action, Date, Legs, Pair, Position, Stamp};
+use spreadline_engine::{Action, Date, FillTiming, Legs, Pair, Position, Stamp};
+
+use super::settings::AccountSettings;
 
 /// One traded bar of an account, in that bar's real prices and share counts.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -41,6 +45,66 @@ pub struct PaperDay {
     /// The pairs that have broken in this round, or lost their prices.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub broken: Vec<Pair>,
+    /// A lone basket, with its real legs. The fields above give it as Y and a blend.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub basket: Option<PairState>,
+    /// Equity less the maintenance margin, if there is such a margin.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub margin_to_spare: Option<f64>,
+    /// With orders in shares, the order list as this bar left it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub next_orders: Vec<NetOrder>,
+    /// With orders in shares, what this bar bought of each symbol beyond the order list before it.
+    /// That is part of the next list.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub unannounced: BTreeMap<String, f64>,
+    /// The hedge legs of the spreads that have too many to list, by the set of legs that they share.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) hedges: Vec<Vec<HedgeTotal>>,
+}
+
+/// One symbol's shares in the hedges of such spreads, all together.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct HedgeTotal {
+    pub symbol: String,
+    pub held: f64,
+    /// What the next bar is to buy.
+    pub due: f64,
+    /// The same, if all their entries are paused first.
+    pub due_if_paused: f64,
+}
+
+/// What the next bar buys or sells of one symbol, over all spreads.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NetOrder {
+    /// The symbol.
+    pub symbol: String,
+    /// The shares to buy; negative sells. Unless orders are in shares, an entry's are an estimate.
+    pub shares: f64,
+    /// The last close, as the exchange printed it.
+    pub price: f64,
+    /// What the shares are worth at that close, in the account's currency.
+    #[serde(default)]
+    pub value: f64,
+}
+
+/// Some real shares of one leg.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LegShares {
+    /// The symbol.
+    pub symbol: String,
+    /// The shares; negative is short, or a sale.
+    pub shares: f64,
+    /// The price paid, or else the last close, in the exchange's currency.
+    pub price: f64,
+}
+
+/// The two legs of `pair`.
+fn legs_of_pair([y, x]: [&str; 2], shares: Legs, prices: Legs) -> Vec<LegShares> {
+    let leg = |symbol: &str, shares, price| LegShares { symbol: symbol.to_owned(), shares, price };
+    vec![leg(y, shares.y, prices.y), leg(x, shares.x, prices.x)]
 }
 
 fn is_zero(prices: &Legs) -> bool {
@@ -60,12 +124,45 @@ impl PaperDay {
         } else if let Some(state) = states.pop() {
             self.prices = state.prices.unwrap_or_default();
             self.position = state.position;
-            self.pending_order = state.pending_order.map(Deal::without_pair);
+            self.pending_order = state.pending_order.clone().map(Deal::without_pair);
+            self.basket = Some(state).filter(|state| !state.legs.is_empty());
         }
+    }
+
+    /// The way back, for an account of these `settings`.
+    pub(super) fn pair_states(&self, settings: &AccountSettings) -> Vec<PairState> {
+        if settings.portfolio.is_some() {
+            return self.pairs.clone();
+        }
+        if let Some(basket) = &self.basket {
+            return vec![basket.clone()];
+        }
+        let [y, x] = &settings.pair;
+        vec![PairState {
+            z: self.z,
+            prices: Some(self.prices).filter(|prices| !is_zero(prices)),
+            position: self.position,
+            pending_order: self.lone_pending_order(settings),
+            net_pnl: self.equity - settings.strategy.broker.capital,
+            ..PairState::flat(Pair::new(y, x))
+        }]
+    }
+
+    /// A lone pair's waiting order. A day of format 1 does not say what waits, but it never fills the
+    /// action that it orders, unless fills are at the same close.
+    fn lone_pending_order(&self, settings: &AccountSettings) -> Option<Deal> {
+        if self.pending_order.is_some() {
+            return self.pending_order.clone();
+        }
+        if settings.strategy.broker.fill == FillTiming::SameClose {
+            return None;
+        }
+        let is_filled = |order: &Deal| self.fills.iter().any(|fill| fill.matches(order));
+        self.orders.iter().find(|order| !is_filled(order)).cloned()
     }
 }
 
-/// Where one of a portfolio's pairs stands.
+/// Where one spread stands. If its X is a blend, its real shares are in [`legs`](Self::legs).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PairState {
@@ -87,9 +184,41 @@ pub struct PairState {
     /// Whether its position was carried over from the round before.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub carried: bool,
+    /// What a basket or a factor spread holds of each leg, Y first. One of over 50 legs lists only Y,
+    /// and a pair none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub legs: Vec<LegShares>,
+    /// If it lists only Y, the place of the others among its day's `hedges`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) hedge_set: Option<usize>,
 }
 
 impl PairState {
+    /// The spread `pair`, before its first bar.
+    pub(super) fn flat(pair: Pair) -> Self {
+        Self {
+            pair,
+            z: None,
+            prices: None,
+            position: None,
+            pending_order: None,
+            net_pnl: 0.0,
+            paused: false,
+            carried: false,
+            legs: Vec::new(),
+            hedge_set: None,
+        }
+    }
+
+    /// What it holds of each leg that it lists, which for a pair is both.
+    pub fn held_legs(&self) -> Vec<LegShares> {
+        if !self.legs.is_empty() {
+            return self.legs.clone();
+        }
+        let shares = self.position.map(|held| held.shares).unwrap_or_default();
+        legs_of_pair([self.pair.y(), self.pair.x()], shares, self.prices.unwrap_or_default())
+    }
+
     /// Whether its waiting order would open its position, or enlarge it.
     pub(super) fn waits_to_add(&self) -> bool {
         let adds =
@@ -117,11 +246,28 @@ pub struct Deal {
     /// The bars until a waiting order is due: 1 is the next.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub due_in: Option<usize>,
+    /// The real legs that a basket or a factor spread trades, as in [`PairState::legs`].
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub legs: Vec<LegShares>,
+    /// How many more it trades, which are too many to list.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unlisted_legs: Option<usize>,
 }
 
 impl Deal {
     pub(super) fn new(pair: Option<Pair>, action: Action, shares: Legs, prices: Legs) -> Self {
-        Self { pair, action: action.to_string(), shares, prices, reason: None, due_in: None }
+        let (action, legs) = (action.to_string(), Vec::new());
+        Self { pair, action, shares, prices, reason: None, due_in: None, legs, unlisted_legs: None }
+    }
+
+    /// What it buys of each leg that it lists, which for a pair is both. A deal that names no pair is
+    /// of the `lone` one.
+    pub(super) fn listed_legs(&self, lone: [&str; 2]) -> Vec<LegShares> {
+        if !self.legs.is_empty() {
+            return self.legs.clone();
+        }
+        let symbols = self.pair.as_ref().map_or(lone, |pair| [pair.y(), pair.x()]);
+        legs_of_pair(symbols, self.shares, self.prices)
     }
 
     /// As a lone pair shows it.
@@ -137,6 +283,10 @@ impl Deal {
 
     pub(super) fn is_increase(&self) -> bool {
         self.action == Action::Increase.to_string()
+    }
+
+    pub(super) fn is_change(&self) -> bool {
+        !self.is_exit() && !self.action.starts_with("enter")
     }
 
     pub(super) fn is_exit(&self) -> bool {

@@ -1,7 +1,7 @@
 use spreadline_engine::{BoxError, Date, InvalidSetting};
 
 /// The format of the account files that this release writes. It reads every earlier one too.
-pub const FORMAT: i32 = 2;
+pub const FORMAT: i32 = 3;
 
 pub(super) type PaperResult<T> = Result<T, PaperError>;
 
@@ -26,7 +26,7 @@ pub enum PaperError {
     )]
     NewerFormat(i32),
     /// The settings differ from the account's, in these ways.
-    #[error("the settings have changed: {}; restore them, or start a new account in another file", .0.join("; "))]
+    #[error("the settings have changed: {}; restore them, or start a new account in another file. An account takes most new settings by `spreadline control set KEY=VALUE`", .0.join("; "))]
     Changed(Vec<String>),
     /// A setting is impossible.
     #[error(transparent)]
@@ -53,6 +53,9 @@ pub enum PaperError {
     /// A control does not fit the account.
     #[error("{0}")]
     Control(String),
+    /// A file of funding rates, of a series or of holdings could not be read.
+    #[error("{0}")]
+    Input(String),
     /// The caller's observer failed.
     #[error(transparent)]
     Observer(BoxError),

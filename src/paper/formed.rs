@@ -1,6 +1,6 @@
 //! A pair's fit over its formation.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use spreadline_engine::{Hedge, Window};
 use spreadline_strategies::FormationFit;
 
@@ -15,8 +15,13 @@ pub struct Formed {
     pub hedge: Hedge,
     /// The spread's half-life in bars, if it reverts.
     pub half_life: Option<f64>,
-    /// The p-value of the Engle–Granger test.
+    /// The p-value of the Engle–Granger test. A factor spread has none: it is NaN, and null in JSON.
+    #[serde(deserialize_with = "null_as_nan")]
     pub p_value: f64,
+}
+
+fn null_as_nan<'de, D: Deserializer<'de>>(input: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(input)?.unwrap_or(f64::NAN))
 }
 
 impl Formed {

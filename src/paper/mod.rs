@@ -31,8 +31,10 @@
 //
 //   error, settings/   why an account stops, and all that decides its trades
 //   day, formed        a traded bar and a formation's fit, as they are stored and shown
+//   order_list         the holdings and the next orders by symbol, worked out from such a bar
 //   journal/           the SQLite file, and its lock
-//   rounds/            where spreads come from: a pair's one fit, or a portfolio's selector
+//   inputs/            exchange rates, funding rates and series, as they are first seen
+//   rounds/            where spreads come from: a lone spread's one fit, or a portfolio's selector
 //   desk/              those spreads on one book: plays a bar, or replays the journal
 //   status/            where an account stands, read from its journal alone
 //   view/              a bar's line, the status page, and the server of the live page
@@ -44,18 +46,23 @@ mod day;
 mod desk;
 mod error;
 mod formed;
+mod inputs;
 mod journal;
+mod order_list;
 mod rounds;
 mod settings;
 mod status;
 pub(crate) mod view;
 
-pub use account::{Account, control, rewind};
+pub use account::{
+    Account, LastKept, accept_held, change_settings, control, control_symbol, rewind, rewind_to,
+};
 pub use alerts::{Webhook, WebhookForm};
-pub use day::{Deal, PairState, PaperDay};
+pub use day::{Deal, LegShares, NetOrder, PairState, PaperDay};
 #[doc(hidden)]
 pub use error::FORMAT;
 pub use error::PaperError;
 pub use formed::Formed;
-pub use settings::{AccountSettings, PortfolioSettings};
-pub use status::{FeedStatus, HeldBar, NetOrder, PortfolioStatus, Status};
+pub use settings::{AccountSettings, PortfolioSettings, SettingChange};
+pub(crate) use status::StatusQuery;
+pub use status::{FeedStatus, HeldBar, Holding, PortfolioStatus, SettingsChanged, Status};

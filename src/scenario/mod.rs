@@ -13,12 +13,14 @@ mod text;
 
 pub(crate) use experiment::Setup;
 pub use experiment::{Experiment, PortfolioExperiment};
+#[cfg(feature = "paper")]
+pub(crate) use experiment::{known_close, read_data_files, read_funding_files};
 #[cfg(feature = "providers")]
 pub(crate) use prices::download;
 pub use prices::{Loader, PairPrices, Supply, sample};
 pub(crate) use prices::{calendar, conversion};
 #[cfg(feature = "paper")]
-pub(crate) use settings::account_term_in_use;
+pub(crate) use settings::{AccountKeys, DataKeys, with_others};
 pub(crate) use settings::{OpenScenario, ScenarioSettings, Split, SpreadKeys, Use, using};
 pub use settings::{PortfolioScenario, Scenario, Trading};
 #[doc(hidden)]

@@ -177,16 +177,6 @@ fn a_round_says_which_baskets_it_left_out() {
 }
 
 #[test]
-#[cfg(feature = "paper")]
-fn a_paper_account_refuses_baskets_and_factor_books() {
-    let desk = Desk::new();
-    for (scenario, key) in [("basket", "`legs`"), ("factors", "factors")] {
-        desk.run(&format!("paper {scenario} --account a.db --feed demo"))
-            .fails(2, &[key, "is for replays"]);
-    }
-}
-
-#[test]
 #[ignore = "needs ../shared"]
 fn johansens_test_of_three_etfs_is_that_of_chans_book() {
     let wanted = ["EWC", "EWA", "IGE"].map(String::from);

@@ -104,7 +104,13 @@ OUTDATED_TESTS = {
         "alpaca::every_page_is_read_and_todays_bar_waits_for_the_close",
         REFUSES_QUOTES,
     ],
-    "3e8289c": [REFUSES_QUOTES, THINS_EARLY, ALL_ON_KERNEL],
+    "3e8289c": [
+        REFUSES_QUOTES,
+        THINS_EARLY,
+        ALL_ON_KERNEL,
+        # Its last line expects a migrated account to have format 2. Today's copy expects 3.
+        "paper::formats::an_account_of_format_1_is_read_unchanged_and_carries_on",
+    ],
 }
 
 

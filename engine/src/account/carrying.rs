@@ -4,6 +4,7 @@
 
 use super::broker::BrokerSettings;
 use super::data::FundingRate;
+use super::late_funding::FundedPeriod;
 use super::ledger::Ledger;
 use super::state::{Account, SpreadId};
 use crate::error::StepResult;
@@ -42,7 +43,7 @@ impl BarPoint {
         }
     }
 
-    fn includes(self, rate: &FundingRate) -> bool {
+    pub(super) fn includes(self, rate: &FundingRate) -> bool {
         match self {
             Self::Open(now) => rate.bar < now || rate.bar == now && rate.precedes_open,
             Self::Close(now) => rate.bar <= now,
@@ -99,9 +100,14 @@ impl Account {
 
     /// Charges a spread the funding rates that have fallen due, and returns the amount.
     pub fn charge_funding(&mut self, spread: SpreadId, due_by: BarPoint) -> f64 {
-        let ledger = self.ledger_mut(spread);
+        let ledger = &mut self.ledgers[spread.index()];
         if ledger.position.is_none() {
             return 0.0;
+        }
+        if let Some(history) = &mut self.funding_history
+            && let Some(period) = ledger.end_funded_period(due_by)
+        {
+            history.add(period);
         }
         let mut paid = 0.0;
         for place in 0..ledger.funding.len() {
@@ -121,7 +127,7 @@ impl Account {
 impl Ledger {
     /// Pays `amount` in cash, as the position's cost of this `kind`.
     #[inline]
-    fn pay(&mut self, amount: f64, kind: impl Fn(&mut Costs) -> &mut f64) {
+    pub(super) fn pay(&mut self, amount: f64, kind: impl Fn(&mut Costs) -> &mut f64) {
         let Some(position) = &mut self.position else { return };
         self.cash -= amount;
         *kind(&mut position.costs) += amount;
@@ -159,8 +165,22 @@ impl Ledger {
         }
     }
 
+    /// The values on which its position pays the rates that are `due_by` this point, if it pays any.
+    fn end_funded_period(&mut self, due_by: BarPoint) -> Option<FundedPeriod> {
+        let after = self.funded_through.replace(due_by).filter(|_| self.has_funding)?;
+        let legs = self.legs().zip(&self.funding);
+        Some(FundedPeriod {
+            position: (self.serial, self.position?.opened_stamp()),
+            after,
+            through: due_by,
+            legs: self.table.set.clone(),
+            values: legs.map(|(leg, state)| leg.value_of(leg.shares, state.price)).collect(),
+        })
+    }
+
     /// Makes a position that opens `at` this point of a bar pay only the rates that follow.
     pub(super) fn start_funding(&mut self, at: BarPoint) {
+        self.funded_through = Some(at);
         for (state, terms) in self.funding.iter_mut().zip(&self.table.terms) {
             state.next_rate = terms.funding().partition_point(|rate| at.includes(rate));
         }

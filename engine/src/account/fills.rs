@@ -237,6 +237,9 @@ impl Account {
             paid = paid.plus(fill.costs);
         }
         self.record_fills(spread, action, fills, saved, at);
+        if self.leg_log.is_some() {
+            self.log_fill(spread, action, fills, at);
+        }
 
         let FillCosts { mut commission, slippage } = paid;
         let ledger = &mut self.ledgers[spread.index()];

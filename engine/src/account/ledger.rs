@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::broker::{BrokerSettings, FillTiming, OrderIn};
-use super::carrying::FundingState;
+use super::carrying::{BarPoint, FundingState};
 use super::data::AccountData;
 use super::leg::{LedgerLeg, LegTable};
 use super::order::{AcceptedOrder, Instruction};
@@ -22,6 +22,8 @@ pub(crate) struct PricePoint<'a> {
 /// A spread's legs, position, cash and waiting order. Only the account can change them.
 #[derive(Debug)]
 pub(crate) struct Ledger {
+    /// How many ledgers the account opened before it.
+    pub(super) serial: usize,
     /// What the statement calls the spread.
     pub(super) pair: Pair,
     pub(super) spread_legs: SpreadLegs,
@@ -38,6 +40,8 @@ pub(crate) struct Ledger {
     cost_of_shares: f64,
     /// One for each leg, if any has funding rates.
     pub(super) funding: Vec<FundingState>,
+    /// The point up to which its position has paid those.
+    pub(super) funded_through: Option<BarPoint>,
     /// The broker's terms, in place of which a leg may have its own.
     pub(super) terms: BrokerSettings,
     /// The series of interest rates, if those terms name one.
@@ -70,29 +74,28 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     pub(super) fn new(
+        serial: usize,
         pair: Pair,
         spread_legs: SpreadLegs,
         table: Arc<LegTable>,
         data: &AccountData,
     ) -> Self {
         let (terms, count) = (table.broker, table.holdings.len());
-        Self {
-            interest_rates: terms
-                .interest_rate
-                .series()
-                .and_then(|it| data.series.get(it)?.market())
-                .cloned(),
+        let mut ledger = Self {
+            serial,
+            interest_rates: None,
             known_rates: 0,
-            has_nightly_costs: table.has_borrow_rate || !terms.interest_rate.is_zero(),
-            has_funding: table.has_funding,
+            has_nightly_costs: false,
+            has_funding: false,
             prices: vec![0.0; count],
             shares: vec![0.0; count],
             average_prices: vec![0.0; count],
             price_of_x: 0.0,
             unpriced: Vec::new(),
             cost_of_shares: 0.0,
-            funding: vec![FundingState::default(); if table.has_funding { count } else { 0 }],
-            table,
+            funding: Vec::new(),
+            funded_through: None,
+            table: table.clone(),
             pair,
             spread_legs,
             terms,
@@ -106,7 +109,27 @@ impl Ledger {
             is_carried: false,
             order: None,
             exposure: Exposure::default(),
-        }
+        };
+        ledger.take_terms(table, data);
+        ledger
+    }
+
+    /// Trades on the terms of `table` from now on, with the interest rates of `data`.
+    pub(super) fn take_terms(&mut self, table: Arc<LegTable>, data: &AccountData) {
+        let rate = table.broker.interest_rate;
+        self.terms = table.broker;
+        self.interest_rates = rate.series().and_then(|it| data.series.get(it)?.market()).cloned();
+        self.known_rates = 0;
+        self.has_nightly_costs = table.has_borrow_rate || !rate.is_zero();
+        self.has_funding = table.has_funding;
+        let funded_legs = if table.has_funding { table.holdings.len() } else { 0 };
+        self.funding = vec![FundingState::default(); funded_legs];
+        self.table = table;
+    }
+
+    /// How many ledgers the account opened before it.
+    pub fn serial(&self) -> usize {
+        self.serial
     }
 
     /// Its cash plus its legs: what the spread adds to the account's equity.
@@ -276,7 +299,7 @@ impl Ledger {
     }
 
     /// The latest prices of Y and X.
-    pub(super) fn prices(&self) -> Legs {
+    pub fn prices(&self) -> Legs {
         Legs::new(self.prices[self.spread_legs.y()], self.price_of_x)
     }
 
@@ -307,6 +330,11 @@ impl Ledger {
     #[inline]
     pub fn has_order_due_at_open(&self) -> bool {
         self.has_order_due() && self.terms.fill == FillTiming::NextOpen
+    }
+
+    /// The spread's bars until its waiting order is due.
+    pub fn order_due_in(&self) -> Option<usize> {
+        self.order.as_ref().map(|order| order.due_in)
     }
 
     /// What its waiting order asks for.

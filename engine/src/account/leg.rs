@@ -78,7 +78,7 @@ impl LegTable {
         Self {
             has_brokers_terms: terms.iter().all(|it| it.data.is_none()),
             has_borrow_rate: terms.iter().any(|it| it.borrow_rate() > 0.0),
-            has_funding: terms.iter().any(|it| !it.funding().is_empty()),
+            has_funding: terms.iter().any(|it| it.is_perpetual()),
             has_initial_margin: terms.iter().any(|it| it.broker.initial_margin.is_some()),
             has_maintenance_margin: terms.iter().any(|it| it.broker.maintenance_margin.is_some()),
             set,
@@ -97,6 +97,11 @@ impl LegTerms {
             is_cash: data.is_none_or(|data| data.kind() == InstrumentKind::Cash),
             data: data.cloned(),
         })
+    }
+
+    /// Whether it pays funding. A paper account may not know any of its rates yet.
+    fn is_perpetual(&self) -> bool {
+        self.data.as_ref().is_some_and(|data| data.kind() == InstrumentKind::Perpetual)
     }
 
     /// The symbol's funding rates, oldest first.

@@ -25,6 +25,11 @@ impl Account {
         is_called.then_some(MarginCall { equity, required })
     }
 
+    /// What the last such test found: equity less the maintenance margin. It is given once.
+    pub fn take_margin_to_spare(&mut self) -> Option<f64> {
+        self.margin_to_spare.take()
+    }
+
     /// The gross exposure as the holdings were last valued, with each symbol's part times its `weight`.
     pub(super) fn weighted_gross(&self, weight: impl Fn(&Holding) -> f64) -> f64 {
         let parts =

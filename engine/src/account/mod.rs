@@ -16,6 +16,7 @@
 //! | `margin` | the equity that its positions require |
 //! | `fill_record`, `statement` | its record of the fills, and of each bar's holdings |
 //! | `view` | what actors are shown of it |
+//! | `new_terms`, `late_funding`, `leg_log` | what only a paper account needs: terms that change, rates that come late, and each order by leg |
 
 mod batch;
 mod broker;
@@ -27,11 +28,14 @@ mod fills;
 mod holdings;
 mod instrument;
 mod interest_rate;
+mod late_funding;
 mod ledger;
 mod leg;
+mod leg_log;
 mod limit_checks;
 mod limits;
 mod margin;
+mod new_terms;
 mod order;
 mod orders;
 mod share_counts;
@@ -49,7 +53,9 @@ pub use data::{AccountData, FundingRate, SymbolData};
 pub use fees::Amount;
 pub use instrument::{Instrument, InstrumentKind};
 pub use interest_rate::InterestRate;
+pub use late_funding::LateFunding;
 pub(crate) use ledger::{Ledger, PricePoint};
+pub use leg_log::{DealByLeg, LegPayment};
 pub use limits::Limits;
 pub use order::WaitingOrder;
 pub(crate) use order::{Change, Entry, Instruction, Target};

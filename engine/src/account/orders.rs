@@ -24,7 +24,8 @@ impl Account {
     }
 
     /// Accepts a spread's order, in place of any that was waiting. Its terms say when it is due.
-    pub fn accept(&mut self, spread: SpreadId, instruction: Instruction) {
+    pub fn accept(&mut self, spread: SpreadId, instruction: Instruction, now: Stamp) {
+        let action = instruction.action();
         self.commit(spread, &instruction);
         let ledger = self.ledger_mut(spread);
         let bars_later = match ledger.terms.fill {
@@ -33,6 +34,9 @@ impl Account {
         };
         let due_in = ledger.terms.delay.saturating_add(bars_later);
         ledger.order = Some(AcceptedOrder { instruction, due_in });
+        if self.leg_log.is_some() {
+            self.log_order(spread, action, now);
+        }
     }
 
     /// Makes a spread's waiting order due in so many of its `bars`, whatever its terms say.

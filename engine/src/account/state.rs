@@ -8,13 +8,15 @@ use super::broker::BrokerSettings;
 use super::data::AccountData;
 use super::fill_record::PooledFills;
 use super::holdings::Holdings;
+use super::late_funding::FundingHistory;
 use super::ledger::{Ledger, PricePoint};
 use super::leg::LegTable;
+use super::leg_log::DealByLeg;
 use super::limits::Limits;
 use super::order::WaitingOrder;
 use super::symbol_values::{HoldingId, SymbolValue, SymbolValues};
 use super::view::AccountView;
-use crate::market::{DataSeries, DataSet, SpreadKind, SpreadLegs, Symbol};
+use crate::market::{DataSeries, DataSet, LegSet, SpreadKind, SpreadLegs, Symbol};
 use crate::{Exposure, Legs, Mark, Pair, Stamp, Statement};
 
 /// Which of the account's ledgers is a spread's.
@@ -25,8 +27,9 @@ pub(crate) struct SpreadId(usize);
 #[derive(Debug)]
 pub(crate) struct Account {
     /// The cash that is in no open ledger: the capital, and the profit of earlier rounds.
-    settled: f64,
+    pub(super) settled: f64,
     pub(super) ledgers: Vec<Ledger>,
+    ledgers_opened: usize,
     pub(super) holdings: Holdings,
     pub(super) limits: Limits,
     data: Arc<AccountData>,
@@ -47,6 +50,8 @@ pub(crate) struct Account {
     pub(super) margin_to_spare: Option<f64>,
     pub(super) statement: Option<Box<Statement>>,
     pub(super) pooled: PooledFills,
+    pub(super) leg_log: Option<Vec<DealByLeg>>,
+    pub(super) funding_history: Option<Box<FundingHistory>>,
     /// The factor on every new entry, which only a risk actor changes. The view has a copy for actors;
     /// this one spares a lock on each bar that an entry is asked for and refused.
     pub(super) scale: f64,
@@ -72,6 +77,7 @@ impl Account {
         Self {
             settled: capital,
             ledgers: Vec::new(),
+            ledgers_opened: 0,
             holdings: Holdings::default(),
             limits,
             data: Arc::default(),
@@ -86,6 +92,8 @@ impl Account {
             margin_to_spare: None,
             statement: None,
             pooled: PooledFills::default(),
+            leg_log: None,
+            funding_history: None,
             scale: 1.0,
             view: AccountView::default(),
             is_dedicated: false,
@@ -101,6 +109,11 @@ impl Account {
     /// Adds one to the series that actors may read.
     pub fn add_series(&mut self, name: String, series: DataSeries) {
         Arc::make_mut(&mut self.data).series.insert(name, series);
+    }
+
+    /// Its instruments, rates and series.
+    pub fn data(&self) -> &Arc<AccountData> {
+        &self.data
     }
 
     /// Those series.
@@ -141,17 +154,37 @@ impl Account {
 
     /// Opens a ledger for the spread `pair` of these `legs`, which trades on `terms`.
     pub fn open_ledger(&mut self, pair: Pair, legs: SpreadLegs, terms: BrokerSettings) -> SpreadId {
-        let table = match self.ledgers.last().map(|last| &last.table) {
-            Some(last) if Arc::ptr_eq(&last.set, legs.set()) && last.broker == terms => {
-                last.clone()
-            }
-            _ => LegTable::new(legs.set().clone(), terms, &self.data, &mut self.holdings).into(),
-        };
-        self.ledgers.push(Ledger::new(pair, legs, table, &self.data));
+        let previous = self.ledgers.last().map(|last| last.table.clone());
+        let table = self.table_for(legs.set(), terms, previous);
+        self.ledgers.push(Ledger::new(self.ledgers_opened, pair, legs, table, &self.data));
+        self.ledgers_opened += 1;
         self.committed = None;
         let spread = SpreadId(self.ledgers.len() - 1);
         self.note_terms_of(spread);
         spread
+    }
+
+    /// The table of the legs of `set`, which is the `previous` spread's if that has the same.
+    pub(super) fn table_for(
+        &mut self,
+        set: &Arc<LegSet>,
+        terms: BrokerSettings,
+        previous: Option<Arc<LegTable>>,
+    ) -> Arc<LegTable> {
+        match previous {
+            Some(table) if Arc::ptr_eq(&table.set, set) && table.broker == terms => table,
+            _ => LegTable::new(set.clone(), terms, &self.data, &mut self.holdings).into(),
+        }
+    }
+
+    /// Finds out afresh whether the open ledgers ask for netting, and for each margin.
+    pub(super) fn note_terms(&mut self) {
+        self.is_netted = false;
+        self.has_initial_margin = false;
+        self.has_maintenance_margin = false;
+        for place in 0..self.ledgers.len() {
+            self.note_terms_of(SpreadId(place));
+        }
     }
 
     fn note_terms_of(&mut self, spread: SpreadId) {
@@ -174,14 +207,9 @@ impl Account {
         debug_assert!(spreads.iter().all(|spread| self.ledger(*spread).position.is_none()));
         self.settled += spreads.iter().map(|spread| self.ledger(*spread).equity()).sum::<f64>();
         self.is_dedicated = false;
-        self.is_netted = false;
-        self.has_initial_margin = false;
-        self.has_maintenance_margin = false;
         let mut places = (0..).map(|place| spreads.binary_search_by_key(&place, |it| it.0));
         self.ledgers.retain(|_| places.next().is_some_and(|closed| closed.is_err()));
-        for place in 0..self.ledgers.len() {
-            self.note_terms_of(SpreadId(place));
-        }
+        self.note_terms();
     }
 
     /// Keeps the position of `spread` open into the next round.

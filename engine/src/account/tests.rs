@@ -24,7 +24,7 @@ fn fill(account: &mut Account, spread: SpreadId, order: Instruction, prices: &[f
     let weights = account.ledger(spread).spread_legs.weights();
     let of_x = prices.iter().zip(weights).map(|(price, weight)| price.powf(*weight)).product();
     account.set_prices(spread, PricePoint { of_legs: prices, of_x, unpriced: &[] });
-    account.accept(spread, order);
+    account.accept(spread, order, day(1));
     account.fill(spread, BarPoint::Close(day(1)))
 }
 
@@ -154,7 +154,7 @@ fn no_leg_fills_if_one_is_less_than_a_lot() {
 fn a_waiting_entry_counts_towards_the_limits_until_it_is_cancelled() {
     let mut account = Account::new(CAPITAL, Limits::new(None, Some(0.5)));
     let spread = open(&mut account, "A", "B", terms(FillTiming::NextClose));
-    account.accept(spread, Instruction::Enter(entry(Side::Long, 1_500.0, 1.0)));
+    account.accept(spread, Instruction::Enter(entry(Side::Long, 1_500.0, 1.0)), day(1));
 
     let [fits, too_large] =
         [1_000.0, 1_001.0].map(|notional| Instruction::Enter(entry(Side::Short, notional, 1.0)));

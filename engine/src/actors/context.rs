@@ -33,6 +33,7 @@ pub struct Context {
     /// A copy of the spread's position. The account's own is out of an actor's reach.
     pub(crate) position: Option<Position>,
     pub(crate) equity: f64,
+    pub(crate) equity_at_entry: Option<f64>,
     pub(crate) follows_earlier_rules: bool,
     pub(crate) days_per_year: f64,
     details: Arc<ContextDetails>,
@@ -51,6 +52,7 @@ impl Context {
             hedge: None,
             position: None,
             equity: capital,
+            equity_at_entry: None,
             follows_earlier_rules: false,
             days_per_year: DAYS_PER_YEAR,
             details: Arc::default(),
@@ -67,6 +69,12 @@ impl Context {
 
     pub(crate) fn details_mut(&mut self) -> &mut ContextDetails {
         Arc::make_mut(&mut self.details)
+    }
+
+    /// The account's equity when this spread's latest entry was decided, which is what sized that entry.
+    #[doc(hidden)]
+    pub fn equity_at_entry(&self) -> Option<f64> {
+        self.equity_at_entry
     }
 
     /// Today.

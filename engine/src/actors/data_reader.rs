@@ -24,6 +24,19 @@ struct Cursor {
 impl DataReader {
     /// A reader of `data` for the legs of `ctx`, whose first bar will be `first`.
     pub fn new(data: &DataSet, ctx: &mut Context, first: Stamp) -> Self {
+        let mut reader = Self::at_start(data, ctx);
+        reader.show(ctx, first, |known_from| known_from < first);
+        reader
+    }
+
+    /// A reader for a `ctx` that has had its latest bar.
+    pub fn continuing(data: &DataSet, ctx: &mut Context) -> Self {
+        let mut reader = Self::at_start(data, ctx);
+        reader.release(ctx);
+        reader
+    }
+
+    fn at_start(data: &DataSet, ctx: &mut Context) -> Self {
         let (details, mut cursors) = (ctx.details_mut(), Vec::new());
         details.data.clear();
         for (name, series) in data {
@@ -40,9 +53,7 @@ impl DataReader {
             });
             cursors.extend(lists.into_iter().map(|values| Cursor::new(series, values)));
         }
-        let mut reader = Self { cursors };
-        reader.show(ctx, first, |known_from| known_from < first);
-        reader
+        Self { cursors }
     }
 
     /// Shows `ctx` what is known at the close of its bar.

@@ -109,6 +109,16 @@ impl Dispatcher {
         }
     }
 
+    /// Takes the actors of `newer`, except where `kept` gives the place of one of its own to keep.
+    pub fn replace_actors(&mut self, newer: Self, kept: &[Option<usize>]) {
+        let mut own = Vec::from_iter(self.actors.drain(..).map(Some));
+        for (actor, kept) in newer.actors.into_iter().zip(kept) {
+            self.actors.push(kept.and_then(|place| own[place].take()).unwrap_or(actor));
+        }
+        self.topics = self.actors.iter().map(|it| it.topics).collect();
+        self.names = ValueNames::new(self.actors.len() - 1);
+    }
+
     /// Whether any actor listens to `topic`.
     #[inline]
     pub fn listens_to(&self, topic: Topics) -> bool {

@@ -4,6 +4,7 @@
 //! Spreadline crates use it directly. It is not part of the stable interface.
 
 mod bar_loop;
+mod live;
 mod netting;
 mod pauses;
 mod risk_step;
@@ -17,7 +18,11 @@ mod carry_tests;
 #[cfg(test)]
 mod tests;
 
+pub use live::SpreadByLeg;
+pub use pauses::{Pauses, Scope};
 pub use state::{Book, BookKind};
 
-pub use crate::account::{AccountData, Amount, FundingRate, SymbolData};
+pub use crate::account::{
+    AccountData, Amount, DealByLeg, FundingRate, LateFunding, LegPayment, SymbolData,
+};
 pub use crate::spread::{PriceKey, SharedQuotes, SpreadState, SpreadTrader, StopRule};

@@ -32,9 +32,7 @@ impl Book {
         for spread in &mut spreads {
             spread.join(&mut self.account, now);
             spread.round = number;
-            spread.serial = self.spreads_joined;
-            self.spreads_joined += 1;
-            spread.is_paused = self.pauses.includes(spread.pair());
+            spread.is_paused = self.pauses.include(spread.pair(), spread.legs().held_symbols());
             match self.kind {
                 BookKind::LonePair => self.account.dedicate_to(spread.id()),
                 BookKind::Portfolio => spread.name_in_events(),

@@ -3,15 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::pauses::Pauses;
+use super::pauses::{Pauses, Scope};
 use crate::account::{Account, AccountData};
 use crate::events::EventLog;
 use crate::market::Symbol;
 use crate::risk::RiskManager;
 use crate::spread::{SpreadState, SpreadTrader, StopRule};
 use crate::{
-    Actor, Control, DataSeries, Error, Event, Limits, Outcome, Pair, Position, Record, Stamp,
-    Statement,
+    Actor, Control, DataSeries, Error, Event, Limits, Outcome, Position, Record, Stamp, Statement,
 };
 
 /// How a book reports, and the order in which it sums cash. Spreads trade by the same rules in both.
@@ -36,7 +35,6 @@ pub struct Book {
     pub(super) spreads: Vec<SpreadTrader>,
     /// During a round's first bar, the old spreads that have yet to be taken off the account.
     pub(super) leaving: Vec<SpreadTrader>,
-    pub(super) spreads_joined: usize,
     pub(super) carries_positions: bool,
     pub(super) risk: Option<Box<RiskManager>>,
     pub(super) next_round: Option<NextRound>,
@@ -64,7 +62,6 @@ impl Book {
             account: Account::new(capital, limits),
             spreads: Vec::new(),
             leaving: Vec::new(),
-            spreads_joined: 0,
             carries_positions: false,
             risk: None,
             next_round: None,
@@ -128,7 +125,12 @@ impl Book {
     /// Leaves out the events that each spread has on every bar, which is faster. What remains is
     /// enough for [`add_bar_to`](Self::add_bar_to).
     pub fn skip_routine_events(&mut self) {
-        self.log.keeps_routine = false;
+        self.keep_routine_events(false);
+    }
+
+    /// Sets whether those events are logged.
+    pub fn keep_routine_events(&mut self, are_kept: bool) {
+        self.log.keeps_routine = are_kept;
     }
 
     /// Sets when prices count as stopped, from the next bar on.
@@ -163,22 +165,19 @@ impl Book {
         self.next_round = Some(NextRound { number, spreads });
     }
 
-    /// Steps in between two bars, for one pair (either way round) or for all. A pause also holds in
-    /// later rounds. The [`records`](Self::records) are then those that this caused.
+    /// Steps in between two bars, for the spreads of `scope`. A pause also holds in later rounds. The
+    /// [`records`](Self::records) are then those that this caused.
     ///
     /// # Errors
     /// If an actor fails on one of those events, or an earlier step failed.
-    pub async fn control(&mut self, control: Control, pair: Option<&Pair>) -> Result<(), Error> {
+    pub async fn control(&mut self, control: Control, scope: &Scope) -> Result<(), Error> {
         self.start_step()?;
-        match control {
-            Control::Pause => self.pauses.set(pair, true),
-            Control::Resume => self.pauses.set(pair, false),
-            Control::Close => {}
-        }
+        self.pauses.follow(control, scope);
         for spread in &mut self.spreads {
-            if pair.is_none_or(|pair| pair.has_legs_of(spread.pair())) {
+            if scope.includes(spread.pair(), spread.legs().held_symbols()) {
                 let done = spread.control(&mut self.account, &mut self.log, control).await;
                 done.map_err(|error| *spread.blame(error))?;
+                spread.is_paused = self.pauses.include(spread.pair(), spread.legs().held_symbols());
             }
         }
         self.finish_step();
@@ -236,10 +235,11 @@ impl Book {
     fn add_logged_bar_to(&self, outcome: &mut Outcome) {
         if let Some(table) = &mut outcome.spreads {
             for spread in &self.spreads {
-                table.name_spread(spread.serial, spread.round, spread.pair());
+                let serial = self.account.ledger(spread.id()).serial();
+                table.name_spread(serial, spread.round, spread.pair());
                 if spread.has_bar() {
                     let (z, side) = (spread.z(), spread.side());
-                    table.add_row(outcome.days.len(), spread.serial, z, side, spread.values());
+                    table.add_row(outcome.days.len(), serial, z, side, spread.values());
                 }
             }
         }

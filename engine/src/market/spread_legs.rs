@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::bar::Legs;
 use super::pair::Pair;
 use super::symbol::Symbol;
@@ -32,13 +34,15 @@ impl LegSet {
         &self.symbols
     }
 
-    pub(super) fn portfolios(&self) -> &[Vec<f64>] {
+    /// Its portfolios, each with a weight for each symbol.
+    pub fn portfolios(&self) -> &[Vec<f64>] {
         &self.portfolios
     }
 }
 
 /// What kind of spread it is, which decides what happens when a hedge leg has no price or no lot.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum SpreadKind {
     /// Two legs, of which the second is X.
     Pair,
@@ -59,6 +63,8 @@ pub struct SpreadLegs {
     weights: Arc<[f64]>,
     /// Each portfolio's part of X, which comes to the same.
     loadings: Arc<[f64]>,
+    /// The same as they were given, before they were scaled to weights that add up to 1.
+    betas: Arc<[f64]>,
 }
 
 impl SpreadLegs {
@@ -68,7 +74,8 @@ impl SpreadLegs {
     /// The two legs of `pair`.
     pub fn of_pair(pair: &Pair) -> Self {
         let set = LegSet::new(vec![pair.y().into(), pair.x().into()], Vec::new());
-        Self { kind: SpreadKind::Pair, set, y: 0, weights: [0.0, 1.0].into(), loadings: [].into() }
+        let (weights, loadings, betas) = ([0.0, 1.0].into(), [].into(), [].into());
+        Self { kind: SpreadKind::Pair, set, y: 0, weights, loadings, betas }
     }
 
     /// `y` against `hedge`, which gives each other leg with its β. It also returns the sum B of their
@@ -93,7 +100,14 @@ impl SpreadLegs {
         }
         let total: f64 = betas.iter().map(|beta| beta.abs()).sum();
         let shares_of = |parts: &[f64]| parts.iter().map(|part| part / total).collect();
-        let legs = Self { kind, set, y, weights: shares_of(&betas), loadings: shares_of(loadings) };
+        let legs = Self {
+            kind,
+            set,
+            y,
+            weights: shares_of(&betas),
+            loadings: shares_of(loadings),
+            betas: loadings.into(),
+        };
         total.is_normal().then_some((legs, total))
     }
 
@@ -126,6 +140,18 @@ impl SpreadLegs {
 
     pub(super) fn loadings(&self) -> &[f64] {
         &self.loadings
+    }
+
+    /// The amounts of its set's portfolios from which [`blend_of`](Self::blend_of) makes it again.
+    pub fn betas(&self) -> &[f64] {
+        &self.betas
+    }
+
+    /// The symbols that a position holds: Y, and each that has a part in X.
+    pub fn held_symbols(&self) -> impl Iterator<Item = &str> + Clone {
+        let legs = self.symbols().iter().zip(&*self.weights).enumerate();
+        let held = legs.filter(|(place, (_, weight))| *place == self.y || **weight != 0.0);
+        held.map(|(_, (symbol, _))| symbol.as_str())
     }
 
     /// The place of each leg, with Y's first.

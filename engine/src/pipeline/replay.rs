@@ -4,7 +4,7 @@ use futures_util::{TryStreamExt, stream};
 use tokio_stream::Stream;
 
 use super::feed_reader::FeedReader;
-use crate::book::Book;
+use crate::book::{Book, Scope};
 use crate::error::StepResult;
 use crate::spread::{PriceKey, SpreadTrader};
 use crate::{
@@ -119,7 +119,7 @@ impl Pipeline {
     /// If an actor fails on one of them, or has failed before.
     pub async fn control(&mut self, control: Control) -> Result<&[Record], Error> {
         self.check_running()?;
-        self.book.control(control, None).await?;
+        self.book.control(control, &Scope::All).await?;
         Ok(self.book.records())
     }
 

@@ -1,7 +1,7 @@
 use std::cell::OnceCell;
 
 use super::member::Member;
-use crate::book::{Book, BookKind, PriceKey};
+use crate::book::{Book, BookKind, PriceKey, Scope};
 use crate::market::Symbol;
 use crate::{Actor, Control, DataSeries, Error, Limits, Outcome, Pair, Quote, Record, Stamp};
 
@@ -123,7 +123,7 @@ impl Portfolio {
         pair: Option<&Pair>,
     ) -> Result<&[Record], Error> {
         self.members.take();
-        self.book.control(control, pair).await?;
+        self.book.control(control, &Scope::of(pair)).await?;
         Ok(self.book.records())
     }
 }

@@ -116,7 +116,39 @@ impl Peaks {
     }
 }
 
+impl SymbolFill {
+    /// A fill that no spread ordered, and whose costs are not known.
+    #[doc(hidden)]
+    pub fn new(at: Stamp, symbol: Symbol, shares: f64, price: f64, value: f64) -> Self {
+        let (ordered_by, real_shares, commission, slippage) = (None, None, f64::NAN, f64::NAN);
+        Self { at, ordered_by, symbol, shares, real_shares, price, value, commission, slippage }
+    }
+}
+
 impl Statement {
+    /// Adds a bar that was stored elsewhere, with the symbol, shares and value of each of its `holdings`.
+    #[doc(hidden)]
+    pub fn add_stored_bar<'a>(
+        &mut self,
+        holdings: impl Iterator<Item = (&'a str, f64, f64)>,
+        margin_to_spare: Option<f64>,
+    ) {
+        let mut held = Vec::new();
+        // One bar's symbols mostly come in the order of the last one's.
+        let mut next = 0;
+        for (name, shares, value) in holdings {
+            let mut places = (next..self.symbols.len()).chain(0..next);
+            let symbol =
+                places.find(|it| self.symbols[*it].as_str() == name).unwrap_or_else(|| {
+                    self.symbols.push(Symbol::new(name));
+                    self.symbols.len() - 1
+                });
+            next = symbol + 1;
+            held.push(HeldSymbol { symbol, shares, value });
+        }
+        self.add_bar(held.into_iter(), margin_to_spare);
+    }
+
     pub(crate) fn add_bar(
         &mut self,
         held: impl Iterator<Item = HeldSymbol>,

@@ -107,7 +107,7 @@ impl SpreadTrader {
         control: Control,
     ) -> StepResult {
         match control {
-            Control::Resume => self.is_paused = false,
+            Control::Resume => {}
             Control::Pause => {
                 self.is_paused = true;
                 self.cancel(account, log, USER, "entries are paused", Ledger::adds_exposure)

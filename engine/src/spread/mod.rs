@@ -10,11 +10,13 @@
 //! | `interventions` | what the bar loop, the account's owner and the risk actor do to it |
 //! | `costs` | the charges for holding a position, and when its actors hear of them |
 //! | `phases` | the phases of its bar, which the bar loop calls in order |
+//! | `new_settings` | how it takes new actors or series in the middle of its round |
 
 mod changes;
 mod costs;
 mod gap;
 mod interventions;
+mod new_settings;
 mod orders;
 mod phases;
 mod prices;

@@ -127,6 +127,7 @@ impl SpreadTrader {
         let (Some(hedge), Some(z)) = (self.actors.ctx.hedge, self.z) else {
             return self.refuse(log, ENGINE, action, "there is no z today").await;
         };
+        self.actors.ctx.equity_at_entry = Some(self.actors.ctx.equity());
         self.actors.deliver(log, Event::Signal(signal)).await?;
         let (sizer, notional) = match self.actors.answer.take() {
             Some(Answer::Sized { by, notional }) => (by, notional),
@@ -172,7 +173,7 @@ impl SpreadTrader {
                 return self.refuse(log, LIMITS, order.action, limit).await;
             }
         }
-        account.accept(self.id, instruction);
+        account.accept(self.id, instruction, self.actors.ctx.now);
         self.actors.announce(log, source, Event::order(order)).await
     }
 
@@ -214,7 +215,8 @@ impl SpreadTrader {
         let Some(shares) = ledger.shares_to_exit() else { return Ok(()) };
         let dollars = ledger.dollars_of(shares);
         let shares = ledger.orders_in_shares().then_some(shares);
-        account.accept(self.id, Instruction::Exit { reason: reason.clone(), is_liquidation });
+        let exit = Instruction::Exit { reason: reason.clone(), is_liquidation };
+        account.accept(self.id, exit, self.actors.ctx.now);
         let order = Order { action: Action::Exit, dollars, shares, reason };
         self.actors.announce(log, source, Event::Order(order)).await
     }

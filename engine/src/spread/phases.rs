@@ -242,15 +242,26 @@ impl SpreadTrader {
             }
         }
         for bar in history {
-            self.start_bar(account, log, bar.stamp()).await?;
-            self.prices.take_earlier(&bar);
-            if log.keeps_routine {
-                self.record_bar(log);
-            }
-            self.logs = bar.logs();
-            self.decide(account, log, None, false).await?;
+            self.play_earlier_bar(account, log, bar).await?;
         }
         Ok(())
+    }
+
+    /// Shows its actors a `bar` that is past, and for which the legs' own prices are not needed.
+    #[inline]
+    pub(super) async fn play_earlier_bar(
+        &mut self,
+        account: &mut Account,
+        log: &mut EventLog,
+        bar: Bar,
+    ) -> StepResult {
+        self.start_bar(account, log, bar.stamp()).await?;
+        self.prices.take_earlier(&bar);
+        if log.keeps_routine {
+            self.record_bar(log);
+        }
+        self.logs = bar.logs();
+        self.decide(account, log, None, false).await
     }
 
     /// Moves on to the bar of `now` without playing it, so as to close out at the last known closes.

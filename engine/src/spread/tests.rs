@@ -1,6 +1,6 @@
 use futures_util::FutureExt;
 
-use crate::book::{Book, BookKind};
+use crate::book::{Book, BookKind, Scope};
 use crate::test_support::{LONG, SHORT, book, decisions, holdings, step, terms, trader, try_step};
 use crate::{Action, BrokerSettings, Control, Error, FillTiming, Limits};
 
@@ -11,7 +11,7 @@ fn lone_pair(terms: BrokerSettings, script: &[(u32, Action)]) -> Book {
 }
 
 fn control(book: &mut Book, control: Control) -> Vec<String> {
-    book.control(control, None).now_or_never().unwrap().unwrap();
+    book.control(control, &Scope::All).now_or_never().unwrap().unwrap();
     decisions(book)
 }
 

@@ -22,8 +22,6 @@ pub struct SpreadTrader {
     pub(super) data: DataReader,
     /// The number of its round, once it has joined an account.
     pub(crate) round: usize,
-    /// How many spreads joined that account before it.
-    pub(crate) serial: usize,
     /// Its ledger in the account, once it has joined one.
     pub(super) id: SpreadId,
     /// The bars that its actors need before they may trade.
@@ -42,7 +40,7 @@ pub struct SpreadTrader {
     pub(crate) is_paused: bool,
     /// Whether it was stopped, and z has not yet been back inside the band.
     pub(super) is_stopped_out: bool,
-    pub(super) is_dropped: bool,
+    pub(crate) is_dropped: bool,
 }
 
 /// Where a spread stands after its last bar.
@@ -91,7 +89,6 @@ impl SpreadTrader {
             actors: Dispatcher::new(actors, ctx),
             data: DataReader::default(),
             round: 0,
-            serial: 0,
             id: SpreadId::at(0),
             warm_up: needs.max(least),
             history: Vec::new(),
@@ -146,6 +143,15 @@ impl SpreadTrader {
 
     pub(crate) fn id(&self) -> SpreadId {
         self.id
+    }
+
+    pub(crate) fn legs(&self) -> &SpreadLegs {
+        &self.prices.legs
+    }
+
+    /// The last bar that its actors were shown.
+    pub(crate) fn now(&self) -> Stamp {
+        self.actors.ctx.now
     }
 
     pub(crate) fn bars_played(&self) -> usize {
@@ -236,7 +242,7 @@ impl SpreadTrader {
     }
 
     /// Shows its actors its ledger as it stands after a fill or a charge.
-    pub(super) fn show_ledger(&mut self, account: &Account) {
+    pub(crate) fn show_ledger(&mut self, account: &Account) {
         let ledger = account.ledger(self.id);
         self.actors.ctx.equity = self.other_equity + ledger.equity();
         self.actors.ctx.position = ledger.position().copied();

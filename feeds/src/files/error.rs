@@ -18,6 +18,8 @@ pub struct ReadError {
     pub(crate) no_price: bool,
     /// The file holds funding rates.
     pub(crate) has_funding: bool,
+    /// The file is a JSON list with no items.
+    pub(crate) is_empty_list: bool,
 }
 
 pub type ReadResult<T> = Result<T, ReadError>;
@@ -31,6 +33,7 @@ impl ReadError {
             no_table: false,
             no_price: false,
             has_funding: false,
+            is_empty_list: false,
         }
     }
 

@@ -45,6 +45,8 @@ pub(crate) use cells::{CellTable, RowShape, has_row_of};
 pub use cells::{Column, MemoryTable};
 pub use error::ReadError;
 pub(crate) use error::ReadResult;
+#[doc(hidden)]
+pub use growing::{FileVersions, versions};
 use inputs::Input;
 pub use inputs::{PriceSource, TableSource};
 pub use options::ReadOptions;
@@ -133,7 +135,7 @@ pub fn read_tables(
 /// # Errors
 /// If a file is unreadable, has a rate that is no fraction, or has two rates for one time.
 pub fn read_funding(source: &TableSource, options: &ReadOptions) -> Result<Funding, ReadError> {
-    let mut inputs = inputs::of_source(source)?;
+    let mut inputs = inputs_of(source, options)?;
     if let TableSource::File(source) = source {
         let path = source.path.join(PERPETUALS_FOLDER);
         if path.is_dir() {
@@ -192,10 +194,19 @@ pub fn read_values(
 ) -> Result<DatedValues, ReadError> {
     let mut inputs = Vec::new();
     for source in sources {
-        inputs.extend(inputs::of_source(source)?);
+        inputs.extend(inputs_of(source, options)?);
     }
     let name = crate::wording::list(sources.iter().map(TableSource::name), 3);
     rates::read_values(&inputs, &name, choice, options)
+}
+
+/// The files or the table of `source`, which holds rates or values.
+fn inputs_of<'a>(source: &'a TableSource, options: &ReadOptions) -> ReadResult<Vec<Input<'a>>> {
+    let mut inputs = inputs::of_source(source)?;
+    if options.may_be_growing && matches!(source, TableSource::File(_)) {
+        growing::drop_unfinished_lines(&mut inputs);
+    }
+    Ok(inputs)
 }
 
 /// The cells of a table whose rows have another `shape` than those of prices: one for each sheet.

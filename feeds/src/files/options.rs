@@ -72,6 +72,10 @@ pub struct ReadOptions {
     #[serde(skip)]
     #[doc(hidden)]
     pub keeps_adjustments: bool,
+    /// Whether a file of rates or values may be half-written, so that a last line with no end is left out.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub may_be_growing: bool,
     /// Whether intraday rows are left as they are, for a live feed to gather.
     #[serde(skip)]
     pub(crate) keeps_rows: bool,

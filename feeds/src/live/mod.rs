@@ -21,6 +21,7 @@ mod feed;
 pub(crate) mod health;
 pub(crate) mod perpetuals;
 pub(crate) mod plan;
+pub(crate) mod references;
 mod sequence;
 mod slice;
 pub(crate) mod sources;

@@ -8,6 +8,7 @@ use tokio::sync::watch;
 
 use super::clock::{Clock, SystemClock, Time};
 use super::health::Monitor;
+use super::references::References;
 use super::slice::{Slice, SymbolName};
 use crate::{PriceSeries, Timetable};
 
@@ -40,7 +41,8 @@ pub(crate) struct FeedPlan {
     /// With none, all that the source holds.
     pub symbols: Vec<SymbolName>,
     /// Whether a bar counts only if every symbol has a price in it.
-    pub is_pair: bool,
+    pub is_one_spread: bool,
+    pub references: References,
     /// The symbols that are being traded.
     pub watched: Vec<SymbolName>,
     pub survey: Option<Survey>,
@@ -62,7 +64,8 @@ impl FeedPlan {
     pub fn new(symbols: Vec<SymbolName>) -> Self {
         Self {
             symbols,
-            is_pair: false,
+            is_one_spread: false,
+            references: References::default(),
             watched: Vec::new(),
             survey: None,
             timetable: Timetable::default(),
@@ -93,13 +96,13 @@ impl FeedPlan {
         self.overlap.is_none_or(|(_, last)| stamp > last)
     }
 
-    /// Whether `slice` has the prices that make a bar: both of a pair's, or any of a portfolio's.
+    /// Whether `slice` has the prices that make a bar: all of a lone spread's, or any of a portfolio's.
     pub fn is_bar(&self, slice: &Slice) -> bool {
-        slice.quotes().len() >= if self.is_pair { 2 } else { 1 }
+        slice.quotes().len() >= if self.is_one_spread { self.symbols.len() } else { 1 }
     }
 
     pub fn watches(&self, symbol: &SymbolName) -> bool {
-        self.is_pair || self.watched.contains(symbol)
+        self.is_one_spread || self.watched.contains(symbol)
     }
 
     pub fn needs_all_on(&self, date: Date) -> bool {
@@ -111,7 +114,7 @@ impl FeedPlan {
             patience
         } else if !self.timetable.is_daily() {
             INTRADAY_PATIENCE
-        } else if self.is_pair {
+        } else if self.is_one_spread {
             PATIENCE
         } else {
             PORTFOLIO_PATIENCE
@@ -120,7 +123,9 @@ impl FeedPlan {
 
     /// The symbols to ask the reader of files for.
     pub fn wanted(&self) -> Option<Vec<String>> {
-        (!self.symbols.is_empty()).then(|| self.symbols.iter().map(SymbolName::to_string).collect())
+        let own = self.symbols.iter().map(SymbolName::to_string);
+        let references = self.references.symbols.iter().map(ToString::to_string);
+        (!self.symbols.is_empty()).then(|| own.chain(references).collect())
     }
 
     /// The series that the reader gave for those, under the feed's names for them.

@@ -55,6 +55,13 @@ pub struct LiveQuote {
     pub quoted: f64,
     /// What the source's adjusted prices were multiplied by.
     pub scale: f64,
+    /// What `close` was also multiplied by, to be in an account's currency. A feed's is 1.
+    #[serde(default = "one", skip_serializing)]
+    pub exchange_rate: f64,
+}
+
+fn one() -> f64 {
+    1.0
 }
 
 impl LiveQuote {
@@ -66,7 +73,12 @@ impl LiveQuote {
     /// Puts a stored quote together again.
     #[doc(hidden)]
     pub const fn stored(close: f64, open: Option<f64>, quoted: f64, scale: f64) -> Self {
-        Self { close, open, quoted, scale }
+        Self { close, open, quoted, scale, exchange_rate: 1.0 }
+    }
+
+    /// The same, where the close is `factor` times the one that the exchange printed.
+    pub(super) fn adjusted_by(self, factor: f64) -> Self {
+        Self { quoted: self.close / factor, ..self }
     }
 
     /// Prices as a source sent them, which nothing has checked yet.
@@ -165,7 +177,9 @@ impl Slice {
         self.quotes.sort_by(|a, b| a.0.cmp(&b.0));
     }
 
-    pub(super) fn retain(&mut self, mut keep: impl FnMut(&SymbolName, &mut LiveQuote) -> bool) {
+    /// Changes each quote by `keep`, and drops those of which that says false.
+    #[doc(hidden)]
+    pub fn retain(&mut self, mut keep: impl FnMut(&SymbolName, &mut LiveQuote) -> bool) {
         self.quotes.retain_mut(|(symbol, quote)| keep(symbol, quote));
     }
 

@@ -122,7 +122,9 @@ impl PolledSource for Follower {
 
 /// The symbols to ask for at each bar. With none traded, a few still show when there are bars.
 fn traded(plan: &FeedPlan) -> &[SymbolName] {
-    if plan.is_pair || plan.watched.is_empty() {
+    if plan.is_one_spread {
+        &plan.symbols
+    } else if plan.watched.is_empty() {
         &plan.symbols[..plan.symbols.len().min(2)]
     } else {
         &plan.watched
@@ -195,7 +197,7 @@ impl Follower {
     /// Downloads the overlap and all after it, so that no bar is lost to a gap of any length.
     async fn poll(&mut self, plan: &FeedPlan) -> Result<Backlog, ProviderError> {
         let from = plan.first_wanted();
-        let is_new_universe = !plan.is_pair && plan.overlap.is_none();
+        let is_new_universe = !plan.is_one_spread && plan.overlap.is_none();
         let is_overdue = plan.needs_all_on((plan.clock.now() - SILENT).date_naive());
         let mut polled = None;
         if !is_new_universe && !is_overdue {
@@ -214,6 +216,7 @@ impl Follower {
                 self.download(&plan.symbols, from.into_iter().chain(history).min(), plan).await?
             }
         };
+        self.provider.download_references(plan, self.due.is_none()).await?;
         let mut backlog = Backlog::new(rows, plan, lag);
         if let Some(soon) = wait_for_rates(&mut backlog, missing_rates, lag, plan) {
             due = due.min(soon);
@@ -243,8 +246,9 @@ impl Follower {
             is_live: true,
         };
         self.wait_ends = None;
-        let mut outcome = self.provider.download_all(&names, wanted.clone(), plan.is_pair).await;
-        let is_fatal = plan.is_pair || outcome.is_down || !outcome.untried.is_empty();
+        let mut outcome =
+            self.provider.download_all(&names, wanted.clone(), plan.is_one_spread).await;
+        let is_fatal = plan.is_one_spread || outcome.is_down || !outcome.untried.is_empty();
         if let Some((_, error)) =
             outcome.failures.last().filter(|_| is_fatal || outcome.downloads.is_empty())
         {
@@ -295,14 +299,19 @@ impl Follower {
             polled.rows.push((symbol.into(), bars));
         }
         if let Some((_, first)) = outcome.failures.first() {
-            if plan.is_pair || outcome.failures.len() == symbols.len() && plan.overlap.is_none() {
+            if plan.is_one_spread
+                || outcome.failures.len() == symbols.len() && plan.overlap.is_none()
+            {
                 return Err(first.clone());
             }
             let failed = list(outcome.failures.iter().map(|(symbol, _)| symbol), 10);
             polled.problem = Some(format!("going on without {failed}: {first}"));
         }
         self.wait_for_failed(symbols, &outcome.failures, &polled, plan)?;
-        if let Some(warning) = currencies.warning().filter(|_| self.due.is_none()) {
+        if let Some(warning) = currencies.warning()
+            && self.due.is_none()
+            && plan.references.exchange_rates.is_empty()
+        {
             plan.monitor.warnings.warn(WarningKind::Prices, warning);
         }
         Ok(polled)

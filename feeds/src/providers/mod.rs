@@ -22,6 +22,7 @@ mod history;
 mod http;
 mod kline_stream;
 mod provider;
+mod references;
 mod schedule;
 mod venue;
 mod yahoo;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use chrono::{DateTime, NaiveTime, TimeDelta, Utc};
+use spreadline_engine::book::FundingRate;
 use spreadline_engine::{Date, Stamp};
 
 use super::spacing::Spacing;
@@ -74,6 +75,12 @@ impl Timetable {
     pub fn bar_or_time(&self, instant: DateTime<Utc>) -> Stamp {
         let own = self.zone().stamp(instant);
         if self.is_daily() { own.date.into() } else { self.bar_at(instant).unwrap_or(own) }
+    }
+
+    /// A funding `rate` that falls due `at` an instant, with the bar on which it is paid.
+    #[doc(hidden)]
+    pub fn funding_rate(&self, at: DateTime<Utc>, rate: f64) -> FundingRate {
+        FundingRate { bar: self.bar_or_time(at), precedes_open: self.precedes_open(at), rate }
     }
 
     /// Whether `instant` comes no later than the open of its [bar](Self::bar_or_time).

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use spreadline_engine::book::{PriceKey, SpreadTrader};
+use spreadline_engine::book::PriceKey;
 use spreadline_engine::market::{DataSet, Market, Symbol};
-use spreadline_engine::{BoxError, Date, Member, Pair, Window};
+use spreadline_engine::{BoxError, Date, Member, Window};
 use spreadline_stats::MIN_OBSERVATIONS;
 use spreadline_strategies::{Candidate, Closes, MOST_LEGS, PassedOver, RankedSpread, Registry};
 
@@ -90,7 +90,9 @@ impl<'a> Chooser<'a> {
     }
 
     /// Lets the selector read the formation's part of `data`.
-    pub(super) fn with_data(self, data: &'a DataSet) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_data(self, data: &'a DataSet) -> Self {
         Self { data: Some(data), ..self }
     }
 
@@ -160,24 +162,6 @@ impl<'a> Chooser<'a> {
         Taker::new(self.plan, self.market, &round.eligible, self.fitter(round.formation))
     }
 
-    /// Round `number` with `pairs` that were chosen for it earlier, each fitted again. The market
-    /// need hold only their symbols. `None` if it no longer allows one of them.
-    #[doc(hidden)]
-    pub fn repeat(&self, number: usize, pairs: &[Pair]) -> Option<ChosenRound> {
-        let start = self.plan.schedule.start(number)?;
-        let formation = self.plan.schedule.formation(start);
-        let column = |name: &str| self.market.listings().iter().position(|it| it.symbol == name);
-        let mut picks = Vec::new();
-        for pair in pairs {
-            let columns = [column(pair.y())?, column(pair.x())?];
-            picks.push(self.fitter(formation).pair(columns)?);
-        }
-        Some(ChosenRound {
-            picks,
-            ..ChosenRound::new(number, start, formation, &Eligibility::default())
-        })
-    }
-
     /// `round` with as many pairs and baskets as it has, drawn at random from those that its symbols may form.
     pub(super) fn draw(&self, round: &ChosenRound, seed: u64, stream: u64) -> ChosenRound {
         let mut groups = BTreeMap::<_, Vec<usize>>::new();
@@ -227,26 +211,12 @@ impl<'a> Chooser<'a> {
         round: &ChosenRound,
         key: impl Fn(usize) -> usize,
     ) -> Result<Vec<Member>, Error> {
-        Ok(self.traders(round, key)?.into_iter().map(Member::from).collect())
-    }
-
-    /// As [`seat`](Self::seat), for the engine's book.
-    #[doc(hidden)]
-    pub fn traders(
-        &self,
-        round: &ChosenRound,
-        key: impl Fn(usize) -> usize,
-    ) -> Result<Vec<SpreadTrader>, Error> {
         let start = self.market.locate(round.formation).end;
         let spreads = Vec::from_iter(round.picks.iter().map(Pick::spread));
         let actors = || self.registry.spread_builder(&self.plan.strategy);
-        traders(
-            &spreads,
-            actors,
-            |column| PriceKey { round: 0, column: key(column) },
-            self.market,
-            start,
-        )
+        let key = |column| PriceKey { round: 0, column: key(column) };
+        let traders = traders(&spreads, actors, key, self.market, start)?;
+        Ok(traders.into_iter().map(Member::from).collect())
     }
 }
 

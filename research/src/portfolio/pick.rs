@@ -59,7 +59,9 @@ impl Pick {
         all.map(|(symbol, weight)| (symbol.to_string(), weight * self.fit.test.beta)).collect()
     }
 
-    pub(super) fn spread(&self) -> SpreadPlan {
+    /// What a simulation needs of it.
+    #[doc(hidden)]
+    pub fn spread(&self) -> SpreadPlan {
         let (formation, blend) = (Some(self.fit.formation()), self.blend.clone());
         SpreadPlan { pair: self.pair.clone(), columns: self.columns, formation, blend }
     }

@@ -79,7 +79,12 @@ impl Rules {
         limits
     }
 
-    fn check(&self) -> Result<(), InvalidSetting> {
+    /// Checks that they allow some trade.
+    ///
+    /// # Errors
+    /// The first that is out of range.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), InvalidSetting> {
         const MOST: usize = Rules::MOST_SPREADS;
         let (size, each) = (self.size, self.max_per_symbol.unwrap_or(1));
         InvalidSetting::unless(

@@ -14,5 +14,4 @@ pub(crate) use blend::BlendHistory;
 pub(crate) use price_table::AlteredMarket;
 pub use price_table::PriceTable;
 pub use replay::Simulation;
-pub(crate) use rounds::traders;
-pub use rounds::{RoundPlan, Rounds, SpreadPlan, needs_groups};
+pub use rounds::{RoundPlan, Rounds, SpreadPlan, bars_since, needs_groups, traders};

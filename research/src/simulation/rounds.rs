@@ -5,7 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use spreadline_engine::book::{AccountData, Book, BookKind, PriceKey, SharedQuotes, SpreadTrader};
-use spreadline_engine::{Formation, InvalidSetting, Limits, Pair, PairAccount, PipelineBuilder};
+use spreadline_engine::market::Market;
+use spreadline_engine::{
+    Bar, Formation, InvalidSetting, Limits, Pair, PairAccount, PipelineBuilder,
+};
 use spreadline_strategies::Strategy;
 
 use super::blend::{Blend, BlendHistory};
@@ -47,6 +50,21 @@ pub struct SpreadPlan {
     pub formation: Option<Formation>,
     /// Its real legs, if X is a blend of them. They then stand in for `columns`.
     pub blend: Option<Blend>,
+}
+
+/// The bars of Y and X that each of `spreads` has in `market`, from the place `first` on.
+pub fn bars_since(spreads: &[SpreadPlan], market: &Market, first: usize) -> Vec<Vec<Bar>> {
+    let end = market.stamps().len();
+    let mut shared: Option<BlendHistory> = None;
+    let bars_of = |spread: &SpreadPlan| {
+        let Some(blend) = &spread.blend else {
+            return market.bars(spread.columns, first..end).collect();
+        };
+        shared.take_if(|history| history.columns_of(&blend.legs).is_none());
+        let history = shared.get_or_insert_with(|| BlendHistory::new(market, blend, end));
+        history.bars_since(&blend.legs, first)
+    };
+    spreads.iter().map(bars_of).collect()
 }
 
 impl Rounds {
@@ -129,7 +147,10 @@ pub fn needs_groups() -> InvalidSetting {
 
 /// A trader for each of `spreads`, with fresh `actors`, for a round that starts at the place `start` of
 /// `prices`. They warm up on the bars before it, and ask for a column's quotes by its `key`.
-pub(crate) fn traders(
+///
+/// # Errors
+/// If an actor can't be made, or there are too few bars for the warm-up.
+pub fn traders(
     spreads: &[SpreadPlan],
     actors: impl Fn() -> Result<PipelineBuilder, InvalidSetting>,
     key: impl Fn(usize) -> PriceKey,
@@ -161,7 +182,11 @@ pub(crate) fn traders(
                 (trader.trading(pair.clone(), columns.map(&key)), warm_up)
             }
         };
-        traders.push(trader.with_history(&warm_up, prices.stamp(start.saturating_sub(1)))?);
+        // Actors that need no warm-up may have no history at all.
+        traders.push(match trader.warm_up() {
+            0 => trader,
+            _ => trader.with_history(&warm_up, prices.stamp(start.saturating_sub(1)))?,
+        });
     }
     Ok(traders)
 }

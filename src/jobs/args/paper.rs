@@ -18,7 +18,7 @@ pub struct PaperArgs {
     account: PathBuf,
 
     /// Where the bars come from
-    #[arg(long, value_name = "NAME", value_parser = PaperOptions::FEEDS)]
+    #[arg(long, value_name = "NAME", value_parser = PaperOptions::ALL_FEEDS.to_vec())]
     feed: String,
 
     /// Another base URL for a provider

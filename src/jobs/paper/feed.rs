@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use spreadline_engine::Date;
+use spreadline_engine::market::Symbol;
 use spreadline_feeds::PriceSeries;
 use spreadline_feeds::files::{PriceSource, ReadOptions};
-use spreadline_feeds::live::{LiveFeed, MarketFeed};
+use spreadline_feeds::live::MarketFeed;
 
 use super::options::PaperOptions;
 use crate::Error;
@@ -39,7 +40,8 @@ impl PaperSetup {
                 inputs.settings(&job.registry).ok().map(|it| it.trading.from),
             ),
         };
-        let mut reading = scenario.files;
+        let mut reading = scenario.files.clone();
+        reading.keeps_adjustments = scenario.account.counts_real_shares(&scenario.strategy.broker);
         reading.is_universe = matches!(scenario.spreads, SpreadKeys::Portfolio(_));
         Ok(Self { settings, prices: scenario.prices, reading, live_from })
     }
@@ -50,7 +52,7 @@ impl PaperSetup {
         options: &PaperOptions,
         job: &Job,
     ) -> Result<MarketFeed, Error> {
-        let (symbols, reading) = (self.settings.symbols(), self.reading.clone());
+        let (symbols, mut reading) = (&self.settings.feed_symbols()[..], self.reading.clone());
         let mut feed = match options.feed.as_str() {
             "stdin" => MarketFeed::lines(symbols, std::io::stdin(), reading),
             "file" if self.prices.is_empty() || self.prices.iter().any(PriceSource::is_stdin) => {
@@ -59,7 +61,11 @@ impl PaperSetup {
             }
             "file" => MarketFeed::files(symbols, self.prices.clone(), reading),
             "demo" => {
-                let wanted = Some(symbols).filter(|it| !it.is_empty());
+                let references = self.settings.reference_symbols();
+                let wanted =
+                    [symbols, &Vec::from_iter(references.iter().map(Symbol::to_string))].concat();
+                let wanted = Some(&wanted[..]).filter(|_| !symbols.is_empty());
+                reading.exchange_rates = self.settings.account_keys().exchange_rates();
                 let series = supply.read(&self.prices, wanted, &reading)?.series;
                 let from =
                     options.start.or(self.live_from).or_else(|| self.after_lookback(&series));
@@ -73,7 +79,7 @@ impl PaperSetup {
             name => self.provider(name, options, job)?,
         };
         if self.settings.portfolio.is_none() {
-            feed = LiveFeed::of(self.settings.pair.each_ref().map(String::as_str), feed).into();
+            feed = feed.of_one_spread();
         }
         if let Some(interval) = options.poll {
             feed = feed.with_poll(interval);
@@ -99,12 +105,12 @@ impl PaperSetup {
         use spreadline_engine::WarningKind;
 
         use crate::scenario::{calendar, download};
-        let (settings, symbols) = (&self.settings, self.settings.symbols());
+        let (settings, symbols) = (&self.settings, &self.settings.feed_symbols());
         if symbols.is_empty() {
             return Err(download::needs_symbols(name));
         }
         // A year of stock-exchange days would understate the Sharpe ratio of coins.
-        if name == "binance"
+        if name.starts_with("binance")
             && let Some(text) = calendar::mismatch(365.0, settings.strategy.days_per_year)
         {
             job.warnings().warn(WarningKind::Settings, text);

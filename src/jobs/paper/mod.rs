@@ -15,7 +15,7 @@ use super::account::blame;
 use super::inputs::Inputs;
 use super::job::Job;
 use crate::Error;
-use crate::paper::{Account, PaperDay, Status};
+use crate::paper::{Account, PaperDay, Status, StatusQuery};
 use crate::scenario::Supply;
 use feed::PaperSetup;
 
@@ -35,7 +35,7 @@ pub fn paper(
     let feed = setup.feed(&inputs.prices, options, job)?;
     let mut settings = setup.settings;
     settings.start = options.start;
-    let pair = settings.pair.clone();
+    let (pair, currency) = (settings.pair.clone(), settings.currency);
     let blame = |error| blame(&options.account, error);
     let mut account = Account::open(&options.account, settings, job.registry.clone())
         .map_err(blame)?
@@ -59,8 +59,11 @@ pub fn paper(
         for note in &day.notes {
             job.warnings().warn(WarningKind::Account, format!("{}: {note}", day.stamp()));
         }
-        observe(&PaperNews::Bar(TradedBar { day, pair: &pair }))
+        observe(&PaperNews::Bar(TradedBar { day, pair: &pair, currency }))
     };
     options.stop.block_on(account.follow(feed, show))?.transpose().map_err(blame)?;
-    Ok(PaperRun { bars, status: Status::read(&options.account).ok() })
+    let status = Status::query(&options.account, StatusQuery::PRESENT);
+    // An account that has never taken a bar has left no file.
+    let status = if bars == 0 { status.ok() } else { Some(status.map_err(blame)?) };
+    Ok(PaperRun { bars, status: status.map(|(status, _)| status) })
 }

@@ -7,7 +7,7 @@ use std::net::SocketAddr;
 use serde_json::json;
 use spreadline_engine::market::Currency;
 
-use crate::paper::{PaperDay, Status, view};
+use crate::paper::{PairState, PaperDay, Status, view};
 use crate::report::Unit;
 use crate::report::format::{counted, money};
 use crate::report::text::printable;
@@ -27,25 +27,26 @@ pub enum PaperNews<'a> {
 pub struct TradedBar<'a> {
     pub(super) day: &'a PaperDay,
     pub(super) pair: &'a [String; 2],
+    pub(super) currency: Currency,
 }
 
 impl TradedBar<'_> {
     /// One line for people.
     pub fn text(&self) -> String {
-        printable(&view::line::day_line(self.day, self.pair)).replace('\n', " ")
+        printable(&view::line::day_line(self.day, self.pair, self.currency)).replace('\n', " ")
     }
 
     /// One line of JSON. A portfolio's `prices` has the last close of each symbol of its pairs.
     pub fn json(&self) -> String {
         let mut bar = json!(self.day);
         if bar.get("prices").is_none() {
-            let mut closes = BTreeMap::new();
-            for state in &self.day.pairs {
-                if let Some(prices) = state.prices {
-                    closes.extend([(state.pair.y(), prices.y), (state.pair.x(), prices.x)]);
-                }
-            }
-            bar["prices"] = json!(closes);
+            let legs = self
+                .day
+                .pairs
+                .iter()
+                .filter(|it| it.prices.is_some())
+                .flat_map(PairState::held_legs);
+            bar["prices"] = json!(BTreeMap::from_iter(legs.map(|leg| (leg.symbol, leg.price))));
         }
         bar.to_string()
     }
@@ -70,7 +71,7 @@ impl fmt::Display for PaperRun {
         write!(
             f,
             "{bars} traded; the account stands at {last} with {}",
-            money(status.equity, Currency::default())
+            money(status.equity, status.settings.currency)
         )?;
         if let Some(held) = status.position {
             return write!(f, ", and its {} position stays open", held.side);

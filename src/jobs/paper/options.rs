@@ -15,7 +15,7 @@ use crate::paper::Webhook;
 pub struct PaperOptions {
     /// The account's file, which is made if it does not exist.
     pub account: PathBuf,
-    /// One of [`FEEDS`](Self::FEEDS).
+    /// One of [`ALL_FEEDS`](Self::ALL_FEEDS).
     pub feed: String,
     /// Another base URL for a provider.
     pub feed_url: Option<String>,
@@ -39,6 +39,10 @@ pub struct PaperOptions {
 
 impl PaperOptions {
     /// The providers, and then the feeds that need no network.
+    pub const ALL_FEEDS: &[&str] =
+        &["yahoo", "alpaca", "binance", "binance-futures", "stdin", "file", "demo"];
+
+    /// The same less `binance-futures`, since an array can't grow.
     pub const FEEDS: [&str; 6] = ["yahoo", "alpaca", "binance", "stdin", "file", "demo"];
 
     /// Follows `feed` with the account at `account`, until it is stopped.
@@ -73,12 +77,12 @@ impl PaperOptions {
     /// Refuses an option that the feed would ignore.
     pub(super) fn check(&self, has_prices: bool) -> Result<(), Error> {
         let name = self.feed.as_str();
-        if !Self::FEEDS.contains(&name) {
-            let feeds = Self::FEEDS.join(", ");
+        if !Self::ALL_FEEDS.contains(&name) {
+            let feeds = Self::ALL_FEEDS.join(", ");
             return Err(Error::Call(format!("there is no feed `{name}`; choose from {feeds}")));
         }
         for (option, given, feeds) in [
-            ("--feed-url", self.feed_url.is_some(), &Self::FEEDS[..3]),
+            ("--feed-url", self.feed_url.is_some(), &Self::ALL_FEEDS[..4]),
             ("--prices", has_prices, &["file", "demo"]),
             ("--pace", self.pace.is_some(), &["demo"]),
         ] {

@@ -2,7 +2,10 @@
 
 mod control;
 mod open;
+mod rewind;
 mod run;
+mod trade;
 
-pub use control::{control, rewind};
+pub use control::{accept_held, change_settings, control, control_symbol};
 pub use open::Account;
+pub use rewind::{LastKept, rewind, rewind_to};

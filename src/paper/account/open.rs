@@ -8,10 +8,12 @@ use spreadline_strategies::Registry;
 use tracing::Instrument;
 
 use super::run::AccountRun;
+use super::trade::BarTrader;
 use crate::paper::alerts::{Outbox, Webhook};
 use crate::paper::day::PaperDay;
 use crate::paper::desk::restore;
 use crate::paper::error::{PaperError, PaperResult};
+use crate::paper::inputs::Intake;
 use crate::paper::journal::keys::{AFTER, SETTINGS, VERSION};
 use crate::paper::journal::{Journal, Lock, beside, real_path};
 use crate::paper::rounds::{AccountPlan, source_of};
@@ -81,13 +83,12 @@ impl Account {
             journal.unset(AFTER)?;
             journal.commit()?;
         } else {
-            let stored =
-                journal.get::<AccountSettings>(SETTINGS)?.ok_or(PaperError::NotAnAccount)?;
-            let differences = plan.settings.differences(&stored, &plan.registry);
+            let versions = journal.settings_versions(&plan.registry)?;
+            let differences = plan.settings.differences(&versions, &plan.registry);
             if !differences.is_empty() {
                 return Err(PaperError::Changed(differences));
             }
-            plan.settings.adopt(stored);
+            plan = plan.with_settings(journal.first_settings()?)?;
         }
         tracing::debug!(stamp = last_bar.map(tracing::field::display), "opened");
         Ok(Self { name, path, plan, webhook: None, journal, unused_file, _lock: lock })
@@ -125,21 +126,35 @@ impl Account {
         let feed = self.adapt_feed(feed.into())?;
         let span = tracing::debug_span!("follow", account = self.name, feed = feed.name());
         let restoring = tracing::debug_span!(parent: &span, "restore");
-        let desk = restore(&mut self.journal, &self.plan).instrument(restoring).await?;
+        let restored = restore(&mut self.journal, &mut self.plan).instrument(restoring).await?;
+        let intake = Intake::new(&self.plan.settings, &self.journal, self.plan.warnings.clone())?;
         self.journal.start_writing()?;
         self.journal.guard_log(&self.path)?;
 
         let Self { name, plan, webhook, journal, unused_file, .. } = &mut self;
-        let outbox = Outbox::new(name.clone(), webhook.take(), plan.warnings.clone());
-        let run = AccountRun::new(journal, plan, outbox, desk, || unused_file.keep(), observe)?;
+        let outbox = Outbox::new(
+            name.clone(),
+            plan.settings.currency,
+            webhook.take(),
+            plan.warnings.clone(),
+        );
+        let trader = BarTrader::new(plan, restored, intake, journal)?;
+        let run = AccountRun::new(journal, trader, outbox, || unused_file.keep(), observe)?;
         run.follow(feed).instrument(span).await
     }
 
     /// Checks `feed`, and gives it the account's spelling of each symbol and the account's bars.
     fn adapt_feed(&self, mut feed: MarketFeed) -> PaperResult<MarketFeed> {
         let settings = &self.plan.settings;
+        if settings.is_lone_basket() {
+            feed = feed.of_one_spread();
+        }
         source_of(&self.plan).check_feed(&feed)?;
         feed.spell_as(settings.symbols());
+        feed.read_references(
+            settings.reference_symbols(),
+            settings.account_keys().exchange_rates(),
+        );
         if !settings.interval.is_daily() && feed.timetable().is_daily() {
             feed = feed.with_timetable(settings.timetable());
         }

@@ -4,17 +4,17 @@ use std::time::Duration;
 
 use spreadline_engine::{BoxError, Date, Error, Stamp, WarningKind};
 use spreadline_feeds::live::{Health, Held, MarketFeed, MarketUpdate, OVERLAP, Slice};
-use spreadline_feeds::{PriceSeries, checks};
 use tokio::time::{Instant, MissedTickBehavior, interval_at};
 use tracing::Instrument;
 
+use super::trade::BarTrader;
 use crate::paper::alerts::{Outbox, newly_silent};
 use crate::paper::day::PaperDay;
-use crate::paper::desk::{Desk, RulesChange, TradingRules};
 use crate::paper::error::{PaperError, PaperResult};
-use crate::paper::journal::keys::{AFTER, FEED, FORMED, HELD, SETTINGS};
+use crate::paper::inputs::{ConvertedBar, CurrencyConverter};
+use crate::paper::journal::keys::{ACCEPTED, AFTER, FEED, HELD, SETTINGS};
 use crate::paper::journal::{Journal, bar_key};
-use crate::paper::rounds::{AccountPlan, source_of};
+use crate::paper::rounds::source_of;
 use crate::paper::status::FeedStatus;
 
 /// The most bars of a backlog that share one commit.
@@ -23,13 +23,13 @@ const BARS_PER_COMMIT: usize = 64;
 const WAIT_FOR_CAUSE: Duration = Duration::from_secs(1);
 /// How often a waiting account looks whether its feed has fallen silent.
 const SILENCE_CHECK_INTERVAL: Duration = Duration::from_secs(60);
+/// How often an account that holds a bar looks whether its owner has accepted that.
+const ACCEPTANCE_CHECK_INTERVAL: Duration = Duration::from_millis(500);
 
 pub struct AccountRun<'a, OnCommit, Observe> {
     journal: &'a mut Journal,
-    plan: &'a mut AccountPlan,
+    trader: BarTrader<'a>,
     outbox: Outbox,
-    /// Made for the first traded bar, since the history must be in by then.
-    desk: Option<Desk>,
     /// The last bar of history, in an account that was given no start.
     end_of_history: Option<Stamp>,
     feed_status: Option<FeedStatus>,
@@ -39,10 +39,15 @@ pub struct AccountRun<'a, OnCommit, Observe> {
     needs_commit: bool,
     /// Whether the journal has a held bar, or bars that wait behind one.
     has_untraded_bars: bool,
-    rules_change: RulesChange,
     /// Called when the account has something worth keeping.
     on_commit: OnCommit,
     observe: Observe,
+}
+
+/// What ends a run's wait.
+enum Woken {
+    ByFeed(Option<MarketUpdate>),
+    ByAcceptance(Held),
 }
 
 impl<'a, OnCommit, Observe> AccountRun<'a, OnCommit, Observe>
@@ -52,30 +57,22 @@ where
 {
     pub fn new(
         journal: &'a mut Journal,
-        plan: &'a mut AccountPlan,
+        trader: BarTrader<'a>,
         outbox: Outbox,
-        desk: Option<Desk>,
         on_commit: OnCommit,
         observe: Observe,
     ) -> PaperResult<Self> {
         let end_of_history = journal.get(AFTER)?;
         let feed_status = journal.get(FEED)?;
-        let rules_change = RulesChange::read(journal)?;
-        // An account of format 1, or one that was rewound, has no fit stored.
-        if let Some(fit) = desk.as_ref().and_then(Desk::lone_fit) {
-            journal.set(FORMED, fit)?;
-        }
         Ok(Self {
             journal,
-            plan,
+            trader,
             outbox,
-            desk,
             end_of_history,
             feed_status,
             unshown: Vec::new(),
             needs_commit: false,
             has_untraded_bars: false,
-            rules_change,
             on_commit,
             observe,
         })
@@ -112,14 +109,14 @@ where
     /// Tells the feed where the account stands.
     fn resume(&mut self, mut feed: MarketFeed) -> PaperResult<MarketFeed> {
         let last_bars = self.journal.slices_before(i64::MAX, OVERLAP)?;
-        if let (Some(desk), Some(oldest)) = (&self.desk, last_bars.first()) {
+        if let (Some(desk), Some(oldest)) = (&self.trader.desk, last_bars.first()) {
             feed.resume_scales(&desk.latest_quotes(oldest.stamp));
         }
         for slice in last_bars {
-            feed.resume(slice);
+            feed.resume(CurrencyConverter::unconverted(slice));
         }
         if let Some(held) = self.journal.get::<Held>(HELD)? {
-            self.plan.warnings.warn(WarningKind::Feed, held.to_string());
+            self.trader.plan.warnings.warn(WarningKind::Feed, held.to_string());
             feed.resume_holding(held);
             self.has_untraded_bars = true;
         }
@@ -127,38 +124,34 @@ where
             feed.resume_queued(slice);
             self.has_untraded_bars = true;
         }
+        if let Some(accepted) = self.journal.get(ACCEPTED)? {
+            feed.accept_held(&accepted);
+        }
         if let Some(earlier) = &self.feed_status
             && earlier.name == feed.name()
         {
             feed.resume_failures(&earlier.health);
         }
-        self.request_prices(&mut feed);
-        Ok(match source_of(self.plan).history_from() {
+        self.trader.request_prices(&mut feed);
+        Ok(match source_of(self.trader.plan).history_from() {
             Some(date) => feed.since(date),
             None => feed,
         })
-    }
-
-    /// Tells the feed which bars it may hold back, and which symbols are needed when.
-    fn request_prices(&self, feed: &mut MarketFeed) {
-        if let Some(start) = self.plan.settings.start {
-            feed.hold_from(start);
-        }
-        let round = self.desk.as_ref().and_then(Desk::round);
-        let traded = self.desk.as_ref().map(Desk::traded_pairs).unwrap_or_default();
-        source_of(self.plan).request_symbols(feed, round, &traded);
     }
 
     async fn take_updates(&mut self, feed: &mut MarketFeed) -> PaperResult<()> {
         let feed_name = feed.name().to_owned();
         let mut health = feed.health();
         health.mark_changed();
-        let mut silence_check =
-            interval_at(Instant::now() + SILENCE_CHECK_INTERVAL, SILENCE_CHECK_INTERVAL);
-        silence_check.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let [mut silence_check, mut acceptance_check] =
+            [SILENCE_CHECK_INTERVAL, ACCEPTANCE_CHECK_INTERVAL].map(|period| {
+                let mut check = interval_at(Instant::now() + period, period);
+                check.set_missed_tick_behavior(MissedTickBehavior::Delay);
+                check
+            });
         loop {
             // The branches after the feed's are taken only while the feed has nothing ready.
-            let update = {
+            let woken = {
                 let mut next = std::pin::pin!(feed.next_update());
                 loop {
                     tokio::select! {
@@ -167,16 +160,28 @@ where
                             let health = health.borrow_and_update().clone();
                             self.record_health(&feed_name, health)?;
                         }
-                        update = &mut next => break update.map_err(Error::Feed)?,
+                        update = &mut next => break Woken::ByFeed(update.map_err(Error::Feed)?),
                         () = async {}, if self.needs_commit => self.commit()?,
                         _ = silence_check.tick() => self.check_for_silence()?,
+                        _ = acceptance_check.tick(), if self.has_untraded_bars => {
+                            if let Some(held) = self.journal.get(ACCEPTED)? {
+                                break Woken::ByAcceptance(held);
+                            }
+                        }
                         step = self.outbox.next_step() => self.outbox.take_step(step, self.journal)?,
                     }
                 }
             };
+            let update = match woken {
+                Woken::ByFeed(update) => update,
+                Woken::ByAcceptance(held) => {
+                    feed.accept_held(&held);
+                    continue;
+                }
+            };
             match update {
                 Some(MarketUpdate::Bar(slice)) => {
-                    self.take_bar(&slice, feed).await?;
+                    self.take_bar(slice, feed).await?;
                     // A backlog never waits, and must not keep a request to stop from being heard.
                     tokio::task::yield_now().await;
                 }
@@ -191,16 +196,20 @@ where
     }
 
     /// Stores a bar of history, or trades one.
-    async fn take_bar(&mut self, slice: &Slice, feed: &mut MarketFeed) -> PaperResult<()> {
+    async fn take_bar(&mut self, slice: Slice, feed: &mut MarketFeed) -> PaperResult<()> {
         let stamp = slice.stamp;
-        let is_history = self.plan.settings.start.is_none_or(|start| stamp.date < start)
+        let is_history = self.trader.plan.settings.start.is_none_or(|start| stamp.date < start)
             || self.end_of_history.is_some_and(|end| stamp <= end);
+        let bar = self.trader.receive(slice, feed);
+        if !bar.is_whole(feed) {
+            return self.skip_bar(&bar, is_history);
+        }
         if is_history {
-            return self.journal.add_bar(slice);
+            return self.trader.store_history(&bar, self.journal);
         }
         self.journal.begin()?;
         let span = tracing::debug_span!("bar", %stamp, round = tracing::field::Empty);
-        let traded = self.trade(slice, feed).instrument(span).await;
+        let traded = self.trade(bar, feed).instrument(span).await;
         if let Err(PaperError::History(_)) = traded
             && let Ok(Err(cause)) = tokio::time::timeout(WAIT_FOR_CAUSE, feed.next_update()).await
         {
@@ -208,71 +217,50 @@ where
             return Err(Error::Feed(cause).into());
         }
         traded?;
-        self.request_prices(feed);
+        self.trader.request_prices(feed);
         if self.unshown.len() == BARS_PER_COMMIT {
             self.commit()?;
         }
         Ok(())
     }
 
-    /// Writes nothing unless the actors have taken the bar.
-    async fn trade(&mut self, slice: &Slice, feed: &mut MarketFeed) -> PaperResult<()> {
-        let stamp = slice.stamp;
-        let is_first = self.desk.is_none();
-        let desk = match &mut self.desk {
-            Some(desk) => desk,
-            None => {
-                if self.end_of_history.is_some() && source_of(self.plan).starts_on_first_bar() {
-                    self.plan.settings.start = Some(stamp.date);
-                }
-                source_of(self.plan).check_first_bar(self.journal, stamp)?;
-                self.desk.insert(Desk::open(self.plan, slice)?)
-            }
-        };
-        let round = desk.next_round(self.plan, stamp, self.journal, Some(feed))?;
-        let controls = self.journal.waiting_controls()?;
-        let mut played =
-            desk.play(self.plan, slice, &controls, round, TradingRules::Current).await?;
-        if is_first {
-            played.notes.extend(clock_warnings(self.plan, self.journal, stamp.date)?);
+    async fn trade(&mut self, bar: ConvertedBar, feed: &mut MarketFeed) -> PaperResult<()> {
+        let stamp = bar.slice.stamp;
+        let has_no_start = self.trader.desk.is_none() && self.end_of_history.is_some();
+        if has_no_start && source_of(self.trader.plan).starts_on_first_bar() {
+            self.trader.plan.settings.start = Some(stamp.date);
         }
-        let (measured, shown) = desk.describe(slice, &played)?;
-
-        if is_first {
-            self.journal.set(SETTINGS, &self.plan.settings)?;
-        }
-        if let Some(inputs) = &played.round_inputs {
-            self.journal.add_round(stamp, inputs, desk.fits())?;
-        } else if played.begins_round
-            && let Some(fit) = desk.lone_fit()
-        {
-            self.journal.set(FORMED, fit)?;
-        }
-        if self.has_untraded_bars {
-            self.journal.unset(HELD)?;
-            self.has_untraded_bars = self.journal.drop_queued_bars(bar_key(stamp))?;
-        }
-        self.rules_change.include(stamp, self.journal)?;
-        self.journal.add_bar(slice)?;
-        for note in &played.notes {
-            self.journal.add_note(stamp, note)?;
-        }
-        self.journal.add_day(&played.records, &measured, &shown)?;
-        self.outbox.draft_day(&shown, &played.notes, &self.plan.settings.pair, self.journal)?;
-
-        tracing::Span::current().record("round", desk.round());
-        for record in &played.records {
-            record.trace();
-        }
-        tracing::debug!(equity = shown.equity, "traded");
+        let (shown, played) = self.trader.trade(bar, feed, self.journal).await?;
+        self.release_bars_through(stamp)?;
+        self.outbox.draft_day(&shown, &played, &self.trader.plan.settings, self.journal)?;
         self.unshown.push(shown);
         self.needs_commit = true;
         Ok(())
     }
 
+    /// Passes over a bar that lost a price which it needs, for want of an exchange rate.
+    fn skip_bar(&mut self, bar: &ConvertedBar, is_history: bool) -> PaperResult<()> {
+        let Some(loss) = bar.loss().filter(|_| !is_history) else { return Ok(()) };
+        if let Some(problem) = self.trader.lacking_rate() {
+            return Err(PaperError::History(problem));
+        }
+        self.release_bars_through(bar.slice.stamp)?;
+        self.record_note(&format!("{} was skipped: {loss}", bar.slice.stamp))
+    }
+
+    /// Forgets the held and queued bars up to that of `last`, which the feed has handed out.
+    fn release_bars_through(&mut self, last: Stamp) -> PaperResult<()> {
+        if self.has_untraded_bars {
+            self.journal.unset(HELD)?;
+            self.journal.unset(ACCEPTED)?;
+            self.has_untraded_bars = self.journal.drop_queued_bars(bar_key(last))?;
+        }
+        Ok(())
+    }
+
     fn record_held_bar(&mut self, held: &Held) -> PaperResult<()> {
         let text = held.to_string();
-        self.plan.warnings.warn(WarningKind::Feed, &text);
+        self.trader.plan.warnings.warn(WarningKind::Feed, &text);
         self.journal.begin()?;
         self.needs_commit = true;
         self.has_untraded_bars = true;
@@ -289,7 +277,7 @@ where
 
     /// Stores the feed's note on the bars already taken, under the last of them.
     fn record_note(&mut self, note: &str) -> PaperResult<()> {
-        self.plan.warnings.warn(WarningKind::Feed, note);
+        self.trader.plan.warnings.warn(WarningKind::Feed, note);
         match self.journal.last_stamp()? {
             Some(last) => self.journal.add_note(last, note),
             None => Ok(()),
@@ -314,12 +302,14 @@ where
             if !is_all {
                 return Ok(());
             }
-            let problem = source_of(self.plan).explain_no_prices().unwrap_or_else(|| {
+            let problem =
+                self.trader.lacking_rate().or(source_of(self.trader.plan).explain_no_prices());
+            let problem = problem.unwrap_or_else(|| {
                 "the feed gave no prices; a new account needs its history first".into()
             });
             return Err(PaperError::History(problem));
         };
-        if self.plan.settings.start.is_none() {
+        if self.trader.plan.settings.start.is_none() {
             match self.start_after(last, is_all) {
                 Ok(start) => self.end_history(last, start, feed)?,
                 Err(PaperError::History(_)) if !is_all => return Ok(()),
@@ -333,19 +323,19 @@ where
 
     /// The day on which trading can start, if the history up to `last` is enough.
     fn start_after(&self, last: Stamp, is_all: bool) -> PaperResult<Date> {
-        let start = self.plan.start_after(last)?;
-        self.plan.check_warm_up(self.journal.bar_count()?)?;
-        source_of(self.plan).check_history(self.journal, start, is_all)?;
+        let start = self.trader.plan.start_after(last)?;
+        self.trader.plan.check_warm_up(self.journal.bar_count()?)?;
+        source_of(self.trader.plan).check_history(self.journal, start, is_all)?;
         Ok(start)
     }
 
     /// Makes `last` the end of a new account's history, and `start` its first day.
     fn end_history(&mut self, last: Stamp, start: Date, feed: &mut MarketFeed) -> PaperResult<()> {
-        self.plan.settings.start = Some(start);
+        self.trader.plan.settings.start = Some(start);
         self.end_of_history = Some(last);
-        self.journal.set(SETTINGS, &self.plan.settings)?;
+        self.journal.set(SETTINGS, &self.trader.plan.settings)?;
         self.journal.set(AFTER, &last)?;
-        self.request_prices(feed);
+        self.trader.request_prices(feed);
         self.commit()?;
         let first = if last.time.is_some() && start == last.date {
             format!("bar after {last}")
@@ -363,7 +353,7 @@ where
             return Ok(());
         }
         self.journal.begin()?;
-        if let Some(last) = newly_silent(self.journal, &self.plan.settings)? {
+        if let Some(last) = newly_silent(self.journal, &self.trader.plan.settings)? {
             self.outbox.queue_silence(&feed.name, last, self.journal)?;
         }
         self.journal.commit()
@@ -382,20 +372,4 @@ where
         self.outbox.queue_outage(was_down, &status, self.journal)?;
         self.journal.set(FEED, self.feed_status.insert(status))
     }
-}
-
-/// Warnings of symbols whose clocks are apart, in the history of an account that begins on `start`.
-fn clock_warnings(plan: &AccountPlan, journal: &Journal, start: Date) -> PaperResult<Vec<String>> {
-    if plan.settings.interval.is_daily() {
-        return Ok(Vec::new());
-    }
-    let mut all = Vec::new();
-    for history in journal.closes_in(source_of(plan).history_before(start))? {
-        let mut series = PriceSeries::new(history.symbol, "the feed", "close");
-        for (stamp, close) in history.stamps.into_iter().zip(history.closes) {
-            series.push_at(stamp, close, None);
-        }
-        all.push(series);
-    }
-    Ok(checks::clock_warnings(&all))
 }

@@ -14,8 +14,10 @@ use tracing::Instrument;
 
 use super::webhook::{FailureKind, Undelivered, Webhook};
 use crate::paper::day::PaperDay;
+use crate::paper::desk::PlayedBar;
 use crate::paper::error::PaperResult;
 use crate::paper::journal::Journal;
+use crate::paper::settings::AccountSettings;
 use crate::paper::status::{FeedStatus, WebhookFailure};
 use crate::paper::view::line::event_phrases;
 use crate::report::format::{counted, money};
@@ -38,6 +40,7 @@ type PostResult = Result<(), Undelivered>;
 pub struct Outbox {
     /// What messages call the account.
     name: String,
+    currency: Currency,
     /// Without one, nothing is drafted, queued or posted.
     webhook: Option<Webhook>,
     warnings: WarningChannel,
@@ -69,9 +72,15 @@ pub enum OutboxStep {
 
 impl Outbox {
     /// An earlier run may have left drafts and alerts, so it begins by looking for both.
-    pub fn new(name: String, webhook: Option<Webhook>, warnings: WarningChannel) -> Self {
+    pub fn new(
+        name: String,
+        currency: Currency,
+        webhook: Option<Webhook>,
+        warnings: WarningChannel,
+    ) -> Self {
         Self {
             name,
+            currency,
             webhook,
             warnings,
             has_caught_up: false,
@@ -88,19 +97,24 @@ impl Outbox {
         self.webhook.is_some()
     }
 
-    /// Drafts the orders, fills and round of `day`, and the `notes` that its trading gave rise to.
+    /// Drafts the orders, fills and round of `day`, and the notes that were `played` with it. A margin call
+    /// is queued by itself, since a summary might leave it out.
     pub fn draft_day(
         &mut self,
         day: &PaperDay,
-        notes: &[String],
-        pair: &[String; 2],
+        played: &PlayedBar,
+        settings: &AccountSettings,
         journal: &Journal,
     ) -> PaperResult<()> {
         if !self.has_webhook() {
             return Ok(());
         }
         let stamp = day.stamp();
-        for line in event_phrases(day, pair).iter().chain(notes) {
+        if let Some(call) = &played.margin_call {
+            self.queue(&format!("{stamp}: {call}"), journal)?;
+        }
+        let notes = played.notes.iter().filter(|note| Some(*note) != played.margin_call.as_ref());
+        for line in event_phrases(day, &settings.pair).iter().chain(notes) {
             self.draft(stamp, &format!("{stamp}: {line}"), journal)?;
         }
         Ok(())
@@ -163,7 +177,7 @@ impl Outbox {
         let lines = journal.latest_drafts(if is_summary { SUMMARY_LINES } else { count })?;
         let mut text = Vec::new();
         if let Some(last) = journal.last_day()? {
-            let (stamp, equity) = (last.stamp(), money(last.equity, Currency::default()));
+            let (stamp, equity) = (last.stamp(), money(last.equity, self.currency));
             if is_summary {
                 let events = counted(count, "event");
                 text.push(format!("caught up to {stamp}, with {events}; equity {equity}"));

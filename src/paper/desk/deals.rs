@@ -1,18 +1,21 @@
-//! An account's orders, fills and positions as they are shown: in real prices and shares.
+//! A bar's orders and fills as they are shown: in real prices and shares.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use spreadline_engine::book::{Book, SpreadState};
-use spreadline_engine::{Action, BrokerSettings, Fill, Legs, Order, Pair, Record};
+use spreadline_engine::book::DealByLeg;
+use spreadline_engine::market::{SpreadKind, SpreadLegs};
+use spreadline_engine::{Action, Legs, Pair, Record};
 
-use super::real_prices::{LatestQuotes, RealPrices};
-use super::share_counts::ShareCounts;
-use crate::paper::day::{Deal, PairState};
+use super::share_counts::{RealLeg, RealLegs, ShareCounts};
+use crate::paper::day::{Deal, LegShares};
+use crate::paper::journal::StatedFill;
 
+/// The deals of an account so far.
+#[derive(Default)]
 pub struct Deals {
-    /// The order that each pair is waiting to have filled.
-    waiting: HashMap<Pair, Order>,
-    shares: ShareCounts,
+    pub shares: ShareCounts,
+    /// Why each spread placed its latest order, by its serial number.
+    pub reasons: HashMap<usize, String>,
 }
 
 /// One bar's orders and fills.
@@ -20,124 +23,150 @@ pub struct Deals {
 pub struct BarDeals {
     pub orders: Vec<Deal>,
     pub fills: Vec<Deal>,
+    /// The same fills leg by leg.
+    pub stated: Vec<StatedFill>,
 }
 
-/// The pair of a spread's event. A lone pair's events don't name it.
-pub fn pair_of(record: &Record, book: &Book) -> Option<Pair> {
-    record.pair.clone().or_else(|| Some(book.spreads().next()?.pair))
+/// An order of the bar being followed.
+struct PlacedOrder {
+    serial: usize,
+    deal: Deal,
+    is_filled: bool,
+}
+
+/// A deal of a spread that has these `legs`, in which each buys its `shares` at its price. `blend` has
+/// the shares and the price of X, for a spread whose X is no leg.
+pub fn deal_of(
+    pair: Option<Pair>,
+    action: Action,
+    legs: &SpreadLegs,
+    shares: &[f64],
+    price_of: impl Fn(usize) -> f64,
+    blend: (f64, f64),
+) -> Deal {
+    let (y, is_pair) = (legs.y(), legs.kind() == SpreadKind::Pair);
+    let (shares_of_x, price_of_x) = if is_pair { (shares[1], price_of(1)) } else { blend };
+    let (of_both, prices) = (Legs::new(shares[y], shares_of_x), Legs::new(price_of(y), price_of_x));
+    let others = || legs.places().skip(1).filter(|leg| shares[*leg] != 0.0).count();
+    Deal {
+        legs: listed_legs(legs, shares, price_of),
+        unlisted_legs: legs.is_wide().then(others),
+        ..Deal::new(pair, action, of_both, prices)
+    }
+}
+
+/// The legs that a blend lists, with their `shares`. A pair lists none.
+pub fn listed_legs(
+    legs: &SpreadLegs,
+    shares: &[f64],
+    price_of: impl Fn(usize) -> f64,
+) -> Vec<LegShares> {
+    let listed = match legs.kind() {
+        SpreadKind::Pair => 0,
+        _ if legs.is_wide() => 1,
+        _ => usize::MAX,
+    };
+    let is_held = |leg: &usize| *leg == legs.y() || legs.weights()[*leg] != 0.0;
+    let leg_shares = |leg: usize| LegShares {
+        symbol: legs.symbols()[leg].to_string(),
+        shares: shares[leg],
+        price: price_of(leg),
+    };
+    legs.places().take(listed).filter(is_held).map(leg_shares).collect()
 }
 
 impl Deals {
-    pub fn new(broker: BrokerSettings) -> Self {
-        Self { waiting: HashMap::new(), shares: ShareCounts::new(broker) }
-    }
-
-    pub fn has_lots(&self) -> bool {
-        self.shares.has_lots()
-    }
-
-    /// Takes in the `records` of the bar that `book` has just played.
-    pub fn follow(&mut self, records: &[Record], book: &Book, latest: &LatestQuotes) -> BarDeals {
-        let mut deals = BarDeals::default();
-        for record in records {
-            let (order, fill) = (record.event.as_order(), record.event.as_fill());
-            if order.is_none() && fill.is_none() {
+    /// Takes in the `records` of a bar, whose orders and fills are also given `by_leg`. `waiting` has the
+    /// bars until each order that still waits is due, and `name_of` names a spread, both by serial number.
+    pub fn follow(
+        &mut self,
+        records: &[Record],
+        by_leg: &[DealByLeg],
+        waiting: &HashMap<usize, usize>,
+        name_of: impl Fn(usize) -> Option<Pair>,
+        real: &mut RealLegs,
+    ) -> BarDeals {
+        let (mut deals, mut orders) = (BarDeals::default(), Vec::<PlacedOrder>::new());
+        let mut pooled = BTreeMap::new();
+        let is_deal = |it: &&Record| it.event.as_order().is_some() || it.event.as_fill().is_some();
+        for (record, deal) in records.iter().filter(is_deal).zip(by_leg) {
+            let (serial, legs) = (deal.serial, real.of(&deal.legs));
+            let shown = |shares: &[f64], price_of: &dyn Fn(usize) -> f64| {
+                let blend = (deal.shares_of_x, deal.price_of_x);
+                deal_of(record.pair.clone(), deal.action, &deal.legs, shares, price_of, blend)
+            };
+            if let Some(order) = record.event.as_order() {
+                // It replaces any order of this bar that is still waiting.
+                orders.retain(|it| it.serial != serial || it.is_filled);
+                let shares = self.shares.order(deal, &legs, order.shares.is_some());
+                let reason = order.reason.to_string();
+                self.reasons.insert(serial, reason.clone());
+                let deal =
+                    Deal { reason: Some(reason), ..shown(&shares, &|leg| legs[leg].price.close) };
+                orders.push(PlacedOrder { serial, deal, is_filled: false });
                 continue;
             }
-            let Some(pair) = pair_of(record, book) else { continue };
-            let real = latest.of(&pair);
-            if let Some(order) = order {
-                // It replaces any change that was ordered on this bar, and is still waiting.
-                deals.orders.retain(|it| it.pair != record.pair || it.due_in.is_none());
-                let mut deal = self.order(record, &pair, order, &real);
-                if order.action.is_change() {
-                    let mut own = book.spreads().filter(|spread| spread.pair == pair);
-                    deal.due_in =
-                        Some(own.find_map(|it| it.waiting_order).map_or(0, |it| it.due_in));
-                }
-                deals.orders.push(deal);
-                self.waiting.insert(pair, order.clone());
-            } else if let Some(fill) = fill {
-                let deal = self.fill(record, &pair, fill, &real);
-                let is_its_order =
-                    |it: &&mut Deal| it.pair == deal.pair && it.action == deal.action;
-                if let Some(order) = deals.orders.iter_mut().rfind(is_its_order) {
-                    order.due_in = None;
-                    // An owner's order to close was counted at the closes of the bar before.
-                    if order.is_exit() {
-                        order.shares = deal.shares;
-                    }
-                }
-                deals.fills.push(deal);
-                self.waiting.remove(&pair);
+            let shares = self.shares.fill(deal, &legs);
+            deals.fills.push(shown(&shares, &|leg| real_price(deal, leg, &legs[leg])));
+            if let Some(order) = orders.iter_mut().rfind(|it| it.serial == serial) {
+                order.is_filled = true;
             }
+            let ordered_by = name_of(serial).map(|pair| (pair, deal.action));
+            state_fill(deal, &shares, &legs, ordered_by, &mut deals.stated, &mut pooled);
+        }
+        deals.stated.extend(pooled.into_values());
+
+        for PlacedOrder { serial, mut deal, is_filled } in orders {
+            match waiting.get(&serial) {
+                _ if is_filled => {}
+                Some(due_in) if deal.is_change() => deal.due_in = Some(*due_in),
+                Some(_) => {}
+                // It was cancelled on this very bar.
+                None => continue,
+            }
+            deals.orders.push(deal);
         }
         deals
     }
+}
 
-    fn order(&self, record: &Record, pair: &Pair, order: &Order, real: &RealPrices) -> Deal {
-        let of_engine =
-            order.dollars.zip(real.closes_of_engine(), |dollars, price| dollars / price);
-        let shares = self.shares_to_order(pair, order.action, order.dollars, of_engine, real);
-        let deal = Deal::new(record.pair.clone(), order.action, shares, real.closes);
-        Deal { reason: Some(order.reason.to_string()), ..deal }
-    }
+/// What one `leg` of `fill` paid for a real share, in the exchange's currency.
+fn real_price(fill: &DealByLeg, leg: usize, real: &RealLeg) -> f64 {
+    let price = real.price;
+    let rate = if fill.is_at_open { price.exchange_rate_of_open } else { price.exchange_rate };
+    fill.payments[leg].price / price.multiple / rate
+}
 
-    /// The real shares that an order buys. An entry's come from its `dollars`, and any other's from the
-    /// shares `of_engine`.
-    fn shares_to_order(
-        &self,
-        pair: &Pair,
-        action: Action,
-        dollars: Legs,
-        of_engine: Legs,
-        real: &RealPrices,
-    ) -> Legs {
-        match action {
-            Action::Enter(_) => self.shares.to_enter(dollars, real),
-            Action::Exit => self.shares.to_exit(pair, of_engine, real),
-            _ => self.shares.to_change(pair, of_engine, real),
-        }
-    }
-
-    fn fill(&mut self, record: &Record, pair: &Pair, fill: &Fill, real: &RealPrices) -> Deal {
-        let shares = match fill.action {
-            Action::Enter(_) => self.shares.enter(pair, fill.shares, real),
-            Action::Exit => self.shares.to_exit(pair, fill.shares, real),
-            _ => self.shares.change(pair, fill.shares, real),
+/// Adds each leg of `fill` to the `listed` ones, or if it hedges a wide spread, to those `pooled` by symbol.
+fn state_fill<'a>(
+    fill: &'a DealByLeg,
+    shares: &[f64],
+    real: &[RealLeg],
+    ordered_by: Option<(Pair, Action)>,
+    listed: &mut Vec<StatedFill>,
+    pooled: &mut BTreeMap<(&'a str, bool), StatedFill>,
+) {
+    for (leg, payment) in fill.payments.iter().enumerate().filter(|(leg, _)| shares[*leg] != 0.0) {
+        let symbol = fill.legs.symbols()[leg].as_str();
+        let no_shares = |ordered_by| StatedFill {
+            ordered_by,
+            symbol: symbol.to_owned(),
+            shares: 0.0,
+            price: real_price(fill, leg, &real[leg]),
+            value: 0.0,
+            costs: None,
         };
-        Deal::new(record.pair.clone(), fill.action, shares, real.prices(fill.prices))
-    }
-
-    /// Where a spread stands.
-    pub fn pair_state(&self, spread: SpreadState, latest: &LatestQuotes) -> PairState {
-        let (pair, real) = (&spread.pair, latest.of(&spread.pair));
-        let waiting = spread.waiting_order.zip(self.waiting.get(pair));
-        let pending_order = waiting.map(|(waiting, order)| {
-            let shares =
-                self.shares_to_order(pair, waiting.action, order.dollars, waiting.shares, &real);
-            Deal {
-                reason: Some(order.reason.to_string()),
-                due_in: Some(waiting.due_in),
-                ..Deal::new(Some(pair.clone()), waiting.action, shares, real.closes)
-            }
-        });
-        let position = spread.position.map(|mut position| {
-            position.shares = self.shares.held(pair, position.shares, &real);
-            position.entry_shares = position.entry_shares.map(|shares| real.shares(shares));
-            position.entry_prices = real.prices(position.entry_prices);
-            position
-        });
-        let has_prices = real.closes.y > 0.0 && real.closes.x > 0.0;
-        PairState {
-            pair: spread.pair,
-            z: spread.z,
-            prices: has_prices.then_some(real.closes),
-            position,
-            pending_order,
-            net_pnl: spread.equity,
-            paused: spread.is_paused,
-            carried: spread.is_carried,
-        }
+        let row = if fill.legs.is_wide() && leg != fill.legs.y() {
+            pooled.entry((symbol, fill.is_at_open)).or_insert_with(|| no_shares(None))
+        } else {
+            listed.push(no_shares(ordered_by.clone()));
+            listed.last_mut().expect("one was just added")
+        };
+        row.shares += shares[leg];
+        row.value +=
+            shares[leg] * (payment.price / real[leg].price.multiple) * real[leg].multiplier;
+        let (commission, slippage) = row.costs.get_or_insert_default();
+        *commission += payment.commission;
+        *slippage += payment.slippage;
     }
 }

@@ -4,40 +4,64 @@ use serde_json::{Value, json};
 use spreadline_engine::{Date, Event, Record};
 
 use super::rules::RulesChange;
-use super::trading::Desk;
+use super::trading::{BarToPlay, Desk};
 use crate::paper::error::{PaperError, PaperResult};
+use crate::paper::inputs::KnownInputs;
 use crate::paper::journal::{Journal, RecordedBar, bar_key};
 use crate::paper::rounds::AccountPlan;
 
 /// Logarithms differ in their last bits from one system to the next, and an account may move.
 const TOLERANCE: f64 = 1e-9;
 
-/// Replays every traded bar, which must trade as the journal says it did. `None` if there is none.
+/// An account as its journal leaves it.
+pub struct Restored {
+    /// There is none until a bar has been traded.
+    pub desk: Option<Desk>,
+    pub known: KnownInputs,
+}
+
+/// Replays every traded bar, which must trade as the journal says it did. `plan` has the settings that the
+/// account began with, and is left with its latest.
 ///
 /// It only reads the journal, but a shared reference to that would keep the future from being `Send`.
-pub async fn restore(journal: &mut Journal, plan: &AccountPlan) -> PaperResult<Option<Desk>> {
+pub async fn restore(journal: &mut Journal, plan: &mut AccountPlan) -> PaperResult<Restored> {
     if let Some(date) = journal.day_without_bar()? {
         return Err(PaperError::diverged(date, "the day's bar is missing"));
     }
-    let Some(from) = journal.first_traded()? else { return Ok(None) };
+    let from = journal.first_traded()?.unwrap_or(i64::MAX);
+    let mut known = KnownInputs::new(&plan.settings);
+    for of_history in journal.inputs(i64::MIN, from - 1)?.values() {
+        known.add(of_history);
+    }
     let mut page = journal.page(from)?;
-    let Some(first) = page.first() else { return Ok(None) };
-    let mut desk = Desk::open(plan, first)?;
+    let Some(first) = page.first() else { return Ok(Restored { desk: None, known }) };
+    let mut desk = Desk::open(plan, first).await?;
     let mut controls = journal.controls()?.into_iter().peekable();
+    let mut changes = journal.changes()?.into_iter().peekable();
     let rules_change = RulesChange::read(journal)?;
     let mut bars = 0;
     while let (Some(first), Some(last)) = (page.first(), page.last()) {
-        let last_key = bar_key(last.stamp);
-        let mut recorded = journal.recorded_bars(bar_key(first.stamp), last_key)?;
+        let (first_key, last_key) = (bar_key(first.stamp), bar_key(last.stamp));
+        let mut recorded = journal.recorded_bars(first_key, last_key)?;
+        let mut inputs = journal.inputs(first_key, last_key)?;
         for slice in &page {
             let (key, date) = (bar_key(slice.stamp), slice.stamp.date);
+            let inputs = inputs.remove(&key).unwrap_or_default();
+            known.add(&inputs);
+            while let Some(change) = changes.next_if(|it| it.from == Some(slice.stamp)) {
+                let Some(settings) = change.settings else { continue };
+                let changed = plan.with_settings(settings)?;
+                desk.change_settings(plan, &changed, slice, &known, journal).await?;
+                *plan = changed;
+            }
             let mut due = Vec::new();
             while let Some(control) = controls.next_if(|it| it.at.is_some_and(|at| at <= key)) {
                 due.push(control);
             }
             let round = desk.next_round(plan, slice.stamp, journal, None)?;
             let rules = rules_change.rules_of(slice.stamp);
-            let played = desk.play(plan, slice, &due, round, rules).await?;
+            let bar = BarToPlay { slice, controls: &due, new_rates: &inputs.funding, round, rules };
+            let played = desk.play(plan, &mut known, bar).await?;
             let Some(recorded) = recorded.remove(&key) else {
                 return Err(PaperError::diverged(date, "the bar's result is missing"));
             };
@@ -48,7 +72,7 @@ pub async fn restore(journal: &mut Journal, plan: &AccountPlan) -> PaperResult<O
         page = journal.page(last_key + 1)?;
     }
     tracing::debug!(bars, round = desk.round(), "restored");
-    Ok(Some(desk))
+    Ok(Restored { desk: Some(desk), known })
 }
 
 /// Checks that a bar's replay gave the rounds, orders, fills and equity that were `recorded`.

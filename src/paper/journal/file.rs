@@ -6,24 +6,20 @@ use std::time::{Duration, SystemTime};
 use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE as KEEP_LOG;
 use rusqlite::{Connection, MAIN_DB, OpenFlags};
 
+use super::formats;
 use super::lock::{Lock, beside};
 use super::log_guard::LogGuard;
 use crate::paper::error::{FORMAT, PaperError, PaperResult};
 
 /// "SPLN", in the header field that SQLite keeps for telling one program's files from another's.
 const APPLICATION: i32 = 0x5350_4c4e;
-const SCHEMA: &str = include_str!("schema.sql");
-/// The tables of format 1, and those of format 2 that they fill.
-const OLD_TABLES: [&str; 5] = ["account", "bars", "days", "events", "notes"];
-const FILLED_TABLES: [&str; 6] = ["account", "bars", "prices", "days", "events", "notes"];
-
 #[derive(Debug)]
 pub struct Journal {
     /// It is dropped before the connection, which can then fold the log in as it closes.
     log_guard: Option<LogGuard>,
     pub(super) db: Connection,
-    /// Whether the file has format 1. Temporary tables of format 2 then stand in for its own.
-    is_old: bool,
+    /// The file's format. Where that is an earlier one, temporary tables stand in for today's.
+    format: i32,
 }
 
 /// The one name of an account, whichever links lead to it.
@@ -74,7 +70,7 @@ impl Journal {
             let journal = Self::with_checked_header(db, path)?.ok_or(PaperError::Missing)?;
             let answer = question(&journal)?;
             // The last to close then folds a killed process's log in, and the account is one file.
-            journal.db.set_db_config(KEEP_LOG, journal.is_old)?;
+            journal.db.set_db_config(KEEP_LOG, journal.is_old())?;
             return Ok(answer);
         }
         // Recovering a killed process's log takes writing, so that is done to a copy.
@@ -97,11 +93,10 @@ impl Journal {
         let header = "SELECT * FROM pragma_application_id, pragma_user_version";
         let (application, format) = db.query_row(header, [], |row| row.try_into())?;
         match (application, format) {
-            (APPLICATION, 1) => {
-                db.execute_batch(&(schema_in("temp") + include_str!("from-1.sql")))?;
-                Ok(Some(Self { log_guard: None, db, is_old: true }))
+            (APPLICATION, format @ 1..=FORMAT) => {
+                db.execute_batch(&formats::stand_ins(format))?;
+                Ok(Some(Self { log_guard: None, db, format }))
             }
-            (APPLICATION, FORMAT) => Ok(Some(Self { log_guard: None, db, is_old: false })),
             (APPLICATION, format) if format > FORMAT => Err(PaperError::NewerFormat(format)),
             _ if path.metadata().is_ok_and(|file| file.len() == 0) => Ok(None),
             _ => Err(PaperError::NotAnAccount),
@@ -111,17 +106,17 @@ impl Journal {
     /// Makes the tables in an absent or empty file, in a transaction that is left open.
     pub fn create(path: &Path) -> PaperResult<Self> {
         let journal =
-            Self { log_guard: None, db: configure(Connection::open(path)?)?, is_old: false };
+            Self { log_guard: None, db: configure(Connection::open(path)?)?, format: FORMAT };
         journal.begin()?;
         journal.db.pragma_update(None, "application_id", APPLICATION)?;
         journal.db.pragma_update(None, "user_version", FORMAT)?;
-        journal.db.execute_batch(SCHEMA)?;
+        journal.db.execute_batch(formats::SCHEMA)?;
         Ok(journal)
     }
 
     /// Whether the file has an earlier format.
     pub fn is_old(&self) -> bool {
-        self.is_old
+        self.format < FORMAT
     }
 
     /// Readies the file for writing, once every check has passed. An earlier format is migrated in
@@ -129,18 +124,15 @@ impl Journal {
     pub fn start_writing(&mut self) -> PaperResult<()> {
         self.db.set_db_config(KEEP_LOG, false)?;
         self.db.execute_batch("PRAGMA main.journal_mode = WAL; PRAGMA main.synchronous = FULL")?;
-        if self.is_old {
-            let drops = OLD_TABLES.map(|table| format!("DROP TABLE main.{table};"));
-            let fills =
-                FILLED_TABLES.map(|it| format!("INSERT INTO main.{it} SELECT * FROM temp.{it};"));
+        if self.is_old() {
             self.begin()?;
-            self.db.execute_batch(&[drops.concat(), schema_in("main"), fills.concat()].concat())?;
+            self.db.execute_batch(&formats::migration(self.format))?;
             self.db.pragma_update(Some("main"), "user_version", FORMAT)?;
             self.commit()?;
             // Changing where temporary tables are kept drops them all.
             self.db.flush_prepared_statement_cache();
             self.db.execute_batch("PRAGMA temp_store = DEFAULT")?;
-            self.is_old = false;
+            self.format = FORMAT;
         }
         Ok(())
     }
@@ -228,12 +220,6 @@ fn configure(mut db: Connection) -> PaperResult<Connection> {
 fn wait_briefly(attempts: i32) -> bool {
     std::thread::sleep(Duration::from_micros(500));
     attempts < 60_000
-}
-
-fn schema_in(database: &str) -> String {
-    SCHEMA
-        .replace("CREATE TABLE ", &format!("CREATE TABLE {database}."))
-        .replace("CREATE INDEX ", &format!("CREATE INDEX {database}."))
 }
 
 /// The URI of a file that SQLite may take for unchanging.

@@ -1,4 +1,4 @@
--- Fills format 2's tables, in `temp`, from those of format 1.
+-- Fills today's tables, in `temp`, from those of format 1.
 
 INSERT INTO temp.account SELECT * FROM main.account;
 INSERT INTO temp.bars SELECT unixepoch(date), date FROM main.bars;

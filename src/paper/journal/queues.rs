@@ -1,54 +1,17 @@
-//! What waits in a journal: the owner's controls, the bars behind a held one, and the alerts.
+//! What waits in a journal: the bars behind a held one, and the alerts.
 
-use spreadline_engine::{Control, Pair, Stamp};
-use spreadline_feeds::live::{Clock, Slice, SystemClock};
+use spreadline_engine::Stamp;
+use spreadline_feeds::live::Slice;
 
 use super::file::Journal;
 use super::keys::QUEUED;
-use super::rows::{bar_key, damaged, from_json, to_json};
+use super::rows::{bar_key, from_json};
 use crate::paper::error::PaperResult;
 
-const NAMES: [(Control, &str); 3] =
-    [(Control::Close, "close"), (Control::Pause, "pause"), (Control::Resume, "resume")];
 /// The most alerts that wait for a dead webhook. Older ones are dropped.
 const MOST_ALERTS: usize = 200;
 
-/// A control, for one pair or for all.
-#[derive(Debug, Clone)]
-pub struct StoredControl {
-    pub control: Control,
-    pub pair: Option<Pair>,
-    /// The key of the bar that it preceded, once there is one.
-    pub at: Option<i64>,
-}
-
-impl StoredControl {
-    pub fn concerns(&self, pair: &Pair) -> bool {
-        self.pair.as_ref().is_none_or(|own| own.has_legs_of(pair))
-    }
-}
-
 impl Journal {
-    pub fn add_control(&self, control: Control, pair: Option<&Pair>) -> PaperResult<()> {
-        let name = NAMES.iter().find(|(known, _)| *known == control).map(|(_, name)| name);
-        let row = (name, pair.map(to_json), SystemClock.now().to_rfc3339());
-        self.run("INSERT INTO controls (action, pair, asked) VALUES (?, ?, ?)", row)
-    }
-
-    /// Every control, oldest first.
-    pub fn controls(&self) -> PaperResult<Vec<StoredControl>> {
-        self.all("SELECT action, pair, at FROM controls ORDER BY id", [], control_of_row)
-    }
-
-    /// The controls that wait for the next bar.
-    pub fn waiting_controls(&self) -> PaperResult<Vec<StoredControl>> {
-        self.all(
-            "SELECT action, pair, at FROM controls WHERE at IS NULL ORDER BY id",
-            [],
-            control_of_row,
-        )
-    }
-
     /// Keeps a bar that waits behind a held one, in place of any earlier version of it.
     pub fn queue_bar(&self, slice: &Slice) -> PaperResult<()> {
         self.set(&format!("{QUEUED}{}", bar_key(slice.stamp)), slice)
@@ -106,11 +69,4 @@ impl Journal {
     pub fn drop_alert(&self, id: i64) -> PaperResult<()> {
         self.run("DELETE FROM alerts WHERE id = ?", [id])
     }
-}
-
-fn control_of_row(row: &rusqlite::Row) -> rusqlite::Result<StoredControl> {
-    let name = row.get_ref(0)?.as_str()?;
-    let known = NAMES.iter().find(|(_, known)| *known == name);
-    let (control, _) = *known.ok_or_else(|| damaged(0, format!("`{name}` is no control")))?;
-    Ok(StoredControl { control, pair: from_json(row, 1)?, at: row.get(2)? })
 }

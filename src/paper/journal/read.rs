@@ -1,23 +1,23 @@
 //! The questions that are asked of a journal.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use spreadline_engine::market::History;
-use spreadline_engine::{Date, Day, Pair, Stamp, Trade, Window};
+use spreadline_engine::{Date, Day, Stamp, Trade, Window};
 use spreadline_feeds::live::{LiveQuote, Slice};
 
 use super::file::Journal;
-use super::rows::{RoundInputs, bar_key, from_json, stamp, to_json};
+use super::keys::TRADE_COUNT;
+use super::rows::{bar_key, from_json, stamp};
 use crate::paper::day::PaperDay;
 use crate::paper::error::PaperResult;
 
 /// The bars read at once, so that a long journal is never in memory whole.
 const PAGE: usize = 128;
 /// A date begins and ends less than this from its midnight in UTC, in seconds.
-const ANY_ZONE: i64 = 2 * 86_400;
+pub(super) const ANY_ZONE: i64 = 2 * 86_400;
 
 /// What the replay of a traded bar must give again.
 pub struct RecordedBar {
@@ -88,13 +88,12 @@ impl Journal {
             self.all(sql, (from, count), |row| Ok((row.get(0)?, stamp(row, 1)?)))?;
         let Some((last, _)) = bars.last() else { return Ok(Vec::new()) };
         let mut names = HashSet::<Arc<str>>::new();
-        let sql = "SELECT * FROM prices WHERE at BETWEEN ? AND ? ORDER BY at";
+        let sql = "SELECT prices.*, rate FROM prices LEFT JOIN conversions USING (at, symbol) WHERE at BETWEEN ? AND ? ORDER BY at";
         let prices = self.all(sql, [from, *last], |row| {
             let name = row.get_ref(1)?.as_str()?;
             let symbol = names.get(name).cloned().unwrap_or_else(|| name.into());
             names.insert(symbol.clone());
-            let quote = LiveQuote::stored(row.get(2)?, row.get(3)?, row.get(4)?, row.get(5)?);
-            Ok((row.get::<_, i64>(0)?, (symbol, quote)))
+            Ok((row.get::<_, i64>(0)?, (symbol, quote_of_row(row)?)))
         })?;
         let mut prices = prices.into_iter().peekable();
         let mut slices = Vec::new();
@@ -111,6 +110,12 @@ impl Journal {
         Ok(slices)
     }
 
+    /// The latest quote of `symbol`, if it has ever had one.
+    pub fn last_quote(&self, symbol: &str) -> PaperResult<Option<LiveQuote>> {
+        let sql = "SELECT prices.*, rate FROM bars CROSS JOIN prices USING (at) LEFT JOIN conversions USING (at, symbol) WHERE symbol = ? ORDER BY bars.at DESC LIMIT 1";
+        Ok(self.all(sql, [symbol], quote_of_row)?.pop())
+    }
+
     /// Shows `see` each bar of the days in `window`.
     pub fn each_in(&self, window: Window, mut see: impl FnMut(&Slice)) -> PaperResult<()> {
         let mut from = bar_key(window.from) - ANY_ZONE;
@@ -122,61 +127,6 @@ impl Journal {
                 None => return Ok(()),
             }
         }
-    }
-
-    /// Each symbol's closes on the days in `window`.
-    pub fn closes_in(&self, window: Window) -> PaperResult<Vec<History>> {
-        let mut closes = ClosesBySymbol::default();
-        self.each_in(window, |slice| {
-            for (symbol, quote) in slice.quotes() {
-                closes.add(symbol, slice.stamp, quote.close);
-            }
-        })?;
-        Ok(closes.0.into_values().collect())
-    }
-
-    /// The pairs of the round that began with the bar of `first`, in rank order.
-    pub fn round_pairs(&self, first: Stamp) -> PaperResult<Option<Vec<Pair>>> {
-        let sql = "SELECT data -> 'pairs' FROM events WHERE at = ? AND kind = 'round'";
-        Ok(self.all(sql, [bar_key(first)], |row| from_json(row, 0))?.pop())
-    }
-
-    /// The closes of `symbols` that the same round was chosen from: those of its survey, or else
-    /// the journal's own on the days in `window`. `None` if no round began with that bar.
-    pub fn round_closes(
-        &self,
-        first: Stamp,
-        window: Window,
-        symbols: &BTreeSet<&str>,
-    ) -> PaperResult<Option<Vec<History>>> {
-        let sql = "SELECT roster FROM rounds WHERE at = ?";
-        let found = self.all(sql, [bar_key(first)], |row| from_json::<RoundInputs>(row, 0))?.pop();
-        let Some(RoundInputs { surveyed, .. }) = found else { return Ok(None) };
-        let mut closes = ClosesBySymbol::default();
-        let mut add = |row: &rusqlite::Row| {
-            let stamp = stamp(row, 1)?;
-            if surveyed || window.contains(stamp.date) {
-                closes.add(row.get_ref(0)?.as_str()?, stamp, row.get(2)?);
-            }
-            Ok(())
-        };
-        if surveyed {
-            let sql = "SELECT symbol, stamp, close FROM surveys WHERE at = ? AND symbol IN (SELECT value FROM json_each(?)) ORDER BY rowid";
-            self.all(sql, (bar_key(first), to_json(symbols)), &mut add)?;
-        } else {
-            let sql = "SELECT symbol, stamp, close FROM bars CROSS JOIN prices USING (at) WHERE at BETWEEN ? AND ? AND symbol = ? ORDER BY at";
-            let (from, to) = (bar_key(window.from) - ANY_ZONE, bar_key(window.to) + ANY_ZONE);
-            for symbol in symbols {
-                self.all(sql, (from, to, symbol), &mut add)?;
-            }
-        }
-        Ok(Some(closes.0.into_values().collect()))
-    }
-
-    /// The fits of the last round's pairs.
-    pub fn round_fits<T: DeserializeOwned>(&self) -> PaperResult<Vec<T>> {
-        let sql = "SELECT fits FROM rounds ORDER BY at DESC LIMIT 1";
-        Ok(self.all(sql, [], |row| from_json(row, 0))?.pop().unwrap_or_default())
     }
 
     /// The key of the first traded bar.
@@ -219,14 +169,31 @@ impl Journal {
         Ok(days)
     }
 
-    pub fn trades(&self) -> PaperResult<Vec<Trade>> {
-        let sql = "SELECT data FROM events INDEXED BY trades WHERE kind = 'trade' ORDER BY at, seq";
-        self.all(sql, [], |row| from_json(row, 0))
+    /// The latest closed trades, oldest first: `count` of them, or all.
+    pub fn trades(&self, count: Option<u32>) -> PaperResult<Vec<Trade>> {
+        let sql = "SELECT data FROM events INDEXED BY trades WHERE kind = 'trade' ORDER BY at DESC, seq DESC LIMIT coalesce(?, -1)";
+        let mut trades = self.all(sql, [count], |row| from_json(row, 0))?;
+        trades.reverse();
+        Ok(trades)
     }
 
-    /// The bar's key and the data of each event of one kind, from the key `from` on.
-    pub fn events<T: DeserializeOwned>(&self, kind: &str, from: i64) -> PaperResult<Vec<(i64, T)>> {
-        let sql = "SELECT at, data FROM events WHERE kind = ? AND at >= ? ORDER BY at, seq";
+    /// The number of closed trades. It is stored, so that asking costs the same however many there are.
+    pub fn trade_count(&self) -> PaperResult<usize> {
+        if let Some(count) = self.get(TRADE_COUNT)? {
+            return Ok(count);
+        }
+        let sql = "SELECT count(*) FROM events INDEXED BY trades WHERE kind = 'trade'";
+        Ok(self.db.query_row(sql, [], |row| row.get(0))?)
+    }
+
+    /// The bar's key and the data of each event of one kind that pages draw, from the key `from` on.
+    pub fn drawn_events<T: DeserializeOwned>(
+        &self,
+        kind: &str,
+        from: i64,
+    ) -> PaperResult<Vec<(i64, T)>> {
+        // The list lets SQLite use the index that has just those kinds.
+        let sql = "SELECT at, data FROM events WHERE kind IN ('value', 'insolvent', 'margin-call') AND kind = ? AND at >= ? ORDER BY at, seq";
         self.all(sql, (kind, from), |row| Ok((row.get(0)?, from_json(row, 1)?)))
     }
 
@@ -241,16 +208,9 @@ impl Journal {
     }
 }
 
-#[derive(Default)]
-struct ClosesBySymbol(BTreeMap<String, History>);
-
-impl ClosesBySymbol {
-    fn add(&mut self, symbol: &str, stamp: Stamp, close: f64) {
-        if let Some(history) = self.0.get_mut(symbol) {
-            history.stamps.push(stamp);
-            history.closes.push(close);
-        } else {
-            self.0.insert(symbol.to_owned(), History::new(symbol, vec![stamp], vec![close]));
-        }
-    }
+/// Reads a row of `prices`, which ends with any exchange rate.
+fn quote_of_row(row: &rusqlite::Row) -> rusqlite::Result<LiveQuote> {
+    let mut quote = LiveQuote::stored(row.get(2)?, row.get(3)?, row.get(4)?, row.get(5)?);
+    quote.exchange_rate = row.get::<_, Option<f64>>(6)?.unwrap_or(1.0);
+    Ok(quote)
 }

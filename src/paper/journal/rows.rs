@@ -3,11 +3,10 @@
 use chrono::NaiveTime;
 use rusqlite::types::Type;
 use rusqlite::{OptionalExtension, Params, Row};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 use serde_json::json;
 use spreadline_engine::Stamp;
-use spreadline_engine::market::History;
 
 use super::file::Journal;
 use crate::paper::error::PaperResult;
@@ -17,21 +16,6 @@ pub fn bar_key(stamp: impl Into<Stamp>) -> i64 {
     let stamp: Stamp = stamp.into();
     let midnight = || stamp.date.and_time(NaiveTime::MIN).and_utc().timestamp();
     stamp.instant().map_or_else(midnight, |at| at.timestamp())
-}
-
-/// The symbols that the members and groups admit, each with its group.
-pub type AdmittedSymbols = Vec<(String, Option<String>)>;
-
-/// All that the choice of a round's pairs sees.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct RoundInputs {
-    pub number: usize,
-    /// `None` admits all.
-    pub roster: Option<AdmittedSymbols>,
-    #[serde(skip)]
-    pub closes: Vec<History>,
-    /// Whether the closes came from the feed's survey, and not from the journal's own bars.
-    pub surveyed: bool,
 }
 
 impl Journal {

@@ -1,12 +1,12 @@
 //! What is added to a journal, and taken out of it.
 
-use serde::Serialize;
 use serde_json::json;
 use spreadline_engine::{Day, Event, Record, Stamp};
 use spreadline_feeds::live::Slice;
 
 use super::file::Journal;
-use super::rows::{RoundInputs, bar_key, to_json};
+use super::keys::TRADE_COUNT;
+use super::rows::{bar_key, to_json};
 use crate::paper::day::PaperDay;
 use crate::paper::error::PaperResult;
 
@@ -34,6 +34,10 @@ impl Journal {
     pub fn add_day(&self, records: &[Record], measured: &Day, shown: &PaperDay) -> PaperResult<()> {
         use Event::{Bar, DayStart, Formation, Hedge, Mark, Spread, Value};
         let at = bar_key(shown.stamp());
+        let closed = records.iter().filter(|it| matches!(it.event, Event::Trade(_))).count();
+        if closed > 0 {
+            self.set(TRADE_COUNT, &(self.trade_count()? + closed))?;
+        }
         for Record { seq, pair, source, event, .. } in records {
             match event {
                 Formation(_) | DayStart | Hedge(_) | Bar(_) | Spread(_) | Mark(_) => continue,
@@ -49,35 +53,28 @@ impl Journal {
         self.run("INSERT INTO days VALUES (?, ?, ?, ?)", row)
     }
 
-    /// Keeps what was seen and fitted for the round that begins with the bar of `stamp`.
-    pub fn add_round(
-        &self,
-        stamp: Stamp,
-        inputs: &RoundInputs,
-        fits: &[impl Serialize],
-    ) -> PaperResult<()> {
-        let at = bar_key(stamp);
-        self.run(
-            "INSERT INTO rounds VALUES (?, ?, ?, ?)",
-            (at, inputs.number, to_json(inputs), to_json(&fits)),
-        )?;
-        if !inputs.surveyed {
-            return Ok(());
-        }
-        let mut insert = self.db.prepare_cached("INSERT INTO surveys VALUES (?, ?, ?, ?)")?;
-        for history in &inputs.closes {
-            for (stamp, close) in history.stamps.iter().zip(&history.closes) {
-                insert.execute((at, &history.symbol, stamp.to_rfc3339(), close))?;
-            }
-        }
-        Ok(())
-    }
-
     /// Removes all that came after the bar of `last`, in the open transaction.
     pub fn cut_after(&self, last: Stamp) -> PaperResult<()> {
         self.run("DELETE FROM controls WHERE at IS NULL", [])?;
+        self.run("DELETE FROM changes WHERE at IS NULL", [])?;
+        self.unset(TRADE_COUNT)?;
         let tables = [
-            "bars", "prices", "days", "events", "notes", "rounds", "surveys", "controls", "alerts",
+            "bars",
+            "prices",
+            "days",
+            "events",
+            "notes",
+            "rounds",
+            "surveys",
+            "controls",
+            "alerts",
+            "changes",
+            "selections",
+            "statements",
+            "conversions",
+            "perpetuals",
+            "funding",
+            "series",
         ];
         for table in tables {
             self.run(&format!("DELETE FROM {table} WHERE at > ?"), [bar_key(last)])?;

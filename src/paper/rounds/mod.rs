@@ -1,16 +1,18 @@
 //! Where an account's spreads come from, and which prices they need when.
 //!
-//! This is all that sets a pair's account apart from a portfolio's. A pair has one round of one
-//! spread, made from its formation's fit. A portfolio's rounds come from its selector.
+//! This is all that sets a pair's account apart from a portfolio's. A pair or a basket has one round of
+//! one spread, made from its formation's fit. A portfolio's rounds come from its selector.
 
 mod fixed;
 mod plan;
 mod selected;
 mod source;
+mod spreads;
 
-pub(super) use fixed::fit_pair;
+pub(super) use fixed::fit_lone_spread;
 pub(super) use plan::AccountPlan;
-pub(super) use source::{NewRound, PriceColumns, RoundSource};
+pub(super) use source::{DueRound, Live, NewRound, RoundSource};
+pub(super) use spreads::{ChosenSpread, PriceColumns, stored_blends, symbols_of};
 
 use fixed::FixedRound;
 use selected::SelectedRounds;

@@ -5,7 +5,7 @@ use spreadline_engine::{Date, Stamp, WarningChannel, Window};
 use spreadline_strategies::Registry;
 
 use crate::paper::error::{PaperError, PaperResult};
-use crate::paper::settings::AccountSettings;
+use crate::paper::settings::{AccountSettings, Instruments};
 use crate::report::Unit;
 
 /// The most calendar days that a warm-up may reach back: a century.
@@ -15,6 +15,7 @@ const SHORT_SESSION: u32 = 240;
 
 pub struct AccountPlan {
     pub settings: AccountSettings,
+    pub instruments: Instruments,
     pub registry: Registry,
     /// The bars that a spread's actors need before they trade.
     pub warm_up: usize,
@@ -24,7 +25,14 @@ pub struct AccountPlan {
 impl AccountPlan {
     pub fn new(settings: AccountSettings, registry: Registry) -> PaperResult<Self> {
         let warm_up = registry.builder(&settings.strategy)?.build_trader()?.warm_up();
-        Ok(Self { settings, registry, warm_up, warnings: WarningChannel::default() })
+        let instruments = Instruments::of(&settings);
+        Ok(Self { settings, instruments, registry, warm_up, warnings: WarningChannel::default() })
+    }
+
+    /// The same account, with `settings` that the journal has or that a change gave.
+    pub fn with_settings(&self, settings: AccountSettings) -> PaperResult<Self> {
+        let settings = self.settings.with_files_for(settings).resolve(&self.registry)?;
+        Ok(Self { warnings: self.warnings.clone(), ..Self::new(settings, self.registry.clone())? })
     }
 
     /// `formation`, begun earlier if the warm-up may need more days than it has.

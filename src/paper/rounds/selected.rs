@@ -1,21 +1,24 @@
 //! A portfolio's rounds: when one is due, and what its selector chooses from.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use chrono::Days;
 use spreadline_engine::book::BookKind;
-use spreadline_engine::market::{History, Market};
-use spreadline_engine::{Date, Limits, Pair, Stamp, WarningKind, Window};
+use spreadline_engine::market::{History, Market, Symbol};
+use spreadline_engine::{Date, Formation, Stamp, WarningKind, Window};
 use spreadline_feeds::live::{MarketFeed, Slice};
 use spreadline_research::Error as ResearchError;
-use spreadline_research::portfolio::{Chooser, ChosenRound, Plan, Roster};
+use spreadline_research::portfolio::{Chooser, Roster};
 use spreadline_stats::MIN_OBSERVATIONS;
 
 use super::plan::AccountPlan;
-use super::source::{DueRound, NewRound, PriceColumns, RoundSource};
+use super::source::{DueRound, Live, NewRound, RoundSource};
+use super::spreads::{ChosenSpread, RoundHistory, blends_of, symbols_of};
 use crate::paper::error::{PaperError, PaperResult};
 use crate::paper::formed::Formed;
-use crate::paper::journal::{AdmittedSymbols, Journal, RoundInputs};
+use crate::paper::inputs::KnownInputs;
+use crate::paper::journal::{AdmittedSymbols, Journal, RoundInputs, bar_key};
 use crate::paper::settings::PortfolioSettings;
 
 pub struct SelectedRounds<'a> {
@@ -26,10 +29,6 @@ pub struct SelectedRounds<'a> {
 impl RoundSource for SelectedRounds<'_> {
     fn book_kind(&self) -> BookKind {
         BookKind::Portfolio
-    }
-
-    fn limits(&self) -> Limits {
-        self.portfolio.rules.limits()
     }
 
     /// Any feed will do: a symbol that it lacks is never chosen.
@@ -46,9 +45,8 @@ impl RoundSource for SelectedRounds<'_> {
         self.plan.with_warm_up(self.formation_before(start))
     }
 
-    fn request_symbols(&self, feed: &mut MarketFeed, current: Option<usize>, traded: &[Pair]) {
-        let symbols: Vec<&str> = traded.iter().flat_map(|pair| [pair.y(), pair.x()]).collect();
-        feed.watch(&symbols);
+    fn request_symbols(&self, feed: &mut MarketFeed, current: Option<usize>, watched: &[&str]) {
+        feed.watch(watched);
 
         let start = self.plan.settings.start.unwrap_or_else(|| feed.now().date_naive());
         let next_round = match current {
@@ -117,15 +115,37 @@ impl RoundSource for SelectedRounds<'_> {
         &self,
         due: DueRound,
         journal: &Journal,
-        feed: Option<&MarketFeed>,
-        columns: &mut PriceColumns,
+        live: Option<Live>,
     ) -> PaperResult<NewRound> {
-        let Some(feed) = feed else { return self.repeat(due, journal, columns) };
-        let inputs = self.gather_inputs(due, journal, feed)?;
-        let mut round = self.choose(due, &inputs, columns)?;
+        let Some(live) = live else { return self.repeat(due, journal) };
+        let inputs = self.gather_inputs(due, journal, live)?;
+        let mut round = self.choose(due, &inputs, live.known)?;
         round.inputs = Some(inputs);
-        round.feed_note = note_of_failing_symbols(due.number, feed);
+        round.feed_note = note_of_failing_symbols(due.number, live.feed);
         Ok(round)
+    }
+
+    fn history(
+        &self,
+        round: DueRound,
+        symbols: &BTreeSet<&str>,
+        before: Stamp,
+        journal: &Journal,
+    ) -> PaperResult<RoundHistory> {
+        let closes =
+            journal.round_closes(round.first_bar, self.history_before(round.start), symbols)?;
+        let mut closes = closes.ok_or_else(|| is_missing(round))?;
+        if round.first_bar < before {
+            journal.each_in(Window::new(round.start, before.date), |slice| {
+                for history in closes.iter_mut().filter(|_| slice.stamp < before) {
+                    if let Some(quote) = slice.get(&history.symbol) {
+                        history.stamps.push(slice.stamp);
+                        history.closes.push(quote.close);
+                    }
+                }
+            })?;
+        }
+        Ok(self.history_of(round, Market::new(closes)))
     }
 }
 
@@ -134,63 +154,64 @@ impl SelectedRounds<'_> {
         self.portfolio.schedule(start).formation(start)
     }
 
-    fn plan_of(&self, due: DueRound) -> Plan {
-        let settings = &self.plan.settings;
-        self.portfolio.plan(settings.start.unwrap_or(due.start), &settings.strategy)
+    fn history_of(&self, round: DueRound, market: Market) -> RoundHistory {
+        RoundHistory { start: market.locate(self.formation_before(round.start)).end, market }
     }
 
-    /// Has the selector choose a round's pairs, and makes their actors.
+    /// Has the selector choose a round's spreads.
     fn choose(
         &self,
         due: DueRound,
         inputs: &RoundInputs,
-        columns: &mut PriceColumns,
+        known: &KnownInputs,
     ) -> PaperResult<NewRound> {
-        let mut plan = self.plan_of(due);
+        let settings = &self.plan.settings;
+        let mut plan = self.portfolio.plan(settings.start.unwrap_or(due.start), &settings.strategy);
         if let Some(admitted) = &inputs.roster {
             plan.roster = Arc::new(roster_of(admitted));
         }
         let market = Market::of(inputs.closes.iter());
+        let series = known.series_since(self.history_before(due.start).from.into());
         let chooser = Chooser::new(&self.plan.registry, &plan, &market).map_err(failed)?;
-        let (mut round, eligible) = match chooser.choose(due.number) {
-            Ok(chosen) => (seat(&chosen, &chooser, &market, columns)?, chosen.eligible.len()),
+        let (picks, eligible) = match chooser.with_data(&series).choose(due.number) {
+            Ok(chosen) => (chosen.picks, chosen.eligible.len()),
             Err(error @ ResearchError::NoHistory { .. }) if due.is_first => {
                 return Err(PaperError::History(error.to_string()));
             }
             // The feed was silent for the whole formation. An error would stop the account for good.
-            Err(ResearchError::NoHistory { .. }) => (NewRound::empty(due.number), 0),
+            Err(ResearchError::NoHistory { .. }) => (Vec::new(), 0),
             Err(error) => return Err(failed(error)),
         };
-        if round.traders.is_empty() {
-            round.opening_note = Some(format!(
-                "round {} found no pair among {eligible} eligible symbols, and trades nothing",
-                due.number
-            ));
-        }
-        Ok(round)
+        let noun = if plan.is_factor_book() { "spread" } else { "pair" };
+        let found_none = format!(
+            "round {} found no {noun} among {eligible} eligible symbols, and trades nothing",
+            due.number
+        );
+        Ok(NewRound {
+            spreads: picks.iter().map(|pick| pick.spread().into()).collect(),
+            fits: picks.iter().map(|pick| Formed::from(&pick.fit)).collect(),
+            history: self.history_of(due, market),
+            opening_note: picks.is_empty().then_some(found_none),
+            ..NewRound::empty(due)
+        })
     }
 
-    /// Makes the actors of the pairs that the journal has for a round. Choosing again would be slow,
-    /// and the rules of a later release might choose others.
-    fn repeat(
-        &self,
-        due: DueRound,
-        journal: &Journal,
-        columns: &mut PriceColumns,
-    ) -> PaperResult<NewRound> {
-        let diverged = |difference: &str| PaperError::diverged(due.first_bar.date, difference);
-        let missing = || diverged("the round is missing");
-        let pairs = journal.round_pairs(due.first_bar)?.ok_or_else(missing)?;
-        let symbols = pairs.iter().flat_map(|pair| [pair.y(), pair.x()]).collect();
-        let closes =
-            journal.round_closes(due.first_bar, self.history_before(due.start), &symbols)?;
-
-        let (plan, market) = (self.plan_of(due), Market::new(closes.ok_or_else(missing)?));
-        let chooser = Chooser::new(&self.plan.registry, &plan, &market).map_err(failed)?;
-        let Some(chosen) = chooser.repeat(due.number, &pairs) else {
-            return Err(diverged("one of the round's pairs can no longer be fitted"));
-        };
-        seat(&chosen, &chooser, &market, columns)
+    /// The spreads and fits that the journal has for a round. Choosing again would be slow, and the rules
+    /// of a later release might choose others.
+    fn repeat(&self, due: DueRound, journal: &Journal) -> PaperResult<NewRound> {
+        let pairs = journal.round_pairs(due.first_bar)?.ok_or_else(|| is_missing(due))?;
+        let fits = journal.round_fits(bar_key(due.first_bar))?;
+        let blends = blends_of(journal.round_blends(due.first_bar)?);
+        let mut blends =
+            blends.filter(|_| fits.len() == pairs.len()).ok_or_else(|| is_missing(due))?;
+        let mut spreads = Vec::new();
+        for (rank, (pair, fit)) in pairs.into_iter().zip(&fits).enumerate() {
+            let formation = Some(Formation::new(fit.hedge, fit.half_life, fit.window.to));
+            spreads.push(ChosenSpread { pair, blend: blends.remove(&rank), formation });
+        }
+        let history = self.history(due, &symbols_of(&spreads), due.first_bar, journal)?;
+        let inputs = journal.round_inputs(due.first_bar)?;
+        Ok(NewRound { spreads, history, fits, inputs, ..NewRound::empty(due) })
     }
 
     /// What a new round sees: the feed's survey or else the journal's bars, and the members and
@@ -199,12 +220,12 @@ impl SelectedRounds<'_> {
         &self,
         due: DueRound,
         journal: &Journal,
-        feed: &MarketFeed,
+        live: Live,
     ) -> PaperResult<RoundInputs> {
         let window = self.history_before(due.start);
-        let (closes, surveyed) = match survey(feed, window.from, due.start) {
+        let (closes, surveyed) = match survey(live, window.from, due.start) {
             None => (journal.closes_in(window)?, false),
-            Some(survey) if !feed.sends_all() => (survey, true),
+            Some(survey) if !live.feed.sends_all() => (survey, true),
             Some(survey) => {
                 let mut closes = journal.closes_in(window)?;
                 let has_changed = overlay(&mut closes, survey);
@@ -241,7 +262,10 @@ impl SelectedRounds<'_> {
         if !has_lists || closes.is_empty() {
             return Ok(None);
         }
-        let symbols: Vec<&str> = closes.iter().map(|it| it.symbol.as_str()).collect();
+        let mut symbols: Vec<&str> = closes.iter().map(|it| it.symbol.as_str()).collect();
+        for hedge in self.plan.settings.hedge_symbols().iter().map(Symbol::new) {
+            symbols.retain(|symbol| !hedge.is(symbol));
+        }
         let (roster, warnings) = scenario
             .read_roster(&symbols)
             .map_err(|error| PaperError::Selection(error.to_string()))?;
@@ -260,30 +284,8 @@ impl SelectedRounds<'_> {
     }
 }
 
-/// The actors and fits of the pairs that `chooser` has `chosen` from `market`.
-fn seat(
-    chosen: &ChosenRound,
-    chooser: &Chooser,
-    market: &Market,
-    columns: &mut PriceColumns,
-) -> PaperResult<NewRound> {
-    if let Some(pair) =
-        chosen.picks.iter().find_map(|pick| pick.basket.as_ref().map(|_| &pick.pair))
-    {
-        return Err(PaperError::Selection(format!(
-            "the selector gave the basket {pair}, and a paper account trades only pairs; take it out of `selector.pairs` or your own ranking, or replay the scenario with `run`"
-        )));
-    }
-    let mut round = NewRound::empty(chosen.number);
-    for pick in &chosen.picks {
-        columns.add(pick.pair.y());
-        columns.add(pick.pair.x());
-        round.fits.push(Formed::from(&pick.fit));
-    }
-    let our_column =
-        |column: usize| columns.find(&market.listings()[column].symbol).unwrap_or(usize::MAX);
-    round.traders = chooser.traders(chosen, our_column).map_err(failed)?;
-    Ok(round)
+fn is_missing(round: DueRound) -> PaperError {
+    PaperError::diverged(round.first_bar.date, "the round is missing")
 }
 
 fn failed(error: ResearchError) -> PaperError {
@@ -302,10 +304,11 @@ fn roster_of(admitted: &AdmittedSymbols) -> Roster {
     if groups.is_empty() { roster } else { roster.with_groups(groups) }
 }
 
-/// The closes that `feed` has gathered for a round, of each symbol that has any.
-fn survey(feed: &MarketFeed, from: Date, before: Date) -> Option<Vec<History>> {
-    let priced = feed.survey(from, before)?.into_iter().filter(|it| !it.dates.is_empty());
-    Some(priced.map(|it| History::new(&it.symbol, it.stamps().collect(), it.closes)).collect())
+/// The closes that the feed has gathered for a round, of each symbol that has any.
+fn survey(live: Live, from: Date, before: Date) -> Option<Vec<History>> {
+    let all = live.feed.survey(from, before)?;
+    let converted = all.iter().map(|series| live.converter.convert_series(series));
+    Some(converted.filter(|history| !history.stamps.is_empty()).collect())
 }
 
 /// Lays a `survey` of files over the journal's `closes`, and says whether that changed any.

@@ -1,20 +1,22 @@
 //! What a running account asks of the source of its rounds.
 
-use spreadline_engine::book::{BookKind, SpreadTrader};
-use spreadline_engine::{Date, Limits, Pair, Stamp, Window};
+use std::collections::BTreeSet;
+
+use spreadline_engine::book::BookKind;
+use spreadline_engine::market::Market;
+use spreadline_engine::{Date, Stamp, Window};
 use spreadline_feeds::live::{MarketFeed, Slice};
 
+use super::spreads::{ChosenSpread, RoundHistory};
 use crate::paper::error::PaperResult;
 use crate::paper::formed::Formed;
+use crate::paper::inputs::{CurrencyConverter, KnownInputs};
 use crate::paper::journal::{Journal, RoundInputs};
 
 /// Makes an account's rounds. It keeps no state: `current` is always the round being traded.
 pub trait RoundSource {
     /// How the book tells of its spreads.
     fn book_kind(&self) -> BookKind;
-
-    /// How much the spreads may hold together.
-    fn limits(&self) -> Limits;
 
     /// Checks that `feed` is one that this account can follow.
     fn check_feed(&self, feed: &MarketFeed) -> PaperResult<()>;
@@ -25,8 +27,8 @@ pub trait RoundSource {
     /// The days that a round may need, if it begins on `start`.
     fn history_before(&self, start: Date) -> Window;
 
-    /// Tells `feed` which symbols are needed when, while `traded` are the pairs with prices.
-    fn request_symbols(&self, feed: &mut MarketFeed, current: Option<usize>, traded: &[Pair]);
+    /// Tells `feed` which symbols are needed when, while the `watched` ones are needed on every bar.
+    fn request_symbols(&self, feed: &mut MarketFeed, current: Option<usize>, watched: &[&str]);
 
     /// Why the account can't start on a feed that gave no bar at all, if there is more to say
     /// than that it needs its history.
@@ -51,14 +53,30 @@ pub trait RoundSource {
     /// The round that the bar of `stamp` begins, if it begins one.
     fn round_due(&self, current: Option<usize>, stamp: Stamp) -> Option<DueRound>;
 
-    /// Makes the round that is `due`. With no `feed` it is a replay, and reads only the journal.
+    /// Makes the round that is `due`. Unless it is `live` it is a replay, and reads only the journal.
     fn make_round(
         &self,
         due: DueRound,
         journal: &Journal,
-        feed: Option<&MarketFeed>,
-        columns: &mut PriceColumns,
+        live: Option<Live>,
     ) -> PaperResult<NewRound>;
+
+    /// The prices of `symbols` for a `round` that the journal has, up to but not including the bar `before`.
+    fn history(
+        &self,
+        round: DueRound,
+        symbols: &BTreeSet<&str>,
+        before: Stamp,
+        journal: &Journal,
+    ) -> PaperResult<RoundHistory>;
+}
+
+/// What a round that is chosen now may see, besides the journal.
+#[derive(Clone, Copy)]
+pub struct Live<'a> {
+    pub feed: &'a MarketFeed,
+    pub converter: &'a CurrencyConverter,
+    pub known: &'a KnownInputs,
 }
 
 /// A round that is about to begin.
@@ -74,11 +92,12 @@ pub struct DueRound {
 
 /// A round that is ready for its first bar. Its lists are in rank order.
 pub struct NewRound {
-    pub number: usize,
-    pub traders: Vec<SpreadTrader>,
+    pub due: DueRound,
+    pub spreads: Vec<ChosenSpread>,
+    pub history: RoundHistory,
     /// Their fits. A lone pair may have none, if its estimator needs none.
     pub fits: Vec<Formed>,
-    /// What a selector chose it from, which the journal keeps.
+    /// What a selector chose it from, which the journal keeps. A replay has none of its closes.
     pub inputs: Option<RoundInputs>,
     /// What to say before the notes of its first bar's trading.
     pub opening_note: Option<String>,
@@ -87,38 +106,16 @@ pub struct NewRound {
 }
 
 impl NewRound {
-    /// Round `number`, with no spreads.
-    pub fn empty(number: usize) -> Self {
-        let (traders, fits) = (Vec::new(), Vec::new());
-        Self { number, traders, fits, inputs: None, opening_note: None, feed_note: None }
-    }
-}
-
-/// The symbols that the book has asked for, each at the place of its column. Columns last from
-/// round to round, since the old spreads close on the first bar of the new.
-#[derive(Default)]
-pub struct PriceColumns(Vec<String>);
-
-impl PriceColumns {
-    /// The column of `symbol`, which is given one if it is new.
-    pub fn add(&mut self, symbol: &str) -> usize {
-        if let Some(column) = self.find(symbol) {
-            return column;
+    /// The round that is `due`, with no spreads.
+    pub fn empty(due: DueRound) -> Self {
+        Self {
+            due,
+            spreads: Vec::new(),
+            history: RoundHistory { market: Market::new(Vec::new()), start: 0 },
+            fits: Vec::new(),
+            inputs: None,
+            opening_note: None,
+            feed_note: None,
         }
-        self.0.push(symbol.to_owned());
-        self.0.len() - 1
-    }
-
-    /// A feed spells each symbol in one way throughout, so this need not fold case.
-    pub fn find(&self, symbol: &str) -> Option<usize> {
-        self.0.iter().position(|known| known == symbol)
-    }
-
-    pub fn symbols(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(String::as_str)
-    }
-
-    pub fn symbol(&self, column: usize) -> Option<&str> {
-        self.0.get(column).map(String::as_str)
     }
 }

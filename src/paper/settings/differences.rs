@@ -1,19 +1,51 @@
-//! How a scenario's settings differ from those that an account was begun with.
+//! How a scenario's settings differ from those that an account has had.
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use spreadline_engine::Date;
 use spreadline_engine::market::Symbol;
 use spreadline_strategies::Registry;
 
 use super::AccountSettings;
 
+/// One key whose values differ.
+struct Difference {
+    key: String,
+    sentence: String,
+}
+
+impl Difference {
+    /// Whether it is of `key`, or of a table around that. Another `kind` makes another table.
+    fn covers(&self, key: &str) -> bool {
+        let table = self.key.trim_end_matches(".kind");
+        key == table || key.starts_with(&format!("{table}."))
+    }
+}
+
 impl AccountSettings {
-    /// How these settings differ from an account's `stored` ones, a sentence a key.
-    pub(in crate::paper) fn differences(&self, stored: &Self, registry: &Registry) -> Vec<String> {
+    /// A sentence for each key that has a value here which it has in none of an account's `versions`.
+    /// So a scenario may have any of the changes that were made to the account, or none.
+    pub(in crate::paper) fn differences(
+        &self,
+        versions: &[Self],
+        registry: &Registry,
+    ) -> Vec<String> {
+        let each = Vec::from_iter(versions.iter().map(|it| self.differences_from(it, registry)));
+        let is_in_all = |key: &str| each.iter().all(|found| found.iter().any(|it| it.covers(key)));
+        let mut told: Vec<&Difference> = Vec::new();
+        for difference in each.iter().rev().flatten() {
+            if is_in_all(&difference.key) && !told.iter().any(|it| it.covers(&difference.key)) {
+                told.push(difference);
+            }
+        }
+        told.into_iter().map(|it| it.sentence.clone()).collect()
+    }
+
+    fn differences_from(&self, stored: &Self, registry: &Registry) -> Vec<Difference> {
         if self.portfolio.is_some() != stored.portfolio.is_some() {
             let [old, new] = [stored, self]
                 .map(|it| if it.portfolio.is_some() { "a portfolio" } else { "one pair" });
-            return vec![format!("the account trades {old}, and the scenario {new}")];
+            let sentence = format!("the account trades {old}, and the scenario {new}");
+            return vec![Difference { key: "portfolio".into(), sentence }];
         }
         let mut found = Vec::new();
         let old = stored.comparable(stored.start, registry);
@@ -39,14 +71,27 @@ impl AccountSettings {
                 *symbols = vec![keys.join(" ")];
             }
         }
+        // Term by term, so that a symbol which gains its first is no other table.
+        let mut instruments = Map::new();
+        for (symbol, instrument) in &self.instruments {
+            for (term, value) in json!(instrument).as_object().into_iter().flatten() {
+                instruments.insert(format!("{}.{term}", Symbol::new(symbol).key()), value.clone());
+            }
+        }
+        let legs = Some(symbol_keys(&self.legs).join(" ")).filter(|it| !it.is_empty());
         json!({
             "pair": symbol_keys(&self.pair).join(" "),
-            "formation": { "from": self.formation.from, "to": self.formation.to, "beta": self.beta },
+            "legs": legs,
+            "formation": { "from": self.formation.from, "to": self.formation.to, "beta": self.beta, "method": self.method },
             "start": start,
-            "portfolio": portfolio,
+            "portfolio": portfolio.map_or(json!(self.limits), |it| json!(it)),
             "interval": self.interval,
             "time_zone": self.time_zone,
             "session": self.session,
+            "currency": self.currency,
+            "instruments": instruments,
+            "funding": self.funding.then_some("given"),
+            "data": self.data,
         })
     }
 }
@@ -55,8 +100,8 @@ fn symbol_keys(names: &[String]) -> Vec<String> {
     names.iter().map(|name| Symbol::new(name).key().to_owned()).collect()
 }
 
-/// Adds a sentence to `found` for each value under `key` that differs.
-fn compare(key: &str, old: &Value, new: &Value, found: &mut Vec<String>) {
+/// Adds to `found` each value under `key` that differs.
+fn compare(key: &str, old: &Value, new: &Value, found: &mut Vec<Difference>) {
     let inner = |part: &str| if key.is_empty() { part.to_owned() } else { format!("{key}.{part}") };
     match (old, new) {
         (Value::Object(_), Value::Object(_)) if old["kind"] != new["kind"] => {
@@ -76,7 +121,8 @@ fn compare(key: &str, old: &Value, new: &Value, found: &mut Vec<String>) {
         _ => {
             let [old, new] =
                 [old, new].map(|it| if it.is_null() { "unset".into() } else { it.to_string() });
-            found.push(format!("{key} is {old} in the account and {new} now"));
+            let sentence = format!("{key} is {old} in the account and {new} now");
+            found.push(Difference { key: key.to_owned(), sentence });
         }
     }
 }

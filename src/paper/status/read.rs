@@ -1,21 +1,24 @@
 //! Reads a status from a journal.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
-use serde::Deserialize;
-use spreadline_engine::{Action, Control, FillTiming, Outcome, Series, Stamp};
+use spreadline_engine::book::Pauses;
+use spreadline_engine::{Date, Outcome, Stamp};
 use spreadline_feeds::live::{Clock, Held, SystemClock};
-use spreadline_strategies::StaticHedge;
+use spreadline_strategies::{Registry, StaticHedge};
 
-use super::fields::{HeldBar, PortfolioStatus, Status};
+use super::fields::{HeldBar, Holding, PortfolioStatus, SettingsChanged, Status};
+use super::orders::{mending, priced};
 use super::staleness::is_stale;
 use super::webhook_failure::WebhookFailure;
-use crate::paper::day::{Deal, PairState, PaperDay};
-use crate::paper::error::{PaperError, PaperResult};
+use crate::paper::day::{Deal, NetOrder, PaperDay};
+use crate::paper::error::PaperResult;
 use crate::paper::formed::Formed;
-use crate::paper::journal::keys::{FEED, FORMED, HELD, SETTINGS};
-use crate::paper::journal::{Journal, Lock, bar_key, real_path};
-use crate::paper::rounds::fit_pair;
+use crate::paper::journal::keys::{ACCEPTED, FEED, FORMED, HELD};
+use crate::paper::journal::{Journal, Lock, StoredChange, real_path};
+use crate::paper::order_list::OrderList;
+use crate::paper::rounds::fit_lone_spread;
 use crate::paper::settings::AccountSettings;
 use crate::report::format::{counted, p_value};
 
@@ -23,10 +26,20 @@ const NOTES_SHOWN: usize = 10;
 /// An account with fewer traded bars than this also shows as many of its history.
 const EARLIER_BARS: usize = 250;
 
-#[derive(Deserialize)]
-struct PublishedValue {
-    name: String,
-    value: f64,
+/// How much of an account to read. By default that is all of it.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct StatusQuery<'a> {
+    /// The most of the latest bars, in the outcome.
+    pub last_days: Option<u32>,
+    /// The most of the latest trades.
+    pub last_trades: Option<u32>,
+    /// A file of what the user really holds, from which the orders are to start.
+    pub holdings: Option<&'a Path>,
+}
+
+impl StatusQuery<'_> {
+    /// Where the account stands, and nothing of its past.
+    pub const PRESENT: Self = Self { last_days: Some(0), last_trades: Some(0), holdings: None };
 }
 
 impl Status {
@@ -35,8 +48,8 @@ impl Status {
     /// # Errors
     /// If the file is missing, is not an account or has a newer format.
     pub fn read(path: impl AsRef<Path>) -> PaperResult<Self> {
-        let path = real_path(path.as_ref())?;
-        Journal::read_snapshot(&path, |journal| Self::of(journal, &path))
+        let query = StatusQuery { last_days: Some(0), ..StatusQuery::default() };
+        Ok(Self::query(path.as_ref(), query)?.0)
     }
 
     /// The same, with the traded bars as a replay would have gathered them. If `last_days` is
@@ -48,73 +61,97 @@ impl Status {
         path: impl AsRef<Path>,
         last_days: Option<u32>,
     ) -> PaperResult<(Self, Outcome)> {
-        let path = real_path(path.as_ref())?;
+        Self::query(path.as_ref(), StatusQuery { last_days, ..StatusQuery::default() })
+    }
+
+    pub(crate) fn query(path: &Path, query: StatusQuery) -> PaperResult<(Self, Outcome)> {
+        let path = real_path(path)?;
         Journal::read_snapshot(&path, |journal| {
-            let status = Self::of(journal, &path)?;
-            let outcome = status.outcome(journal, last_days)?;
+            let status = Self::of(journal, &path, query)?;
+            let outcome = status.outcome(journal, query.last_days)?;
             Ok((status, outcome))
         })
     }
 
-    fn of(journal: &Journal, path: &Path) -> PaperResult<Self> {
-        let settings = journal
-            .get::<AccountSettings>(SETTINGS)?
-            .ok_or(PaperError::NotAnAccount)?
-            .with_its_beta();
-        let trades = journal.trades()?;
+    fn of(journal: &Journal, path: &Path, query: StatusQuery) -> PaperResult<Self> {
+        let settings = journal.next_settings(&Registry::default())?;
         let bar = journal.slices_before(i64::MAX, 1)?.pop();
         let last = bar.as_ref().map(|it| it.stamp);
         let capital = settings.strategy.broker.capital;
         let day =
             journal.last_day()?.unwrap_or(PaperDay { equity: capital, ..PaperDay::default() });
-        let controls = journal.controls()?;
-        let last_pause_or_resume =
-            controls.iter().rfind(|it| it.control != Control::Close && it.pair.is_none());
+        let mut list = order_list_of(&day, &settings, journal)?;
+        let mut pauses = Pauses::default();
+        for control in journal.controls()? {
+            pauses.follow(control.control, &control.scope);
+        }
+        list.show_pauses(&pauses);
+        let (orders, holdings_warnings) = match query.holdings {
+            Some(file) => {
+                let (orders, warnings) = mending(file, list.next_holdings(), &settings, journal)?;
+                (orders, Some(warnings))
+            }
+            None => (list.orders(), None),
+        };
+        let holding =
+            |NetOrder { symbol, shares, price, value }| Holding { symbol, shares, price, value };
+        let holdings =
+            priced(&list.holdings(), &settings, journal)?.into_iter().map(holding).collect();
+
+        let states = list.states;
+        let lone = states.first().filter(|_| settings.portfolio.is_none());
         let [y, x] = &settings.pair;
-        let portfolio = portfolio_status(journal, &settings, &day, last)?;
+        let of_pair = bar.filter(|_| !settings.is_lone_basket());
+        let portfolio = match settings.portfolio {
+            Some(_) => {
+                let fits = journal.round_fits(i64::MAX)?;
+                Some(PortfolioStatus::new(
+                    rounds_of(journal, &settings, last)?,
+                    states.clone(),
+                    fits,
+                ))
+            }
+            None => None,
+        };
         let mut status = Self {
             last_date: last.map(|it| it.date),
             last_at: last.and_then(Stamp::timed),
             stale_days: last.map(|it| (SystemClock.now().date_naive() - it.date).num_days()),
             stale: last.map_or(Ok(false), |last| is_stale(journal, last, &settings))?,
-            paused: last_pause_or_resume.is_some_and(|it| it.control == Control::Pause),
-            held: journal.get::<Held>(HELD)?.map(|held| HeldBar {
-                at: held.slice.stamp,
-                symbols: held.doubted.iter().map(|(symbol, _)| symbol.to_string()).collect(),
-                reason: held.to_string(),
-            }),
+            paused: lone.map_or(pauses.all(), |state| state.paused),
+            paused_symbols: pauses.symbols().map(str::to_owned).collect(),
+            held: held_bar(journal)?,
             running: Lock::is_held(path),
             equity: day.equity,
             net_pnl: day.equity - capital,
             z: day.z,
-            prices: bar.and_then(|bar| bar.legs(y, x, |quote| quote.quoted)),
+            prices: of_pair
+                .and_then(|bar| bar.legs(y, x, |it| it.quoted))
+                .or(lone.and_then(|it| it.prices)),
             position: day.position,
-            pending_order: pending_order(&day, &settings),
-            trade_count: trades.len(),
-            trades,
+            pending_order: lone.and_then(|it| it.pending_order.clone()).map(Deal::without_pair),
+            legs: lone.map(|state| state.legs.clone()).unwrap_or_default(),
+            holdings,
+            margin_to_spare: day.margin_to_spare,
+            trade_count: journal.trade_count()?,
+            trades: journal.trades(query.last_trades)?,
             feed: journal.get(FEED)?,
             notes: journal.notes(NOTES_SHOWN)?,
+            orders: priced(&orders, &settings, journal)?,
+            holdings_warnings,
             settings,
+            changes: journal.changes()?.into_iter().map(settings_changed).collect(),
             formation: None,
-            broken: day.broken,
+            broken: day.broken.clone(),
             warnings: Vec::new(),
             portfolio,
             earlier_z: Vec::new(),
+            states,
         };
         // The demo's days are long past on purpose.
         if status.feed.as_ref().is_some_and(|feed| feed.name == "demo") {
             status.stale = false;
         }
-
-        let mut states = status.pair_states();
-        for control in controls.iter().filter(|it| it.at.is_none()) {
-            for state in &mut states {
-                if control.concerns(&state.pair) {
-                    apply_control(state, control.control);
-                }
-            }
-        }
-        status.set_pair_states(states);
         if status.portfolio.is_none() {
             status.add_lone_formation(journal)?;
         }
@@ -124,15 +161,17 @@ impl Status {
         Ok(status)
     }
 
-    /// Adds a lone pair's fit and, until it has traded many bars, its z over the history before them.
+    /// Adds a lone spread's fit and, until a pair has traded many bars, its z over the history before them.
     fn add_lone_formation(&mut self, journal: &Journal) -> PaperResult<()> {
         self.formation = journal.get(FORMED)?;
         if self.formation.is_none()
-            && let Ok(fit) = fit_pair(journal, &self.settings)?
+            && let Ok((_, fit)) = fit_lone_spread(journal, &self.settings)?
         {
             self.formation = Some(Formed::from(&fit));
         }
-        let Some(formed) = self.formation else { return Ok(()) };
+        let Some(formed) = self.formation.filter(|_| !self.settings.is_lone_basket()) else {
+            return Ok(());
+        };
         let first = journal.first_traded()?;
         if let Some(first) = first
             && journal.count_from(first, EARLIER_BARS)? >= EARLIER_BARS
@@ -146,12 +185,17 @@ impl Status {
         if first.is_none() && self.settings.strategy.estimator.kind == StaticHedge::KIND {
             self.z = self.earlier_z.last().and_then(|(_, z)| *z);
         }
+        if let Some(state) = self.states.first_mut() {
+            (state.z, state.prices) = (self.z, self.prices);
+        }
         Ok(())
     }
 
     /// A warning if any of this round's formations showed no cointegration.
     fn cointegration_warning(&self) -> Option<String> {
         let fits = match &self.portfolio {
+            // A factor spread is fitted on returns, and is not meant to be cointegrated.
+            Some(_) if self.settings.is_factor_book() => &[],
             Some(portfolio) => portfolio.formations.as_slice(),
             None => self.formation.as_slice(),
         };
@@ -159,7 +203,8 @@ impl Status {
         let first = failed.first()?;
         if self.portfolio.is_none() {
             return Some(format!(
-                "the pair was not cointegrated in formation (Engle–Granger p {}), so there is no evidence that its spread reverts",
+                "the {} was not cointegrated in formation (Engle–Granger p {}), so there is no evidence that its spread reverts",
+                if self.settings.is_lone_basket() { "basket" } else { "pair" },
                 p_value(first.p_value)
             ));
         }
@@ -167,93 +212,59 @@ impl Status {
         let were = if count == 1 { "was" } else { "were" };
         Some(format!("{count} of this round's {pairs} {were} not cointegrated in formation, at 5%"))
     }
-
-    fn outcome(&self, journal: &Journal, last_days: Option<u32>) -> PaperResult<Outcome> {
-        let strategy = &self.settings.strategy;
-        let mut outcome = Outcome::new(strategy.broker.capital, strategy.days_per_year);
-        outcome.days = journal.days(last_days)?;
-        outcome.trades.clone_from(&self.trades);
-        let open = self.pair_states().into_iter().filter_map(|it| Some(it.position?.costs));
-        for costs in self.trades.iter().map(|trade| trade.costs).chain(open) {
-            outcome.costs.commission += costs.commission;
-            outcome.costs.borrow += costs.borrow;
-            outcome.costs.slippage += costs.slippage;
-        }
-        let Some(from) = outcome.days.first().map(|day| bar_key(day.stamp())) else {
-            return Ok(outcome);
-        };
-        let days = &outcome.days;
-        let place = |at: i64| days.binary_search_by_key(&at, |day| bar_key(day.stamp())).ok();
-        if let Some((at, ())) = journal.events("insolvent", from)?.first() {
-            outcome.insolvent_on = place(*at).map(|day| days[day].date);
-        }
-        for (at, PublishedValue { name, value }) in journal.events("value", from)? {
-            let series = match outcome.series.iter().position(|series| series.name == name) {
-                Some(known) => known,
-                None => {
-                    outcome.series.push(Series::new(name, vec![None; days.len()]));
-                    outcome.series.len() - 1
-                }
-            };
-            if let Some(day) = place(at) {
-                outcome.series[series].values[day] = Some(value);
-            }
-        }
-        Ok(outcome)
-    }
 }
 
-/// A portfolio's round and pairs, as its last traded `day` left them. A lone pair has none.
-fn portfolio_status(
-    journal: &Journal,
+/// The account after its last traded `day`, and after the controls that wait for the next.
+pub(in crate::paper) fn order_list_of<'a>(
+    day: &'a PaperDay,
     settings: &AccountSettings,
-    day: &PaperDay,
-    last_bar: Option<Stamp>,
-) -> PaperResult<Option<PortfolioStatus>> {
-    let Some(portfolio) = &settings.portfolio else { return Ok(None) };
-    let (mut round, mut next_round) = (None, None);
-    if let Some(start) = settings.start {
-        let schedule = portfolio.schedule(start);
-        if let Some(last) = last_bar
-            && journal.first_traded()?.is_some()
-        {
-            round = schedule.round_on(last.date);
-        }
-        next_round = schedule.start(round.map_or(0, |round| round + 1));
+    journal: &Journal,
+) -> PaperResult<OrderList<'a>> {
+    let mut list = OrderList::after(day, settings);
+    for control in journal.waiting_controls()? {
+        list.follow(control.control, &control.scope);
     }
-    Ok(Some(PortfolioStatus {
-        round,
-        next_round,
-        pairs: day.pairs.clone(),
-        formations: journal.round_fits()?,
-        positions: Vec::new(),
+    Ok(list)
+}
+
+/// Every symbol that an account trades or may come to trade, as its prices spell it.
+pub(in crate::paper) fn known_symbols(
+    settings: &AccountSettings,
+    journal: &Journal,
+) -> PaperResult<BTreeSet<String>> {
+    let mut symbols = journal.symbols_of_rounds()?;
+    symbols.extend(settings.symbols().iter().cloned());
+    for slice in journal.slices_before(i64::MAX, spreadline_feeds::live::OVERLAP)? {
+        symbols.extend(slice.quotes().iter().map(|(symbol, _)| symbol.to_string()));
+    }
+    Ok(symbols)
+}
+
+fn held_bar(journal: &Journal) -> PaperResult<Option<HeldBar>> {
+    let Some(held) = journal.get::<Held>(HELD)? else { return Ok(None) };
+    Ok(Some(HeldBar {
+        at: held.slice.stamp,
+        symbols: held.doubted.iter().map(|(symbol, _)| symbol.to_string()).collect(),
+        reason: held.to_string(),
+        accepted: journal.get::<Held>(ACCEPTED)?.is_some_and(|it| it.doubts_the_same(&held)),
     }))
 }
 
-/// A lone pair's waiting order. A day of format 1 does not say what waits, but it never fills the
-/// action that it orders, unless fills are at the same close.
-fn pending_order(day: &PaperDay, settings: &AccountSettings) -> Option<Deal> {
-    if day.pending_order.is_some() {
-        return day.pending_order.clone();
-    }
-    if settings.portfolio.is_some() || settings.strategy.broker.fill == FillTiming::SameClose {
-        return None;
-    }
-    let is_filled = |order: &Deal| day.fills.iter().any(|fill| fill.matches(order));
-    day.orders.iter().find(|order| !is_filled(order)).cloned()
+fn settings_changed(StoredChange { changes, from, settings, .. }: StoredChange) -> SettingsChanged {
+    SettingsChanged { set: changes, from, refused: from.is_some() && settings.is_none() }
 }
 
-/// Shows a pair as a `control` that is waiting for the next bar will leave it.
-fn apply_control(state: &mut PairState, control: Control) {
-    if control == Control::Close || control == Control::Pause && state.waits_to_add() {
-        state.pending_order.take_if(|order| !order.is_exit());
-    }
-    if control != Control::Close {
-        state.paused = control == Control::Pause;
-    } else if let Some(held) = state.position {
-        let (pair, prices) = (Some(state.pair.clone()), state.prices.unwrap_or_default());
-        let mut exit = Deal::new(pair, Action::Exit, held.shares.map(|shares| -shares), prices);
-        exit.reason = Some("closed by the user".into());
-        state.pending_order.get_or_insert(exit).due_in = Some(1);
-    }
+/// The number of a portfolio's round after its `last_bar`, and the day on which the next is due.
+fn rounds_of(
+    journal: &Journal,
+    settings: &AccountSettings,
+    last_bar: Option<Stamp>,
+) -> PaperResult<(Option<usize>, Option<Date>)> {
+    let (Some(portfolio), Some(start)) = (&settings.portfolio, settings.start) else {
+        return Ok((None, None));
+    };
+    let schedule = portfolio.schedule(start);
+    let last_traded = journal.first_traded()?.and(last_bar);
+    let round = last_traded.and_then(|last| schedule.round_on(last.date));
+    Ok((round, schedule.start(round.map_or(0, |round| round + 1))))
 }

@@ -1,20 +1,29 @@
 //! A bar, an order or a fill on one line.
 
 use spreadline_engine::market::Currency;
-use spreadline_engine::{Action, Legs, Position};
+use spreadline_engine::{Legs, Position};
 
-use crate::paper::day::{Deal, PaperDay};
+use crate::paper::day::{Deal, LegShares, NetOrder, PaperDay};
 use crate::report::format::{counted, money, number, side_held};
+use crate::report::outcome::SpreadNoun;
+
+/// The most spreads that the start of a round names.
+const MOST_NAMED: usize = 100;
 
 /// The bar on one line: where the account stands, then any fill, order and round.
-pub fn day_line(day: &PaperDay, pair: &[String; 2]) -> String {
-    let (stamp, equity) = (day.stamp(), money(day.equity, Currency::default()));
+pub fn day_line(day: &PaperDay, pair: &[String; 2], currency: Currency) -> String {
+    let (stamp, equity) = (day.stamp(), money(day.equity, currency));
     let mut line = if day.prices == Legs::default() {
         let open = day.pairs.iter().filter(|it| it.position.is_some()).count();
-        format!("{stamp}  {open} of {} open  equity {equity}", counted(day.pairs.len(), "pair"))
+        let noun = SpreadNoun::new(day.pairs.iter().any(|it| !it.legs.is_empty())).one;
+        format!("{stamp}  {open} of {} open  equity {equity}", counted(day.pairs.len(), noun))
     } else {
         let (z, side, [y, x]) = (number(day.z, 2), side(day.position), pair);
-        format!("{stamp}  z {z:>5}  {side:5}  equity {equity}  {}", prices(day.prices, [y, x]))
+        let closes = day
+            .basket
+            .as_ref()
+            .map_or_else(|| prices(day.prices, [y, x]), |it| closes_of(&it.legs));
+        format!("{stamp}  z {z:>5}  {side:5}  equity {equity}  {closes}")
     };
     for phrase in event_phrases(day, pair) {
         line += "  | ";
@@ -38,7 +47,17 @@ pub fn event_phrases(day: &PaperDay, [y, x]: &[String; 2]) -> Vec<String> {
         && chosen().next().is_some()
     {
         let pairs: Vec<_> = chosen().map(|it| it.pair.to_string()).collect();
-        all.push(format!("round {round} begins with {}", pairs.join(", ")));
+        let named = if pairs.len() > MOST_NAMED {
+            counted(pairs.len(), "spread")
+        } else {
+            pairs.join(", ")
+        };
+        all.push(format!("round {round} begins with {named}"));
+    }
+    // A lone spread's list is mostly just its order.
+    if !day.next_orders.is_empty() && (!day.pairs.is_empty() || !day.unannounced.is_empty()) {
+        let orders = Vec::from_iter(day.next_orders.iter().map(net_order));
+        all.push(format!("order list: {}", orders.join(", ")));
     }
     all
 }
@@ -51,17 +70,31 @@ pub(super) fn prices(closes: Legs, [y, x]: [&str; 2]) -> String {
     format!("{y} {}, {x} {}", amount(closes.y), amount(closes.x))
 }
 
+pub(super) fn closes_of(legs: &[LegShares]) -> String {
+    Vec::from_iter(legs.iter().map(|leg| format!("{} {}", leg.symbol, amount(leg.price))))
+        .join(", ")
+}
+
+/// The one way in which an order or a fill of one symbol is written.
+fn buy_or_sell(shares: f64, symbol: &str, price: f64) -> String {
+    let verb = if shares < 0.0 { "sell" } else { "buy" };
+    format!("{verb} {} {symbol} at {}", share_count(shares.abs()), amount(price))
+}
+
+pub(super) fn net_order(order: &NetOrder) -> String {
+    buy_or_sell(order.shares, &order.symbol, order.price)
+}
+
 pub(super) fn deal(deal: &Deal, single: [&str; 2]) -> String {
-    let leg = |shares: f64, symbol: &str, price: f64| {
-        let verb = if shares < 0.0 { "sell" } else { "buy" };
-        format!("{verb} {} {symbol} at {}", amount(shares.abs()), amount(price))
-    };
-    let Deal { action, shares, prices, pair, .. } = deal;
-    let [y, x] = pair.as_ref().map_or(single, |pair| [pair.y(), pair.x()]);
-    if *action == Action::Rehedge.to_string() && shares.y == 0.0 {
-        return format!("{action}: {}", leg(shares.x, x, prices.x));
+    let mut legs = deal.listed_legs(single);
+    // A re-hedge leaves Y alone, and a factor spread may leave a leg out.
+    if legs.iter().any(|leg| leg.shares != 0.0) || deal.unlisted_legs.is_some() {
+        legs.retain(|leg| leg.shares != 0.0);
     }
-    format!("{action}: {}, {}", leg(shares.y, y, prices.y), leg(shares.x, x, prices.x))
+    let mut parts =
+        Vec::from_iter(legs.iter().map(|it| buy_or_sell(it.shares, &it.symbol, it.price)));
+    parts.extend(deal.unlisted_legs.map(|count| counted(count, "hedge leg")));
+    format!("{}: {}", deal.action, parts.join(", "))
 }
 
 pub(super) fn reason(order: &Deal) -> String {
@@ -72,4 +105,12 @@ pub(super) fn reason(order: &Deal) -> String {
 pub(super) fn amount(value: f64) -> String {
     let places = if value == 0.0 { 2.0 } else { 3.0 - value.abs().log10().floor() };
     number(value, places.clamp(2.0, 12.0) as usize)
+}
+
+/// Like [`amount`], but a count of lots keeps all its decimals, so that it can be ordered as it reads.
+pub(super) fn share_count(shares: f64) -> String {
+    let decimals = shares.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    let usual = amount(shares);
+    let shown = usual.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    if (shown + 1..=8).contains(&decimals) { number(shares, decimals) } else { usual }
 }

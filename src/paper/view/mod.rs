@@ -1,5 +1,6 @@
 //! An account as people read it: a line a bar, its status, and its live page.
 
+mod by_symbol;
 pub mod line;
 mod page;
 mod pairs;

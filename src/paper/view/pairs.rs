@@ -2,28 +2,38 @@
 
 use serde_json::json;
 use spreadline_engine::Outcome;
-use spreadline_engine::market::Currency;
 
-use super::line::{amount, deal, prices, reason, side};
-use crate::paper::status::{PortfolioStatus, Status};
-use crate::report::Unit;
+use super::by_symbol::{MOST_IN_TERMINAL, add_table};
+use super::line::{closes_of, deal, prices, reason, share_count, side};
+use crate::paper::day::PairState;
+use crate::paper::status::Status;
 use crate::report::chart::{GREY, RED};
-use crate::report::format::{money, number, p_value};
-use crate::report::{Chart, Table, z_chart};
+use crate::report::format::{counted, money, number, p_value};
+use crate::report::outcome::SpreadNoun;
+use crate::report::{Chart, Page, Table, Unit, z_chart};
 
-/// A single pair's closes, holding and formation, or a portfolio's round; then the waiting orders.
-pub fn facts(status: &Status) -> Vec<(&'static str, String)> {
+/// More would push a table's other columns out of sight. The JSON has them all.
+const MOST_LEGS_IN_A_CELL: usize = 4;
+
+/// A lone spread's closes, holding and formation, or a portfolio's round; then the waiting orders.
+pub fn facts(status: &Status, is_html: bool) -> Vec<(&'static str, String)> {
     let [y, x] = status.settings.pair.each_ref().map(String::as_str);
-    let mut facts = Vec::new();
-    if let Some(closes) = status.prices {
+    let (mut facts, states) = (Vec::new(), status.pair_states());
+    let currency = status.settings.currency;
+    if !status.legs.is_empty() {
+        facts.push(("Closes", closes_of(&status.legs)));
+    } else if let Some(closes) = status.prices {
         facts.push(("Closes", prices(closes, [y, x])));
     }
-    if let Some(held) = status.position {
-        let [of_y, of_x] = [held.shares.y, held.shares.x].map(amount);
+    if let (Some(held), Some(state)) = (status.position, states.first()) {
         let (since, z, result) =
-            (held.opened_stamp(), number(held.z, 2), money(held.net_pnl, Currency::default()));
-        let text = format!("{of_y} {y}, {of_x} {x} since {since}; its z {z}, its P&L {result}");
+            (held.opened_stamp(), number(held.z, 2), money(held.net_pnl, currency));
+        let text =
+            format!("{} since {since}; its z {z}, its P&L {result}", shares_of(state, usize::MAX));
         facts.push(("Holding", text));
+    }
+    if let Some(spare) = status.margin_to_spare {
+        facts.push(("Margin to spare", money(spare, currency)));
     }
     if let Some(portfolio) = &status.portfolio {
         let mut text = portfolio.round.map_or("none yet".to_owned(), |it| it.to_string());
@@ -32,10 +42,15 @@ pub fn facts(status: &Status) -> Vec<(&'static str, String)> {
         }
         facts.push(("Round", text));
     }
-    for state in status.pair_states() {
-        if let Some(order) = &state.pending_order {
-            facts.push(("Order due", deal(order, [y, x]) + &reason(order)));
-        }
+    let orders = Vec::from_iter(states.iter().filter_map(|state| state.pending_order.as_ref()));
+    if is_html || orders.len() <= MOST_IN_TERMINAL {
+        facts
+            .extend(orders.iter().map(|order| ("Order due", deal(order, [y, x]) + &reason(order))));
+    } else {
+        facts.push((
+            "Orders due",
+            format!("those of {}; --json has each", counted(orders.len(), "spread")),
+        ));
     }
     if let Some(fit) = status.formation {
         let unit = Unit::from(&status.settings.timetable()).many();
@@ -47,9 +62,36 @@ pub fn facts(status: &Status) -> Vec<(&'static str, String)> {
     facts
 }
 
-/// A row for each of a portfolio's pairs.
-pub fn table(status: &Status, portfolio: &PortfolioStatus) -> Table {
-    let mut table = Table::new(["Pair", "z", "Position", "Round's P&L", "β", "Half-life", "p"]);
+/// The shares of a spread's position: of each leg, or only of Y if it holds more than `most_legs`.
+fn shares_of(state: &PairState, most_legs: usize) -> String {
+    let legs = state.held_legs().into_iter().filter(|leg| leg.shares != 0.0);
+    let legs =
+        Vec::from_iter(legs.map(|leg| format!("{} {}", share_count(leg.shares), leg.symbol)));
+    match legs.first() {
+        Some(y) if state.hedge_set.is_some() || legs.len() > most_legs => {
+            format!("{y} and its hedge")
+        }
+        _ => legs.join(", "),
+    }
+}
+
+/// A row for each of a portfolio's spreads.
+pub fn table(page: &mut Page, status: &Status) {
+    let Some(portfolio) = status.portfolio.as_ref().filter(|it| !it.pairs.is_empty()) else {
+        return;
+    };
+    let noun = SpreadNoun::new(portfolio.pairs.iter().any(|it| !it.legs.is_empty()));
+    let mut table = Table::new([
+        noun.header,
+        "z",
+        "Position",
+        "Round's P&L",
+        "Open profit",
+        "Shares",
+        "β",
+        "Half-life",
+        "p",
+    ]);
     let mut fits = portfolio.formations.iter();
     for state in &portfolio.pairs {
         let mut position = side(state.position);
@@ -68,13 +110,16 @@ pub fn table(status: &Status, portfolio: &PortfolioStatus) -> Table {
             state.pair.to_string(),
             number(state.z, 2),
             position,
-            money(state.net_pnl, Currency::default()),
+            money(state.net_pnl, page.currency),
+            state.position.map_or(String::new(), |held| money(held.net_pnl, page.currency)),
+            shares_of(state, MOST_LEGS_IN_A_CELL),
             number(fit.map(|it| it.hedge.beta), 2),
             number(fit.and_then(|it| it.half_life), 1),
             fit.map_or("n/a".to_owned(), |it| p_value(it.p_value)),
         ]);
     }
-    table
+    page.heading(format!("{}s", noun.header));
+    add_table(page, table, noun.one);
 }
 
 /// A single pair's z. Until the account has traded many bars, it also shows z over the history before them.

@@ -18,7 +18,8 @@ use tokio::sync::oneshot;
 
 use super::page::page;
 use crate::paper::error::PaperError;
-use crate::paper::status::Status;
+use crate::paper::status::{Status, StatusQuery};
+use crate::report::outcome::MOST_TRADES_SHOWN;
 use crate::report::{Medium, Page, html};
 
 /// The charts show five years of days, or as many shorter bars, so that a refresh costs the same on an account of any age.
@@ -75,7 +76,9 @@ impl Site {
     }
 
     fn page(&self) -> Result<Page, Unavailable> {
-        let (status, outcome) = Status::read_with_outcome(&self.account, Some(DAYS_SHOWN))?;
+        let (last_days, last_trades) = (Some(DAYS_SHOWN), Some(MOST_TRADES_SHOWN as u32));
+        let query = StatusQuery { last_days, last_trades, holdings: None };
+        let (status, outcome) = Status::query(&self.account, query)?;
         Ok(page(Medium::Html, &status, &outcome, false))
     }
 }

@@ -45,6 +45,9 @@ pub fn results(page: &mut Page, outcome: &Outcome) {
     }
 }
 
+/// The latest trades that a page lists in a browser.
+pub const MOST_TRADES_SHOWN: usize = 500;
+
 /// What a page calls the things that a portfolio trades.
 #[derive(Clone, Copy)]
 pub struct SpreadNoun {
@@ -70,6 +73,11 @@ pub fn spread_noun<'a>(trades: impl IntoIterator<Item = &'a Trade>) -> SpreadNou
 
 /// The closed trades. A long list is cut to its latest rows. A portfolio's each say which spread they are of.
 pub fn trades(page: &mut Page, trades: &[Trade]) {
+    latest_trades(page, trades, trades.len());
+}
+
+/// The same, where `trades` are the latest of so many in `total`.
+pub fn latest_trades(page: &mut Page, trades: &[Trade], total: usize) {
     if trades.is_empty() {
         return page.paragraph("No trade was closed.");
     }
@@ -77,7 +85,7 @@ pub fn trades(page: &mut Page, trades: &[Trade]) {
     let is_of_one_blend = |trade: &Trade| trade.has_blend() && trade.pair == trades[0].pair;
     let names_spreads = trades[0].pair.is_some() && !trades.iter().all(is_of_one_blend);
     let currency = page.currency;
-    let hidden = trades.len().saturating_sub(if page.is_html() { 500 } else { 25 });
+    let hidden = trades.len().saturating_sub(if page.is_html() { MOST_TRADES_SHOWN } else { 25 });
     let held = Unit::of_stamp(trades[0].opened_at).header();
     let headers =
         ["Opened", "Closed", "Side", held, "z in", "z out", "Costs", "Net P&L", "Why it closed"];
@@ -106,6 +114,7 @@ pub fn trades(page: &mut Page, trades: &[Trade]) {
         table.row(row);
     }
     page.table(table);
+    let hidden = hidden + total.saturating_sub(trades.len());
     if hidden > 0 {
         page.paragraph(format!(
             "{} not shown; --json has them all.",

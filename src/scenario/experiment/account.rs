@@ -6,7 +6,6 @@ use std::sync::Arc;
 use spreadline_engine::book::{AccountData, FundingRate, SymbolData};
 use spreadline_engine::market::KnownValues;
 use spreadline_engine::{Date, Instrument, InstrumentKind, Warning, WarningKind};
-use spreadline_feeds::exchange_rates::CurrencyPair;
 use spreadline_feeds::files::{Funding, FundingSeries, read_funding};
 use spreadline_feeds::{Perpetual, PriceSeries, Timetable};
 
@@ -105,12 +104,7 @@ impl AccountSetup {
     }
 
     fn read_funding(&mut self, settings: &ScenarioSettings, symbols: &[&str]) -> Result<(), Error> {
-        let mut all = Funding::default();
-        for file in &settings.account.funding {
-            let source = settings.account.frames.source(&file.file, file.symbol.as_deref());
-            all.add(read_funding(&source, &file.reading(&settings.files))?)?;
-        }
-        let Funding { series, warnings, .. } = all.of_symbols(symbols)?;
+        let Funding { series, warnings, .. } = read_funding_files(settings, symbols)?;
         self.funding = series.into_iter().map(|it| (it.symbol.clone(), it)).collect();
         self.warnings.extend(WarningKind::Prices.of_each(warnings));
         Ok(())
@@ -149,23 +143,24 @@ impl AccountSetup {
             );
             self.warn(WarningKind::Settings, text);
         }
-        let foreign = data.instrument.currency.and_then(|it| settings.account.rate_for(it));
-        match foreign.filter(|_| data.kind() != InstrumentKind::Cash) {
-            Some(CurrencyPair { from: currency, .. }) => Err(Error::Scenario(format!(
-                "{symbol} is a future or a perpetual in {currency}, and the account is in {}. Only its profit would bear currency risk, so converting its prices would be wrong; make that the account's currency, with currency = \"{currency}\"",
-                settings.account.currency
-            ))),
-            None => Ok(()),
-        }
+        settings.account.check_currency_of(symbol, data.instrument.currency, data.kind())
     }
+}
+
+/// Reads the rates that the files under `funding` have for these `symbols`.
+pub(crate) fn read_funding_files(
+    settings: &ScenarioSettings,
+    symbols: &[&str],
+) -> Result<Funding, Error> {
+    let mut all = Funding::default();
+    for file in &settings.account.funding {
+        let source = settings.account.frames.source(&file.file, file.symbol.as_deref());
+        all.add(read_funding(&source, &file.reading(&settings.files))?)?;
+    }
+    Ok(all.of_symbols(symbols)?)
 }
 
 /// Each rate of `series`, with the bar on which it falls due.
 fn on_bars(series: &FundingSeries, timetable: &Timetable) -> Vec<FundingRate> {
-    let rates = series.payments.iter().map(|payment| FundingRate {
-        bar: timetable.bar_or_time(payment.at),
-        precedes_open: timetable.precedes_open(payment.at),
-        rate: payment.rate,
-    });
-    rates.collect()
+    series.payments.iter().map(|it| timetable.funding_rate(it.at, it.rate)).collect()
 }

@@ -18,16 +18,32 @@ pub(super) fn read_data(
     closes: &[PriceSeries],
     warnings: &mut Vec<Warning>,
 ) -> Result<DataSet, Error> {
-    let mut all = DataSet::new();
+    let mut all = read_data_files(settings, traded, warnings)?;
     for (name, keys) in &settings.account.data {
-        let series = match keys.closes_of() {
-            Some(symbol) => of_closes(symbol, keys, closes, &settings.files.timetable),
-            None => of_files(keys, settings, traded, warnings),
-        };
-        let unreadable = |cause| Error::File(format!("`data.{name}` can't be read: {cause}"));
-        all.insert(name.clone(), series.map_err(unreadable)?);
+        if let Some(symbol) = keys.closes_of() {
+            let series = of_closes(symbol, keys, closes, &settings.files.timetable);
+            all.insert(name.clone(), series.map_err(|cause| unreadable(name, &cause))?);
+        }
     }
     Ok(all)
+}
+
+/// Reads those series that are not a symbol's closes.
+pub(crate) fn read_data_files(
+    settings: &ScenarioSettings,
+    traded: &[&str],
+    warnings: &mut Vec<Warning>,
+) -> Result<DataSet, Error> {
+    let mut all = DataSet::new();
+    for (name, keys) in settings.account.data.iter().filter(|(_, it)| it.closes_of().is_none()) {
+        let series = of_files(keys, settings, traded, warnings);
+        all.insert(name.clone(), series.map_err(|cause| unreadable(name, &cause))?);
+    }
+    Ok(all)
+}
+
+fn unreadable(name: &str, cause: &str) -> Error {
+    Error::File(format!("`data.{name}` can't be read: {cause}"))
 }
 
 fn of_closes(
@@ -41,14 +57,24 @@ fn of_closes(
     let prices = prices.ok_or_else(|| {
         format!("{symbol} is not among the prices; add its file to them, or correct `symbol`")
     })?;
-    // These are bars already, and each close comes out in the last second of its own.
-    let published = |bar: Stamp| match bar.time {
+    let closes = prices.stamps().zip(&prices.closes);
+    let values = closes.map(|(bar, close)| known_close(bar, *close, keys, timetable));
+    Ok(DataSeries::of_closes(KnownValues::new(values), prices.stamps().collect()))
+}
+
+/// The value that a symbol's `close` of `bar` gives its series, after the stamp from which it is known.
+pub(crate) fn known_close(
+    bar: Stamp,
+    close: f64,
+    keys: &DataKeys,
+    timetable: &Timetable,
+) -> (Stamp, f64) {
+    // Each close comes out in the last second of its bar.
+    let published = match bar.time {
         Some(_) => Published::At(timetable.end_of(bar) - TimeDelta::seconds(1)),
         None => Published::On(bar.date),
     };
-    let scaled = prices.closes.iter().map(|close| close * keys.scale.unwrap_or(1.0));
-    let values = known_values(prices.stamps().map(published).zip(scaled), keys, timetable);
-    Ok(DataSeries::of_closes(values, prices.stamps().collect()))
+    (known_from(published, keys, timetable), close * keys.scale.unwrap_or(1.0))
 }
 
 fn of_files(
@@ -109,8 +135,10 @@ fn known_values(
     keys: &DataKeys,
     timetable: &Timetable,
 ) -> KnownValues {
-    KnownValues::new(values.into_iter().map(|(stamped, value)| {
-        let published = keys.lag.map_or(stamped, |lag| lag.after(stamped));
-        (timetable.known_from(published), value)
-    }))
+    let known = |(stamped, value)| (known_from(stamped, keys, timetable), value);
+    KnownValues::new(values.into_iter().map(known))
+}
+
+fn known_from(stamped: Published, keys: &DataKeys, timetable: &Timetable) -> Stamp {
+    timetable.known_from(keys.lag.map_or(stamped, |lag| lag.after(stamped)))
 }

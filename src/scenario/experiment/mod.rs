@@ -16,3 +16,5 @@ mod setup;
 pub use pair::Experiment;
 pub use portfolio::PortfolioExperiment;
 pub(crate) use setup::Setup;
+#[cfg(feature = "paper")]
+pub(crate) use {account::read_funding_files, data::known_close, data::read_data_files};

@@ -37,10 +37,7 @@ pub fn prices(
         .filter(|to| *to < Date::MAX && !options.timetable.is_daily());
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     let runtime = runtime.map_err(spreadline_research::Error::Runtime)?;
-    let rate_of = |rate: &CurrencyPair| {
-        let [plain, of_yahoo, ..] = rate.symbols();
-        if name == "yahoo" { of_yahoo } else { plain }.to_string()
-    };
+    let rate_of = |rate: &CurrencyPair| provider.symbol_of_rate(*rate);
     let symbols =
         Vec::from_iter(wanted.iter().cloned().chain(options.exchange_rates.iter().map(rate_of)));
     let found = runtime.block_on(provider.histories(&symbols, from, to));

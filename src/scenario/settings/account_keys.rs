@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde_json::Value;
 use spreadline_engine::market::{Currency, Symbol};
-use spreadline_engine::{BrokerSettings, Instrument, InvalidSetting, Limits, OrderIn};
+use spreadline_engine::{
+    BrokerSettings, Instrument, InstrumentKind, InvalidSetting, Limits, OrderIn,
+};
 use spreadline_feeds::exchange_rates::CurrencyPair;
 use spreadline_strategies::settings::{parse, suggest, within};
 
@@ -62,7 +64,7 @@ impl AccountKeys {
     }
 
     /// Checks that they go with `broker`.
-    pub(super) fn check(&self, broker: &BrokerSettings) -> Result<(), InvalidSetting> {
+    pub fn check(&self, broker: &BrokerSettings) -> Result<(), InvalidSetting> {
         instrument_keys::check(&self.instruments, broker)?;
         let Some(name) = broker.interest_rate.series().filter(|it| !self.data.contains_key(*it))
         else {
@@ -130,6 +132,22 @@ impl AccountKeys {
         (from != to).then_some(CurrencyPair { from, to })
     }
 
+    /// Refuses a `symbol` that is a future or a perpetual, and whose `currency` is not the account's.
+    pub fn check_currency_of(
+        &self,
+        symbol: &str,
+        currency: Option<Currency>,
+        kind: InstrumentKind,
+    ) -> Result<(), Error> {
+        match currency.and_then(|it| self.rate_for(it)).filter(|_| kind != InstrumentKind::Cash) {
+            Some(CurrencyPair { from: currency, .. }) => Err(Error::Scenario(format!(
+                "{symbol} is a future or a perpetual in {currency}, and the account is in {}. Only its profit would bear currency risk, so converting its prices would be wrong; make that the account's currency, with currency = \"{currency}\"",
+                self.currency
+            ))),
+            None => Ok(()),
+        }
+    }
+
     /// The instrument of each of `symbols` that has one, by its place; and the names that are none
     /// of them.
     pub fn instruments_of(
@@ -165,7 +183,7 @@ impl AccountKeys {
 }
 
 /// The first key in use of those with which `broker` and `limits` keep more than a plain cash account.
-pub(crate) fn account_term_in_use(
+pub(super) fn account_term_in_use(
     broker: &BrokerSettings,
     limits: &Limits,
 ) -> Option<&'static str> {

@@ -100,23 +100,6 @@ impl ScenarioSettings {
             .or(of_pair.then_some("portfolio.max_gross"))
     }
 
-    /// The key that makes its spreads baskets or factor spreads, if one does.
-    #[cfg(feature = "paper")]
-    pub fn blend_key_in_use(&self) -> Option<&'static str> {
-        match &self.spreads {
-            SpreadKeys::Pair(keys) if !keys.legs.is_empty() => Some("legs"),
-            _ if self.strategy.fit_method != spreadline_strategies::FitMethod::Ols => {
-                Some("formation.method")
-            }
-            SpreadKeys::Portfolio(keys)
-                if keys.selector.is_kind(spreadline_strategies::FactorSelector::KIND) =>
-            {
-                Some("selector.kind = \"factors\"")
-            }
-            _ => None,
-        }
-    }
-
     fn first_day_used(&self) -> Option<Date> {
         match &self.spreads {
             SpreadKeys::Pair(keys) => Some(keys.formation.from),
@@ -159,7 +142,10 @@ pub(super) fn with_untraded(
 }
 
 /// `symbols`, and then each of `others` that is not yet among them.
-fn with_others<'a>(symbols: &[String], others: impl Iterator<Item = &'a str>) -> Vec<String> {
+pub(crate) fn with_others<'a>(
+    symbols: &[String],
+    others: impl Iterator<Item = &'a str>,
+) -> Vec<String> {
     let mut wanted = symbols.to_vec();
     for other in others.map(Symbol::new) {
         if !wanted.iter().any(|symbol| other.is_surely(symbol)) {

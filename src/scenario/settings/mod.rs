@@ -27,7 +27,9 @@ mod split;
 mod writer;
 
 #[cfg(feature = "paper")]
-pub(crate) use account_keys::account_term_in_use;
+pub(crate) use account_keys::AccountKeys;
+#[cfg(feature = "paper")]
+pub(crate) use checked::with_others;
 pub(crate) use checked::{ScenarioSettings, SpreadKeys};
 pub use dates::Trading;
 pub(crate) use dates::{Use, using};

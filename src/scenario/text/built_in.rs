@@ -25,7 +25,8 @@ pub const BUILT_IN_PORTFOLIOS: &[(&str, &str)] = scenarios!["portfolio"];
 /// are kept from the programs that run each of [`BUILT_IN`].
 const PUBLISHED: &[(&str, &str)] = scenarios!["published-rolling", "published-kalman"];
 
-/// The same of those whose spreads have more than two legs, which a paper account can't trade.
+/// The same of those whose spreads have more than two legs. They too are kept from the
+/// programs that run each of [`BUILT_IN`], and expect a pair.
 const MANY_LEGS: &[(&str, &str)] = scenarios!["basket", "factors"];
 
 fn all() -> impl Iterator<Item = &'static (&'static str, &'static str)> {

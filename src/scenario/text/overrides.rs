@@ -81,6 +81,33 @@ impl Override {
         Self { typed: self.typed.replacen("--set", option, 1), ..self }
     }
 
+    /// Its dotted key.
+    #[cfg(feature = "paper")]
+    pub(crate) fn key(&self) -> &str {
+        &self.key
+    }
+
+    /// Its value, which is null if it removes the key.
+    #[cfg(feature = "paper")]
+    pub(crate) fn value(&self) -> &Value {
+        &self.value
+    }
+
+    /// The `settings` of a scenario's tables, with `overrides` applied to them.
+    #[cfg(feature = "paper")]
+    pub(crate) fn apply_all(
+        overrides: &[Self],
+        settings: &Value,
+        registry: &Registry,
+    ) -> Result<Value, InvalidSetting> {
+        let mut tree = settings.clone();
+        for change in overrides {
+            change.apply(&mut tree)?;
+        }
+        settle_kinds(&mut tree, settings, registry);
+        Ok(tree)
+    }
+
     /// Whether any of `overrides` sets `key`, a table around it or a key inside it.
     pub(crate) fn any_sets(overrides: &[Self], key: &str) -> bool {
         overrides.iter().any(|change| change.touches(key, &Value::Null))

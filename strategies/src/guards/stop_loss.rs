@@ -22,9 +22,6 @@ pub struct StopLoss {
     z: Option<f64>,
     #[serde(skip)]
     todays_z: f64,
-    /// The account's equity when the latest entry was decided, which is what sized that entry.
-    #[serde(skip)]
-    equity_at_entry: Option<f64>,
 }
 
 impl StopLoss {
@@ -76,10 +73,9 @@ impl StopLoss {
     }
 
     fn has_lost_too_much(&self, held: &Position, ctx: &Context) -> bool {
-        let equity_at_entry = match self.equity_at_entry {
+        let equity_at_entry = match ctx.equity_at_entry() {
             Some(equity) if !ctx.follows_earlier_rules() => equity,
-            // For a lone pair this is the same. It also serves an actor that wraps this one, and
-            // passes no signals on.
+            // For a lone pair this is the same.
             _ => ctx.equity() - held.net_pnl,
         };
         let value_at_entry = held.values_at_entry().map(f64::abs).sum();
@@ -104,11 +100,10 @@ impl Actor for StopLoss {
             }
             (Event::Bar(_), Some(held)) if self.is_beyond(held.side, held.z) => ctx.exit("z stop"),
             (Event::Spread(spread), _) => self.todays_z = spread.z,
-            (Event::Signal(Signal { action: Action::Enter(side), .. }), None) => {
-                self.equity_at_entry = Some(ctx.equity());
-                if self.is_beyond(*side, self.todays_z) {
-                    ctx.refuse(BEYOND_THE_STOP);
-                }
+            (Event::Signal(Signal { action: Action::Enter(side), .. }), None)
+                if self.is_beyond(*side, self.todays_z) =>
+            {
+                ctx.refuse(BEYOND_THE_STOP);
             }
             (_, Some(held)) if event.is_increase() && self.is_beyond(held.side, self.todays_z) => {
                 ctx.refuse(BEYOND_THE_STOP);
@@ -151,8 +146,8 @@ pub struct StopLossFields {
 
 impl From<&StopLoss> for StopLossFields {
     fn from(actor: &StopLoss) -> Self {
-        // The fields that are left out hold state, and are no settings.
-        let StopLoss { loss, position_loss, dollars, z, todays_z: _, equity_at_entry: _ } = *actor;
+        // The field that is left out holds state, and is no setting.
+        let StopLoss { loss, position_loss, dollars, z, todays_z: _ } = *actor;
         Self { loss, position_loss, dollars, z }
     }
 }

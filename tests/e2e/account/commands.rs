@@ -207,14 +207,6 @@ fn a_limit_on_groups_needs_them_and_holds_each_group() {
 fn a_command_that_can_t_use_a_term_refuses_it() {
     let desk = desk_with("");
     desk.run("screen --set instruments.KO.lot=1").fails(2, &["a screen", "`instruments`"]);
-    #[cfg(feature = "paper")]
-    for (key, value) in
-        [("broker.netting", "true"), ("currency", "EUR"), ("portfolio.max_gross", "1")]
-    {
-        let paper = format!("paper s.toml --account a.db --feed demo --set {key}={value}");
-        desk.run(&paper).fails(2, &[key, "a paper account can't use it"]);
-        assert!(!desk.path("a.db").exists());
-    }
 }
 
 #[test]

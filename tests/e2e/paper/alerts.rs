@@ -251,3 +251,43 @@ fn a_feed_that_falls_silent_is_told_of_once_in_each_spell() {
         assert_eq!([silences(last), silences(last)], [1, 1]);
     }
 }
+
+#[test]
+fn a_margin_call_sends_an_alert() {
+    let case = Case::netted_year()
+        .with("sizer.exposure=1.5 broker.initial_margin=0.1 broker.maintenance_margin=0.098");
+    let trades = case.unbroken().json(STATUS)["trades"].clone();
+    let called =
+        trades.as_array().unwrap().iter().find(|it| it["reason"] == "margin call").unwrap();
+    let row = case.stamps.iter().position(|it| called["closed"] == **it).unwrap();
+    let (desk, server) = (case.desk(), webhook());
+    // It is not lost in the summary of a long catching up.
+    desk.write("p.csv", case.table(row + 60));
+    desk.run(&notify(&case.paper("file --prices p.csv --once"), &server)).ok();
+    assert_says(&bodies(&server).concat(), &["margin call", "maintenance margin"]);
+}
+
+#[test]
+#[cfg(feature = "report")]
+fn an_order_looks_the_same_in_its_line_its_alert_the_list_and_the_page() {
+    let case = Case::lone(3).with("broker.order_in=shares broker.lot=1");
+    let (desk, server) = (case.desk(), webhook());
+    let has_orders = |count: &usize| {
+        desk.write("p.csv", case.table(*count));
+        let ran = desk.run(&notify(&case.paper("file --prices p.csv --once"), &server)).ok();
+        desk.write("line.txt", ran.stdout);
+        !orders(&desk).is_empty()
+    };
+    (case.first() + 1..).find(has_orders).unwrap();
+    desk.write("orders.csv", desk.run(&format!("{STATUS} --orders")).ok().stdout);
+    let text = desk.run(&format!("{STATUS} --out page")).ok().stdout;
+    let views =
+        [desk.read("line.txt"), bodies(&server).concat(), text, desk.read("page/report.html")];
+    let listed = read_csv(&desk.path("orders.csv"));
+    assert_eq!(listed.len(), 3);
+    for order in listed {
+        let [shares, price] = ["shares", "price"].map(|it| order[it].parse::<f64>().unwrap().abs());
+        let words = format!("{} {shares:.2} {} at {price:.2}", order["side"], order["symbol"]);
+        views.iter().for_each(|view| assert_says(view, &[&words]));
+    }
+}

@@ -1,19 +1,6 @@
 //! An owner steps in.
 
-use std::collections::BTreeMap;
-
 use super::*;
-
-fn control(desk: &Desk, action: &str) -> Ran {
-    desk.run(&format!("control {action} --account a.db"))
-}
-
-/// The shares that `status --orders` gives for each symbol.
-fn orders(desk: &Desk) -> BTreeMap<String, f64> {
-    desk.write("orders.csv", desk.run(&format!("{STATUS} --orders")).ok().stdout);
-    let rows = read_csv(&desk.path("orders.csv"));
-    rows.iter().map(|row| (row["symbol"].clone(), row["shares"].parse().unwrap())).collect()
-}
 
 #[test]
 fn close_acts_on_the_next_bar_whether_or_not_the_account_runs_and_a_restart_replays_it() {
@@ -82,7 +69,7 @@ fn a_portfolios_orders_are_netted_by_symbol_and_are_what_the_next_bar_trades() {
     let (desk, day) = (case.desk(), case.first() + 5);
     case.feed(&desk, day);
     control(&desk, "close").ok();
-    let (netted, mut filled, mut legs) = (orders(&desk), BTreeMap::<String, f64>::new(), 0);
+    let (netted, mut filled, mut legs) = (orders(&desk), Shares::new(), 0);
     desk.write("p.csv", case.table(day + 1));
     for fill in desk.json(&case.paper("file --prices p.csv --once"))["fills"].as_array().unwrap() {
         for leg in ["y", "x"] {
@@ -140,4 +127,64 @@ fn a_control_that_does_not_fit_changes_nothing() {
         control(&desk, action).fails(2, &[phrase]);
     }
     assert!(files(&desk) == before);
+}
+
+#[test]
+fn a_control_for_a_symbol_acts_on_every_spread_that_holds_it() {
+    let case = Case::netted_year().with("signal.entry=0.02 signal.exit=0.0");
+    let (desk, row) = (case.desk(), case.first() + 5);
+    let is_its = |spread: &&Value| spread["y"] == "S001" || spread["x"] == "S001";
+    let count_open = || {
+        let positions = desk.json(STATUS)["positions"].as_array().unwrap().clone();
+        (positions.iter().filter(is_its).count(), positions.len())
+    };
+    case.feed(&desk, row);
+    assert_eq!(count_open().0, 2);
+    for action in ["close", "pause"] {
+        control(&desk, &format!("{action} --symbol s001")).ok();
+    }
+    // The pause outlasts the round.
+    for count in [row + 1, row + 50] {
+        case.feed(&desk, count);
+        assert!(matches!(count_open(), (0, 1..)) && !holdings(&desk).contains_key("S001"));
+    }
+    assert_eq!(desk.json(STATUS)["paused_symbols"], json!(["S001"]));
+    control(&desk, "resume --symbol S001").ok();
+    case.feed(&desk, row + 90);
+    assert_ne!(count_open().0, 0);
+    control(&desk, "close --symbol AAPL").fails(2, &["AAPL"]);
+}
+
+#[test]
+fn a_rewind_to_a_time_keeps_the_bar_that_starts_then() {
+    let case = Case::hourly();
+    let kept = case.stamps.iter().position(|it| it == "2000-04-04 11:30:00").unwrap() + 1;
+    let short = case.desk();
+    case.feed(&short, kept);
+    for to in ["2000-04-04T11:30", "2000-04-04T15:30:00Z", "2000-04-04T12:00-04:00"] {
+        let desk = case.unbroken();
+        control(&desk, &format!("rewind --to {to}")).ok();
+        assert_same_account(&desk, &short);
+    }
+}
+
+#[test]
+fn a_held_bar_is_traded_once_the_user_accepts_it() {
+    let mut bars = sample_to(HOLDING);
+    bars.last_mut().unwrap().close.x /= 2.0;
+    let stopped = unbroken(&bars);
+    assert_eq!(stopped.json(STATUS)["last_date"], "2018-11-29");
+    control(&stopped, "accept").ok();
+    fed(&stopped, PAPER, &bars).ok();
+    assert_matches(&stopped.json(STATUS), &json!({ "last_date": HOLDING, "held": null }), "status");
+    control(&stopped, "accept").fails(2, &["no bar is held"]);
+
+    let desk = Desk::new();
+    let (last, earlier) = bars.split_last().unwrap();
+    let running = Running::after(&desk, PAPER, earlier);
+    running.send(rows(std::slice::from_ref(last)));
+    running::until(|| desk.json(STATUS)["held"].is_object());
+    control(&desk, "accept").ok();
+    running.line_with(HOLDING);
+    assert_same_account(&desk, &stopped);
 }

@@ -48,12 +48,11 @@ fn killed_fifty_times(bars: &[Bar]) -> Desk {
     desk
 }
 
-/// Set `KILLS=1000` for the long version.
-#[test]
-fn a_killed_portfolio_and_a_killed_hourly_pair_equal_their_replays() {
+/// Kills an account of each of `cases` again and again. Set `KILLS=1000` for the long version.
+fn assert_kills_change_nothing(cases: [Case; 2]) {
     const EACH: usize = 20;
     let kills = std::env::var("KILLS").map_or(2 * EACH, |kills| kills.parse().unwrap());
-    for case in [Case::portfolio(), Case::hourly()] {
+    for case in cases {
         let expected = case.unbroken();
         case.assert_replayed(&expected);
         for seed in 0..kills.div_ceil(2 * EACH) as u64 {
@@ -71,6 +70,20 @@ fn a_killed_portfolio_and_a_killed_hourly_pair_equal_their_replays() {
             assert_same_account(&desk, &expected);
         }
     }
+}
+
+#[test]
+fn a_killed_portfolio_and_a_killed_hourly_pair_equal_their_replays() {
+    assert_kills_change_nothing([Case::portfolio(), Case::hourly()]);
+}
+
+#[test]
+fn a_killed_factor_book_and_a_killed_hourly_portfolio_with_funding_equal_their_replays() {
+    let in_shares = "broker.order_in=shares broker.lot=1";
+    assert_kills_change_nothing([
+        Case::factor_book(8).with(in_shares),
+        Case::hourly_portfolio().with_funding(),
+    ]);
 }
 
 #[test]

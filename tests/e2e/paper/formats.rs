@@ -42,34 +42,63 @@ fn an_account_of_format_1_is_read_unchanged_and_carries_on() {
     });
     assert_matches(&old, &new, "status");
     assert!(desk.read("after/daily.csv").starts_with(&desk.read("before/daily.csv")));
-    assert_eq!(format_of(&desk), 2);
+    assert_eq!(format_of(&desk), 3);
 }
 
-#[test]
-fn a_kill_cannot_spoil_the_migration() {
-    let (expected, bars) = (desk_1(FORMAT_1), sample_to("2020-10-30").split_off(1_900));
-    fed(&expected, PAPER_1, &bars).ok();
+/// Kills `paper` while it migrates each new `stored` desk's account, and then lets it `go_on`.
+fn assert_a_kill_cannot_spoil(stored: impl Fn() -> Desk, paper: &str, go_on: impl Fn(&Desk)) {
+    let expected = stored();
+    let before = expected.json(STATUS);
+    go_on(&expected);
+    assert_eq!(format_of(&expected), 3);
     for delay in [0, 200, 500, 1_000, 2_000, 4_000, 8_000, 16_000] {
-        let desk = desk_1(FORMAT_1);
-        let running = Running::start(desk.command(PAPER_1));
+        let desk = stored();
+        let running = Running::start(desk.command(paper));
         // The log is empty until the migration writes to it.
         running::until(|| desk.path("a.db-wal").metadata().is_ok_and(|log| log.len() > 0));
         std::thread::sleep(std::time::Duration::from_micros(delay));
         drop(running);
-        assert_as_stored(&desk);
-        fed(&desk, PAPER_1, &bars).ok();
+        let after = desk.json(STATUS);
+        for key in ["last_date", "equity", "trades", "holdings", "paused", "held"] {
+            assert_eq!(after[key], before[key]);
+        }
+        go_on(&desk);
         assert_same_account(&desk, &expected);
     }
 }
 
 #[test]
-fn an_account_of_format_2_opens_with_its_rounds_controls_and_held_bar() {
+fn a_kill_cannot_spoil_a_migration() {
+    let bars = sample_to("2020-10-30").split_off(1_900);
+    assert_a_kill_cannot_spoil(
+        || desk_1(FORMAT_1),
+        PAPER_1,
+        |desk| drop(fed(desk, PAPER_1, &bars).ok()),
+    );
+    let go_on = |desk: &Desk| drop(desk.run("paper s.toml --account a.db --feed demo --once").ok());
+    assert_a_kill_cannot_spoil(
+        || stored_desk("format-2").0,
+        "paper s.toml --account a.db --feed stdin",
+        go_on,
+    );
+}
+
+/// A desk with the stored account `name` and its scenario, and the status that it had.
+fn stored_desk(name: &str) -> (Desk, Value) {
     let (desk, folder) =
         (Desk::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/accounts"));
-    for (from, to) in [("format-2.db", "a.db"), ("format-2.toml", "s.toml")] {
-        std::fs::copy(folder.join(from), desk.path(to)).unwrap();
+    for (extension, to) in [("db", "a.db"), ("toml", "s.toml")] {
+        std::fs::copy(folder.join(format!("{name}.{extension}")), desk.path(to)).unwrap();
     }
-    let stored = crate::support::read_json(&folder.join("format-2.json"));
+    (desk, crate::support::read_json(&folder.join(format!("{name}.json"))))
+}
+
+#[test]
+fn an_account_of_format_2_opens_with_its_rounds_controls_and_held_bar() {
+    let (desk, stored) = stored_desk("format-2");
+    let before = files(&desk);
+    assert!(orders(&desk).is_empty() && !holdings(&desk).is_empty());
+    assert!(files(&desk) == before);
     assert_matches(&desk.json(&format!("{STATUS} --out before")), &stored, "status");
 
     let ran = desk.run("paper s.toml --account a.db --feed demo --once").ok();
@@ -77,6 +106,22 @@ fn an_account_of_format_2_opens_with_its_rounds_controls_and_held_bar() {
     let later = json!({ "last_date": "2022-12-28", "held": null, "paused": true, "positions": [] });
     assert_matches(&desk.json(&format!("{STATUS} --out after")), &later, "status");
     assert!(desk.read("after/daily.csv").starts_with(&desk.read("before/daily.csv")));
+}
+
+#[test]
+fn an_account_of_format_3_opens_with_its_blends_rates_series_and_changed_settings() {
+    let (desk, stored) = stored_desk("format-3");
+    assert_matches(&desk.json(&format!("{STATUS} --out before")), &stored, "status");
+    desk.write("rates.csv", include_str!("../../accounts/format-3-rates.csv"));
+    desk.write("prices.csv", include_str!("../../accounts/format-3.csv"));
+    desk.run("paper s.toml --account a.db --feed file --prices prices.csv --once").ok();
+    assert_eq!(desk.json(&format!("{STATUS} --out after"))["last_date"], "2022-09-30");
+    for table in ["daily", "fills", "holdings"] {
+        let [before, after] = ["before", "after"].map(|it| desk.read(&format!("{it}/{table}.csv")));
+        assert!(after.starts_with(&before), "{table}");
+    }
+    // Every spread was to close, and every one holds the paused symbol.
+    assert_eq!(holdings(&desk), Shares::new());
 }
 
 const EARLIER_RULES: &str = "paper s.toml --account a.db --feed file --once --prices";

@@ -12,12 +12,8 @@ fn traded(desk: &Desk, bars: &[Bar]) -> Vec<Value> {
 
 /// The shares of PEP and KO that `status --orders` lists.
 fn listed(desk: &Desk) -> Value {
-    desk.write("orders.csv", desk.run(&format!("{STATUS} --orders")).ok().stdout);
-    let rows = read_csv(&desk.path("orders.csv"));
-    let shares = |symbol: &str| -> f64 {
-        rows.iter().find(|row| row["symbol"] == symbol).unwrap()["shares"].parse().unwrap()
-    };
-    json!({ "y": shares("PEP"), "x": shares("KO") })
+    let shares = orders(desk);
+    json!({ "y": shares["PEP"], "x": shares["KO"] })
 }
 
 /// `bars` as a feed restates them, when PEP's price falls by `factor` for a dividend or a split.

@@ -3,6 +3,7 @@
 #[cfg(feature = "providers")]
 mod alerts;
 mod case;
+mod changes;
 #[cfg(feature = "providers")]
 #[path = "../../../feeds/tests/feeds/live/clock.rs"]
 mod clock;
@@ -15,7 +16,11 @@ mod formats;
 mod futures_exchange;
 #[cfg(feature = "providers")]
 mod futures_history;
+#[cfg(feature = "providers")]
+mod futures_live;
 mod halts;
+mod holdings;
+mod inputs;
 mod late_files;
 mod library;
 #[cfg(unix)]
@@ -24,6 +29,7 @@ mod logs;
 mod lots;
 #[cfg(target_os = "linux")]
 mod memory;
+mod order_lists;
 #[cfg(feature = "report")]
 mod page;
 #[cfg(feature = "providers")]
@@ -34,11 +40,13 @@ mod running;
 #[path = "../../../feeds/tests/feeds/live/providers/server.rs"]
 mod server;
 mod showing;
+mod terms;
 #[cfg(feature = "providers")]
 mod universe;
 mod warnings;
 mod wrong_prices;
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Write;
 
@@ -92,11 +100,53 @@ fn unbroken(bars: &[Bar]) -> Desk {
     desk
 }
 
+fn control(desk: &Desk, action: &str) -> Ran {
+    desk.run(&format!("control {action} --account a.db"))
+}
+
+type Shares = BTreeMap<String, f64>;
+
+/// The shares of each symbol in a CSV `table`.
+fn shares_in(table: &str) -> Shares {
+    let mut reader = csv::Reader::from_reader(table.as_bytes());
+    let rows = reader.deserialize::<BTreeMap<String, String>>().map(Result::unwrap);
+    rows.map(|row| (row["symbol"].clone(), row["shares"].parse().unwrap())).collect()
+}
+
+/// The shares that `status --orders` gives for each symbol.
+fn orders(desk: &Desk) -> Shares {
+    shares_in(&desk.run(&format!("{STATUS} --orders")).ok().stdout)
+}
+
+/// The shares that `status` says are held of each symbol.
+fn holdings(desk: &Desk) -> Shares {
+    let status = desk.json(STATUS);
+    let held = status["holdings"].as_array().unwrap().iter();
+    held.map(|it| (it["symbol"].as_str().unwrap().into(), it["shares"].as_f64().unwrap())).collect()
+}
+
+/// Adds `more` to `shares`, and leaves out each symbol that comes to none.
+fn add(shares: &mut Shares, more: &Shares) {
+    for (symbol, count) in more {
+        *shares.entry(symbol.clone()).or_default() += count;
+    }
+    shares.retain(|_, count| count.abs() > 1e-6);
+}
+
+/// Whether they agree to a millionth of a share.
+fn are_same(ours: &Shares, theirs: &Shares) -> bool {
+    let mut difference = ours.iter().map(|(symbol, count)| (symbol.clone(), -count)).collect();
+    add(&mut difference, theirs);
+    difference.is_empty()
+}
+
 /// Every stored bar, event and day of the desk's account.
 fn journal(desk: &Desk) -> Vec<String> {
     let db = Connection::open(desk.path("a.db")).unwrap();
     let mut all = Vec::new();
-    for table in ["bars", "prices", "events", "days", "rounds"] {
+    for table in
+        ["bars", "prices", "events", "days", "rounds", "selections", "statements", "conversions"]
+    {
         let mut query = db.prepare(&format!("SELECT * FROM {table} ORDER BY 1, 2")).unwrap();
         all.extend(query.query_map([], |row| Ok(format!("{row:?}"))).unwrap().map(Result::unwrap));
     }

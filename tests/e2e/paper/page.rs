@@ -127,3 +127,21 @@ fn the_demos_portfolio_and_a_new_pair_fit_a_phone_and_a_desktop() {
         }
     }
 }
+
+#[test]
+fn the_page_of_an_account_with_many_trades_reads_only_the_latest() {
+    let case = Case::factor_book(52).with("signal.entry=0.3 signal.exit=0.25");
+    let desk = case.unbroken();
+    let count = desk.json(STATUS)["trade_count"].as_u64().unwrap();
+    assert!(count > 600, "{count}");
+    let running = Running::start(desk.command(&case.paper("stdin --listen 0")));
+    let line = running.remark_with("http://");
+    let address = line.split('/').nth(2).unwrap();
+    running.send(case.table(case.stamps.len()));
+    running.line_with(case.label(case.live()));
+    // Whatever reads the oldest trade now fails.
+    let spoil = "UPDATE events SET data = '?' WHERE (at, seq) = (SELECT at, seq FROM events WHERE kind = 'trade' LIMIT 1)";
+    Connection::open(desk.path("a.db")).unwrap().execute(spoil, []).unwrap();
+    assert!(ask(address, "GET /status.json", address).starts_with("HTTP/1.1 503"));
+    assert_says(&ask(address, "GET /body", address), &["200 OK", "Trades"]);
+}

@@ -228,3 +228,37 @@ fn hours_from_binance_are_fetched_replayed_and_paper_traded_alike() {
         fetch(&format!("--feed binance {options}")).fails(2, &[phrase]);
     }
 }
+
+#[test]
+fn an_account_asks_its_provider_for_exchange_rates_and_for_the_closes_that_actors_read() {
+    let (bars, today) = (sample_to("2019-06-28"), Arc::new(Mutex::new(date("2018-11-30"))));
+    let theirs = today.clone();
+    let server = Server::start(move |request| {
+        let (today, open) = (*theirs.lock().unwrap(), |day: Date| {
+            day.and_hms_opt(14, 30, 0).unwrap().and_utc().timestamp()
+        });
+        let close = |(row, bar): (usize, &Bar)| {
+            let close = match request.leaf() {
+                "PEP" => bar.close.y,
+                "KO" => bar.close.x / 1.3,
+                "VIX" => 30.0 + 10.0 * (row as f64 / 4.0).sin(),
+                _ => 1.3 + 0.01 * (row as f64).sin(),
+            };
+            (open(bar.date), Some((close, close)))
+        };
+        let rows =
+            Vec::from_iter(bars.iter().take_while(|bar| bar.date <= today).enumerate().map(close));
+        ok(chart(request, &rows, (open(today), open(today) + 390 * 60)))
+    });
+    let options = format!(
+        r#"pep-ko {} --set instruments.KO.currency=GBP --set data.vix.symbol=VIX --set guards=[{{kind="filter",data="vix",below=25}}]"#,
+        feed("yahoo", &server)
+    );
+    let desk = Desk::new();
+    for day in ["2018-11-30", "2019-06-27"] {
+        *today.lock().unwrap() = date(day);
+        desk.run(&format!("paper {options} --account a.db --start 2018-01-01 --once")).ok();
+    }
+    *today.lock().unwrap() = date("2019-06-28");
+    assert_equals_replay(&desk, &format!("{options} --trade-to 2019-06-28"));
+}

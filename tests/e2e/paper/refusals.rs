@@ -51,9 +51,9 @@ fn changed_settings_are_refused_by_name() {
 #[test]
 fn a_newer_format_is_refused() {
     let desk = unbroken(&sample_to("2018-01-31"));
-    edit(&desk, "PRAGMA user_version = 3");
+    edit(&desk, "PRAGMA user_version = 4");
     for args in [PAPER, STATUS] {
-        assert_refused(&desk, args, &["has format 3", "upgrade"]);
+        assert_refused(&desk, args, &["has format 4", "upgrade"]);
     }
 }
 

@@ -59,7 +59,7 @@ pub(crate) struct LineReader {
     symbols: Vec<Symbol>,
     /// The same, for looking up a column's symbol.
     symbol_set: HashSet<Symbol>,
-    /// The two symbols that each line needs, if its rows are a pair's whole bars.
+    /// The symbols that each line needs, if its rows are the whole bars of a pair or a basket.
     pair: Option<Vec<String>>,
     is_daily: bool,
     zone: Zone,
@@ -86,7 +86,7 @@ impl LineReader {
         }
     }
 
-    /// Makes each row need a price of both symbols.
+    /// Makes each row need a price of every symbol.
     pub fn of_whole_pairs(self) -> Self {
         let names = Vec::from_iter(self.symbols.iter().map(Symbol::to_string));
         Self { pair: Some(names).filter(|names| !names.is_empty()), ..self }
@@ -140,7 +140,7 @@ impl LineReader {
             self.read_row(&self.header, line, &self.options)
         };
         self.pair = Some(pair);
-        row.ok().filter(|row| row.quotes.len() == 1)
+        row.ok().filter(|row| row.quotes.len() < self.symbols.len())
     }
 
     /// The symbols asked for that neither `row` nor the header has.
@@ -230,7 +230,11 @@ impl LineReader {
         let row = LineRow { stamp, quotes: quotes.collect() };
 
         if self.pair.is_some() {
-            return if row.quotes.len() < 2 { Err(LineFault::Malformed) } else { Ok(row) };
+            return if row.quotes.len() < self.symbols.len() {
+                Err(LineFault::Malformed)
+            } else {
+                Ok(row)
+            };
         }
         let is_headed = |symbol: &Symbol| mentions(table, symbol);
         let is_first_of_pair = self.last.is_none() && self.symbols.len() == 2;
@@ -290,6 +294,12 @@ impl LineReader {
     }
 
     fn malformed(&self, line: &str, is_json: bool) -> String {
+        if let Some(legs) = self.pair.as_ref().filter(|legs| legs.len() > 2) {
+            let (line, legs) = (excerpt(line), legs.join(","));
+            return format!(
+                "`{line}` does not give a date and a price of each leg; correct it, and check that the first line is a header such as date,{legs}"
+            );
+        }
         let y = self.symbols.first().map_or("PEP", Symbol::as_str);
         let x = self.symbols.get(1).map_or("KO", Symbol::as_str);
         let advice = if is_json {

@@ -64,10 +64,15 @@ fn read(source: &TableSource, traded: &TradedSymbols<'_>) -> ReadResult<BrokerHo
         let is_position = cells.windows(2).any(|pair| is_name(pair[0]) && is_number(pair[1]));
         is_position || headings::is_header(cells)
     };
-    let sheets = read_cells(source, &shape).map_err(|error| match error.no_table {
-        true => ReadError::new(format!("the file has no table of positions; {ADVICE}")),
-        false => error,
-    })?;
+    let sheets = match read_cells(source, &shape) {
+        Ok(sheets) => sheets,
+        // That is how an exchange answers when nothing is held.
+        Err(error) if error.is_empty_list => return Ok(BrokerHoldings::default()),
+        Err(error) if error.no_table => {
+            return Err(ReadError::new(format!("the file has no table of positions; {ADVICE}")));
+        }
+        Err(error) => return Err(error),
+    };
     let mut warnings = Vec::new();
     let mut whole = BrokerHoldings::default();
     let mut first_sheet = None;

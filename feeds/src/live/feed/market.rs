@@ -13,6 +13,7 @@ use tokio::sync::watch;
 use tokio_stream::Stream;
 use tracing::Span;
 
+use crate::exchange_rates::CurrencyPair;
 use crate::files::{PriceSource, ReadOptions};
 use crate::live::clock::{Clock, Time};
 use crate::live::health::Health;
@@ -223,6 +224,34 @@ impl MarketFeed {
         self.plan_mut().hold_from = Some(date);
     }
 
+    /// Trades the bar that is `held` as it stands, if that is still the one that is held.
+    #[doc(hidden)]
+    pub fn accept_held(&mut self, held: &Held) {
+        self.sequence.accept_held(held);
+    }
+
+    /// Makes a bar count only if every symbol has a price in it, as a lone pair or basket needs.
+    #[doc(hidden)]
+    pub fn of_one_spread(mut self) -> Self {
+        self.plan_mut().is_one_spread = true;
+        self
+    }
+
+    /// Reads these `exchange_rates` and the closes of `symbols` too. None of them is in any bar.
+    #[doc(hidden)]
+    pub fn read_references(&mut self, symbols: Vec<Symbol>, exchange_rates: Vec<CurrencyPair>) {
+        let plan = self.plan_mut();
+        plan.references.is_of_whole_source = plan.symbols.is_empty();
+        plan.references.symbols = symbols;
+        plan.references.exchange_rates = exchange_rates;
+    }
+
+    /// Takes what has come of those since the last call. It may repeat bars, and run past the last one.
+    #[doc(hidden)]
+    pub fn take_references(&mut self) -> Vec<PriceSeries> {
+        self.plan.references.take_arrived()
+    }
+
     /// Spells the symbols as in `names`, where they differ only in case. Call it before all else.
     #[doc(hidden)]
     pub fn spell_as(&mut self, names: &[impl AsRef<str>]) {
@@ -290,10 +319,10 @@ impl MarketFeed {
         &self.plan.symbols
     }
 
-    /// Whether it is a [`LiveFeed`](crate::live::LiveFeed)'s, and so has both legs in every bar.
+    /// Whether it is [of one spread](Self::of_one_spread), and so has every leg in every bar.
     #[doc(hidden)]
     pub fn is_pair(&self) -> bool {
-        self.plan.is_pair
+        self.plan.is_one_spread
     }
 
     /// The bars that rows are gathered into.
@@ -342,7 +371,9 @@ impl MarketFeed {
                     if let Some(spellings) = &self.respelled {
                         sent.spell_as(spellings);
                     }
-                    self.sequence.accept(sent, &self.plan)?;
+                    if !self.plan.references.take_closes(&mut sent) {
+                        self.sequence.accept(sent, &self.plan)?;
+                    }
                 }
                 pause_or_end => {
                     self.sequence.allow_whole_queue();

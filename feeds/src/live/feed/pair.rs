@@ -133,9 +133,8 @@ impl LiveFeed {
 
     /// Makes a pair's feed of a `market` of just its two symbols.
     #[doc(hidden)]
-    pub fn of(pair: [&str; 2], mut market: MarketFeed) -> Self {
-        market.plan_mut().is_pair = true;
-        Self { pair: pair.map(str::to_owned), market, warnings: Vec::new() }
+    pub fn of(pair: [&str; 2], market: MarketFeed) -> Self {
+        Self { pair: pair.map(str::to_owned), market: market.of_one_spread(), warnings: Vec::new() }
     }
 
     /// Sets the name under which an account shows this feed.

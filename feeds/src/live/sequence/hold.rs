@@ -15,6 +15,12 @@ use crate::timetable::seconds;
 pub(super) const SILENT_DATES: usize = 5;
 
 impl Held {
+    /// Whether `other` is of the same bar, and doubts the same prices.
+    #[doc(hidden)]
+    pub fn doubts_the_same(&self, other: &Self) -> bool {
+        self.to_string() == other.to_string()
+    }
+
     /// The bar as it counts after the `later` ones, without the prices that they undo. It gets a
     /// warning of each. `None` while a doubted symbol has had no price, and may yet have one.
     ///

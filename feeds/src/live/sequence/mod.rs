@@ -31,6 +31,8 @@ pub(super) struct BarSequence {
     /// The first of them, as it was last said to be held.
     held: Option<Held>,
     has_warned_of_queue: bool,
+    /// Whether the owner has said that it is right as it stands.
+    is_held_accepted: bool,
     /// The latest bars handed out, oldest first.
     recent: VecDeque<Slice>,
     /// The recent closes in the source's latest pass over them.
@@ -73,7 +75,7 @@ impl BarSequence {
     /// Takes a bar on the source's scale. A new one then waits for [`release_next`](Self::release_next).
     pub fn accept(&mut self, sent: Slice, plan: &FeedPlan) -> Result<(), LiveError> {
         let stamp = sent.stamp;
-        if plan.is_pair && !plan.is_bar(&sent) {
+        if plan.is_one_spread && !plan.is_bar(&sent) {
             return self.accept_lone_leg(sent, plan);
         }
         if !sent.quotes().iter().all(|(_, quote)| quote.prices().is_valid()) {
@@ -148,7 +150,7 @@ impl BarSequence {
             self.unrelated.retain(|other| *other != symbol);
             let Some(new) = new else {
                 let error = LiveError::Unrelated(symbol.to_string());
-                if plan.is_pair {
+                if plan.is_one_spread {
                     return Err(error);
                 }
                 bar.notes.push(format!("{error}. Meanwhile it counts as having no price"));

@@ -23,6 +23,14 @@ impl BarSequence {
         }
     }
 
+    /// Hands out the bar that is held without waiting for another, if it is still as in `accepted`.
+    pub fn accept_held(&mut self, accepted: &Held) {
+        if self.held.as_ref().is_some_and(|held| held.doubts_the_same(accepted)) {
+            self.is_held_accepted = true;
+            self.allow_whole_queue();
+        }
+    }
+
     /// Adds a new bar, on our scale, to the queue. It replaces any earlier version of itself.
     pub(super) fn enqueue(&mut self, mut bar: Slice) {
         let stamp = bar.stamp;
@@ -53,7 +61,9 @@ impl BarSequence {
         };
         let mut bar = first.remove();
         let doubted = self.doubts(&bar, plan);
-        if doubted.is_empty() {
+        if std::mem::take(&mut self.is_held_accepted) {
+            bar.notes.push(format!("{} was held, and the user accepted it", bar.stamp));
+        } else if doubted.is_empty() {
             if self.held.as_ref().is_some_and(|held| held.slice.stamp == bar.stamp) {
                 bar.notes.push(format!("{} was held, and the feed has put it right", bar.stamp));
             }
@@ -87,7 +97,7 @@ impl BarSequence {
 
     /// Puts a bar back at the head of the queue, until the source sends more.
     fn hold(&mut self, held: Held, plan: &FeedPlan) {
-        if self.held.as_ref().is_none_or(|before| before.to_string() != held.to_string()) {
+        if self.held.as_ref().is_none_or(|before| !before.doubts_the_same(&held)) {
             self.ready.push_back(MarketUpdate::Held(held.clone()));
         }
         if !self.queue.is_empty() && !self.has_warned_of_queue {

@@ -23,7 +23,11 @@ pub(crate) type QuotesByStamp = BTreeMap<Stamp, Option<LiveQuote>>;
 
 pub(super) fn rows_of(series: &PriceSeries, from: Option<Stamp>) -> QuotesByStamp {
     let wanted = series.stamps().enumerate().filter(|(_, stamp)| Some(*stamp) >= from);
-    wanted.map(|(at, stamp)| (stamp, LiveQuote::new(series.closes[at], series.open(at)))).collect()
+    let quote = |at: usize| {
+        let quote = LiveQuote::new(series.closes[at], series.open(at))?;
+        Some(quote.adjusted_by(series.adjustment_on(series.dates[at])))
+    };
+    wanted.map(|(at, stamp)| (stamp, quote(at))).collect()
 }
 
 /// A bar that still lacks a price.
@@ -93,7 +97,7 @@ impl Backlog {
             let lacks = |rows: &QuotesByStamp| {
                 let mut lately = ready.iter().rev().take(LATELY);
                 !has_price(rows, stamp)
-                    && (plan.is_pair || lately.any(|(it, _)| has_price(rows, *it)))
+                    && (plan.is_one_spread || lately.any(|(it, _)| has_price(rows, *it)))
             };
             let is_on_its_way = |(symbol, rows): &(SymbolName, QuotesByStamp)| {
                 waits.is_unfinished(symbol) && lacks(rows) && ends_before(rows, stamp)
@@ -113,14 +117,14 @@ impl Backlog {
                     late = Some(LateBar::until(deadline, stamp, &names));
                     break;
                 }
-                if plan.is_pair {
+                if plan.is_one_spread {
                     gaps.push((stamp, names.join(" or ")));
                 }
             }
             if !rows.iter().any(|(_, rows)| has_price(rows, stamp)) {
                 continue;
             }
-            if plan.is_pair && is_traded_lacking {
+            if plan.is_one_spread && is_traded_lacking {
                 // It is no bar, but it shows for how long the other leg has been silent.
                 ready.push_back((stamp, Vec::new()));
             } else {

@@ -13,7 +13,8 @@ use crate::PriceSeries;
 use crate::align::repeat_warning;
 use crate::live::clock::after;
 use crate::live::plan::{FeedPlan, PlanUpdates};
-use crate::live::slice::{LiveQuote, Slice, SymbolName};
+use crate::live::references::References;
+use crate::live::slice::{LiveQuote, Slice};
 
 /// When the demo's bars come.
 #[derive(Clone, Copy)]
@@ -39,41 +40,53 @@ pub(in crate::live) fn of_series(
     pacing: Pacing,
     plans: PlanUpdates,
 ) -> BarSource {
-    let (names, series): (Vec<_>, Vec<_>) = plans.borrow().named(series).into_iter().unzip();
-    let warnings = series.iter().filter_map(|it| repeat_warning(&it.symbol, &it.repeated_stamps()));
-    let market = Market::in_order(series.iter().map(PriceSeries::history));
-    let bars = (0..market.stamps().len()).map(move |place| slice_at(&market, &names, place));
-    let demo = Demo { warnings: warnings.collect(), ..Demo::new(bars, pacing) };
+    let demo = Demo { unplayed: Some(series), ..Demo::new(std::iter::empty(), pacing) };
     BarSource::new(polled::deliveries(demo, plans))
 }
 
-fn slice_at(market: &Market, names: &[SymbolName], place: usize) -> Slice {
-    let quotes = names.iter().zip(market.listings()).filter_map(|(name, listing)| {
-        let prices = listing.quote(place)?;
-        Some((name.clone(), LiveQuote::new(prices.close, prices.open)?))
-    });
-    Slice::new(market.stamps()[place], quotes)
+/// The bars of `series`, less those that `plan` only refers to.
+fn bars_of(mut series: Vec<PriceSeries>, plan: &FeedPlan) -> Bars {
+    plan.references.take_series(&mut series, References::include);
+    for one in &series {
+        if let Some(warning) = repeat_warning(&one.symbol, &one.repeated_stamps()) {
+            plan.monitor.warnings.warn(WarningKind::Prices, warning);
+        }
+    }
+    let market = Market::in_order(series.iter().map(PriceSeries::history));
+    let named = plan.named(series);
+    Box::new((0..market.stamps().len()).map(move |place| {
+        let stamp = market.stamps()[place];
+        let quotes = named.iter().zip(market.listings()).filter_map(|((name, series), listing)| {
+            let prices = listing.quote(place)?;
+            let quote = LiveQuote::new(prices.close, prices.open)?;
+            Some((name.clone(), quote.adjusted_by(series.adjustment_on(stamp.date))))
+        });
+        Slice::new(stamp, quotes)
+    }))
 }
 
-struct Demo<Bars: Iterator> {
+type Bars = Box<dyn Iterator<Item = Slice> + Send>;
+
+struct Demo {
     bars: Peekable<Bars>,
     pacing: Pacing,
     has_caught_up: bool,
-    /// Warnings about the prices, which wait until the feed has its channel.
-    warnings: Vec<String>,
+    /// Series that become the bars once the feed has its whole plan.
+    unplayed: Option<Vec<PriceSeries>>,
 }
 
-impl<Bars: Iterator> Demo<Bars> {
-    fn new(bars: Bars, pacing: Pacing) -> Self {
-        Self { bars: bars.peekable(), pacing, has_caught_up: false, warnings: Vec::new() }
+impl Demo {
+    fn new(bars: impl Iterator<Item = Slice> + Send + 'static, pacing: Pacing) -> Self {
+        let bars: Bars = Box::new(bars);
+        Self { bars: bars.peekable(), pacing, has_caught_up: false, unplayed: None }
     }
 }
 
 #[async_trait]
-impl<Bars: Iterator<Item = Slice> + Send + 'static> PolledSource for Demo<Bars> {
+impl PolledSource for Demo {
     async fn next_delivery(&mut self, plan: &FeedPlan) -> Result<Option<BarDelivery>, BoxError> {
-        for warning in self.warnings.drain(..) {
-            plan.monitor.warnings.warn(WarningKind::Prices, warning);
+        if let Some(series) = self.unplayed.take() {
+            self.bars = bars_of(series, plan).peekable();
         }
         let Some(stamp) = self.bars.peek().map(|bar| bar.stamp) else { return Ok(None) };
         if stamp.date >= self.pacing.live_from && plan.is_new(stamp) {

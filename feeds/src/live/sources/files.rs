@@ -1,7 +1,6 @@
 //! Follows price files that another program writes.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use async_trait::async_trait;
@@ -13,10 +12,11 @@ use super::polled::{self, PolledSource};
 use super::wait::Waits;
 use super::{BarDelivery, BarSource};
 use crate::PriceSeries;
-use crate::files::growing::{paths, read_growing};
+use crate::files::growing::{FileVersions, read_growing, versions};
 use crate::files::{PriceSource, ReadOptions};
 use crate::live::clock::{Time, after};
 use crate::live::plan::{FeedPlan, PlanUpdates};
+use crate::live::references::References;
 use crate::live::slice::SymbolName;
 use crate::timetable::{Spacing, seconds};
 
@@ -25,9 +25,6 @@ const POLL: Duration = Duration::from_secs(1);
 const MOST_LOOKS: usize = 5;
 /// At a run's first reading, a symbol that lacks this many of the last dates is not being written.
 const DATES_BEHIND: usize = 5;
-
-/// Each file's size and time, which change whenever it is written.
-type FileVersions = Vec<(PathBuf, Option<(u64, SystemTime)>)>;
 
 pub(in crate::live) fn source(
     sources: Vec<PriceSource>,
@@ -106,16 +103,14 @@ impl GrowingFiles {
     }
 
     fn versions(&self) -> FileVersions {
-        let version = |path: PathBuf| {
-            let version = path.metadata().and_then(|file| Ok((file.len(), file.modified()?)));
-            (path, version.ok())
-        };
-        paths(&self.sources).map(version).collect()
+        versions(&self.sources)
     }
 
     /// Reads the files. `is_first` is whether this run has not read them before.
     fn load(&mut self, plan: &FeedPlan, is_first: bool) -> Result<Backlog, BoxError> {
-        let prices = read_growing(&self.sources, plan.wanted().as_deref(), &self.options)?;
+        self.options.exchange_rates.clone_from(&plan.references.exchange_rates);
+        let mut prices = read_growing(&self.sources, plan.wanted().as_deref(), &self.options)?;
+        plan.references.take_series(&mut prices.series, References::is_exchange_rate);
         for warning in prices.warnings.iter().filter(|it| !self.warnings.contains(it)) {
             plan.monitor.warnings.warn(WarningKind::Prices, warning);
         }
@@ -133,10 +128,11 @@ impl GrowingFiles {
 
         let newest = series.iter().map(|(_, it)| it).max_by_key(|it| it.stamps().next_back());
         // A pair's bar waits for a later one. A portfolio's would be traded without the symbol.
-        let newest = newest.filter(|_| needs_gathering(plan)).map(|rows| match plan.is_pair {
-            true => rows.stamps().next_back().map_or(0, seconds),
-            false => end_of_rows(rows, plan),
-        });
+        let newest =
+            newest.filter(|_| needs_gathering(plan)).map(|rows| match plan.is_one_spread {
+                true => rows.stamps().next_back().map_or(0, seconds),
+                false => end_of_rows(rows, plan),
+            });
         let mut rows = Vec::new();
         for (symbol, series) in series {
             let bars = if needs_gathering(plan) {
@@ -150,6 +146,7 @@ impl GrowingFiles {
             };
             rows.push((symbol, bars));
         }
+        plan.references.take_rows(&mut rows);
         Ok(Backlog::with_waits(rows, plan, waits))
     }
 }
@@ -220,7 +217,9 @@ fn finished(
     is_awaited: impl Fn(Stamp) -> bool,
 ) -> Result<QuotesByStamp, BoxError> {
     let table = &plan.timetable;
-    let mut bars = rows_of(&table.gather(rows)?.series, plan.first_surveyed());
+    let gathered =
+        PriceSeries { adjustments: rows.adjustments.clone(), ..table.gather(rows)?.series };
+    let mut bars = rows_of(&gathered, plan.first_surveyed());
     let reach = end_of_rows(rows, plan);
     while let Some(last) = bars.last_entry() {
         let end = table.end_of(*last.key());

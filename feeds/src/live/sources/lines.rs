@@ -13,6 +13,7 @@ use crate::files::lines::{LineContent, LineReader, LineRow, excerpt};
 use crate::files::{ReadOptions, decode_text};
 use crate::live::error::LiveError;
 use crate::live::plan::{FeedPlan, OVERLAP, PlanUpdates};
+use crate::live::references::References;
 use crate::live::slice::{LiveQuote, Slice};
 use crate::wording::list;
 
@@ -25,11 +26,14 @@ pub(in crate::live) fn source(
     plans: PlanUpdates,
 ) -> BarSource {
     let start = move |sender, plan: &FeedPlan| {
-        let symbols = plan.symbols.iter().map(|name| Symbol::new(&**name)).collect();
+        let mut symbols = Vec::from_iter(plan.symbols.iter().map(|name| Symbol::new(&**name)));
+        if !symbols.is_empty() {
+            symbols.extend(plan.references.names());
+        }
         let reader = LineReader::new(symbols, options, plan.timetable.zone());
         let reader = if needs_gathering(plan) {
             reader.of_intraday_rows()
-        } else if plan.is_pair {
+        } else if plan.is_one_spread && plan.references.is_empty() {
             reader.of_whole_pairs()
         } else {
             reader
@@ -38,6 +42,7 @@ pub(in crate::live) fn source(
             reader,
             sender,
             warnings: plan.monitor.warnings.clone(),
+            references: plan.references.clone(),
             unpriced: Vec::new(),
             has_sent: false,
             line: 1,
@@ -52,6 +57,7 @@ struct LineFollower {
     reader: LineReader,
     sender: RowSender,
     warnings: WarningChannel,
+    references: References,
     /// The first few lines without a price since the last row.
     unpriced: Vec<String>,
     has_sent: bool,
@@ -119,7 +125,8 @@ impl LineFollower {
         if !self.has_sent {
             self.has_sent = true;
             // A misspelled symbol would otherwise pass for one that is not listed yet.
-            let absent = self.reader.symbols_without_column(&row);
+            let mut absent = self.reader.symbols_without_column(&row);
+            absent.retain(|symbol| !self.references.is_exchange_rate(symbol.as_str()));
             if !absent.is_empty() {
                 let text = format!("standard input starts with no column for {}", list(absent, 10));
                 self.warnings.warn(WarningKind::Feed, text);

@@ -22,7 +22,8 @@ use super::slice::Slice;
 
 pub(crate) use backlog::Backlog;
 #[cfg(feature = "providers")]
-pub(crate) use backlog::{LateBar, QuotesByStamp};
+pub(crate) use backlog::LateBar;
+pub(crate) use backlog::QuotesByStamp;
 #[cfg(feature = "providers")]
 pub(crate) use polled::{PolledSource, deliveries};
 

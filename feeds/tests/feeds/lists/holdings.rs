@@ -47,6 +47,7 @@ fn plain_files_and_every_way_to_write_a_short_give_the_same_holdings() {
 #[test]
 fn a_file_may_hold_nothing_that_is_traded() {
     assert_eq!(held(&PAIR, "symbol,shares\n"), "|");
+    assert_eq!(held(&PAIR, "[ ]\n"), "|");
     assert_eq!(held(&PAIR, "ZZ,5\nYY,-2\nZZ,1\nCash,900\nUSD,4\n"), "|ZZ;YY");
 }
 
@@ -269,7 +270,7 @@ fn a_doubtful_layout_is_refused() {
         &PAIR,
         &[
             ("", "the file is empty; export"),
-            ("[]", "That header alone means that nothing is held"),
+            ("{}", "That header alone means that nothing is held"),
             ("symbol,shares\nKO,1,200\n", "line 2: the row \"KO,1,200\" has more cells"),
             ("symbol,shares,note\nKO,1,200,\nPEP,4,\n", "has more cells"),
             ("symbol,shares,price\nKO,12", "is cut short"),

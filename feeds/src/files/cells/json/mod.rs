@@ -41,10 +41,12 @@ pub fn tables(text: &str, shape: RowShape<'_>) -> ReadResult<Vec<CellTable>> {
     let root = if values.len() == 1 { values.remove(0) } else { tree::Json::List(values) };
     let tables = shapes::tables(&root, text.len(), shape)?;
     if tables.is_empty() {
-        return Err(ReadError::no_table(format!(
+        let mut error = ReadError::no_table(format!(
             "this JSON has no records with a date and a price; the download may have failed. It begins {}",
             printable(text.trim_start())
-        )));
+        ));
+        error.is_empty_list = text.split_whitespace().flat_map(str::chars).eq("[]".chars());
+        return Err(error);
     }
     Ok(tables)
 }
