@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from spreadline import _native, _tables
+from spreadline._holdings import holdings_file
 from spreadline._kinds import Kind
 from spreadline._paths import Path, path
 from spreadline._request import (
@@ -193,26 +194,42 @@ def paper(
     return Result(_perform(request, on_news=tell, **own))
 
 
-def status(account: Path) -> Result:
-    """Shows a paper account, running or not. Its tables are `daily`, `trades` and `orders`."""
-    return Result(_perform(Request("status", None, {}), account=path("account", account)))
+def status(
+    account: Path, *, holdings: Path | Mapping[str, float] | pd.Series | None = None
+) -> Result:
+    """Shows a paper account, running or not.
+
+    Its tables are `daily`, `trades`, `orders`, `fills` and `holdings`. `holdings` is what you
+    really hold: a broker's export, or shares by symbol. `orders` then brings that to what the
+    account will hold.
+    """
+    with holdings_file(holdings) as file:
+        request = Request("status", None, {})
+        return Result(_perform(request, account=path("account", account), holdings=file))
 
 
 def control(
-    action: Literal["close", "pause", "resume", "rewind"],
+    action: Literal["close", "pause", "resume", "set", "accept", "rewind"],
     account: Path,
     *,
     pair: Sequence[str] | None = None,
+    symbol: str | None = None,
+    set: Mapping[str, Any] | None = None,
     to: Day = None,
 ) -> str:
     """Steps into a paper account, and says what will happen.
 
-    "close", "pause" and "resume" act on every pair, or on `pair`. "rewind" makes a backup of a
-    stopped account, and undoes its bars after the day `to`.
+    "close", "pause" and "resume" act on every spread, on `pair`, or on those that hold `symbol`.
+    "set" gives each key of `set` its value from the next bar on. "accept" trades a held bar.
+    "rewind" makes a backup of a stopped account, and undoes its bars after the day or the time
+    `to`. A midnight stands for its whole day, unless it is given as text.
     """
     if (action == "rewind") != (to is not None) or (action == "rewind" and pair is not None):
         raise CallError('"rewind" needs `to` and takes no `pair`; no other action takes `to`')
-    return _native.control(action, path("account", account), pair, encode({"to": to}))
+    if (action == "set") != bool(set):
+        raise CallError('"set" needs `set`, such as {"signal.entry": 2}; no other action takes it')
+    keywords = encode({"to": to, "symbol": symbol, "set": set})
+    return _native.control(action, path("account", account), pair, keywords)
 
 
 def read_prices(*prices: Any, **options: Unpack[Reading]) -> pd.DataFrame:

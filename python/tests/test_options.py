@@ -50,6 +50,8 @@ OBJECTS |= {"currency", "instruments", "funding", "data"}
 ONLY_KEYWORDS = {
     "screen": {"pair", "legs", "feed", "feed_url"},
     "paper": {"formation", "trading", "out"},
+    # On the command line these are the words after the action.
+    "control": {"set"},
 }
 POSITIONAL = {"scenario", "scenarios", "symbols", "action", "name"}
 

@@ -147,3 +147,53 @@ def test_a_crash_before_a_halt_costs_what_it_does_in_the_replay(tmp_path: Path) 
         "was dropped" in str(it.message) or "were dropped" in str(it.message) for it in heard
     )
     pd.testing.assert_series_equal(account.daily["equity"][:-1], replay.daily["equity"][:-1])
+
+
+def test_orders_bring_any_holdings_to_the_accounts(tmp_path: Path) -> None:
+    account, prices = tmp_path / "a.db", sl.read_prices().loc[:"2020-03-24"]
+    in_shares = {"broker.order_in": "shares", "broker.lot": 1}
+    held = sl.paper("covid", account=account, prices=prices, set=in_shares, **DEMO).summary
+    shares = {it["symbol"]: it["shares"] for it in held["holdings"]}
+    assert len(shares) == 2
+    own = {"PEP": shares["PEP"] - 2.125, "KO": shares["KO"]}
+    (tmp_path / "h.csv").write_text(f"Ticker,Qty\nPEP,{own['PEP']:.4f}\nKO,{own['KO']}\n")
+    for holdings in [own, pd.Series(own), tmp_path / "h.csv"]:
+        orders = sl.status(account, holdings=holdings).orders
+        assert dict(zip(orders["symbol"], orders["shares"], strict=True)) == {"PEP": 2.125}
+    assert len(sl.status(account, holdings={}).orders) == 2
+    assert set(sl.status(account).fills["symbol"]) == {"PEP", "KO"}
+    with pytest.raises(sl.SpreadlineError, match="'many' for PEP"):
+        sl.status(account, holdings={"PEP": "many"})
+
+
+def test_a_python_actor_takes_a_new_setting(tmp_path: Path) -> None:
+    account = tmp_path / "a.db"
+
+    def trade(until: str) -> sl.Result:
+        prices = sl.read_prices().loc[:until]
+        return sl.paper("covid", account=account, prices=prices, signal=Band(), **DEMO)
+
+    trade("2020-02-14")
+    assert "signal.entry" in sl.control("set", account, set={"signal.entry": 50})
+    sl.control("pause", account, symbol="KO")
+    later = trade("2020-06-30").summary
+    assert later["settings"]["strategy"]["signal"]["entry"] == 50
+    assert (later["trade_count"], later["paused"]) == (0, True)
+    with pytest.raises(sl.SpreadlineError, match="`interval`"):
+        sl.control("set", account, set={"interval": "1h"})
+
+
+def test_an_account_reads_frames_of_series_and_instruments(tmp_path: Path) -> None:
+    closes = sl.read_prices().loc[:"2020-12-31"]
+    given: dict[str, Any] = {
+        "prices": closes,
+        "data": {"fed": pd.Series(0.05, index=closes.index)},
+        "instruments": pd.DataFrame({"symbol": ["KO"], "lot": [100]}),
+        "funding": {"PEP": pd.Series(0.0001, index=closes.index.tz_localize("UTC"))},
+        "set": {"broker.interest_rate": "fed", "trading.to": None},
+    }
+    account = sl.paper("covid", account=tmp_path / "a.db", **DEMO, **given)
+    replay = sl.run("covid", **given)
+    assert account.trades["interest"].ne(0).any()
+    assert account.trades["funding"].ne(0).any()
+    pd.testing.assert_series_equal(account.daily["equity"][:-1], replay.daily["equity"][:-1])
