@@ -78,7 +78,7 @@ pub fn orders(account: &Path) -> Result<Sheet, Error> {
 }
 
 /// The same, or with a file of the user's own `holdings`, the orders that bring those to what the account
-/// will hold. It warns if the shares are estimates, and names the symbols that it leaves alone.
+/// will hold. It warns if the shares are estimates or the list is old, and names the symbols that it leaves alone.
 ///
 /// # Errors
 /// As for [`orders`], or if that file can't be read.
@@ -88,6 +88,9 @@ pub fn orders_against(account: &Path, holdings: Option<&Path>, job: &Job) -> Res
     warn_of_holdings(&status, job);
     if let Some(warning) = status.estimates_warning() {
         job.warnings().warn(WarningKind::Settings, warning);
+    }
+    if let Some(warning) = status.old_list_warning().filter(|_| !status.orders().is_empty()) {
+        job.warnings().warn(WarningKind::Account, warning);
     }
     Ok(orders_sheet(&status))
 }

@@ -191,6 +191,9 @@ pub struct PairState {
     /// If it lists only Y, the place of the others among its day's `hedges`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) hedge_set: Option<usize>,
+    /// Whether its waiting order raises its size, as a rescale does that has taken in an increase.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) order_raises_size: bool,
 }
 
 impl PairState {
@@ -207,6 +210,7 @@ impl PairState {
             carried: false,
             legs: Vec::new(),
             hedge_set: None,
+            order_raises_size: false,
         }
     }
 
@@ -279,10 +283,6 @@ impl Deal {
     /// no fill, although the last one like it may have been filled on the same bar.
     pub(super) fn matches(&self, other: &Self) -> bool {
         (&self.pair, &self.action, self.due_in) == (&other.pair, &other.action, other.due_in)
-    }
-
-    pub(super) fn is_increase(&self) -> bool {
-        self.action == Action::Increase.to_string()
     }
 
     pub(super) fn is_change(&self) -> bool {

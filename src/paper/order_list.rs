@@ -118,7 +118,7 @@ impl NextBar {
             return Due::Closing;
         }
         match &state.pending_order {
-            Some(order) if self.ends_round && order.is_increase() => Due::Nothing,
+            Some(_) if self.ends_round && state.order_raises_size => Due::Nothing,
             Some(order) if order.due_in.unwrap_or(1) <= 1 => Due::ItsOrder,
             _ => Due::Nothing,
         }

@@ -26,6 +26,12 @@ impl Ledger {
         }
     }
 
+    /// Whether `instruction` raises the position's size. At a smaller scale, it may still sell.
+    pub fn raises_size(&self, instruction: &Instruction) -> bool {
+        let size = self.position.as_ref().map_or(1.0, |position| position.size);
+        matches!(instruction, Instruction::Change(change) if change.target.size > size)
+    }
+
     /// Each leg's shares in `entry`. Unless it has its own, they are counted at the latest prices,
     /// and there are none if a leg is less than a lot.
     pub(super) fn shares_to_enter(

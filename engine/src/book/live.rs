@@ -21,6 +21,8 @@ pub struct SpreadByLeg<'a> {
     pub shares: &'a [f64],
     /// What its waiting order would buy at its last closes. It is empty if none waits.
     pub to_buy: Vec<f64>,
+    /// Whether that order raises its size, and so is cancelled if the position is carried.
+    pub order_raises_size: bool,
     /// The last close of X.
     pub price_of_x: f64,
 }
@@ -61,6 +63,7 @@ impl Book {
                 legs: spread.legs(),
                 shares,
                 to_buy,
+                order_raises_size: ledger.waiting().is_some_and(|order| ledger.raises_size(order)),
                 price_of_x: ledger.prices().x,
             })
         })

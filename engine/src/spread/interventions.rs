@@ -87,14 +87,10 @@ impl SpreadTrader {
         now: Stamp,
     ) -> StepResult {
         account.carry(self.id);
-        let size = self.actors.ctx.position().map_or(1.0, |position| position.size);
-        let is_increase = |_: &Ledger, order: &Instruction| match order {
-            Instruction::Change(change) => change.target.size > size,
-            _ => false,
-        };
         // Its events are of this bar, but the nights are counted from its last one.
         let last_bar = std::mem::replace(&mut self.actors.ctx.now, now);
-        self.cancel(account, log, BROKER, CloseOut::EndOfRound.reason(), is_increase).await?;
+        self.cancel(account, log, BROKER, CloseOut::EndOfRound.reason(), Ledger::raises_size)
+            .await?;
         self.actors.ctx.now = last_bar;
         Ok(())
     }

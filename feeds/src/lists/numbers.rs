@@ -28,5 +28,5 @@ pub fn read_number(
 
 /// What to say of a cell that has one value under a decimal `point`, and another under a `comma`.
 pub fn two_readings(point: f64, comma: f64) -> String {
-    format!("may be {point} or {comma}; write it with a decimal point and no other mark")
+    format!("may be {point} or {comma}; write it in one of those two ways")
 }

@@ -73,12 +73,14 @@ impl fmt::Display for PaperRun {
             "{bars} traded; the account stands at {last} with {}",
             money(status.equity, status.settings.currency)
         )?;
-        if let Some(held) = status.position {
-            return write!(f, ", and its {} position stays open", held.side);
-        }
         let open = status.pair_states().iter().filter(|it| it.position.is_some()).count();
-        if open > 0 {
+        if let Some(held) = status.position {
+            write!(f, ", and its {} position stays open", held.side)?;
+        } else if open > 0 {
             write!(f, " and {} open", counted(open, "position"))?;
+        }
+        if self.bars > 1 && status.settings.orders_in_shares() {
+            f.write_str(". If you missed any of their order lists, `status --orders --holdings FILE` makes up for them")?;
         }
         Ok(())
     }

@@ -46,9 +46,11 @@ impl RealLeg {
         SharePrice::new(self.price.close, self.price.exchange_rate, self.multiplier)
     }
 
-    /// What so many real shares have become, in a split that makes `factor` of each.
+    /// What so many real shares have become, in a split that makes `factor` of each. That may leave part
+    /// of a lot. In an account of whole shares, a broker pays cash for part of a share.
     pub fn after_split(&self, shares: f64, factor: f64) -> f64 {
-        self.rounded(shares * factor)
+        let split = without_rounding_error(shares * factor, shares * factor);
+        if self.lot >= 1.0 { split.trunc() } else { split }
     }
 
     /// Whole lots, or else whole shares, since a split of 3 for 2 can leave part of a lot.
@@ -167,8 +169,14 @@ impl ShareCounts {
         shares: &[f64],
         real: &[RealLeg],
     ) -> Vec<f64> {
-        let spread = self.0.get(&serial);
-        spread.map_or_else(|| vec![0.0; real.len()], |spread| spread.to_buy(action, shares, real))
+        match self.0.get(&serial) {
+            // The engine leaves out a leg that lacked the last bar, but the next will probably have it.
+            Some(CountedSpread { ordered: Some(ordered), .. }) if action != Action::Exit => {
+                ordered.clone()
+            }
+            Some(spread) => spread.to_buy(action, shares, real),
+            None => vec![0.0; real.len()],
+        }
     }
 
     /// Forgets the spreads of which `is_traded` says false.

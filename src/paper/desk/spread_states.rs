@@ -93,6 +93,7 @@ fn state_of(spread: &SpreadByLeg, held: &[f64], real: &[RealLeg]) -> PairState {
         net_pnl: state.equity,
         paused: state.is_paused,
         carried: state.is_carried,
+        order_raises_size: spread.order_raises_size,
         legs: listed_legs(legs, held, |leg| real[leg].price.close),
         ..PairState::flat(state.pair.clone())
     }

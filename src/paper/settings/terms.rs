@@ -6,6 +6,7 @@ use std::sync::Arc;
 use spreadline_engine::market::Symbol;
 use spreadline_engine::{Instrument, InvalidSetting, OrderIn};
 use spreadline_research::simulation::needs_groups;
+use spreadline_strategies::FilterGuard;
 
 use super::AccountSettings;
 use crate::scenario::{AccountKeys, ScenarioSettings};
@@ -108,6 +109,14 @@ impl AccountSettings {
                 "needs the exchange rate {rate}, which can't be traded too; take it out of the symbols"
             );
             return Err(InvalidSetting::new("instruments", problem));
+        }
+        // A replay fails at its first entry, which an account may not reach for weeks.
+        let filters = self.strategy.guards.iter().filter(|guard| guard.is_kind(FilterGuard::KIND));
+        let mut names = filters.filter_map(|guard| guard.settings.get("data")?.as_str());
+        if let Some(name) = names.find(|name| !self.data.contains_key(*name)) {
+            let problem =
+                format!("names `{name}`, and the account has no such series under [data]");
+            return Err(InvalidSetting::new("guards.filter.data", problem));
         }
         let has_groups = self.portfolio.as_ref().is_some_and(|it| it.groups);
         if self.limits().max_group.is_some() && !has_groups {

@@ -201,6 +201,19 @@ impl Status {
         self.orders.clone()
     }
 
+    /// Says that the order list may have been sent already, if the account is behind its market.
+    pub(crate) fn old_list_warning(&self) -> Option<String> {
+        let cause = match &self.held {
+            Some(held) => format!("the bar of {} is held as doubtful", held.at),
+            None if self.stale => "no bar has come since".to_owned(),
+            None => return None,
+        };
+        Some(format!(
+            "the order list is for the bar after {}, and {cause}; don't send it a second time",
+            self.last_stamp()?
+        ))
+    }
+
     /// Says that the order list's shares are estimates, unless they are exact.
     pub(crate) fn estimates_warning(&self) -> Option<&'static str> {
         (!self.settings.orders_in_shares()).then_some(

@@ -88,7 +88,7 @@ impl Status {
         list.show_pauses(&pauses);
         let (orders, holdings_warnings) = match query.holdings {
             Some(file) => {
-                let (orders, warnings) = mending(file, list.next_holdings(), &settings, journal)?;
+                let (orders, warnings) = mending(file, &list, &settings, journal)?;
                 (orders, Some(warnings))
             }
             None => (list.orders(), None),

@@ -110,7 +110,8 @@ pub(super) fn amount(value: f64) -> String {
 /// Like [`amount`], but a count of lots keeps all its decimals, so that it can be ordered as it reads.
 pub(super) fn share_count(shares: f64) -> String {
     let decimals = shares.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len());
-    let usual = amount(shares);
+    // 6.000 would be six thousand to some readers.
+    let usual = if decimals == 0 { number(shares, 2) } else { amount(shares) };
     let shown = usual.split_once('.').map_or(0, |(_, decimals)| decimals.len());
     if (shown + 1..=8).contains(&decimals) { number(shares, decimals) } else { usual }
 }

@@ -141,7 +141,9 @@ fn alerts(status: &Status) -> Vec<String> {
         alerts.push(format!("Stale: no bar has come since {last}."));
     }
     if status.paused {
-        alerts.push("Entries are paused; `spreadline control resume` ends that.".to_owned());
+        let are_all_paused = status.pair_states().iter().all(|state| state.paused);
+        let except = if are_all_paused { "" } else { ", except in the spreads that were resumed" };
+        alerts.push(format!("Entries are paused{except}; `spreadline control resume` ends that."));
     }
     if !status.paused_symbols.is_empty() {
         let symbols = status.paused_symbols.join(", ");

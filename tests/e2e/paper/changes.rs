@@ -117,6 +117,7 @@ fn a_change_that_cannot_be_made_is_refused_by_name_and_changes_nothing() {
         ("signal.entry=wide", "entry"),
         ("broker.cost=-0.1", "cost"),
         ("signal.kind=absent", "absent"),
+        (r#"guards.filter={data="vix",below=30}"#, "`vix`"),
         ("signal.entry", "KEY=VALUE"),
         ("", "KEY=VALUE"),
     ] {

@@ -188,3 +188,14 @@ fn a_held_bar_is_traded_once_the_user_accepts_it() {
     running.line_with(HOLDING);
     assert_same_account(&desk, &stopped);
 }
+
+#[test]
+fn a_pause_that_some_spreads_have_left_says_so() {
+    let case = Case::netted_year();
+    let desk = case.desk();
+    case.feed(&desk, case.first() + 1);
+    for action in ["pause", "resume --symbol S001"] {
+        control(&desk, action).ok();
+    }
+    assert_says(&desk.run(STATUS).ok().stdout, &["Entries are paused, except"]);
+}

@@ -80,3 +80,16 @@ fn a_bad_file_is_refused_and_the_account_stays_as_it_was() {
     }
     desk.run(&format!("{STATUS} --orders --holdings absent.csv")).fails(1, &["absent.csv"]);
 }
+
+#[test]
+fn holdings_that_look_split_get_a_warning() {
+    let (desk, _) = desk_with_orders();
+    let largest = holdings(&desk).into_iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+    let (symbol, held) = largest.unwrap();
+    for (factor, is_warned_of) in
+        [(4.0, true), (1.5, true), (0.1, true), (1.0, false), (0.7, false), (-2.0, false)]
+    {
+        write_holdings(&desk, &[(symbol.clone(), (held * factor).trunc())].into());
+        assert_eq!(desk.run(MEND).ok().stderr.contains("has split"), is_warned_of, "{factor}");
+    }
+}

@@ -132,10 +132,10 @@ fn a_margin_call_is_in_the_next_list() {
 
 #[test]
 fn after_a_split_or_a_dividend_the_lists_are_in_real_shares() {
-    for (lot, factor, new_shares) in [(1, 0.5, 2.0), (0, 0.25, 4.0), (1, 0.97, 1.0), (0, 0.97, 1.0)]
-    {
-        let mut case =
-            Case::netted_year().with(&format!("broker.lot={lot} signal.entry=0.5 signal.exit=0.1"));
+    let splits = [(1, 0.5, 2.0), (0, 0.25, 4.0), (100, 0.8, 1.25), (100, 10.0, 0.1)];
+    for (lot, factor, new_shares) in splits.into_iter().chain([(1, 0.97, 1.0), (0, 0.97, 1.0)]) {
+        let mut case = Case::netted_year()
+            .with(&format!("broker.lot={lot} broker.capital=1e7 signal.entry=0.5 signal.exit=0.1"));
         let (desk, mut sent, mut is_restated) = (case.desk(), Shares::new(), false);
         for count in case.first() + 1..case.first() + 50 {
             if !is_restated && count > case.first() + 10 && sent.contains_key("S001") {
@@ -160,4 +160,36 @@ fn a_list_of_orders_in_dollars_says_that_its_shares_are_estimates() {
     let listed = |case: &Case| case.unbroken().run(&format!("{STATUS} --orders")).ok().stderr;
     assert_says(&listed(&case), &["estimates", "broker.order_in"]);
     assert_eq!(listed(&case.with("broker.order_in=shares")), "");
+}
+
+#[test]
+fn a_list_that_may_have_been_sent_already_says_so() {
+    let (desk, mut bars) = (Desk::new(), sample_to("2018-10-03"));
+    let paper = format!("{PAPER} --set broker.order_in=shares --set broker.fill=next-close");
+    let warning = |bars: &[Bar]| {
+        fed(&desk, &paper, bars).ok();
+        desk.run(&format!("{STATUS} --orders")).ok().stderr
+    };
+    assert_says(&warning(&bars[..bars.len() - 1]), &["after 2018-10-02", "no bar has come"]);
+    bars.last_mut().unwrap().close.x /= 2.0;
+    assert_says(&warning(&bars), &["after 2018-10-02", "2018-10-03 is held"]);
+}
+
+#[test]
+fn a_carried_position_s_order_that_a_new_round_cancels_is_not_listed() {
+    let mut case = Case::netted_year().with(
+        "portfolio.carry=true risk.target=0.03 risk.window=5 signal.add_at=[1.2,1.4,1.6,2,3]",
+    );
+    case.scenario = case.scenario.replace("every = '2 months'", "every = '7 days'");
+    assert_eq!(follow(&case, |_, _| {}).bars_apart, [""; 0]);
+}
+
+#[test]
+fn a_hedge_leg_that_lacked_the_last_bar_is_listed() {
+    let mut case = Case::factor_book(20).with("broker.order_in=shares broker.delay=1");
+    let gaps = Vec::from_iter((case.first() + 1..case.first() + 18).step_by(4));
+    case.stamps.truncate(case.first() + 30);
+    gaps.iter().for_each(|row| case.closes[19].1[*row] = f64::NAN);
+    let apart = follow(&case, |_, _| {}).bars_apart;
+    assert!(apart.iter().all(|bar| gaps.iter().any(|row| case.label(*row) == bar)), "{apart:?}");
 }
