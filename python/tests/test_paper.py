@@ -175,10 +175,13 @@ def test_a_python_actor_takes_a_new_setting(tmp_path: Path) -> None:
 
     trade("2020-02-14")
     assert "signal.entry" in sl.control("set", account, set={"signal.entry": 50})
-    sl.control("pause", account, symbol="KO")
-    later = trade("2020-06-30").summary
+    later = trade("2020-04-30").summary
     assert later["settings"]["strategy"]["signal"]["entry"] == 50
-    assert (later["trade_count"], later["paused"]) == (0, True)
+    # Only the position that was open before the change is traded.
+    assert (later["trade_count"], later["position"]) == (1, None)
+    assert len(sl.run("covid", signal=Band()).trades) > 1
+    sl.control("pause", account, symbol="KO")
+    assert sl.status(account).summary["paused"]
     with pytest.raises(sl.SpreadlineError, match="`interval`"):
         sl.control("set", account, set={"interval": "1h"})
 
