@@ -279,18 +279,13 @@ impl Ledger {
             self.hedge_bought =
                 Some(fill.shares.x * fill.prices.x / wanted).filter(|it| it.is_finite());
         }
-        let listed = match legs.kind() {
-            SpreadKind::Pair => return,
-            _ if legs.is_wide() => 1,
-            _ => usize::MAX,
-        };
         let leg = |place: usize| TradeLeg {
             symbol: legs.symbols()[place].clone(),
             shares: self.shares[place],
             entry_price: self.average_prices[place],
             exit_price: f64::NAN,
         };
-        self.entered_legs = legs.places().take(listed).map(leg).collect();
+        self.entered_legs = legs.listed_places().map(leg).collect();
     }
 }
 

@@ -149,15 +149,29 @@ impl SpreadLegs {
 
     /// The symbols that a position holds: Y, and each that has a part in X.
     pub fn held_symbols(&self) -> impl Iterator<Item = &str> + Clone {
-        let legs = self.symbols().iter().zip(&*self.weights).enumerate();
-        let held = legs.filter(|(place, (_, weight))| *place == self.y || **weight != 0.0);
-        held.map(|(_, (symbol, _))| symbol.as_str())
+        let held = (0..self.weights.len()).filter(|place| self.holds(*place));
+        held.map(|place| self.symbols()[place].as_str())
+    }
+
+    /// Whether the leg at `place` is one of those.
+    pub fn holds(&self, place: usize) -> bool {
+        place == self.y || self.weights[place] != 0.0
     }
 
     /// The place of each leg, with Y's first.
     pub fn places(&self) -> impl Iterator<Item = usize> + use<> {
         let y = self.y;
         [y].into_iter().chain((0..self.weights.len()).filter(move |place| *place != y))
+    }
+
+    /// The places of the legs that results list one by one: none of a pair's, and only Y of a wide spread's.
+    pub fn listed_places(&self) -> impl Iterator<Item = usize> + use<> {
+        let count = match self.kind {
+            SpreadKind::Pair => 0,
+            _ if self.is_wide() => 1,
+            _ => usize::MAX,
+        };
+        self.places().take(count)
     }
 
     /// Whether it has over [`MOST_LISTED`](Self::MOST_LISTED) legs.

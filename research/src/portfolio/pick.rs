@@ -179,7 +179,6 @@ impl<'a> Fitter<'a> {
     }
 
     fn history_of(&mut self, blend: &Blend) -> &mut BlendHistory<'a> {
-        self.history.take_if(|history| history.columns_of(&blend.legs).is_none());
-        self.history.get_or_insert_with(|| BlendHistory::new(self.market, blend, self.bars.end))
+        BlendHistory::shared(&mut self.history, self.market, blend, self.bars.end)
     }
 }

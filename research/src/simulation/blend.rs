@@ -47,6 +47,12 @@ impl<'a> BlendHistory<'a> {
         Self { market, set, columns, end, quotes: Vec::new() }
     }
 
+    /// The same, which is the one that is `kept` if that is of those legs, and else takes its place.
+    pub fn shared<'k>(kept: &'k mut Option<Self>, market: &'a Market, blend: &Blend, end: usize) -> &'k mut Self {
+        kept.take_if(|history| history.columns_of(&blend.legs).is_none());
+        kept.get_or_insert_with(|| Self::new(market, blend, end))
+    }
+
     /// The columns of `legs`, if this is their history.
     pub fn columns_of(&self, legs: &SpreadLegs) -> Option<&Arc<[usize]>> {
         Arc::ptr_eq(&self.set, legs.set()).then_some(&self.columns)

@@ -60,9 +60,7 @@ pub fn bars_since(spreads: &[SpreadPlan], market: &Market, first: usize) -> Vec<
         let Some(blend) = &spread.blend else {
             return market.bars(spread.columns, first..end).collect();
         };
-        shared.take_if(|history| history.columns_of(&blend.legs).is_none());
-        let history = shared.get_or_insert_with(|| BlendHistory::new(market, blend, end));
-        history.bars_since(&blend.legs, first)
+        BlendHistory::shared(&mut shared, market, blend, end).bars_since(&blend.legs, first)
     };
     spreads.iter().map(bars_of).collect()
 }

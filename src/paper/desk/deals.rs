@@ -61,18 +61,12 @@ pub fn listed_legs(
     shares: &[f64],
     price_of: impl Fn(usize) -> f64,
 ) -> Vec<LegShares> {
-    let listed = match legs.kind() {
-        SpreadKind::Pair => 0,
-        _ if legs.is_wide() => 1,
-        _ => usize::MAX,
-    };
-    let is_held = |leg: &usize| *leg == legs.y() || legs.weights()[*leg] != 0.0;
     let leg_shares = |leg: usize| LegShares {
         symbol: legs.symbols()[leg].to_string(),
         shares: shares[leg],
         price: price_of(leg),
     };
-    legs.places().take(listed).filter(is_held).map(leg_shares).collect()
+    legs.listed_places().filter(|leg| legs.holds(*leg)).map(leg_shares).collect()
 }
 
 impl Deals {

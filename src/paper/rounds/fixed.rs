@@ -176,9 +176,7 @@ impl RoundSource for FixedRound<'_> {
         before: Stamp,
         journal: &Journal,
     ) -> PaperResult<RoundHistory> {
-        // A basket's blend goes on from the last bar, even if no actor needs that.
-        let mut slices =
-            journal.slices_before(bar_key(round.first_bar), self.plan.warm_up.max(1))?;
+        let mut slices = journal.slices_before(bar_key(round.first_bar), self.plan.warm_up)?;
         let start = slices.len();
         if round.first_bar < before {
             journal.each_in(Window::new(round.start, before.date), |slice| {

@@ -1,6 +1,6 @@
 //! A basket's legs, on the bars that they all have.
 
-use spreadline_engine::market::{History, Listing, Market, join};
+use spreadline_engine::market::{Listing, Market, join};
 use spreadline_engine::{Stamp, Window};
 use spreadline_feeds::PriceSeries;
 use spreadline_feeds::checks::clock_warnings;
@@ -18,11 +18,7 @@ pub(super) struct BasketPrices {
 
 impl BasketPrices {
     pub fn join(legs: &[PriceSeries]) -> Self {
-        let history = |leg: &PriceSeries| {
-            History::new(&leg.symbol, leg.stamps().collect(), leg.closes.clone())
-                .with_opens(leg.opens.clone())
-        };
-        let whole = Market::in_order(legs.iter().map(history));
+        let whole = Market::in_order(legs.iter().map(PriceSeries::history));
         let closes = Vec::from_iter(whole.listings().iter().map(|listing| &listing.closes[..]));
         let bars = Vec::from_iter(join::common_bars(&closes, 0..whole.stamps().len()));
         let kept =
