@@ -17,8 +17,6 @@ pub struct SpreadByLeg<'a> {
     pub state: SpreadState,
     /// Its legs.
     pub legs: &'a SpreadLegs,
-    /// The shares that it holds.
-    pub shares: &'a [f64],
     /// What its waiting order would buy at its last closes. It is empty if none waits.
     pub to_buy: Vec<f64>,
     /// Whether that order raises its size, and so is cancelled if the position is carried.
@@ -44,29 +42,30 @@ impl Book {
         self.account.take_margin_to_spare()
     }
 
-    /// As [`spreads`](Self::spreads), with each leg's shares.
+    /// As [`spreads`](Self::spreads), with their legs.
     pub fn spreads_by_leg(&self) -> impl Iterator<Item = SpreadByLeg<'_>> {
-        self.spreads.iter().filter_map(|spread| {
+        self.current_spreads().map(|spread| {
             let (state, ledger) =
                 (spread.state(Some(&self.account)), self.account.ledger(spread.id()));
-            if state.is_carried && state.position.is_none() {
-                return None;
-            }
             let to_buy = match state.waiting_order {
                 Some(_) => self.account.shares_to_buy(spread.id(), spread.now()),
                 None => Vec::new(),
             };
-            let (serial, shares) = (ledger.serial(), ledger.shares());
-            Some(SpreadByLeg {
-                serial,
+            SpreadByLeg {
+                serial: ledger.serial(),
                 state,
                 legs: spread.legs(),
-                shares,
                 to_buy,
                 order_raises_size: ledger.waiting().is_some_and(|order| ledger.raises_size(order)),
                 price_of_x: ledger.prices().x,
-            })
+            }
         })
+    }
+
+    /// The serial numbers of those whose prices have not stopped.
+    pub fn traded_serials(&self) -> impl Iterator<Item = usize> {
+        let traded = self.current_spreads().filter(|spread| !spread.is_dropped);
+        traded.map(|spread| self.account.ledger(spread.id()).serial())
     }
 
     /// The serial number of each spread whose order waits, and the bars until that is due.

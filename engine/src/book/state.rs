@@ -276,8 +276,15 @@ impl Book {
 
     /// Where each carried spread that is still open stands, and then each of this round's, in rank order.
     pub fn spreads(&self) -> impl Iterator<Item = SpreadState> {
-        let states = self.spreads.iter().map(|spread| spread.state(Some(&self.account)));
-        states.filter(|state| !state.is_carried || state.position.is_some())
+        self.current_spreads().map(|spread| spread.state(Some(&self.account)))
+    }
+
+    /// Those spreads. A carried one that has closed is none of them.
+    pub(super) fn current_spreads(&self) -> impl Iterator<Item = &SpreadTrader> {
+        self.spreads.iter().filter(|spread| {
+            let ledger = self.account.ledger(spread.id());
+            !ledger.is_carried() || ledger.position().is_some()
+        })
     }
 
     /// Whether entries are paused for every pair that was not resumed by name.

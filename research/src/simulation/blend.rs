@@ -48,7 +48,12 @@ impl<'a> BlendHistory<'a> {
     }
 
     /// The same, which is the one that is `kept` if that is of those legs, and else takes its place.
-    pub fn shared<'k>(kept: &'k mut Option<Self>, market: &'a Market, blend: &Blend, end: usize) -> &'k mut Self {
+    pub fn shared<'k>(
+        kept: &'k mut Option<Self>,
+        market: &'a Market,
+        blend: &Blend,
+        end: usize,
+    ) -> &'k mut Self {
         kept.take_if(|history| history.columns_of(&blend.legs).is_none());
         kept.get_or_insert_with(|| Self::new(market, blend, end))
     }

@@ -74,11 +74,11 @@ impl Desk {
     ) -> PaperResult<Vec<(usize, SpreadTrader)>> {
         // Carried spreads are of the round before.
         let mut by_round = BTreeMap::<usize, (_, Vec<usize>, Vec<ChosenSpread>)>::new();
-        for spread in self.book.spreads_by_leg().filter(|it| !it.state.is_dropped) {
-            let Some((round, chosen)) = self.spreads.get(&spread.serial) else { continue };
+        for serial in self.book.traded_serials() {
+            let Some((round, chosen)) = self.spreads.get(&serial) else { continue };
             let (_, serials, spreads) =
                 by_round.entry(round.number).or_insert((*round, Vec::new(), Vec::new()));
-            serials.push(spread.serial);
+            serials.push(serial);
             spreads.push(chosen.clone());
         }
         let mut traders = Vec::new();

@@ -173,9 +173,8 @@ impl Desk {
 
     /// The symbols of the spreads being traded, but for those spreads whose prices have stopped.
     pub fn traded_symbols(&self) -> BTreeSet<String> {
-        let trading = self.book.spreads_by_leg().filter(|it| !it.state.is_dropped);
-        let spreads = trading.filter_map(|it| Some(self.spreads.get(&it.serial)?.1.clone()));
-        symbols_of(&Vec::from_iter(spreads)).into_iter().map(str::to_owned).collect()
+        let spreads = self.book.traded_serials().filter_map(|it| Some(&self.spreads.get(&it)?.1));
+        symbols_of(spreads).into_iter().map(str::to_owned).collect()
     }
 
     /// Each symbol's latest quote, as if all were of the bar of `stamp`.

@@ -29,7 +29,7 @@ impl From<SpreadPlan> for ChosenSpread {
 }
 
 /// The symbols of all `spreads`.
-pub fn symbols_of(spreads: &[ChosenSpread]) -> BTreeSet<&str> {
+pub fn symbols_of<'a>(spreads: impl IntoIterator<Item = &'a ChosenSpread>) -> BTreeSet<&'a str> {
     let (mut symbols, mut last_set) = (BTreeSet::new(), None);
     for spread in spreads {
         let Some(legs) = &spread.blend else {
