@@ -1,6 +1,7 @@
 //! Step 3, the feeds that a user holds: [`MarketFeed`] for any number of symbols, and [`LiveFeed`]
 //! for a pair.
 
+mod for_account;
 mod market;
 mod pair;
 
