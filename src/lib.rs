@@ -76,7 +76,7 @@ pub mod testing;
 
 /// The guide's code, compiled and run as tests.
 #[cfg(all(doctest, feature = "cli"))]
-#[doc = include_str!("../docs/actors.md")]
+#[doc = include_str!("../docs/guides/actors.md")]
 mod guide {}
 
 /// The README's code, likewise.

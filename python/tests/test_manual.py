@@ -21,7 +21,7 @@ def test_the_notebook_goes_from_the_sample_to_a_verdict(tmp_path: Path) -> None:
 
 def blocks_of(page: str) -> list[str]:
     """A block marked `py` needs a network or a cluster, and is left out."""
-    return re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+    return re.findall(r"```python\n(.*?)```", (ROOT / "docs/guides" / page).read_text("utf-8"), re.S)
 
 
 @pytest.mark.parametrize(

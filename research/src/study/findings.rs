@@ -1,5 +1,5 @@
 //! The one table of findings: the rules that turn a study's figures into sentences.
-//! `docs/study.md` lists them.
+//! `docs/guides/study.md` lists them.
 
 use spreadline_engine::book::BookKind;
 

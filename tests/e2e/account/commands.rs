@@ -211,7 +211,7 @@ fn a_command_that_can_t_use_a_term_refuses_it() {
 
 #[test]
 fn the_manual_s_example_prints_what_the_manual_shows() {
-    let manual = include_str!("../../../docs/account.md");
+    let manual = include_str!("../../../docs/guides/account.md");
     let block =
         |language: &str| manual.split(language).nth(1).unwrap().split("```").next().unwrap();
     let desk = Desk::new();
