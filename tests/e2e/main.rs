@@ -28,6 +28,7 @@ mod portfolio_study;
 mod positions;
 mod prices;
 mod progress;
+mod reference;
 #[cfg(feature = "report")]
 mod report;
 mod run;
