@@ -47,11 +47,17 @@ impl Luck {
         self.overall.beats_luck() && !self.net.beats_luck()
     }
 
-    /// Whether luck could explain the result, in words. If the grid was thinned, they name the
+    /// Whether the prices were shown to revert, in words. If the grid was thinned, they name the
     /// policy that was tested.
     pub fn sentence(&self) -> String {
-        let procedure = if self.is_search { "the same search" } else { "the same pairs" };
-        let text = self.overall.describe(procedure, "made-up histories that can't revert");
+        let text = format!(
+            "{} is {} to revert: when the simulated histories pay costs too, {} of {} did as well ({})",
+            words::capitalised(self.spread),
+            if self.overall.beats_luck() { "shown" } else { "not shown" },
+            self.overall.count_in_words(),
+            self.surrogates,
+            p_is(self.overall.p_value),
+        );
         match self.thinning() {
             Some(thinning) => format!("{text}. To save time, {thinning}."),
             None => text + ".",
@@ -75,20 +81,14 @@ impl Luck {
         })
     }
 
-    /// Which of two things was shown, if either: that the prices revert, or that the edge also
-    /// outlasts its costs.
+    /// Whether luck could explain the result after its costs, in words.
     pub fn net_sentence(&self) -> String {
-        let spread = words::capitalised(self.spread);
-        let shown = if self.net.beats_luck() {
-            format!("{spread} reverts, and also beats its costs")
-        } else if self.only_reverts() {
-            format!("{spread} reverts, but is not shown to beat its costs")
-        } else {
-            format!("{spread} is not shown to revert, or to beat its costs")
-        };
         format!(
-            "{shown}: with no costs to pay, {} of those histories did as well as the real one did after its costs (net {}).",
+            "Luck {} explain it: {} did as well on {} of {} simulated histories that can't revert and pay no costs (net {}).",
+            if self.net.beats_luck() { "is unlikely to" } else { "could" },
+            if self.is_search { "the same search" } else { "the same pairs" },
             self.net.count_in_words(),
+            self.surrogates,
             p_is(self.net_p_value),
         )
     }

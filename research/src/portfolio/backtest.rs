@@ -122,6 +122,14 @@ impl<'a> PortfolioBacktest<'a> {
         self.simulation(&self.schedule(rounds), self.market).replay()
     }
 
+    /// The same, and keeps [each spread's z](Outcome::spreads).
+    ///
+    /// # Errors
+    /// As for [`replay`](Self::replay).
+    pub fn replay_with_spreads(&self, rounds: &[ChosenRound]) -> Result<Outcome, Error> {
+        self.simulation(&self.schedule(rounds), self.market).with_spreads().replay()
+    }
+
     /// Trades `rounds`, and shows every event to `tracing`, if that is listening.
     ///
     /// # Errors

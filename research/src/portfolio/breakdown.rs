@@ -1,6 +1,6 @@
 //! Where a portfolio's result came from: by round, by year, by pair and by symbol.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 
 use chrono::Datelike;
@@ -139,14 +139,32 @@ pub fn by_round(rounds: &[ChosenRound], trades: &[Trade]) -> Vec<RoundResult> {
 pub fn by_pair(trades: &[Trade]) -> Vec<PairResult> {
     let mut results = BTreeMap::new();
     for (pair, trade) in trades.iter().filter_map(|trade| Some((trade.pair.as_ref()?, trade))) {
-        // A blend's label has its symbols with a plus between them.
-        let mut symbols = Vec::from_iter(pair.x().split('+').chain(pair.y().split('+')));
-        symbols.sort_unstable();
-        results.entry(symbols).or_insert_with(|| PairResult::new(pair)).add(trade);
+        results.entry(sorted_symbols(pair)).or_insert_with(|| PairResult::new(pair)).add(trade);
     }
     let mut results: Vec<_> = results.into_values().collect();
     results.sort_by(|one, other| other.net_pnl.total_cmp(&one.net_pnl));
     results
+}
+
+/// The `results` of [`by_pair`], with each spread of the `rounds` that never traded in its place among them.
+#[doc(hidden)]
+pub fn with_untraded(mut results: Vec<PairResult>, rounds: &[ChosenRound]) -> Vec<PairResult> {
+    let mut known = HashSet::<_>::from_iter(results.iter().map(|it| sorted_symbols(&it.pair)));
+    let picks = rounds.iter().flat_map(|round| &round.picks);
+    let untraded = picks.filter(|pick| known.insert(sorted_symbols(&pick.pair)));
+    let untraded = Vec::from_iter(untraded.map(|pick| PairResult::new(&pick.pair)));
+    results.extend(untraded);
+    results.sort_by(|one, other| other.net_pnl.total_cmp(&one.net_pnl));
+    results
+}
+
+/// What makes two spreads the same to [`by_pair`].
+#[doc(hidden)]
+pub fn sorted_symbols(pair: &Pair) -> Vec<&str> {
+    // A blend's label has its symbols with a plus between them.
+    let mut symbols = Vec::from_iter(pair.x().split('+').chain(pair.y().split('+')));
+    symbols.sort_unstable();
+    symbols
 }
 
 impl PairResult {

@@ -4,6 +4,7 @@ use tracing::debug_span;
 
 use super::context::StudyContext;
 use super::measured::Optimum;
+use super::named_window::NamedWindow;
 use super::part::Part;
 use crate::Error;
 use crate::subject::Subject;
@@ -14,8 +15,12 @@ use crate::sweep::Score;
 #[non_exhaustive]
 pub struct Exclusion {
     /// The excluded windows that have trading days. With none, the optimum is the in-sample one.
+    #[serde(skip)]
     pub windows: Vec<Window>,
-    /// Whether any window was named, with or without trading days.
+    /// The same, with their names.
+    #[serde(rename = "windows")]
+    pub named: Vec<NamedWindow>,
+    /// Whether any window was given, with or without trading days.
     #[serde(skip)]
     pub was_asked: bool,
     /// The best policy on the joined returns of what remains.
@@ -23,6 +28,14 @@ pub struct Exclusion {
     pub optimum: Optimum,
     /// How the best policy of all the days does on what remains.
     pub in_sample_policy: Score,
+}
+
+impl Exclusion {
+    /// What was left out, in a few words: the windows' names if they all have one.
+    pub fn label(&self) -> String {
+        let names: Option<Vec<_>> = self.named.iter().map(|it| it.name.as_deref()).collect();
+        names.map_or("the excluded days".to_owned(), |names| names.join(" and "))
+    }
 }
 
 /// The excluded windows that have trading days.
@@ -59,12 +72,13 @@ pub(super) fn study<S: Subject>(
     in_sample: &Optimum,
 ) -> Result<Part<Exclusion>, Error> {
     let windows = windows(context);
+    let named = NamedWindow::join(&windows, &context.plan.exclude_names);
     let was_asked = !context.plan.exclude.is_empty();
     let _span = debug_span!("exclusion", ?windows).entered();
     if windows.is_empty() {
         let optimum = in_sample.clone();
         let in_sample_policy = in_sample.result.score;
-        return Ok(Part::Done(Exclusion { windows, was_asked, optimum, in_sample_policy }));
+        return Ok(Part::Done(Exclusion { windows, named, was_asked, optimum, in_sample_policy }));
     }
     let stretches = stretches(context);
     if stretches.is_empty() {
@@ -77,5 +91,5 @@ pub(super) fn study<S: Subject>(
     };
     let in_sample_policy = context.subject.score(&outcomes);
     let optimum = context.optimum(context.search(context.subject, &stretches)?, &stretches)?;
-    Ok(Part::Done(Exclusion { windows, was_asked, optimum, in_sample_policy }))
+    Ok(Part::Done(Exclusion { windows, named, was_asked, optimum, in_sample_policy }))
 }

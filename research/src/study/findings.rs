@@ -1,5 +1,5 @@
 //! The one table of findings: the rules that turn a study's figures into sentences.
-//! `docs/guides/study.md` lists them.
+//! `docs/reference/method.md` lists them.
 
 use spreadline_engine::book::BookKind;
 
@@ -75,7 +75,8 @@ fn luck(study: &StudyResults) -> Assessment {
 
 fn net_of_costs(study: &StudyResults) -> Option<Assessment> {
     let luck = study.luck.done().filter(|_| study.in_sample.has_traded())?;
-    Some((Standing::of(luck.net.beats_luck()), luck.net_sentence()))
+    let text = luck.net_sentence() + " The verdict rests on this test.";
+    Some((Standing::of(luck.net.beats_luck()), text))
 }
 
 fn in_sample(study: &StudyResults, evidence: &Evidence) -> Option<Assessment> {
@@ -99,7 +100,7 @@ fn deflation(study: &StudyResults) -> Option<Assessment> {
     let mut text = format!(
         "Among {} policies the deflated Sharpe ratio is {deflated:.2}{}, {} the customary 0.95",
         optimum.policies,
-        if exclusion.is_some() { " without the excluded days" } else { "" },
+        exclusion.map(|it| format!(" without {}", it.label())).unwrap_or_default(),
         if holds { "which meets" } else { "short of" },
     );
     if let Some(overfitting) = study.overfitting.done() {
@@ -112,8 +113,9 @@ fn exclusion(study: &StudyResults) -> Option<Assessment> {
     let exclusion = study.excluding()?;
     let profit = Some(study.in_sample.result.score.net_pnl).filter(|profit| *profit > 0.0)?;
     let kept = exclusion.in_sample_policy.net_pnl / profit;
-    let days = match &exclusion.windows[..] {
+    let days = match &exclusion.named[..] {
         [window] => window.to_string(),
+        windows if windows.iter().all(|it| it.name.is_some()) => exclusion.label(),
         windows => format!("the {} excluded windows", windows.len()),
     };
     let subject = if study.has_grid() { "that policy" } else { "it" };

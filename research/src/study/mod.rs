@@ -13,6 +13,7 @@ mod findings;
 mod fragility;
 mod headline;
 mod measured;
+mod named_window;
 mod out_of_sample;
 mod pair;
 pub(crate) mod part;
@@ -31,13 +32,14 @@ pub use fragility::{BestMonths, BestPairs, Fragility, WiderGrid};
 #[doc(hidden)]
 pub use measured::{Measured, Optimum};
 #[doc(hidden)]
+pub use named_window::{NamedWindow, WindowNames};
+#[doc(hidden)]
 pub use out_of_sample::OutOfSample;
 #[doc(hidden)]
 pub use pair::{
     Alarm, FormationStudy, LATER_THRESHOLD, PairTests, Stability, Study, TrailingTest, judgement,
     search_and_test, study, study_pair,
 };
-#[doc(hidden)]
 pub use part::Part;
 pub use plan::{FoldPlan, OutOfSamplePlan, StudyPlan};
 #[doc(hidden)]

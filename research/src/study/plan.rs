@@ -3,20 +3,22 @@ use serde_json::{Map, Value};
 use spreadline_engine::{Date, InvalidSetting, Window};
 use spreadline_strategies::settings::within;
 
+use super::named_window::{NamedWindow, WindowNames};
 use crate::sweep::axis::read_axes;
 
 /// How a study is done: a scenario's `[study]` table. Every part has a default.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(from = "WrittenPlan", into = "WrittenPlan")]
 #[non_exhaustive]
 pub struct StudyPlan {
     /// The windows to leave out, to see what the edge owes to them.
     pub exclude: Vec<Window>,
+    /// What to call those of them that have a name.
+    pub exclude_names: WindowNames,
     /// The seed of the bootstrap and of the luck test.
     pub seed: u64,
     /// The number of surrogates in the luck test; 0 turns it off. The default is 999, or as few as
     /// 99 with slow actors or a large grid. If it is given, the grid is never thinned.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub surrogates: Option<usize>,
     /// The number of bootstrap resamples behind each confidence interval.
     pub resamples: usize,
@@ -24,12 +26,65 @@ pub struct StudyPlan {
     pub trailing_window: usize,
     /// The values to try, in place of the paper's, for `cost`, `risk`, `volatility_window` or
     /// `max_exposure`; or for any other numeric setting by its dotted key. An empty list skips one.
-    #[serde(skip_serializing_if = "Map::is_empty")]
     pub sensitivity: Map<String, Value>,
     /// The walk-forward folds.
     pub walk_forward: FoldPlan,
     /// The out-of-sample window.
     pub out_of_sample: OutOfSamplePlan,
+}
+
+/// A [`StudyPlan`] as a scenario writes it, with each name inside its window.
+#[derive(Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename = "StudyPlan")]
+struct WrittenPlan {
+    exclude: Vec<NamedWindow>,
+    seed: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    surrogates: Option<usize>,
+    resamples: usize,
+    trailing_window: usize,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    sensitivity: Map<String, Value>,
+    walk_forward: FoldPlan,
+    out_of_sample: OutOfSamplePlan,
+}
+
+impl Default for WrittenPlan {
+    fn default() -> Self {
+        StudyPlan::default().into()
+    }
+}
+
+impl From<StudyPlan> for WrittenPlan {
+    fn from(plan: StudyPlan) -> Self {
+        Self {
+            exclude: NamedWindow::join(&plan.exclude, &plan.exclude_names),
+            seed: plan.seed,
+            surrogates: plan.surrogates,
+            resamples: plan.resamples,
+            trailing_window: plan.trailing_window,
+            sensitivity: plan.sensitivity,
+            walk_forward: plan.walk_forward,
+            out_of_sample: plan.out_of_sample,
+        }
+    }
+}
+
+impl From<WrittenPlan> for StudyPlan {
+    fn from(written: WrittenPlan) -> Self {
+        let (exclude, exclude_names) = NamedWindow::split(written.exclude);
+        Self {
+            exclude,
+            exclude_names,
+            seed: written.seed,
+            surrogates: written.surrogates,
+            resamples: written.resamples,
+            trailing_window: written.trailing_window,
+            sensitivity: written.sensitivity,
+            walk_forward: written.walk_forward,
+            out_of_sample: written.out_of_sample,
+        }
+    }
 }
 
 /// How the trading window is cut into folds.
@@ -72,6 +127,7 @@ impl Default for StudyPlan {
     fn default() -> Self {
         Self {
             exclude: Vec::new(),
+            exclude_names: Vec::new(),
             seed: 1,
             surrogates: None,
             resamples: 2_000,

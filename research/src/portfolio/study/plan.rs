@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use spreadline_engine::{Date, InvalidSetting, Window};
 
-use crate::study::{OutOfSamplePlan, StudyPlan};
+use crate::study::{NamedWindow, OutOfSamplePlan, StudyPlan, WindowNames};
 
 /// How a portfolio is studied: its scenario's `[study]` table, less the [`OptionalParts`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,19 +54,45 @@ impl TestPlan {
 /// The parts of a pair's study that a portfolio's has only when they are given: the other keys of
 /// its `[study]` table.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(from = "WrittenParts", into = "WrittenParts")]
 #[non_exhaustive]
 pub struct OptionalParts {
     /// The days that are held back. They are a replay of their own, whose rounds start on their
     /// first day.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub out_of_sample: Option<OutOfSamplePlan>,
     /// The windows to leave out, to see what the edge owes to them.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub exclude: Vec<Window>,
+    /// What to call those of them that have a name.
+    pub exclude_names: WindowNames,
     /// The values to try for any numeric setting, as in [`StudyPlan::sensitivity`].
-    #[serde(skip_serializing_if = "Map::is_empty")]
     pub sensitivity: Map<String, Value>,
+}
+
+/// The [`OptionalParts`] as a scenario writes them, with each name inside its window.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct WrittenParts {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    out_of_sample: Option<OutOfSamplePlan>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    exclude: Vec<NamedWindow>,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    sensitivity: Map<String, Value>,
+}
+
+impl From<OptionalParts> for WrittenParts {
+    fn from(
+        OptionalParts { out_of_sample, exclude, exclude_names, sensitivity }: OptionalParts,
+    ) -> Self {
+        Self { out_of_sample, exclude: NamedWindow::join(&exclude, &exclude_names), sensitivity }
+    }
+}
+
+impl From<WrittenParts> for OptionalParts {
+    fn from(WrittenParts { out_of_sample, exclude, sensitivity }: WrittenParts) -> Self {
+        let (exclude, exclude_names) = NamedWindow::split(exclude);
+        Self { out_of_sample, exclude, exclude_names, sensitivity }
+    }
 }
 
 impl OptionalParts {
@@ -86,6 +112,7 @@ impl OptionalParts {
     pub(super) fn with_trials(&self, trials: &TestPlan) -> StudyPlan {
         StudyPlan {
             exclude: self.exclude.clone(),
+            exclude_names: self.exclude_names.clone(),
             sensitivity: self.sensitivity.clone(),
             out_of_sample: self.out_of_sample.unwrap_or_default(),
             seed: trials.seed,
