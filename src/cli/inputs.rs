@@ -6,7 +6,7 @@ use crate::jobs::args::{ChangeArgs, DataArgs};
 #[derive(clap::Args)]
 pub struct ScenarioArgs {
     /// A TOML file, or a built-in name from `spreadline scenarios` [default with --pair: the
-    /// default settings]
+    /// default settings, to which `paper` needs a formation added]
     #[arg(required_unless_present_any = ["pair", "legs"])]
     pub scenario: Option<String>,
 

@@ -53,8 +53,8 @@ pub fn status_against(
     let tables =
         tables.into_iter().chain([orders_sheet(&status)]).chain(statement_sheets(&outcome));
     let findings = Findings::new(
-        (status, outcome),
-        |(status, outcome)| {
+        (status, outcome, account.to_owned()),
+        |(status, outcome, _)| {
             to_json(&StatusSummary {
                 status,
                 orders: status.orders(),
@@ -64,7 +64,7 @@ pub fn status_against(
                 version: VERSION,
             })
         },
-        |(status, outcome), medium| view::page(medium, status, outcome, true),
+        |(status, outcome, file), medium| view::page(medium, file, status, outcome, true),
     );
     job.finish(job.open()?, findings.with_tables(tables))
 }

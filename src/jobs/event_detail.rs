@@ -11,7 +11,7 @@ pub enum EventDetail {
     /// Every event of every bar.
     #[default]
     All,
-    /// Only rounds, signals, refusals, orders, fills, trades, drops and insolvency.
+    /// Only rounds, signals, refusals, orders, fills, trades, drops, margin calls and insolvency.
     Decisions,
     /// The file is not written.
     None,

@@ -8,7 +8,7 @@ use spreadline_research::sweep::Policy;
 
 use super::subject::{Fact, Subject};
 use crate::VERSION;
-use crate::report::facts::{strategy_facts, timetable_fact};
+use crate::report::facts::{clock, strategy_facts, timetable_fact};
 use crate::report::format::counted;
 use crate::report::{Block, Medium, Page};
 use crate::scenario::{DEFAULTS, ScenarioSettings, Setup};
@@ -99,7 +99,7 @@ pub fn with_provenance(subject: &dyn Subject, result: impl Serialize) -> impl Se
 
 /// A page with its title. In HTML it starts with the warnings, which the terminal has had.
 pub fn start_page(medium: Medium, what: &str, subject: &dyn Subject) -> Page {
-    let ScenarioSettings { name, description, changes, split, account, .. } =
+    let ScenarioSettings { name, description, changes, split, account, files, .. } =
         &subject.setup().settings;
     // A built-in description would misdescribe another pair, or other dates.
     let subtitle = match (description.as_str(), changes.join(" ")) {
@@ -110,6 +110,7 @@ pub fn start_page(medium: Medium, what: &str, subject: &dyn Subject) -> Page {
     };
     let mut page = Page::new(medium, format!("{what} of {}", subject.title()), subtitle.trim());
     page.currency = account.currency;
+    page.clock = clock(&files.timetable);
     if let Some(split) = split {
         page.paragraph(split);
     }

@@ -58,6 +58,12 @@ pub fn with_currency(text: String, currency: Currency) -> String {
     }
 }
 
+/// Two decimals, or enough for four digits of a coin's small price or share count.
+pub(crate) fn amount(value: f64) -> String {
+    let places = if value == 0.0 { 2.0 } else { 3.0 - value.abs().log10().floor() };
+    number(value, places.clamp(2.0, 12.0) as usize)
+}
+
 /// `12.3%` for a fraction of 0.123.
 pub fn percent(fraction: impl Into<Option<f64>>, places: usize) -> String {
     let text = number(fraction.into().map(|fraction| 100.0 * fraction), places);
@@ -78,6 +84,16 @@ pub fn interval(interval: Option<ConfidenceInterval>) -> String {
 /// The side that is held, or "flat".
 pub(crate) fn side_held(side: Option<Side>) -> String {
     side.map_or("flat".to_owned(), |side| side.to_string())
+}
+
+/// `words` as one line, each of which a POSIX shell takes literally.
+pub(crate) fn command<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
+    let is_plain = |letter: char| letter.is_alphanumeric() || "-_./:=,+@".contains(letter);
+    let quoted = |word: &str| match word.chars().all(is_plain) && !word.is_empty() {
+        true => word.to_owned(),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    };
+    words.into_iter().map(quoted).collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]

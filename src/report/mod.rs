@@ -12,16 +12,19 @@ mod unit;
 #[doc(hidden)]
 pub use data::chart::Chart;
 #[doc(hidden)]
-pub use data::page::{Block, Table, Tone};
+pub use data::page::{Block, Tone};
 pub use data::page::{Medium, Page};
 pub use data::sheet::{Cell, Sheet};
+#[doc(hidden)]
+pub use data::table::Table;
 #[cfg(feature = "html")]
 pub use draw::html;
 pub use draw::text;
 
 pub(crate) use data::chart;
 pub(crate) use sections::{
-    account, basket, benchmark, facts, outcome, outcome_sheets, policies, search_warnings,
-    spreads_sheet, statement_sheets, surface, tear_sheet, warnings, z_chart,
+    account, basket, benchmark, facts, meanings, outcome, outcome_sheets, policies,
+    search_warnings, spreads_sheet, statement_sheets, surface, tear_sheet, trades, warnings,
+    z_chart,
 };
 pub(crate) use unit::Unit;

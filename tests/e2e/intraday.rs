@@ -157,7 +157,7 @@ fn a_screen_and_a_comparison_trade_the_bars_that_a_run_does() {
 }
 
 #[test]
-fn charts_leave_out_nights_weekends_and_the_rest_of_a_half_day() {
+fn a_charts_figure_has_its_times_on_the_exchanges_clock() {
     let desk = desk(0);
     let found =
         jobs::run(&Inputs::of(desk.path("hourly.toml").display().to_string()), &Job::default());
@@ -168,9 +168,6 @@ fn charts_leave_out_nights_weekends_and_the_rest_of_a_half_day() {
         });
     let equity = equity.unwrap();
     assert_eq!(equity["data"][0]["x"][1], "2000-03-01 10:30");
-    let closed = equity["layout"]["xaxis"]["rangebreaks"].as_array().unwrap();
-    assert_eq!(closed.len(), 217);
-    assert!(closed.contains(&json!({ "bounds": ["2000-11-24 12:30:00", "2000-11-27 09:30:00"] })));
 }
 
 #[test]
@@ -186,10 +183,20 @@ fn intraday_reports_draw_offline() {
             12,
         ),
     ] {
-        desk.run(&format!("{call} --out out")).ok();
-        let url = format!("file://{}", desk.path("out/report.html").display());
-        browser::open(&url).assert_charts_draw(charts);
+        browser::open(&desk.report(call)).assert_charts_draw(charts);
     }
+}
+
+#[test]
+#[cfg(feature = "report")]
+#[ignore = "needs Chromium"]
+fn charts_leave_out_nights_weekends_and_the_rest_of_a_half_day() {
+    let desk = desk(0);
+    let mut page = browser::open(&desk.report("run hourly.toml"));
+    let closed = page.eval("chart('Equity').layout.xaxis.rangebreaks.map((it) => it.bounds)");
+    let closed = closed.as_array().unwrap();
+    assert_eq!(closed.len(), 217);
+    assert!(closed.contains(&json!(["2000-11-24 12:30:00.000", "2000-11-27 09:30:00.000"])));
 }
 
 #[test]

@@ -18,9 +18,13 @@ mod interrupt;
 mod intraday;
 mod lists;
 mod logs;
+#[cfg(all(unix, feature = "paper", feature = "providers", feature = "report"))]
+mod manual;
 mod merge;
 mod new;
 mod own_pair;
+#[cfg(feature = "report")]
+mod pages;
 #[cfg(feature = "paper")]
 mod paper;
 mod portfolio;
@@ -29,8 +33,6 @@ mod positions;
 mod prices;
 mod progress;
 mod reference;
-#[cfg(feature = "report")]
-mod report;
 mod run;
 mod scenarios;
 mod screen;

@@ -249,7 +249,7 @@ fn a_study_judges_the_plan_as_it_stands_on_any_number_of_threads() {
     let ran = desk.run(&format!("{study} --out result")).ok();
     assert_says(
         &ran.stdout,
-        &["made-up histories", "drawn at random", "Fills a bar later", "By round"],
+        &["simulated histories", "drawn at random", "Fills a bar later", "By round"],
     );
     let (found, run) =
         (read_json(&desk.path("result/summary.json")), desk.json(&format!("run {SHORT}")));
@@ -279,15 +279,14 @@ fn a_portfolio_has_a_tear_sheet_and_a_benchmark() {
 }
 
 #[test]
+#[cfg(feature = "report")]
 #[ignore = "needs Chromium"]
 fn a_portfolios_pages_draw() {
     let desk = Desk::new();
     let few = "--set study.surrogates=19 --set study.draws=19 --set grid.step=0.5";
     for (command, charts) in [("run", 4), ("sweep", 3), ("study", 5)] {
-        desk.run(&format!("{command} {SHORT} {few} --out {command}")).ok();
-        let page = desk.path(&format!("{command}/report.html"));
-        crate::support::browser::open(&format!("file://{}", page.display()))
-            .assert_charts_draw(charts);
+        let url = desk.report(&format!("{command} {SHORT} {few}"));
+        crate::support::browser::open(&url).assert_charts_draw(charts);
     }
 }
 
@@ -319,4 +318,35 @@ fn a_traded_benchmark_and_a_lookback_beyond_the_prices_are_warned_of() {
         &desk.run(&format!("sweep {SHORT} {long}")).ok().stderr,
         &["1972-01-01", "cover only"],
     );
+}
+
+#[test]
+fn a_list_that_the_default_size_cuts_short_is_warned_of() {
+    let symbols = spreadline::sample::SYMBOLS;
+    let pairs = symbols
+        .iter()
+        .flat_map(|y| symbols[..2].iter().filter(move |x| *x < y).map(move |x| [y, x]));
+    let desk = Desk::new();
+    desk.write(
+        "list.toml",
+        format!(
+            "selector = {{ kind = 'list', pairs = {:?} }}
+             formation = {{ lookback = '12 months' }}
+             trading = {{ from = 2010-01-01, to = 2010-03-31 }}",
+            Vec::from_iter(pairs)
+        ),
+    );
+    assert_says(
+        &desk.run("run list.toml").ok().stderr,
+        &["the list has 37 spreads", "set portfolio.size=37"],
+    );
+    for size in [5, 37] {
+        assert!(
+            !desk
+                .run(&format!("run list.toml --set portfolio.size={size}"))
+                .ok()
+                .stderr
+                .contains("the list has")
+        );
+    }
 }

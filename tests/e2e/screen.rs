@@ -223,8 +223,7 @@ fn a_symbol_stays_text_in_the_table_and_the_report() {
 #[ignore = "needs Chromium"]
 fn the_report_draws_offline() {
     let desk = Desk::new();
-    desk.run("screen pep-ko --out out").ok();
-    let page = browser::open(&format!("file://{}", desk.path("out/report.html").display()));
+    let mut page = browser::open(&desk.report("screen pep-ko"));
     page.assert_charts_draw(2);
-    assert_says(&page.main, &["The best pairs", "Stayed cointegrated", "2018-01-01"]);
+    assert_says(&page.main(), &["The best pairs", "Stayed cointegrated", "2018-01-01"]);
 }

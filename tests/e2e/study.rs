@@ -205,7 +205,7 @@ fn the_prose_claims_no_more_than_was_found_and_the_default_grid_needs_no_warning
     assert!(desk.read("out/break.csv").starts_with("date,s\n2010-01-04,"));
     if cfg!(feature = "report") {
         let drawn = [
-            "among those on 99 made-up histories",
+            "among those on the simulated histories",
             "S, with the spread",
             r#""20","50","100","200""#,
         ];

@@ -86,7 +86,7 @@ fn a_sweep_gives_the_in_sample_p_and_warns_if_its_best_policy_never_exits() {
         "luck",
     );
     let ran = desk.run(sweep).ok();
-    assert_says(&ran.stdout, &["of 19 made-up histories"]);
+    assert_says(&ran.stdout, &["of 19 simulated histories"]);
     assert_says(&ran.stderr, &["the best policy has exit = 0", "grid.exit"]);
     assert_eq!(desk.run(&format!("{sweep} --set signal.exit_on_cross=true")).ok().stderr, "");
     let off = desk.json("sweep covid --set study.surrogates=0");

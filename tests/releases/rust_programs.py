@@ -226,7 +226,8 @@ def check_template(build: Build, tree: Path) -> str:
 def documented_code(tree: Path) -> dict[str, str]:
     """Each block of Rust in the guide, the README and the doc comments, with its file."""
     blocks = {}
-    for file in [tree / "docs/actors.md", tree / "README.md", *sorted(tree.glob("**/src/**/*.rs"))]:
+    guide = next(tree.glob("docs/guides/actors.md"), tree / "docs/actors.md")
+    for file in [guide, tree / "README.md", *sorted(tree.glob("**/src/**/*.rs"))]:
         text = file.read_text(encoding="utf-8")
         kinds = ["rust", "rust,no_run"]
         if file.suffix == ".rs":

@@ -14,8 +14,8 @@ pub struct FetchArgs {
     #[arg(required = true, value_name = "SYMBOL", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     symbols: Vec<String>,
 
-    /// The provider
-    #[arg(long, value_name = "NAME", value_parser = clap::builder::PossibleValuesParser::new(Provider::ALL_NAMES))]
+    /// The provider, or demo for the built-in sample
+    #[arg(long, value_name = "NAME", value_parser = clap::builder::PossibleValuesParser::new(Provider::ALL_NAMES.iter().copied().chain([FetchOptions::DEMO])))]
     feed: String,
 
     /// Another base URL for the provider

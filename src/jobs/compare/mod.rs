@@ -1,5 +1,6 @@
 //! Several replays, side by side.
 
+mod best;
 mod curve;
 mod page;
 mod replayed;

@@ -5,6 +5,7 @@ use std::io;
 use std::ops::Range;
 
 use serde_json::{Map, Value};
+use spreadline_engine::market::Currency;
 use spreadline_engine::{Warning, WarningKind, Window};
 
 use super::curve::{self, Curve};
@@ -80,6 +81,14 @@ impl Replayed {
 
     pub fn figure(&self, key: &str) -> Option<f64> {
         self.outline[key].as_f64()
+    }
+
+    pub fn text(&self, pointer: &str) -> Option<String> {
+        self.outline.pointer(pointer)?.as_str().map(str::to_owned)
+    }
+
+    pub fn currency(&self) -> Currency {
+        self.text("/currency").and_then(|code| code.parse().ok()).unwrap_or_default()
     }
 
     fn has_warning(&self, text: &str) -> bool {

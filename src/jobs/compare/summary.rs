@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use spreadline_engine::Warning;
 use spreadline_research::Progress;
 
+use super::best::Best;
 use super::page::selection_warning;
 use super::replayed::{Comparison, warnings};
 use crate::VERSION;
@@ -15,6 +16,7 @@ use crate::VERSION;
 #[derive(Serialize)]
 struct ComparisonSummary<'a> {
     runs: RunSummaries<'a>,
+    best: Option<Best<'a>>,
     caution: String,
     warnings: Vec<Warning>,
     version: &'static str,
@@ -36,6 +38,7 @@ pub fn write(comparison: &Comparison, file: &mut dyn Write, progress: &Progress)
     progress.expect(comparison.runs.len());
     let summary = ComparisonSummary {
         runs: RunSummaries { comparison, progress },
+        best: Best::of(&comparison.runs),
         caution: selection_warning(comparison.runs.len()),
         warnings: warnings(&comparison.runs),
         version: VERSION,

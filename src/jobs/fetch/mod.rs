@@ -7,7 +7,7 @@ mod progress;
 use std::collections::HashSet;
 use std::path::Path;
 
-use spreadline_engine::{Date, WarningKind};
+use spreadline_engine::{Date, WarningKind, Window};
 use spreadline_feeds::providers::Currencies;
 use spreadline_feeds::{PriceSeries, Timetable};
 
@@ -19,6 +19,7 @@ use crate::Error;
 use crate::report::format::{count, counted};
 use crate::report::{Medium, Page, Sheet, Table, Unit};
 use crate::scenario::download::connect;
+use crate::scenario::sample;
 use perpetuals::ScenarioKeys;
 use progress::{FetchProgress, FetchedFile};
 
@@ -46,6 +47,9 @@ pub struct FetchOptions {
 }
 
 impl FetchOptions {
+    /// The feed that gives the built-in sample, and needs no network.
+    pub const DEMO: &str = "demo";
+
     /// All the history that `feed` has of `symbols`.
     pub fn new(symbols: Vec<String>, feed: impl Into<String>) -> Self {
         Self { symbols, feed: feed.into(), ..Self::default() }
@@ -74,10 +78,12 @@ pub fn fetch(options: &FetchOptions, job: &Job) -> Result<Findings, Error> {
         return Err(Error::Call(format!("--from {from} is after --to {to}; swap them")));
     }
     let symbols = distinct(&options.symbols)?;
+    if feed == FetchOptions::DEMO {
+        return copy_sample(&symbols, options, job);
+    }
     let provider = connect(feed, options.feed_url.as_deref(), &options.timetable)?;
     provider.check_kept(from.or(*to))?;
-    let folder =
-        job.out.as_deref().ok_or(Error::Call("name a folder for the files with --out".into()))?;
+    let folder = folder_of(job)?;
     // A folder that can't be written fails before any request.
     drop(job.open()?);
 
@@ -140,17 +146,54 @@ pub fn fetch(options: &FetchOptions, job: &Job) -> Result<Findings, Error> {
     warnings.splice(0..0, currencies.warning());
     warnings.extend(perpetuals::no_rates_warning(feed, &series));
     job.warn_of_first_few(&WarningKind::Prices.of_each(&warnings));
-    let files: Vec<&str> = series.iter().map(|it| it.file.as_str()).collect();
-    let files = if files.len() > 20 { counted(files.len(), "file") } else { files.join(", ") };
-    let saved = (!series.is_empty()).then(|| format!("wrote {files} in {}", folder.display()));
     let keys = ScenarioKeys::of(folder, &series);
-    let summary = FetchSummary { feed: feed.clone(), series, keys, warnings };
-    let mut found = Findings::new(summary, |summary: &FetchSummary| to_json(summary), page);
-    found.saved = saved;
+    let mut found = findings(FetchSummary { feed: feed.clone(), series, keys, warnings }, folder);
     if !failures.is_empty() {
         found.failure = Some(failures.join("\n"));
     }
     Ok(found)
+}
+
+/// Writes the built-in sample's prices as if they had been downloaded.
+fn copy_sample(symbols: &[String], options: &FetchOptions, job: &Job) -> Result<Findings, Error> {
+    if !options.timetable.is_daily() || options.feed_url.is_some() {
+        let problem = "the demo feed is the built-in sample of daily prices, so it takes neither --interval nor --feed-url";
+        return Err(Error::Call(problem.into()));
+    }
+    let folder = folder_of(job)?;
+    let days = Window::new(options.from.unwrap_or(Date::MIN), options.to.unwrap_or(Date::MAX));
+    let mut series = Vec::new();
+    for whole in sample::series(Some(symbols))? {
+        let mut part = PriceSeries::new(&whole.symbol, &whole.source, &whole.column);
+        for (date, close) in whole.dates.iter().zip(&whole.closes).filter(|it| days.contains(*it.0))
+        {
+            part.push(*date, *close, None);
+        }
+        if part.dates.is_empty() {
+            let has = Window::new(whole.dates[0], whole.dates[whole.dates.len() - 1]);
+            return Err(Error::Coverage(format!(
+                "the built-in sample has prices only from {has}; choose --from and --to there"
+            )));
+        }
+        series.push(write(folder, &part)?);
+    }
+    Ok(findings(
+        FetchSummary { feed: options.feed.clone(), series, keys: None, warnings: Vec::new() },
+        folder,
+    ))
+}
+
+fn folder_of(job: &Job) -> Result<&Path, Error> {
+    job.out.as_deref().ok_or(Error::Call("name a folder for the files with --out".into()))
+}
+
+fn findings(summary: FetchSummary, folder: &Path) -> Findings {
+    let files: Vec<&str> = summary.series.iter().map(|it| it.file.as_str()).collect();
+    let names = if files.len() > 20 { counted(files.len(), "file") } else { files.join(", ") };
+    let saved = (!files.is_empty()).then(|| format!("wrote {names} in {}", folder.display()));
+    let mut found = Findings::new(summary, |summary: &FetchSummary| to_json(summary), page);
+    found.saved = saved;
+    found
 }
 
 /// Each symbol once, each with a file of its own.
@@ -167,7 +210,8 @@ fn distinct(symbols: &[String]) -> Result<Vec<String>, Error> {
 }
 
 fn page(summary: &FetchSummary, medium: Medium) -> Page {
-    let mut page = Page::new(medium, format!("Adjusted prices from {}", summary.feed), "");
+    let source = if summary.feed == FetchOptions::DEMO { sample::NAME } else { &summary.feed };
+    let mut page = Page::new(medium, format!("Adjusted prices from {source}"), "");
     let unit = Unit::of_stamp(summary.series.first().and_then(|it| it.first_at));
     let mut table = Table::new(["Symbol", unit.header(), "From", "To", "File"]);
     for it in &summary.series {

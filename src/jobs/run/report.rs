@@ -7,6 +7,7 @@ use serde_json::Value;
 use spreadline_engine::{
     Costs, Date, FillTiming, Outcome, Peaks, Performance, Ratios, Refused, Trade,
 };
+use spreadline_research::sweep::Policy;
 
 use crate::jobs::findings::to_json;
 use crate::jobs::provenance::{facts, finish_page, start_page, with_provenance};
@@ -75,9 +76,9 @@ pub fn page(RunResult { subject, outcome, benchmark }: &RunResult, medium: Mediu
     }
     results(&mut page, outcome);
     let currency = page.currency;
-    page.charts(|| [equity_chart(outcome, &[], currency)]);
-    page.charts(|| [drawdown_chart(outcome, &[])]);
-    page.charts(|| subject.lead_chart(outcome));
+    page.charts(|| [equity_chart(outcome, currency)]);
+    page.charts(|| [drawdown_chart(outcome)]);
+    page.charts(|| subject.z_chart(outcome, &Policy::default()));
     let setup = subject.setup();
     let has_terms =
         setup.settings.account_key_in_use().is_some() || setup.account.instrument_count() > 0;

@@ -1,10 +1,12 @@
-//! The command that studies a screen's best pair.
+//! The command that studies a pair of a screen.
 
 use serde_json::{Value, json};
+use spreadline_engine::Window;
 use spreadline_feeds::files::PriceSource;
-use spreadline_research::screen::{ScreenRanking, Settings};
+use spreadline_research::screen::{Scope, ScreenRanking, Settings};
 
 use crate::jobs::inputs::Inputs;
+use crate::report::format::command;
 use crate::report::{Block, Page};
 use crate::scenario::{OpenScenario, Supply};
 
@@ -62,31 +64,37 @@ fn as_typed(source: &PriceSource) -> String {
     format!("{}{}", symbol.unwrap_or_default(), source.path.display())
 }
 
-/// Ends the terminal's page. A report leaves it out, since it holds this machine's paths.
+/// The command that studies the pair `y` and `x`. Prices that were only in memory get a call in Python.
+pub fn study_command(ranking: &ScreenRanking, (y, x): (&str, &str)) -> String {
+    let Scope { options, settings, .. } = &ranking.scope;
+    if options.is_empty() {
+        // JSON's lists of strings are Python's too.
+        let days = |window: Window| json!([window.from, window.to]);
+        let windows = match &settings.later {
+            Some(later) => {
+                format!(", formation={}, trading={}", days(settings.window), days(later.window))
+            }
+            None => String::new(),
+        };
+        return format!("sl.study(pair={}, prices=prices{windows})", json!([y, x]));
+    }
+    let options = options.iter().map(String::as_str);
+    command(["spreadline", "study"].into_iter().chain(options).chain(["--pair", y, x]))
+}
+
+/// Says what to do with the best pair, and in a browser with any other.
 pub fn section(page: &mut Page, ranking: &ScreenRanking) {
-    let options = &ranking.scope.options;
-    let Some(best) = ranking.pairs.first().filter(|_| !options.is_empty() && !page.is_html())
-    else {
-        return;
-    };
-    let (y, x) = ranking.symbols(best);
+    let Some(best) = ranking.pairs.first() else { return };
+    let Scope { options, settings, .. } = &ranking.scope;
     page.heading("Next");
     let mut text = "This studies the best pair.".to_owned();
-    if !options.iter().any(|word| word == "--to") {
+    if settings.later.is_none() && !options.iter().any(|word| word == "--to") {
         text += " All its days helped to choose it, which flatters it; a screen with an earlier --to leaves some for a fair test.";
     }
     page.paragraph(text);
-    let words = options.iter().map(String::as_str).chain(["--pair", y, x]);
-    let words: Vec<_> = words.map(quoted).collect();
-    page.push(Block::Verbatim(format!("spreadline study {}", words.join(" "))));
-}
-
-/// `word` as a POSIX shell takes it literally.
-fn quoted(word: &str) -> String {
-    let is_plain = |letter: char| letter.is_alphanumeric() || "-_./:=,+@".contains(letter);
-    if word.chars().all(is_plain) && !word.is_empty() {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
+    page.push(Block::Command(study_command(ranking, ranking.symbols(best))));
+    page.aside(match options.is_empty() {
+        true => "Each row of the table has such a call to copy. Give it the prices, the bars and the strategy that the screen had.",
+        false => "Each row of the table has such a command to copy. Run it in the folder in which the screen ran.",
+    });
 }

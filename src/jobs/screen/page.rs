@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use serde_json::json;
+use spreadline_engine::Pair;
 use spreadline_engine::market::Currency;
 use spreadline_research::screen::{Filter, ScreenRanking, ScreenedPair, Sign};
 
@@ -11,7 +12,7 @@ use crate::VERSION;
 use crate::report::chart::RED;
 use crate::report::facts::strategy_facts;
 use crate::report::format::{count, counted, number};
-use crate::report::{Block, Chart, Medium, Page, Table, Tone, Unit};
+use crate::report::{Block, Chart, Medium, Page, Table, Tone, Unit, meanings};
 
 /// The twins and left-out symbols that are named outside a folded list.
 const NAMED: usize = 5;
@@ -31,18 +32,26 @@ pub fn page(medium: Medium, ranking: &ScreenRanking, top: usize) -> Page {
         ("By chance alone", chance(ranking)),
         ("Discoveries", count(ranking.discoveries)),
     ]);
+    page.explain([
+        ("Below 5%", "The pairs whose test has a p under 0.05. One in twenty unrelated pairs has that by chance alone."),
+        ("Discoveries", "The pairs that still pass after allowing for the number of tests, with a q under 0.05."),
+    ]);
     page.push(verdict(ranking));
     page.charts(|| [histogram(ranking)]);
     page.aside(
         "Unrelated pairs fill these bars about evenly, and cointegrated ones pile up in the first; \
-         but each symbol is in many pairs, so a few can tilt them. A q-value is the share of false \
-         pairs to expect among all that rank as high as its own.",
+         but each symbol is in many pairs, so a few can tilt them.",
     );
     pairs(&mut page, ranking, top);
+    // A terminal ends with the next step, and a browser has it beside the table.
+    if page.is_html() {
+        next_step::section(&mut page, ranking);
+    }
     later::section(&mut page, ranking);
     omissions(&mut page, ranking);
-    next_step::section(&mut page, ranking);
-    if page.is_html() {
+    if !page.is_html() {
+        next_step::section(&mut page, ranking);
+    } else {
         page.heading("Data and settings");
         let strategy = scope
             .settings
@@ -108,16 +117,25 @@ fn pairs(page: &mut Page, ranking: &ScreenRanking, top: usize) {
         describe(&settings.filter, unit(ranking).many())
     ));
     let traded = ranking.later.is_some();
-    let headers =
-        ["Y", "X", "β", "Statistic", "p", "q", "Half-life", unit(ranking).header(), "Both ways"];
+    // A browser keeps only the first column in sight, so that names the whole pair.
+    let names: &[&str] = if page.is_html() { &["Pair"] } else { &["Y", "X"] };
+    let headers = ["β", "Statistic", "p", "q", "Half-life", unit(ranking).header(), "Both ways"];
     let mut table = Table::new(
-        headers.into_iter().chain(["Later p", "Later P&L"].into_iter().filter(|_| traded)),
+        names
+            .iter()
+            .copied()
+            .chain(headers)
+            .chain(["Later p", "Later P&L"].into_iter().filter(|_| traded)),
     );
     let rows = folded(ranking, if page.is_html() { top.min(HTML_ROWS) } else { top });
     for (pair, both_ways) in &rows {
         let (y, x) = ranking.symbols(pair);
-        let mut cells =
-            vec![y.to_owned(), x.to_owned(), number(pair.beta, 4), number(pair.statistic, 3)];
+        let mut cells = vec![y.to_owned(), x.to_owned()];
+        if page.is_html() {
+            cells = vec![Pair::new(y, x).to_string()];
+            table.commands.push(next_step::study_command(ranking, (y, x)));
+        }
+        cells.extend([number(pair.beta, 4), number(pair.statistic, 3)]);
         cells.extend([pair.p_value, pair.q_value].map(chance_value));
         cells.extend([number(pair.half_life, 1), count(pair.days as usize)]);
         cells.push(if *both_ways { "yes" } else { "no" }.to_owned());
@@ -130,6 +148,16 @@ fn pairs(page: &mut Page, ranking: &ScreenRanking, top: usize) {
     }
     if !rows.is_empty() {
         page.table(table);
+        page.explain([
+            meanings::BETA,
+            (
+                "Statistic",
+                "The Engle–Granger test's. The lower it is, the more surely the spread reverted.",
+            ),
+            meanings::COINTEGRATION_P,
+            ("q", "The share of false pairs to expect among all that rank as high as this one."),
+            meanings::HALF_LIFE,
+        ]);
         page.paragraph("Each pair is shown once, in its better direction. Both ways: X on Y is a candidate too.");
         page.aside(format!(
             "pairs.csv lists the best {}.",

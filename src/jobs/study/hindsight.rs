@@ -1,28 +1,26 @@
 //! The sections on the policy chosen in hindsight, and on what its result depends on.
 
 use serde_json::json;
-use spreadline_engine::Window;
 use spreadline_engine::market::Currency;
-use spreadline_research::luck::Luck;
 use spreadline_research::study::{
     BestMonths, BestPairs, Optimum, Sensitivity, SensitivityRow, StudyResults, WiderGrid,
 };
-use spreadline_research::sweep::Score;
 use spreadline_research::words::costs;
-use spreadline_strategies::Strategy;
 
-use super::parts::{or_skipped, section};
+use super::parts::{brief, or_skipped, section};
+use crate::jobs::subject::Subject;
 use crate::report::chart::literal;
-use crate::report::format::{counted, money, number, p_value, percent, whole_money};
-use crate::report::outcome::spread_noun;
-use crate::report::outcome::{drawdown_chart, equity_chart, trades, value_charts};
-use crate::report::policies::explain_zero_exit;
+use crate::report::format::{counted, money, number, percent};
+use crate::report::outcome::{drawdown_chart, equity_chart, spread_noun, value_charts};
 use crate::report::surface::{other_settings, reach, surface};
-use crate::report::z_chart::z_chart;
+use crate::report::trades::trades;
 use crate::report::{Chart, Page, Table};
 
-fn excluded(study: &StudyResults) -> &[Window] {
-    study.exclusion.done().map_or(&[], |exclusion| &exclusion.windows)
+/// `chart` with the excluded windows shaded, each under its name.
+fn shaded(chart: Chart, study: &StudyResults) -> Chart {
+    let windows = study.exclusion.done().into_iter().flat_map(|exclusion| &exclusion.named);
+    windows
+        .fold(chart, |chart, it| chart.shade(it.window(), it.name.as_deref().unwrap_or("excluded")))
 }
 
 /// The best policy's profit so far, through the days that chose it and on into those that didn't.
@@ -38,10 +36,10 @@ pub fn whole_equity_chart(study: &StudyResults, currency: Currency) -> Option<Ch
     if let Some(outcome) = study.out_of_sample.done().and_then(|it| it.result.outcomes.first()) {
         chart = chart.line("Out of sample", profits(outcome, study.in_sample.result.score.net_pnl));
     }
-    Some(chart.shade(excluded(study)).y_money(currency))
+    Some(shaded(chart, study).y_money(currency))
 }
 
-pub fn best_policy(page: &mut Page, strategy: &Strategy, study: &StudyResults) {
+pub fn best_policy(page: &mut Page, subject: &dyn Subject, study: &StudyResults) {
     let Optimum { policy, policies, result, sweep, .. } = &study.in_sample;
     let is_shown = page.is_html() && study.in_sample.has_traded();
     let Some(outcome) = result.outcomes.first().filter(|_| is_shown) else { return };
@@ -54,91 +52,21 @@ pub fn best_policy(page: &mut Page, strategy: &Strategy, study: &StudyResults) {
         page.charts(|| {
             let without = study.excluding().map(|it| &it.optimum.sweep);
             let reach = reach([sweep].into_iter().chain(without));
-            let second = without.map(|it| surface("The same, less the excluded days", it, reach));
+            let second = study.excluding().map(|it| {
+                surface(&format!("The same, without {}", it.label()), &it.optimum.sweep, reach)
+            });
             [surface("Sharpe ratio of each policy", sweep, reach)].into_iter().chain(second)
         });
         page.charts(|| other_settings(sweep));
     } else {
         page.heading("In sample");
     }
-    // Only a lone pair's days have a z.
-    let has_z = outcome.days.iter().any(|day| day.z.is_some());
-    let signal = policy.strategy_from(strategy).signal;
-    page.charts(|| has_z.then(|| z_chart(outcome, &signal).shade(excluded(study))));
+    page.charts(|| subject.z_chart(outcome, policy).map(|chart| shaded(chart, study)));
     let currency = page.currency;
-    page.charts(|| [equity_chart(outcome, excluded(study), currency)]);
-    page.charts(|| [drawdown_chart(outcome, excluded(study))]);
+    page.charts(|| [shaded(equity_chart(outcome, currency), study)]);
+    page.charts(|| [shaded(drawdown_chart(outcome), study)]);
     page.charts(|| value_charts(outcome));
     trades(page, &outcome.trades);
-}
-
-pub fn luck(page: &mut Page, strategy: &Strategy, study: &StudyResults) {
-    page.heading(if study.has_grid() { "Selection and luck" } else { "Luck" });
-    page.aside(
-        "The luck test flips or keeps each bar's returns at random, which leaves the prices' \
-         volatility and correlation and takes away any reversion, and then does everything again. \
-         A low p says that the real prices revert. For the net p the made-up histories pay no \
-         costs, so a low one says that the edge also beats its costs.",
-    );
-    if study.has_grid() {
-        corrected_ratios(page, strategy, study);
-    }
-    let mut facts = vec![("Luck test", or_skipped(&study.luck, describe_luck))];
-    if let Some(luck) = study.luck.done() {
-        facts.push(("Net of costs", format!("p {}", p_value(luck.net_p_value))));
-    }
-    let kept = if study.has_grid() { "the best policy of all the days" } else { "it" };
-    let windows = or_skipped(&study.exclusion, |exclusion| match &exclusion.windows[..] {
-        [] if exclusion.was_asked => {
-            "none, since no window of study.exclude has trading days".to_owned()
-        }
-        [] => "none; name windows in study.exclude to see what the edge owes to them".to_owned(),
-        windows => format!(
-            "{}\nWithout them, {kept} has {}",
-            windows.iter().map(Window::to_string).collect::<Vec<_>>().join(", "),
-            brief(&exclusion.in_sample_policy, page.currency)
-        ),
-    });
-    facts.push(("Excluded", windows));
-    if study.has_grid() {
-        let overfitting = or_skipped(&study.overfitting, |it| {
-            let (splits, policies) = (counted(it.splits, "split"), counted(it.policies, "policy"));
-            format!("probability {}, from {splits} of {policies}", number(it.probability, 2))
-        });
-        facts.push(("Overfitting", overfitting));
-    }
-    page.facts(facts);
-}
-
-fn describe_luck(luck: &Luck) -> String {
-    let in_sample = p_value(luck.in_sample_p_value);
-    match luck.out_of_sample_p_value.map(p_value) {
-        None => format!("p {in_sample} in sample"),
-        Some(later) => format!(
-            "p {} in all, {in_sample} in sample, {later} out of sample",
-            p_value(luck.overall.p_value),
-        ),
-    }
-}
-
-fn corrected_ratios(page: &mut Page, strategy: &Strategy, study: &StudyResults) {
-    page.aside(
-        "The deflated Sharpe ratio is the probability that the best policy beats what luck alone \
-         would give among so many. The probability of overfitting is how often the winner of half \
-         the days falls below the median on the other half: at 0.5, choosing is no use.",
-    );
-    let mut optima = vec![("All".to_owned(), &study.in_sample)];
-    if let Some(exclusion) = study.excluding() {
-        optima.push(("Less excluded".to_owned(), &exclusion.optimum));
-    }
-    let mut table = Table::new(["Days", "Best policy", "Sharpe", "Adjusted", "Deflated"]);
-    for (days, Optimum { policy, result, corrected, .. }) in &optima {
-        let ratios = [result.score.sharpe, corrected.adjusted_sharpe, corrected.deflated_sharpe];
-        let named = [days.clone(), policy.to_string()];
-        table.row(named.into_iter().chain(ratios.map(|it| number(it, 3))));
-    }
-    page.table(table);
-    explain_zero_exit(page, strategy, optima.iter().map(|(_, optimum)| &optimum.policy));
 }
 
 pub fn sensitivity(page: &mut Page, study: &StudyResults) {
@@ -176,6 +104,13 @@ pub fn sensitivity(page: &mut Page, study: &StudyResults) {
         );
     }
     page.table(table);
+    page.explain([
+        ("From, To", "The first and the last value that were tried."),
+        (
+            "Lowest, Highest",
+            "The worst and the best Sharpe ratio, each with the value that gave it.",
+        ),
+    ]);
     for (name, rows) in settings {
         for row in rows {
             if let Some(reason) = &row.skipped {
@@ -194,10 +129,6 @@ fn sensitivity_chart(name: &str, rows: &[SensitivityRow]) -> Option<Chart> {
         "height": 190, "xaxis": { "type": "category" }, "yaxis": { "rangemode": "tozero" },
     });
     Some(Chart::new(name).series("Sharpe", points, style).y_format(".2f").layout(layout))
-}
-
-fn brief(score: &Score, currency: Currency) -> String {
-    format!("Sharpe {}, {}", number(score.sharpe, 2), whole_money(score.net_pnl, currency))
 }
 
 pub fn fragility(page: &mut Page, study: &StudyResults) {
@@ -243,5 +174,12 @@ pub fn fragility(page: &mut Page, study: &StudyResults) {
     }
     facts.push(("Best trade", of_profit(fragility.best_trade_share)));
     facts.extend(fragility.best_months.map(|it| ("Best three months", months(it))));
+    page.aside(
+        "A sound edge survives small changes, and does not hang on one trade or one season.",
+    );
     page.facts(facts);
+    page.explain([
+        ("Fills a bar later", "The result in sample if every order were filled one bar later."),
+        ("Break-even cost", "The commission at which the profit in sample is gone."),
+    ]);
 }

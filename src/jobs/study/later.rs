@@ -30,6 +30,10 @@ pub fn walk_forward(page: &mut Page, subject: &impl Studied, study: &StudyResult
         table.row(days.chain(chosen).chain(score_cells(&fold.score, currency)));
     }
     page.table(table);
+    page.explain([(
+        "In training",
+        "The chosen policy's Sharpe ratio on its training days. The trades, profit and Sharpe ratio after it are of the tested days.",
+    )]);
     explain_zero_exit(page, subject.strategy(), walk.folds.iter().map(|fold| &fold.policy));
     page.charts(|| {
         let folds = walk.result.outcomes.iter().enumerate();
@@ -67,6 +71,10 @@ fn each_estimator(page: &mut Page, later: &OutOfSample) {
     }
     facts.push(("Tested again".to_owned(), describe_refit(&later.refit)));
     page.facts(facts);
+    page.explain([(
+        "Tested again",
+        "The formation's test of cointegration, made on these later days.",
+    )]);
     page.charts(|| {
         let mut paths = Chart::new("Hedge ratio β");
         for (kind, outcome) in &outcomes {

@@ -1,6 +1,7 @@
 //! The whole study, and its verdict. A pair and a portfolio have one summary, one page and one set
 //! of tables, to which each adds its own tests.
 
+mod chance;
 mod hindsight;
 mod later;
 mod page;

@@ -6,11 +6,12 @@ use spreadline_research::study::{Measured, StudyResults};
 
 use super::parts::verdict;
 use super::studied::Studied;
-use super::{hindsight, later};
+use super::{chance, hindsight, later};
 use crate::jobs::provenance::{facts, finish_page, start_page};
 use crate::report::chart::{BLUE, GREY, literal};
 use crate::report::format::{interval, number, whole_money};
-use crate::report::policies::{SCORE_HEADERS, luck_charts, score_cells};
+use crate::report::meanings::{self, Meaning};
+use crate::report::policies::{SCORE_HEADERS, net_luck, score_cells};
 use crate::report::{Chart, Medium, Page, Table};
 
 pub fn page<S: Studied>(
@@ -21,16 +22,18 @@ pub fn page<S: Studied>(
 ) -> Page {
     let mut page = start_page(medium, "Study", subject);
     verdict(&mut page, &study.verdict);
-    page.charts(|| study.luck.done().into_iter().flat_map(luck_charts));
-    page.charts(|| S::chart_of_chance(tests));
+    if let Some(luck) = study.luck.done().filter(|_| study.in_sample.has_traded()) {
+        net_luck(&mut page, luck);
+    }
     let best = Some(&study.in_sample.policy);
     if !page.is_html() {
         page.facts(facts(subject, best));
     }
     overview(&mut page, study);
     subject.opening_sections(&mut page, tests);
-    hindsight::best_policy(&mut page, subject.strategy(), study);
-    hindsight::luck(&mut page, subject.strategy(), study);
+    hindsight::best_policy(&mut page, subject, study);
+    chance::section(&mut page, subject.strategy(), study);
+    page.charts(|| S::chart_of_chance(tests));
     hindsight::sensitivity(&mut page, study);
     hindsight::fragility(&mut page, study);
     later::walk_forward(&mut page, subject, study);
@@ -43,8 +46,9 @@ pub fn page<S: Studied>(
 /// Every headline Sharpe ratio, from the most flattering test to the hardest.
 fn overview(page: &mut Page, study: &StudyResults) {
     let mut results = vec![("In sample".to_owned(), &study.in_sample.result)];
-    results
-        .extend(study.excluding().map(|it| ("Less excluded days".to_owned(), &it.optimum.result)));
+    results.extend(
+        study.excluding().map(|it| (format!("Without {}", it.label()), &it.optimum.result)),
+    );
     results.extend(study.walk_forward.done().map(|it| ("Walk-forward".to_owned(), &it.result)));
     if let Some(later) = study.out_of_sample.done() {
         for (kind, result) in &later.estimators {
@@ -64,17 +68,56 @@ fn overview(page: &mut Page, study: &StudyResults) {
         );
     }
     results.retain(|(_, result)| result.score.sharpe.is_some());
+    if page.is_html() {
+        page.heading("The results, from the most flattering test to the hardest");
+    }
+    page.table(table);
+    page.explain(meanings_of_tests(study));
     page.charts(|| {
         let equity = hindsight::whole_equity_chart(study, currency);
         (!results.is_empty()).then(|| interval_chart(&results, currency)).into_iter().chain(equity)
     });
-    page.table(table);
+}
+
+fn meanings_of_tests(study: &StudyResults) -> impl Iterator<Item = Meaning> {
+    let (in_sample, excluded) = match study.has_grid() {
+        true => (
+            "The best policy, on the very days that chose it. That flatters it.",
+            "The best policy of a new search, which leaves those days out.",
+        ),
+        false => (
+            "The scenario as written, on its trading window.",
+            "The same, with those days left out.",
+        ),
+    };
+    let tests = [
+        Some(("In sample", in_sample)),
+        study.excluding().map(|_| ("Without some days", excluded)),
+        study.walk_forward.done().map(|_| {
+            (
+                "Walk-forward",
+                "Policies that were each chosen on some months, and then traded on the next.",
+            )
+        }),
+        study.out_of_sample.done().map(|_| {
+            (
+                "Out of sample",
+                "The same settings on later days, which had no part in choosing them.",
+            )
+        }),
+    ];
+    tests.into_iter().flatten().chain([meanings::SHARPE, meanings::INTERVAL])
 }
 
 fn interval_chart(results: &[(String, &Measured)], currency: Currency) -> Chart {
     let mut chart = Chart::new("Sharpe ratios, with their 95% intervals");
     for (name, Measured { score, sharpe_interval, .. }) in results {
-        let name = literal(name);
+        // A long name would leave a phone no room for the chart.
+        let name = textwrap::wrap(name, 22)
+            .iter()
+            .map(|line| literal(line))
+            .collect::<Vec<_>>()
+            .join("<br>");
         let ends = sharpe_interval.iter().flat_map(|it| [it.low, it.high]).collect::<Vec<_>>();
         let note = format!("{}, {}", number(score.sharpe, 2), whole_money(score.net_pnl, currency));
         chart = chart

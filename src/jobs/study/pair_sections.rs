@@ -10,7 +10,7 @@ use crate::Experiment;
 use crate::report::chart::{GREY, RED, brief};
 use crate::report::format::{number, p_value, percent};
 use crate::report::outcome::price_chart;
-use crate::report::{Chart, Page, Table, Unit, basket};
+use crate::report::{Chart, Page, Table, Unit, basket, meanings};
 
 pub fn formation(page: &mut Page, experiment: &Experiment, own: &PairTests) {
     let (formation, symbols) = (&own.formation, experiment.prices().symbols());
@@ -60,12 +60,18 @@ pub fn formation(page: &mut Page, experiment: &Experiment, own: &PairTests) {
             ),
         ),
     ]);
+    page.explain([
+        ("Volatility", "The standard deviation of a leg's returns, at a yearly rate."),
+        ("ADF", "The augmented Dickey–Fuller test. A p under 0.05 says that the series returns to a mean, as returns should and prices should not."),
+        ("Hedge", "The spread is log Y − α − β × log X."),
+        ("Engle–Granger", "The same test of the spread. It passes if its statistic is below the critical value."),
+        ("ρ", "The share of a gap between the spread and its equilibrium that is left one bar later."),
+        meanings::HALF_LIFE,
+    ]);
     page.charts(|| {
         let last = experiment.scenario().study.out_of_sample.to.unwrap_or(Date::MAX);
-        let mut chart =
-            price_chart(&experiment.setup.market, Window::new(window.from, last)).shade(&[window]);
-        chart.title += ", with formation shaded";
-        [chart]
+        let chart = price_chart(&experiment.setup.market, Window::new(window.from, last));
+        [chart.shade(window, "formation")]
     });
 }
 
@@ -98,11 +104,7 @@ fn alarm_chart(alarm: &Alarm) -> Option<Chart> {
     let marker = json!({ "mode": "markers", "marker": { "color": RED, "size": 9 } });
     let chart =
         Chart::new(title).line("S", alarm.path.iter().copied()).series("Alarm", rang, marker);
-    // With room for every tick, plotly need not find the margins by trial.
-    let margin = json!({ "l": 48, "r": 32, "t": 16, "b": 32 });
-    let layout = json!({
-        "showlegend": false, "margin": margin, "yaxis": { "rangemode": "tozero" },
-    });
+    let layout = json!({ "showlegend": false, "yaxis": { "rangemode": "tozero" } });
     Some(chart.level(alarm.threshold, RED).y_format(".1f").layout(layout))
 }
 

@@ -1,7 +1,10 @@
-//! How a page shows a study's verdict, and a part of it that may have been skipped.
+//! How a page shows a study's verdict, a result, and a part that may have been skipped.
 
+use spreadline_engine::market::Currency;
 use spreadline_research::study::{Part, Standing, Verdict};
+use spreadline_research::sweep::Score;
 
+use crate::report::format::{number, whole_money};
 use crate::report::{Block, Page, Tone};
 
 /// Starts a section, and gives its part if that was done. If it was skipped, says why.
@@ -21,9 +24,11 @@ pub fn or_skipped<T>(part: &Part<T>, describe: impl Fn(&T) -> String) -> String 
     }
 }
 
-/// The answer, and a sentence for each test.
+/// The answer, and a sentence for each test. The test that the answer rests on comes first.
 pub fn verdict(page: &mut Page, verdict: &Verdict) {
-    let findings = verdict.findings.iter().map(|finding| {
+    let mut findings = Vec::from_iter(&verdict.findings);
+    findings.sort_by_key(|finding| finding.test != "net_of_costs");
+    let findings = findings.into_iter().map(|finding| {
         let tone = match finding.standing {
             Standing::Holds => Tone::Good,
             Standing::Fails => Tone::Bad,
@@ -32,4 +37,9 @@ pub fn verdict(page: &mut Page, verdict: &Verdict) {
         (tone, finding.text.clone())
     });
     page.push(Block::Verdict(verdict.headline.clone(), findings.collect()));
+}
+
+/// A result in a few words.
+pub fn brief(score: &Score, currency: Currency) -> String {
+    format!("Sharpe {}, {}", number(score.sharpe, 2), whole_money(score.net_pnl, currency))
 }

@@ -7,7 +7,7 @@ use spreadline_research::sweep::Grid;
 use super::studied::Studied;
 use crate::Error;
 use crate::jobs::job::Job;
-use crate::jobs::subject::portfolio::{factor_sections, sections};
+use crate::jobs::subject::portfolio::{SpreadDetails, factor_sections, round_sections, sections};
 use crate::jobs::subject::{PortfolioSubject, Subject};
 use crate::report::format::count;
 use crate::report::policies::rivals_chart;
@@ -43,17 +43,24 @@ impl Studied for PortfolioSubject {
     fn chart_of_chance(tests: &PortfolioTests) -> Option<Chart> {
         let selection = tests.selection.done()?;
         let rivals = format!("{} random choices of pairs", count(selection.draws));
-        let title = format!("Its Sharpe ratio in sample, among those of {rivals}");
-        rivals_chart(&title, &selection.comparison)
+        let title =
+            format!("The Sharpe ratio of the selector's pairs in sample, among those of {rivals}");
+        rivals_chart(&title, "The selector's", &selection.comparison)
     }
 
     fn closing_sections(&self, page: &mut Page, results: &StudyResults, _: &PortfolioTests) {
         for outcome in &results.in_sample.result.outcomes {
+            let policy = &results.in_sample.policy;
+            // A study's replays don't keep each spread's z.
+            let again = page.is_html().then(|| self.replay_under(policy).ok()).flatten();
+            let z = again.as_ref().and_then(|outcome| outcome.spreads.as_ref());
+            let signal = self.strategy_under(policy).signal;
+            let details = SpreadDetails::add_to(page, &self.rounds, outcome, z, &signal);
             sections::years(page, outcome);
-            sections::rounds(page, &self.rounds, outcome);
-            sections::baskets(page, &self.rounds, self.unit());
-            factor_sections::variance(page, &self.rounds);
-            sections::pairs(page, outcome);
+            round_sections::rounds(page, &self.rounds, outcome, &details);
+            round_sections::baskets(page, &self.rounds, self.unit());
+            factor_sections::variance(page, &self.rounds, outcome);
+            sections::pairs(page, &self.rounds, outcome, &details);
         }
     }
 }

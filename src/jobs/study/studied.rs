@@ -21,7 +21,7 @@ pub trait Studied: Subject + 'static {
     /// How its walk-forward is made, as the page says it.
     fn walk_forward_method(&self) -> String;
 
-    /// A chart to go under the luck test's.
+    /// A chart to go under the section on luck.
     fn chart_of_chance(_tests: &Self::Tests) -> Option<Chart> {
         None
     }

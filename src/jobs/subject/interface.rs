@@ -101,8 +101,8 @@ pub trait Subject: Send + Sync {
         Ok(())
     }
 
-    /// A chart to go under the account's.
-    fn lead_chart(&self, _outcome: &Outcome) -> Option<Chart> {
+    /// The chart of its z in a replay under a policy, if it has only one spread.
+    fn z_chart(&self, _outcome: &Outcome, _policy: &Policy) -> Option<Chart> {
         None
     }
 

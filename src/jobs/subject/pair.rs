@@ -11,14 +11,16 @@ use spreadline_research::audit::{Audit, AuditPlan, audit};
 use spreadline_research::luck::Luck;
 use spreadline_research::simulation::Rounds;
 use spreadline_research::study::{Optimum, Part, search_and_test};
+use spreadline_research::sweep::Policy;
 use spreadline_strategies::StaticHedge;
 
 use super::interface::{Fact, Subject};
 use crate::jobs::job::Job;
 use crate::report::facts::describe_fit;
-use crate::report::outcome::{betas, formation_chart, price_chart, trades, value_charts};
+use crate::report::outcome::{betas, formation_chart, price_chart, value_charts};
 use crate::report::outcome_sheets::sheets;
 use crate::report::search_warnings::search_warnings;
+use crate::report::trades::trades;
 use crate::report::z_chart::z_chart;
 use crate::report::{Chart, Page, Sheet, account, basket, tear_sheet};
 use crate::scenario::conversion::in_account_currency;
@@ -105,8 +107,10 @@ impl Subject for PairSubject {
         }
     }
 
-    fn lead_chart(&self, outcome: &Outcome) -> Option<Chart> {
-        Some(z_chart(outcome, &self.strategy().signal))
+    fn z_chart(&self, outcome: &Outcome, policy: &Policy) -> Option<Chart> {
+        let (signal, symbols) =
+            (self.strategy_under(policy).signal, self.experiment.prices().symbols());
+        Some(z_chart(outcome, &signal, symbols, self.setup().settings.account.currency))
     }
 
     fn replay_sections(&self, page: &mut Page, outcome: &Outcome) {

@@ -9,11 +9,10 @@ use crate::jobs::subject::Subject;
 use crate::report::format::{count, counted, interval, money, number};
 use crate::report::outcome::equity_chart;
 use crate::report::policies::{
-    SCORE_HEADERS, explain_zero_exit, luck_charts, score_cells, setting_cells, setting_headers,
+    SCORE_HEADERS, explain_zero_exit, net_luck, score_cells, setting_cells, setting_headers,
 };
 use crate::report::surface::{other_settings, reach, surface};
-use crate::report::z_chart::z_chart;
-use crate::report::{Medium, Page, Table};
+use crate::report::{Medium, Page, Table, meanings};
 
 pub fn page(
     medium: Medium,
@@ -37,16 +36,17 @@ pub fn page(
             ("Net P&L", money(result.score.net_pnl, currency)),
             ("Trades", count(result.score.trade_count)),
         ]);
+        page.explain([meanings::SHARPE, meanings::INTERVAL, meanings::DEFLATED, meanings::NET_PNL]);
         let tested = match luck {
-            Part::Done(luck) => luck.sentence(),
+            Part::Done(luck) => luck.net_sentence(),
             Part::Skipped { skipped } => format!("There was no luck test: {skipped}."),
         };
         page.paragraph(format!(
             "It was chosen in hindsight. {tested} `spreadline study` tests it further."
         ));
         if let Some(luck) = luck.done() {
-            page.paragraph(luck.net_sentence());
-            page.charts(|| luck_charts(luck));
+            net_luck(&mut page, luck);
+            page.paragraph(luck.sentence());
         }
         page.charts(|| [surface("Sharpe ratio of each policy", sweep, reach([sweep]))]);
         page.charts(|| other_settings(sweep));
@@ -56,11 +56,8 @@ pub fn page(
         }
         page.table(table);
         explain_zero_exit(&mut page, subject.strategy(), [policy]);
-        page.charts(|| [equity_chart(outcome, &[], currency)]);
-        let has_z = outcome.days.iter().any(|day| day.z.is_some());
-        page.charts(|| {
-            has_z.then(|| z_chart(outcome, &policy.strategy_from(subject.strategy()).signal))
-        });
+        page.charts(|| [equity_chart(outcome, currency)]);
+        page.charts(|| subject.z_chart(outcome, policy));
     } else {
         page.alert(format!(
             "None of the {} traded, so none is best. Lower grid.entry, or trade a longer window; `spreadline run` says whether entries are refused, and why.",

@@ -54,6 +54,10 @@ impl Desk {
             ..PaperDay::default()
         };
         day.set_pair_states(self.kind, states);
+        // A lone spread's own equity includes the capital.
+        if let Some(basket) = &mut day.basket {
+            basket.net_pnl = day.equity - plan.settings.strategy.broker.capital;
+        }
 
         let price_of = |symbol: &str| real.of_symbol(symbol).share_price();
         let held = OrderList::after(&day, &plan.settings).holdings();

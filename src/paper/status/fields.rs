@@ -144,9 +144,9 @@ pub struct PortfolioStatus {
     pub round: Option<usize>,
     /// The day on which the next is due.
     pub next_round: Option<Date>,
-    /// This round's pairs, in rank order.
+    /// Any pairs that are carried, and then this round's in rank order.
     pub pairs: Vec<PairState>,
-    /// What their formations showed, in the same order.
+    /// What the formations of this round's pairs showed, in rank order.
     pub formations: Vec<Formed>,
     /// The open positions.
     #[serde(skip)]

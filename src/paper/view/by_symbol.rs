@@ -1,8 +1,8 @@
 //! The parts of an account's page that tell of its holdings and its order list.
 
-use super::line::{amount, net_order, share_count};
+use super::line::{net_order, share_count};
 use crate::paper::status::Status;
-use crate::report::format::{counted, money};
+use crate::report::format::{amount, counted, money};
 use crate::report::{Page, Table};
 
 /// The most rows of a table, or orders of spreads, that a terminal is shown.

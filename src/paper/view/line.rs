@@ -4,7 +4,7 @@ use spreadline_engine::market::Currency;
 use spreadline_engine::{Legs, Position};
 
 use crate::paper::day::{Deal, LegShares, NetOrder, PaperDay};
-use crate::report::format::{counted, money, number, side_held};
+use crate::report::format::{amount, counted, money, number, side_held};
 use crate::report::outcome::SpreadNoun;
 
 /// The most spreads that the start of a round names.
@@ -86,25 +86,28 @@ pub(super) fn net_order(order: &NetOrder) -> String {
 }
 
 pub(super) fn deal(deal: &Deal, single: [&str; 2]) -> String {
+    short_deal(deal, single, usize::MAX)
+}
+
+/// The same, but a deal of more than `most_legs` names only its first.
+pub(super) fn short_deal(deal: &Deal, single: [&str; 2], most_legs: usize) -> String {
     let mut legs = deal.listed_legs(single);
     // A re-hedge leaves Y alone, and a factor spread may leave a leg out.
     if legs.iter().any(|leg| leg.shares != 0.0) || deal.unlisted_legs.is_some() {
         legs.retain(|leg| leg.shares != 0.0);
     }
+    let mut unlisted = deal.unlisted_legs;
+    if legs.len() > most_legs {
+        unlisted = Some(legs.split_off(1).len());
+    }
     let mut parts =
         Vec::from_iter(legs.iter().map(|it| buy_or_sell(it.shares, &it.symbol, it.price)));
-    parts.extend(deal.unlisted_legs.map(|count| counted(count, "hedge leg")));
+    parts.extend(unlisted.map(|count| counted(count, "hedge leg")));
     format!("{}: {}", deal.action, parts.join(", "))
 }
 
 pub(super) fn reason(order: &Deal) -> String {
     order.reason.as_ref().map(|reason| format!(" ({reason})")).unwrap_or_default()
-}
-
-/// Two decimals, or enough for four digits of a coin's small price or share count.
-pub(super) fn amount(value: f64) -> String {
-    let places = if value == 0.0 { 2.0 } else { 3.0 - value.abs().log10().floor() };
-    number(value, places.clamp(2.0, 12.0) as usize)
 }
 
 /// Like [`amount`], but a count of lots keeps all its decimals, so that it can be ordered as it reads.

@@ -6,5 +6,6 @@ mod page;
 mod pairs;
 #[cfg(feature = "report")]
 pub mod server;
+mod state;
 
 pub use page::page;

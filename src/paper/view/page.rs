@@ -1,17 +1,25 @@
 //! An account's status as a page.
 
+use std::path::Path;
+
 use spreadline_engine::Outcome;
 
 use super::line::side;
-use super::{by_symbol, pairs};
+use super::{by_symbol, pairs, state};
 use crate::paper::settings::SettingChange;
-use crate::paper::status::{FeedStatus, SettingsChanged, Status};
-use crate::report::facts::{strategy_facts, timetable_fact};
+use crate::paper::status::{SettingsChanged, Status};
+use crate::report::facts::{clock, strategy_facts, timetable_fact};
 use crate::report::format::{count, counted, money, number};
-use crate::report::{Medium, Page, account, outcome};
+use crate::report::{Chart, Medium, Page, account, outcome, trades};
 
-/// The account's page: the whole report if `outcome` is complete, else the live view of it.
-pub fn page(medium: Medium, status: &Status, outcome: &Outcome, complete: bool) -> Page {
+/// The page of the account in `file`: the whole report if `outcome` is complete, else the live view of it.
+pub fn page(
+    medium: Medium,
+    file: &Path,
+    status: &Status,
+    outcome: &Outcome,
+    complete: bool,
+) -> Page {
     let settings = &status.settings;
     let since = settings.start.map(|start| format!("Trading from {start}. ")).unwrap_or_default();
     let what = match &settings.portfolio {
@@ -28,14 +36,19 @@ pub fn page(medium: Medium, status: &Status, outcome: &Outcome, complete: bool) 
         since + "No real order is ever placed.",
     );
     page.currency = settings.currency;
-    for alert in alerts(status) {
-        page.alert(alert);
-    }
-    page.figures(figures(status));
-    page.facts(pairs::facts(status, page.is_html()).into_iter().chain(process_facts(status)));
+    page.clock = clock(&settings.timetable());
+    let is_html = page.is_html();
+    page.push(state::labels(status, !complete));
+    state::alerts(&mut page, file, status);
+    page.figures(figures(status, is_html));
+    page.facts(pairs::facts(status, is_html).into_iter().chain(state::facts(status, is_html)));
     if !complete {
         // The tables change their length from bar to bar, and would move the charts about.
         charts(&mut page, status, outcome);
+    }
+    if is_html {
+        pairs::positions(&mut page, status);
+        pairs::orders_due(&mut page, status);
     }
     by_symbol::order_list(&mut page, status);
     pairs::table(&mut page, status);
@@ -52,10 +65,10 @@ pub fn page(medium: Medium, status: &Status, outcome: &Outcome, complete: bool) 
     }
     if !outcome.days.is_empty() {
         if complete {
-            page.charts(|| [outcome::drawdown_chart(outcome, &[])]);
-            page.charts(|| outcome::value_charts(outcome));
+            page.charts(|| [on_time_axis(outcome::drawdown_chart(outcome), status)]);
+            page.charts(|| outcome::value_charts(outcome).map(|it| on_time_axis(it, status)));
         }
-        outcome::latest_trades(&mut page, &status.trades, status.trade_count);
+        trades::latest_trades(&mut page, &status.trades, status.trade_count);
     }
     if !status.notes.is_empty() {
         page.heading("Latest notes");
@@ -80,7 +93,17 @@ fn charts(page: &mut Page, status: &Status, outcome: &Outcome) {
         page.charts(|| pairs::z_chart(status, outcome));
     }
     if !outcome.days.is_empty() {
-        page.charts(|| [outcome::equity_chart(outcome, &[], status.settings.currency)]);
+        page.charts(|| {
+            [on_time_axis(outcome::equity_chart(outcome, status.settings.currency), status)]
+        });
+    }
+}
+
+/// Lines `chart` up with that of z, which may start before trading.
+fn on_time_axis(chart: Chart, status: &Status) -> Chart {
+    match status.earlier_z.is_empty() {
+        true => chart,
+        false => chart.covering(status.earlier_z.iter().map(|(bar, _)| *bar)),
     }
 }
 
@@ -93,94 +116,21 @@ fn change_fact(change: &SettingsChanged) -> (String, String) {
     (when, SettingChange::list(&change.set))
 }
 
-fn figures(status: &Status) -> Vec<(&'static str, String)> {
+fn figures(status: &Status, is_html: bool) -> Vec<(&'static str, String)> {
     let currency = status.settings.currency;
-    let mut figures = vec![("State", state(status)), ("Equity", money(status.equity, currency))];
+    let mut figures = Vec::from_iter((!is_html).then(|| ("State", state::words(status))));
+    figures.push(("Equity", money(status.equity, currency)));
+    if is_html || status.portfolio.is_some() {
+        figures.push(("Net P&L", money(status.net_pnl, currency)));
+    }
     if let Some(portfolio) = &status.portfolio {
         let open = format!("{} of {}", portfolio.positions.len(), count(portfolio.pairs.len()));
-        figures.extend([("Net P&L", money(status.net_pnl, currency)), ("Open", open)]);
+        figures.push(("Open", open));
     } else {
         figures.extend([("Position", side(status.position)), ("z", number(status.z, 2))]);
     }
     figures.push(("Last bar", status.last_stamp().map_or("none".to_owned(), |it| it.to_string())));
     figures
-}
-
-/// `running` or `stopped`, and whatever else is true of it.
-fn state(status: &Status) -> String {
-    let mut words = vec![if status.running { "running" } else { "stopped" }];
-    if status.stale {
-        words.push("stale");
-    }
-    if status.paused {
-        words.push("paused");
-    }
-    if status.held.is_some() {
-        words.push("held");
-    }
-    words.join(", ")
-}
-
-fn alerts(status: &Status) -> Vec<String> {
-    let mut alerts = Vec::new();
-    if let Some(problem) = status.feed.as_ref().and_then(|feed| feed.health.problem.as_ref()) {
-        let when = if status.running { "Now" } else { "When it last ran" };
-        alerts.push(format!("{when}: {problem}."));
-    }
-    if let Some(held) = &status.held {
-        let advice = if held.accepted {
-            "It has been accepted, and is traded as soon as the account runs"
-        } else {
-            "If the price is right, `spreadline control accept` trades it now"
-        };
-        alerts.push(format!("{}. {advice}.", held.reason));
-    }
-    if status.stale
-        && let Some(last) = status.last_stamp()
-    {
-        alerts.push(format!("Stale: no bar has come since {last}."));
-    }
-    if status.paused {
-        let are_all_paused = status.pair_states().iter().all(|state| state.paused);
-        let except = if are_all_paused { "" } else { ", except in the spreads that were resumed" };
-        alerts.push(format!("Entries are paused{except}; `spreadline control resume` ends that."));
-    }
-    if !status.paused_symbols.is_empty() {
-        let symbols = status.paused_symbols.join(", ");
-        alerts.push(format!("Entries are paused for every spread that holds {symbols}."));
-    }
-    if status.portfolio.is_none() && !status.broken.is_empty() {
-        alerts.push("The pair has broken, and takes no more entries.".to_owned());
-    }
-    alerts.extend(status.warnings.iter().map(|warning| format!("Warning: {warning}.")));
-    alerts
-}
-
-fn process_facts(status: &Status) -> Vec<(&'static str, String)> {
-    let mut facts = Vec::new();
-    if let Some(days) = status.stale_days {
-        let age = format!("the last bar is {} old", counted(days.max(0) as usize, "day"));
-        facts.push(("Age", if status.stale { format!("stale: {age}") } else { age }));
-    }
-    facts.push(("Process", if status.running { "running" } else { "not running" }.to_owned()));
-    if let Some(feed) = &status.feed {
-        facts.push(("Feed", feed_fact(feed, status.running)));
-    }
-    facts
-}
-
-fn feed_fact(feed: &FeedStatus, is_running: bool) -> String {
-    let mut text = feed.name.clone();
-    if is_running {
-        text += if feed.health.problem.is_some() { ", in trouble" } else { ", healthy" };
-    }
-    if let Some(time) = feed.health.last_contact {
-        text += &format!("; last heard {} UTC", time.format("%F %R"));
-    }
-    if is_running && let Some(time) = feed.health.next_check {
-        text += &format!("; next check {} UTC", time.format("%F %R"));
-    }
-    text
 }
 
 fn settings_facts(status: &Status) -> Vec<(&'static str, String)> {

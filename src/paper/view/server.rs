@@ -19,11 +19,11 @@ use tokio::sync::oneshot;
 use super::page::page;
 use crate::paper::error::PaperError;
 use crate::paper::status::{Status, StatusQuery};
-use crate::report::outcome::MOST_TRADES_SHOWN;
 use crate::report::{Medium, Page, html};
 
 /// The charts show five years of days, or as many shorter bars, so that a refresh costs the same on an account of any age.
 const DAYS_SHOWN: u32 = 1_260;
+const TRADES_SHOWN: u32 = 500;
 const POLICY: &str = "default-src 'none'; script-src 'self' 'unsafe-eval'; connect-src 'self'; style-src 'unsafe-inline'; img-src data: blob:";
 const SCRIPT: [(header::HeaderName, &str); 1] =
     [(header::CONTENT_TYPE, "text/javascript; charset=utf-8")];
@@ -76,10 +76,10 @@ impl Site {
     }
 
     fn page(&self) -> Result<Page, Unavailable> {
-        let (last_days, last_trades) = (Some(DAYS_SHOWN), Some(MOST_TRADES_SHOWN as u32));
+        let (last_days, last_trades) = (Some(DAYS_SHOWN), Some(TRADES_SHOWN));
         let query = StatusQuery { last_days, last_trades, holdings: None };
         let (status, outcome) = Status::query(&self.account, query)?;
-        Ok(page(Medium::Html, &status, &outcome, false))
+        Ok(page(Medium::Html, &self.account, &status, &outcome, false))
     }
 }
 
@@ -107,7 +107,6 @@ async fn whole_page(State(site): State<Arc<Site>>) -> Result<Html<String>, Unava
         html lang="en" {
             (html::head(&page, POLICY))
             body {
-                p #offline .alert hidden { "The account is not answering. This is the last that it showed." }
                 main { (html::body(&page)) }
                 script src="plotly.js" {}
                 script src="live.js" {}

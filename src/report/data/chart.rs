@@ -6,7 +6,7 @@ use spreadline_engine::Window;
 use spreadline_engine::market::Currency;
 
 use super::thinning;
-use super::time_axis::{OpenHours, XValue};
+use super::trace::{TimedPoints, Trace, XValue};
 
 pub const BLUE: &str = "#1f5fa8";
 pub const ORANGE: &str = "#d9822b";
@@ -22,22 +22,22 @@ const COLOURS: [&str; 6] = [BLUE, ORANGE, GREEN, "#7a5ba6", RED, GREY];
 pub struct Chart {
     /// Its caption.
     pub title: String,
-    data: Vec<Value>,
-    layout: Value,
-    open: OpenHours,
+    pub(in crate::report) traces: Vec<Trace>,
+    pub(in crate::report) layout: Value,
+    /// Whether a line had too many points, so that some are left out at any zoom.
+    pub(in crate::report) is_thinned: bool,
 }
 
 impl Chart {
     /// The plotly.js figure: its `data` and its `layout`.
     pub fn figure(&self) -> Value {
-        let mut layout = self.layout.clone();
-        self.open.apply(&mut layout);
-        json!({ "data": self.data, "layout": layout })
+        let data = Vec::from_iter(self.traces.iter().map(Trace::to_plotly));
+        json!({ "data": data, "layout": self.layout })
     }
 
     pub(crate) fn new(title: impl Into<String>) -> Self {
         let layout = json!({ "height": 280, "shapes": [], "colorway": COLOURS });
-        Self { title: title.into(), data: Vec::new(), layout, open: OpenHours::default() }
+        Self { title: title.into(), traces: Vec::new(), layout, is_thinned: false }
     }
 
     /// Adds a line. Stamps, dates and numbers serve as `x`; a `None` in `y` leaves a gap.
@@ -49,27 +49,41 @@ impl Chart {
         self.series(name, points, json!({ "mode": "lines", "line": { "width": 1.5 } }))
     }
 
-    /// Adds a series with any of plotly's trace options in `style`. A long one is thinned, and
-    /// the hours in which no line has a bar are left out.
+    /// Adds a series with any of plotly's trace options in `style`. A very long line is thinned.
     pub(crate) fn series<X: XValue, Y: Into<Option<f64>>>(
         mut self,
         name: &str,
         points: impl IntoIterator<Item = (X, Y)>,
         mut style: Value,
     ) -> Self {
-        let (x, y): (Vec<X>, Vec<_>) = points.into_iter().map(|(x, y)| (x, y.into())).unzip();
-        if style["mode"] != "markers" {
-            self.open.add(x.iter().filter_map(X::stamp));
+        let (x, mut y): (Vec<X>, Vec<_>) =
+            points.into_iter().map(|(x, y)| (x, y.into().map(brief))).unzip();
+        style["name"] = literal(name).into();
+        let mut stamps = Vec::from_iter(x.iter().filter_map(X::stamp));
+        if stamps.is_empty() {
+            merge(&mut style, json!({ "x": x, "y": y }));
+            return self.trace(style);
         }
-        let point = |at: usize| (x[at].to_plotly(), y[at].map(brief));
-        let (x, y): (Vec<_>, Vec<_>) = thinning::kept(&y).into_iter().map(point).unzip();
-        merge(&mut style, json!({ "name": literal(name), "x": x, "y": y }));
-        self.trace(style)
+        if style["mode"] != "markers" {
+            let kept = thinning::kept(&y);
+            self.is_thinned |= kept.len() < y.len();
+            (stamps, y) = kept.into_iter().map(|at| (stamps[at], y[at])).unzip();
+        }
+        self.traces.push(Trace { options: style, over_time: Some(TimedPoints::new(&stamps, y)) });
+        self
+    }
+
+    /// Has the time axis cover these bars too, so that it lines up with a chart that has them.
+    #[cfg(feature = "paper")]
+    pub(crate) fn covering(self, bars: impl IntoIterator<Item = spreadline_engine::Stamp>) -> Self {
+        let style = json!({ "mode": "lines", "showlegend": false, "hoverinfo": "skip" });
+        self.series("", bars.into_iter().map(|bar| (bar, None)), style)
+            .layout(json!({ "showlegend": false, "xaxis": { "range": null } }))
     }
 
     /// Adds a plotly trace as it is. Pass any user's text in it through [`literal`].
-    pub(crate) fn trace(mut self, trace: Value) -> Self {
-        self.data.push(trace);
+    pub(crate) fn trace(mut self, options: Value) -> Self {
+        self.traces.push(Trace { options, over_time: None });
         self
     }
 
@@ -81,20 +95,20 @@ impl Chart {
         }))
     }
 
-    /// Shades the days of each window.
-    pub(crate) fn shade(self, windows: &[Window]) -> Self {
-        windows.iter().fold(self, |chart, window| {
-            chart.shape(json!({
-                "type": "rect", "yref": "paper", "x0": window.from, "x1": window.to, "y0": 0, "y1": 1,
-                "fillcolor": "rgba(138,146,156,0.2)", "line": { "width": 0 }, "layer": "below",
-            }))
-        })
+    /// Shades the days of `window`, and writes their `name` on them.
+    pub(crate) fn shade(self, window: Window, name: &str) -> Self {
+        self.shape(json!({
+            "type": "rect", "yref": "paper", "y0": 0, "y1": 1,
+            "x0": window.from, "x1": format!("{} 23:59:59", window.to),
+            "fillcolor": "rgba(138,146,156,0.2)", "line": { "width": 0 }, "layer": "below",
+            "label": { "text": literal(name), "textposition": "top center" },
+        }))
     }
 
     /// Shows exactly the days of `window`, so that charts of the same days line up.
     pub(crate) fn over(self, window: Option<Window>) -> Self {
         let range = window.filter(|it| it.from < it.to).map(|it| [it.from, it.to]);
-        self.layout(json!({ "xaxis": { "range": range }, "margin": { "l": 72, "r": 16 } }))
+        self.layout(json!({ "xaxis": { "range": range } }))
     }
 
     /// Formats the vertical axis with a d3 format, such as `$,.0f` or `.0%`. Ticks get as many

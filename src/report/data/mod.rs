@@ -3,5 +3,6 @@
 pub(crate) mod chart;
 pub(crate) mod page;
 pub(crate) mod sheet;
+pub(crate) mod table;
 mod thinning;
-mod time_axis;
+pub(crate) mod trace;

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use spreadline_engine::market::Currency;
 
 use super::chart::Chart;
+use super::table::Table;
 
 /// Where a page will be shown.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,6 +31,12 @@ pub struct Page {
     /// The currency of its amounts of money.
     #[serde(default)]
     pub(crate) currency: Currency,
+    /// Whose clock its times are on, if it has any times of day.
+    #[serde(default)]
+    pub(crate) clock: Option<String>,
+    /// The smaller pages that the rows of its tables open.
+    #[serde(default)]
+    pub(crate) details: Vec<Page>,
 }
 
 /// One part of a [`Page`].
@@ -56,6 +63,12 @@ pub enum Block {
     Verbatim(String),
     /// The same under a title, folded away until it is asked for.
     Folded(String, String),
+    /// What the figures before it are, by name. The terminal leaves it out.
+    Meanings(Vec<(String, String)>),
+    /// A command that runs as it stands, and that a browser offers to copy.
+    Command(String),
+    /// The state of something, in a few labels that a browser keeps in sight.
+    State(Vec<(Tone, String)>),
 }
 
 /// Whether a sentence speaks for the edge or against it.
@@ -69,40 +82,6 @@ pub enum Tone {
     Neutral,
 }
 
-/// A table for people, whose numbers are already rounded.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Table {
-    /// The columns' names.
-    pub headers: Vec<String>,
-    /// The cells, row by row.
-    pub rows: Vec<Vec<String>>,
-}
-
-impl Table {
-    pub(crate) fn new<H: Into<String>>(headers: impl IntoIterator<Item = H>) -> Self {
-        Self { headers: headers.into_iter().map(Into::into).collect(), rows: Vec::new() }
-    }
-
-    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = String>) {
-        self.rows.push(cells.into_iter().collect());
-    }
-
-    /// Whether a column holds numbers, which line up on the right.
-    pub(crate) fn is_numeric(&self, column: usize) -> bool {
-        let is_number = |cell: &str| {
-            // An amount of money may end in its currency's code.
-            let amount = cell
-                .split_once(' ')
-                .filter(|(_, code)| code.parse::<Currency>().is_ok_and(|it| it.as_str() == *code));
-            let cell = amount.map_or(cell, |(amount, _)| amount);
-            let digits = cell.trim_start_matches(['-', '+', '$', '<']).trim_end_matches('%');
-            cell.is_empty() || cell == "n/a" || digits.replace(',', "").parse::<f64>().is_ok()
-        };
-        self.rows.iter().all(|row| row.get(column).is_none_or(|cell| is_number(cell)))
-    }
-}
-
 impl Page {
     pub(crate) fn new(
         medium: Medium,
@@ -110,7 +89,27 @@ impl Page {
         subtitle: impl Into<String>,
     ) -> Self {
         let (title, subtitle) = (title.into(), subtitle.into());
-        Self { medium, title, subtitle, blocks: Vec::new(), currency: Currency::default() }
+        Self {
+            medium,
+            title,
+            subtitle,
+            blocks: Vec::new(),
+            currency: Currency::default(),
+            clock: None,
+            details: Vec::new(),
+        }
+    }
+
+    /// An empty page in the same currency and on the same clock, to become one of its details.
+    pub(crate) fn new_detail(&self, title: impl Into<String>, subtitle: impl Into<String>) -> Self {
+        let (currency, clock) = (self.currency, self.clock.clone());
+        Self { currency, clock, ..Self::new(self.medium, title, subtitle) }
+    }
+
+    /// Keeps `detail`, and gives the place by which a table's row opens it.
+    pub(crate) fn add_detail(&mut self, detail: Self) -> usize {
+        self.details.push(detail);
+        self.details.len() - 1
     }
 
     pub(crate) fn is_html(&self) -> bool {
@@ -145,6 +144,12 @@ impl Page {
 
     pub(crate) fn facts<N: Into<String>>(&mut self, facts: impl IntoIterator<Item = (N, String)>) {
         self.blocks.push(Block::Facts(named(facts)));
+    }
+
+    /// Says in a browser what each of the figures before is.
+    pub(crate) fn explain<'a>(&mut self, meanings: impl IntoIterator<Item = (&'a str, &'a str)>) {
+        let owned = meanings.into_iter().map(|(name, meaning)| (name, meaning.to_owned()));
+        self.blocks.push(Block::Meanings(named(owned)));
     }
 
     pub(crate) fn table(&mut self, table: Table) {

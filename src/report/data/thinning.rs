@@ -1,9 +1,8 @@
-//! Thins a long line to what a screen can show, and keeps its peaks, troughs and gaps.
+//! Thins a line that would make a report too large, and keeps its peaks, troughs and gaps.
 
-/// Lines up to this long are drawn whole.
-const WHOLE: usize = 8_000;
-/// More than a chart has pixels.
-const STRETCHES: usize = 2_000;
+/// Lines up to this long are kept whole. That is a year of a stock's minutes.
+const WHOLE: usize = 100_000;
+const STRETCHES: usize = 20_000;
 
 /// The positions to draw, in order: both ends, and each stretch's lowest, highest and first gap.
 pub fn kept(values: &[Option<f64>]) -> Vec<usize> {
@@ -30,10 +29,10 @@ mod tests {
 
     #[test]
     fn a_long_line_keeps_its_ends_extremes_and_gaps() {
-        let mut values: Vec<_> = (0..100_000).map(|n| Some(f64::from(n).sin())).collect();
+        let mut values: Vec<_> = (0..1_000_000).map(|n| Some(f64::from(n).sin())).collect();
         (values[31_337], values[31_338], values[77_777]) = (Some(9.0), Some(-9.0), None);
         let kept = kept(&values);
-        assert!(kept.len() < 4_010 && kept.is_sorted());
-        assert!([0, 31_337, 31_338, 77_777, 99_999].iter().all(|at| kept.contains(at)));
+        assert!(kept.len() < 40_010 && kept.is_sorted());
+        assert!([0, 31_337, 31_338, 77_777, 999_999].iter().all(|at| kept.contains(at)));
     }
 }

@@ -2,7 +2,8 @@
 
 use comfy_table::{CellAlignment, TableComponent, presets};
 
-use crate::report::data::page::{Block, Page, Table, Tone};
+use crate::report::data::page::{Block, Page, Tone};
+use crate::report::data::table::Table;
 
 const WIDTH: usize = 100;
 
@@ -48,10 +49,12 @@ fn draw(block: &Block) -> String {
             facts.iter().map(line).collect()
         }
         Block::Table(table) => draw_table(table),
-        Block::Verbatim(text) => {
+        Block::Verbatim(text) | Block::Command(text) => {
             text.lines().map(|line| format!("  {}\n", printable(line))).collect()
         }
-        Block::Charts(_) | Block::Folded(..) => String::new(),
+        Block::Charts(_) | Block::Folded(..) | Block::Meanings(_) | Block::State(_) => {
+            String::new()
+        }
     }
 }
 
@@ -71,7 +74,11 @@ fn draw_table(table: &Table) -> String {
     let cells = |row: &Vec<String>| row.iter().map(|cell| printable(cell)).collect::<Vec<_>>();
     let mut drawn = comfy_table::Table::new();
     drawn.load_preset(presets::NOTHING).set_style(TableComponent::HeaderLines, '─');
-    drawn.set_header(cells(&table.headers)).add_rows(table.rows.iter().map(cells));
+    drawn.set_header(cells(&table.headers));
+    for (place, row) in table.rows.iter().enumerate() {
+        let mark = table.best.contains(&place).then(|| "← best".to_owned());
+        drawn.add_row(cells(row).into_iter().chain(mark).collect::<Vec<_>>());
+    }
     for (n, column) in drawn.column_iter_mut().enumerate() {
         column.set_padding((if n == 0 { 0 } else { 2 }, 0));
         if table.is_numeric(n) {

@@ -6,7 +6,8 @@ use serde_json::json;
 use spreadline_engine::{Costs, Limits, Outcome, Peaks};
 
 use crate::report::data::chart::{BLUE, Chart, GREEN, GREY, RED, brief};
-use crate::report::data::page::{Page, Table};
+use crate::report::data::page::Page;
+use crate::report::data::table::Table;
 use crate::report::format::{count, counted, money, percent, whole_money};
 
 /// From the profit at market prices, through each kind of cost, to the net profit.
@@ -23,9 +24,14 @@ pub fn gross_to_net(page: &mut Page, outcome: &Outcome) {
         ("Net P&L", net_pnl),
     ];
     page.heading("Where the money went");
-    let mut table = Table::new(steps.map(|(name, _)| name));
-    table.row(steps.map(|(_, amount)| money(amount, currency)));
-    page.table(table);
+    if page.is_html() {
+        let shown = steps.iter().filter(|(name, amount)| *amount != 0.0 || name.ends_with("P&L"));
+        page.figures(shown.map(|(name, amount)| (*name, money(*amount, currency))));
+    } else {
+        let mut table = Table::new(steps.map(|(name, _)| name));
+        table.row(steps.map(|(_, amount)| money(amount, currency)));
+        page.table(table);
+    }
     page.aside("The gross profit is at market prices. A cost is negative here, and interest or funding that was earned is positive.");
     page.charts(|| {
         let colour = |colour| json!({ "marker": { "color": colour } });
@@ -38,7 +44,7 @@ pub fn gross_to_net(page: &mut Page, outcome: &Outcome) {
             "increasing": colour(GREEN), "decreasing": colour(RED), "totals": colour(BLUE),
             "connector": { "line": { "color": GREY, "width": 1 } },
         }));
-        let layout = json!({ "height": 220, "showlegend": false, "margin": { "l": 72 }, "xaxis": { "type": "category" } });
+        let layout = json!({ "height": 220, "showlegend": false, "xaxis": { "type": "category" } });
         (!outcome.trades.is_empty()).then(|| chart.y_money(currency).layout(layout))
     });
 }

@@ -4,7 +4,8 @@ use spreadline_stats::Johansen;
 use spreadline_stats::mackinnon::MOST_SERIES;
 use spreadline_strategies::{ActorSpec, BasketFit, BasketWeights, FitMethod, StaticHedge};
 
-use crate::report::data::page::{Page, Table};
+use crate::report::data::page::Page;
+use crate::report::data::table::Table;
 use crate::report::format::{counted, number, p_value, percent, whole_money};
 use crate::report::unit::Unit;
 

@@ -117,6 +117,16 @@ pub fn timetable_fact(timetable: &Timetable) -> Option<(&'static str, String)> {
         .then(|| ("Bars", format!("{}{hours}{zone}", timetable.interval)))
 }
 
+/// Whose clock the bars' times are on, unless they are whole days.
+pub fn clock(timetable: &Timetable) -> Option<String> {
+    (!timetable.is_daily()).then(|| zone_name(timetable.time_zone.map(|zone| zone.to_string())))
+}
+
+/// What to call the clock of a scenario's `time_zone`. Without one, stamps that have no offset stand as they are.
+pub fn zone_name(time_zone: Option<String>) -> String {
+    time_zone.unwrap_or_else(|| "UTC or the prices' own".to_owned())
+}
+
 /// A formation in two lines: its days, and what they showed.
 pub fn describe_fit(FormationFit { window, days, test, .. }: &FormationFit, unit: Unit) -> String {
     let many = unit.many();

@@ -1,4 +1,4 @@
-//! The parts of a page that tell of one replay: its figures, trades and charts.
+//! The parts of a page that tell of one replay: its figures and charts.
 
 use serde_json::json;
 use spreadline_engine::market::{Currency, Market};
@@ -6,11 +6,11 @@ use spreadline_engine::performance::drawdowns;
 use spreadline_engine::{Bar, Day, Legs, Outcome, Stamp, Trade, Window};
 use spreadline_strategies::{FormationFit, RiskBudget};
 
+use super::meanings;
 use crate::report::data::chart::{Chart, GREY, RED};
-use crate::report::data::page::{Block, Page, Table};
+use crate::report::data::page::{Block, Page};
 use crate::report::draw::text;
-use crate::report::format::{count, counted, money, number, percent, whole_money};
-use crate::report::unit::Unit;
+use crate::report::format::{count, money, number, percent, whole_money};
 
 /// The headline figures, the costs and, in the terminal, a small equity curve.
 pub fn results(page: &mut Page, outcome: &Outcome) {
@@ -25,6 +25,12 @@ pub fn results(page: &mut Page, outcome: &Outcome) {
         ("Max drawdown", percent(result.max_drawdown, 2)),
         ("Time in market", percent(result.time_in_market, 0)),
         ("Trades", count(result.trade_count)),
+    ]);
+    page.explain([
+        meanings::NET_PNL,
+        meanings::SHARPE,
+        meanings::DRAWDOWN,
+        meanings::TIME_IN_MARKET,
     ]);
     let costs = result.costs;
     let carried = [("interest", costs.interest), ("funding", costs.funding)];
@@ -44,9 +50,6 @@ pub fn results(page: &mut Page, outcome: &Outcome) {
         page.push(Block::Verbatim(text::curve(&equity, |amount| whole_money(amount, currency))));
     }
 }
-
-/// The latest trades that a page lists in a browser.
-pub const MOST_TRADES_SHOWN: usize = 500;
 
 /// What a page calls the things that a portfolio trades.
 #[derive(Clone, Copy)]
@@ -69,58 +72,6 @@ impl SpreadNoun {
 
 pub fn spread_noun<'a>(trades: impl IntoIterator<Item = &'a Trade>) -> SpreadNoun {
     SpreadNoun::new(trades.into_iter().any(Trade::has_blend))
-}
-
-/// The closed trades. A long list is cut to its latest rows. A portfolio's each say which spread they are of.
-pub fn trades(page: &mut Page, trades: &[Trade]) {
-    latest_trades(page, trades, trades.len());
-}
-
-/// The same, where `trades` are the latest of so many in `total`.
-pub fn latest_trades(page: &mut Page, trades: &[Trade], total: usize) {
-    if trades.is_empty() {
-        return page.paragraph("No trade was closed.");
-    }
-    page.heading("Trades");
-    let is_of_one_blend = |trade: &Trade| trade.has_blend() && trade.pair == trades[0].pair;
-    let names_spreads = trades[0].pair.is_some() && !trades.iter().all(is_of_one_blend);
-    let currency = page.currency;
-    let hidden = trades.len().saturating_sub(if page.is_html() { MOST_TRADES_SHOWN } else { 25 });
-    let held = Unit::of_stamp(trades[0].opened_at).header();
-    let headers =
-        ["Opened", "Closed", "Side", held, "z in", "z out", "Costs", "Net P&L", "Why it closed"];
-    let has_changes = trades.iter().any(|trade| !trade.changes.is_empty());
-    let (measures, results) = headers.split_at(6);
-    let of_changes: &[&str] = if has_changes { &["Fills", "Last size"] } else { &[] };
-    let headers = [measures, of_changes, results].concat();
-    let mut table =
-        Table::new(names_spreads.then(|| spread_noun(trades).header).into_iter().chain(headers));
-    for trade in &trades[hidden..] {
-        let mut row =
-            Vec::from_iter(trade.pair.iter().filter(|_| names_spreads).map(ToString::to_string));
-        row.extend([
-            trade.opened_stamp().to_string(),
-            trade.closed_stamp().to_string(),
-            trade.side.to_string(),
-            count(trade.days),
-            number(trade.entry_z, 2),
-            number(trade.exit_z, 2),
-        ]);
-        if has_changes {
-            row.extend([count(2 + trade.changes.len()), number(trade.size(), 2)]);
-        }
-        row.extend([trade.costs.total(), trade.net_pnl].map(|amount| money(amount, currency)));
-        row.push(trade.reason.to_string());
-        table.row(row);
-    }
-    page.table(table);
-    let hidden = hidden + total.saturating_sub(trades.len());
-    if hidden > 0 {
-        page.paragraph(format!(
-            "{} not shown; --json has them all.",
-            counted(hidden, "earlier trade")
-        ));
-    }
 }
 
 /// Each of the `legs` over `window`, from 100, so that their paths can be compared. They all have every bar.
@@ -152,15 +103,14 @@ pub fn formation_chart(fit: &FormationFit, bars: &[Bar]) -> Chart {
         .y_format(".4f")
 }
 
-/// The equity, with some days shaded.
-pub fn equity_chart(outcome: &Outcome, shaded: &[Window], currency: Currency) -> Chart {
-    let title = if shaded.is_empty() { "Equity" } else { "Equity, with the excluded days shaded" };
-    let chart = Chart::new(title).line("Equity", equity(outcome));
-    chart.over(outcome.window()).level(outcome.capital, GREY).shade(shaded).y_money(currency)
+/// The equity at each close.
+pub fn equity_chart(outcome: &Outcome, currency: Currency) -> Chart {
+    let chart = Chart::new("Equity").line("Equity", equity(outcome));
+    chart.over(outcome.window()).level(outcome.capital, GREY).y_money(currency)
 }
 
 /// The fall from the highest equity so far.
-pub fn drawdown_chart(outcome: &Outcome, shaded: &[Window]) -> Chart {
+pub fn drawdown_chart(outcome: &Outcome) -> Chart {
     let depths = drawdowns(outcome.capital, outcome.equity()).map(|depth| -depth);
     let style = json!({
         "mode": "lines", "fill": "tozeroy", "fillcolor": "rgba(194,65,59,0.15)",
@@ -169,9 +119,8 @@ pub fn drawdown_chart(outcome: &Outcome, shaded: &[Window]) -> Chart {
     Chart::new("Drawdown")
         .series("Drawdown", outcome.days.iter().map(Day::stamp).zip(depths), style)
         .over(outcome.window())
-        .shade(shaded)
         .y_format(".1%")
-        .layout(json!({ "height": 160 }))
+        .layout(json!({ "height": 170 }))
 }
 
 /// A chart for each value that the actors published.

@@ -6,10 +6,10 @@ use spreadline_research::luck::{Comparison, Luck};
 use spreadline_research::sweep::{Policy, Score, Sweep, value_text};
 use spreadline_strategies::Strategy;
 
-use crate::report::data::chart::{BLUE, Chart, GREY, brief, literal};
+use crate::report::data::chart::{BLUE, Chart, GREY, brief};
 use crate::report::data::page::Page;
 use crate::report::data::sheet::{Cell, Sheet};
-use crate::report::format::{count, money, number};
+use crate::report::format::{count, money, number, p_value};
 
 pub const SCORE_HEADERS: [&str; 3] = ["Trades", "Net P&L", "Sharpe"];
 
@@ -77,25 +77,42 @@ pub fn explain_zero_exit<'a>(
     }
 }
 
-/// The real Sharpe ratio among those of the surrogates: with their costs, and without.
-pub fn luck_charts(luck: &Luck) -> impl Iterator<Item = Chart> {
-    let histories = format!("{} made-up histories", count(luck.surrogates));
-    let charts = [
-        rivals_chart(&format!("Its Sharpe ratio, among those on {histories}"), &luck.overall),
-        rivals_chart("The same, where the made-up histories pay no costs", &luck.net),
-    ];
-    charts.into_iter().flatten()
+/// The luck test that the verdict rests on: its figures, what they are, and its chart.
+pub fn net_luck(page: &mut Page, luck: &Luck) {
+    if !page.is_html() {
+        return;
+    }
+    let Comparison { sharpe, as_good, .. } = luck.net;
+    page.figures([
+        ("Net p of the luck test", p_value(luck.net_p_value)),
+        ("Sharpe ratio on the real prices", number(sharpe, 2)),
+        (
+            "Simulated histories that did as well",
+            format!("{} of {}", count(as_good), count(luck.surrogates)),
+        ),
+    ]);
+    let days = match luck.out_of_sample_p_value {
+        Some(_) => "It is after costs, over the days in sample and out of sample together.",
+        None => "It is after costs, over the days in sample.",
+    };
+    page.explain([
+        ("Net p", "How often luck alone does as well. An edge needs 0.05 or less, and no other figure can make up for it."),
+        ("Sharpe ratio on the real prices", &format!("The average return over its volatility, at a yearly rate. {days}")),
+        ("Simulated history", "The same prices, with each bar's returns flipped or kept at random, so that no spread can revert. Each is traded as the real ones were, but pays no costs."),
+    ]);
+    let title = "The Sharpe ratio on the real prices, among those on the simulated histories";
+    page.charts(|| rivals_chart(title, "Real prices", &luck.net));
 }
 
-/// A histogram of the rivals' Sharpe ratios, with a line at the real one, if that is defined.
-pub fn rivals_chart(title: &str, comparison: &Comparison) -> Option<Chart> {
+/// A histogram of the rivals' Sharpe ratios, with a line called `name` at the real one, if that is defined.
+pub fn rivals_chart(title: &str, name: &str, comparison: &Comparison) -> Option<Chart> {
     let real = comparison.sharpe?;
     let rivals: Vec<_> = comparison.rivals.iter().flatten().copied().map(brief).collect();
-    let label = literal(&format!("real: {}", number(real, 2)));
+    let label = format!("{name}:<br>Sharpe {}", number(real, 2));
     let chart = Chart::new(title)
         .trace(json!({
             "type": "histogram", "x": rivals, "nbinsx": 40, "marker": { "color": GREY },
-            "hovertemplate": "%{y} at %{x}<extra></extra>",
+            "hovertemplate": "%{y} had a Sharpe ratio of %{x}<extra></extra>",
         }))
         .trace(json!({
             "mode": "lines+text", "x": [real, real], "y": [0, 1], "yaxis": "y2",
@@ -103,8 +120,9 @@ pub fn rivals_chart(title: &str, comparison: &Comparison) -> Option<Chart> {
             "cliponaxis": false, "line": { "color": BLUE, "width": 3 }, "hoverinfo": "skip",
         }));
     Some(chart.layout(json!({
-        "showlegend": false, "hovermode": "closest", "bargap": 0.08, "margin": { "l": 48, "r": 36, "t": 24 },
-        "xaxis": { "title": { "text": "Sharpe ratio" } },
+        "showlegend": false, "hovermode": "closest", "bargap": 0.08, "margin": { "l": 48, "r": 48, "t": 40 },
+        "xaxis": { "title": { "text": "Sharpe ratio: further right is better" } },
+        "yaxis": { "title": { "text": "How many" } },
         "yaxis2": { "overlaying": "y", "range": [0, 1], "visible": false },
     })))
 }

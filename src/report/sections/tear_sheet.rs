@@ -6,8 +6,9 @@ use spreadline_engine::performance::{daily_return, is_enough_for_a_year};
 use spreadline_engine::{Date, Day, Outcome};
 
 use crate::report::data::chart::{BLUE, Chart, GREY, ORANGE};
-use crate::report::data::page::{Page, Table};
+use crate::report::data::page::Page;
 use crate::report::data::sheet::{Cell, Sheet};
+use crate::report::data::table::Table;
 use crate::report::format::{count, number, percent};
 
 const MONTHS: [&str; 12] =
@@ -23,6 +24,12 @@ pub fn ratios(page: &mut Page, outcome: &Outcome) {
         ("Calmar ratio", number(ratios.calmar, 2)),
         ("Win rate", percent(ratios.win_rate, 0)),
         ("Profit factor", number(ratios.profit_factor, 2)),
+    ]);
+    page.explain([
+        ("Sortino ratio", "Like the Sharpe ratio, but only losses count as volatility."),
+        ("Calmar ratio", "The annual return over the largest drawdown."),
+        ("Win rate", "The share of the trades that made a profit after costs."),
+        ("Profit factor", "What the winning trades made, over what the others lost."),
     ]);
     if !is_enough_for_a_year(outcome.days.len(), outcome.bars_per_year()) {
         page.paragraph("Less than four weeks were traded: too few for an annual return or a Calmar ratio, and the other yearly figures mean little.");

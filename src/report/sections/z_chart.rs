@@ -1,9 +1,11 @@
-//! A pair's z, with a mark for each fill.
+//! A spread's z, with a mark for each fill.
 
 use serde_json::{Value, json};
-use spreadline_engine::{Action, Day, Outcome, Side};
+use spreadline_engine::market::Currency;
+use spreadline_engine::{Action, Day, Outcome, Side, Stamp, Trade};
 use spreadline_strategies::{ActorSpec, ZScore};
 
+use super::trades::hover_text;
 use crate::report::data::chart::{BLUE, Chart, GREEN, GREY, ORANGE, RED};
 
 const BLACK: &str = "#1b2129";
@@ -19,15 +21,75 @@ const MARKS: [(Action, &str, &str, &str); 7] = [
     (Action::Rescale, "Rescale", "square", GREY),
 ];
 
-/// z with the signal's bands, if it has any, and a mark on each day that the position changed.
-pub fn z_chart(outcome: &Outcome, signal: &ActorSpec) -> Chart {
+/// Where a fill is marked, and what the mark says.
+struct Mark {
+    at: Stamp,
+    z: Option<f64>,
+    action: Action,
+    text: String,
+}
+
+/// A lone spread's z, with a mark on each bar on which its position changed. `symbols` are its legs.
+pub fn z_chart(
+    outcome: &Outcome,
+    signal: &ActorSpec,
+    symbols: &[String],
+    currency: Currency,
+) -> Chart {
     let days = &outcome.days;
+    let mut chart = z_line(days.iter().map(|day| (day.stamp(), day.z)), signal);
+    let held = deciding_z(outcome, signal);
+    if days.iter().zip(&held).any(|(day, z)| z.is_some() && *z != day.z) {
+        let style = json!({ "mode": "lines", "line": { "width": 1.2, "color": ORANGE } });
+        let points = days.iter().map(Day::stamp).zip(held.iter().copied());
+        chart = chart.series("z by the entry's hedge", points, style);
+    }
+    let mark = |(bar, action): (usize, Action)| {
+        let at = days[bar].stamp();
+        let text = match trade_of(&outcome.trades, at, action) {
+            Some(trade) => hover_text(trade, symbols, currency),
+            None => format!("on {at}"),
+        };
+        Mark { at, z: held[bar].or(days[bar].z), action, text }
+    };
+    let marks = Vec::from_iter(fills(outcome).into_iter().map(mark));
+    with_marks(chart, &marks).over(outcome.window())
+}
+
+/// The z of one spread of a portfolio, in the order of time, with a mark for each fill of its `trades`.
+pub fn spread_z_chart(
+    z: &[(Stamp, Option<f64>)],
+    trades: &[Trade],
+    signal: &ActorSpec,
+    currency: Currency,
+) -> Chart {
+    let z_at = |at: Stamp| z[z.binary_search_by_key(&at, |point| point.0).ok()?].1;
+    let mut marks = Vec::new();
+    for trade in trades {
+        let text = hover_text(trade, &[], currency);
+        let mut add = |at, action, z_if_none| {
+            marks.push(Mark { at, z: z_at(at).or(z_if_none), action, text: text.clone() });
+        };
+        add(trade.opened_stamp(), Action::Enter(trade.side), Some(trade.entry_z));
+        for change in &trade.changes {
+            add(change.at, change.action, None);
+        }
+        add(trade.closed_stamp(), Action::Exit, Some(trade.exit_z));
+    }
+    with_marks(z_line(z.iter().copied(), signal), &marks)
+}
+
+fn z_line(z: impl IntoIterator<Item = (Stamp, Option<f64>)>, signal: &ActorSpec) -> Chart {
     let line =
         json!({ "mode": "lines", "line": { "width": 1.2, "color": BLUE }, "showlegend": false });
-    let mut chart = Chart::new("z-score, with the entry and exit bands and the trades")
-        .series("z", days.iter().map(|day| (day.stamp(), day.z)), line)
-        .over(outcome.window())
-        .layout(json!({ "height": 320, "yaxis": { "hoverformat": ".2f" } }));
+    let chart = Chart::new("z-score, with the entry and exit bands and the trades")
+        .series("z", z, line)
+        .layout(json!({ "height": 320, "hoverdistance": 12, "yaxis": { "hoverformat": ".2f" } }));
+    with_bands(chart, signal)
+}
+
+/// Adds the levels at which `signal` acts, if it has any.
+pub fn with_bands(mut chart: Chart, signal: &ActorSpec) -> Chart {
     let bands = [(signal.number("entry"), RED), (signal.number("exit"), GREY)];
     let added_at = signal.settings.get("add_at").and_then(Value::as_array).into_iter().flatten();
     for (band, colour) in bands.into_iter().chain(added_at.map(|level| (level.as_f64(), ORANGE))) {
@@ -35,28 +97,28 @@ pub fn z_chart(outcome: &Outcome, signal: &ActorSpec) -> Chart {
             chart = chart.level(band, colour).level(-band, colour);
         }
     }
-    let held = deciding_z(outcome, signal);
-    if days.iter().zip(&held).any(|(day, z)| z.is_some() && *z != day.z) {
-        let style = json!({ "mode": "lines", "line": { "width": 1.2, "color": ORANGE } });
-        let points = days.iter().map(Day::stamp).zip(held.iter().copied());
-        chart = chart.series("z by the entry's hedge", points, style);
-    }
-    let fills = fills(outcome);
+    chart
+}
+
+fn with_marks(mut chart: Chart, marks: &[Mark]) -> Chart {
     for (action, name, symbol, colour) in MARKS {
-        let bars = Vec::from_iter(fills.iter().filter(|fill| fill.1 == action).map(|fill| fill.0));
-        if bars.is_empty() && action.is_change() {
+        let own = Vec::from_iter(marks.iter().filter(|mark| mark.action == action));
+        if own.is_empty() {
             continue;
         }
-        let size = match (matches!(action, Action::Enter(_)), fills.len() > 100) {
+        let size = match (matches!(action, Action::Enter(_)), marks.len() > 100) {
             (true, true) => 9,
             (false, true) => 5,
             (true, false) => 12,
             (false, false) => 8,
         };
-        let marker = json!({ "symbol": symbol, "size": size, "color": colour, "line": { "color": "#fff", "width": 1 } });
-        let style = json!({ "mode": "markers", "marker": marker, "hoverinfo": "skip", "cliponaxis": false });
-        let points = bars.into_iter().map(|bar| (days[bar].stamp(), held[bar].or(days[bar].z)));
-        chart = chart.series(name, points, style);
+        let style = json!({
+            "mode": "markers", "cliponaxis": false,
+            "marker": { "symbol": symbol, "size": size, "color": colour, "line": { "color": "#fff", "width": 1 } },
+            "text": Vec::from_iter(own.iter().map(|mark| &mark.text)),
+            "hovertemplate": "%{text}<extra></extra>",
+        });
+        chart = chart.series(name, own.iter().map(|mark| (mark.at, mark.z)), style);
     }
     chart
 }
@@ -77,6 +139,16 @@ fn fills(outcome: &Outcome) -> Vec<(usize, Action)> {
         }
     }
     fills
+}
+
+/// The one of a lone spread's closed `trades` that a fill belongs to.
+fn trade_of(trades: &[Trade], at: Stamp, action: Action) -> Option<&Trade> {
+    // One trade may close on the bar on which the next opens.
+    let is_earlier = |trade: &Trade| match action {
+        Action::Exit => trade.closed_stamp() < at,
+        _ => trade.closed_stamp() <= at,
+    };
+    trades.get(trades.partition_point(is_earlier)).filter(|trade| trade.opened_stamp() <= at)
 }
 
 /// Whether `signal` measures an open position with the hedge of its entry.

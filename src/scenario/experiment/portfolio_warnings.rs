@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use spreadline_engine::market::{Listing, Market, Symbol};
 use spreadline_engine::{Warning, WarningKind, Window};
-use spreadline_research::portfolio::ChosenRound;
+use spreadline_research::portfolio::{ChosenRound, Plan, Rules};
 use spreadline_strategies::PassedOver;
 
 use super::names::some_of;
@@ -18,6 +18,7 @@ pub fn all(scenario: &PortfolioScenario, market: &Market, rounds: &[ChosenRound]
         (WarningKind::Result, empty_rounds(rounds)),
         (WarningKind::Settings, components_without_netting(scenario)),
         (WarningKind::Settings, unused_by_blends(scenario, rounds)),
+        (WarningKind::Settings, list_cut_short(scenario, rounds)),
         (WarningKind::Settings, unknown_groups(scenario, market)),
         (WarningKind::Prices, survivorship(scenario, market)),
         (WarningKind::Coverage, short_coverage(scenario, market, rounds)),
@@ -37,6 +38,17 @@ fn survivorship(scenario: &PortfolioScenario, market: &Market) -> Option<String>
     let all_last = count >= LARGE && market.listings().iter().all(lasts);
     (all_last && scenario.members.is_none()).then(|| {
         format!("none of the {count} symbols ends before the prices do, so they look chosen for having survived; survivorship bias flatters a backtest. Add those that were delisted, with `portfolio.members`")
+    })
+}
+
+/// Whoever lists spreads and sets no size expects them all to be traded.
+fn list_cut_short(scenario: &PortfolioScenario, rounds: &[ChosenRound]) -> Option<String> {
+    let Plan { selector, rules, .. } = &scenario.plan;
+    let listed =
+        selector.settings.get("pairs").filter(|_| selector.kind == "list")?.as_array()?.len();
+    let is_full = rounds.iter().any(|round| round.picks.len() == rules.size);
+    (rules.size == Rules::default().size && listed > rules.size && is_full).then(|| {
+        format!("the list has {listed} spreads, and a round takes only the first {}; to trade them all, set portfolio.size={listed}", rules.size)
     })
 }
 

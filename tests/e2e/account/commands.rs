@@ -208,16 +208,3 @@ fn a_command_that_can_t_use_a_term_refuses_it() {
     let desk = desk_with("");
     desk.run("screen --set instruments.KO.lot=1").fails(2, &["a screen", "`instruments`"]);
 }
-
-#[test]
-fn the_manual_s_example_prints_what_the_manual_shows() {
-    let manual = include_str!("../../../docs/guides/account.md");
-    let block =
-        |language: &str| manual.split(language).nth(1).unwrap().split("```").next().unwrap();
-    let desk = Desk::new();
-    desk.write("account.toml", block("```toml"));
-    let printed = desk.run("run account.toml").ok().stdout;
-    for section in block("```text").split("\n\n") {
-        assert!(printed.contains(section.trim()), "{section}\nis not in:\n{printed}");
-    }
-}

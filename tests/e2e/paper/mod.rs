@@ -32,11 +32,13 @@ mod memory;
 mod order_lists;
 #[cfg(feature = "report")]
 mod page;
+#[cfg(all(unix, feature = "report"))]
+mod page_in_browser;
 #[cfg(feature = "providers")]
 mod providers;
 mod refusals;
 mod running;
-#[cfg(any(feature = "providers", feature = "report"))]
+#[cfg(feature = "providers")]
 #[path = "../../../feeds/tests/feeds/live/providers/server.rs"]
 mod server;
 mod showing;

@@ -140,3 +140,35 @@ fn a_portfolios_bar_has_the_prices_of_its_pairs_symbols() {
         traded.map(|(name, closes)| (name.clone(), json!(closes[row]))).collect();
     assert_eq!((pairs.len(), &day["prices"]), (3, &Value::Object(closes)));
 }
+
+#[test]
+fn a_lone_baskets_profit_leaves_out_the_capital() {
+    let printed = Desk::new()
+        .run("paper basket --account a.db --feed demo --start 2021-01-01 --once --json")
+        .ok()
+        .stdout;
+    let last: Value = serde_json::from_str(printed.lines().last().unwrap()).unwrap();
+    let profit = last["equity"].as_f64().unwrap() - 100_000.0;
+    assert!(profit != 0.0 && last["basket"]["net_pnl"] == profit, "{last}");
+}
+
+#[test]
+#[cfg(unix)]
+fn the_command_that_status_shows_ends_any_kind_of_pause_from_any_folder() {
+    let desk = Desk::new();
+    let (call, status) = (
+        "paper portfolio --account it's.db --feed demo --start 2022-07-01 --once",
+        "status --account it's.db",
+    );
+    desk.run(call).ok();
+    let pair = &desk.json(status)["pairs"][0];
+    let [y, x] = ["y", "x"].map(|leg| pair[leg].as_str().unwrap());
+    for scope in [String::new(), format!("--symbol {y}"), format!("--pair {y} {x}")] {
+        desk.run(&format!("control pause --account it's.db {scope}")).ok();
+        let printed = desk.run(status).ok().stdout;
+        let command =
+            printed.lines().find(|line| line.trim().starts_with("spreadline control")).unwrap();
+        Ran::of(&mut Desk::new().shell(command)).ok();
+        assert!(!desk.run(status).ok().stdout.contains("paused"), "{scope}");
+    }
+}

@@ -61,6 +61,22 @@ impl Desk {
         command
     }
 
+    /// A shell that is to run `line` as a user would paste it, with the program on its path.
+    pub fn shell(&self, line: &str) -> Command {
+        let folder = Path::new(env!("CARGO_BIN_EXE_spreadline")).parent().unwrap();
+        let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+        let mut shell = Command::new("sh");
+        shell.args(["-c", line]).current_dir(self.0.path()).env("PATH", path);
+        shell.env_remove("RUST_LOG").stdin(Stdio::null());
+        shell
+    }
+
+    /// The address of the report that this call writes into `out`.
+    pub fn report(&self, args: &str) -> String {
+        self.run(&format!("{args} --out out")).ok();
+        format!("file://{}", self.path("out/report.html").display())
+    }
+
     pub fn run(&self, args: &str) -> Ran {
         Ran::of(&mut self.command(args))
     }

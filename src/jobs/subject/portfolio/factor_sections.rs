@@ -13,7 +13,7 @@ use crate::report::format::{count, counted, money, number, percent};
 use crate::report::{Chart, Page, Table, Unit};
 
 /// How much of the symbols' variance the factors explained, round by round.
-pub fn variance(page: &mut Page, rounds: &[ChosenRound]) {
+pub fn variance(page: &mut Page, rounds: &[ChosenRound], outcome: &Outcome) {
     let of_stock = |round: &ChosenRound| {
         // The spreads are ranked by this, so the one in the middle has the median.
         round.picks.get(round.picks.len() / 2)?.explained
@@ -41,7 +41,7 @@ pub fn variance(page: &mut Page, rounds: &[ChosenRound]) {
             chart = chart.series("All symbols", by_round, style());
         }
         let layout = json!({ "height": 220, "yaxis": { "rangemode": "tozero" } });
-        (rounds.len() > 1).then(|| chart.y_format(".0%").layout(layout))
+        (rounds.len() > 1).then(|| chart.over(outcome.window()).y_format(".0%").layout(layout))
     });
 }
 

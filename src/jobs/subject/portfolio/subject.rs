@@ -8,20 +8,24 @@ use spreadline_feeds::files::Prices;
 use spreadline_research::Progress;
 use spreadline_research::audit::{Audit, AuditPlan, audit_portfolio};
 use spreadline_research::luck::Luck;
-use spreadline_research::portfolio::{self, Choices, ChosenRound, Stress, breakdown};
+use spreadline_research::portfolio::{
+    self, Choices, ChosenRound, PortfolioBacktest, Stress, breakdown,
+};
 use spreadline_research::simulation::Rounds;
 use spreadline_research::study::{Optimum, Part};
 use spreadline_research::sweep::Policy;
 
 use super::factor_sections::{self, YearlyTurnover};
-use super::{sections, tables};
+use super::spread_details::SpreadDetails;
+use super::{round_sections, sections, tables};
 use crate::Error;
 use crate::jobs::job::Job;
 use crate::jobs::subject::interface::{Fact, Subject};
 use crate::report::facts::plan_facts;
 use crate::report::format::counted;
-use crate::report::outcome::{trades, value_charts};
+use crate::report::outcome::value_charts;
 use crate::report::search_warnings::search_warnings;
+use crate::report::trades::trades;
 use crate::report::{Page, Sheet, account};
 use crate::scenario::{PortfolioExperiment, PortfolioScenario, Setup};
 
@@ -62,12 +66,22 @@ impl PortfolioSubject {
         if page.is_html() && !outcome.trades.is_empty() {
             factor_sections::stress(page, self.stress(outcome, &Progress::default()), self.unit());
         }
-        factor_sections::variance(page, &self.rounds);
+        factor_sections::variance(page, &self.rounds, outcome);
         factor_sections::turnover(page, outcome);
         if !page.is_html() {
             page.paragraph("The report that --out writes also replays the book at higher costs, and with later fills.");
         }
         factor_sections::groups(page, &self.experiment.scenario().plan, outcome);
+    }
+
+    fn backtest_under(&self, policy: &Policy) -> Result<PortfolioBacktest<'_>, Error> {
+        let plan = self.experiment.scenario().plan.with_policy(policy);
+        Ok(self.experiment.backtest().with_plan(plan.map_err(spreadline_research::Error::from)?))
+    }
+
+    /// Replays its rounds under `policy`, and keeps each spread's z.
+    pub fn replay_under(&self, policy: &Policy) -> Result<Outcome, Error> {
+        Ok(self.backtest_under(policy)?.replay_with_spreads(&self.rounds)?)
     }
 
     /// Takes the `rounds` that were chosen, and warns of anything doubtful in them or in the prices.
@@ -93,9 +107,7 @@ impl Subject for PortfolioSubject {
         let (grid, choices) = (scenario.grid.clone().unwrap_or_default(), Choices::default());
         let (optimum, luck) =
             portfolio::sweep(&backtest, &choices, &grid, &scenario.study, &job.progress)?;
-        let best = scenario.plan.with_policy(&optimum.policy);
-        let best = backtest.with_plan(best.map_err(spreadline_research::Error::from)?);
-        self.set_rounds(choices.of(&best, &job.progress)?, job);
+        self.set_rounds(choices.of(&self.backtest_under(&optimum.policy)?, &job.progress)?, job);
         let mut warnings = search_warnings(self.strategy(), &grid, &optimum, &[], luck.done());
         warnings.extend(self.position_warnings(&optimum));
         self.warn_of_result(warnings, job);
@@ -175,10 +187,12 @@ impl Subject for PortfolioSubject {
         if self.is_factor_book() {
             self.factor_sections(page, outcome);
         }
-        sections::rounds(page, &self.rounds, outcome);
-        sections::baskets(page, &self.rounds, self.unit());
+        let (z, signal) = (outcome.spreads.as_ref(), &self.strategy().signal);
+        let details = SpreadDetails::add_to(page, &self.rounds, outcome, z, signal);
+        round_sections::rounds(page, &self.rounds, outcome, &details);
+        round_sections::baskets(page, &self.rounds, self.unit());
         sections::years(page, outcome);
-        sections::pairs(page, outcome);
+        sections::pairs(page, &self.rounds, outcome, &details);
         sections::holdings(page, self.experiment.market(), outcome);
         page.charts(|| value_charts(outcome));
         account::holdings_chart(page, outcome);

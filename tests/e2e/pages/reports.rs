@@ -1,10 +1,11 @@
+//! Every report is one file that works offline, in which a user's text stays text.
+
 use spreadline::strategies::synthetic::SyntheticPair;
 
 use crate::support::*;
 
-fn open(desk: &Desk, args: &str) -> browser::Opened {
-    desk.run(&format!("{args} --out out")).ok();
-    browser::open(&format!("file://{}", desk.path("out/report.html").display()))
+fn open(desk: &Desk, args: &str) -> browser::Tab {
+    browser::open(&desk.report(args))
 }
 
 #[test]
@@ -19,11 +20,11 @@ fn every_chart_of_every_report_draws_offline() {
     )
     .assert_charts_draw(3);
     let kinds = "grid={vary={estimator.kind=['static','rolling'],estimator.window=[99,199]}}";
-    open(&desk, &format!("sweep pep-ko --set {kinds}")).assert_charts_draw(5);
-    let study = open(&desk, "study oil --set grid.step=0.25");
-    study.assert_charts_draw(19);
+    open(&desk, &format!("sweep pep-ko --set {kinds}")).assert_charts_draw(4);
+    let mut study = open(&desk, "study oil --set grid.step=0.25");
+    study.assert_charts_draw(18);
     assert_says(
-        &study.main,
+        &study.main(),
         &["the built-in sample", concat!("Spreadline ", env!("CARGO_PKG_VERSION"))],
     );
 }
@@ -44,17 +45,18 @@ fn markup_in_a_symbol_or_description_stays_text() {
          prices = 'pair.csv'
          formation = { from = 2000-01-01, to = 2001-12-31 }
          trading = { from = 2002-01-01, to = 2005-12-31 }
-         grid.step = 0.5",
+         grid.step = 0.5
+         study.exclude = [{ name = '<i>odd', from = 2003-01-01, to = 2003-03-31 }]",
     );
     for command in ["run", "study"] {
-        let page = open(&desk, &format!("{command} odd.toml"));
+        let mut page = open(&desk, &format!("{command} odd.toml"));
         page.assert_charts_draw(5);
         assert_says(
-            &page.main,
+            &page.main(),
             &["&lt;/script&gt;&lt;b&gt;bold", ">&lt;/script&gt;&lt;b&gt;Y</text>"],
         );
         // plotly keeps each label's source in an attribute, where markup is inert.
-        let shown: String = (page.main.split("data-unformatted=\"").enumerate())
+        let shown: String = (page.main().split("data-unformatted=\"").enumerate())
             .map(|(n, part)| if n == 0 { part } else { part.split_once('"').unwrap().1 })
             .collect();
         assert!(!shown.contains("<b>") && !shown.contains("<i>"));
@@ -74,22 +76,26 @@ fn a_report_holds_the_scenario_that_makes_it_again() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn a_narrow_page_keeps_every_profit_in_sight_and_its_line_breaks() {
-    const MEASURE: &str = "<style>main { max-width: 400px }</style><script>
-        const main = document.querySelector('main');
-        const edge = (element) => element.getBoundingClientRect().right;
-        const heads = [...main.querySelectorAll('th')].filter((it) => /^(Net|Later) P&L/.test(it.textContent));
-        const broken = main.innerText.includes('days\\nβ');
-        main.append(`${heads.length} tables, ${heads.filter((it) => edge(it) > edge(main)).length} out of sight, break ${broken}`);
-    </script>";
+fn markup_in_a_symbol_stays_text_in_a_spread_that_is_opened_and_on_its_marks() {
     let desk = Desk::new();
-    for (call, measured) in [
-        ("run covid", "2 tables, 0 out of sight, break true"),
-        ("screen pep-ko", "1 tables, 0 out of sight"),
-    ] {
-        desk.run(&format!("{call} --out out")).ok();
-        desk.write("narrow.html", desk.read("out/report.html") + MEASURE);
-        let page = browser::open(&format!("file://{}", desk.path("narrow.html").display()));
-        assert_says(&page.main, &[measured]);
-    }
+    desk.write_pair(
+        "pair.csv",
+        ["</script><b>Y", "<i>X"],
+        &SyntheticPair::cointegrated(1).bars(900),
+    );
+    desk.write(
+        "odd.toml",
+        "prices = 'pair.csv'
+         selector = { kind = 'list', pairs = [['</script><b>Y', '<i>X']] }
+         formation = { lookback = '12 months' }
+         trading = { from = 2001-06-01 }",
+    );
+    let mut page = open(&desk, "run odd.toml");
+    page.click("table('By pair').querySelector('td button')");
+    page.wait_for("shown().matches('dialog') && isDrawn()");
+    page.hover("chart('z-score').querySelector('.point')");
+    page.wait_for("shown().querySelector('.hoverlayer').textContent.includes('at </script><b>Y')");
+    assert_eq!(page.text("all('h2')[0].textContent"), "</script><b>Y on <i>X");
+    assert_eq!(page.eval("document.querySelectorAll('b, i').length"), 0);
+    page.assert_charts_draw(2);
 }

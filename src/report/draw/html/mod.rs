@@ -1,14 +1,28 @@
 //! Draws a page as one HTML file that needs no network. maud escapes all its text.
 
+mod chart;
+mod embedded;
+mod table;
+
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use crate::report::data::chart::Chart;
-use crate::report::data::page::{Block, Page, Table, Tone};
+use self::chart::draw_chart;
+use self::table::draw_table;
+use crate::report::data::page::{Block, Page, Tone};
 
 const STYLE: &str = include_str!("report.css");
 
-/// Defines `drawCharts()`, which draws every chart of [`body`] that is not yet drawn.
-pub(crate) const SCRIPT: &str = include_str!("report.js");
+/// Draws the charts of [`body`], and makes its tables sort, filter and open.
+pub(crate) const SCRIPT: &str = concat!(
+    include_str!("scripts/embedded.js"),
+    include_str!("scripts/visible_points.js"),
+    include_str!("scripts/closed_hours.js"),
+    include_str!("scripts/time_axis.js"),
+    include_str!("scripts/touch.js"),
+    include_str!("scripts/chart.js"),
+    include_str!("scripts/table.js"),
+    include_str!("scripts/page.js"),
+);
 
 /// The page may run its own scripts and styles, and reach nothing.
 const POLICY: &str = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:";
@@ -21,8 +35,11 @@ pub fn render(page: &Page) -> String {
             (head(page, POLICY))
             body {
                 main { (body(page)) }
+                div #details hidden {
+                    @for detail in &page.details { (embedded::packed(&draw_detail(detail).into_string())) }
+                }
                 script { (PreEscaped(plotly_js())) }
-                script { (PreEscaped(SCRIPT)) "drawCharts();" }
+                script { (PreEscaped(SCRIPT)) }
             }
         }
     };
@@ -59,11 +76,30 @@ pub(crate) fn body(page: &Page) -> Markup {
             h1 { (page.title) }
             p.subtitle { (page.subtitle) }
         }
-        @for block in &page.blocks { (draw(block)) }
+        @if let Some(clock) = &page.clock {
+            p.note { "Each time is the start of a bar. The clock is " (clock) "." }
+        }
+        (draw_blocks(page))
     }
 }
 
-fn draw(block: &Block) -> Markup {
+/// The contents of the dialog that a table's row opens.
+fn draw_detail(detail: &Page) -> Markup {
+    html! {
+        header {
+            button.close type="button" autofocus { "Close" }
+            h2 { (detail.title) }
+        }
+        p { (detail.subtitle) }
+        (draw_blocks(detail))
+    }
+}
+
+fn draw_blocks(page: &Page) -> Markup {
+    html! { @for block in &page.blocks { (draw(block, page.clock.as_deref())) } }
+}
+
+fn draw(block: &Block, clock: Option<&str>) -> Markup {
     html! {
         @match block {
             Block::Heading(text) => h2 { (text) },
@@ -82,9 +118,23 @@ fn draw(block: &Block) -> Markup {
                 @for (name, value) in facts { dt { (name) } dd { (value) } }
             },
             Block::Table(table) => (draw_table(table)),
-            Block::Charts(charts) => div.charts { @for chart in charts { (draw_chart(chart)) } },
+            Block::Charts(charts) => div.charts data-key=[charts.first().map(|chart| &chart.title)] {
+                @for chart in charts { (draw_chart(chart, clock)) }
+            },
             Block::Verbatim(text) => pre { (text) },
             Block::Folded(title, text) => details { summary { (title) } pre { (text) } },
+            Block::Meanings(meanings) => dl.meanings {
+                @for (name, meaning) in meanings { div { dt { (name) } " " dd { (prose(meaning)) } } }
+            },
+            Block::Command(command) => div.command {
+                code { (command) }
+                button.copy type="button" { "Copy" }
+            },
+            Block::State(labels) => ul.state {
+                @for (tone, text) in labels {
+                    li.good[*tone == Tone::Good].bad[*tone == Tone::Bad] { (text) }
+                }
+            },
         }
     }
 }
@@ -95,39 +145,6 @@ fn prose(text: &str) -> Markup {
     html! {
         @for (n, part) in text.split(|letter| paired && letter == '`').enumerate() {
             @if n % 2 == 1 { code { (part) } } @else { (part) }
-        }
-    }
-}
-
-fn draw_table(table: &Table) -> Markup {
-    let numeric: Vec<bool> = (0..table.headers.len()).map(|n| table.is_numeric(n)).collect();
-    // The column that a narrow screen keeps in sight while the others scroll.
-    let result =
-        table.headers.iter().rposition(|header| header.contains("P&L") || header == "Total");
-    html! {
-        div.scroll { table {
-            thead { tr {
-                @for (n, (header, right)) in table.headers.iter().zip(&numeric).enumerate() {
-                    th.number[*right].result[result == Some(n)] { (header) }
-                }
-            } }
-            tbody { @for row in &table.rows { tr {
-                @for (n, (cell, right)) in row.iter().zip(&numeric).enumerate() {
-                    td.number[*right].result[result == Some(n)] { (cell) }
-                }
-            } } }
-        } }
-    }
-}
-
-fn draw_chart(chart: &Chart) -> Markup {
-    // With every `<` escaped, no text in the figure can end its script element.
-    let figure = chart.figure().to_string().replace('<', "\\u003c");
-    html! {
-        figure {
-            figcaption { (chart.title) }
-            div.chart {}
-            script type="application/json" { (PreEscaped(figure)) }
         }
     }
 }

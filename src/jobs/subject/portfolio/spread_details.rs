@@ -1,0 +1,171 @@
+//! The page that each spread of a portfolio opens to: its z, its profit and its trades.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde_json::json;
+use spreadline_engine::{Outcome, Pair, SpreadTable, Stamp, Trade};
+use spreadline_research::portfolio::ChosenRound;
+use spreadline_research::portfolio::breakdown::{self, PairResult, sorted_symbols};
+use spreadline_strategies::ActorSpec;
+
+use crate::report::chart::GREY;
+use crate::report::format::{count, counted, money, percent};
+use crate::report::trades::trades;
+use crate::report::z_chart::spread_z_chart;
+use crate::report::{Chart, Page};
+
+/// What the details may add to a report, which those that made or lost most get first; and about what a detail, each of its bars and each trade take.
+const MOST_BYTES: usize = 7_000_000;
+const BYTES_OF_DETAIL: usize = 2_000;
+const BYTES_OF_BAR: usize = 3;
+const BYTES_OF_TRADE: usize = 85;
+
+/// Where a page keeps each spread's detail. A spread is the same either way round.
+#[derive(Default)]
+pub struct SpreadDetails {
+    places: HashMap<Pair, usize>,
+    /// The number of spreads for which there was no room.
+    pub left_out: usize,
+}
+
+/// What one spread did in all its rounds.
+#[derive(Default)]
+struct History<'a> {
+    /// The spread as each of its rounds named it.
+    picks: Vec<&'a Pair>,
+    /// The places of its rows in the table of z.
+    rows: Vec<usize>,
+    trades: Vec<&'a Trade>,
+}
+
+impl SpreadDetails {
+    /// Gives a browser's `page` a detail for each spread of the `rounds`, as far as there is room.
+    /// Without the table of `z`, a detail has no chart of it.
+    pub fn add_to(
+        page: &mut Page,
+        rounds: &[ChosenRound],
+        outcome: &Outcome,
+        z: Option<&SpreadTable>,
+        signal: &ActorSpec,
+    ) -> Self {
+        let mut details = Self::default();
+        if !page.is_html() {
+            return details;
+        }
+        let mut histories = histories(rounds, outcome, z);
+        let mut results = breakdown::with_untraded(breakdown::by_pair(&outcome.trades), rounds);
+        results.sort_by(|one, other| other.net_pnl.abs().total_cmp(&one.net_pnl.abs()));
+        let mut bytes = 0;
+        for result in &results {
+            let history = histories.remove(&sorted_symbols(&result.pair)).unwrap_or_default();
+            bytes += BYTES_OF_DETAIL
+                + BYTES_OF_BAR * history.rows.len()
+                + BYTES_OF_TRADE * history.trades.len();
+            if bytes > MOST_BYTES {
+                details.left_out += 1;
+                continue;
+            }
+            let detail = detail(page, result, &history, &points(&history, outcome, z), signal);
+            let place = page.add_detail(detail);
+            details.places.extend(history.picks.into_iter().map(|pair| (pair.clone(), place)));
+        }
+        details
+    }
+
+    /// The place of the detail of this spread, if it has one.
+    pub fn of(&self, pair: &Pair) -> Option<usize> {
+        self.places.get(pair).copied()
+    }
+}
+
+fn histories<'a>(
+    rounds: &'a [ChosenRound],
+    outcome: &'a Outcome,
+    z: Option<&'a SpreadTable>,
+) -> HashMap<Vec<&'a str>, History<'a>> {
+    let mut all = HashMap::<_, History>::new();
+    for pick in rounds.iter().flat_map(|round| &round.picks) {
+        all.entry(sorted_symbols(&pick.pair)).or_default().picks.push(&pick.pair);
+    }
+    for (pair, trade) in outcome.trades.iter().filter_map(|it| Some((it.pair.as_ref()?, it))) {
+        all.entry(sorted_symbols(pair)).or_default().trades.push(trade);
+    }
+    if let Some(table) = z {
+        for place in 0..table.len() {
+            all.entry(sorted_symbols(table.row(place).pair)).or_default().rows.push(place);
+        }
+    }
+    all
+}
+
+/// The spread's z on each bar that it had, and none on the bars that end a stretch of rounds or a trade.
+fn points(
+    history: &History,
+    outcome: &Outcome,
+    z: Option<&SpreadTable>,
+) -> Vec<(Stamp, Option<f64>)> {
+    let mut points = BTreeMap::new();
+    let rows = Vec::from_iter(history.rows.iter().filter_map(|place| Some(z?.row(*place))));
+    for row in &rows {
+        // A carried position comes before the new round's spread of the same symbols. The chart shows
+        // two decimals, and more would only make the file larger.
+        let z = row.z.map(|z| (100.0 * z).round() / 100.0);
+        points.entry(outcome.days[row.bar].stamp()).or_insert(z);
+    }
+    for two in
+        rows.windows(2).filter(|two| two[0].round != two[1].round && two[1].bar > two[0].bar + 1)
+    {
+        points.entry(outcome.days[two[0].bar + 1].stamp()).or_insert(None);
+    }
+    for at in history.trades.iter().flat_map(|trade| [trade.opened_stamp(), trade.closed_stamp()]) {
+        points.entry(at).or_insert(None);
+    }
+    points.into_iter().collect()
+}
+
+fn detail(
+    page: &Page,
+    result: &PairResult,
+    history: &History,
+    z: &[(Stamp, Option<f64>)],
+    signal: &ActorSpec,
+) -> Page {
+    let currency = page.currency;
+    let mut summary = format!("It was chosen in {}.", counted(history.picks.len(), "round"));
+    if history.picks.iter().any(|pair| **pair != result.pair) {
+        summary +=
+            " Not all had the same Y. Each round's z is of its own Y, and each trade names it.";
+    }
+    let mut detail = page.new_detail(result.pair.to_string(), summary);
+    let won = history.trades.iter().filter(|trade| trade.net_pnl > 0.0).count();
+    detail.figures([
+        ("Net P&L", money(result.net_pnl, currency)),
+        ("Costs", money(history.trades.iter().map(|it| it.costs.total()).sum::<f64>(), currency)),
+        ("Trades", count(result.trade_count)),
+        ("Win rate", percent(won as f64 / result.trade_count as f64, 0)),
+    ]);
+    let own_trades = Vec::from_iter(history.trades.iter().copied().cloned());
+    let has_z = z.iter().any(|(_, z)| z.is_some());
+    detail.charts(|| has_z.then(|| spread_z_chart(z, &own_trades, signal, currency)));
+    detail.charts(|| {
+        (!own_trades.is_empty()).then(|| profit_chart(z, &own_trades).y_money(currency))
+    });
+    trades(&mut detail, &own_trades);
+    detail
+}
+
+/// The profit of the `trades` that have closed by each of the bars of `z`.
+fn profit_chart(z: &[(Stamp, Option<f64>)], trades: &[Trade]) -> Chart {
+    let (mut trades, mut profit) = (trades.iter().peekable(), 0.0);
+    let mut points = Vec::with_capacity(z.len());
+    for (at, _) in z {
+        while let Some(trade) = trades.next_if(|trade| trade.closed_stamp() <= *at) {
+            profit += trade.net_pnl;
+        }
+        points.push((*at, profit));
+    }
+    let style = json!({ "mode": "lines", "line": { "width": 1.5, "shape": "hv" } });
+    let chart =
+        Chart::new("Net P&L of its closed trades, added up").series("Net P&L", points, style);
+    chart.level(0.0, GREY).layout(json!({ "height": 220 }))
+}
