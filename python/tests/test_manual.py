@@ -63,6 +63,13 @@ def write_files(text: str, folder: Path) -> None:
             file.write_text(block["body"], "utf-8")
 
 
+def fetch_sample(text: str, folder: Path) -> None:
+    """Runs the page's commands that write the sample's prices, which its code may read."""
+    for arguments in re.findall(r"^\$ spreadline (fetch .* --feed demo .*)$", text, re.MULTILINE):
+        command = [sys.executable, "-m", "spreadline", *arguments.split()]
+        subprocess.run(command, cwd=folder, check=True)
+
+
 def run_examples(examples: list[Example], folder: Path) -> list[str]:
     """What each example prints. The script keeps the page's line numbers, for its tracebacks."""
     script = ""
@@ -107,6 +114,7 @@ def test_a_pages_code_prints_what_the_page_shows(tmp_path: Path, page: str) -> N
     text = text_of(page)
     examples = examples_in(text)
     write_files(text, tmp_path)
+    fetch_sample(text, tmp_path)
     differences = [
         f"docs/{page}:{example.line} shows:\n{example.output}but its code prints:\n{printed}"
         for example, printed in zip(examples, run_examples(examples, tmp_path), strict=True)
