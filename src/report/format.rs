@@ -43,9 +43,11 @@ pub fn money(value: impl Into<Option<f64>>, currency: Currency) -> String {
     with_currency(number(value, 2), currency)
 }
 
-/// `-$1,235`.
+/// `-$1,235`. A few units of another currency keep their decimals, since they may be bitcoins.
 pub fn whole_money(value: impl Into<Option<f64>>, currency: Currency) -> String {
-    with_currency(number(value, 0), currency)
+    let value = value.into();
+    let few = value.filter(|value| !currency.is_usd() && (1e-8..100.0).contains(&value.abs()));
+    with_currency(few.map_or(number(value, 0), amount), currency)
 }
 
 /// A number that is already `text`, as an amount of `currency`.
@@ -107,6 +109,10 @@ mod tests {
         assert_eq!(money(999.999, dollar), "$1,000.00");
         assert_eq!(money(-0.001, dollar), "$0.00");
         assert_eq!(money(-1_234.5, euro), "-1,234.50 EUR");
+        assert_eq!(
+            [0.04321, 0.0, 432.1].map(|it| whole_money(it, euro)),
+            ["0.04321 EUR", "0 EUR", "432 EUR"]
+        );
         assert_eq!([money(None, euro), percent(f64::NAN, 1)], ["n/a", "n/a"]);
         assert_eq!(
             [counted(1, "policy"), counted(1_000, "policy")],

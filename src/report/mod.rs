@@ -23,7 +23,7 @@ pub use draw::text;
 
 pub(crate) use data::chart;
 pub(crate) use sections::{
-    account, basket, benchmark, facts, meanings, outcome, outcome_sheets, policies,
+    account, basket, benchmark, facts, meanings, outcome, outcome_sheets, policies, portfolio,
     search_warnings, spreads_sheet, statement_sheets, surface, tear_sheet, trades, warnings,
     z_chart,
 };

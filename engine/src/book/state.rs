@@ -238,8 +238,8 @@ impl Book {
                 let serial = self.account.ledger(spread.id()).serial();
                 table.name_spread(serial, spread.round, spread.pair());
                 if spread.has_bar() {
-                    let (z, side) = (spread.z(), spread.side());
-                    table.add_row(outcome.days.len(), serial, z, side, spread.values());
+                    let held = self.position_of(spread).map(|position| (position.side, position.z));
+                    table.add_row(outcome.days.len(), serial, spread.z(), held, spread.values());
                 }
             }
         }

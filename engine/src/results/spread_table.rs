@@ -26,6 +26,8 @@ pub struct SpreadRow<'a> {
     pub z: Option<f64>,
     /// The side that it held after the bar's fills.
     pub position: Option<Side>,
+    /// That position's z by the hedge of its entry, to single precision.
+    pub position_z: Option<f32>,
 }
 
 /// A number or none in eight bytes, since a large book has millions. Infinity stands for none.
@@ -38,6 +40,8 @@ struct StoredRow {
     spread: u32,
     z: Finite,
     position: Option<Side>,
+    /// It fits into the row's padding.
+    position_z: f32,
 }
 
 /// The values that were published under one name. It ends at the last row that has one.
@@ -57,24 +61,35 @@ impl Finite {
 
 impl SpreadTable {
     /// Notes the spread that has this `serial` number, if it is the next.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn name_spread(&mut self, serial: usize, round: usize, pair: &Pair) {
+    pub fn name_spread(&mut self, serial: usize, round: usize, pair: &Pair) {
         if serial == self.spreads.len() {
             self.spreads.push((round, pair.clone()));
         }
     }
 
+    /// Adds a row, where `position` is the side that is held, and its z.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn add_row(
+    pub fn add_row(
         &mut self,
         bar: usize,
         serial: usize,
         z: Option<f64>,
-        position: Option<Side>,
+        position: Option<(Side, f64)>,
         values: &[Value],
     ) {
         let (row, z) = (self.rows.len(), z.map_or(Finite::NONE, Finite));
-        self.rows.push(StoredRow { bar: bar as u32, spread: serial as u32, z, position });
+        let (position, position_z) =
+            position.map_or((None, 0.0), |(side, z)| (Some(side), z as f32));
+        self.rows.push(StoredRow {
+            bar: bar as u32,
+            spread: serial as u32,
+            z,
+            position,
+            position_z,
+        });
         for Value { name, value } in values {
             let known = self.columns.iter().position(|column| same_text(&column.name, name));
             let place = known.unwrap_or_else(|| {
@@ -103,9 +118,16 @@ impl SpreadTable {
     /// # Panics
     /// Unless `place` is below [`len`](Self::len).
     pub fn row(&self, place: usize) -> SpreadRow<'_> {
-        let StoredRow { bar, spread, z, position } = self.rows[place];
+        let StoredRow { bar, spread, z, position, position_z } = self.rows[place];
         let (round, pair) = &self.spreads[spread as usize];
-        SpreadRow { bar: bar as usize, round: *round, pair, z: z.get(), position }
+        SpreadRow {
+            bar: bar as usize,
+            round: *round,
+            pair,
+            z: z.get(),
+            position,
+            position_z: position.map(|_| position_z),
+        }
     }
 
     /// The names under which actors published, in the order of their first appearance.

@@ -119,11 +119,18 @@ pub fn by_round(rounds: &[ChosenRound], trades: &[Trade]) -> Vec<RoundResult> {
         explained: round.explained,
     };
     let mut results: Vec<_> = rounds.iter().map(blank).collect();
-    let ranks = Vec::from_iter(rounds.iter().map(|round| {
-        HashMap::<_, _>::from_iter(round.picks.iter().map(|pick| &pick.pair).zip(0..))
+    add_trades(&mut results, trades);
+    results
+}
+
+/// Counts each of the `trades` in the round that opened it.
+#[doc(hidden)]
+pub fn add_trades(results: &mut [RoundResult], trades: &[Trade]) {
+    let ranks = Vec::from_iter(results.iter().map(|round| {
+        HashMap::<_, usize>::from_iter(round.pairs.iter().map(|it| it.pair.clone()).zip(0..))
     }));
     for trade in trades {
-        let begun = rounds.partition_point(|round| round.start <= trade.opened);
+        let begun = results.partition_point(|round| round.start <= trade.opened);
         let Some(result) = results[..begun].last_mut() else { continue };
         (result.trade_count, result.net_pnl) =
             (result.trade_count + 1, result.net_pnl + trade.net_pnl);
@@ -131,7 +138,25 @@ pub fn by_round(rounds: &[ChosenRound], trades: &[Trade]) -> Vec<RoundResult> {
             PairResult::add(&mut result.pairs[rank], trade);
         }
     }
-    results
+}
+
+impl RoundResult {
+    /// A round with no trades yet, of which only its days and its `pairs` are known.
+    #[doc(hidden)]
+    pub fn of_pairs(round: usize, start: Date, formation: Window, pairs: &[Pair]) -> Self {
+        Self {
+            round,
+            start,
+            formation,
+            eligible: 0,
+            left_out: LeftOut::default(),
+            trade_count: 0,
+            net_pnl: 0.0,
+            pairs: pairs.iter().map(PairResult::new).collect(),
+            passed_over: Vec::new(),
+            explained: None,
+        }
+    }
 }
 
 /// Each pair that traded, over all rounds, from the largest profit down. A pair is the same either
@@ -148,9 +173,9 @@ pub fn by_pair(trades: &[Trade]) -> Vec<PairResult> {
 
 /// The `results` of [`by_pair`], with each spread of the `rounds` that never traded in its place among them.
 #[doc(hidden)]
-pub fn with_untraded(mut results: Vec<PairResult>, rounds: &[ChosenRound]) -> Vec<PairResult> {
+pub fn with_untraded(mut results: Vec<PairResult>, rounds: &[RoundResult]) -> Vec<PairResult> {
     let mut known = HashSet::<_>::from_iter(results.iter().map(|it| sorted_symbols(&it.pair)));
-    let picks = rounds.iter().flat_map(|round| &round.picks);
+    let picks = rounds.iter().flat_map(|round| &round.pairs);
     let untraded = picks.filter(|pick| known.insert(sorted_symbols(&pick.pair)));
     let untraded = Vec::from_iter(untraded.map(|pick| PairResult::new(&pick.pair)));
     results.extend(untraded);

@@ -90,8 +90,11 @@ pub fn section(page: &mut Page, ranking: &ScreenRanking) {
     let mut text = "This studies the best pair.".to_owned();
     if settings.later.is_none() && !options.iter().any(|word| word == "--to") {
         text += " All its days helped to choose it, which flatters it; a screen with an earlier --to leaves some for a fair test.";
+        page.paragraph(text);
+        page.aside("The study fits the pair on only the first of those days, so its p-value will differ from the table's.");
+    } else {
+        page.paragraph(text);
     }
-    page.paragraph(text);
     page.push(Block::Command(study_command(ranking, ranking.symbols(best))));
     page.aside(match options.is_empty() {
         true => "Each row of the table has such a call to copy. Give it the prices, the bars and the strategy that the screen had.",

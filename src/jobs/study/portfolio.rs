@@ -7,10 +7,11 @@ use spreadline_research::sweep::Grid;
 use super::studied::Studied;
 use crate::Error;
 use crate::jobs::job::Job;
-use crate::jobs::subject::portfolio::{SpreadDetails, factor_sections, round_sections, sections};
+use crate::jobs::subject::portfolio::{factor_sections, sections};
 use crate::jobs::subject::{PortfolioSubject, Subject};
 use crate::report::format::count;
 use crate::report::policies::rivals_chart;
+use crate::report::portfolio::{Breakdown, ShownRounds};
 use crate::report::{Chart, Page};
 
 impl Studied for PortfolioSubject {
@@ -55,12 +56,13 @@ impl Studied for PortfolioSubject {
             let again = page.is_html().then(|| self.replay_under(policy).ok()).flatten();
             let z = again.as_ref().and_then(|outcome| outcome.spreads.as_ref());
             let signal = self.strategy_under(policy).signal;
-            let details = SpreadDetails::add_to(page, &self.rounds, outcome, z, &signal);
+            let rounds = ShownRounds::of_replay(&self.rounds, outcome);
+            let breakdown = Breakdown::new(page, rounds, outcome, z, &signal);
             sections::years(page, outcome);
-            round_sections::rounds(page, &self.rounds, outcome, &details);
-            round_sections::baskets(page, &self.rounds, self.unit());
+            breakdown.by_round(page);
+            sections::baskets(page, &self.rounds, self.unit());
             factor_sections::variance(page, &self.rounds, outcome);
-            sections::pairs(page, &self.rounds, outcome, &details);
+            breakdown.by_spread(page);
         }
     }
 }

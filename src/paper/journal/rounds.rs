@@ -9,6 +9,7 @@ use spreadline_engine::{Pair, Stamp, Window};
 use super::file::Journal;
 use super::read::ANY_ZONE;
 use super::rows::{bar_key, from_json, stamp, to_json};
+use crate::paper::day::PairState;
 use crate::paper::error::PaperResult;
 use crate::paper::formed::Formed;
 
@@ -139,11 +140,26 @@ impl Journal {
         Ok(self.all(sql, [bar_key(first)], |row| from_json(row, 0))?.pop().unwrap_or_default())
     }
 
+    /// The number and the first bar of each round, oldest first.
+    pub fn round_starts(&self) -> PaperResult<Vec<(usize, Stamp)>> {
+        let sql = "SELECT number, stamp FROM rounds CROSS JOIN bars USING (at) ORDER BY at";
+        self.all(sql, [], |row| Ok((row.get(0)?, stamp(row, 1)?)))
+    }
+
+    /// Shows `see` the key of each traded bar and a portfolio's spreads after it, oldest first.
+    pub fn each_days_spreads(&self, mut see: impl FnMut(i64, Vec<PairState>)) -> PaperResult<()> {
+        let sql = "SELECT at, coalesce(shown -> 'pairs', '[]') FROM days ORDER BY at";
+        self.all(sql, [], |row| {
+            see(row.get(0)?, from_json(row, 1)?);
+            Ok(())
+        })?;
+        Ok(())
+    }
+
     /// Every symbol that has been a leg in any round.
     pub fn symbols_of_rounds(&self) -> PaperResult<BTreeSet<String>> {
         let mut symbols = BTreeSet::new();
-        let sql = "SELECT stamp FROM rounds CROSS JOIN bars USING (at)";
-        for first in self.all(sql, [], |row| stamp(row, 0))? {
+        for (_, first) in self.round_starts()? {
             let blends = self.round_blends(first)?;
             for (rank, pair) in self.round_pairs(first)?.unwrap_or_default().iter().enumerate() {
                 if !blends.spreads.contains_key(&rank) {

@@ -15,8 +15,11 @@ for (const end of ["blur", "contextmenu"]) addEventListener(end, () => pointersD
 // A table or a row of charts has a key that outlasts its contents. Any other block is its own key.
 const keyOf = (block) => block.dataset.key ?? block.written;
 
+// A table that has no rows for a while comes back as the reader left it.
+const absentTables = new Set();
+
 async function update(html) {
-  const shown = new Map([...main.children].map((block) => [keyOf(block), block]));
+  const shown = new Map([...absentTables, ...main.children].map((block) => [keyOf(block), block]));
   const changes = [];
   const blocks = parse(html).map((source) => {
     source.written = source.outerHTML;
@@ -27,7 +30,10 @@ async function update(html) {
     return block;
   });
   const keepInPlace = anchor(blocks);
-  for (const block of [...main.children]) if (!blocks.includes(block)) block.remove();
+  for (const block of [...main.children].filter((it) => !blocks.includes(it))) {
+    if (block.matches(".table")) absentTables.add(block);
+    block.remove();
+  }
   // A block that stays is not moved, since that would lose its scrolling.
   blocks.forEach((block, place) => {
     if (main.children[place] !== block) main.insertBefore(block, main.children[place] ?? null);

@@ -4,6 +4,7 @@ mod by_symbol;
 pub mod line;
 mod page;
 mod pairs;
+mod rounds;
 #[cfg(feature = "report")]
 pub mod server;
 mod state;

@@ -5,7 +5,7 @@ use std::path::Path;
 use spreadline_engine::Outcome;
 
 use super::line::side;
-use super::{by_symbol, pairs, state};
+use super::{by_symbol, pairs, rounds, state};
 use crate::paper::settings::SettingChange;
 use crate::paper::status::{SettingsChanged, Status};
 use crate::report::facts::{clock, strategy_facts, timetable_fact};
@@ -67,6 +67,9 @@ pub fn page(
         if complete {
             page.charts(|| [on_time_axis(outcome::drawdown_chart(outcome), status)]);
             page.charts(|| outcome::value_charts(outcome).map(|it| on_time_axis(it, status)));
+        }
+        if complete && is_html && status.portfolio.is_some() {
+            rounds::sections(&mut page, file, status, outcome);
         }
         trades::latest_trades(&mut page, &status.trades, status.trade_count);
     }

@@ -71,6 +71,7 @@ fn noun(states: &[PairState]) -> SpreadNoun {
 /// A row for each open position, with its shares and its profit.
 pub fn positions(page: &mut Page, status: &Status) {
     let states = status.pair_states();
+    let is_frozen = z_chart::is_frozen(&status.settings.strategy.signal);
     let mut table =
         Table::new([noun(&states).header, "Open P&L", "Shares", "Side", "Opened", "z in", "z now"]);
     for (state, held) in states.iter().filter_map(|state| Some((state, state.position?))) {
@@ -83,7 +84,7 @@ pub fn positions(page: &mut Page, status: &Status) {
             held.side.to_string(),
             held.opened_stamp().to_string(),
             number(held.entry_z, 2),
-            number(held.z, 2),
+            number(if is_frozen { Some(held.z) } else { state.z }, 2),
         ]);
     }
     page.heading("Open positions");
@@ -94,7 +95,10 @@ pub fn positions(page: &mut Page, status: &Status) {
     page.explain([
         ("Open P&L", "The profit since the entry, after the costs so far."),
         ("Shares", "The shares of each leg. A negative number is short."),
-        ("z in, z now", "The z that decided the entry, and the latest z by the entry's hedge."),
+        (
+            "z in, z now",
+            "The z that decided the entry, and the latest of the z that will decide the exit.",
+        ),
     ]);
 }
 

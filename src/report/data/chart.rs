@@ -24,6 +24,8 @@ pub struct Chart {
     pub title: String,
     pub(in crate::report) traces: Vec<Trace>,
     pub(in crate::report) layout: Value,
+    /// What to say under it.
+    pub(crate) notes: Vec<String>,
     /// Whether a line had too many points, so that some are left out at any zoom.
     pub(in crate::report) is_thinned: bool,
 }
@@ -37,7 +39,13 @@ impl Chart {
 
     pub(crate) fn new(title: impl Into<String>) -> Self {
         let layout = json!({ "height": 280, "shapes": [], "colorway": COLOURS });
-        Self { title: title.into(), traces: Vec::new(), layout, is_thinned: false }
+        Self {
+            title: title.into(),
+            traces: Vec::new(),
+            layout,
+            notes: Vec::new(),
+            is_thinned: false,
+        }
     }
 
     /// Adds a line. Stamps, dates and numbers serve as `x`; a `None` in `y` leaves a gap.
@@ -123,7 +131,8 @@ impl Chart {
         if currency.is_usd() {
             return self.y_format("$,.0f");
         }
-        let axis = json!({ "ticksuffix": format!(" {currency}"), "automargin": true });
+        // One unit may be worth much, as a bitcoin is, so a hover keeps the decimals.
+        let axis = json!({ "ticksuffix": format!(" {currency}"), "hoverformat": ",.8~r" });
         self.y_format(",.0f").layout(json!({ "yaxis": axis }))
     }
 

@@ -43,7 +43,6 @@ impl Table {
     }
 
     /// The same, less the columns of these `names`.
-    #[cfg(feature = "paper")]
     pub(crate) fn without(mut self, names: &[&str]) -> Self {
         while let Some(column) = self.headers.iter().position(|it| names.contains(&it.as_str())) {
             self.headers.remove(column);

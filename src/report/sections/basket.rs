@@ -106,3 +106,9 @@ fn johansen_table(test: &Johansen) -> Table {
     }
     table
 }
+
+/// Each of a basket's other legs with its β, on one line.
+pub fn describe_weights<'a>(weights: impl IntoIterator<Item = (&'a String, &'a f64)>) -> String {
+    let phrase = |(symbol, beta): (&String, &f64)| format!("{symbol} {}", number(*beta, 2));
+    Vec::from_iter(weights.into_iter().map(phrase)).join(", ")
+}

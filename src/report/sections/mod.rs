@@ -8,6 +8,7 @@ pub(crate) mod meanings;
 pub(crate) mod outcome;
 pub(crate) mod outcome_sheets;
 pub(crate) mod policies;
+pub(crate) mod portfolio;
 pub(crate) mod search_warnings;
 pub(crate) mod spreads_sheet;
 pub(crate) mod statement_sheets;

@@ -13,8 +13,10 @@ use crate::report::unit::Unit;
 const MOST_IN_TERMINAL: usize = 25;
 /// These add about a megabyte to a report.
 const MOST_IN_BROWSER: usize = 20_000;
-/// More prices would not fit beside a mark on a phone.
+// No more than these fit beside a mark on a phone.
 const MOST_PRICES: usize = 3;
+const LONGEST_SYMBOL: usize = 16;
+const LONGEST_LINE: usize = 34;
 
 /// The closed trades. A long list is cut to its latest rows. A portfolio's each say which spread they are of.
 pub fn trades(page: &mut Page, trades: &[Trade]) {
@@ -75,7 +77,7 @@ pub fn latest_trades(page: &mut Page, trades: &[Trade], total: usize) {
     }
     page.explain([(
         "z in, z out",
-        "The z that decided the entry, and z at the exit by the entry's hedge.",
+        "The z that decided the entry, and z at the exit by the entry's hedge. With `frozen = false`, exits go by each bar's own z instead, which the charts show.",
     )]);
 }
 
@@ -93,8 +95,10 @@ pub fn hover_text(trade: &Trade, lone: &[String], currency: Currency) -> String 
             false => trade.legs.iter().map(|leg| (leg.symbol.as_str(), of_leg(leg))).collect(),
         };
         let shown = if legs.len() > MOST_PRICES { &legs[..1] } else { &legs };
-        let phrase = |(symbol, price): &(&str, f64)| format!("{symbol} {}", amount(*price));
-        format!("at {}", Vec::from_iter(shown.iter().map(phrase)).join(", "))
+        let phrase =
+            |(symbol, price): &(&str, f64)| format!("{symbol:.LONGEST_SYMBOL$} {}", amount(*price));
+        let line = format!("at {}", Vec::from_iter(shown.iter().map(phrase)).join(", "));
+        if line.len() > LONGEST_LINE { line.replace(", ", ",\n") } else { line }
     };
     let lines = [
         format!("{}, net P&L {}", trade.side, money(trade.net_pnl, currency)),
@@ -103,5 +107,5 @@ pub fn hover_text(trade: &Trade, lone: &[String], currency: Currency) -> String 
         format!("closed {}", trade.closed_stamp()),
         prices(trade.exit_prices, |leg| leg.exit_price),
     ];
-    lines.map(|line| literal(&line)).join("<br>")
+    literal(&lines.join("\n")).replace('\n', "<br>")
 }

@@ -40,43 +40,88 @@ pub fn z_chart(
     let mut chart = z_line(days.iter().map(|day| (day.stamp(), day.z)), signal);
     let held = deciding_z(outcome, signal);
     if days.iter().zip(&held).any(|(day, z)| z.is_some() && *z != day.z) {
-        let style = json!({ "mode": "lines", "line": { "width": 1.2, "color": ORANGE } });
-        let points = days.iter().map(Day::stamp).zip(held.iter().copied());
-        chart = chart.series("z by the entry's hedge", points, style);
+        chart = with_entry_hedge(chart, days.iter().map(Day::stamp).zip(held.iter().copied()));
     }
     let mark = |(bar, action): (usize, Action)| {
         let at = days[bar].stamp();
         let text = match trade_of(&outcome.trades, at, action) {
             Some(trade) => hover_text(trade, symbols, currency),
-            None => format!("on {at}"),
+            None if days[bar..].iter().all(|day| day.position.is_some()) => {
+                format!("opened {at}<br>and is still open")
+            }
+            // The live page has only the latest trades.
+            None => format!("filled {at}"),
         };
         Mark { at, z: held[bar].or(days[bar].z), action, text }
     };
     let marks = Vec::from_iter(fills(outcome).into_iter().map(mark));
-    with_marks(chart, &marks).over(outcome.window())
+    with_marks(chart, &marks, currency).over(outcome.window())
 }
 
-/// The z of one spread of a portfolio, in the order of time, with a mark for each fill of its `trades`.
+/// One bar of one spread of a portfolio.
+pub struct SpreadBar {
+    pub at: Stamp,
+    /// The round whose hedge gave its z.
+    pub round: Option<usize>,
+    pub z: Option<f64>,
+    /// The z of any open position, by the hedge of its entry.
+    pub position_z: Option<f64>,
+}
+
+/// The z of one spread of a portfolio over its `bars`, with a mark for each fill of its `trades`.
 pub fn spread_z_chart(
-    z: &[(Stamp, Option<f64>)],
+    bars: &[SpreadBar],
     trades: &[Trade],
     signal: &ActorSpec,
     currency: Currency,
 ) -> Chart {
-    let z_at = |at: Stamp| z[z.binary_search_by_key(&at, |point| point.0).ok()?].1;
+    let is_frozen = is_frozen(signal);
+    let mut chart = z_line(by_round(bars, |bar| bar.z), signal);
+    // The two are rounded apart, so they may differ by a hundredth and still be the same.
+    let differs =
+        |bar: &SpreadBar| bar.position_z.zip(bar.z).is_some_and(|(own, z)| (own - z).abs() > 0.015);
+    if is_frozen && bars.iter().any(differs) {
+        chart = with_entry_hedge(chart, by_round(bars, |bar| bar.position_z));
+    }
     let mut marks = Vec::new();
     for trade in trades {
-        let text = hover_text(trade, &[], currency);
-        let mut add = |at, action, z_if_none| {
-            marks.push(Mark { at, z: z_at(at).or(z_if_none), action, text: text.clone() });
+        let place = |at: Stamp| bars.partition_point(|bar| bar.at < at);
+        let opened = place(trade.opened_stamp());
+        // A trade that ends with its round closes on a bar whose z is of the next round's hedge.
+        let deciding_z = |at: Stamp| {
+            let bar =
+                bars[opened..=place(at)].iter().rfind(|bar| bar.round == bars[opened].round)?;
+            bar.position_z.filter(|_| is_frozen).or(bar.z)
         };
-        add(trade.opened_stamp(), Action::Enter(trade.side), Some(trade.entry_z));
+        let text = hover_text(trade, &[], currency);
+        let mut add = |at, action, z| marks.push(Mark { at, z, action, text: text.clone() });
+        let (entry, exit) = (trade.opened_stamp(), trade.closed_stamp());
+        add(entry, Action::Enter(trade.side), deciding_z(entry).or(Some(trade.entry_z)));
         for change in &trade.changes {
-            add(change.at, change.action, None);
+            add(change.at, change.action, deciding_z(change.at));
         }
-        add(trade.closed_stamp(), Action::Exit, Some(trade.exit_z));
+        add(exit, Action::Exit, if is_frozen { Some(trade.exit_z) } else { deciding_z(exit) });
     }
-    with_marks(z_line(z.iter().copied(), signal), &marks)
+    let mut chart = with_marks(chart, &marks, currency);
+    chart
+        .notes
+        .push("The line breaks where a round ends, since each round fits the spread anew.".into());
+    chart
+}
+
+/// The points of a line that breaks between rounds.
+fn by_round(bars: &[SpreadBar], value: fn(&SpreadBar) -> Option<f64>) -> Vec<(Stamp, Option<f64>)> {
+    let mut points = Vec::with_capacity(bars.len());
+    for round in bars.chunk_by(|bar, next| bar.round == next.round) {
+        points.extend(round.iter().map(|bar| (bar.at, value(bar))));
+        points.push((round[round.len() - 1].at, None));
+    }
+    points
+}
+
+fn with_entry_hedge(chart: Chart, z: impl IntoIterator<Item = (Stamp, Option<f64>)>) -> Chart {
+    let style = json!({ "mode": "lines", "line": { "width": 1.2, "color": ORANGE } });
+    chart.series("z by the entry's hedge", z, style)
 }
 
 fn z_line(z: impl IntoIterator<Item = (Stamp, Option<f64>)>, signal: &ActorSpec) -> Chart {
@@ -100,7 +145,12 @@ pub fn with_bands(mut chart: Chart, signal: &ActorSpec) -> Chart {
     chart
 }
 
-fn with_marks(mut chart: Chart, marks: &[Mark]) -> Chart {
+fn with_marks(mut chart: Chart, marks: &[Mark], currency: Currency) -> Chart {
+    if !marks.is_empty() {
+        chart.notes.push(format!(
+            "Point at a mark to see its trade, whose prices are adjusted and in {currency}."
+        ));
+    }
     for (action, name, symbol, colour) in MARKS {
         let own = Vec::from_iter(marks.iter().filter(|mark| mark.action == action));
         if own.is_empty() {

@@ -4,7 +4,7 @@ use chrono::{NaiveTime, TimeDelta};
 use serde_json::{Value, json};
 use spreadline::strategies::synthetic::{SyntheticPair, weekdays};
 
-use crate::support::browser::{SCREENS, Tab};
+use crate::support::browser::{SCREENS, Screen, Tab};
 use crate::support::*;
 
 const MINUTES_A_DAY: usize = 390;
@@ -123,6 +123,18 @@ fn zoomed_to_a_day_an_intraday_chart_has_every_bar_and_a_mark_tells_of_its_trade
             ],
         );
     }
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_finger_moves_an_intraday_chart_along_without_zooming_it() {
+    let desk = desk_of_minutes(15);
+    let mut page = Tab::open(&desk.report("run minutes.toml --events none"), Screen::Phone);
+    page.zoom("chart('Equity')");
+    let bars = "chart('Equity').data[0].x.length";
+    let before = page.eval(bars).as_i64().unwrap();
+    page.swipe("chart('Equity')");
+    assert!(before > 400 && (page.eval(bars).as_i64().unwrap() - before).abs() <= 2);
 }
 
 #[test]

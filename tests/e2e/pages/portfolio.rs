@@ -102,6 +102,59 @@ fn a_round_opens_to_its_spreads_and_a_spread_to_its_own_z_trades_and_profit() {
 
 #[test]
 #[ignore = "needs Chromium"]
+fn an_opened_spread_shows_the_z_that_decided_each_exit_even_at_the_end_of_a_round() {
+    let desk = Desk::new();
+    desk.write(
+        "one.toml",
+        "selector = { kind = 'list', pairs = [['PEP', 'KO']] }
+         formation = { lookback = '12 months', every = '6 months' }
+         trading = { from = 2012-01-01, to = 2016-12-31 }
+         estimator = { kind = 'rolling', window = 120 }",
+    );
+    let mut page = browser::open(&desk.report("run one.toml"));
+    let trades = read_csv(&desk.path("out/trades.csv"));
+    assert!(trades.iter().any(|trade| trade["reason"] == "end of round"));
+    open_row(&mut page, "table('By pair')", "PEP on KO", "PEP on KO");
+    let series = |name: &str| format!("chart('z-score').data.find((it) => it.name == {name:?})");
+    let exits = trades.iter().map(|trade| trade["exit_z"].parse::<f64>().unwrap());
+    assert_matches(&page.eval(&format!("{}.y", series("Exit"))), &Value::from_iter(exits), "exits");
+    let held = page
+        .eval(&format!("{}.y.filter((z) => z !== null).length", series("z by the entry's hedge")));
+    assert_eq!(
+        held,
+        trades.iter().map(|trade| trade["days"].parse::<usize>().unwrap()).sum::<usize>()
+    );
+    // The line breaks after each of the ten rounds.
+    assert_eq!(page.eval(&format!("{}.y.filter((z) => z === null).length", series("z"))), 10);
+}
+
+#[test]
+#[cfg(feature = "paper")]
+#[ignore = "needs Chromium"]
+fn a_paper_accounts_report_has_the_rounds_and_the_z_of_its_replay() {
+    let (replay, paper) = (Desk::new(), Desk::new());
+    paper.run("paper portfolio --account a.db --feed demo --start 2021-01-01 --once").ok();
+    let urls = [
+        replay.report("run portfolio --trade-from 2021-01-01"),
+        paper.report("status --account a.db"),
+    ];
+    let [replayed, traded] = urls.map(|url| {
+        let mut page = browser::open(&url);
+        // The replay's last bar closes the last round's positions, and the account's does not.
+        let profits = page.eval("column(table('By round'), 'Net P&L').slice(0, -1)");
+        page.click("table('By round').querySelector('td button')");
+        page.wait_for("shown().matches('dialog') && isDrawn()");
+        let spreads = page.eval("all('td').map((it) => it.textContent)");
+        page.click("all('td button')[0]");
+        page.wait_for("all('figure').length > 0 && isDrawn()");
+        (profits, spreads, page.eval("chart('z-score').data[0].y"))
+    });
+    assert!(list(&replayed.0).len() == 3 && list(&replayed.2).len() > 100);
+    assert_eq!(traded, replayed);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
 fn a_studys_spread_has_the_z_and_the_bands_of_the_best_policy() {
     let desk = Desk::new();
     let url = desk.report(

@@ -66,6 +66,24 @@ fn the_page_updates_by_itself_and_keeps_the_readers_zoom_sorting_and_scrolling()
 
 #[test]
 #[ignore = "needs Chromium"]
+fn a_table_that_was_empty_for_a_while_comes_back_as_it_was_sorted() {
+    let (desk, bars) = (Desk::new(), sample_to("2019-06-28"));
+    let (running, address) = listening(&desk, HOLDING);
+    let mut page = open(&address, Screen::Desktop);
+    assert!(page.text("chart('z-score').data.at(-2).text[0]").ends_with("and is still open"));
+    page.click("header(table('Holdings'), 'Value').firstChild");
+    page.wait_for("all('[aria-sort]').length == 1");
+    let [holding, flat] = [HOLDING, "2019-03-29"].map(|day| sample_to(day).len());
+    running.trade(&bars[holding..flat]);
+    page.wait_for("!withText('h2', 'Holdings')");
+    running.trade(&bars[flat..]);
+    page.wait_for(
+        "withText('h2', 'Holdings') && header(table('Holdings'), 'Value').ariaSort == 'ascending'",
+    );
+}
+
+#[test]
+#[ignore = "needs Chromium"]
 fn stale_paused_and_stopped_are_plain_wherever_the_page_is_scrolled_to() {
     let stale = format!("Stale: no bar since {HOLDING}");
     for screen in SCREENS {

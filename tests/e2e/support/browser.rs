@@ -233,6 +233,17 @@ impl Tab {
         self.call("Input.insertText", json!({ "text": text }));
     }
 
+    /// Drags a zoomed `chart` sideways with one finger, and waits until it has moved.
+    pub fn swipe(&mut self, chart: &str) {
+        let before = self.text(&format!("rangeOf({chart})"));
+        for (kind, share) in [("touchStart", 0.2), ("touchMove", 0.4), ("touchMove", 0.7)] {
+            let finger = self.point(&format!("{chart}.querySelector('.nsewdrag')"), share);
+            self.touch(kind, &[finger]);
+        }
+        self.touch("touchEnd", &[]);
+        self.wait_for(&format!("rangeOf({chart}) < {before:?} && isDrawn()"));
+    }
+
     /// Zooms into the middle of a `chart`, by a drag or by a pinch, and waits until it shows that.
     pub fn zoom(&mut self, chart: &str) {
         let before = self.text(&format!("rangeOf({chart})"));

@@ -1,11 +1,8 @@
 //! A portfolio as the subject of a job, and the sections and tables that only it has.
 
 pub(in crate::jobs) mod factor_sections;
-pub(in crate::jobs) mod round_sections;
 pub(in crate::jobs) mod sections;
-mod spread_details;
 mod subject;
 pub(in crate::jobs) mod tables;
 
-pub(in crate::jobs) use spread_details::SpreadDetails;
 pub(in crate::jobs) use subject::PortfolioSubject;

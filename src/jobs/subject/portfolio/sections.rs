@@ -1,15 +1,38 @@
-//! A portfolio's results by year, by spread and by symbol.
+//! The sections of a page that only a portfolio's replay has.
 
 use serde_json::json;
 use spreadline_engine::market::Market;
 use spreadline_engine::{Outcome, Trade};
-use spreadline_research::portfolio::ChosenRound;
-use spreadline_research::portfolio::breakdown::{self, PairResult};
+use spreadline_research::portfolio::{ChosenRound, breakdown};
 
-use super::spread_details::SpreadDetails;
-use crate::report::format::{count, counted, money, number, percent, whole_money};
-use crate::report::outcome::{SpreadNoun, spread_noun};
-use crate::report::{Chart, Page, Table};
+use crate::report::basket::describe_weights;
+use crate::report::format::{count, counted, money, number, p_value, percent, whole_money};
+use crate::report::outcome::spread_noun;
+use crate::report::{Chart, Page, Table, Unit};
+
+/// The weights and the tests of the last round's baskets, if it has any.
+pub fn baskets(page: &mut Page, rounds: &[ChosenRound], unit: Unit) {
+    let Some(round) = rounds.last() else { return };
+    let fits = Vec::from_iter(round.picks.iter().filter_map(|pick| pick.basket.as_ref()));
+    if fits.is_empty() {
+        return;
+    }
+    page.heading(format!("The baskets of the round of {}", round.start));
+    let half_life = format!("Half-life in {}", unit.many());
+    let mut table =
+        Table::new(["Y", "Against, with each β", &half_life, "Engle–Granger p", "Johansen's rank"]);
+    for fit in fits.iter().take(if page.is_html() { usize::MAX } else { 8 }) {
+        table.row([
+            fit.basket.y.clone(),
+            describe_weights(fit.basket.weights.iter().map(|(symbol, beta)| (symbol, beta))),
+            number(fit.fit.test.half_life, 1),
+            p_value(fit.fit.test.p_value),
+            count(fit.basket.johansen.rank),
+        ]);
+    }
+    page.table(table);
+    page.paragraph("By these fits, a long position buys Y and sells β times as much of each other leg. A p under 0.05, or a rank of 1 or more, says that the legs moved together in formation. --json has every round's weights.");
+}
 
 pub fn years(page: &mut Page, outcome: &Outcome) {
     let currency = page.currency;
@@ -30,69 +53,6 @@ pub fn years(page: &mut Page, outcome: &Outcome) {
     let partial: Vec<_> = partial.map(|year| year.traded.to_string()).collect();
     if !partial.is_empty() {
         page.paragraph(format!("Only part of a year: {}.", partial.join(", and ")));
-    }
-}
-
-/// Every spread, or in a terminal those at both ends. Each has its share of what all winners made, or
-/// of what all losers lost: a share of the net profit would be huge whenever that is near zero.
-pub fn pairs(page: &mut Page, rounds: &[ChosenRound], outcome: &Outcome, details: &SpreadDetails) {
-    const EACH_END: usize = 5;
-    let currency = page.currency;
-    let mut results = breakdown::by_pair(&outcome.trades);
-    let (won, lost): (Vec<&PairResult>, Vec<_>) = results.iter().partition(|it| it.net_pnl > 0.0);
-    let [gains, losses] = [&won, &lost].map(|side| side.iter().map(|it| it.net_pnl).sum::<f64>());
-    let noun = SpreadNoun::new(rounds.iter().any(ChosenRound::has_blends));
-    let sums = format!(
-        "{} made {}, and {} lost {}.",
-        counted(won.len(), noun.one),
-        whole_money(gains, currency),
-        count(lost.len()),
-        whole_money(0.0 - losses, currency)
-    );
-    if page.is_html() {
-        results = breakdown::with_untraded(results, rounds);
-    }
-    if results.is_empty() {
-        return;
-    }
-    page.heading(format!("By {}", noun.one));
-    page.paragraph(sums);
-    let [best, worst] = [&results[0], &results[results.len() - 1]]
-        .map(|it| format!("{}, with {}", it.pair, whole_money(it.net_pnl, currency)));
-    page.aside(format!(
-        "The best was {best}, and the worst {worst}. Choose a {} to see its z, its trades and its profit.",
-        noun.one
-    ));
-    let hidden = if page.is_html() { 0 } else { results.len().saturating_sub(2 * EACH_END) };
-    if hidden > 0 {
-        results.drain(EACH_END..EACH_END + hidden);
-    }
-    let mut table = Table::new([noun.header, "Net P&L", "Of the gains", "Of the losses", "Trades"]);
-    for result in &results {
-        let share = |total: f64, applies: bool| {
-            if applies { percent(result.net_pnl / total, 1) } else { String::new() }
-        };
-        let cells = [
-            result.pair.to_string(),
-            money(result.net_pnl, currency),
-            share(gains, result.net_pnl > 0.0),
-            share(losses, result.net_pnl < 0.0),
-            count(result.trade_count),
-        ];
-        table.row_opening(details.of(&result.pair), cells);
-    }
-    page.table(table);
-    if hidden > 0 {
-        page.paragraph(format!(
-            "{} between these not shown; --json has them all.",
-            counted(hidden, noun.one)
-        ));
-    }
-    if details.left_out > 0 {
-        page.aside(format!(
-            "To keep this file small, the {} with the least profit or loss can't be opened. The `trades.csv` and `spreads.csv` of a `run` have their trades and their z.",
-            counted(details.left_out, noun.one)
-        ));
     }
 }
 

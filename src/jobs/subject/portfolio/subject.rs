@@ -16,14 +16,14 @@ use spreadline_research::study::{Optimum, Part};
 use spreadline_research::sweep::Policy;
 
 use super::factor_sections::{self, YearlyTurnover};
-use super::spread_details::SpreadDetails;
-use super::{round_sections, sections, tables};
+use super::{sections, tables};
 use crate::Error;
 use crate::jobs::job::Job;
 use crate::jobs::subject::interface::{Fact, Subject};
 use crate::report::facts::plan_facts;
 use crate::report::format::counted;
 use crate::report::outcome::value_charts;
+use crate::report::portfolio::{Breakdown, ShownRounds};
 use crate::report::search_warnings::search_warnings;
 use crate::report::trades::trades;
 use crate::report::{Page, Sheet, account};
@@ -188,11 +188,12 @@ impl Subject for PortfolioSubject {
             self.factor_sections(page, outcome);
         }
         let (z, signal) = (outcome.spreads.as_ref(), &self.strategy().signal);
-        let details = SpreadDetails::add_to(page, &self.rounds, outcome, z, signal);
-        round_sections::rounds(page, &self.rounds, outcome, &details);
-        round_sections::baskets(page, &self.rounds, self.unit());
+        let rounds = ShownRounds::of_replay(&self.rounds, outcome);
+        let breakdown = Breakdown::new(page, rounds, outcome, z, signal);
+        breakdown.by_round(page);
+        sections::baskets(page, &self.rounds, self.unit());
         sections::years(page, outcome);
-        sections::pairs(page, &self.rounds, outcome, &details);
+        breakdown.by_spread(page);
         sections::holdings(page, self.experiment.market(), outcome);
         page.charts(|| value_charts(outcome));
         account::holdings_chart(page, outcome);

@@ -17,7 +17,7 @@ struct Figure<'a> {
 
 /// `clock` says whose clock any times of day are on.
 pub fn draw_chart(chart: &Chart, clock: Option<&str>) -> Markup {
-    let Chart { title, traces, layout, is_thinned } = chart;
+    let Chart { title, traces, layout, notes, is_thinned } = chart;
     let mut over_time = traces.iter().filter_map(|trace| trace.over_time.as_ref());
     let is_intraday = over_time.any(|points| points.is_intraday);
     html! {
@@ -33,6 +33,7 @@ pub fn draw_chart(chart: &Chart, clock: Option<&str>) -> Markup {
                 }
             }
             div.chart style={ "height: " (layout["height"]) "px" } {}
+            @if !notes.is_empty() { p.note { (notes.join(" ")) } }
             (embedded::json(&Figure { traces, layout, is_thinned: *is_thinned }))
         }
     }

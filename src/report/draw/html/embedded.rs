@@ -9,7 +9,7 @@ use maud::{Markup, PreEscaped, html};
 use serde::Serialize;
 
 /// Shorter JSON is left as it is.
-const PACKED_FROM: usize = 200_000;
+const PACKED_FROM: usize = 60_000;
 
 /// `value` as JSON, which is compressed if it is long.
 pub fn json(value: &impl Serialize) -> Markup {

@@ -9,13 +9,15 @@ use crate::report::data::table::Table;
 
 /// More rows would slow the page down, so they are compressed until they are asked for.
 const ROWS_AT_FIRST: usize = 250;
+const FEW_COLUMNS: usize = 5;
 /// A date with its time is as long as this. Longer text may wrap.
 const LONGEST_UNBROKEN: usize = 16;
 
 pub fn draw_table(table: &Table) -> Markup {
     let classes = Vec::from_iter((0..table.headers.len()).map(|column| class_of(table, column)));
-    // The column that a narrow screen shows right after the first.
+    // The column that a narrow screen shows right after the first, if it could be out of sight.
     let result = table.headers.iter().position(|it| it.contains("P&L") || it == "Total");
+    let result = result.filter(|_| table.headers.len() > FEW_COLUMNS);
     let (all, at_first) = (table.rows.len(), table.rows.len().min(ROWS_AT_FIRST));
     html! {
         div.table data-key=(table.headers.join(", ")) data-rows=(all) data-result=[result] {

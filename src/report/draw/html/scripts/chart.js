@@ -58,11 +58,11 @@ class TimeChart {
       `<span class="note">${how}</span><button type="button" class="show-all" hidden>Show all</button>`,
     );
     this.showAll.onclick = () => axis.zoom(null);
-    [this.tooMany] = parse('<p class="note" hidden></p>');
+    [this.caution] = parse('<p class="note" hidden></p>');
     const [tools] = parse('<span class="zoom"></span>');
     tools.append(this.hint, this.showAll);
     element.querySelector("figcaption").prepend(tools);
-    this.plot.before(this.tooMany);
+    this.plot.before(this.caution);
     this.plot.classList.add("over-time");
     if (IS_TOUCH_SCREEN) zoomByTouch(this);
   }
@@ -75,10 +75,11 @@ class TimeChart {
     this.isIntraday = this.series.some((series) => series.isIntraday);
     const hasEveryBar = !is_thinned && this.series.every((series) => series.isIntraday);
     this.closures = hasEveryBar ? findClosures(this.bars) : [];
+    this.repeatedTimes = this.series.filter(isLine).flatMap(repeatedTimes);
     // A range of dates would start and end in closed hours.
     const dates = this.isIntraday ? null : layout.xaxis?.range;
     const [first, last] = dates?.map(Date.parse) ?? [this.bars[0], this.bars.at(-1)];
-    const padding = first < last ? 0 : this.isIntraday ? 60_000 : 86_400_000;
+    const padding = first < last ? 0 : this.isIntraday ? 60_000 : DAY;
     this.whole = [first - padding, last + padding];
     this.#drawn = null;
   }
@@ -105,9 +106,12 @@ class TimeChart {
     return this.plot.querySelector(".nsewdrag").getBoundingClientRect();
   }
 
-  // The time that stands so many pixels into that area. Only plotly's inner axis knows it.
+  // The time that stands so many pixels into that area, or beyond it.
   timeAt(pixels) {
-    return this.plot._fullLayout.xaxis.p2c(pixels);
+    const range = this.#range();
+    const share = pixels / this.area().width;
+    if (rangeBreaks(this.closures, range).length > 0) return timeAmongBars(this.bars, range, share);
+    return range[0] + share * (range[1] - range[0]);
   }
 
   // A range that the reader asked for, moved inside the chart's own. It is null if that is all of it.
@@ -141,7 +145,7 @@ class TimeChart {
         rangebreaks,
         ...(rangebreaks.length > 0 && ticksOnBars(this.bars, range, pixels)),
         hoverformat: this.isIntraday ? "%Y-%m-%d %H:%M" : "%Y-%m-%d",
-        nticks: Math.max(Math.floor(pixels / 80), 4),
+        nticks: Math.max(Math.floor(pixels / 80), 5),
         automargin: false,
       },
       yaxis: { ...yaxis, fixedrange: true },
@@ -149,12 +153,26 @@ class TimeChart {
     await Plotly.react(this.plot, traces, layout, { ...CONFIG, doubleClick: false });
     this.hint.hidden = this.isZoomed();
     this.showAll.hidden = !this.isZoomed();
-    this.tooMany.hidden = hiddenMarks === 0;
-    this.tooMany.textContent = `Zoom in to see the marks: these ${hiddenMarks.toLocaleString("en")} are too many to draw.`;
+    this.caution.textContent = this.#cautions(range, hiddenMarks);
+    this.caution.hidden = this.caution.textContent === "";
     const margin = Math.round(this.area().left - this.plot.getBoundingClientRect().left);
     // With some to spare, the other charts are seldom drawn again.
     if (margin > this.axis.leftMargin + 1) this.axis.leftMargin = margin + 4;
     this.#listen();
+  }
+
+  // What the reader should know of the chart as it is drawn over `range`.
+  #cautions([from, to], hiddenMarks) {
+    const cautions = [];
+    if (hiddenMarks > 0) {
+      cautions.push(`Zoom in to see the marks: these ${hiddenMarks.toLocaleString("en")} are too many to draw.`);
+    }
+    const repeated = this.repeatedTimes.find((time) => time >= from && time <= to);
+    if (repeated !== undefined && to - from < 31 * DAY) {
+      const day = clockText(repeated).slice(0, 10);
+      cautions.push(`The clock went back on ${day}. The repeated hour is drawn twice, and a hover reads only one of the two.`);
+    }
+    return cautions.join(" ");
   }
 
   #listen() {

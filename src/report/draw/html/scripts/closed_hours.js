@@ -6,7 +6,7 @@ const MOST_CLOSURES = 400;
 const minutes = (length) => [(time) => Math.floor(time / 60_000 / length), "%H:%M<br>%b %-d, %Y"];
 const TICK_UNITS = [
   ...[1, 5, 30, 60].map(minutes),
-  [(time) => Math.floor(time / 86_400_000), "%b %-d<br>%Y"],
+  [(time) => Math.floor(time / DAY), "%b %-d<br>%Y"],
   [(time) => clockText(time).slice(0, 7), "%b<br>%Y"],
 ];
 const PIXELS_A_TICK = 100;
@@ -23,6 +23,8 @@ function findClosures(bars) {
 // The closures that an axis over this range leaves out. Those of one length all go, or all stay.
 function rangeBreaks(closures, [from, to]) {
   const inView = closures.filter(([start, end]) => end > from && start < to);
+  // A gap of weeks is no closed market, and the reader should see it.
+  if (inView.length > 0 && inView[0][1] - inView[0][0] > 14 * DAY) return [];
   const [start, end] = inView[MOST_CLOSURES] ?? [0, 0];
   return inView.filter((it) => it[1] - it[0] > end - start).map((it) => ({ bounds: it.map(clockText) }));
 }
@@ -40,4 +42,16 @@ function ticksOnBars(bars, [from, to], pixels) {
   const kept = [];
   for (const at of starts) if (kept.length === 0 || at - kept.at(-1) >= inView.length / wanted) kept.push(at);
   return { tickvals: kept.map((at) => clockText(inView[at])), tickformat };
+}
+
+// The time that lies this `share` of the way through `range`, where each bar takes the same room.
+function timeAmongBars(bars, range, share) {
+  const place = (time) => {
+    const after = Math.max(bars.findIndex((bar) => bar >= time), 1);
+    return after - (bars[after] - time) / (bars[after] - bars[after - 1]);
+  };
+  const [from, to] = range.map((time) => place(Math.min(time, bars.at(-1))));
+  const wanted = from + share * (to - from);
+  const before = Math.min(Math.max(Math.floor(wanted), 0), bars.length - 2);
+  return bars[before] + (wanted - before) * (bars[before + 1] - bars[before]);
 }

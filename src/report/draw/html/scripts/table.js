@@ -124,6 +124,7 @@ class TableView {
     const [some, all] = [found, this.total].map((count) => count.toLocaleString("en"));
     this.count.textContent = words.length > 0 ? `${some} of ${all} rows` : `${all} rows`;
     this.hasMore = found > this.#limit;
+    this.element.dataset.inPrint = found < this.total || this.hasMore ? `These are ${shown.length} of its ${all} rows.` : "";
   }
 
   #onScroll() {

@@ -6,6 +6,8 @@
 const STRETCHES = 1500;
 const MOST_MARKS = 3000;
 
+const DAY = 86_400_000;
+
 const clockText = (time) => new Date(time).toISOString().replace("T", " ").replace("Z", "");
 const isLine = (series) => series.options.mode !== "markers";
 
@@ -15,6 +17,9 @@ function readSeries({ over_time: { steps, values, is_intraday }, ...options }) {
   const times = steps.map((step) => (seconds += step) * 1000);
   return { options, times, values, isIntraday: is_intraday };
 }
+
+// The times at which a line goes back, as it does when summer time ends.
+const repeatedTimes = ({ times, values }) => times.filter((time, at) => time <= times[at - 1] && values[at] !== null);
 
 // The places of a series' points in `range`. A line also has its neighbour on each side.
 function placesInView(series, [from, to]) {
@@ -64,6 +69,8 @@ function visibleTraces(allSeries, range) {
     const places = inView[n].filter((at) => needed.has(times[at]));
     return {
       ...options,
+      // A line of one point would show nothing.
+      mode: times.length === 1 ? "markers" : options.mode,
       x: places.map((at) => clockText(times[at])),
       y: places.map((at) => values[at]),
       text: options.text && places.map((at) => options.text[at]),

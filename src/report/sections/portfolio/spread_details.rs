@@ -3,22 +3,21 @@
 use std::collections::{BTreeMap, HashMap};
 
 use serde_json::json;
-use spreadline_engine::{Outcome, Pair, SpreadTable, Stamp, Trade};
-use spreadline_research::portfolio::ChosenRound;
-use spreadline_research::portfolio::breakdown::{self, PairResult, sorted_symbols};
+use spreadline_engine::{Outcome, Pair, SpreadTable, Trade};
+use spreadline_research::portfolio::breakdown::{self, PairResult, RoundResult, sorted_symbols};
 use spreadline_strategies::ActorSpec;
 
-use crate::report::chart::GREY;
+use crate::report::data::chart::{Chart, GREY};
+use crate::report::data::page::Page;
 use crate::report::format::{count, counted, money, percent};
-use crate::report::trades::trades;
-use crate::report::z_chart::spread_z_chart;
-use crate::report::{Chart, Page};
+use crate::report::sections::trades::trades;
+use crate::report::sections::z_chart::{SpreadBar, spread_z_chart};
 
 /// What the details may add to a report, which those that made or lost most get first; and about what a detail, each of its bars and each trade take.
-const MOST_BYTES: usize = 7_000_000;
+const MOST_BYTES: usize = 7_800_000;
 const BYTES_OF_DETAIL: usize = 2_000;
-const BYTES_OF_BAR: usize = 3;
-const BYTES_OF_TRADE: usize = 85;
+const BYTES_OF_BAR: usize = 4;
+const BYTES_OF_TRADE: usize = 83;
 
 /// Where a page keeps each spread's detail. A spread is the same either way round.
 #[derive(Default)]
@@ -40,10 +39,9 @@ struct History<'a> {
 
 impl SpreadDetails {
     /// Gives a browser's `page` a detail for each spread of the `rounds`, as far as there is room.
-    /// Without the table of `z`, a detail has no chart of it.
     pub fn add_to(
         page: &mut Page,
-        rounds: &[ChosenRound],
+        rounds: &[RoundResult],
         outcome: &Outcome,
         z: Option<&SpreadTable>,
         signal: &ActorSpec,
@@ -65,7 +63,7 @@ impl SpreadDetails {
                 details.left_out += 1;
                 continue;
             }
-            let detail = detail(page, result, &history, &points(&history, outcome, z), signal);
+            let detail = detail(page, result, &history, &bars(&history, outcome, z), signal);
             let place = page.add_detail(detail);
             details.places.extend(history.picks.into_iter().map(|pair| (pair.clone(), place)));
         }
@@ -79,12 +77,12 @@ impl SpreadDetails {
 }
 
 fn histories<'a>(
-    rounds: &'a [ChosenRound],
+    rounds: &'a [RoundResult],
     outcome: &'a Outcome,
     z: Option<&'a SpreadTable>,
 ) -> HashMap<Vec<&'a str>, History<'a>> {
     let mut all = HashMap::<_, History>::new();
-    for pick in rounds.iter().flat_map(|round| &round.picks) {
+    for pick in rounds.iter().flat_map(|round| &round.pairs) {
         all.entry(sorted_symbols(&pick.pair)).or_default().picks.push(&pick.pair);
     }
     for (pair, trade) in outcome.trades.iter().filter_map(|it| Some((it.pair.as_ref()?, it))) {
@@ -98,36 +96,32 @@ fn histories<'a>(
     all
 }
 
-/// The spread's z on each bar that it had, and none on the bars that end a stretch of rounds or a trade.
-fn points(
-    history: &History,
-    outcome: &Outcome,
-    z: Option<&SpreadTable>,
-) -> Vec<(Stamp, Option<f64>)> {
-    let mut points = BTreeMap::new();
-    let rows = Vec::from_iter(history.rows.iter().filter_map(|place| Some(z?.row(*place))));
-    for row in &rows {
-        // A carried position comes before the new round's spread of the same symbols. The chart shows
-        // two decimals, and more would only make the file larger.
-        let z = row.z.map(|z| (100.0 * z).round() / 100.0);
-        points.entry(outcome.days[row.bar].stamp()).or_insert(z);
-    }
-    for two in
-        rows.windows(2).filter(|two| two[0].round != two[1].round && two[1].bar > two[0].bar + 1)
-    {
-        points.entry(outcome.days[two[0].bar + 1].stamp()).or_insert(None);
+/// The bars that the spread had, and with no z any others on which a trade of it opened or closed.
+fn bars(history: &History, outcome: &Outcome, z: Option<&SpreadTable>) -> Vec<SpreadBar> {
+    // The chart shows two decimals, and more would only make the file larger.
+    let rounded = |z: f64| (100.0 * z).round() / 100.0;
+    let mut bars = BTreeMap::new();
+    for row in history.rows.iter().filter_map(|place| Some(z?.row(*place))) {
+        let at = outcome.days[row.bar].stamp();
+        // A carried position comes before the new round's spread of the same symbols.
+        bars.entry(at).or_insert(SpreadBar {
+            at,
+            round: Some(row.round),
+            z: row.z.map(rounded),
+            position_z: row.position_z.map(|z| rounded(z.into())),
+        });
     }
     for at in history.trades.iter().flat_map(|trade| [trade.opened_stamp(), trade.closed_stamp()]) {
-        points.entry(at).or_insert(None);
+        bars.entry(at).or_insert(SpreadBar { at, round: None, z: None, position_z: None });
     }
-    points.into_iter().collect()
+    bars.into_values().collect()
 }
 
 fn detail(
     page: &Page,
     result: &PairResult,
     history: &History,
-    z: &[(Stamp, Option<f64>)],
+    bars: &[SpreadBar],
     signal: &ActorSpec,
 ) -> Page {
     let currency = page.currency;
@@ -145,20 +139,20 @@ fn detail(
         ("Win rate", percent(won as f64 / result.trade_count as f64, 0)),
     ]);
     let own_trades = Vec::from_iter(history.trades.iter().copied().cloned());
-    let has_z = z.iter().any(|(_, z)| z.is_some());
-    detail.charts(|| has_z.then(|| spread_z_chart(z, &own_trades, signal, currency)));
+    let has_z = bars.iter().any(|bar| bar.z.is_some());
+    detail.charts(|| has_z.then(|| spread_z_chart(bars, &own_trades, signal, currency)));
     detail.charts(|| {
-        (!own_trades.is_empty()).then(|| profit_chart(z, &own_trades).y_money(currency))
+        (!own_trades.is_empty()).then(|| profit_chart(bars, &own_trades).y_money(currency))
     });
     trades(&mut detail, &own_trades);
     detail
 }
 
-/// The profit of the `trades` that have closed by each of the bars of `z`.
-fn profit_chart(z: &[(Stamp, Option<f64>)], trades: &[Trade]) -> Chart {
+/// The profit of the `trades` that have closed by each of the `bars`.
+fn profit_chart(bars: &[SpreadBar], trades: &[Trade]) -> Chart {
     let (mut trades, mut profit) = (trades.iter().peekable(), 0.0);
-    let mut points = Vec::with_capacity(z.len());
-    for (at, _) in z {
+    let mut points = Vec::with_capacity(bars.len());
+    for SpreadBar { at, .. } in bars {
         while let Some(trade) = trades.next_if(|trade| trade.closed_stamp() <= *at) {
             profit += trade.net_pnl;
         }
