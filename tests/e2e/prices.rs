@@ -309,7 +309,8 @@ fn the_demo_feed_fetches_the_sample_as_files_that_give_the_same_result() {
     desk.run("fetch pep KO --feed demo --from 2012-01-01 --out files").ok();
     assert!(desk.read("files/PEP.csv").starts_with("date,open,close\n2012-01-03,,"));
     assert_eq!(desk.json("run pep-ko --prices files")["trades"], desk.json("run pep-ko")["trades"]);
-    desk.run("fetch V --feed demo --out none").fails(1, &["V is not in the built-in sample"]);
+    desk.run("fetch V --feed demo --out none")
+        .fails(1, &["V is not in the built-in sample", "XOM. Download other symbols"]);
     desk.run("fetch KO --feed demo --from 2023-01-01 --out none")
         .fails(1, &["only from 2000-01-03 to 2022-12-28"]);
     desk.run("fetch KO --feed demo --interval 1h --out none").fails(2, &["daily prices"]);

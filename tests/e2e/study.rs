@@ -291,3 +291,12 @@ fn hourly_bars_are_studied_swept_and_audited_in_their_own_words() {
     let audit = "audit hourly.toml --days 3 --set trading.to=2024-02-05";
     assert_says(&desk.run(audit).ok().stdout, &["Passed", "every bar with a decision"]);
 }
+
+#[test]
+fn a_headline_speaks_of_an_edge_only_if_the_net_p_passed() {
+    let study =
+        Desk::new().json("study --pair HD KO --set study.surrogates=99 --set grid.step=0.5");
+    let p = |key: &str| study["luck"][key].as_f64().unwrap();
+    assert!(p("in_sample_p_value") <= 0.05 && p("net_p_value") > 0.05);
+    assert_says(&study["verdict"]["headline"].to_string(), &["No lasting edge was shown"]);
+}

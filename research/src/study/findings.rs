@@ -75,7 +75,7 @@ fn luck(study: &StudyResults) -> Assessment {
 
 fn net_of_costs(study: &StudyResults) -> Option<Assessment> {
     let luck = study.luck.done().filter(|_| study.in_sample.has_traded())?;
-    let text = luck.net_sentence() + " The verdict rests on this test.";
+    let text = luck.net_sentence() + " An edge needs 0.05 or less.";
     Some((Standing::of(luck.net.beats_luck()), text))
 }
 
@@ -159,9 +159,7 @@ fn walk_forward(study: &StudyResults) -> Option<Assessment> {
     let was_needed =
         study.has_grid() && study.in_sample.has_traded() && study.out_of_sample.done().is_none();
     match &study.walk_forward {
-        Part::Done(walk) => {
-            Some(unseen("Chosen in advance, fold by fold, the policies", &walk.result))
-        }
+        Part::Done(walk) => Some(unseen("In the walk-forward, the policies", &walk.result)),
         Part::Skipped { skipped } => was_needed
             .then(|| (Standing::Unclear, format!("There was no walk-forward: {skipped}."))),
     }

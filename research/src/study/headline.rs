@@ -36,6 +36,9 @@ pub(super) fn headline(study: &StudyResults, evidence: &Evidence, spread: &str) 
         Judgement::DidNotLast if only_reverts => {
             format!("No lasting edge was shown: {reverts}, and {failure}.")
         }
+        Judgement::DidNotLast if luck.is_some() && !evidence.beats_luck => {
+            format!("No lasting edge was shown: {policy} beat luck only in sample, and {failure}.")
+        }
         Judgement::DidNotLast if evidence.lost_later() => {
             format!("The edge did not last: it lost money on {unseen}.")
         }

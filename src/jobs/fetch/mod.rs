@@ -16,6 +16,7 @@ use super::job::Job;
 use super::out_dir::OutDir;
 use super::stop::Stop;
 use crate::Error;
+use crate::error::HOW_TO_SUPPLY;
 use crate::report::format::{count, counted};
 use crate::report::{Medium, Page, Sheet, Table, Unit};
 use crate::scenario::download::connect;
@@ -163,7 +164,13 @@ fn copy_sample(symbols: &[String], options: &FetchOptions, job: &Job) -> Result<
     let folder = folder_of(job)?;
     let days = Window::new(options.from.unwrap_or(Date::MIN), options.to.unwrap_or(Date::MAX));
     let mut series = Vec::new();
-    for whole in sample::series(Some(symbols))? {
+    // The sample's own advice is for the commands that take files.
+    let sample = sample::series(Some(symbols)).map_err(|error| {
+        Error::Coverage(
+            error.to_string().replace(HOW_TO_SUPPLY, "Download other symbols with --feed yahoo."),
+        )
+    })?;
+    for whole in sample {
         let mut part = PriceSeries::new(&whole.symbol, &whole.source, &whole.column);
         for (date, close) in whole.dates.iter().zip(&whole.closes).filter(|it| days.contains(*it.0))
         {

@@ -11,8 +11,8 @@ use crate::report::format::{amount, count, counted, money, number};
 use crate::report::unit::Unit;
 
 const MOST_IN_TERMINAL: usize = 25;
-/// These add about a megabyte to a report.
-const MOST_IN_BROWSER: usize = 20_000;
+/// These add under half a megabyte to a report.
+const MOST_IN_BROWSER: usize = 10_000;
 // No more than these fit beside a mark on a phone.
 const MOST_PRICES: usize = 3;
 const LONGEST_SYMBOL: usize = 16;

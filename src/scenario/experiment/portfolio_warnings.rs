@@ -157,7 +157,7 @@ fn empty_rounds(rounds: &[ChosenRound]) -> Option<String> {
             "fewer than two symbols were eligible; check the prices' dates, the members and the groups"
         }
         _ => {
-            "no two symbols of one group, if there are groups, passed the selector with a half-life and enough history for the warm-up"
+            "no pair passed the selector. To be taken, a pair must also have a half-life and enough history for the warm-up, and lie within one group if there are groups"
         }
     };
     Some(format!(

@@ -16,7 +16,7 @@ fn the_net_p_leads_a_study_whose_figures_are_explained_and_whose_window_is_named
     for screen in SCREENS {
         let mut page = Tab::open(&url, screen);
         let first = page.text("all('.verdict li')[1].textContent");
-        assert_says(&first, &[&format!("(net p = {net_p:.3}). The verdict rests on this test.")]);
+        assert_says(&first, &[&format!("(net p = {net_p:.3}). An edge needs 0.05 or less.")]);
         let figures = page.text("all('.figures')[0].innerText");
         assert_says(
             &figures,

@@ -46,7 +46,7 @@ pub(super) fn cointegration(formation: &FormationStudy, study: &StudyResults) ->
     let mut text = format!("The {spread} {was} cointegrated in formation ({})", p_is(p));
     if let Some(refit) = study.out_of_sample.done().and_then(|later| later.refit.done()) {
         let is = if refit.test.p_value < SIGNIFICANCE { "is" } else { "is not" };
-        text += &format!(", and {is} out of sample ({})", p_is(refit.test.p_value));
+        text += &format!(", and {is} cointegrated out of sample ({})", p_is(refit.test.p_value));
         if p < SIGNIFICANCE && refit.test.p_value >= SIGNIFICANCE {
             return Finding::new("cointegration", Standing::Unclear, text + ".");
         }

@@ -15,7 +15,7 @@ use crate::report::sections::meanings::{self, Meaning};
 
 const MOST_IN_TERMINAL: usize = 8;
 /// The most rows in all the rounds' lists of spreads, which then add under a megabyte to a report.
-const MOST_LISTED: usize = 30_000;
+const MOST_LISTED: usize = 20_000;
 
 const EXPLAINED: Meaning =
     ("Explained", "The share of the variance of Y's returns that its factors explained.");
