@@ -5,6 +5,7 @@ use spreadline_engine::market::Currency;
 use spreadline_engine::{Action, Day, Outcome, Side, Stamp, Trade};
 use spreadline_strategies::{ActorSpec, ZScore};
 
+use super::meanings;
 use super::trades::hover_text;
 use crate::report::data::chart::{BLUE, Chart, GREEN, GREY, ORANGE, RED};
 
@@ -127,9 +128,11 @@ fn with_entry_hedge(chart: Chart, z: impl IntoIterator<Item = (Stamp, Option<f64
 fn z_line(z: impl IntoIterator<Item = (Stamp, Option<f64>)>, signal: &ActorSpec) -> Chart {
     let line =
         json!({ "mode": "lines", "line": { "width": 1.2, "color": BLUE }, "showlegend": false });
-    let chart = Chart::new("z-score, with the entry and exit bands and the trades")
+    let mut chart = Chart::new("z-score, with the entry and exit bands and the trades")
         .series("z", z, line)
         .layout(json!({ "height": 320, "hoverdistance": 12, "yaxis": { "hoverformat": ".2f" } }));
+    let (name, meaning) = meanings::Z;
+    chart.notes.push(format!("{name}: {meaning}"));
     with_bands(chart, signal)
 }
 
