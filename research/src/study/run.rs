@@ -175,7 +175,7 @@ pub(super) fn test_luck<S: Subject>(
     }
     stages.begin("testing for luck", test.effort());
     match test.run(stages.progress) {
-        Err(Error::Replay(error)) => Ok(Part::skipped(format!("on a simulated history, {error}"))),
+        Err(Error::Replay(error)) => Ok(Part::skipped(format!("on made-up prices, {error}"))),
         result => result.map(Part::Done),
     }
 }
