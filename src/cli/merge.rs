@@ -16,6 +16,10 @@ pub struct MergeCommand {
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
 
+    /// In the commands that study a pair, write a path that the shards were given as your own; repeatable
+    #[arg(long = "replace-path", num_args = 2, value_names = ["THEIRS", "YOURS"], allow_hyphen_values = true)]
+    paths: Vec<String>,
+
     #[command(flatten)]
     listed: TopArgs,
 
@@ -24,5 +28,7 @@ pub struct MergeCommand {
 }
 
 pub fn execute(args: MergeCommand, job: Job) -> anyhow::Result<()> {
-    args.output.perform("merge", job, |job| jobs::merge(&args.folders, args.listed.top, job))
+    let paths = Vec::from_iter(args.paths.chunks(2).map(|two| (two[0].as_str(), two[1].as_str())));
+    let merge = |job: &Job| jobs::merge_with_paths(&args.folders, args.listed.top, &paths, job);
+    args.output.perform("merge", job, merge)
 }

@@ -64,7 +64,7 @@ pub use run::run;
 pub use scenarios::{scenario, scenarios};
 pub use screen::{ScreenOptions, screen};
 #[doc(hidden)]
-pub use screen::{merge, screen_shard};
+pub use screen::{merge, merge_with_paths, screen_shard};
 #[cfg(any(feature = "paper", feature = "providers"))]
 pub use stop::Stop;
 pub use study::study;

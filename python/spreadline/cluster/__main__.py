@@ -111,6 +111,8 @@ def screen(options: argparse.Namespace, passed: list[str]) -> None:
             run_shards(client, inputs, remote_binary, unfinished)
 
     flags = ["--json"] * options.json + [f"--top={options.top}"] * bool(options.top)
+    for of_worker, typed in inputs.typed.items():
+        flags += ["--replace-path", of_worker, typed]
     results = [
         output_of([binary, "merge", f"--out={out}", *flags, "--", *(str(s.folder) for s in shards)])
         for out, shards in screens.items()
@@ -118,7 +120,7 @@ def screen(options: argparse.Namespace, passed: list[str]) -> None:
     if options.json and options.window:
         print(json.dumps({"windows": [json.loads(result) for result in results]}, indent=2))
     else:
-        print("\n".join(map(inputs.as_typed, results)), end="")
+        print("\n".join(results), end="")
 
 
 def main() -> int:

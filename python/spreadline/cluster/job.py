@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import shlex
 import shutil
 import sysconfig
 from dataclasses import dataclass, field
@@ -66,15 +65,6 @@ class Inputs:
             self.typed[argument] = source
             return argument
         return self.add(Path(source))
-
-    def as_typed(self, page: str) -> str:
-        """Puts the user's paths in the place of a worker's, in the command that ends `page`."""
-        start, program, rest = page.rpartition("\n  spreadline study ")
-        if not program:
-            return page
-        words, newline, end = rest.partition("\n")
-        command = shlex.join(self.typed.get(word, word) for word in shlex.split(words))
-        return f"{start}{program}{command}{newline}{end}"
 
     def digest(self) -> str:
         """Changes with any file's name or content."""

@@ -81,13 +81,32 @@ pub fn screen_shard(
 /// # Errors
 /// If a shard is missing, damaged, repeated or of another screen.
 pub fn merge(folders: &[impl AsRef<Path>], top: usize, job: &Job) -> Result<Findings, Error> {
+    merge_with_paths(folders, top, &[], job)
+}
+
+/// The same, where the shards knew the files by other paths. In the commands that study a pair, the
+/// first of each of `paths` is replaced by the second.
+///
+/// # Errors
+/// As for [`merge`].
+pub fn merge_with_paths(
+    folders: &[impl AsRef<Path>],
+    top: usize,
+    paths: &[(&str, &str)],
+    job: &Job,
+) -> Result<Findings, Error> {
     let mut merge = Merge::new(kept(top));
     for folder in folders.iter().map(AsRef::as_ref) {
         let added =
             read_share(folder).and_then(|share| merge.add(share).map_err(|it| it.to_string()));
         added.map_err(|problem| Error::File(format!("{}: {problem}", folder.display())))?;
     }
-    let ranking = merge.finish()?;
+    let mut ranking = merge.finish()?;
+    for word in &mut ranking.scope.options {
+        if let Some((_, own)) = paths.iter().find(|(of_shards, _)| word == of_shards) {
+            *word = (*own).to_owned();
+        }
+    }
     job.finish(job.open()?, findings(ranking, top))
 }
 
