@@ -47,10 +47,14 @@ impl Comparison {
     /// The finding as a sentence with no full stop, such as "Luck could explain it: `procedure`
     /// did as well on 240 of 999 `rivals` (p = 0.241)".
     pub fn describe(&self, procedure: &str, rivals: &str) -> String {
+        self.describe_with_p(procedure, rivals, &p_is(self.p_value))
+    }
+
+    /// The same, where `p` is how its p-value is written.
+    pub(super) fn describe_with_p(&self, procedure: &str, rivals: &str, p: &str) -> String {
         let verdict = if self.beats_luck() { "is unlikely to" } else { "could" };
         let as_good = self.count_in_words();
         let all = self.rivals.len();
-        let p = p_is(self.p_value);
         format!(
             "Luck {verdict} explain it: {procedure} did as well on {as_good} of {all} {rivals} ({p})"
         )

@@ -83,13 +83,9 @@ impl Luck {
 
     /// Whether luck could explain the result after its costs, in words.
     pub fn net_sentence(&self) -> String {
-        format!(
-            "Luck {} explain it: {} did as well on {} of {} simulated histories that can't revert and pay no costs (net {}).",
-            if self.net.beats_luck() { "is unlikely to" } else { "could" },
-            if self.is_search { "the same search" } else { "the same pairs" },
-            self.net.count_in_words(),
-            self.surrogates,
-            p_is(self.net_p_value),
-        )
+        let procedure = if self.is_search { "the same search" } else { "the same pairs" };
+        let rivals = "simulated histories that can't revert and pay no costs";
+        let p = format!("net {}", p_is(self.net_p_value));
+        self.net.describe_with_p(procedure, rivals, &p) + "."
     }
 }

@@ -87,13 +87,11 @@ pub fn section(page: &mut Page, ranking: &ScreenRanking) {
     let Some(best) = ranking.pairs.first() else { return };
     let Scope { options, settings, .. } = &ranking.scope;
     page.heading("Next");
-    let mut text = "This studies the best pair.".to_owned();
-    if settings.later.is_none() && !options.iter().any(|word| word == "--to") {
-        text += " All its days helped to choose it, which flatters it; a screen with an earlier --to leaves some for a fair test.";
-        page.paragraph(text);
-        page.aside("The study fits the pair on only the first of those days, so its p-value will differ from the table's.");
+    if settings.later.is_some() || options.iter().any(|word| word == "--to") {
+        page.paragraph("This studies the best pair.");
     } else {
-        page.paragraph(text);
+        page.paragraph("This studies the best pair. All its days helped to choose it, which flatters it; a screen with an earlier --to leaves some for a fair test.");
+        page.aside("The study fits the pair on only the first of those days, so its p-value will differ from the table's.");
     }
     page.push(Block::Command(study_command(ranking, ranking.symbols(best))));
     page.aside(match options.is_empty() {

@@ -64,18 +64,18 @@ impl Chart {
         points: impl IntoIterator<Item = (X, Y)>,
         mut style: Value,
     ) -> Self {
-        let (x, mut y): (Vec<X>, Vec<_>) =
-            points.into_iter().map(|(x, y)| (x, y.into().map(brief))).unzip();
-        style["name"] = literal(name).into();
+        let (x, mut y): (Vec<X>, Vec<_>) = points.into_iter().map(|(x, y)| (x, y.into())).unzip();
         let mut stamps = Vec::from_iter(x.iter().filter_map(X::stamp));
-        if stamps.is_empty() {
-            merge(&mut style, json!({ "x": x, "y": y }));
-            return self.trace(style);
-        }
-        if style["mode"] != "markers" {
+        if !stamps.is_empty() && style["mode"] != "markers" {
             let kept = thinning::kept(&y);
             self.is_thinned |= kept.len() < y.len();
             (stamps, y) = kept.into_iter().map(|at| (stamps[at], y[at])).unzip();
+        }
+        let y = Vec::from_iter(y.into_iter().map(|value| value.map(brief)));
+        style["name"] = literal(name).into();
+        if stamps.is_empty() {
+            merge(&mut style, json!({ "x": x, "y": y }));
+            return self.trace(style);
         }
         self.traces.push(Trace { options: style, over_time: Some(TimedPoints::new(&stamps, y)) });
         self

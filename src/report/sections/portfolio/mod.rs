@@ -6,7 +6,7 @@ mod spreads;
 
 use spreadline_engine::{Outcome, SpreadTable};
 use spreadline_research::portfolio::ChosenRound;
-use spreadline_research::portfolio::breakdown::{self, RoundResult};
+use spreadline_research::portfolio::breakdown::{self, PairResult, RoundResult};
 use spreadline_strategies::ActorSpec;
 
 use self::spread_details::SpreadDetails;
@@ -49,23 +49,29 @@ impl ShownRounds {
 }
 
 /// The sections by round and by spread, whose rows open the same details.
-pub struct Breakdown<'a> {
+pub struct Breakdown {
     rounds: ShownRounds,
-    outcome: &'a Outcome,
+    /// What each spread made, from the largest profit down. A browser also has those that never traded.
+    spreads: Vec<PairResult>,
     details: SpreadDetails,
 }
 
-impl<'a> Breakdown<'a> {
+impl Breakdown {
     /// Gives a browser's `page` the details of the spreads. Without the table of `z`, they have no chart of it.
     pub fn new(
         page: &mut Page,
         rounds: ShownRounds,
-        outcome: &'a Outcome,
+        outcome: &Outcome,
         z: Option<&SpreadTable>,
         signal: &ActorSpec,
     ) -> Self {
-        let details = SpreadDetails::add_to(page, &rounds.results, outcome, z, signal);
-        Self { rounds, outcome, details }
+        let mut spreads = breakdown::by_pair(&outcome.trades);
+        let mut details = SpreadDetails::default();
+        if page.is_html() {
+            spreads = breakdown::with_untraded(spreads, &rounds.results);
+            details = SpreadDetails::add_to(page, &spreads, &rounds.results, outcome, z, signal);
+        }
+        Self { rounds, spreads, details }
     }
 
     pub fn by_round(&self, page: &mut Page) {
@@ -73,6 +79,6 @@ impl<'a> Breakdown<'a> {
     }
 
     pub fn by_spread(&self, page: &mut Page) {
-        spreads::section(page, &self.rounds, &self.outcome.trades, &self.details);
+        spreads::section(page, &self.spreads, self.rounds.noun, &self.details);
     }
 }

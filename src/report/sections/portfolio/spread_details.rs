@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde_json::json;
 use spreadline_engine::{Outcome, Pair, SpreadTable, Trade};
-use spreadline_research::portfolio::breakdown::{self, PairResult, RoundResult, sorted_symbols};
+use spreadline_research::portfolio::breakdown::{PairResult, RoundResult, sorted_symbols};
 use spreadline_strategies::ActorSpec;
 
 use crate::report::data::chart::{Chart, GREY};
@@ -13,8 +13,9 @@ use crate::report::format::{count, counted, money, percent};
 use crate::report::sections::trades::trades;
 use crate::report::sections::z_chart::{SpreadBar, spread_z_chart};
 
-/// What the details may add to a report, which those that made or lost most get first; and about what a detail, each of its bars and each trade take.
+/// What the details may add to a report. The spreads that made or lost most get theirs first.
 const MOST_BYTES: usize = 7_800_000;
+// About what a detail takes, and each of its bars and trades, once it is compressed.
 const BYTES_OF_DETAIL: usize = 2_000;
 const BYTES_OF_BAR: usize = 4;
 const BYTES_OF_TRADE: usize = 83;
@@ -38,23 +39,21 @@ struct History<'a> {
 }
 
 impl SpreadDetails {
-    /// Gives a browser's `page` a detail for each spread of the `rounds`, as far as there is room.
+    /// Gives `page` a detail for each of the `spreads` of the `rounds`, as far as there is room.
     pub fn add_to(
         page: &mut Page,
+        spreads: &[PairResult],
         rounds: &[RoundResult],
         outcome: &Outcome,
         z: Option<&SpreadTable>,
         signal: &ActorSpec,
     ) -> Self {
         let mut details = Self::default();
-        if !page.is_html() {
-            return details;
-        }
         let mut histories = histories(rounds, outcome, z);
-        let mut results = breakdown::with_untraded(breakdown::by_pair(&outcome.trades), rounds);
+        let mut results = Vec::from_iter(spreads);
         results.sort_by(|one, other| other.net_pnl.abs().total_cmp(&one.net_pnl.abs()));
         let mut bytes = 0;
-        for result in &results {
+        for result in results {
             let history = histories.remove(&sorted_symbols(&result.pair)).unwrap_or_default();
             bytes += BYTES_OF_DETAIL
                 + BYTES_OF_BAR * history.rows.len()
@@ -89,8 +88,15 @@ fn histories<'a>(
         all.entry(sorted_symbols(pair)).or_default().trades.push(trade);
     }
     if let Some(table) = z {
+        // A book has millions of rows, so each name's symbols are sorted only once.
+        let mut by_name = HashMap::<_, Vec<_>>::new();
         for place in 0..table.len() {
-            all.entry(sorted_symbols(table.row(place).pair)).or_default().rows.push(place);
+            by_name.entry(table.row(place).pair).or_default().push(place);
+        }
+        for (pair, places) in by_name {
+            let rows = &mut all.entry(sorted_symbols(pair)).or_default().rows;
+            rows.extend(places);
+            rows.sort_unstable();
         }
     }
     all

@@ -1,38 +1,32 @@
 //! The table of a portfolio's spreads, over all its rounds.
 
-use spreadline_engine::Trade;
-use spreadline_research::portfolio::breakdown::{self, PairResult};
+use spreadline_research::portfolio::breakdown::PairResult;
 
-use super::ShownRounds;
 use super::spread_details::SpreadDetails;
 use crate::report::data::page::Page;
 use crate::report::data::table::Table;
 use crate::report::format::{count, counted, money, percent, whole_money};
+use crate::report::sections::outcome::SpreadNoun;
 
 /// Every spread, or in a terminal those at both ends. Each has its share of what all winners made, or
 /// of what all losers lost: a share of the net profit would be huge whenever that is near zero.
-pub fn section(page: &mut Page, rounds: &ShownRounds, trades: &[Trade], details: &SpreadDetails) {
+pub fn section(page: &mut Page, results: &[PairResult], noun: SpreadNoun, details: &SpreadDetails) {
     const EACH_END: usize = 5;
+    if results.is_empty() {
+        return;
+    }
     let currency = page.currency;
-    let mut results = breakdown::by_pair(trades);
-    let (won, lost): (Vec<&PairResult>, Vec<_>) = results.iter().partition(|it| it.net_pnl > 0.0);
+    let traded = results.iter().filter(|it| it.trade_count > 0);
+    let (won, lost): (Vec<&PairResult>, Vec<_>) = traded.partition(|it| it.net_pnl > 0.0);
     let [gains, losses] = [&won, &lost].map(|side| side.iter().map(|it| it.net_pnl).sum::<f64>());
-    let noun = rounds.noun;
-    let sums = format!(
+    page.heading(format!("By {}", noun.one));
+    page.paragraph(format!(
         "{} made {}, and {} lost {}.",
         counted(won.len(), noun.one),
         whole_money(gains, currency),
         count(lost.len()),
-        whole_money(0.0 - losses, currency)
-    );
-    if page.is_html() {
-        results = breakdown::with_untraded(results, &rounds.results);
-    }
-    if results.is_empty() {
-        return;
-    }
-    page.heading(format!("By {}", noun.one));
-    page.paragraph(sums);
+        whole_money(-losses, currency)
+    ));
     let [best, worst] = [&results[0], &results[results.len() - 1]]
         .map(|it| format!("{}, with {}", it.pair, whole_money(it.net_pnl, currency)));
     page.aside(format!(
@@ -40,11 +34,9 @@ pub fn section(page: &mut Page, rounds: &ShownRounds, trades: &[Trade], details:
         noun.one
     ));
     let hidden = if page.is_html() { 0 } else { results.len().saturating_sub(2 * EACH_END) };
-    if hidden > 0 {
-        results.drain(EACH_END..EACH_END + hidden);
-    }
+    let (first, others) = results.split_at(EACH_END.min(results.len()));
     let mut table = Table::new([noun.header, "Net P&L", "Of the gains", "Of the losses", "Trades"]);
-    for result in &results {
+    for result in first.iter().chain(&others[hidden..]) {
         let share = |total: f64, applies: bool| {
             if applies { percent(result.net_pnl / total, 1) } else { String::new() }
         };
